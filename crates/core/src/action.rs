@@ -1,0 +1,325 @@
+//! Intents: what a change asks for, before it is resolved against a repository.
+//!
+//! In JSON an action is an object with one key, such as `{"delete": {"element": "/Reports/q1.pdf"}}`.
+//! Principals are written `user:ada` and `group:editors`.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use serde::{Deserialize, Deserializer, Serialize};
+
+use crate::{Acl, Body, Bundle, Directory, ElementRef, Kind, Permissions, Role, WithoutAcl};
+
+/// One step of a change. The steps of a change are committed together or not at all.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "utoipa", derive(utoipa::ToSchema))]
+#[serde(rename_all = "snake_case", deny_unknown_fields)]
+#[non_exhaustive]
+pub enum Action {
+    /// Edits the ACLs or restrictions of one element or many.
+    Assign(Assignment),
+    /// Adds an element.
+    Create {
+        /// What to add.
+        kind: Kind,
+        /// Its container; left out for a type, field or layout style.
+        #[serde(default)]
+        parent: Option<ElementRef>,
+        /// Its name.
+        name: String,
+        /// Its own ACL. Left out, it gets what its kind starts with.
+        #[serde(default)]
+        acl: Option<Vec<NamedEntry>>,
+    },
+    /// Renames an element.
+    Rename { element: ElementRef, name: String },
+    /// Moves an element, with its contents, to another container.
+    Move {
+        element: ElementRef,
+        to: ElementRef,
+        #[serde(default)]
+        acls: AclsFrom,
+    },
+    /// Copies an element and its contents.
+    Copy {
+        element: ElementRef,
+        /// The container of the copy; left out for a type, field or layout style.
+        #[serde(default)]
+        to: Option<ElementRef>,
+        /// The name of the copy; left out, the original's.
+        #[serde(default)]
+        name: Option<String>,
+        acls: AclsFrom,
+    },
+    /// Deletes an element and its contents.
+    Delete { element: ElementRef },
+    /// Edits metadata and links.
+    Describe { element: ElementRef, set: Metadata },
+    /// Files a document in a category.
+    File { document: ElementRef, category: ElementRef },
+    /// Takes a document out of a category.
+    Unfile { document: ElementRef, category: ElementRef },
+    /// Reserves a document, so that only the actor edits it.
+    CheckOut { document: ElementRef },
+    /// Ends a check-out without a new version.
+    CancelCheckOut { document: ElementRef },
+    /// Publishes one version, in place of any other.
+    Publish { document: ElementRef, version: u32 },
+    /// Withdraws the published version.
+    Withdraw { document: ElementRef },
+    /// Adds an active user.
+    CreateUser {
+        id: String,
+        #[serde(default)]
+        name: String,
+        #[serde(default)]
+        email: String,
+    },
+    /// Changes a user. What is left out stays.
+    UpdateUser {
+        id: String,
+        #[serde(default)]
+        set: UserUpdate,
+    },
+    /// Adds an empty group.
+    CreateGroup {
+        id: String,
+        #[serde(default)]
+        name: String,
+    },
+    /// Changes a group's id or display name. What is left out stays.
+    UpdateGroup {
+        id: String,
+        #[serde(default)]
+        new_id: Option<String>,
+        #[serde(default)]
+        name: Option<String>,
+    },
+    /// Deletes a user or group, with its entries and memberships.
+    DeletePrincipal { principal: String },
+    /// Puts a principal in the group with this id.
+    AddMember { group: String, member: String },
+    /// Takes a principal out of the group with this id.
+    RemoveMember { group: String, member: String },
+    /// Adds a custom role, or replaces the one of that name.
+    SaveRole(Role),
+    /// Deletes a custom role. Entries that it wrote stay.
+    DeleteRole { name: String },
+    /// Adds a master ACL, or replaces the one of that name.
+    SaveMasterAcl { name: String, acl: Vec<NamedEntry> },
+    /// Deletes a master ACL. Copies of it stay.
+    DeleteMasterAcl { name: String },
+    /// Chooses what elements with no ACL answer.
+    SetWithoutAcl(WithoutAcl),
+    /// Brings the repository into line with a bundle. What the bundle does not name is left alone.
+    Import {
+        bundle: Arc<Bundle>,
+        /// Whether a principal that is named but not defined is created, instead of being an error.
+        #[serde(default)]
+        create_principals: bool,
+    },
+    /// Adds a version and ends the actor's check-out.
+    ///
+    /// It has no JSON form. Only the code that stored the bytes can make one, so nobody gets at another
+    /// document's content by naming its digest.
+    #[serde(skip)]
+    CheckIn { document: ElementRef, body: Body, comment: String },
+}
+
+impl Action {
+    /// An assignment that is refused unless the actor may change every target.
+    pub fn assign(to: impl Into<Selection>, edit: AclEdit) -> Self {
+        Self::Assign(Assignment { to: to.into(), edit, skip_forbidden: false, keep_denials: false })
+    }
+}
+
+/// One edit, made to every element of a selection.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "utoipa", derive(utoipa::ToSchema))]
+#[serde(deny_unknown_fields)]
+pub struct Assignment {
+    /// Where.
+    pub to: Selection,
+    /// What.
+    pub edit: AclEdit,
+    /// Whether targets that the actor may not change are skipped, instead of refusing the change.
+    #[serde(default)]
+    pub skip_forbidden: bool,
+    /// Whether an allow or a role leaves alone a permission that the same principal is denied.
+    #[serde(default)]
+    pub keep_denials: bool,
+}
+
+/// A set of elements. It never takes in an element that is hidden from the actor.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "utoipa", derive(utoipa::ToSchema))]
+#[serde(deny_unknown_fields)]
+pub struct Selection {
+    /// Where it starts.
+    pub elements: Vec<ElementRef>,
+    /// Whether it takes in everything that lives in them, at any depth.
+    #[serde(default)]
+    pub subtree: bool,
+    /// Keeps only these kinds. Empty keeps all.
+    #[serde(default)]
+    pub kinds: Vec<Kind>,
+    /// Keeps only names that hold this text, in any letter case.
+    #[serde(default)]
+    pub name_contains: String,
+}
+
+impl Selection {
+    /// An element and everything that lives in it.
+    pub fn subtree(top: impl Into<ElementRef>) -> Self {
+        Self { subtree: true, ..Self::from(top) }
+    }
+}
+
+impl<T: Into<ElementRef>> From<T> for Selection {
+    fn from(element: T) -> Self {
+        Self { elements: vec![element.into()], ..Self::default() }
+    }
+}
+
+/// What an [`Assignment`] does to each target. Entries that it does not name stay, unless it says otherwise.
+///
+/// Each target takes only the permissions that its kind supports. Naming one that no target supports is an error.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "utoipa", derive(utoipa::ToSchema))]
+#[serde(rename_all = "snake_case", deny_unknown_fields)]
+#[non_exhaustive]
+pub enum AclEdit {
+    /// Allows permissions to a principal.
+    Allow { principal: String, permissions: Permissions },
+    /// Denies permissions to a principal.
+    Deny { principal: String, permissions: Permissions },
+    /// Takes permissions out of a principal's entry.
+    Unset { principal: String, permissions: Permissions },
+    /// Takes out a principal's entry.
+    RemovePrincipal { principal: String },
+    /// Hands one principal's entry to another. Where both speak of a permission, the other's word stands.
+    ReplacePrincipal { principal: String, by: String },
+    /// Allows a principal what a role gives on each kind.
+    ApplyRole { principal: String, role: String },
+    /// Copies in a master ACL's entries; with `replace`, every other entry goes.
+    ApplyMasterAcl {
+        name: String,
+        #[serde(default)]
+        replace: bool,
+    },
+    /// Replaces the whole ACL.
+    SetAcl(Vec<NamedEntry>),
+    /// Replaces the whole ACL by a copy of the container's. Restrictions stay.
+    ResetToContainer,
+    /// Leaves the element with no ACL.
+    RemoveAcl,
+    /// Restricts permissions to administrators.
+    Restrict(Permissions),
+    /// Lifts restrictions.
+    Lift(Permissions),
+}
+
+/// Whose ACLs moved or copied elements have afterwards.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "utoipa", derive(utoipa::ToSchema))]
+#[serde(rename_all = "snake_case")]
+pub enum AclsFrom {
+    /// Each has the ACL and restrictions that it, or its original, had.
+    #[default]
+    Source,
+    /// Each has a copy of the target container's.
+    Target,
+}
+
+/// An ACL entry as files and requests write it.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[cfg_attr(feature = "utoipa", derive(utoipa::ToSchema))]
+#[serde(deny_unknown_fields)]
+pub struct NamedEntry {
+    /// `user:ada` or `group:editors`.
+    pub principal: String,
+    /// What it allows.
+    #[serde(default, skip_serializing_if = "is_none")]
+    pub allow: Permissions,
+    /// What it denies.
+    #[serde(default, skip_serializing_if = "is_none")]
+    pub deny: Permissions,
+}
+
+impl NamedEntry {
+    /// An entry that only allows.
+    pub fn allow(principal: impl Into<String>, permissions: impl Into<Permissions>) -> Self {
+        Self { principal: principal.into(), allow: permissions.into(), deny: Permissions::NONE }
+    }
+
+    /// An entry that only denies.
+    pub fn deny(principal: impl Into<String>, permissions: impl Into<Permissions>) -> Self {
+        Self { principal: principal.into(), allow: Permissions::NONE, deny: permissions.into() }
+    }
+}
+
+impl Acl {
+    /// The entries by name, sorted by it.
+    pub fn named(&self, directory: &Directory) -> Vec<NamedEntry> {
+        let named = self.entries().iter().map(|entry| NamedEntry {
+            principal: directory.reference(entry.principal),
+            allow: entry.allow,
+            deny: entry.deny,
+        });
+        let mut entries: Vec<_> = named.collect();
+        entries.sort_by(|a, b| a.principal.cmp(&b.principal));
+        entries
+    }
+}
+
+/// Changes to a user. What is `None` stays.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "utoipa", derive(utoipa::ToSchema))]
+#[serde(default, deny_unknown_fields)]
+pub struct UserUpdate {
+    /// A new id. Entries and memberships follow.
+    pub id: Option<String>,
+    /// A new display name.
+    pub name: Option<String>,
+    /// A new email address.
+    pub email: Option<String>,
+    /// Whether they are active.
+    pub active: Option<bool>,
+}
+
+/// Changes to an element's metadata and links. What is left out stays.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "utoipa", derive(utoipa::ToSchema))]
+#[serde(default, deny_unknown_fields)]
+pub struct Metadata {
+    /// Free text, on any kind.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub description: Option<String>,
+    /// A document's type; `null` for none.
+    #[serde(deserialize_with = "nullable", skip_serializing_if = "Option::is_none")]
+    pub doc_type: Option<Option<ElementRef>>,
+    /// A document's values, by the name of the field. Empty text clears one.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub values: BTreeMap<String, String>,
+    /// All of a type's fields.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub fields: Option<Vec<ElementRef>>,
+    /// All of a type's layout styles.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub styles: Option<Vec<ElementRef>>,
+    /// A descriptor's kind of client.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub client: Option<String>,
+    /// A descriptor's layout document; `null` for none.
+    #[serde(deserialize_with = "nullable", skip_serializing_if = "Option::is_none")]
+    pub layout: Option<Option<ElementRef>>,
+}
+
+fn is_none(permissions: &Permissions) -> bool {
+    permissions.is_empty()
+}
+
+/// Tells a key that is `null` from one that is left out.
+pub(crate) fn nullable<'de, T: Deserialize<'de>, D: Deserializer<'de>>(input: D) -> Result<Option<T>, D::Error> {
+    T::deserialize(input).map(Some)
+}

@@ -1,0 +1,102 @@
+//! Writing a bundle in a stable order, one thing to a line, so that it reads well in a diff.
+
+use serde::Serialize;
+
+use super::{BundleElement, BundleGroup, BundleMaster, BundleUser, FORMAT, Settings};
+use crate::{Details, ElementId, ElementRef, GroupId, Kind, Metadata, Repository};
+
+impl Repository {
+    /// The bundle, in pieces to be written one after another. Equal access models give equal bytes.
+    ///
+    /// Versions, their content and check-outs are not part of the access model, and are left out.
+    pub fn export(&self) -> impl Iterator<Item = String> {
+        let directory = &self.directory;
+        let text = |text: &String| Some(text.clone()).filter(|text| !text.is_empty());
+        let mut users: Vec<_> = directory.users().map(|(_, user)| user).collect();
+        users.sort_by_key(|user| &user.id);
+        let users = users.into_iter().map(move |user| BundleUser {
+            id: user.id.clone(),
+            name: text(&user.name),
+            email: text(&user.email),
+            active: Some(user.active),
+        });
+        let mut groups: Vec<_> = directory.groups().filter(|&(id, _)| id != GroupId::EVERYONE).collect();
+        groups.sort_by_key(|(_, group)| &group.id);
+        let groups = groups.into_iter().map(move |(id, group)| {
+            let mut members: Vec<_> = directory.members(id).iter().map(|&member| directory.reference(member)).collect();
+            members.sort();
+            BundleGroup {
+                id: group.id.clone(),
+                name: text(&group.name),
+                members: Some(members),
+                add_members: Vec::new(),
+            }
+        });
+        let masters = self
+            .master_acls()
+            .map(|master| BundleMaster { name: master.name.clone(), acl: master.acl.named(directory) });
+
+        let settings = json(&Settings { without_acl: Some(self.without_acl()) });
+        std::iter::once(format!("{{\n\"format\": \"{FORMAT}\",\n\"settings\": {settings}"))
+            .chain(list("users", users))
+            .chain(list("groups", groups))
+            .chain(list("roles", self.catalog.roles.values()))
+            .chain(list("master_acls", masters))
+            .chain(list("elements", self.in_tree_order().filter_map(|id| self.exported(id))))
+            .chain(["\n}\n".to_owned()])
+    }
+
+    /// Every element in an order that depends only on names: each container before its contents.
+    pub fn in_tree_order(&self) -> impl Iterator<Item = ElementId> {
+        let built_in = [ElementId::CONTENT_ADMIN, ElementId::ROOT_FOLDER, ElementId::ROOT_CATEGORY];
+        let top_level = Kind::ALL.into_iter().flat_map(|kind| self.top_level(kind)).copied();
+        built_in.into_iter().chain(top_level).flat_map(|top| self.subtree(top))
+    }
+
+    fn exported(&self, id: ElementId) -> Option<BundleElement> {
+        let (policy, details) = (self.policy(id)?, self.details(id));
+        let metadata = Some(self.metadata(details)).filter(|metadata| *metadata != Metadata::default());
+        Some(BundleElement {
+            kind: policy.kind,
+            path: self.path(id),
+            restricted: Some(policy.restricted),
+            acl: Some(policy.acl.as_ref().map(|acl| acl.named(&self.directory))),
+            entries: Vec::new(),
+            categories: self.addresses(&details.categories),
+            details: metadata.map(Box::new),
+        })
+    }
+
+    fn metadata(&self, details: &Details) -> Metadata {
+        let link = |link: Option<ElementId>| link.map(|id| Some(ElementRef::Path(self.address(id))));
+        Metadata {
+            description: Some(details.description.clone()).filter(|text| !text.is_empty()),
+            doc_type: link(details.doc_type),
+            values: details.values.iter().map(|(&field, value)| (self.name(field).to_owned(), value.clone())).collect(),
+            fields: self.addresses(&details.fields),
+            styles: self.addresses(&details.styles),
+            client: Some(details.client.clone()).filter(|text| !text.is_empty()),
+            layout: link(details.layout),
+        }
+    }
+
+    fn addresses(&self, links: &std::collections::BTreeSet<ElementId>) -> Option<Vec<ElementRef>> {
+        let mut addresses: Vec<String> = links.iter().map(|&id| self.address(id)).collect();
+        addresses.sort();
+        (!addresses.is_empty()).then(|| addresses.into_iter().map(ElementRef::Path).collect())
+    }
+}
+
+fn list<T: Serialize>(key: &str, items: impl Iterator<Item = T>) -> impl Iterator<Item = String> {
+    let lines =
+        items.enumerate().map(|(index, item)| format!("{}\n{}", if index == 0 { "" } else { "," }, json(&item)));
+    std::iter::once(format!(",\n\"{key}\": [")).chain(lines).chain(["\n]".to_owned()])
+}
+
+#[expect(
+    clippy::expect_used,
+    reason = "writing to a string fails only for map keys that are not text, and there are none"
+)]
+fn json(value: &impl Serialize) -> String {
+    serde_json::to_string(value).expect("a bundle's parts are valid JSON")
+}

@@ -1,0 +1,110 @@
+//! Who can: the decision for many users at once, one bit for each.
+
+use std::cell::OnceCell;
+
+use fixedbitset::FixedBitSet;
+
+use crate::{Effect, ElementId, Kind, Permission, Policy, Principal, Repository, UserId, WithoutAcl};
+
+/// Some users, numbered densely so that a set of them is as short as it can be.
+pub(crate) struct Cohort<'a> {
+    repository: &'a Repository,
+    /// In order of id. Bit `n` of every set stands for `users[n]`.
+    users: &'a [UserId],
+    bit_of: Vec<Option<u32>>,
+    active: FixedBitSet,
+    administrators: FixedBitSet,
+    groups: Vec<OnceCell<FixedBitSet>>,
+}
+
+impl<'a> Cohort<'a> {
+    pub fn new(repository: &'a Repository, users: &'a [UserId]) -> Self {
+        let directory = &repository.directory;
+        let mut bit_of = vec![None; users.last().map_or(0, |last| last.index() + 1)];
+        let mut active = FixedBitSet::with_capacity(users.len());
+        for (bit, &user) in users.iter().enumerate() {
+            bit_of[user.index()] = Some(bit as u32);
+            active.set(bit, directory.is_active(user));
+        }
+        let administrators = FixedBitSet::with_capacity(users.len());
+        let groups = vec![OnceCell::new(); directory.groups.len()];
+        let mut cohort = Self { repository, users, bit_of, active, administrators, groups };
+        for permission in Kind::ContentAdmin.permissions().iter() {
+            let holders = cohort.holders(repository.policy(ElementId::CONTENT_ADMIN), permission);
+            cohort.administrators.union_with(&holders);
+        }
+        cohort
+    }
+
+    pub fn list(&self, set: &FixedBitSet) -> Vec<UserId> {
+        set.ones().map(|bit| self.users[bit]).collect()
+    }
+
+    /// Those who hold the permission under the policy; nobody where there is no element.
+    pub fn holders(&self, policy: Option<&Policy>, permission: Permission) -> FixedBitSet {
+        let mut holders = FixedBitSet::with_capacity(self.users.len());
+        let Some(policy) = policy.filter(|policy| policy.kind.permissions().contains(permission)) else {
+            return holders;
+        };
+        let is_content = policy.kind != Kind::ContentAdmin;
+        match &policy.acl {
+            _ if policy.restricted.contains(permission) => {}
+            None if is_content && self.repository.without_acl() == WithoutAcl::Open => holders.insert_range(..),
+            None => {}
+            Some(acl) => {
+                // Weakest first, each overriding the last: groups' allows, groups' denials, personal entries.
+                let (groups, users) = acl.entries().split_at(acl.group_count());
+                for (entries, effect) in
+                    [(groups, Effect::Allow), (groups, Effect::Deny), (users, Effect::Allow), (users, Effect::Deny)]
+                {
+                    for entry in entries.iter().filter(|entry| entry.effect(permission) == effect) {
+                        self.put(&mut holders, entry.principal, effect == Effect::Allow);
+                    }
+                }
+            }
+        }
+        holders.intersect_with(&self.active);
+        if is_content {
+            holders.union_with(&self.administrators);
+        }
+        holders
+    }
+
+    fn bit(&self, user: UserId) -> Option<usize> {
+        self.bit_of.get(user.index()).copied().flatten().map(|bit| bit as usize)
+    }
+
+    /// Adds the principal's users to the set, or takes them out.
+    fn put(&self, set: &mut FixedBitSet, principal: Principal, present: bool) {
+        match principal {
+            Principal::User(user) => {
+                if let Some(bit) = self.bit(user) {
+                    set.set(bit, present);
+                }
+            }
+            Principal::Group(group) => {
+                let Some(cell) = self.groups.get(group.index()) else { return };
+                let members = cell.get_or_init(|| {
+                    let mut members = FixedBitSet::with_capacity(self.users.len());
+                    members.extend(self.repository.directory.users_in(group).iter().filter_map(|&user| self.bit(user)));
+                    members
+                });
+                if present { set.union_with(members) } else { set.difference_with(members) }
+            }
+        }
+    }
+}
+
+impl Repository {
+    /// Everyone who holds the permission on the element, in order of id.
+    pub fn who_can(&self, permission: Permission, element: ElementId) -> Vec<UserId> {
+        let cohort = Cohort::new(self, self.directory.users_in(crate::GroupId::EVERYONE));
+        cohort.list(&cohort.holders(self.policy(element), permission))
+    }
+
+    /// Everyone who holds any permission on `content-admin`, in order of id.
+    pub fn administrators(&self) -> Vec<UserId> {
+        let cohort = Cohort::new(self, self.directory.users_in(crate::GroupId::EVERYONE));
+        cohort.list(&cohort.administrators)
+    }
+}

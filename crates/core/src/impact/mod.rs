@@ -1,0 +1,296 @@
+//! Exactly who gains and loses what between two states, worked out once for each distinct pair of policies.
+
+mod reach;
+
+use fixedbitset::FixedBitSet;
+use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
+
+use self::reach::Reach;
+use crate::cohort::Cohort;
+use crate::{ElementId, GroupId, Kind, Permission, Permissions, Policy, PolicyId, Repository, UserId, WithoutAcl};
+
+const PERMISSIONS: usize = Permission::ALL.len();
+
+/// The size of one permission's gain or loss.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "utoipa", derive(utoipa::ToSchema))]
+pub struct Tally {
+    /// Users for whom it changes on at least one element.
+    pub people: usize,
+    /// Elements on which it changes for at least one user.
+    pub elements: usize,
+    /// Pairs of a user and an element for which it changes.
+    pub pairs: u64,
+}
+
+/// What one user gains and loses on one element.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Shift {
+    /// Held after and not before.
+    pub gained: Permissions,
+    /// Held before and not after.
+    pub lost: Permissions,
+}
+
+impl Shift {
+    /// `None` if nothing differs.
+    pub fn between(before: Permissions, after: Permissions) -> Option<Self> {
+        (before != after).then(|| Self { gained: after - before, lost: before - after })
+    }
+}
+
+/// Gains and losses by [`Permission::index`]: of elements for one user, or of users for one element.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Counts {
+    /// How many gain each permission.
+    pub gained: [usize; PERMISSIONS],
+    /// How many lose each permission.
+    pub lost: [usize; PERMISSIONS],
+}
+
+/// A policy before and a policy after.
+type Pair = (PolicyId, PolicyId);
+
+/// The elements that share a pair, and so an outcome.
+#[derive(Clone, Debug)]
+struct Class {
+    size: usize,
+    people: Counts,
+}
+
+/// One direction of change, gains or losses.
+#[derive(Clone, Debug, Default)]
+struct Side {
+    tallies: [Tally; PERMISSIONS],
+    people: Vec<UserId>,
+}
+
+/// The difference in effective access between two states of one repository.
+///
+/// It counts without listing. The lists are produced on request, for one user or element at a time.
+#[derive(Clone, Debug)]
+pub struct Impact {
+    before: Repository,
+    after: Repository,
+    /// Only the classes in which someone's access differs.
+    classes: FxHashMap<Pair, Class>,
+    gains: Side,
+    losses: Side,
+}
+
+impl Impact {
+    /// Compares two states whose ids mean the same things: one must descend from the other, or both from a third.
+    pub fn between(before: &Repository, after: &Repository) -> Self {
+        let mut reach = Reach::new(before, after);
+        let mut candidates = Vec::new();
+        for ((old, new), size) in pair_sizes(before, after, reach.goes_beyond_policies()) {
+            let permissions = reach.across(before.policies.get(old), after.policies.get(new));
+            if !permissions.is_empty() {
+                candidates.push(((old, new), size, permissions));
+            }
+        }
+
+        let users = reach.into_users();
+        let (was, is) = (Cohort::new(before, &users), Cohort::new(after, &users));
+        let [mut gains, mut losses] = [(); 2].map(|()| Accumulator::default());
+        let mut classes = FxHashMap::default();
+        for (pair, size, permissions) in candidates {
+            let mut people = Counts::default();
+            for permission in permissions.iter() {
+                let old = was.holders(before.policies.get(pair.0), permission);
+                let new = is.holders(after.policies.get(pair.1), permission);
+                people.gained[permission.index()] = gains.add(permission, size, new.clone(), &old);
+                people.lost[permission.index()] = losses.add(permission, size, old, &new);
+            }
+            if people != Counts::default() {
+                classes.insert(pair, Class { size, people });
+            }
+        }
+        let (gains, losses) = (gains.finish(&is), losses.finish(&is));
+        Self { before: before.clone(), after: after.clone(), classes, gains, losses }
+    }
+
+    /// The earlier state.
+    pub fn before(&self) -> &Repository {
+        &self.before
+    }
+
+    /// The later state.
+    pub fn after(&self) -> &Repository {
+        &self.after
+    }
+
+    /// Whether nobody's access changes.
+    pub fn is_empty(&self) -> bool {
+        self.classes.is_empty()
+    }
+
+    /// How much of the permission is gained.
+    pub fn gained(&self, permission: Permission) -> Tally {
+        self.gains.tallies[permission.index()]
+    }
+
+    /// How much of the permission is lost.
+    pub fn lost(&self, permission: Permission) -> Tally {
+        self.losses.tallies[permission.index()]
+    }
+
+    /// Everyone who gains anything, in order of id.
+    pub fn gainers(&self) -> &[UserId] {
+        &self.gains.people
+    }
+
+    /// Everyone who loses anything, in order of id.
+    pub fn losers(&self) -> &[UserId] {
+        &self.losses.people
+    }
+
+    /// Everyone whose access changes, in order of id.
+    pub fn people(&self) -> Vec<UserId> {
+        let mut people = [self.gainers(), self.losers()].concat();
+        people.sort();
+        people.dedup();
+        people
+    }
+
+    /// On how many elements anyone's access changes.
+    pub fn element_count(&self) -> usize {
+        self.classes.values().map(|class| class.size).sum()
+    }
+
+    /// The elements on which anyone's access changes, in order of id.
+    pub fn elements(&self) -> Vec<ElementId> {
+        self.rows().filter(|(_, pair)| self.classes.contains_key(pair)).map(|(id, _)| id).collect()
+    }
+
+    /// On how many elements the user gains and loses each permission.
+    pub fn for_person(&self, user: UserId) -> Counts {
+        let mut counts = Counts::default();
+        for (pair, shift) in self.shifts(user) {
+            for (permissions, totals) in [(shift.gained, &mut counts.gained), (shift.lost, &mut counts.lost)] {
+                for permission in permissions.iter() {
+                    totals[permission.index()] += self.classes[&pair].size;
+                }
+            }
+        }
+        counts
+    }
+
+    /// How many users gain and lose each permission on the element.
+    pub fn for_element(&self, element: ElementId) -> Counts {
+        let pair = (self.before.policy_id(element), self.after.policy_id(element));
+        self.classes.get(&pair).map(|class| class.people).unwrap_or_default()
+    }
+
+    /// Each element on which the user's access changes, in order of id.
+    pub fn elements_of(&self, user: UserId) -> Vec<(ElementId, Shift)> {
+        let shifts: FxHashMap<Pair, Shift> = self.shifts(user).collect();
+        self.rows().filter_map(|(id, pair)| Some((id, *shifts.get(&pair)?))).collect()
+    }
+
+    /// Each user whose access to the element changes, in order of id.
+    pub fn people_on(&self, element: ElementId) -> Vec<(UserId, Shift)> {
+        let shift =
+            |user| Shift::between(self.before.permissions(user, element), self.after.permissions(user, element));
+        self.people().into_iter().filter_map(|user| Some((user, shift(user)?))).collect()
+    }
+
+    /// Those who are administrators after and were not before.
+    pub fn new_administrators(&self) -> Vec<UserId> {
+        let mut administrators = self.after.administrators();
+        administrators.retain(|&user| !self.before.is_administrator(user));
+        administrators
+    }
+
+    /// How many existing elements start to offer some permission to everyone.
+    pub fn opened_to_everyone(&self) -> usize {
+        let offered = |state: &Repository, id| Some(offered_to_everyone(state, state.policies.get(id)?));
+        let opens = |&(old, new): &Pair| {
+            offered(&self.before, old).zip(offered(&self.after, new)).is_some_and(|(was, is)| !(is - was).is_empty())
+        };
+        self.classes.iter().filter(|(pair, _)| opens(pair)).map(|(_, class)| class.size).sum()
+    }
+
+    /// Whether the same people gain and lose as much as in `other`, on the same elements.
+    pub(crate) fn is_like(&self, other: &Self) -> bool {
+        let same = |a: &Side, b: &Side| a.tallies == b.tallies && a.people == b.people;
+        same(&self.gains, &other.gains) && same(&self.losses, &other.losses) && {
+            let elements = self.elements();
+            elements == other.elements() && elements.iter().all(|&id| self.for_element(id) == other.for_element(id))
+        }
+    }
+
+    fn shifts(&self, user: UserId) -> impl Iterator<Item = (Pair, Shift)> {
+        let [was, is] = [&self.before, &self.after].map(|state| {
+            let subject = state.subject(user);
+            move |id| subject.zip(state.policies.get(id)).map_or(Permissions::NONE, |(who, policy)| who.holds(policy))
+        });
+        self.classes.keys().filter_map(move |&pair| Some((pair, Shift::between(was(pair.0), is(pair.1))?)))
+    }
+
+    fn rows(&self) -> impl Iterator<Item = (ElementId, Pair)> {
+        all_rows(&self.before, &self.after)
+    }
+}
+
+/// What the policy gives to anyone who has no more particular entry.
+pub(crate) fn offered_to_everyone(state: &Repository, policy: &Policy) -> Permissions {
+    let offered = match &policy.acl {
+        Some(acl) => acl.entry(GroupId::EVERYONE.into()).allow,
+        None if policy.kind != Kind::ContentAdmin && state.without_acl() == WithoutAcl::Open => {
+            policy.kind.permissions()
+        }
+        None => Permissions::NONE,
+    };
+    offered - policy.restricted
+}
+
+fn all_rows<'a>(before: &'a Repository, after: &'a Repository) -> impl Iterator<Item = (ElementId, Pair)> + 'a {
+    let ids = (0..before.id_bound().max(after.id_bound())).map(ElementId::at);
+    ids.map(|id| (id, (before.policy_id(id), after.policy_id(id))))
+}
+
+/// How many elements have each pair: every pair, or only those of two different policies.
+fn pair_sizes(before: &Repository, after: &Repository, every_pair: bool) -> Vec<(Pair, usize)> {
+    if !every_pair {
+        return before.changed_policies(after).into_iter().map(|(pair, elements)| (pair, elements.len())).collect();
+    }
+    let mut sizes: FxHashMap<Pair, usize> = FxHashMap::default();
+    for (_, pair) in all_rows(before, after) {
+        *sizes.entry(pair).or_default() += 1;
+    }
+    sizes.into_iter().collect()
+}
+
+/// Builds a [`Side`] one class at a time.
+#[derive(Default)]
+struct Accumulator {
+    tallies: [Tally; PERMISSIONS],
+    people: [FixedBitSet; PERMISSIONS],
+}
+
+impl Accumulator {
+    /// Records that those in `with` but not `without` change on `size` elements, and says how many they are.
+    fn add(&mut self, permission: Permission, size: usize, mut with: FixedBitSet, without: &FixedBitSet) -> usize {
+        with.difference_with(without);
+        if with.is_clear() {
+            return 0;
+        }
+        let count = with.count_ones(..);
+        let tally = &mut self.tallies[permission.index()];
+        tally.elements += size;
+        tally.pairs += count as u64 * size as u64;
+        self.people[permission.index()].union_with(&with);
+        count
+    }
+
+    fn finish(mut self, cohort: &Cohort) -> Side {
+        let mut anyone = FixedBitSet::new();
+        for (tally, people) in self.tallies.iter_mut().zip(&self.people) {
+            tally.people = people.count_ones(..);
+            anyone.union_with(people);
+        }
+        Side { tallies: self.tallies, people: cohort.list(&anyone) }
+    }
+}

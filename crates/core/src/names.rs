@@ -1,0 +1,95 @@
+//! Element names: what makes one valid, how they sort, and the arena that holds them.
+
+use std::cmp::Ordering;
+use std::sync::Arc;
+
+use crate::Error;
+use crate::column::{self, CHUNK};
+use crate::error::quote;
+
+/// The longest name of an element, principal, role or master ACL, in bytes of UTF-8.
+pub const MAX_NAME_BYTES: usize = 1024;
+
+/// Refuses text that cannot name anything.
+pub(crate) fn check_label(what: &str, name: &str) -> Result<(), Error> {
+    if name.is_empty() {
+        Err(Error::invalid(format!("{what} cannot be empty")))
+    } else if name.len() > MAX_NAME_BYTES {
+        Err(Error::invalid(format!("{what} {} is longer than {MAX_NAME_BYTES} bytes", quote(name))))
+    } else if name.chars().any(char::is_control) {
+        Err(Error::invalid(format!("{what} {} holds a control character", quote(name))))
+    } else {
+        Ok(())
+    }
+}
+
+/// Refuses text that cannot name an element.
+pub(crate) fn check_name(name: &str) -> Result<(), Error> {
+    check_label("a name", name)?;
+    if name == "." || name == ".." {
+        Err(Error::invalid(format!("{} is not a name", quote(name))))
+    } else if name.contains('/') {
+        Err(Error::invalid(format!("the name {} holds a `/`", quote(name))))
+    } else {
+        Ok(())
+    }
+}
+
+/// The order of listings: alphabetical without regard to ASCII case, then by bytes.
+pub fn name_order(left: &str, right: &str) -> Ordering {
+    let first_difference = left
+        .bytes()
+        .zip(right.bytes())
+        .map(|(a, b)| a.to_ascii_lowercase().cmp(&b.to_ascii_lowercase()))
+        .find(|order| order.is_ne());
+    first_difference.unwrap_or_else(|| left.len().cmp(&right.len()).then_with(|| left.cmp(right)))
+}
+
+/// The names of one chunk of rows, end to end.
+#[derive(Clone, Debug, Default)]
+struct Arena {
+    text: String,
+    ends: Vec<u32>,
+}
+
+impl Arena {
+    fn start(&self, row: usize) -> usize {
+        row.checked_sub(1).map_or(0, |previous| self.ends[previous] as usize)
+    }
+}
+
+/// A column of names, with no allocation for each.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Names(Vec<Arc<Arena>>);
+
+impl Names {
+    pub fn get(&self, row: usize) -> &str {
+        let (chunk, row) = (row / CHUNK, row % CHUNK);
+        let name = |arena: &Arena| Some(*arena.ends.get(row)? as usize).map(|end| arena.start(row)..end);
+        self.0.get(chunk).and_then(|arena| Some(&arena.text[name(arena)?])).unwrap_or_default()
+    }
+
+    pub fn set(&mut self, row: usize, name: &str) {
+        let (chunk, row) = (row / CHUNK, row % CHUNK);
+        if self.0.len() <= chunk {
+            self.0.resize_with(chunk + 1, Arc::default);
+        }
+        let arena = Arc::make_mut(&mut self.0[chunk]);
+        if arena.ends.len() <= row {
+            arena.ends.resize(row + 1, arena.text.len() as u32);
+        }
+        let old = arena.start(row)..arena.ends[row] as usize;
+        for end in &mut arena.ends[row..] {
+            *end = *end - old.len() as u32 + name.len() as u32;
+        }
+        arena.text.replace_range(old, name);
+        if row == CHUNK - 1 {
+            arena.text.shrink_to_fit();
+        }
+    }
+
+    /// The rows whose names may differ from `other`'s.
+    pub fn unshared<'a>(&'a self, other: &'a Self) -> impl Iterator<Item = usize> + 'a {
+        column::unshared(&self.0, &other.0).flatten()
+    }
+}

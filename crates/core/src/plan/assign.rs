@@ -1,0 +1,268 @@
+//! Assignments: one ACL edit over a selection, worked out once for each distinct policy.
+
+use fixedbitset::FixedBitSet;
+use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
+
+use super::{Context, Notes, Planner, Step};
+use crate::Permission::Protect;
+use crate::wording::{count, list};
+use crate::{
+    Acl, AclEdit, Actor, Assignment, Effect, ElementId, Error, Kind, Needle, Permissions, Policy, PolicyId, Principal,
+    Repository, Role, Selection,
+};
+
+/// Why a target of an assignment was left as it is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[cfg_attr(feature = "utoipa", derive(utoipa::ToSchema))]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Skip {
+    /// The actor may not change it, and the assignment said to skip such targets.
+    Forbidden,
+    /// The edit means nothing for its kind, or it has no container to reset to.
+    NotApplicable,
+    /// It is already as asked.
+    Unchanged,
+}
+
+/// An [`AclEdit`] with its names looked up.
+enum Operation {
+    Set(Principal, Effect, Permissions),
+    Replace(Principal, Principal),
+    Role(Principal, Role),
+    Merge(Acl),
+    Whole(Option<Acl>),
+    Reset,
+    Restrict(Permissions, bool),
+}
+
+impl Operation {
+    /// The policy afterwards, or `None` where the operation means nothing.
+    fn applied_to(&self, policy: &Policy, keep_denials: bool) -> Option<Policy> {
+        let supported = |permissions| Some(policy.kind.permissions() & permissions).filter(|left| !left.is_empty());
+        let old = policy.acl.clone().unwrap_or_default();
+        let set = |principal, effect, permissions: Permissions| {
+            let entry = old.entry(principal);
+            let kept = if keep_denials && effect == Effect::Allow { entry.deny } else { Permissions::NONE };
+            old.with(entry.with(effect, permissions - kept))
+        };
+        let acl = match self {
+            &Self::Set(principal, effect, permissions) => set(principal, effect, supported(permissions)?),
+            Self::Role(principal, role) => set(*principal, Effect::Allow, supported(role.on(policy.kind))?),
+            &Self::Replace(principal, by) => {
+                let (leaving, staying) = (old.entry(principal), old.entry(by));
+                let joined = staying
+                    .with(Effect::Allow, leaving.allow - staying.deny)
+                    .with(Effect::Deny, leaving.deny - staying.allow);
+                old.without(principal).with(joined)
+            }
+            Self::Merge(master) => {
+                old.entries().iter().chain(master.limited_to(policy.kind.permissions()).entries()).copied().collect()
+            }
+            Self::Whole(acl) => {
+                return Some(Policy {
+                    acl: acl.as_ref().map(|acl| acl.limited_to(policy.kind.permissions())),
+                    ..*policy
+                });
+            }
+            Self::Reset => return None,
+            &Self::Restrict(permissions, on) => {
+                let permissions = supported(permissions).filter(|_| policy.kind != Kind::ContentAdmin)?;
+                let restricted = if on { policy.restricted | permissions } else { policy.restricted - permissions };
+                return Some(Policy { restricted, ..policy.clone() });
+            }
+        };
+        // Taking something out of no ACL must not leave an empty one, which answers differently.
+        Some(Policy { acl: (policy.acl.is_some() || !acl.entries().is_empty()).then_some(acl), ..*policy })
+    }
+}
+
+impl Repository {
+    /// The elements that a selection stands for when `actor` makes it, each container before its contents.
+    pub fn select(&self, actor: impl Into<Actor>, selection: &Selection) -> Result<Vec<ElementId>, Error> {
+        let context = Context::new(actor, 0);
+        let sight = self.sight(context.actor);
+        Planner { before: self, sight, context, draft: self.clone(), notes: Notes::default() }.select(selection)
+    }
+}
+
+impl Planner<'_> {
+    pub(super) fn assign(&mut self, assignment: &Assignment) -> Step {
+        let mut targets = self.select(&assignment.to)?;
+        let place = self.selection_in_words(&assignment.to, &targets)?;
+        let (operation, words) = self.operation(&assignment.edit, &targets)?;
+        if matches!(operation, Operation::Restrict(..)) {
+            self.sight.require_administrator("restrict a permission or lift a restriction")?;
+        } else {
+            targets = self.authorise(targets, &operation, assignment.skip_forbidden)?;
+        }
+        if matches!(operation, Operation::Reset) {
+            self.reset(targets);
+            return Ok(format!("{words} on {place}"));
+        }
+
+        let mut by_policy: FxHashMap<PolicyId, Vec<ElementId>> = FxHashMap::default();
+        for target in targets {
+            by_policy.entry(self.draft.policy_id(target)).or_default().push(target);
+        }
+        for elements in by_policy.values() {
+            let old = self.draft.policy(elements[0]);
+            self.settle(elements, old.and_then(|old| operation.applied_to(old, assignment.keep_denials)));
+        }
+        Ok(format!("{words} on {place}"))
+    }
+
+    /// Gives elements that share a policy a new one, or notes why not.
+    fn settle(&mut self, elements: &[ElementId], new: Option<Policy>) {
+        match new {
+            None => self.skip(Skip::NotApplicable, elements),
+            Some(new) if Some(&new) == self.draft.policy(elements[0]) => self.skip(Skip::Unchanged, elements),
+            Some(new) => self.draft.set_policy(elements, Some(&new)),
+        }
+    }
+
+    fn skip(&mut self, cause: Skip, elements: &[ElementId]) {
+        self.notes.skipped.entry(cause).or_default().extend(elements);
+    }
+
+    /// Top down, so that a whole subtree ends up like the container above it.
+    fn reset(&mut self, mut targets: Vec<ElementId>) {
+        targets.sort_by_cached_key(|&target| self.draft.ancestors(target).count());
+        for target in targets {
+            let container = self.visible_parent(target).and_then(|parent| self.draft.policy(parent));
+            let new = container.zip(self.draft.policy(target));
+            let new =
+                new.map(|(container, own)| Policy { restricted: own.restricted, ..container.copied_to(own.kind) });
+            self.settle(&[target], new);
+        }
+    }
+
+    fn select(&self, selection: &Selection) -> Result<Vec<ElementId>, Error> {
+        let mut pending = Vec::with_capacity(selection.elements.len());
+        for reference in &selection.elements {
+            pending.push(self.element(reference)?.0);
+        }
+        pending.reverse();
+        let needle = Needle::new(&selection.name_contains);
+        let sees_all = self.sight.is_administrator();
+        let mut seen = FixedBitSet::with_capacity(self.draft.id_bound());
+        let mut targets = Vec::new();
+        while let Some(element) = pending.pop() {
+            if seen.put(element.index()) {
+                continue;
+            }
+            let is_kind = |kind: &Kind| self.draft.kind(element) == Some(*kind);
+            if (selection.kinds.is_empty() || selection.kinds.iter().any(is_kind))
+                && needle.matches(self.draft.name(element))
+            {
+                targets.push(element);
+            }
+            if selection.subtree {
+                let children = self.draft.children(element).iter().rev();
+                pending.extend(children.filter(|&&child| sees_all || self.visible_parent(child).is_some()));
+            }
+        }
+        Ok(targets)
+    }
+
+    /// The targets that the actor may change. Resetting also reveals the container's ACL, so they must be able to view it.
+    fn authorise(
+        &mut self,
+        targets: Vec<ElementId>,
+        operation: &Operation,
+        skip: bool,
+    ) -> Result<Vec<ElementId>, Error> {
+        let is_administrator = self.sight.is_administrator();
+        let mut allowed = Vec::with_capacity(targets.len());
+        for target in targets {
+            let verdict = if is_administrator && target != ElementId::CONTENT_ADMIN {
+                Ok(())
+            } else {
+                self.require(Protect, target).and_then(|()| match (operation, self.visible_parent(target)) {
+                    (Operation::Reset, Some(parent)) if !self.is_new(parent) => self.sight.acl(parent).map(|_| ()),
+                    _ => Ok(()),
+                })
+            };
+            match verdict {
+                Ok(()) => allowed.push(target),
+                Err(_) if skip => self.skip(Skip::Forbidden, &[target]),
+                Err(refusal) => return Err(refusal),
+            }
+        }
+        Ok(allowed)
+    }
+
+    fn operation(&mut self, edit: &AclEdit, targets: &[ElementId]) -> Result<(Operation, String), Error> {
+        let kinds = || targets.iter().filter_map(|&target| self.draft.kind(target));
+        let (first, supported) =
+            (kinds().next(), kinds().fold(Permissions::NONE, |all, kind| all | kind.permissions()));
+        let check = |permissions: Permissions| first.map_or(Ok(()), |kind| kind.check(permissions - supported));
+        let set = |verb: &str, principal: &str, effect, permissions: Permissions| {
+            let who = self.principal(principal)?;
+            check(permissions)?;
+            let words = format!("{verb} {} for {}", list(permissions.iter()), self.draft.directory.id_of(who));
+            Ok((Operation::Set(who, effect, permissions), words))
+        };
+        let id_of = |principal| self.draft.directory.id_of(principal);
+        Ok(match edit {
+            AclEdit::Allow { principal, permissions } => set("Allow", principal, Effect::Allow, *permissions)?,
+            AclEdit::Deny { principal, permissions } => set("Deny", principal, Effect::Deny, *permissions)?,
+            AclEdit::Unset { principal, permissions } => set("Unset", principal, Effect::Unset, *permissions)?,
+            AclEdit::RemovePrincipal { principal } => {
+                let who = self.principal(principal)?;
+                (Operation::Set(who, Effect::Unset, Permissions::ALL), format!("Remove the entry for {}", id_of(who)))
+            }
+            AclEdit::ReplacePrincipal { principal, by } => {
+                let (who, by) = (self.principal(principal)?, self.principal(by)?);
+                (Operation::Replace(who, by), format!("Replace {} by {}", id_of(who), id_of(by)))
+            }
+            AclEdit::ApplyRole { principal, role } => {
+                self.require_manager(targets)?;
+                let (who, role) = (self.principal(principal)?, self.draft.catalog.role(role)?);
+                let words = format!("Give {} the {} role", id_of(who), role.name);
+                (Operation::Role(who, role), words)
+            }
+            AclEdit::ApplyMasterAcl { name, replace } => {
+                self.require_manager(targets)?;
+                let master = self.draft.catalog.master(name)?;
+                match master.acl.clone() {
+                    acl if *replace => (Operation::Whole(Some(acl)), format!("Set the master ACL {}", master.name)),
+                    acl => (Operation::Merge(acl), format!("Add the master ACL {}", master.name)),
+                }
+            }
+            AclEdit::SetAcl(entries) => (Operation::Whole(Some(self.acl(entries, check)?)), "Set the ACL".to_owned()),
+            AclEdit::ResetToContainer => (Operation::Reset, "Reset the ACL to the container's".to_owned()),
+            AclEdit::RemoveAcl => (Operation::Whole(None), "Remove the ACL".to_owned()),
+            &AclEdit::Restrict(permissions) => {
+                check(permissions)?;
+                let words = format!("Restrict {} to administrators", list(permissions.iter()));
+                (Operation::Restrict(permissions, true), words)
+            }
+            &AclEdit::Lift(permissions) => {
+                check(permissions)?;
+                (
+                    Operation::Restrict(permissions, false),
+                    format!("Lift the restriction of {}", list(permissions.iter())),
+                )
+            }
+        })
+    }
+
+    /// Roles and master ACLs are hidden from those who manage nothing, so they are refused before any look-up.
+    fn require_manager(&self, targets: &[ElementId]) -> Result<(), Error> {
+        if self.sight.is_manager() {
+            return Ok(());
+        }
+        let existing = targets.iter().copied().find(|&target| !self.is_new(target));
+        self.sight.require(Protect, existing.unwrap_or(ElementId::CONTENT_ADMIN))
+    }
+
+    fn selection_in_words(&self, selection: &Selection, targets: &[ElementId]) -> Step {
+        Ok(match (targets, &selection.elements[..]) {
+            (&[only], _) => self.label(only),
+            (_, [top]) => format!("{} in {}", count(targets.len(), "element"), self.label(self.element(top)?.0)),
+            _ => count(targets.len(), "element"),
+        })
+    }
+}

@@ -1,0 +1,255 @@
+//! Importing a bundle. Every problem in it is reported with its place, not only the first.
+
+use std::collections::hash_map::Entry;
+use std::hash::Hash;
+
+use rustc_hash::FxHashMap;
+
+use super::{Planner, Step};
+use crate::bundle::{Bundle, BundleElement};
+use crate::directory::fold;
+use crate::error::quote;
+use crate::path::{origin, segments};
+use crate::wording::count;
+use crate::{Acl, ElementId, Error, ErrorKind, Kind, Metadata, Permissions, Policy, UserUpdate};
+
+/// Past this many problems a file is the wrong file, and looking further only delays the answer.
+const MAX_PROBLEMS: usize = 200;
+
+#[derive(Default)]
+struct Problems(Vec<Error>);
+
+impl Problems {
+    /// Notes a failure at `place`. It is an error itself once there are too many to go on.
+    fn note<T>(&mut self, result: Result<T, Error>, place: impl FnOnce() -> String) -> Result<Option<T>, Error> {
+        match result {
+            Ok(value) => return Ok(Some(value)),
+            Err(error) => self.0.push(error.in_file().at(place())),
+        }
+        if self.0.len() >= MAX_PROBLEMS {
+            self.0.push(Error::invalid(format!("stopped looking after {MAX_PROBLEMS} problems")));
+            std::mem::take(self).finish()?;
+        }
+        Ok(None)
+    }
+
+    fn finish(self) -> Result<(), Error> {
+        Error::gather(self.0)
+    }
+}
+
+/// Remembers where each thing was first defined, to refuse a second definition.
+struct Definitions<K>(&'static str, FxHashMap<K, usize>);
+
+impl<K: Hash + Eq> Definitions<K> {
+    fn of(list: &'static str) -> Self {
+        Self(list, FxHashMap::default())
+    }
+
+    fn define(&mut self, key: K, index: usize) -> Result<(), Error> {
+        match self.1.entry(key) {
+            Entry::Occupied(first) => Err(Error::invalid(format!("already defined at {}[{}]", self.0, first.get()))),
+            Entry::Vacant(slot) => {
+                slot.insert(index);
+                Ok(())
+            }
+        }
+    }
+}
+
+fn place(list: &str, index: usize, name: &str) -> String {
+    format!("{list}[{index}] {}", quote(name))
+}
+
+impl Planner<'_> {
+    pub(super) fn import(&mut self, bundle: &Bundle, create_principals: bool) -> Step {
+        self.require_admin_write()?;
+        bundle.check_format()?;
+        if let Some(setting) = bundle.settings.without_acl.filter(|&setting| setting != self.draft.without_acl()) {
+            self.set_without_acl(setting)?;
+        }
+        let mut problems = Problems::default();
+        self.import_principals(bundle, &mut problems)?;
+        if create_principals {
+            bundle.principals().for_each(|reference| self.create_if_unknown(reference));
+        }
+        self.import_members(bundle, &mut problems)?;
+        self.import_catalog(bundle, &mut problems)?;
+        self.import_elements(&bundle.elements, &mut problems)?;
+        problems.finish()?;
+        let sizes = [(bundle.users.len(), "user"), (bundle.groups.len(), "group"), (bundle.elements.len(), "element")];
+        Ok(format!("Import {}", crate::wording::list(sizes.map(|(size, noun)| count(size, noun)))))
+    }
+
+    fn import_principals(&mut self, bundle: &Bundle, problems: &mut Problems) -> Result<(), Error> {
+        let mut users = Definitions::of("users");
+        for (index, user) in bundle.users.iter().enumerate() {
+            let result = users.define(fold(&user.id), index).and_then(|()| {
+                if self.draft.directory.find_user(&user.id).is_none() {
+                    self.create_user(&user.id, "", "")?;
+                }
+                let set =
+                    UserUpdate { id: None, name: user.name.clone(), email: user.email.clone(), active: user.active };
+                self.update_user(&user.id, &set)
+            });
+            problems.note(result, || place("users", index, &user.id))?;
+        }
+        let mut groups = Definitions::of("groups");
+        for (index, group) in bundle.groups.iter().enumerate() {
+            let result = groups.define(fold(&group.id), index).and_then(|()| {
+                if self.draft.directory.find_group(&group.id).is_none() {
+                    self.create_group(&group.id, "")?;
+                }
+                self.update_group(&group.id, None, group.name.as_deref())
+            });
+            problems.note(result, || place("groups", index, &group.id))?;
+        }
+        Ok(())
+    }
+
+    /// A reference that cannot be created stays unknown, and is reported where it is used.
+    fn create_if_unknown(&mut self, reference: &str) {
+        let directory = &self.draft.directory;
+        let _ = match reference.split_once(':') {
+            Some((prefix, id)) if prefix.eq_ignore_ascii_case("user") && directory.find_user(id).is_none() => {
+                self.create_user(id, "", "")
+            }
+            Some((prefix, id)) if prefix.eq_ignore_ascii_case("group") && directory.find_group(id).is_none() => {
+                self.create_group(id, "")
+            }
+            _ => return,
+        };
+    }
+
+    fn import_members(&mut self, bundle: &Bundle, problems: &mut Problems) -> Result<(), Error> {
+        let groups = bundle.groups.iter().enumerate();
+        let groups: Vec<_> =
+            groups.filter_map(|(index, group)| Some((index, group, self.own_group(&group.id).ok()?))).collect();
+        // Emptying them all first lets a file reverse a nesting without passing through a cycle.
+        for &(_, _, id) in groups.iter().filter(|(_, group, _)| group.members.is_some()) {
+            self.empty_group(id);
+        }
+        for (index, group, id) in groups {
+            for (key, members) in
+                [("members", group.members.as_deref().unwrap_or_default()), ("add_members", &group.add_members)]
+            {
+                for (position, member) in members.iter().enumerate() {
+                    let result = self.principal(member).and_then(|member| self.join(id, member));
+                    problems.note(result, || format!("{}, {key}[{position}]", place("groups", index, &group.id)))?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn import_catalog(&mut self, bundle: &Bundle, problems: &mut Problems) -> Result<(), Error> {
+        let mut roles = Definitions::of("roles");
+        for (index, role) in bundle.roles.iter().enumerate() {
+            let result = roles.define(fold(&role.name), index).and_then(|()| self.save_role(role));
+            problems.note(result, || place("roles", index, &role.name))?;
+        }
+        let mut masters = Definitions::of("master_acls");
+        for (index, master) in bundle.master_acls.iter().enumerate() {
+            let result =
+                masters.define(fold(&master.name), index).and_then(|()| self.save_master(&master.name, &master.acl));
+            problems.note(result, || place("master_acls", index, &master.name))?;
+        }
+        Ok(())
+    }
+
+    fn import_elements(&mut self, elements: &[BundleElement], problems: &mut Problems) -> Result<(), Error> {
+        let place = |index: usize| place("elements", index, &elements[index].path);
+        // Containers first, so that each has its own ACL before anything copies it.
+        let mut order: Vec<usize> = (0..elements.len()).collect();
+        order.sort_by_cached_key(|&index| elements[index].path.trim_end_matches('/').matches('/').count());
+        let mut definitions = Definitions::of("elements");
+        let mut imported = Vec::with_capacity(elements.len());
+        for index in order {
+            let element = &elements[index];
+            let first_warning = self.notes.warnings.len();
+            let result = self.find_or_create(element.kind, &element.path).and_then(|(id, is_new)| {
+                definitions.define(id, index)?;
+                self.import_policy(id, is_new, element).map(|()| (index, id))
+            });
+            imported.extend(problems.note(result, || place(index))?);
+            for warning in &mut self.notes.warnings[first_warning..] {
+                *warning = format!("{}: {warning}", place(index));
+            }
+        }
+        for (index, id) in imported {
+            let result = self.import_links(id, &elements[index]);
+            problems.note(result, || place(index))?;
+        }
+        Ok(())
+    }
+
+    /// The element at `path`, and whether it had to be created. Missing containers are created too.
+    fn find_or_create(&mut self, kind: Kind, path: &str) -> Result<(ElementId, bool), Error> {
+        let names = segments(path)?;
+        let (fits, shape) = match kind {
+            Kind::Folder | Kind::Category => (true, ""),
+            Kind::Document => (!names.is_empty(), "/Folder/Name"),
+            Kind::ContentAdmin => (names.is_empty(), "/"),
+            Kind::LayoutDescriptor => (names.len() == 2, "/Style/Name"),
+            Kind::DocType | Kind::Field | Kind::LayoutStyle => (names.len() == 1, "/Name"),
+        };
+        let misshapen = || Error::invalid(format!("the path of a {kind} looks like `{shape}`"));
+        if !fits {
+            return Err(misshapen());
+        }
+        let (mut current, container) = origin(kind);
+        let mut is_new = false;
+        for (level, name) in names.iter().enumerate() {
+            let expected = if level + 1 == names.len() { kind } else { container };
+            let found = self.draft.named(expected, current, name);
+            if let Some(other) = found.filter(|&id| self.draft.kind(id) != Some(expected)) {
+                let message = format!("{} is in the way of a {expected} of that name", quote(&self.address(other)));
+                return Err(Error::new(ErrorKind::AlreadyExists, message));
+            }
+            is_new = found.is_none();
+            current = Some(found.unwrap_or_else(|| self.add(current, name, &self.inherited(expected, current))));
+        }
+        Ok((current.ok_or_else(misshapen)?, is_new))
+    }
+
+    fn import_policy(&mut self, id: ElementId, is_new: bool, element: &BundleElement) -> Result<(), Error> {
+        let kind = element.kind;
+        let mut policy = self.draft.policy(id).cloned().unwrap_or(Policy::bare(kind));
+        if let Some(acl) = &element.acl {
+            policy.acl = acl.as_deref().map(|entries| self.acl(entries, |named| kind.check(named))).transpose()?;
+            if is_new {
+                policy.restricted = Permissions::NONE;
+            }
+        }
+        if !element.entries.is_empty() {
+            let set = self.entries(&element.entries, |named| kind.check(named))?;
+            let acl: Acl = policy.entries().iter().copied().chain(set).collect();
+            policy.acl = (policy.acl.is_some() || !acl.entries().is_empty()).then_some(acl);
+        }
+        if let Some(restricted) = element.restricted {
+            kind.check(restricted).map_err(|error| error.at("restricted"))?;
+            if kind == Kind::ContentAdmin && !restricted.is_empty() {
+                return Err(Error::invalid("content-admin cannot be restricted: its ACL alone decides"));
+            }
+            policy.restricted = restricted;
+        }
+        if self.draft.policy(id) != Some(&policy) {
+            self.draft.set_policy(&[id], Some(&policy));
+        }
+        Ok(())
+    }
+
+    fn import_links(&mut self, id: ElementId, element: &BundleElement) -> Result<(), Error> {
+        if let Some(metadata) = element.details.as_deref().filter(|&metadata| *metadata != Metadata::default()) {
+            self.set_metadata(id, element.kind, metadata).map_err(|error| error.at("details"))?;
+        }
+        let Some(categories) = &element.categories else { return Ok(()) };
+        if element.kind != Kind::Document {
+            return Err(Error::invalid(format!("a {} has no `categories`; only a document does", element.kind)));
+        }
+        let categories = categories.iter().map(|category| self.element_of(Kind::Category, category));
+        let categories = categories.collect::<Result<_, _>>().map_err(|error| error.at("categories"))?;
+        self.edit_details(id, |details| details.categories = categories);
+        Ok(())
+    }
+}

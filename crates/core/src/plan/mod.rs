@@ -1,0 +1,278 @@
+//! The one path for every change: actions are authorised and resolved into edits, all of them or none.
+
+mod assign;
+mod catalog;
+mod collision;
+mod documents;
+mod elements;
+mod import;
+mod people;
+
+use std::collections::BTreeMap;
+
+pub use self::assign::Skip;
+pub use self::collision::Rejection;
+pub use self::documents::MAX_TEXT_BYTES;
+use crate::Permission::Protect;
+use crate::error::quote;
+use crate::{
+    Acl, Action, Actor, Edit, ElementId, ElementRef, Entry, Error, Impact, Kind, Missing, NamedEntry, Permission,
+    Permissions, Principal, Repository, Sight, Timestamp, wording,
+};
+
+/// Who makes a change, and when.
+#[derive(Clone, Copy, Debug)]
+pub struct Context {
+    actor: Actor,
+    now: Timestamp,
+}
+
+impl Context {
+    /// A change by `actor` at `now`.
+    pub fn new(actor: impl Into<Actor>, now: Timestamp) -> Self {
+        Self { actor: actor.into(), now }
+    }
+}
+
+/// An authorised change, resolved against one state. Planning is the only way to get one.
+#[derive(Clone, Debug)]
+pub struct Plan {
+    before: Repository,
+    after: Repository,
+    edits: Vec<Edit>,
+    notes: Notes,
+}
+
+/// What planning found out besides the edits.
+#[derive(Clone, Debug, Default)]
+struct Notes {
+    steps: Vec<String>,
+    created: Vec<ElementId>,
+    skipped: BTreeMap<Skip, Vec<ElementId>>,
+    warnings: Vec<String>,
+}
+
+impl Plan {
+    /// The state that it was planned on.
+    pub fn before(&self) -> &Repository {
+        &self.before
+    }
+
+    /// The state that committing it gives.
+    pub fn after(&self) -> &Repository {
+        &self.after
+    }
+
+    /// What it changes. Empty if the repository is already as asked.
+    pub fn edits(&self) -> &[Edit] {
+        &self.edits
+    }
+
+    /// Who gains and loses what.
+    pub fn impact(&self) -> Impact {
+        Impact::between(&self.before, &self.after)
+    }
+
+    /// Each action in words.
+    pub fn steps(&self) -> &[String] {
+        &self.notes.steps
+    }
+
+    /// The whole change in one line.
+    pub fn summary(&self) -> String {
+        match self.steps() {
+            [] => "No change".to_owned(),
+            [only] => only.clone(),
+            [first, rest @ ..] => format!("{first}, and {}", wording::count(rest.len(), "more step")),
+        }
+    }
+
+    /// The element that each `Create` and `Copy` made, in order.
+    pub fn created(&self) -> &[ElementId] {
+        &self.notes.created
+    }
+
+    /// The targets of assignments that were left as they are, by cause.
+    pub fn skipped(&self) -> &BTreeMap<Skip, Vec<ElementId>> {
+        &self.notes.skipped
+    }
+
+    /// Input that was accepted, but stored in an equivalent form.
+    pub fn warnings(&self) -> &[String] {
+        &self.notes.warnings
+    }
+}
+
+impl Repository {
+    /// Resolves actions in order, and authorises each against this state, never against an earlier action's result.
+    pub fn plan(&self, context: Context, actions: &[Action]) -> Result<Plan, Error> {
+        let sight = self.sight(context.actor);
+        let mut planner = Planner { before: self, sight, context, draft: self.clone(), notes: Notes::default() };
+        for (index, action) in actions.iter().enumerate() {
+            let step = planner.perform(action);
+            let step =
+                step.map_err(|error| if actions.len() > 1 { error.at(format!("step {}", index + 1)) } else { error })?;
+            planner.notes.steps.push(step);
+        }
+        planner.guard_administration()?;
+        let Planner { draft, notes, .. } = planner;
+        Ok(Plan { edits: self.diff(&draft), before: self.clone(), after: draft, notes })
+    }
+}
+
+/// An action done, in words.
+type Step = Result<String, Error>;
+
+struct Planner<'a> {
+    before: &'a Repository,
+    /// The actor's rights in `before`.
+    sight: Sight<'a>,
+    context: Context,
+    draft: Repository,
+    notes: Notes,
+}
+
+impl Planner<'_> {
+    fn perform(&mut self, action: &Action) -> Step {
+        match action {
+            Action::Assign(assignment) => self.assign(assignment),
+            Action::Create { kind, parent, name, acl } => self.create(*kind, parent.as_ref(), name, acl.as_deref()),
+            Action::Rename { element, name } => self.rename(element, name),
+            Action::Move { element, to, acls } => self.relocate(element, to, *acls),
+            Action::Copy { element, to, name, acls } => self.copy(element, to.as_ref(), name.as_deref(), *acls),
+            Action::Delete { element } => self.delete(element),
+            Action::Describe { element, set } => self.describe(element, set),
+            Action::File { document, category } => self.file(document, category, true),
+            Action::Unfile { document, category } => self.file(document, category, false),
+            Action::CheckOut { document } => self.check_out(document),
+            Action::CheckIn { document, body, comment } => self.check_in(document, body, comment),
+            Action::CancelCheckOut { document } => self.cancel_check_out(document),
+            Action::Publish { document, version } => self.publish(document, Some(*version)),
+            Action::Withdraw { document } => self.publish(document, None),
+            Action::CreateUser { id, name, email } => self.create_user(id, name, email),
+            Action::UpdateUser { id, set } => self.update_user(id, set),
+            Action::CreateGroup { id, name } => self.create_group(id, name),
+            Action::UpdateGroup { id, new_id, name } => self.update_group(id, new_id.as_deref(), name.as_deref()),
+            Action::DeletePrincipal { principal } => self.delete_principal(principal),
+            Action::AddMember { group, member } => self.change_member(group, member, true),
+            Action::RemoveMember { group, member } => self.change_member(group, member, false),
+            Action::SaveRole(role) => self.save_role(role),
+            Action::DeleteRole { name } => self.delete_role(name),
+            Action::SaveMasterAcl { name, acl } => self.save_master(name, acl),
+            Action::DeleteMasterAcl { name } => self.delete_master(name),
+            Action::SetWithoutAcl(setting) => self.set_without_acl(*setting),
+            Action::Import { bundle, create_principals } => self.import(bundle, *create_principals),
+        }
+    }
+
+    /// Judges the outcome, so that no route to `content-admin` is missed: a group, an import or a deactivation.
+    fn guard_administration(&self) -> Result<(), Error> {
+        let admin = ElementId::CONTENT_ADMIN;
+        let same_acl = self.before.policy(admin) == self.draft.policy(admin);
+        if same_acl && self.before.directory.is_shared_with(&self.draft.directory) {
+            return Ok(());
+        }
+        let [was, is] = [self.before, &self.draft].map(|state| {
+            Kind::ContentAdmin.permissions().iter().map(|held| state.who_can(held, admin)).collect::<Vec<_>>()
+        });
+        if !same_acl || was != is {
+            let cause = "this change alters who holds what on content-admin";
+            self.sight.require(Protect, admin).map_err(|error| error.with_hint(cause))?;
+        }
+        if is[Protect.index()].is_empty() && !was[Protect.index()].is_empty() {
+            return Err(Error::conflict("this would take PROTECT on content-admin from its last active holder")
+                .with_hint("give it to someone else first"));
+        }
+        Ok(())
+    }
+
+    fn is_new(&self, element: ElementId) -> bool {
+        !self.before.contains(element)
+    }
+
+    fn knows(&self, element: ElementId) -> bool {
+        self.is_new(element) || self.sight.knows(element)
+    }
+
+    /// An element that this change creates was authorised on the nearest container that already existed.
+    fn require(&self, permission: Permission, element: ElementId) -> Result<(), Error> {
+        if self.is_new(element) { Ok(()) } else { self.sight.require(permission, element) }
+    }
+
+    /// Requires the permission on `top` and on all that it holds, without naming anything hidden.
+    fn require_throughout(&self, permission: Permission, top: ElementId) -> Result<(), Error> {
+        for element in self.draft.subtree(top) {
+            if !self.knows(element) {
+                let element = self.address(top);
+                let message =
+                    format!("you need {permission} on something in {} that is hidden from you", quote(&element));
+                return Err(Error::security(message, Missing { permission: Some(permission), element }));
+            }
+            self.require(permission, element)?;
+        }
+        Ok(())
+    }
+
+    fn element(&self, reference: &ElementRef) -> Result<(ElementId, Kind), Error> {
+        let id = self.draft.resolve(reference)?;
+        self.draft.kind(id).filter(|_| self.knows(id)).map(|kind| (id, kind)).ok_or_else(|| reference.not_found())
+    }
+
+    fn element_of(&self, expected: Kind, reference: &ElementRef) -> Result<ElementId, Error> {
+        match self.element(reference)? {
+            (id, kind) if kind == expected => Ok(id),
+            (id, _) => Err(Error::invalid(format!("{} is not a {expected}", quote(&self.address(id))))),
+        }
+    }
+
+    /// The element's container in the draft, unless the actor may not know it.
+    fn visible_parent(&self, element: ElementId) -> Option<ElementId> {
+        let parent = self.draft.parent(element);
+        if self.is_new(element) || parent != self.before.parent(element) { parent } else { self.sight.parent(element) }
+    }
+
+    /// The element as `kind:/path` in the draft, with hidden containers left out.
+    fn address(&self, element: ElementId) -> String {
+        let path = self.draft.path_along(element, |step| self.visible_parent(step));
+        self.draft.kind(element).map_or_else(|| element.to_string(), |kind| format!("{kind}:{path}"))
+    }
+
+    /// The element as a step names it: a folder or document by its bare path.
+    fn label(&self, element: ElementId) -> String {
+        wording::bare(&self.address(element)).to_owned()
+    }
+
+    /// Only those who see the directory get suggestions from it.
+    fn principal(&self, reference: &str) -> Result<Principal, Error> {
+        self.draft.directory.resolve(reference).map_err(|error| match error.kind {
+            crate::ErrorKind::NotFound if !self.sight.is_manager() => Error::not_found(error.message.clone()),
+            _ => error,
+        })
+    }
+
+    fn acl(&mut self, entries: &[NamedEntry], check: impl Fn(Permissions) -> Result<(), Error>) -> Result<Acl, Error> {
+        Ok(self.entries(entries, check)?.into_iter().collect())
+    }
+
+    /// Resolves entries, which may only mention what `check` accepts. Entries for one principal add up.
+    fn entries(
+        &mut self,
+        entries: &[NamedEntry],
+        check: impl Fn(Permissions) -> Result<(), Error>,
+    ) -> Result<Vec<Entry>, Error> {
+        let mut merged: BTreeMap<Principal, (Permissions, Permissions)> = BTreeMap::new();
+        for (index, entry) in entries.iter().enumerate() {
+            let principal = check(entry.allow | entry.deny).and_then(|()| self.principal(&entry.principal));
+            let (allow, deny) =
+                merged.entry(principal.map_err(|error| error.at(format!("entry {}", index + 1)))?).or_default();
+            *allow |= entry.allow;
+            *deny |= entry.deny;
+        }
+        for (&principal, &(allow, deny)) in merged.iter().filter(|(_, (allow, deny))| !(*allow & *deny).is_empty()) {
+            let stored = if matches!(principal, Principal::User(_)) { "unset" } else { "denied" };
+            let name = quote(&self.draft.directory.reference(principal));
+            self.notes.warnings.push(format!("{name} is both allowed and denied {}; stored as {stored}", allow & deny));
+        }
+        Ok(merged.into_iter().map(|(principal, (allow, deny))| Entry::new(principal, allow, deny)).collect())
+    }
+}
