@@ -8,8 +8,8 @@ use serde::{Deserialize, Serialize};
 use crate::catalog::Catalog;
 use crate::column::Column;
 use crate::{
-    Details, Directory, Edit, ElementId, Error, ErrorKind, Group, GroupId, Policy, PolicyId, Principal, Repository,
-    User, UserId,
+    Commit, Details, Directory, Edit, ElementId, Error, ErrorKind, Group, GroupId, Policy, PolicyId, Principal,
+    Repository, User, UserId,
 };
 
 /// The first byte of every encoding. Stored data keeps its number, so a new layout needs a new one.
@@ -90,6 +90,18 @@ impl Edit {
     }
 
     /// Reads what [`Edit::to_bytes`] wrote.
+    pub fn from_bytes(bytes: &[u8]) -> Result<Vec<Self>, Error> {
+        decode(bytes)
+    }
+}
+
+impl Commit {
+    /// Part of the log, as it is sent to an administrator's console.
+    pub fn to_bytes(commits: &[Self]) -> Result<Vec<u8>, Error> {
+        encode(&commits)
+    }
+
+    /// Reads what [`Commit::to_bytes`] wrote.
     pub fn from_bytes(bytes: &[u8]) -> Result<Vec<Self>, Error> {
         decode(bytes)
     }
