@@ -1,6 +1,29 @@
 //! Generated repositories: the demo, and the workloads that the benchmarks measure.
 
-use whocan_core::Action;
+mod demo;
+mod workload;
+
+use whocan_core::bundle::BundleElement;
+use whocan_core::{Action, Bundle, Kind, NamedEntry};
+
+pub use demo::demo;
+
+/// What [`chapters`] can make: the demo, then the workloads.
+pub const NAMES: [&str; 4] = ["publisher", "medium", "large", "hostile"];
+
+const DAY: i64 = 24 * 60 * 60;
+
+/// The commits that make the sample of this name, oldest first. They are the same on every call.
+pub fn chapters(name: &str) -> Option<Vec<Chapter>> {
+    let workload = match name {
+        "publisher" => return Some(demo()),
+        "medium" => workload::MEDIUM,
+        "large" => workload::LARGE,
+        "hostile" => workload::HOSTILE,
+        _ => return None,
+    };
+    Some(vec![Chapter::import(workload.bundle(), DAY, &format!("Load the {name} workload"))])
+}
 
 /// One commit in the making of a sample repository.
 #[derive(Clone, Debug)]
@@ -17,6 +40,13 @@ pub struct Chapter {
     pub uploads: Vec<Upload>,
 }
 
+impl Chapter {
+    fn import(bundle: Bundle, seconds_ago: i64, reason: &str) -> Self {
+        let actions = vec![Action::Import { bundle: bundle.into(), create_principals: false }];
+        Self { actor: None, seconds_ago, reason: reason.to_owned(), actions, uploads: Vec::new() }
+    }
+}
+
 /// The content of one version of a document.
 #[derive(Clone, Debug)]
 pub struct Upload {
@@ -28,4 +58,15 @@ pub struct Upload {
     pub comment: String,
     /// The bytes.
     pub content: Vec<u8>,
+}
+
+/// An element whose ACL is what `entries` say about the permissions of its kind.
+fn element(kind: Kind, path: impl Into<String>, entries: &[NamedEntry]) -> BundleElement {
+    let supported = kind.permissions();
+    let limited = entries.iter().filter(|entry| !((entry.allow | entry.deny) & supported).is_empty()).map(|entry| {
+        NamedEntry { principal: entry.principal.clone(), allow: entry.allow & supported, deny: entry.deny & supported }
+    });
+    let mut element = BundleElement::new(kind, path);
+    element.acl = Some(Some(limited.collect()));
+    element
 }

@@ -1,0 +1,47 @@
+//! The demo: Harbourlight Press, an invented publisher of news, books and magazines.
+
+mod folders;
+mod history;
+mod people;
+mod schema;
+
+use whocan_core::Permission::{List, Protect, Publish, Read, Write};
+use whocan_core::{Bundle, NamedEntry, Permissions};
+
+use crate::{Chapter, DAY};
+
+const BROWSE: Permissions = Permissions::of(&[Read, List]);
+const AUTHOR: Permissions = Permissions::of(&[Read, Write, List]);
+const MANAGE: Permissions = Permissions::of(&[Protect]);
+const RELEASE: Permissions = Permissions::of(&[Publish]);
+
+/// A tidy repository, imported by the operator, and then three months in which people make it drift.
+///
+/// | Who | Is |
+/// |---|---|
+/// | `ada` | the only holder of PROTECT on `content-admin` |
+/// | `omar` | an administrator without it |
+/// | `mei` | no administrator, but holds PROTECT throughout `/Magazines` |
+/// | `tomas` | an author in `/News`, who cannot publish |
+/// | `priya` | a publisher in `/News` |
+/// | `bob` | in `editors`, but denied WRITE in `/News/Politics` as one of the `interns` |
+/// | `carla` | a contractor |
+pub fn demo() -> Vec<Chapter> {
+    let mut bundle = Bundle::default();
+    (bundle.users, bundle.groups) = people::directory();
+    bundle.roles = schema::roles();
+    bundle.master_acls = schema::master_acls();
+    bundle.elements = [schema::elements(), folders::elements()].concat();
+    let import = Chapter::import(bundle, 90 * DAY, "Move in from the old content server");
+    [import].into_iter().chain(history::chapters()).collect()
+}
+
+/// Entries that allow each group its permissions.
+fn allowing(groups: &[(&str, Permissions)]) -> Vec<NamedEntry> {
+    groups.iter().map(|&(group, permissions)| NamedEntry::allow(format!("group:{group}"), permissions)).collect()
+}
+
+/// The items of a list that is written with commas.
+fn items(list: &str) -> impl Iterator<Item = &str> + Clone {
+    list.split(',').map(str::trim).filter(|item| !item.is_empty())
+}
