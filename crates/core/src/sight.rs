@@ -161,7 +161,7 @@ impl<'a> Sight<'a> {
     /// As much of the element's details as the actor may see.
     ///
     /// READ shows all but links to hidden elements. PUBLISH shows version numbers and dates. LIST on a
-    /// category or type shows that the document is in it.
+    /// category or type shows that the document is in it. Anyone sees their own check-out.
     pub fn details(&self, element: ElementId) -> Details {
         let all = self.repository.details(element);
         if self.holds(Read, element) {
@@ -171,6 +171,7 @@ impl<'a> Sight<'a> {
         }
         let mut details = Details { doc_type: all.doc_type, categories: all.categories.clone(), ..Details::default() };
         details.retain_links(|list| self.holds(List, list));
+        details.checked_out_by = all.checked_out_by.filter(|&holder| self.actor == holder.into());
         if self.holds(Permission::Publish, element) {
             let outline = |version: &Version| Version { number: version.number, at: version.at, ..Version::default() };
             details.versions = all.versions.iter().map(outline).collect();

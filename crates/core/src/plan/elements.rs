@@ -108,7 +108,8 @@ impl Planner<'_> {
             };
             let copy = self.add(parent, name, &policy);
             // Filing and publishing need rights of their own, so a copy starts with neither.
-            let details = source.details(original).clone();
+            let mut details = source.details(original).clone();
+            details.retain_links(|link| self.knows(link));
             let details = Details { categories: Default::default(), published: None, checked_out_by: None, ..details };
             self.draft.set_details(copy, details);
             copies.insert(original, copy);
@@ -177,8 +178,8 @@ impl Planner<'_> {
 
     /// Requires WRITE on the element's container, which for the top level is `content-admin`.
     fn require_on_container(&self, element: ElementId) -> Result<(), Error> {
-        let container = self.draft.parent(element).unwrap_or(ElementId::CONTENT_ADMIN);
-        if self.knows(container) && self.visible_parent(element) == self.draft.parent(element) {
+        let is_top_level = self.draft.kind(element).and_then(Kind::container).is_none();
+        if let Some(container) = self.visible_parent(element).or(is_top_level.then_some(ElementId::CONTENT_ADMIN)) {
             return self.require(Write, container);
         }
         let element = self.address(element);
@@ -188,7 +189,9 @@ impl Planner<'_> {
 
     fn check_vacant(&self, kind: Kind, parent: Option<ElementId>, name: &str) -> Result<(), Error> {
         check_name(name)?;
-        match self.draft.named(kind, parent, name) {
+        // In a redacted repository, elements whose containers are hidden sit side by side without being siblings.
+        let has_siblings = parent.is_some() || kind.container().is_none();
+        match self.draft.named(kind, parent, name).filter(|_| has_siblings) {
             Some(_) => Err(Error::already_exists(format!("the name {} is already taken there", quote(name)))),
             None => Ok(()),
         }

@@ -17,7 +17,7 @@ use crate::Permission::Protect;
 use crate::error::quote;
 use crate::{
     Acl, Action, Actor, Edit, ElementId, ElementRef, Entry, Error, Impact, Kind, Missing, NamedEntry, Permission,
-    Permissions, Principal, Repository, Sight, Timestamp, wording,
+    Permissions, Principal, Repository, Sight, Timestamp, UserId, fold, wording,
 };
 
 /// Who makes a change, and when.
@@ -175,7 +175,12 @@ impl Planner<'_> {
         let [was, is] = [self.before, &self.draft].map(|state| {
             Kind::ContentAdmin.permissions().iter().map(|held| state.who_can(held, admin)).collect::<Vec<_>>()
         });
-        if !same_acl || was != is {
+        // A sign-in from outside finds its user by id, so a new id hands that user's rights to someone else.
+        let is_renamed = |&user: &UserId| {
+            self.context.actor != user.into()
+                && fold(self.before.directory.id_of(user)) != fold(self.draft.directory.id_of(user))
+        };
+        if !same_acl || was != is || was.iter().flatten().any(is_renamed) {
             let cause = "this change alters who holds what on content-admin";
             self.sight.require(Protect, admin).map_err(|error| error.with_hint(cause))?;
         }

@@ -1,0 +1,16 @@
+//! The core's tests, through its public API, in one binary.
+
+#![allow(clippy::unwrap_used, clippy::panic, reason = "a test fails by panicking")]
+
+mod agreement;
+mod authority;
+mod bundles;
+mod collisions;
+mod manual;
+mod mistakes;
+mod naive;
+mod office;
+mod random;
+mod real_data;
+mod redaction;
+mod round_trips;

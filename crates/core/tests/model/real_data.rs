@@ -1,0 +1,40 @@
+//! Answers on real data equal those of independent implementations.
+
+use std::collections::BTreeSet;
+
+use whocan_core::{Bundle, Permission, Repository};
+
+/// The repository, and the rows of its expected answers.
+pub fn load(name: &str) -> Option<(Repository, BTreeSet<String>)> {
+    let stem = format!("{}/../../../shared/data/{name}", env!("CARGO_MANIFEST_DIR"));
+    let Ok(json) = std::fs::read_to_string(format!("{stem}.json")) else {
+        eprintln!("skipped: ../shared/data/{name}.json is absent");
+        return None;
+    };
+    let expected = std::fs::read_to_string(format!("{stem}.expected.csv")).unwrap();
+    let rows = expected.lines().skip(1).map(str::to_owned).collect();
+    Some((Repository::from_bundle(Bundle::parse(&json).unwrap()).unwrap(), rows))
+}
+
+#[test]
+fn decisions_equal_the_jdks() {
+    let Some((state, expected)) = load("jdk-acl") else { return };
+    let mut rows = BTreeSet::new();
+    for (id, user) in state.directory().users() {
+        for element in state.view(id).elements(whocan_core::Permissions::ALL) {
+            let (kind, held) = (state.kind(element).unwrap(), state.permissions(id, element));
+            rows.insert(format!("{},{kind},{},{held}", user.id, state.path(element)));
+        }
+    }
+    assert_eq!(rows, expected);
+}
+
+#[test]
+fn counts_on_kubernetes_equal_the_expected_ones() {
+    let Some((state, expected)) = load("kubernetes") else { return };
+    let rows = state.directory().users().map(|(id, user)| {
+        let view = state.view(id);
+        format!("{},{}", user.id, Permission::ALL.map(|permission| view.count(permission).to_string()).join(","))
+    });
+    assert_eq!(rows.collect::<BTreeSet<_>>(), expected);
+}

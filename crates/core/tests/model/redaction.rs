@@ -1,0 +1,95 @@
+//! A redacted repository answers its user as the full one does, and holds nothing hidden from them.
+
+use whocan_core::Permission::{List, Protect};
+use whocan_core::{Action, Context, ElementId, ErrorKind, Repository, UserId};
+
+use crate::naive;
+use crate::random::check;
+use crate::round_trips::assert_same;
+
+fn is_visible(state: &Repository, user: UserId, element: ElementId) -> bool {
+    let mut lists = state.parent(element).into_iter().chain(state.details(element).listed_in());
+    element.is_built_in()
+        || !naive::permissions(state, user, element).is_empty()
+        || lists.any(|list| naive::decide(state, user, List, list).0)
+}
+
+/// The names that only hidden elements have.
+pub fn hidden_names(state: &Repository, user: UserId) -> Vec<&str> {
+    let (visible, hidden): (Vec<_>, Vec<_>) = state.elements().partition(|&id| is_visible(state, user, id));
+    let names = hidden.into_iter().map(|id| state.name(id));
+    names.filter(|&name| visible.iter().all(|&id| state.name(id) != name)).collect()
+}
+
+#[test]
+fn the_copy_gives_the_same_permissions_and_holds_nothing_hidden() {
+    check(48, |dice| {
+        let state = dice.repository();
+        for user in naive::users(&state).into_iter().filter(|&user| !state.is_administrator(user)) {
+            let bytes = state.sight(user).redacted().to_bytes().unwrap();
+            let copy = Repository::from_bytes(&bytes).unwrap();
+            for element in state.elements() {
+                assert_eq!(copy.contains(element), is_visible(&state, user, element));
+                assert_eq!(copy.permissions(user, element), naive::permissions(&state, user, element));
+                if state.is_authorized(user, Protect, element) {
+                    for other in naive::users(&state) {
+                        assert_eq!(copy.permissions(other, element), state.permissions(other, element));
+                    }
+                }
+            }
+            let text = String::from_utf8_lossy(&bytes);
+            assert_eq!(hidden_names(&state, user).into_iter().find(|name| text.contains(name)), None);
+            assert_eq!(text.matches("@example.com").count(), 1, "only their own address");
+        }
+    });
+}
+
+#[test]
+fn the_difference_of_two_copies_brings_a_console_up_to_date() {
+    check(24, |dice| {
+        let (mut state, user) = (dice.repository(), UserId(1));
+        let mut console = state.sight(user).redacted();
+        for _ in 0..10 {
+            let next = dice.plan(&state).after().clone();
+            console.apply(&state.sight(user).redacted().diff(&next.sight(user).redacted()));
+            assert_eq!(console.diff(&next.sight(user).redacted()), []);
+            if next.is_administrator(user) {
+                assert_same(&console, &next);
+            }
+            state = next;
+        }
+    });
+}
+
+#[test]
+fn the_copy_plans_as_the_full_repository_does_unless_something_hidden_is_in_the_way() {
+    check(32, |dice| {
+        let state = dice.repository();
+        for user in naive::users(&state).into_iter().filter(|&user| !state.is_administrator(user)) {
+            let copy = state.sight(user).redacted();
+            for _ in 0..30 {
+                let source = if dice.one_in(4) && state.sight(user).is_manager() { &state } else { &copy };
+                let actions = [dice.action(source)];
+                let [full, local] = [&state, &copy].map(|state| state.plan(Context::new(user, 0), &actions));
+                let said = format!("{:?}", full.as_ref().map(|plan| (plan.steps(), plan.warnings())));
+                let asked = format!("{actions:?}");
+                let leaked = |name: &&str| said.contains(name) && !asked.contains(name);
+                assert_eq!(hidden_names(&state, user).into_iter().find(leaked), None, "{said}");
+                match (full, local) {
+                    // Those who may not see the versions cannot tell the next one's number.
+                    (Ok(_), Ok(_)) if matches!(actions[0], Action::CheckIn { .. }) => {}
+                    (Ok(full), Ok(local)) => assert_eq!(full.steps(), local.steps()),
+                    (Ok(_), Err(error)) => panic!("only the copy refuses {asked}: {error}"),
+                    (Err(full), Err(local)) if full.kind == local.kind => {}
+                    (Err(error), _) => assert!(
+                        error.kind == ErrorKind::AlreadyExists
+                            || ["hidden from you", "checked out by someone else", "into itself"]
+                                .iter()
+                                .any(|cause| error.message.contains(cause)),
+                        "only the full repository refuses {asked}: {error}"
+                    ),
+                }
+            }
+        }
+    });
+}
