@@ -1,0 +1,77 @@
+# shellcheck shell=bash
+# Sourced by the other scripts: goes to the repository's root, and installs each tool the first time it is needed.
+set -euo pipefail
+cd "$(dirname "${BASH_SOURCE[0]}")/.."
+
+readonly trunk_version=0.21.14 binaryen_version=132 oldest_node=20
+readonly tools=${XDG_CACHE_HOME:-$HOME/.cache}/whocan/tools
+export PATH=$tools/bin:$PATH:${CARGO_HOME:-$HOME/.cargo}/bin
+
+step() { printf '==> [%d:%02d] %s\n' $((SECONDS / 60)) $((SECONDS % 60)) "$*" >&2; }
+
+fail() {
+  printf 'error: %s\n' "$*" >&2
+  exit 2
+}
+
+# Prints the comment that opens the calling script.
+usage() { sed -n '2,/^[^#]/s/^# \{0,1\}//p' "scripts/${0##*/}"; }
+
+has() { command -v "$1" >/dev/null; }
+
+# need COMMAND DEBIAN_PACKAGE [ADVICE]: installs the package when run as root on Debian, and otherwise says what is missing.
+need() {
+  has "$1" && return
+  if [[ $EUID != 0 ]] || ! has apt-get; then
+    fail "\`$1\` is not on PATH. On Debian: sudo apt-get install $2${3:+. $3}"
+  fi
+  step "Installing $2"
+  apt-get update >&2
+  DEBIAN_FRONTEND=noninteractive apt-get install -y --no-install-recommends "$2" >&2
+}
+
+need_rust() {
+  has cargo || fail "\`cargo\` is not on PATH. Install Rust with rustup"
+  need cc build-essential "Elsewhere, install a C compiler"
+}
+
+need_node() {
+  need npm npm "Elsewhere, install Node.js $oldest_node or later"
+  local version
+  version=$(node --print process.versions.node)
+  ((${version%%.*} >= oldest_node)) || fail "Node.js is $version, and $oldest_node or later is needed"
+}
+
+need_chromium() {
+  [[ -n ${CHROMIUM:-} ]] || has chromium-browser || has google-chrome ||
+    need chromium chromium "Or set CHROMIUM to the path of Chromium or Chrome"
+}
+
+# need_crate COMMAND CRATE VERSION [OPTION...]. Optimising these tools would take far longer than it ever saves.
+need_crate() {
+  [[ $("$1" --version 2>/dev/null) == "$1 $3" ]] && return
+  step "Building $1 $3 into $tools (a few minutes, once)"
+  CARGO_PROFILE_DEV_DEBUG=false cargo install "$2@$3" --bin "$1" --debug --force --root "$tools" "${@:4}"
+}
+
+# need_wasm_bindgen LOCK_FILE: the command must be the very version of the library.
+need_wasm_bindgen() {
+  local version
+  version=$(sed -n '/^name = "wasm-bindgen"$/{n;s/^version = "\(.*\)"$/\1/p;}' "$1")
+  need_crate wasm-bindgen wasm-bindgen-cli "$version"
+}
+
+need_trunk() { need_crate trunk trunk "$trunk_version" --locked; }
+
+need_wasm_opt() {
+  [[ $(wasm-opt --version 2>/dev/null) == "wasm-opt version $binaryen_version"* ]] && return
+  step "Installing wasm-opt $binaryen_version into $tools"
+  npm install --global --prefix "$tools" --no-audit --no-fund "binaryen@$binaryen_version" >&2
+}
+
+# need_packages FOLDER: installs what its package-lock.json lists.
+need_packages() {
+  cmp -s "$1/package-lock.json" "$1/node_modules/.installed" && return
+  step "Installing the npm packages of $1"
+  (cd "$1" && npm ci --no-audit --no-fund >&2 && cp package-lock.json node_modules/.installed)
+}
