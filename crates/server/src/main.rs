@@ -1,1 +1,18 @@
-fn main() {}
+//! The `whocan` binary: the server and the command line.
+//!
+//! Imports point one way: `cli` → `http` → `sign_in` → `ledger` → `storage`. Every rule about access is in
+//! `whocan_core`.
+
+mod cli;
+mod clock;
+mod digest;
+mod failure;
+mod http;
+mod ledger;
+mod sign_in;
+mod storage;
+
+#[tokio::main]
+async fn main() -> std::process::ExitCode {
+    cli::run().await
+}

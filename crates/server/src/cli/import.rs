@@ -1,0 +1,57 @@
+//! `whocan import`.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use clap::Args;
+use whocan_core::Action;
+
+use super::source::{WriteSource, read_bundle};
+use super::{Outcome, output};
+
+const NOTHING_TO_DO: &str = "Nothing to change";
+
+/// Import a bundle as one change, leaving alone what it does not name
+#[derive(Args)]
+pub struct Import {
+    /// The bundle
+    file: PathBuf,
+    #[command(flatten)]
+    source: WriteSource,
+    /// Print who would gain and lose access, and change nothing
+    #[arg(long)]
+    dry_run: bool,
+    /// Create users and groups that the file names but does not define
+    #[arg(long)]
+    create_principals: bool,
+    /// Why, for the log [default: the file's name]
+    #[arg(long)]
+    reason: Option<String>,
+}
+
+impl Import {
+    pub async fn run(self) -> Outcome {
+        let bundle = Arc::new(read_bundle(&self.file)?);
+        let actions = vec![Action::Import { bundle, create_principals: self.create_principals }];
+        let progress = output::spinner(format!("Importing {}", self.file.display()));
+        let (warnings, lines) = if self.dry_run {
+            let plan = self.source.preview(actions).await?;
+            let mut lines = plan.impact().describe();
+            if plan.edits().is_empty() {
+                lines.push(NOTHING_TO_DO.to_owned());
+            } else {
+                lines.extend(lines.is_empty().then(|| "Nobody's access changes".to_owned()));
+                lines.insert(0, plan.summary());
+            }
+            (plan.warnings().to_vec(), lines)
+        } else {
+            let name = self.file.file_name().unwrap_or_default().display();
+            let receipt = self.source.commit(actions, self.reason.unwrap_or(format!("Import {name}"))).await?;
+            let done = format!("Revision {}: {}", receipt.revision, receipt.summary);
+            (receipt.warnings, vec![if receipt.changed { done } else { NOTHING_TO_DO.to_owned() }])
+        };
+        drop(progress);
+        warnings.iter().for_each(|warning| eprintln!("warning: {warning}"));
+        output::lines(lines)
+    }
+}

@@ -1,0 +1,79 @@
+//! The command line, one file a command. Results go to standard output and all else to standard error.
+
+mod check;
+mod export;
+mod import;
+mod link;
+mod output;
+mod recover;
+mod report;
+mod seed;
+mod serve;
+mod source;
+mod token;
+
+use std::io::{self, IsTerminal};
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+use tracing_subscriber::EnvFilter;
+
+/// The exit statuses besides success.
+const NO: u8 = 1;
+const ERROR: u8 = 2;
+
+/// How a command ends.
+type Outcome = anyhow::Result<ExitCode>;
+
+/// See who can access which content and why, and change it safely.
+#[derive(Parser)]
+#[command(name = "whocan", version, after_help = "Exit status: 0 yes or done, 1 no, 2 error.")]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Serve(serve::Serve),
+    Import(import::Import),
+    Export(export::Export),
+    Check(check::Check),
+    Report(report::Report),
+    #[command(subcommand)]
+    Token(token::Token),
+    Link(link::Link),
+    Recover(recover::Recover),
+}
+
+/// Runs the command that the process was started with.
+pub async fn run() -> ExitCode {
+    let command = Arguments::parse().command;
+    let filter = EnvFilter::try_from_env("WHOCAN_LOG").unwrap_or_else(|_| EnvFilter::new("error,whocan=info"));
+    tracing_subscriber::fmt()
+        .with_env_filter(filter)
+        .with_writer(io::stderr)
+        .with_ansi(io::stderr().is_terminal())
+        .init();
+    let outcome = match command {
+        Command::Serve(command) => command.run().await,
+        Command::Import(command) => command.run().await,
+        Command::Export(command) => command.run().await,
+        Command::Check(command) => command.run().await,
+        Command::Report(command) => command.run().await,
+        Command::Token(command) => command.run().await,
+        Command::Link(command) => command.run().await,
+        Command::Recover(command) => command.run().await,
+    };
+    outcome.unwrap_or_else(|error| {
+        // A reader such as `head` has all that it wanted.
+        if error.downcast_ref::<io::Error>().is_some_and(|error| error.kind() == io::ErrorKind::BrokenPipe) {
+            return ExitCode::SUCCESS;
+        }
+        match error.downcast::<whocan_core::Error>() {
+            Ok(refusal) => eprintln!("error: {}", crate::failure::Failure::from(refusal)),
+            Err(error) => eprintln!("error: {error:#}"),
+        }
+        ExitCode::from(ERROR)
+    })
+}

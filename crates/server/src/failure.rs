@@ -1,0 +1,67 @@
+//! The one error type: a problem document, which the API sends and the command line prints.
+
+use std::fmt;
+
+use whocan_core::wire::Problem;
+use whocan_core::{Error, ErrorKind};
+
+/// A result whose error is a [`Failure`].
+pub type Result<T, E = Failure> = std::result::Result<T, E>;
+
+/// A refusal or a fault.
+#[derive(Debug)]
+pub struct Failure(pub Box<Problem>);
+
+impl Failure {
+    /// A fault that is not the caller's.
+    pub fn system(cause: impl fmt::Display) -> Self {
+        Error::new(ErrorKind::System, cause.to_string()).into()
+    }
+
+    /// An error that HTTP has a more exact status for than its class's usual one.
+    pub fn with_status(status: u16, error: Error) -> Self {
+        Self(Box::new(Problem { status, ..error.into() }))
+    }
+
+    /// Adds sentences that say more.
+    pub fn with_details(mut self, details: Vec<String>) -> Self {
+        self.0.details.extend(details);
+        self
+    }
+}
+
+impl From<Error> for Failure {
+    fn from(error: Error) -> Self {
+        Self(Box::new(error.into()))
+    }
+}
+
+impl From<sqlx::Error> for Failure {
+    fn from(error: sqlx::Error) -> Self {
+        match error.as_database_error() {
+            Some(refusal) => Self::system(format_args!("the database failed: {}", refusal.message())),
+            None => Self::system(format_args!("the database failed: {error}")),
+        }
+    }
+}
+
+impl From<tokio::task::JoinError> for Failure {
+    fn from(_: tokio::task::JoinError) -> Self {
+        Self::system("the work stopped unexpectedly")
+    }
+}
+
+/// The cause, then the advice and each further problem on a line of its own.
+impl fmt::Display for Failure {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.0.detail)?;
+        self.0.hint.iter().chain(&self.0.details).try_for_each(|line| write!(f, "\n  {line}"))
+    }
+}
+
+impl std::error::Error for Failure {}
+
+/// Runs work whose time grows with the repository away from the threads that answer requests.
+pub async fn blocking<T: Send + 'static>(work: impl FnOnce() -> Result<T> + Send + 'static) -> Result<T> {
+    tokio::task::spawn_blocking(work).await?
+}

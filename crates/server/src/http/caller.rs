@@ -1,0 +1,98 @@
+//! Who is asking: a bearer token, or a session cookie with its defences against cross-site requests.
+
+use std::sync::Arc;
+
+use axum::extract::{FromRequestParts, Request, State};
+use axum::http::HeaderMap;
+use axum::http::header::{AUTHORIZATION, UPGRADE};
+use axum::http::request::Parts;
+use axum::middleware::Next;
+use axum::response::Response;
+use axum_extra::extract::CookieJar;
+use subtle::ConstantTimeEq;
+use whocan_core::wire::CSRF_HEADER;
+use whocan_core::{Error, ErrorKind, Repository, Sight, UserId};
+
+use super::{App, Reflected, origin};
+use crate::failure::{Failure, Result};
+use crate::ledger::Head;
+use crate::sign_in::{Credential, Secret};
+
+pub const SESSION_COOKIE: &str = "whocan-session";
+
+/// A signed-in user, and the one state from which their request is answered.
+#[derive(Clone)]
+pub struct Caller {
+    pub user: UserId,
+    pub head: Arc<Head>,
+    pub credential: Credential,
+}
+
+impl Caller {
+    /// Whoever the headers' credential belongs to.
+    pub async fn identify(app: &App, headers: &HeaderMap) -> Result<Option<Self>> {
+        let Some(credential) = credential(headers) else { return Ok(None) };
+        Ok(app.accounts.identify(&credential).await?.map(|(user, head)| Self { user, head, credential }))
+    }
+
+    /// The whole repository. Nothing from it may be sent that [`Caller::sight`] has not passed.
+    pub fn repository(&self) -> &Repository {
+        &self.head.repository
+    }
+
+    /// The repository as the caller may see it.
+    pub fn sight(&self) -> Sight<'_> {
+        self.repository().sight(self.user)
+    }
+
+    /// Refuses a change that another site could have made the caller's browser send.
+    pub fn require_intent(&self, headers: &HeaderMap) -> Result<(), Error> {
+        let Some(session) = self.credential.session() else { return Ok(()) };
+        origin::require_own(headers)?;
+        let sent = headers.get(CSRF_HEADER).map(|token| token.as_bytes()).unwrap_or_default();
+        if sent.ct_eq(session.csrf_token().as_bytes()).into() {
+            return Ok(());
+        }
+        Err(Error::new(ErrorKind::Security, format!("the `{CSRF_HEADER}` header is missing or wrong"))
+            .with_hint("reload the page, or send the session's `csrf_token` in it"))
+    }
+}
+
+/// A request with an `Authorization` header stands or falls by it, whatever cookie it has.
+fn credential(headers: &HeaderMap) -> Option<Credential> {
+    let Some(authorization) = headers.get(AUTHORIZATION) else {
+        return Some(Credential::Session(CookieJar::from_headers(headers).get(SESSION_COOKIE)?.value().into()));
+    };
+    let (scheme, token) = authorization.to_str().ok()?.split_once(' ')?;
+    scheme.eq_ignore_ascii_case("bearer").then(|| Credential::Token(Secret::from(token.trim())))
+}
+
+fn not_signed_in() -> Failure {
+    let error = Error::new(ErrorKind::Security, "you are not signed in");
+    Failure::with_status(401, error.with_hint("sign in, or send a valid token as `Authorization: Bearer TOKEN`"))
+}
+
+/// Lets a request through only with a [`Caller`]. It runs before any of the body is read.
+pub async fn authenticate(State(app): State<App>, request: Request, next: Next) -> Result<Response> {
+    let (mut parts, body) = request.into_parts();
+    let caller = Caller::identify(&app, &parts.headers).await?.ok_or_else(not_signed_in)?;
+    if !parts.method.is_safe() {
+        caller.require_intent(&parts.headers)?;
+    } else if parts.headers.contains_key(UPGRADE) && caller.credential.session().is_some() {
+        // Browsers let any page read from a WebSocket.
+        origin::require_own(&parts.headers)?;
+    }
+    if let Some(reflected) = parts.extensions.get::<Reflected>() {
+        reflected.set(caller.head.revision);
+    }
+    parts.extensions.insert(caller);
+    Ok(next.run(Request::from_parts(parts, body)).await)
+}
+
+impl<S: Sync> FromRequestParts<S> for Caller {
+    type Rejection = Failure;
+
+    async fn from_request_parts(parts: &mut Parts, _: &S) -> Result<Self> {
+        parts.extensions.get().cloned().ok_or_else(not_signed_in)
+    }
+}

@@ -1,0 +1,80 @@
+//! How a route hands its actions to the one commit path, on the caller's authority.
+
+use axum::extract::FromRequestParts;
+use axum::http::request::Parts;
+use serde::Deserialize;
+use utoipa::IntoParams;
+use whocan_core::wire::{ChangeRequest, Receipt};
+use whocan_core::{Action, Error};
+
+use super::caller::Caller;
+use super::extract::Json;
+use super::{App, Reflected};
+use crate::failure::{Failure, Result};
+use crate::ledger::{Change, Upload};
+
+pub const IDEMPOTENCY_HEADER: &str = "idempotency-key";
+
+/// What every route that commits answers.
+pub type Committed = Result<Json<Receipt>>;
+
+/// What a route that makes one action takes in its query.
+#[derive(Deserialize, IntoParams)]
+#[serde(deny_unknown_fields)]
+#[into_params(parameter_in = Query)]
+pub struct Remarks {
+    /// Why, for the log.
+    reason: Option<String>,
+    /// The revision that the change was decided on. It is refused if it would no longer do what it did there.
+    base_revision: Option<u64>,
+}
+
+/// The means to commit as the caller.
+pub struct Committer {
+    pub caller: Caller,
+    app: App,
+    idempotency_key: Option<String>,
+    reflected: Reflected,
+}
+
+impl Committer {
+    /// Whether the request has an idempotency key, and so may already have been committed.
+    pub fn may_be_retry(&self) -> bool {
+        self.idempotency_key.is_some()
+    }
+
+    /// Commits one action.
+    pub async fn act(self, remarks: Remarks, action: Action) -> Committed {
+        self.act_all(remarks, vec![action]).await
+    }
+
+    /// Commits actions together.
+    pub async fn act_all(self, Remarks { reason, base_revision }: Remarks, actions: Vec<Action>) -> Committed {
+        let request =
+            ChangeRequest { actions, reason: reason.unwrap_or_default(), base_revision, idempotency_key: None };
+        self.commit(request, Vec::new()).await
+    }
+
+    /// Commits a change, then its uploads, as one.
+    pub async fn commit(self, mut request: ChangeRequest, uploads: Vec<Upload>) -> Committed {
+        request.idempotency_key = request.idempotency_key.or(self.idempotency_key);
+        let ledger = &self.app.ledger;
+        let outcome = ledger.commit(Change { uploads, ..Change::new(self.caller.user, request) }).await;
+        self.reflected.set(outcome.as_ref().map_or_else(|_| ledger.head().revision, |receipt| receipt.revision));
+        outcome.map(Json)
+    }
+}
+
+impl FromRequestParts<App> for Committer {
+    type Rejection = Failure;
+
+    async fn from_request_parts(parts: &mut Parts, app: &App) -> Result<Self> {
+        let key = parts.headers.get(IDEMPOTENCY_HEADER).map(|key| key.to_str().map(str::to_owned)).transpose();
+        Ok(Self {
+            idempotency_key: key.map_err(|_| Error::invalid("the `Idempotency-Key` header is not ASCII text"))?,
+            caller: Caller::from_request_parts(parts, app).await?,
+            app: app.clone(),
+            reflected: parts.extensions.get().cloned().unwrap_or_default(),
+        })
+    }
+}

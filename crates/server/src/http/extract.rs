@@ -1,0 +1,103 @@
+//! Reading paths, queries and bodies, so that whatever is wrong with them comes back as a problem document.
+
+use axum::extract::{FromRequest, FromRequestParts, Request};
+use axum::http::header::{CONTENT_LENGTH, CONTENT_TYPE};
+use axum::http::request::Parts;
+use axum::response::{IntoResponse, Response};
+use futures_util::StreamExt;
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+use whocan_core::Permission::Write;
+use whocan_core::{ElementId, Error, wire, wording};
+
+use super::caller::Caller;
+use crate::failure::{Failure, Result, blocking};
+
+/// The largest JSON body from someone who is not signed in, from a user, and from one who may import.
+const ANONYMOUS_BYTES: u64 = 64 << 10;
+const USER_BYTES: u64 = 16 << 20;
+const IMPORT_BYTES: u64 = 1 << 30;
+
+/// JSON up to this size is parsed in less time than handing it to another thread takes.
+const SMALL_BYTES: usize = 16 << 10;
+
+/// The parameters in a route's path.
+pub struct Path<T>(pub T);
+
+impl<T: DeserializeOwned + Send, S: Send + Sync> FromRequestParts<S> for Path<T> {
+    type Rejection = Failure;
+
+    async fn from_request_parts(parts: &mut Parts, state: &S) -> Result<Self> {
+        let path = axum::extract::Path::from_request_parts(parts, state).await;
+        Ok(Self(path.map_err(|rejection| malformed("the path", &rejection.body_text()))?.0))
+    }
+}
+
+/// The parameters in the query.
+pub struct Query<T>(pub T);
+
+impl<T: DeserializeOwned, S: Sync> FromRequestParts<S> for Query<T> {
+    type Rejection = Failure;
+
+    async fn from_request_parts(parts: &mut Parts, _: &S) -> Result<Self> {
+        let query = axum::extract::Query::try_from_uri(&parts.uri);
+        Ok(Self(query.map_err(|rejection| malformed("the query", &rejection.body_text()))?.0))
+    }
+}
+
+/// The cause in one of axum's rejections, without its preamble.
+fn malformed(place: &str, rejection: &str) -> Error {
+    let cause = rejection.split_once(": ").map_or(rejection, |(_, cause)| cause).replace(" field `", " parameter `");
+    Error::invalid(cause.chars().filter(|character| !character.is_control()).take(300).collect::<String>()).at(place)
+}
+
+/// A JSON body, in a request or a response.
+pub struct Json<T>(pub T);
+
+impl<T: DeserializeOwned + Send + 'static, S: Send + Sync> FromRequest<S> for Json<T> {
+    type Rejection = Failure;
+
+    async fn from_request(request: Request, _: &S) -> Result<Self> {
+        let media_type = request.headers().get(CONTENT_TYPE).and_then(|value| value.to_str().ok()).unwrap_or_default();
+        if !media_type.split(';').next().is_some_and(|name| name.trim().eq_ignore_ascii_case("application/json")) {
+            let error = Error::invalid("the body must be JSON").with_hint("send `Content-Type: application/json`");
+            return Err(Failure::with_status(415, error));
+        }
+        let limit = match request.extensions().get::<Caller>() {
+            Some(caller) if caller.sight().holds(Write, ElementId::CONTENT_ADMIN) => IMPORT_BYTES,
+            Some(_) => USER_BYTES,
+            None => ANONYMOUS_BYTES,
+        };
+        let json = read_body(request, limit).await?;
+        let is_small = json.len() <= SMALL_BYTES;
+        let parse = move || Ok(Self(wire::from_json(&json)?));
+        if is_small { parse() } else { blocking(parse).await }
+    }
+}
+
+impl<T: Serialize> IntoResponse for Json<T> {
+    fn into_response(self) -> Response {
+        axum::Json(self.0).into_response()
+    }
+}
+
+/// Reads a body of at most `limit` bytes. One that declares more is refused unread.
+pub async fn read_body(request: Request, limit: u64) -> Result<Vec<u8>> {
+    let too_large = || {
+        Failure::with_status(413, Error::invalid(format!("the body is larger than {} bytes", wording::number(limit))))
+    };
+    let declared = request.headers().get(CONTENT_LENGTH).and_then(|length| length.to_str().ok()?.parse::<u64>().ok());
+    if declared.is_some_and(|length| length > limit) {
+        return Err(too_large());
+    }
+    let mut body = Vec::new();
+    let mut chunks = request.into_body().into_data_stream();
+    while let Some(chunk) = chunks.next().await {
+        let chunk = chunk.map_err(|_| Error::invalid("the body was cut short"))?;
+        if (body.len() + chunk.len()) as u64 > limit {
+            return Err(too_large());
+        }
+        body.extend_from_slice(&chunk);
+    }
+    Ok(body)
+}

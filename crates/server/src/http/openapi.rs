@@ -1,0 +1,102 @@
+//! Completing the OpenAPI document that the routes generate with what the layers around them do.
+
+use serde_json::{Value, json};
+use utoipa::OpenApi;
+use whocan_core::wire::{CSRF_HEADER, Problem, REVISION_HEADER};
+
+use super::caller::SESSION_COOKIE;
+use super::committer::IDEMPOTENCY_HEADER;
+use super::problem;
+
+#[derive(OpenApi)]
+#[openapi(
+    info(title = "Whocan", description = "See who can access which content and why, and change it safely."),
+    components(schemas(Problem, whocan_core::Kind, whocan_core::Permission))
+)]
+struct Frame;
+
+/// Each status that a problem can have, and what it means.
+const PROBLEMS: [(&str, &str); 8] = [
+    ("400", "The request is malformed."),
+    ("401", "The credential is missing, wrong or ended."),
+    ("403", "The caller lacks a permission, or the request may come from another site."),
+    ("404", "Something named does not exist, or is hidden from the caller."),
+    ("409", "The name is taken, or the repository's state forbids it."),
+    ("413", "The body is too large."),
+    ("415", "The body is not declared as JSON."),
+    ("500", "Something failed that is not the caller's fault."),
+];
+
+/// What the parameters that many paths share mean.
+const PATH_PARAMETERS: [(&str, &str); 4] = [
+    ("element", "An element's id, or its path or `kind:/path`, percent-encoded."),
+    ("user", "A user's id, such as `ada`."),
+    ("group", "A group's id, such as `editors`."),
+    ("principal", "`user:ada` or `group:editors`."),
+];
+
+/// The document as it is served.
+pub fn complete(routes: utoipa::openapi::OpenApi) -> Value {
+    let mut frame = Frame::openapi().merge_from(routes);
+    frame.info.license = None;
+    let mut document = json!(frame);
+    document["security"] = json!([{"token": []}, {"session": []}]);
+    document["components"]["securitySchemes"] = json!({
+        "token": {"type": "http", "scheme": "bearer"},
+        "session": {
+            "type": "apiKey", "in": "cookie", "name": SESSION_COOKIE,
+            "description": format!("A request other than GET must also send the session's token in `{CSRF_HEADER}`."),
+        },
+    });
+    let paths = document["paths"].as_object_mut().into_iter().flat_map(|paths| paths.values_mut());
+    for (method, operation) in paths.filter_map(Value::as_object_mut).flatten() {
+        complete_operation(method, operation);
+    }
+    document
+}
+
+/// A route lists the statuses of its own making, with no body. This adds the rest, and gives each its document.
+fn complete_operation(method: &str, operation: &mut Value) {
+    let has = |pointer| operation.pointer(pointer).is_some();
+    let success = operation.pointer("/responses/200/content/application~1json/schema/$ref").and_then(Value::as_str);
+    let commits = success.is_some_and(|schema| schema.ends_with("/Receipt"));
+    let mut parameters = operation["parameters"].as_array().cloned().unwrap_or_default();
+    let implied = [
+        ("400", !parameters.is_empty() || has("/requestBody")),
+        ("401", !has("/security")),
+        ("403", method != "get"),
+        ("404", commits || parameters.iter().any(|parameter| parameter["in"] == "path")),
+        ("409", commits),
+        ("413", has("/requestBody")),
+        ("415", has("/requestBody/content/application~1json")),
+        ("500", true),
+    ];
+    let responses = &mut operation["responses"];
+    for (status, meaning) in PROBLEMS {
+        if responses.get(status).is_some() || implied.contains(&(status, true)) {
+            let content = json!({problem::MEDIA_TYPE: {"schema": {"$ref": "#/components/schemas/Problem"}}});
+            responses[status] = json!({"description": meaning, "content": content});
+        }
+    }
+    for response in responses.as_object_mut().into_iter().flat_map(|responses| responses.values_mut()) {
+        if response["description"].as_str().is_none_or(str::is_empty) {
+            response["description"] = json!(if commits { "The change was accepted." } else { "Success." });
+        }
+        response["headers"][REVISION_HEADER] = json!({
+            "description": "The revision that the answer reflects.", "required": true, "schema": {"type": "integer"},
+        });
+    }
+
+    for parameter in parameters.iter_mut().filter(|parameter| parameter["in"] == "path") {
+        if let Some((_, meaning)) = PATH_PARAMETERS.iter().find(|(name, _)| parameter["name"] == *name) {
+            parameter["description"] = json!(meaning);
+        }
+    }
+    if commits {
+        parameters.push(json!({
+            "name": IDEMPOTENCY_HEADER, "in": "header", "schema": {"type": "string", "minLength": 1, "maxLength": 255},
+            "description": "Makes a retry safe: the same change under the same key gets the first receipt.",
+        }));
+    }
+    operation["parameters"] = parameters.into();
+}

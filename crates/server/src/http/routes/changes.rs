@@ -1,0 +1,54 @@
+//! Changes of any size: previewing them, committing them, and reading the log of them.
+
+use axum::extract::State;
+use serde::Deserialize;
+use utoipa::IntoParams;
+use utoipa_axum::routes;
+use whocan_core::wire::{ChangeRequest, Receipt};
+use whocan_core::{Commit, Error};
+
+use super::Routes;
+use crate::failure::{Result, blocking};
+use crate::http::App;
+use crate::http::caller::Caller;
+use crate::http::committer::{Committed, Committer};
+use crate::http::extract::{Json, Query};
+
+const DEFAULT_COMMITS: u64 = 100;
+const MAX_COMMITS: u64 = 1000;
+
+pub fn routes() -> Routes {
+    Routes::new().routes(routes!(commit_change)).routes(routes!(get_log))
+}
+
+#[derive(Deserialize, IntoParams)]
+#[serde(deny_unknown_fields)]
+#[into_params(parameter_in = Query)]
+struct Stretch {
+    /// Only commits with a lower revision. Left out, the stretch ends with the newest.
+    before: Option<u64>,
+    /// How many commits at most.
+    #[param(minimum = 1, maximum = 1000, default = 100)]
+    limit: Option<u64>,
+}
+
+/// Commits any actions, all of them or none. Each is authorised against the state before the change.
+#[utoipa::path(post, path = "/changes", tag = "changes", request_body = ChangeRequest,
+    responses((status = 200, body = Receipt)))]
+async fn commit_change(committer: Committer, Json(request): Json<ChangeRequest>) -> Committed {
+    committer.commit(request, Vec::new()).await
+}
+
+/// A stretch of the log, oldest first, in the console's binary form. For administrators.
+#[utoipa::path(get, path = "/log", tag = "console", params(Stretch),
+    responses((status = 200, content_type = "application/octet-stream"), (status = 403)))]
+async fn get_log(State(app): State<App>, caller: Caller, Query(stretch): Query<Stretch>) -> Result<Vec<u8>> {
+    caller.sight().require_administrator("read the history")?;
+    let limit = stretch.limit.unwrap_or(DEFAULT_COMMITS);
+    if !(1..=MAX_COMMITS).contains(&limit) {
+        return Err(Error::invalid(format!("`limit` is from 1 to {MAX_COMMITS}")).into());
+    }
+    let through = stretch.before.unwrap_or(u64::MAX).saturating_sub(1).min(caller.head.revision);
+    let commits = app.ledger.commits(through.saturating_sub(limit), through).await?;
+    blocking(move || Ok(Commit::to_bytes(&commits)?)).await
+}

@@ -1,0 +1,136 @@
+//! Managing passwords, tokens and one-time links: one's own, or with PROTECT on `content-admin`, anyone's.
+
+use axum::extract::State;
+use axum::http::{HeaderMap, StatusCode};
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+use utoipa_axum::routes;
+use whocan_core::Permission::Protect;
+use whocan_core::{ElementId, Error, UserId};
+
+use super::Routes;
+use crate::failure::Result;
+use crate::http::caller::Caller;
+use crate::http::extract::{Json, Path};
+use crate::http::{App, origin};
+use crate::storage::credentials::TokenSummary;
+
+pub fn routes() -> Routes {
+    Routes::new()
+        .routes(routes!(change_password))
+        .routes(routes!(create_link))
+        .routes(routes!(get_credentials))
+        .routes(routes!(create_token))
+        .routes(routes!(revoke_token))
+}
+
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+struct PasswordChange {
+    current: String,
+    #[schema(min_length = 10, max_length = 1024)]
+    new: String,
+}
+
+#[derive(Serialize, ToSchema)]
+struct IssuedLink {
+    url: String,
+    /// In Unix seconds.
+    expires_at: i64,
+}
+
+#[derive(Serialize, ToSchema)]
+struct Credentials {
+    has_password: bool,
+    tokens: Vec<TokenSummary>,
+}
+
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+struct NewToken {
+    /// What it is for.
+    #[schema(min_length = 1, max_length = 200)]
+    name: String,
+}
+
+#[derive(Serialize, ToSchema)]
+struct IssuedToken {
+    id: i64,
+    /// Shown this once.
+    token: String,
+}
+
+/// Changes the caller's password, and ends their other sessions.
+#[utoipa::path(put, path = "/password", tag = "credentials", request_body = PasswordChange, responses((status = 204)))]
+async fn change_password(
+    State(app): State<App>,
+    caller: Caller,
+    Json(form): Json<PasswordChange>,
+) -> Result<StatusCode> {
+    app.accounts.change_password(caller.user, &caller.credential, form.current, form.new).await?;
+    Ok(StatusCode::NO_CONTENT)
+}
+
+/// Makes an invitation or reset link, in place of the user's last. Needs PROTECT on `content-admin`.
+#[utoipa::path(post, path = "/users/{user}/links", tag = "credentials", params(("user" = String, Path)),
+    responses((status = 200, body = IssuedLink), (status = 409)))]
+async fn create_link(
+    State(app): State<App>,
+    caller: Caller,
+    headers: HeaderMap,
+    Path(user): Path<String>,
+) -> Result<Json<IssuedLink>> {
+    // Not even one's own: a link sets a password without asking for the current one.
+    let link = app.accounts.create_link(anyone(&caller, &user)?).await?;
+    Ok(Json(IssuedLink { url: link.url(&origin::base_url(&headers)), expires_at: link.expires_at }))
+}
+
+/// Whether a user has a password, and their tokens.
+#[utoipa::path(get, path = "/users/{user}/credentials", tag = "credentials", params(("user" = String, Path)),
+    responses((status = 200, body = Credentials), (status = 403)))]
+async fn get_credentials(
+    State(app): State<App>,
+    caller: Caller,
+    Path(user): Path<String>,
+) -> Result<Json<Credentials>> {
+    let user = owner(&caller, &user)?;
+    let has_password = app.accounts.has_password(user).await?;
+    Ok(Json(Credentials { has_password, tokens: app.accounts.tokens(user).await? }))
+}
+
+/// Makes a token that acts as the user.
+#[utoipa::path(post, path = "/users/{user}/tokens", tag = "credentials", params(("user" = String, Path)),
+    request_body = NewToken, responses((status = 200, body = IssuedToken), (status = 409)))]
+async fn create_token(
+    State(app): State<App>,
+    caller: Caller,
+    Path(user): Path<String>,
+    Json(form): Json<NewToken>,
+) -> Result<Json<IssuedToken>> {
+    let (id, token) = app.accounts.create_token(owner(&caller, &user)?, &form.name).await?;
+    Ok(Json(IssuedToken { id, token: token.reveal().to_owned() }))
+}
+
+/// Ends a token.
+#[utoipa::path(delete, path = "/users/{user}/tokens/{token}", tag = "credentials",
+    params(("user" = String, Path), ("token" = i64, Path, description = "The token's id.")), responses((status = 204)))]
+async fn revoke_token(
+    State(app): State<App>,
+    caller: Caller,
+    Path((user, token)): Path<(String, i64)>,
+) -> Result<StatusCode> {
+    app.accounts.revoke_token(owner(&caller, &user)?, token).await?;
+    Ok(StatusCode::NO_CONTENT)
+}
+
+/// The user with this id, if that is the caller or the caller may manage anyone's credentials.
+fn owner(caller: &Caller, id: &str) -> Result<UserId, Error> {
+    let own = caller.repository().directory().find_user(id).filter(|&user| user == caller.user);
+    own.map_or_else(|| anyone(caller, id), Ok)
+}
+
+/// The right is checked first, so that a refusal does not say who exists.
+fn anyone(caller: &Caller, id: &str) -> Result<UserId, Error> {
+    caller.sight().require(Protect, ElementId::CONTENT_ADMIN)?;
+    caller.repository().directory().resolve_user(id)
+}

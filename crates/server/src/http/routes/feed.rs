@@ -1,0 +1,196 @@
+//! The feed: a WebSocket that keeps a console's copy equal to what its user may see.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use axum::extract::State;
+use axum::extract::ws::rejection::WebSocketUpgradeRejection;
+use axum::extract::ws::{CloseFrame, Message, WebSocket, WebSocketUpgrade, close_code};
+use axum::response::Response;
+use serde::Deserialize;
+use tokio::time::{Instant, interval_at, timeout};
+use utoipa::IntoParams;
+use utoipa_axum::routes;
+use whocan_core::wire::{Byline, FeedMessage};
+use whocan_core::{Commit, Details, Edit, Error, Repository, Revision, Swap, UserId};
+
+use super::Routes;
+use crate::failure::{Result, blocking};
+use crate::http::App;
+use crate::http::caller::Caller;
+use crate::http::extract::Query;
+use crate::ledger::Head;
+use crate::sign_in::Credential;
+
+/// How often a quiet feed is pinged, so that proxies keep it, and its credential is checked for expiry.
+const HEARTBEAT: Duration = Duration::from_secs(15);
+
+/// How long a console may leave a frame unread.
+const PATIENCE: Duration = Duration::from_secs(60);
+
+/// A console sends only control frames.
+const MAX_INCOMING_BYTES: usize = 1024;
+
+pub fn routes() -> Routes {
+    Routes::new().routes(routes!(open_feed))
+}
+
+#[derive(Deserialize, IntoParams)]
+#[serde(deny_unknown_fields)]
+#[into_params(parameter_in = Query)]
+struct Position {
+    /// The revision of the snapshot that the console has.
+    after: u64,
+}
+
+/// A WebSocket of binary updates to the caller's snapshot: one at once, then one after every commit.
+#[utoipa::path(get, path = "/feed", tag = "console", params(Position),
+    responses((status = 101, description = "The feed is open."), (status = 403)))]
+async fn open_feed(
+    State(app): State<App>,
+    caller: Caller,
+    Query(Position { after }): Query<Position>,
+    upgrade: Result<WebSocketUpgrade, WebSocketUpgradeRejection>,
+) -> Result<Response> {
+    let upgrade = upgrade.map_err(|_| Error::invalid("this route is a WebSocket"))?;
+    if after > caller.head.revision {
+        app.ledger.refresh().await?;
+    }
+    let feed = Feed { app, credential: caller.credential, revision: after, copy: None };
+    let upgrade = upgrade.max_message_size(MAX_INCOMING_BYTES).max_frame_size(MAX_INCOMING_BYTES);
+    Ok(upgrade.on_upgrade(|socket| feed.run(socket)))
+}
+
+/// What the console at the other end holds.
+enum Copy {
+    /// An administrator's: everything.
+    Whole,
+    /// Anyone else's.
+    Redacted(Box<Repository>),
+}
+
+impl Copy {
+    fn of(repository: &Repository, user: UserId) -> Self {
+        let sight = repository.sight(user);
+        if sight.is_administrator() { Self::Whole } else { Self::Redacted(Box::new(sight.redacted())) }
+    }
+}
+
+struct Feed {
+    app: App,
+    credential: Credential,
+    revision: Revision,
+    /// `None` until the first update.
+    copy: Option<Copy>,
+}
+
+impl Feed {
+    async fn run(mut self, mut socket: WebSocket) {
+        let mut stopping = self.app.stopping.subscribe();
+        let code = tokio::select! {
+            outcome = self.follow(&mut socket) => outcome.unwrap_or_else(|failure| {
+                tracing::error!("a feed failed: {failure}");
+                close_code::ERROR
+            }),
+            _ = stopping.wait_for(|&stopping| stopping) => close_code::AWAY,
+        };
+        // Reading on to the other end's reply lets the connection close cleanly, with nothing lost in flight.
+        let farewell = async {
+            send(&mut socket, Message::Close(Some(CloseFrame { code, reason: "".into() }))).await;
+            while let Some(Ok(_)) = socket.recv().await {}
+        };
+        timeout(Duration::from_secs(1), farewell).await.ok();
+    }
+
+    /// Sends updates until there is a reason to close, and returns its code.
+    async fn follow(&mut self, socket: &mut WebSocket) -> Result<u16> {
+        let (mut heads, mut revocations) = (self.app.ledger.subscribe(), self.app.accounts.revocations());
+        let mut heartbeat = interval_at(Instant::now() + HEARTBEAT, HEARTBEAT);
+        loop {
+            for message in self.news().await? {
+                let is_last = !matches!(message, FeedMessage::Update { .. });
+                let frame = blocking(move || Ok(message.to_bytes()?)).await?;
+                if !send(socket, Message::Binary(frame.into())).await || is_last {
+                    return Ok(close_code::NORMAL);
+                }
+            }
+            let is_open = tokio::select! {
+                changed = heads.changed() => changed.is_ok(),
+                changed = revocations.changed() => changed.is_ok(),
+                _ = heartbeat.tick() => send(socket, Message::Ping(Default::default())).await,
+                incoming = socket.recv() => matches!(incoming, Some(Ok(message)) if !matches!(message, Message::Close(_))),
+            };
+            if !is_open {
+                return Ok(close_code::NORMAL);
+            }
+        }
+    }
+
+    /// What the console has not been told yet.
+    async fn news(&mut self) -> Result<Vec<FeedMessage>> {
+        let Some((user, head)) = self.app.accounts.identify(&self.credential).await? else {
+            return Ok(vec![FeedMessage::SignedOut]);
+        };
+        if self.copy.is_some() && head.revision == self.revision {
+            return Ok(Vec::new());
+        }
+        let commits = match self.copy {
+            Some(Copy::Redacted(_)) => Some(Vec::new()),
+            _ => self.app.ledger.recent(self.revision, &head).await?,
+        };
+        let Some(commits) = commits else { return Ok(vec![FeedMessage::Reload]) };
+        self.revision = head.revision;
+        let held = self.copy.take();
+        let (messages, copy) = blocking(move || Ok(advance(held, commits, &head, user))).await?;
+        self.copy = Some(copy);
+        Ok(messages)
+    }
+}
+
+/// The messages that bring a copy up to `head`, and the copy afterwards.
+fn advance(held: Option<Copy>, commits: Vec<Commit>, head: &Arc<Head>, user: UserId) -> (Vec<FeedMessage>, Copy) {
+    let copy = Copy::of(&head.repository, user);
+    let update = |edits| FeedMessage::Update { revision: head.revision, edits, byline: None };
+    if held.is_none() && commits.is_empty() {
+        return (vec![update(Vec::new())], copy);
+    }
+    let messages = match (held.unwrap_or_else(|| Copy::of(&head.before(&commits), user)), &copy) {
+        (Copy::Whole, Copy::Whole) => commits.into_iter().map(in_full).collect(),
+        (Copy::Redacted(old), Copy::Redacted(new)) => {
+            let edits: Option<Vec<Edit>> = old.diff(new).into_iter().map(without_past).collect();
+            vec![edits.map_or(FeedMessage::Reload, update)]
+        }
+        _ => vec![FeedMessage::Reload],
+    };
+    (messages, copy)
+}
+
+fn in_full(Commit { revision, at, actor, reason, summary, edits }: Commit) -> FeedMessage {
+    FeedMessage::Update { revision, edits, byline: Some(Byline { at, actor, reason, summary }) }
+}
+
+/// The edit with its `before` side blanked, or `None` for a kind of edit that this cannot do that for.
+///
+/// Applying an edit never reads that side. Left in, it would show anyone who opened a feed at an old revision
+/// what they have since lost the right to see.
+fn without_past(edit: Edit) -> Option<Edit> {
+    fn blank<T>(swap: Swap<Option<T>>) -> Swap<Option<T>> {
+        Swap { before: None, ..swap }
+    }
+    Some(match edit {
+        Edit::User(id, swap) => Edit::User(id, blank(swap)),
+        Edit::Group(id, swap) => Edit::Group(id, blank(swap)),
+        Edit::Place(id, kind, swap) => Edit::Place(id, kind, blank(swap)),
+        Edit::Policy(elements, swap) => Edit::Policy(elements, blank(swap)),
+        Edit::Details(id, swap) => Edit::Details(id, Box::new(Swap { before: Details::default(), ..*swap })),
+        Edit::Role(key, swap) => Edit::Role(key, blank(swap)),
+        Edit::MasterAcl(key, swap) => Edit::MasterAcl(key, blank(swap)),
+        Edit::Members { .. } | Edit::WithoutAcl(_) => edit,
+        _ => return None,
+    })
+}
+
+/// Whether the frame went out.
+async fn send(socket: &mut WebSocket, message: Message) -> bool {
+    matches!(timeout(PATIENCE, socket.send(message)).await, Ok(Ok(())))
+}

@@ -1,0 +1,222 @@
+//! The one path by which anything is committed: plan on the newest state, store, and only then show.
+
+use std::sync::Arc;
+
+use whocan_core::wire::{self, Byline, ChangeRequest, Receipt};
+use whocan_core::{
+    Action, Actor, Body, Commit, Context, Edit, ElementId, ElementRef, Error, ErrorKind, MAX_TEXT_BYTES, Plan,
+    Rejection, Repository, Revision, Timestamp,
+};
+
+use super::{Head, Ledger, conflict};
+use crate::digest::{self, Digest};
+use crate::failure::{Failure, Result, blocking};
+use crate::storage::log::{self, Entry, Retry};
+use crate::storage::{Connection, bodies, credentials};
+
+/// The longest idempotency key, in bytes.
+const MAX_KEY_BYTES: usize = 255;
+
+/// A request for a change, with who makes it and when.
+pub struct Change {
+    pub actor: Actor,
+    /// What the log calls the operator.
+    pub source: &'static str,
+    pub at: Timestamp,
+    pub request: ChangeRequest,
+    /// Versions to check in after the request's actions.
+    pub uploads: Vec<Upload>,
+    /// Whether it gets a revision even if it edits nothing, because its being asked for belongs in the history.
+    pub is_always_logged: bool,
+}
+
+/// A version to check in, with its content.
+pub struct Upload {
+    /// `None` is the first element that the same change creates.
+    document: Option<ElementRef>,
+    body: Body,
+    comment: String,
+    content: Vec<u8>,
+}
+
+impl Upload {
+    /// Takes the digest of the content, which is slow for a large one.
+    pub fn new(document: Option<ElementRef>, media_type: String, comment: String, content: Vec<u8>) -> Self {
+        let body = Body { digest: digest::hex(&digest::of(&content)), size: content.len() as u64, media_type };
+        Self { document, body, comment, content }
+    }
+}
+
+impl Change {
+    /// A change made now. One by the operator is logged as the command line's.
+    pub fn new(actor: impl Into<Actor>, request: ChangeRequest) -> Self {
+        let (actor, at) = (actor.into(), crate::clock::now());
+        Self { actor, source: "command line", at, request, uploads: Vec::new(), is_always_logged: false }
+    }
+
+    /// A change made now by whoever has the database.
+    pub fn by_operator(actions: Vec<Action>, reason: impl Into<String>) -> Self {
+        Self::new(Actor::Operator, ChangeRequest { actions, reason: reason.into(), ..ChangeRequest::default() })
+    }
+
+    /// Authorises and resolves it on `head`. `since` holds the commits that its preview did not see.
+    pub fn plan(&self, head: &Head, since: &[Commit]) -> Result<Plan> {
+        let repository = &head.repository;
+        if matches!(self.actor, Actor::User(user) if !repository.directory().is_active(user)) {
+            return Err(Error::new(ErrorKind::Security, "your account is no longer active").into());
+        }
+        let check_ins = self.uploads.iter().map(|upload| Action::CheckIn {
+            document: upload.document.clone().unwrap_or(ElementId(repository.id_bound() as u32).into()),
+            body: upload.body.clone(),
+            comment: upload.comment.clone(),
+        });
+        let actions: Vec<Action> = self.request.actions.iter().cloned().chain(check_ins).collect();
+        repository.plan_previewed(Context::new(self.actor, self.at), &actions, since).map_err(|why| match why {
+            Rejection::Refused(error) => error.into(),
+            Rejection::Overtaken(culprits) => conflict::overtaken(head, self.actor, since, &culprits),
+        })
+    }
+
+    fn check_texts(&self) -> Result<(), Error> {
+        let ChangeRequest { reason, idempotency_key, .. } = &self.request;
+        if reason.len() > MAX_TEXT_BYTES || reason.contains('\0') {
+            return Err(Error::invalid(format!("a reason is at most {MAX_TEXT_BYTES} bytes long, and holds no NUL")));
+        }
+        let is_malformed = |key: &str| !(1..=MAX_KEY_BYTES).contains(&key.len()) || key.contains(char::is_control);
+        if idempotency_key.as_deref().is_some_and(is_malformed) {
+            let message = format!("an idempotency key is 1 to {MAX_KEY_BYTES} bytes long, with no control character");
+            return Err(Error::invalid(message));
+        }
+        Ok(())
+    }
+
+    /// The idempotency key, in a form that no other actor's can take.
+    fn key(&self) -> Option<String> {
+        let key = self.request.idempotency_key.as_ref()?;
+        Some(match self.actor {
+            Actor::User(user) => format!("{user}:{key}"),
+            Actor::Operator => format!("operator:{key}"),
+        })
+    }
+
+    /// A digest of what is asked for, which tells a retry from another change under the same key.
+    fn fingerprint(&self) -> Result<Vec<u8>> {
+        let uploads: Vec<_> = self.uploads.iter().map(|up| (&up.document, &up.body, &up.comment)).collect();
+        let json = serde_json::to_vec(&(&self.request.actions, uploads)).map_err(Failure::system)?;
+        Ok(digest::of(&json).to_vec())
+    }
+
+    fn byline(&self, repository: &Repository, summary: String) -> Byline {
+        let actor = match self.actor {
+            Actor::User(user) => repository.directory().reference(user),
+            Actor::Operator => self.source.to_owned(),
+        };
+        Byline { at: self.at, actor, reason: self.request.reason.clone(), summary }
+    }
+}
+
+/// A plan, with all that is to be stored for it.
+struct Prepared {
+    plan: Plan,
+    entry: Entry,
+    hash: Digest,
+    retry: Option<Retry>,
+    uploads: Vec<Upload>,
+    receipt: Receipt,
+}
+
+impl Ledger {
+    /// Commits all of a change or none. It runs to its end even if the caller stops waiting.
+    pub async fn commit(self: &Arc<Self>, change: Change) -> Result<Receipt> {
+        change.check_texts()?;
+        let ledger = self.clone();
+        tokio::spawn(async move { ledger.commit_in_turn(change).await }).await?
+    }
+
+    /// The commits that a change previewed on `base` has not seen.
+    pub async fn unseen(&self, base: Option<Revision>, head: &Head) -> Result<Vec<Commit>> {
+        let base = base.unwrap_or(head.revision);
+        self.recent(base, head).await?.ok_or_else(|| conflict::out_of_reach(base, head))
+    }
+
+    async fn commit_in_turn(&self, change: Change) -> Result<Receipt> {
+        let mut transaction = self.storage.write().await?;
+        let _advancing = self.advancing.lock().await;
+        let head = self.catch_up(&mut transaction).await?;
+        if let Some(key) = change.key()
+            && let Some(first) = log::retry(&mut transaction, &key).await?
+        {
+            return blocking(move || first_receipt(&change, &first)).await;
+        }
+        let since = self.unseen(change.request.base_revision, &head).await?;
+        let previous = log::hash_at(&mut transaction, head.revision).await?;
+        let Prepared { plan, entry, hash, retry, uploads, receipt } =
+            blocking(move || prepare(change, &head, &since, &previous)).await?;
+        if !receipt.changed {
+            return Ok(receipt);
+        }
+
+        log::append(&mut transaction, entry, hash, retry).await?;
+        for upload in uploads {
+            bodies::put(&mut transaction, &upload.body.digest, upload.content).await?;
+        }
+        end_credentials(&mut transaction, &plan).await?;
+        transaction.commit().await?;
+        self.head.send_replace(Arc::new(Head { revision: receipt.revision, repository: plan.after().clone() }));
+        Ok(receipt)
+    }
+}
+
+fn prepare(change: Change, head: &Head, since: &[Commit], previous: &[u8]) -> Result<Prepared> {
+    let plan = change.plan(head, since)?;
+    let changed = !plan.edits().is_empty() || change.is_always_logged;
+    // A new document and its first version are one step to the person who uploads it.
+    let is_new_document = change.uploads.iter().any(|upload| upload.document.is_none());
+    let summary = plan.steps().first().filter(|_| is_new_document).cloned().unwrap_or_else(|| plan.summary());
+    let receipt = Receipt {
+        revision: head.revision + u64::from(changed),
+        changed,
+        summary: summary.clone(),
+        created: plan.created().to_vec(),
+        warnings: plan.warnings().to_vec(),
+    };
+    let byline = change.byline(&head.repository, summary);
+    let entry = Entry { revision: receipt.revision, byline, edits: Edit::to_bytes(plan.edits())? };
+    let retry = change.key().map(|key| -> Result<Retry> {
+        let receipt = serde_json::to_string(&receipt).map_err(Failure::system)?;
+        Ok(Retry { key, fingerprint: change.fingerprint()?, receipt })
+    });
+    Ok(Prepared {
+        hash: entry.hash(previous),
+        retry: retry.transpose()?,
+        plan,
+        entry,
+        uploads: change.uploads,
+        receipt,
+    })
+}
+
+fn first_receipt(change: &Change, first: &Retry) -> Result<Receipt> {
+    if first.fingerprint != change.fingerprint()? {
+        let error = Error::conflict("this idempotency key was used for a different change");
+        return Err(error.with_hint("give each change a key of its own").into());
+    }
+    wire::from_json(first.receipt.as_bytes()).map_err(Failure::system)
+}
+
+/// Ends what deactivated and deleted users signed in with, in the transaction that takes them away.
+///
+/// Reactivation ends them too, in case one was being issued at the very moment of the deactivation.
+async fn end_credentials(db: &mut Connection, plan: &Plan) -> Result<()> {
+    for edit in plan.edits() {
+        let Edit::User(user, swap) = edit else { continue };
+        let Some(before) = &swap.before else { continue };
+        if swap.after.as_ref().is_none_or(|after| after.active != before.active) {
+            credentials::revoke_all(db, *user).await?;
+        }
+        if swap.after.is_none() {
+            credentials::remove_password(db, *user).await?;
+        }
+    }
+    Ok(())
+}

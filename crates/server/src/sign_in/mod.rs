@@ -1,0 +1,188 @@
+//! Who someone is: passwords, sessions, API tokens and one-time links. What they may do is the core's business.
+
+pub mod first_administrator;
+mod identify;
+mod password;
+mod secret;
+
+use std::sync::Arc;
+
+use whocan_core::{Error, ErrorKind, Timestamp, UserId};
+
+pub use self::identify::Credential;
+use self::identify::Recognised;
+pub use self::secret::Secret;
+use crate::clock::now;
+use crate::failure::{Failure, Result};
+use crate::ledger::Ledger;
+use crate::storage::credentials::{self, TokenSummary};
+use crate::storage::{Storage, Transaction};
+
+/// How long a session lasts, in seconds.
+pub const SESSION_LIFE: i64 = 12 * 60 * 60;
+
+/// How long a one-time link lasts, in seconds.
+const LINK_LIFE: i64 = 7 * 24 * 60 * 60;
+
+const MAX_TOKEN_NAME_CHARS: usize = 200;
+
+/// A one-time link with which a user sets a password and signs in.
+pub struct Link {
+    secret: Secret,
+    pub expires_at: Timestamp,
+}
+
+impl Link {
+    /// The link on a server at `base`. Browsers never send a fragment, which keeps the secret out of logs.
+    pub fn url(&self, base: &str) -> String {
+        format!("{}/welcome#{}", base.trim_end_matches('/'), self.secret.reveal())
+    }
+}
+
+/// The credentials of one repository's users.
+pub struct Accounts {
+    ledger: Arc<Ledger>,
+    recognised: Recognised,
+}
+
+impl Accounts {
+    pub fn new(ledger: Arc<Ledger>) -> Self {
+        Self { ledger, recognised: Recognised::default() }
+    }
+
+    /// Starts a session. An unknown user, an inactive one and a wrong password all get the same refusal.
+    pub async fn sign_in(&self, id: &str, password: String) -> Result<(UserId, Secret)> {
+        let refusal = || Failure::with_status(401, Error::new(ErrorKind::Security, "wrong user or password"));
+        let head = self.ledger.refresh().await?;
+        let directory = head.repository.directory();
+        let user = directory.find_user(id).filter(|&user| directory.is_active(user));
+        // Nobody has this number, and looking it up takes as long as looking up anyone.
+        let stored = self.password(user.unwrap_or(UserId(u32::MAX))).await?;
+        let (true, Some(user)) = (password::verify(password, stored.clone()).await?, user) else {
+            return Err(refusal());
+        };
+
+        let mut transaction = self.storage().write().await?;
+        // A reset that came while the password was being checked must not be outlived by this session.
+        if credentials::password(&mut transaction, user).await? != stored {
+            return Err(refusal());
+        }
+        Ok((user, self.start_session(transaction, user).await?))
+    }
+
+    /// Ends a session.
+    pub async fn sign_out(&self, session: &Secret) -> Result<()> {
+        let mut transaction = self.storage().write().await?;
+        credentials::remove_session(&mut transaction, &session.digest()).await?;
+        self.commit_revocation(transaction).await
+    }
+
+    /// Whether the user has set a password.
+    pub async fn has_password(&self, user: UserId) -> Result<bool> {
+        Ok(self.password(user).await?.is_some())
+    }
+
+    /// Changes a password, and ends the user's sessions other than the one that asks.
+    pub async fn change_password(&self, user: UserId, asking: &Credential, current: String, new: String) -> Result<()> {
+        let refusal = || Error::new(ErrorKind::Security, "the current password is wrong").into();
+        let stored = self.password(user).await?;
+        if !password::verify(current, stored.clone()).await? {
+            return Err(refusal());
+        }
+        let hash = password::hash(new).await?;
+        let mut transaction = self.storage().write().await?;
+        if credentials::password(&mut transaction, user).await? != stored {
+            return Err(refusal());
+        }
+        credentials::set_password(&mut transaction, user, &hash, asking.session().map(Secret::digest).as_ref()).await?;
+        self.commit_revocation(transaction).await
+    }
+
+    /// Makes a one-time link for the user, in place of any earlier one.
+    pub async fn create_link(&self, user: UserId) -> Result<Link> {
+        self.require_active(user)?;
+        let link = Link { secret: Secret::generate("")?, expires_at: now() + LINK_LIFE };
+        let mut transaction = self.storage().write().await?;
+        credentials::set_link(&mut transaction, &link.secret.digest(), user, link.expires_at).await?;
+        transaction.commit().await?;
+        Ok(link)
+    }
+
+    /// Whose link it is, unless it is spent or has expired.
+    pub async fn inspect_link(&self, link: &Secret) -> Result<Option<UserId>> {
+        let user = credentials::link(&mut *self.storage().read().await?, &link.digest(), now()).await?;
+        let head = self.ledger.refresh().await?;
+        Ok(user.filter(|&user| head.repository.directory().is_active(user)))
+    }
+
+    /// Spends a link: sets the password, ends the user's sessions and starts a new one.
+    pub async fn redeem_link(&self, link: &Secret, password: String) -> Result<(UserId, Secret)> {
+        let spent = || Error::not_found("this link has been used or has expired").with_hint("ask for a new one");
+        let user = self.inspect_link(link).await?.ok_or_else(spent)?;
+        let hash = password::hash(password).await?;
+        let mut transaction = self.storage().write().await?;
+        credentials::link(&mut transaction, &link.digest(), now()).await?.ok_or_else(spent)?;
+        credentials::set_password(&mut transaction, user, &hash, None).await?;
+        Ok((user, self.start_session(transaction, user).await?))
+    }
+
+    /// Makes a token that acts as the user, and returns its id with it.
+    pub async fn create_token(&self, user: UserId, name: &str) -> Result<(i64, Secret)> {
+        self.require_active(user)?;
+        if !(1..=MAX_TOKEN_NAME_CHARS).contains(&name.chars().count()) || name.contains(char::is_control) {
+            let message = format!("a token's name has 1 to {MAX_TOKEN_NAME_CHARS} characters, on one line");
+            return Err(Error::invalid(message).into());
+        }
+        // The prefix lets a secret scanner recognise a token that has leaked.
+        let token = Secret::generate("whocan_")?;
+        let mut transaction = self.storage().write().await?;
+        let id = credentials::add_token(&mut transaction, &token.digest(), user, name, now()).await?;
+        transaction.commit().await?;
+        Ok((id, token))
+    }
+
+    /// The user's tokens.
+    pub async fn tokens(&self, user: UserId) -> Result<Vec<TokenSummary>> {
+        credentials::tokens(&mut *self.storage().read().await?, user).await
+    }
+
+    /// Ends one of the user's tokens.
+    pub async fn revoke_token(&self, user: UserId, id: i64) -> Result<()> {
+        let mut transaction = self.storage().write().await?;
+        if !credentials::remove_token(&mut transaction, user, id).await? {
+            return Err(Error::not_found(format!("this user has no token {id}")).into());
+        }
+        self.commit_revocation(transaction).await
+    }
+
+    fn storage(&self) -> &Storage {
+        self.ledger.storage()
+    }
+
+    async fn password(&self, user: UserId) -> Result<Option<String>> {
+        credentials::password(&mut *self.storage().read().await?, user).await
+    }
+
+    fn require_active(&self, user: UserId) -> Result<(), Error> {
+        let head = self.ledger.head();
+        let directory = head.repository.directory();
+        if directory.is_active(user) {
+            return Ok(());
+        }
+        Err(Error::conflict(format!("`{}` is inactive", directory.id_of(user))).with_hint("reactivate them first"))
+    }
+
+    async fn start_session(&self, mut transaction: Transaction, user: UserId) -> Result<Secret> {
+        let session = Secret::generate("")?;
+        credentials::add_session(&mut transaction, &session.digest(), user, now(), SESSION_LIFE).await?;
+        self.commit_revocation(transaction).await?;
+        Ok(session)
+    }
+
+    /// Commits a transaction that may have ended credentials, and has every one of them checked again.
+    async fn commit_revocation(&self, transaction: Transaction) -> Result<()> {
+        transaction.commit().await?;
+        self.recognised.forget_all();
+        Ok(())
+    }
+}

@@ -1,0 +1,41 @@
+//! The random secrets behind sessions, tokens and links.
+
+use base64::Engine;
+use base64::engine::general_purpose::URL_SAFE_NO_PAD;
+
+use crate::digest::{self, Digest};
+use crate::failure::{Failure, Result};
+
+/// Text that proves who its holder is. It has no `Debug` or `Display`, so it reaches no log by accident.
+#[derive(Clone)]
+pub struct Secret(String);
+
+impl Secret {
+    /// 256 random bits after a prefix.
+    pub fn generate(prefix: &str) -> Result<Self> {
+        let mut bytes = [0; 32];
+        getrandom::fill(&mut bytes).map_err(|cause| Failure::system(format_args!("no random numbers: {cause}")))?;
+        Ok(Self(format!("{prefix}{}", URL_SAFE_NO_PAD.encode(bytes))))
+    }
+
+    /// The text itself, for its owner alone.
+    pub fn reveal(&self) -> &str {
+        &self.0
+    }
+
+    /// What the database holds in its place. The secret is too random to guess, so a fast hash is enough.
+    pub fn digest(&self) -> Digest {
+        digest::of(self.0.as_bytes())
+    }
+
+    /// The CSRF token of a session. Neither the database nor another site has what it takes to work it out.
+    pub fn csrf_token(&self) -> String {
+        URL_SAFE_NO_PAD.encode(digest::of_fields([b"csrf", self.0.as_bytes()]))
+    }
+}
+
+impl From<&str> for Secret {
+    fn from(text: &str) -> Self {
+        Self(text.to_owned())
+    }
+}

@@ -1,0 +1,135 @@
+//! Passwords, sessions, tokens and one-time links, each of which belongs to a user's number.
+
+use serde::Serialize;
+use utoipa::ToSchema;
+use whocan_core::{Timestamp, UserId};
+
+use super::Connection;
+use crate::digest::Digest;
+use crate::failure::Result;
+
+/// What may be shown of an API token.
+#[derive(Serialize, ToSchema)]
+pub struct TokenSummary {
+    pub id: i64,
+    /// What its owner called it.
+    pub name: String,
+    /// In Unix seconds.
+    pub created_at: i64,
+    /// In Unix seconds, to within a minute.
+    pub last_used_at: Option<i64>,
+}
+
+fn number(user: UserId) -> i64 {
+    user.0.into()
+}
+
+fn user(number: i64) -> Option<UserId> {
+    number.try_into().ok().map(UserId)
+}
+
+/// The user's password hash.
+pub async fn password(db: &mut Connection, user: UserId) -> Result<Option<String>> {
+    let query = sqlx::query_scalar("SELECT hash FROM passwords WHERE user_number = $1");
+    Ok(query.bind(number(user)).fetch_optional(db).await?)
+}
+
+/// Sets a password, and ends the user's link and every session of theirs but `keep`.
+pub async fn set_password(db: &mut Connection, user: UserId, hash: &str, keep: Option<&Digest>) -> Result<()> {
+    let upsert = "INSERT INTO passwords (user_number, hash) VALUES ($1, $2)
+                  ON CONFLICT (user_number) DO UPDATE SET hash = excluded.hash";
+    sqlx::query(upsert).bind(number(user)).bind(hash).execute(&mut *db).await?;
+    let others = sqlx::query("DELETE FROM sessions WHERE user_number = $1 AND digest <> $2");
+    others.bind(number(user)).bind(keep.map_or(Vec::new(), |digest| digest.to_vec())).execute(&mut *db).await?;
+    sqlx::query("DELETE FROM links WHERE user_number = $1").bind(number(user)).execute(db).await?;
+    Ok(())
+}
+
+/// Forgets the user's password.
+pub async fn remove_password(db: &mut Connection, user: UserId) -> Result<()> {
+    sqlx::query("DELETE FROM passwords WHERE user_number = $1").bind(number(user)).execute(db).await?;
+    Ok(())
+}
+
+/// Ends the user's sessions, tokens and link.
+pub async fn revoke_all(db: &mut Connection, user: UserId) -> Result<()> {
+    for sql in [
+        "DELETE FROM sessions WHERE user_number = $1",
+        "DELETE FROM tokens WHERE user_number = $1",
+        "DELETE FROM links WHERE user_number = $1",
+    ] {
+        sqlx::query(sql).bind(number(user)).execute(&mut *db).await?;
+    }
+    Ok(())
+}
+
+/// Adds a session, and clears away those that have expired.
+pub async fn add_session(db: &mut Connection, digest: &Digest, user: UserId, now: Timestamp, life: i64) -> Result<()> {
+    sqlx::query("DELETE FROM sessions WHERE expires_at <= $1").bind(now).execute(&mut *db).await?;
+    let insert = sqlx::query("INSERT INTO sessions (digest, user_number, expires_at) VALUES ($1, $2, $3)");
+    insert.bind(&digest[..]).bind(number(user)).bind(now + life).execute(db).await?;
+    Ok(())
+}
+
+/// Whose session it is, unless it has expired.
+pub async fn session(db: &mut Connection, digest: &Digest, now: Timestamp) -> Result<Option<UserId>> {
+    let query = sqlx::query_scalar("SELECT user_number FROM sessions WHERE digest = $1 AND expires_at > $2");
+    Ok(query.bind(&digest[..]).bind(now).fetch_optional(db).await?.and_then(user))
+}
+
+/// Ends a session.
+pub async fn remove_session(db: &mut Connection, digest: &Digest) -> Result<()> {
+    sqlx::query("DELETE FROM sessions WHERE digest = $1").bind(&digest[..]).execute(db).await?;
+    Ok(())
+}
+
+/// Adds a token, and returns its id.
+pub async fn add_token(db: &mut Connection, digest: &Digest, user: UserId, name: &str, now: Timestamp) -> Result<i64> {
+    let sql = "INSERT INTO tokens (digest, user_number, name, created_at) VALUES ($1, $2, $3, $4) RETURNING id";
+    Ok(sqlx::query_scalar(sql).bind(&digest[..]).bind(number(user)).bind(name).bind(now).fetch_one(db).await?)
+}
+
+/// Whose token it is, and when it was last used.
+pub async fn token(db: &mut Connection, digest: &Digest) -> Result<Option<(UserId, Option<Timestamp>)>> {
+    let query = sqlx::query_as("SELECT user_number, last_used_at FROM tokens WHERE digest = $1");
+    let row: Option<(i64, _)> = query.bind(&digest[..]).fetch_optional(db).await?;
+    Ok(row.and_then(|(number, used)| Some((user(number)?, used))))
+}
+
+/// Records a use of a token.
+pub async fn touch_token(db: &mut Connection, digest: &Digest, now: Timestamp) -> Result<()> {
+    sqlx::query("UPDATE tokens SET last_used_at = $1 WHERE digest = $2")
+        .bind(now)
+        .bind(&digest[..])
+        .execute(db)
+        .await?;
+    Ok(())
+}
+
+/// The user's tokens, oldest first.
+pub async fn tokens(db: &mut Connection, user: UserId) -> Result<Vec<TokenSummary>> {
+    let sql = "SELECT id, name, created_at, last_used_at FROM tokens WHERE user_number = $1 ORDER BY id";
+    let rows = sqlx::query_as(sql).bind(number(user)).fetch_all(db).await?;
+    let summary = |(id, name, created_at, last_used_at)| TokenSummary { id, name, created_at, last_used_at };
+    Ok(rows.into_iter().map(summary).collect())
+}
+
+/// Ends one of the user's tokens, and says whether they had it.
+pub async fn remove_token(db: &mut Connection, user: UserId, id: i64) -> Result<bool> {
+    let delete = sqlx::query("DELETE FROM tokens WHERE user_number = $1 AND id = $2");
+    Ok(delete.bind(number(user)).bind(id).execute(db).await?.rows_affected() > 0)
+}
+
+/// Gives the user a link, in place of any that they had.
+pub async fn set_link(db: &mut Connection, digest: &Digest, user: UserId, expires_at: Timestamp) -> Result<()> {
+    let upsert = "INSERT INTO links (user_number, digest, expires_at) VALUES ($1, $2, $3)
+                  ON CONFLICT (user_number) DO UPDATE SET digest = excluded.digest, expires_at = excluded.expires_at";
+    sqlx::query(upsert).bind(number(user)).bind(&digest[..]).bind(expires_at).execute(db).await?;
+    Ok(())
+}
+
+/// Whose link it is, unless it has expired.
+pub async fn link(db: &mut Connection, digest: &Digest, now: Timestamp) -> Result<Option<UserId>> {
+    let query = sqlx::query_scalar("SELECT user_number FROM links WHERE digest = $1 AND expires_at > $2");
+    Ok(query.bind(&digest[..]).bind(now).fetch_optional(db).await?.and_then(user))
+}

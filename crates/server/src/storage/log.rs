@@ -1,0 +1,109 @@
+//! The append-only log of commits, each chained to the last by a hash.
+
+use whocan_core::wire::Byline;
+use whocan_core::{Commit, Edit, Revision};
+
+use super::{Connection, signed};
+use crate::digest::{self, Digest};
+use crate::failure::Result;
+
+/// A commit as it is stored, with its edits still encoded.
+pub struct Entry {
+    pub revision: Revision,
+    pub byline: Byline,
+    pub edits: Vec<u8>,
+}
+
+impl Entry {
+    /// The commit itself.
+    pub fn decode(self) -> Result<Commit> {
+        let Self { revision, byline: Byline { at, actor, reason, summary }, edits } = self;
+        let edits = Edit::from_bytes(&edits).map_err(|error| error.at(format!("revision {revision} of the log")))?;
+        Ok(Commit { revision, at, actor, reason, summary, edits })
+    }
+
+    /// Its link in the chain. The first entry's `previous` is empty.
+    pub fn hash(&self, previous: &[u8]) -> Digest {
+        let Byline { at, actor, reason, summary } = &self.byline;
+        let (revision, at) = (self.revision.to_be_bytes(), at.to_be_bytes());
+        let texts = [actor, reason, summary].map(String::as_bytes);
+        digest::of_fields([previous, &revision, &at].into_iter().chain(texts).chain([&*self.edits]))
+    }
+}
+
+/// What is kept with a commit so that a retry of it applies nothing.
+pub struct Retry {
+    /// The caller's key, prefixed with who they are.
+    pub key: String,
+    /// A digest of what was asked for.
+    pub fingerprint: Vec<u8>,
+    /// The first answer, as JSON.
+    pub receipt: String,
+}
+
+/// The size of a stretch of the log.
+pub struct Extent {
+    pub commits: u64,
+    pub bytes: u64,
+}
+
+/// The newest revision, or 0.
+pub async fn latest(db: &mut Connection) -> Result<Revision> {
+    let latest: i64 = sqlx::query_scalar("SELECT COALESCE(MAX(revision), 0) FROM log").fetch_one(db).await?;
+    Ok(latest.cast_unsigned())
+}
+
+/// The hash of a revision; empty for revision 0.
+pub async fn hash_at(db: &mut Connection, revision: Revision) -> Result<Vec<u8>> {
+    let query = sqlx::query_scalar("SELECT hash FROM log WHERE revision = $1").bind(signed(revision));
+    Ok(query.fetch_optional(db).await?.unwrap_or_default())
+}
+
+/// The entries later than `after` and no later than `through`, oldest first.
+pub async fn between(db: &mut Connection, after: Revision, through: Revision) -> Result<Vec<Entry>> {
+    let sql = "SELECT revision, at, actor, reason, summary, edits FROM log
+               WHERE revision > $1 AND revision <= $2 ORDER BY revision";
+    let rows = sqlx::query_as(sql).bind(signed(after)).bind(signed(through)).fetch_all(db).await?;
+    let entry = |(revision, at, actor, reason, summary, edits): (i64, _, _, _, _, _)| Entry {
+        revision: revision.cast_unsigned(),
+        byline: Byline { at, actor, reason, summary },
+        edits,
+    };
+    Ok(rows.into_iter().map(entry).collect())
+}
+
+/// How much [`between`] would read.
+pub async fn extent(db: &mut Connection, after: Revision, through: Revision) -> Result<Extent> {
+    let sql = "SELECT COUNT(*), COALESCE(SUM(length(edits)), 0) FROM log WHERE revision > $1 AND revision <= $2";
+    let (commits, bytes): (i64, i64) =
+        sqlx::query_as(sql).bind(signed(after)).bind(signed(through)).fetch_one(db).await?;
+    Ok(Extent { commits: commits.cast_unsigned(), bytes: bytes.cast_unsigned() })
+}
+
+/// What was kept under an idempotency key.
+pub async fn retry(db: &mut Connection, key: &str) -> Result<Option<Retry>> {
+    let query = sqlx::query_as("SELECT idempotency_key, fingerprint, receipt FROM log WHERE idempotency_key = $1");
+    let row = query.bind(key).fetch_optional(db).await?;
+    Ok(row.map(|(key, fingerprint, receipt)| Retry { key, fingerprint, receipt }))
+}
+
+/// Adds an entry. The primary key refuses a second one for the same revision.
+pub async fn append(db: &mut Connection, entry: Entry, hash: Digest, retry: Option<Retry>) -> Result<()> {
+    let sql =
+        "INSERT INTO log (revision, at, actor, reason, summary, edits, hash, idempotency_key, fingerprint, receipt)
+               VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10)";
+    sqlx::query(sql)
+        .bind(signed(entry.revision))
+        .bind(entry.byline.at)
+        .bind(entry.byline.actor)
+        .bind(entry.byline.reason)
+        .bind(entry.byline.summary)
+        .bind(entry.edits)
+        .bind(hash.to_vec())
+        .bind(retry.as_ref().map(|retry| retry.key.clone()))
+        .bind(retry.as_ref().map(|retry| retry.fingerprint.clone()))
+        .bind(retry.map(|retry| retry.receipt))
+        .execute(db)
+        .await?;
+    Ok(())
+}
