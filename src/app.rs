@@ -1,0 +1,97 @@
+//! Chooses between signing in, loading the repository and the console itself.
+
+use leptos::prelude::*;
+use leptos::task::spawn_local_scoped_with_cancellation;
+use leptos_router::components::Router;
+use whocan_core::wire::{Problem, Session};
+
+use crate::api;
+use crate::nav::Nav;
+use crate::shell::Shell;
+use crate::sign_in::{SignIn, Welcome};
+use crate::store::{State, Store};
+use crate::widgets::{ProblemNotice, Toasts};
+
+/// Whether anyone is signed in.
+#[derive(Clone, PartialEq)]
+pub enum Visit {
+    Checking,
+    Unreachable(Box<Problem>),
+    SignedOut { expired: bool },
+    SignedIn(Session),
+}
+
+#[component]
+pub fn App() -> impl IntoView {
+    view! {
+        <Router>
+            <Gate />
+        </Router>
+    }
+}
+
+#[component]
+fn Gate() -> impl IntoView {
+    let nav = Nav::provide();
+    Toasts::provide();
+    let visit = RwSignal::new(Visit::Checking);
+    spawn_local_scoped_with_cancellation(async move {
+        visit.set(match api::session().await {
+            Ok(Some(session)) => Visit::SignedIn(session),
+            Ok(None) => Visit::SignedOut { expired: false },
+            Err(problem) => Visit::Unreachable(problem),
+        });
+    });
+    let is_welcome = Memo::new(move |_| nav.path() == "/welcome");
+    move || match visit.get() {
+        Visit::Checking => view! { <Splash label="Connecting…" progress=None /> }.into_any(),
+        Visit::Unreachable(problem) => view! { <Failed problem /> }.into_any(),
+        _ if is_welcome.get() => view! { <Welcome visit /> }.into_any(),
+        Visit::SignedOut { expired } => view! { <SignIn visit expired /> }.into_any(),
+        Visit::SignedIn(session) => view! { <Loader session visit /> }.into_any(),
+    }
+}
+
+/// Fetches the snapshot, then shows the console on it.
+#[component]
+fn Loader(session: Session, visit: RwSignal<Visit>) -> impl IntoView {
+    let progress = RwSignal::new(None);
+    let loaded = RwSignal::new(None::<api::Outcome<State>>);
+    spawn_local_scoped_with_cancellation(async move {
+        loaded.set(Some(api::snapshot(|fraction| progress.set(Some(fraction))).await));
+    });
+    move || {
+        loaded.track();
+        // Taken, not cloned, so that the first state is freed once the store has moved on from it.
+        let outcome = loaded.write_untracked().take();
+        match outcome {
+            None => view! { <Splash label="Loading the repository…" progress /> }.into_any(),
+            Some(Err(problem)) => view! { <Failed problem /> }.into_any(),
+            Some(Ok(state)) => {
+                untrack(|| Store::provide(session.clone(), state, visit));
+                view! { <Shell /> }.into_any()
+            }
+        }
+    }
+}
+
+#[component]
+fn Splash(label: &'static str, #[prop(into)] progress: Signal<Option<f64>>) -> impl IntoView {
+    view! {
+        <div class="splash" role="status">
+            <p>{label}</p>
+            <progress aria-label=label value=move || progress.get() />
+        </div>
+    }
+}
+
+#[component]
+fn Failed(problem: Box<Problem>) -> impl IntoView {
+    view! {
+        <main class="splash">
+            <h1>"Whocan could not be loaded"</h1>
+            <ProblemNotice problem=Some(problem) />
+            <button class="primary" on:click=|_| crate::browser::reload()>"Try again"</button>
+        </main>
+    }
+}

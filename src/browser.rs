@@ -1,0 +1,52 @@
+//! What the console needs from the browser: the clock, dates, storage, randomness and downloads.
+
+use leptos::prelude::*;
+use wasm_bindgen::{JsCast, JsValue};
+use whocan_core::Timestamp;
+
+pub fn now() -> Timestamp {
+    (js_sys::Date::now() / 1000.0) as Timestamp
+}
+
+/// A moment in the reader's own time zone, such as `20 Dec 2026, 14:05`.
+pub fn date_time(at: Timestamp) -> String {
+    let options = js_sys::Object::new();
+    for (key, value) in [("dateStyle", "medium"), ("timeStyle", "short")] {
+        let _ = js_sys::Reflect::set(&options, &key.into(), &value.into());
+    }
+    js_sys::Date::new(&JsValue::from_f64(at as f64 * 1000.0)).to_locale_string("en-GB", &options).into()
+}
+
+/// A key that no other change will have.
+pub fn unique_key() -> String {
+    let mut bytes = [0; 16];
+    let _ = window().crypto().and_then(|crypto| crypto.get_random_values_with_u8_array(&mut bytes));
+    format!("{:x}-{:032x}", now(), u128::from_le_bytes(bytes))
+}
+
+pub fn reload() {
+    let _ = window().location().reload();
+}
+
+/// Storage for this tab alone, which survives a reload. Browsers may withhold it.
+pub fn tab_storage() -> Option<web_sys::Storage> {
+    window().session_storage().ok().flatten()
+}
+
+/// Storage for all tabs, which survives closing them.
+pub fn lasting_storage() -> Option<web_sys::Storage> {
+    window().local_storage().ok().flatten()
+}
+
+pub fn focus(id: &str) {
+    if let Some(element) = document().get_element_by_id(id).and_then(|element| element.dyn_into().ok()) {
+        let _ = web_sys::HtmlElement::focus(&element);
+    }
+}
+
+/// An id for tying a label or a description to its control.
+pub fn unique_id() -> String {
+    use std::sync::atomic::{AtomicUsize, Ordering};
+    static NEXT: AtomicUsize = AtomicUsize::new(0);
+    format!("id{}", NEXT.fetch_add(1, Ordering::Relaxed))
+}

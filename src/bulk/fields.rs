@@ -1,0 +1,149 @@
+//! The bulk form's controls: where, and what.
+
+use leptos::prelude::*;
+use whocan_core::wording::{count, number};
+use whocan_core::{Kind, Permission};
+
+use super::census::Census;
+use super::form::{Form, Scope, Verb};
+use crate::store::{Shared, Store};
+use crate::widgets::{Check, Notice, PrincipalPicker, SearchBox, Tone, kind_name};
+
+/// `reachable` counts what the scope takes in before its filters.
+#[component]
+pub fn Where(scope: RwSignal<Scope>, reachable: Memo<Shared<Census>>, has_contents: bool) -> impl IntoView {
+    let kind = move |(kind, size): (Kind, usize)| {
+        let set = move |is_on: bool| {
+            scope.update(|scope| {
+                scope.left_out.retain(|&other| other != kind);
+                scope.left_out.extend((!is_on).then_some(kind));
+            });
+        };
+        view! { <Check checked=Signal::derive(move || !scope.read().left_out.contains(&kind)) on_change=set>{count(size, kind_name(kind))}</Check> }
+    };
+    view! {
+        {has_contents.then(|| view! {
+            <Check checked=Signal::derive(move || scope.read().subtree) on_change=move |is_on| scope.write().subtree = is_on>
+                "Include everything inside"
+            </Check>
+        })}
+        <Show when=move || { reachable.read().total > 1 }>
+            <div class="cluster" role="group" aria-label="Kinds">{move || reachable.get().kinds.clone().into_iter().map(kind).collect_view()}</div>
+            <SearchBox
+                label="Only names that contain…"
+                value=Signal::derive(move || scope.read().name_contains.clone())
+                on_input=move |text| scope.write().name_contains = text
+            />
+        </Show>
+    }
+}
+
+#[component]
+pub fn What(form: RwSignal<Form>, census: Memo<Shared<Census>>) -> impl IntoView {
+    let store = Store::get();
+    let verb = Memo::new(move |_| form.read().verb);
+    let choose = move |event| {
+        let label = event_target_value(&event);
+        form.write().verb = Verb::ALL.iter().find(|verb| verb.1 == label).map(|verb| verb.0).unwrap_or_default();
+    };
+    let option = move |(option, label, _): (Verb, &'static str, _)| {
+        let is_barred =
+            matches!(option, Verb::Restrict | Verb::Lift) && !store.standing.get_untracked().is_administrator;
+        view! { <option value=label selected=option == verb.get_untracked() disabled=is_barred>{label}{is_barred.then_some(" (administrators only)")}</option> }
+    };
+    let permission = move |permission: Permission| {
+        let set = move |is_on: bool| {
+            form.update(|form| {
+                form.permissions = if is_on { form.permissions | permission } else { form.permissions - permission }
+            })
+        };
+        view! { <Check checked=Signal::derive(move || form.read().permissions.contains(permission)) on_change=set>{permission.name()}</Check> }
+    };
+    let supported = Memo::new(move |_| census.read().supported());
+    let roles = Signal::derive(move || store.world.read().roles().into_iter().map(|role| role.name).collect());
+    let masters = Signal::derive(move || store.world.read().master_acls().map(|master| master.name.clone()).collect());
+    view! {
+        <select aria-label="Action" on:change=choose>{Verb::ALL.map(option)}</select>
+        <Show when=move || verb.get().takes_principal()>
+            <PrincipalPicker
+                label="Person or group"
+                chosen=Signal::derive(move || form.read().principal)
+                on_pick=move |principal| form.write().principal = Some(principal)
+            />
+        </Show>
+        <Show when=move || verb.get() == Verb::Replace>
+            <PrincipalPicker
+                label="Who takes over"
+                chosen=Signal::derive(move || form.read().successor)
+                on_pick=move |principal| form.write().successor = Some(principal)
+            />
+        </Show>
+        <Show when=move || verb.get().takes_permissions()>
+            <div class="cluster" role="group" aria-label="Permissions">{move || supported.get().iter().map(permission).collect_view()}</div>
+        </Show>
+        <Show when=move || verb.get() == Verb::Role>
+            <Named label="Role" names=roles form field=|form| &mut form.role />
+        </Show>
+        <Show when=move || verb.get() == Verb::Master>
+            <Named label="Master ACL" names=masters form field=|form| &mut form.master />
+            <Check checked=Signal::derive(move || form.read().replace) on_change=move |is_on| form.write().replace = is_on>
+                "Replace: remove every other entry"
+            </Check>
+        </Show>
+        <p class="quiet">{move || Verb::ALL.iter().find(|known| known.0 == verb.get()).map(|known| known.2)}</p>
+        <Denials form census />
+    }
+}
+
+/// A choice among roles or master ACLs.
+#[component]
+fn Named(
+    label: &'static str,
+    names: Signal<Vec<String>>,
+    form: RwSignal<Form>,
+    field: fn(&mut Form) -> &mut String,
+) -> impl IntoView {
+    let option = move |name: String| {
+        let is_chosen = *field(&mut form.get_untracked()) == name;
+        view! { <option value=name.clone() selected=is_chosen>{name.clone()}</option> }
+    };
+    view! {
+        <select aria-label=label on:change=move |event| *field(&mut form.write()) = event_target_value(&event)>
+            <option value="">{move || if names.read().is_empty() { "None has been saved yet".to_owned() } else { format!("{label}…") }}</option>
+            {move || names.get().into_iter().map(option).collect_view()}
+        </select>
+    }
+}
+
+/// An allow overwrites the same principal's denials, which are often deliberate exceptions, so the form asks.
+#[component]
+fn Denials(form: RwSignal<Form>, census: Memo<Shared<Census>>) -> impl IntoView {
+    let world = Store::get().world;
+    let denials = Memo::new(move |_| {
+        let form = form.get();
+        let granted = match form.verb {
+            Verb::Allow => form.permissions,
+            Verb::Role => {
+                let role = world.read().roles().into_iter().find(|role| role.name == form.role)?;
+                role.permissions.into_values().flat_map(|permissions| permissions.iter()).collect()
+            }
+            _ => return None,
+        };
+        let line = *census.read().lines.get(&form.principal?)?;
+        granted
+            .iter()
+            .map(|permission| (line.denied[permission.index()], permission))
+            .filter(|&(places, _)| places > 0)
+            .max()
+    });
+    view! {
+        <Show when=move || denials.read().is_some()>
+            <Notice tone=Tone::Warning>
+                {move || denials.get().map(|(places, permission)| format!("They are denied {permission} on {} of these.", number(places)))}
+                <Check checked=Signal::derive(move || form.read().keep_denials) on_change=move |is_on| form.write().keep_denials = is_on>
+                    "Keep their denials"
+                </Check>
+            </Notice>
+        </Show>
+    }
+}

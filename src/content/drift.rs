@@ -1,0 +1,56 @@
+//! How an element's ACL stands to the copy that it would get from its container today.
+
+use whocan_core::{ElementId, Repository};
+
+/// In the order in which sorting by ACL lists them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Drift {
+    NoAcl,
+    /// Allows and denials that only the element has, and that only the container has.
+    Differs {
+        added: usize,
+        removed: usize,
+    },
+    /// There is no container to compare with.
+    Own {
+        entries: usize,
+    },
+    Same,
+}
+
+impl Drift {
+    /// A permission that only one of the two kinds has, such as a document's PUBLISH, is no difference.
+    pub fn of(repository: &Repository, id: ElementId) -> Self {
+        let Some((kind, acl)) = repository.policy(id).and_then(|own| Some((own.kind, own.acl.as_ref()?))) else {
+            return Self::NoAcl;
+        };
+        let Some(container) = repository.parent(id).and_then(|parent| repository.policy(parent)) else {
+            return Self::Own { entries: acl.entries().len() };
+        };
+        let shared = kind.permissions() & container.kind.permissions();
+        let (mut added, mut removed) = (0, 0);
+        for (here, there) in acl.differences(&container.acl.clone().unwrap_or_default()) {
+            for (here, there) in [(here.allow, there.allow), (here.deny, there.deny)] {
+                added += ((here - there) & shared).iter().count();
+                removed += ((there - here) & shared).iter().count();
+            }
+        }
+        if added + removed == 0 && container.acl.is_some() { Self::Same } else { Self::Differs { added, removed } }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::fixture::{self, element};
+
+    #[test]
+    fn drift_counts_cells_and_ignores_what_the_kind_lacks() {
+        let repository = fixture::repository();
+        let drift = |path| Drift::of(&repository, element(&repository, path));
+        assert_eq!(drift("/about.txt"), Drift::Same);
+        assert_eq!(drift("/News/odd.txt"), Drift::Differs { added: 2, removed: 1 });
+        assert_eq!(drift("/"), Drift::Own { entries: 1 });
+        assert_eq!(drift("category:/"), Drift::NoAcl);
+    }
+}

@@ -1,0 +1,110 @@
+//! The content browser: a tree of containers, a list of what one holds, and the inspector.
+
+mod drift;
+mod list;
+mod listing;
+mod outline;
+mod reach;
+mod rows;
+mod shelf;
+mod ticks;
+mod toolbar;
+mod tree;
+
+use leptos::prelude::*;
+use whocan_core::ElementId;
+
+use self::list::List;
+use self::listing::{Query, Sort};
+use self::reach::Reach;
+pub use self::reach::is_link_only;
+pub use self::shelf::Shelf;
+use self::ticks::Ticks;
+use self::toolbar::Toolbar;
+use self::tree::Tree;
+use crate::inspector::Inspector;
+use crate::nav::Nav;
+use crate::store::{Shared, Store};
+
+/// What the browser's three panes share.
+#[derive(Clone, Copy)]
+pub struct Browser {
+    pub shelf: Memo<Shelf>,
+    /// The rows of the list, filtered and sorted.
+    pub rows: Memo<Shared<Vec<ElementId>>>,
+    /// The rows that are ticked.
+    pub selected: Memo<Shared<Vec<ElementId>>>,
+    /// The element in the inspector: the chosen row, or else the open container.
+    pub inspected: Memo<Option<ElementId>>,
+    query: Memo<Query>,
+    ticks: RwSignal<Ticks>,
+    reach: Memo<Option<Shared<Reach>>>,
+    /// Whether rows show one person's access, and not the number of readers.
+    is_personal: Memo<bool>,
+    /// Whether the tree is pulled out over the list, on a narrow screen.
+    tree_is_out: RwSignal<bool>,
+    nav: Nav,
+}
+
+impl Browser {
+    fn new(store: Store, nav: Nav) -> Self {
+        let shelf = Memo::new(move |_| nav.param("in").and_then(|text| text.parse().ok()).unwrap_or_default());
+        let query = Memo::new(move |_| Query {
+            shelf: shelf.get(),
+            text: nav.param("q").unwrap_or_default(),
+            deep: nav.param("deep").is_some(),
+            sort: Sort::parse(&nav.param("sort").unwrap_or_default()),
+        });
+        let is_narrowed = Memo::new(move |_| nav.param("reachable").is_some() && store.viewed.read().is_some());
+        let reach = Memo::new(move |_| {
+            is_narrowed.get().then(|| Shared::new(Reach::new(&store.world.get(), store.view.get())))
+        });
+        let is_personal = Memo::new(move |_| store.viewed.read().is_some() || !store.standing.get().is_administrator);
+        let rows = Memo::new(move |_| {
+            let query = query.get();
+            let view = (query.sort.column == listing::Column::Access && is_personal.get()).then(|| store.view.get());
+            Shared::new(query.run(&store.world.get(), view.as_deref(), reach.get().as_deref()))
+        });
+        let ticks = RwSignal::new(Ticks::default());
+        let selected = Memo::new(move |_| Shared::new(ticks.read().among(&rows.get())));
+        let inspected = Memo::new(move |_| {
+            let chosen = nav.param("on").and_then(|id| id.parse().ok()).map(ElementId);
+            let open =
+                shelf.get().element().or((shelf.get() == Shelf::Administrators).then_some(ElementId::CONTENT_ADMIN));
+            [chosen, open].into_iter().flatten().find(|&id| store.world.read().contains(id))
+        });
+        let tree_is_out = RwSignal::new(false);
+        Effect::watch(move || shelf.get(), move |_, _, _| ticks.set(Ticks::default()), false);
+        Self { shelf, rows, selected, inspected, query, ticks, reach, is_personal, tree_is_out, nav }
+    }
+
+    pub fn get() -> Self {
+        expect_context()
+    }
+
+    /// The address of a shelf, with the filter and the chosen row cleared.
+    fn href(self, shelf: Shelf) -> String {
+        self.nav.here(&[("in", &shelf.to_string()), ("on", ""), ("q", ""), ("deep", "")])
+    }
+
+    fn open(self, shelf: Shelf) {
+        self.tree_is_out.set(false);
+        self.nav.go(&untrack(|| self.href(shelf)));
+    }
+}
+
+#[component]
+pub fn ContentScreen() -> impl IntoView {
+    let browser = Browser::new(Store::get(), Nav::get());
+    provide_context(browser);
+    view! {
+        <div class="browser" class:tree-out=browser.tree_is_out>
+            <nav class="tree" aria-label="Containers"><Tree /></nav>
+            <section class="listing" aria-label="Contents">
+                <Toolbar />
+                <List />
+            </section>
+            <Inspector element=browser.inspected />
+        </div>
+    }
+}

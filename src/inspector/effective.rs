@@ -1,0 +1,69 @@
+//! One person's every permission on an element, each with its reason.
+
+use leptos::prelude::*;
+use whocan_core::{Decision, Effect, ElementId, Kind, Permission, Phrase, Principal, UserId};
+
+use crate::content::is_link_only;
+use crate::nav::Nav;
+use crate::store::Store;
+use crate::widgets::{Among, Empty, Glyph, Notice, PrincipalLink, PrincipalPicker, Tone, effect_mark};
+
+#[component]
+pub fn EffectiveAccess(id: ElementId, kind: Kind) -> impl IntoView {
+    let (store, nav) = (Store::get(), Nav::get());
+    let person = Memo::new(move |_| store.view.read().user());
+    let is_shown = Memo::new(move |_| person.get() == store.me || store.may_inspect(id));
+    let pick = move |person: Principal| nav.set(&[("as", store.world.get_untracked().directory().id_of(person))]);
+    let refusal = || view! { <Empty glyph=Glyph::LOCK title="You do not manage this">"Seeing other people’s access needs PROTECT here."</Empty> };
+    view! {
+        <div class="stack padded">
+            <Show when=move || store.standing.get().is_manager>
+                <PrincipalPicker label="Person" among=Among::Users chosen=Signal::derive(move || Some(person.get().into())) on_pick=pick />
+            </Show>
+            <Show when=move || is_shown.get() fallback=refusal>
+                <ul class="decisions">
+                    {kind.permissions().iter().map(|permission| view! { <Verdict person permission id /> }).collect_view()}
+                </ul>
+                <Show when=move || store.viewed.read().is_some() && is_link_only(&store.view.get(), id)>
+                    <Notice tone=Tone::Warning>"Direct link only: they lack LIST on a container above this, so they cannot browse to it."</Notice>
+                </Show>
+            </Show>
+        </div>
+    }
+}
+
+#[component]
+fn Verdict(person: Memo<UserId>, permission: Permission, id: ElementId) -> impl IntoView {
+    let store = Store::get();
+    let decision = Memo::new(move |_| store.world.read().decide(person.get(), permission, id));
+    let is_allowed = move || decision.read().is_allowed();
+    let is_staged = move || {
+        store.moment.read().is_none()
+            && is_allowed() != store.committed.read().is_authorized(person.get(), permission, id)
+    };
+    let reason = move || {
+        if store.may_view_acl(id) {
+            explanation(&decision.get())
+        } else {
+            "the reason is in an ACL that you may not view.".into_any()
+        }
+    };
+    view! {
+        <li aria-label=permission.name()>
+            {move || effect_mark(if is_allowed() { Effect::Allow } else { Effect::Deny })}
+            <div>
+                <h3>{permission.name()}{move || is_staged().then(|| view! { <span class="chip accent">"staged"</span> })}</h3>
+                <p><strong>{move || if is_allowed() { "Allowed: " } else { "Denied: " }}</strong>{reason}</p>
+            </div>
+        </li>
+    }
+}
+
+/// The reason as a sentence in which names are links.
+fn explanation(decision: &Decision) -> AnyView {
+    let phrases = decision.phrases().into_iter().map(|phrase| match phrase {
+        Phrase::Text(words) => words.into_any(),
+        Phrase::Name(principal) => view! { <PrincipalLink principal /> }.into_any(),
+    });
+    phrases.collect_view().into_any()
+}

@@ -1,0 +1,128 @@
+//! The review: who gains and loses what, a reason, and one atomic commit of exactly what is shown.
+
+mod breakdown;
+mod headline;
+mod tray;
+
+use leptos::prelude::*;
+use whocan_core::wording::number;
+use whocan_core::{ErrorKind, Revision};
+
+use self::breakdown::{ByElement, ByPerson, Lines, PlainList};
+pub use self::headline::{Headline, clauses, skip_in_words};
+pub use self::tray::Tray;
+use crate::store::{Preview, Shared, Store};
+use crate::widgets::{Dialog, Glyph, Icon, Notice, ProblemNotice, Tabs, Task, Tone, element_label};
+
+/// The preview on show, and the revision that it was planned on. It holds still while other people commit.
+#[derive(Clone, PartialEq)]
+struct Pinned {
+    base: Revision,
+    preview: Shared<Preview>,
+}
+
+#[component]
+fn Review() -> impl IntoView {
+    let (store, task, reason) = (Store::get(), Task::new(), RwSignal::new(String::new()));
+    let pinned = RwSignal::new(None);
+    let pin = move || match store.preview.get_untracked() {
+        Some(Ok(preview)) => drop(pinned.try_set(Some(Pinned { base: store.revision.get_untracked(), preview }))),
+        _ => store.reviewing.set(false),
+    };
+    pin();
+    let was_overtaken = RwSignal::new(false);
+    let commit = move |event: leptos::ev::SubmitEvent| {
+        event.prevent_default();
+        let Some(base) = pinned.with_untracked(|pinned| pinned.as_ref().map(|pinned| pinned.base)) else { return };
+        let reason = reason.get_untracked();
+        task.run(async move {
+            let outcome = store.commit_staged(base, reason).await;
+            let is_overtaken = outcome
+                .as_ref()
+                .is_err_and(|problem| problem.kind() == ErrorKind::Conflict && !problem.details.is_empty());
+            if is_overtaken {
+                store.catch_up(base + 1).await;
+                pin();
+            }
+            was_overtaken.try_set(is_overtaken);
+            outcome
+        });
+    };
+    let remove = Callback::new(move |step: usize| {
+        store.unstage(step);
+        pin();
+    });
+    view! {
+        <Dialog title="Review changes" class="wide" on_close=move |()| store.reviewing.set(false)>
+            <div class="body review">
+                <ProblemNotice problem=task.problem />
+                <Show when=move || was_overtaken.get()>
+                    <Notice>"Nothing was committed. The review below is now up to date: check it, then commit again."</Notice>
+                </Show>
+                {move || pinned.get().map(|pinned| view! { <Outcome preview=pinned.preview remove /> })}
+            </div>
+            <footer>
+                <form on:submit=commit>
+                    <input aria-label="Reason" placeholder="Why? This goes in the history" maxlength="1000" autofocus bind:value=reason />
+                    <button type="button" on:click=move |_| store.reviewing.set(false)>"Keep editing"</button>
+                    <button class="primary" aria-disabled=move || task.busy.get().then_some("true")>
+                        {move || if task.busy.get() { "Committing…" } else { "Commit" }}
+                    </button>
+                </form>
+            </footer>
+        </Dialog>
+    }
+}
+
+#[component]
+fn Outcome(preview: Shared<Preview>, remove: Callback<usize>) -> impl IntoView {
+    let store = Store::get();
+    let impact = preview.impact();
+    let cautions = headline::warnings(&impact, store.me);
+    let skipped: Vec<_> = preview
+        .plan
+        .skipped()
+        .iter()
+        .flat_map(|(&cause, elements)| elements.iter().map(move |&id| (id, cause)))
+        .collect();
+    let mut tabs = vec![
+        ("people", format!("People ({})", number(impact.people().len()))),
+        ("elements", format!("Elements ({})", number(impact.element_count()))),
+        ("steps", format!("Steps ({})", number(preview.actions.len()))),
+    ];
+    tabs.extend((!skipped.is_empty()).then(|| ("skipped", format!("Skipped ({})", number(skipped.len())))));
+    let tab = RwSignal::new(if impact.is_empty() { "steps" } else { "people" });
+    let clauses = clauses(&impact);
+    let after = preview.after.clone();
+    let skipped = Lines::new(skipped, move |&(id, cause)| {
+        (element_label(&after, id, true), view! { <small class="trailing">{skip_in_words(cause)}</small> }.into_any())
+    });
+    let panel = move || match tab.get() {
+        "people" => view! { <ByPerson impact=impact.clone() /> }.into_any(),
+        "elements" => view! { <ByElement impact=impact.clone() /> }.into_any(),
+        "skipped" => view! { <PlainList label="Skipped elements" lines=skipped.clone() /> }.into_any(),
+        _ => view! { <Steps preview=preview.clone() remove /> }.into_any(),
+    };
+    view! {
+        <Headline clauses />
+        {cautions.into_iter().map(|caution| view! { <Notice tone=Tone::Warning>{caution}</Notice> }).collect_view()}
+        <div class="framed">
+            <Tabs label="Details of the change" tabs current=tab on_select=move |key| tab.set(key)>{panel}</Tabs>
+        </div>
+    }
+}
+
+#[component]
+fn Steps(preview: Shared<Preview>, remove: Callback<usize>) -> impl IntoView {
+    let step = |(index, words): (usize, &String)| {
+        view! {
+            <li>
+                <span>{words.clone()}</span>
+                <button class="plain square" aria-label=format!("Take out step {}", index + 1) on:click=move |_| remove.run(index)>
+                    <Icon glyph=Glyph::CROSS />
+                </button>
+            </li>
+        }
+    };
+    view! { <ol class="steps">{preview.plan.steps().iter().enumerate().map(step).collect_view()}</ol> }
+}

@@ -1,0 +1,38 @@
+//! The bar at the foot of every screen that holds what is staged.
+
+use leptos::prelude::*;
+use whocan_core::wording::count;
+
+use super::Review;
+use crate::store::Store;
+use crate::widgets::{quoted, sentence};
+
+#[component]
+pub fn Tray() -> impl IntoView {
+    let store = Store::get();
+    let is_sound = Memo::new(move |_| matches!(*store.preview.read(), Some(Ok(_))));
+    let summary = move || {
+        store.preview.get().map(|preview| match preview {
+            Ok(preview) => preview.impact().describe().join(" · ").into_any(),
+            Err(problem) => {
+                view! { <span class="caution">"No longer possible. "{quoted(&sentence(&problem.detail))}</span> }
+                    .into_any()
+            }
+        })
+    };
+    let repair =
+        move || view! { <button class="primary" on:click=move |_| store.drop_failing()>"Drop what fails"</button> };
+    view! {
+        <Show when=move || { store.staged_count() > 0 }>
+            <section class="tray" aria-label="Staged changes">
+                <strong>{move || count(store.staged_count(), "staged change")}</strong>
+                <p role="status">{summary}</p>
+                <button on:click=move |_| store.discard()>"Discard"</button>
+                <Show when=move || is_sound.get() fallback=repair>
+                    <button class="primary" on:click=move |_| store.reviewing.set(true)>"Review…"</button>
+                </Show>
+            </section>
+            <Show when=move || store.reviewing.get()><Review /></Show>
+        </Show>
+    }
+}

@@ -1,0 +1,99 @@
+//! The frame around every screen: the top bar, banners, the tray and the search.
+
+mod palette;
+mod screens;
+mod shortcuts;
+mod theme;
+mod view_as;
+
+use leptos::prelude::*;
+use leptos::task::spawn_local;
+
+use self::palette::Palette;
+use self::screens::{CurrentScreen, Screen};
+use self::shortcuts::ShortcutSheet;
+pub use self::theme::Theme;
+use self::view_as::{ViewAs, ViewAsBanner};
+use crate::nav::Nav;
+use crate::review::Tray;
+use crate::store::{Connection, Store};
+use crate::widgets::{Glyph, Icon, Logo, Menu, MenuItem, ToastStack};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Overlay {
+    Palette,
+    Shortcuts,
+}
+
+#[component]
+pub fn Shell() -> impl IntoView {
+    let store = Store::get();
+    let overlay = RwSignal::new(None);
+    shortcuts::listen(overlay);
+    let close = move |()| overlay.set(None);
+    view! {
+        <div class="shell">
+            <TopBar overlay />
+            <Show when=move || store.connection.get() == Connection::Offline>
+                <section class="banner warning" aria-label="Connection">
+                    <Icon glyph=Glyph::WARNING />
+                    <p>"The server cannot be reached. You can go on looking and staging; this page will reconnect by itself."</p>
+                </section>
+            </Show>
+            <ViewAsBanner />
+            <main><CurrentScreen /></main>
+            <Tray />
+            <ToastStack />
+        </div>
+        {move || overlay.get().map(|shown| match shown {
+            Overlay::Palette => view! { <Palette on_close=close /> }.into_any(),
+            Overlay::Shortcuts => view! { <ShortcutSheet on_close=close /> }.into_any(),
+        })}
+    }
+}
+
+#[component]
+fn TopBar(overlay: RwSignal<Option<Overlay>>) -> impl IntoView {
+    let (store, nav) = (Store::get(), Nav::get());
+    let link = move |screen: &'static Screen| {
+        view! { <a href=move || nav.screen(screen.path, &[]) aria-current=move || (nav.path() == screen.path).then_some("page")>{screen.title}</a> }
+    };
+    let (class, status) = (
+        move || if store.connection.get() == Connection::Live { "connection live" } else { "connection" },
+        move || match store.connection.get() {
+            Connection::Connecting => "Connecting",
+            Connection::Live => "Live",
+            Connection::Offline => "Offline",
+        },
+    );
+    view! {
+        <header class="top">
+            <a class="brand" href="/" aria-label="Whocan"><Logo /><span>"Whocan"</span></a>
+            <nav aria-label="Screens">{move || screens::open_to(store.standing.get()).filter(|screen| screen.is_main).map(link).collect_view()}</nav>
+            <button class="find" aria-label="Search" on:click=move |_| overlay.set(Some(Overlay::Palette))>
+                <Icon glyph=Glyph::SEARCH /><span>"Search"</span><kbd>"Ctrl K"</kbd>
+            </button>
+            <Show when=move || store.standing.get().is_manager><ViewAs /></Show>
+            <span class=class role="status" title=move || format!("Revision {}", store.revision.get())><span>{status}</span></span>
+            <Account overlay />
+        </header>
+    }
+}
+
+#[component]
+fn Account(overlay: RwSignal<Option<Overlay>>) -> impl IntoView {
+    let (store, nav) = (Store::get(), Nav::get());
+    let face = move || view! { <Icon glyph=Glyph::USER /><bdi>{move || store.committed.read().directory().name_of(store.me).to_owned()}</bdi> };
+    let screen = move |screen: &'static Screen| {
+        view! { <MenuItem on_press=move |()| nav.go(&untrack(|| nav.screen(screen.path, &[])))>{screen.title}</MenuItem> }
+    };
+    let theme = |theme: Theme| view! { <MenuItem on_press=move |()| theme.choose()>{format!("Use the {} theme", theme.name())}</MenuItem> };
+    view! {
+        <Menu label="Account" class="plain account" face>
+            {move || screens::open_to(store.standing.get()).filter(|screen| !screen.is_main).map(screen).collect_view()}
+            <MenuItem on_press=move |()| overlay.set(Some(Overlay::Shortcuts))>"Keyboard shortcuts"</MenuItem>
+            {Theme::ALL.map(theme)}
+            <MenuItem on_press=move |()| spawn_local(store.sign_out())>"Sign out"</MenuItem>
+        </Menu>
+    }
+}

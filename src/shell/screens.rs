@@ -1,0 +1,65 @@
+//! The screens: their addresses, and who is offered each.
+
+use leptos::prelude::*;
+
+use crate::access::AccessScreen;
+use crate::content::ContentScreen;
+use crate::nav::Nav;
+use crate::store::{Standing, Store};
+use crate::widgets::{Empty, Glyph};
+
+pub struct Screen {
+    pub path: &'static str,
+    pub title: &'static str,
+    pub purpose: &'static str,
+    /// Whether the top bar shows it. The others are reached from the account menu and the search.
+    pub is_main: bool,
+    is_open_to: fn(Standing) -> bool,
+    view: fn() -> AnyView,
+}
+
+const SCREENS: &[Screen] = &[
+    Screen {
+        path: "/",
+        title: "Content",
+        purpose: "Who can get at this, and why?",
+        is_main: true,
+        is_open_to: |_| true,
+        view: || view! { <ContentScreen /> }.into_any(),
+    },
+    Screen {
+        path: "/access",
+        title: "Access",
+        purpose: "What can this person get at?",
+        is_main: true,
+        is_open_to: |_| true,
+        view: || view! { <AccessScreen /> }.into_any(),
+    },
+];
+
+pub fn open_to(standing: Standing) -> impl Iterator<Item = &'static Screen> {
+    SCREENS.iter().filter(move |screen| (screen.is_open_to)(standing))
+}
+
+/// The screen that the address names.
+#[component]
+pub fn CurrentScreen() -> impl IntoView {
+    let (store, nav) = (Store::get(), Nav::get());
+    let current = Memo::new(move |_| {
+        let position = SCREENS.iter().position(|screen| screen.path == nav.path())?;
+        Some((position, (SCREENS[position].is_open_to)(store.standing.get())))
+    });
+    move || {
+        let screen = current.get().map(|(position, is_open)| (&SCREENS[position], is_open));
+        document().set_title(&format!("{} · Whocan", screen.map_or("Not found", |(screen, _)| screen.title)));
+        let home = || view! { <a href="/">"Go to the content"</a> };
+        match screen {
+            Some((screen, true)) => (screen.view)(),
+            Some((_, false)) => {
+                view! { <Empty glyph=Glyph::LOCK title="This screen is for those who manage access">{home()}</Empty> }
+                    .into_any()
+            }
+            None => view! { <Empty glyph=Glyph::SEARCH title="There is no such screen">{home()}</Empty> }.into_any(),
+        }
+    }
+}

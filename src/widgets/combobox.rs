@@ -1,0 +1,141 @@
+//! A text box that offers choices as the reader types, with the WAI-ARIA combobox keys.
+
+use leptos::ev::KeyboardEvent;
+use leptos::html;
+use leptos::prelude::*;
+
+use super::menu::place;
+use super::{Glyph, Icon};
+use crate::browser::unique_id;
+
+#[derive(Clone, PartialEq)]
+pub struct Choice {
+    /// What picking it reports.
+    pub value: String,
+    pub glyph: Glyph,
+    pub label: String,
+    /// What tells it from its neighbours, such as a group's size.
+    pub note: String,
+}
+
+#[component]
+pub fn Combobox(
+    #[prop(into)] label: String,
+    #[prop(into)] placeholder: String,
+    /// The choices for what has been typed.
+    #[prop(into)]
+    choices: Callback<(String,), Vec<Choice>>,
+    #[prop(into)] on_pick: Callback<String>,
+    /// The current choice, shown while the reader is not typing.
+    #[prop(optional, into)]
+    chosen: Signal<String>,
+    #[prop(default = Glyph::SEARCH)] glyph: Glyph,
+    /// Whether the list is always open, in the flow of the page.
+    #[prop(optional)]
+    inline: bool,
+) -> impl IntoView {
+    let (input, list) = (NodeRef::<html::Input>::new(), NodeRef::<html::Div>::new());
+    let id = StoredValue::new(unique_id());
+    let option_id = move |position: usize| format!("{}-{position}", id.read_value());
+    // `None` while the list is closed.
+    let typed = RwSignal::new(inline.then(String::new));
+    let active = RwSignal::new(0);
+    let offered = Memo::new(move |_| typed.get().map(|text| choices.run((text,))).unwrap_or_default());
+    let is_open = Memo::new(move |_| typed.read().is_some());
+
+    Effect::new(move || {
+        if let Some((list, input)) = list.get().zip(input.get()).filter(|_| !inline) {
+            place(&list, &input);
+            let _ = list.toggle_popover_with_force(is_open.get());
+        }
+    });
+    let open = move |text: String| {
+        typed.set(Some(text));
+        active.set(0);
+    };
+    let close = move || {
+        if !inline {
+            typed.try_set(None);
+        }
+    };
+    let pick = move |position: usize| {
+        if let Some(choice) = offered.with_untracked(|offered| offered.get(position).cloned()) {
+            close();
+            on_pick.run(choice.value);
+        }
+    };
+    let key = move |event: KeyboardEvent| {
+        let (count, at) = (offered.read_untracked().len().max(1), active.get_untracked());
+        match (event.key().as_str(), is_open.get_untracked()) {
+            ("ArrowDown" | "ArrowUp", false) => open(String::new()),
+            (arrow @ ("ArrowDown" | "ArrowUp"), true) => {
+                let next = (at + if arrow == "ArrowDown" { 1 } else { count - 1 }) % count;
+                active.set(next);
+                if let Some(option) = document().get_element_by_id(&option_id(next)) {
+                    option.scroll_into_view_with_bool(false);
+                }
+            }
+            ("Enter", true) => pick(at),
+            ("Escape", true) if !inline => close(),
+            _ => return,
+        }
+        event.prevent_default();
+    };
+    let click = move |_| {
+        if !is_open.get_untracked() {
+            open(String::new());
+        }
+    };
+    let option = move |(position, choice): (usize, Choice)| {
+        view! {
+            <div role="option" id=option_id(position) aria-selected=move || (active.get() == position).to_string() on:click=move |_| pick(position)>
+                <Icon glyph=choice.glyph />
+                <bdi>{choice.label}</bdi>
+                <small>{choice.note}</small>
+            </div>
+        }
+    };
+    let options = move || match offered.get() {
+        none if none.is_empty() => view! { <div role="option" aria-disabled="true">"Nothing matches"</div> }.into_any(),
+        some => some.into_iter().enumerate().map(option).collect_view().into_any(),
+    };
+    view! {
+        <div class="combobox" class:inline=inline>
+            <span class="search">
+                <Icon glyph />
+                <input
+                    node_ref=input
+                    role="combobox"
+                    autocomplete="off"
+                    spellcheck="false"
+                    aria-label=label.clone()
+                    placeholder=placeholder
+                    aria-autocomplete="list"
+                    aria-controls=id.get_value()
+                    aria-expanded=move || is_open.get().to_string()
+                    aria-activedescendant=move || (!offered.read().is_empty()).then(|| option_id(active.get()))
+                    prop:value=move || typed.get().unwrap_or_else(|| chosen.get())
+                    on:input=move |event| open(event_target_value(&event))
+                    on:click=click
+                    on:focus=move |_| input.get_untracked().map_or((), |input| input.select())
+                    on:blur=move |_| close()
+                    on:keydown=key
+                />
+            </span>
+            // Pressing an option must not take focus from the box, which would close the list before the click.
+            <div
+                node_ref=list
+                id=id.get_value()
+                class="options"
+                class:popover=!inline
+                popover=(!inline).then_some("manual")
+                role="listbox"
+                tabindex="-1"
+                aria-label=label
+                on:mousedown=|event| event.prevent_default()
+            >
+                {options}
+            </div>
+        </div>
+    }
+}

@@ -1,0 +1,42 @@
+//! A modal dialog, open for as long as it is rendered.
+
+use leptos::html;
+use leptos::prelude::*;
+use wasm_bindgen::JsCast;
+
+use super::{Glyph, Icon};
+use crate::browser::unique_id;
+
+/// The children are usually a `div.body` and a `footer`, or a `form` holding both.
+#[component]
+pub fn Dialog(
+    #[prop(into)] title: String,
+    #[prop(into)] on_close: Callback<()>,
+    /// `wide` for work that needs room.
+    #[prop(optional)]
+    class: &'static str,
+    children: Children,
+) -> impl IntoView {
+    let node = NodeRef::<html::Dialog>::new();
+    let opener = StoredValue::new_local(document().active_element());
+    Effect::new(move |_| node.get().map(|dialog| dialog.show_modal().is_ok()));
+    // The browser hands focus back when a dialog is closed, but not when it is removed.
+    on_cleanup(move || {
+        let opener = opener.try_get_value().flatten().and_then(|opener| opener.dyn_into::<web_sys::HtmlElement>().ok());
+        request_animation_frame(move || {
+            if document().active_element().is_none_or(|focused| focused.tag_name() == "BODY") {
+                let _ = opener.map(|opener| opener.focus());
+            }
+        });
+    });
+    let heading = unique_id();
+    view! {
+        <dialog node_ref=node class=class aria-labelledby=heading.clone() on:close=move |_| { on_close.try_run(()); }>
+            <h2 id=heading.clone()>{title}</h2>
+            {children()}
+            <button type="button" class="plain square close" aria-label="Close" on:click=move |_| on_close.run(())>
+                <Icon glyph=Glyph::CROSS />
+            </button>
+        </dialog>
+    }
+}

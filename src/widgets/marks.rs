@@ -1,0 +1,49 @@
+//! Permissions at a glance. Allow and deny, gain and loss, differ in shape as well as colour.
+
+use leptos::prelude::*;
+use whocan_core::wording::number;
+use whocan_core::{Counts, Effect, Permission, Permissions, Shift};
+
+use super::{Glyph, Icon};
+
+pub fn effect_mark(effect: Effect) -> AnyView {
+    match effect {
+        Effect::Allow => view! { <span class="mark allow"><Icon glyph=Glyph::CHECK /></span> }.into_any(),
+        Effect::Deny => view! { <span class="mark deny"><Icon glyph=Glyph::CROSS /></span> }.into_any(),
+        Effect::Unset => view! { <span class="mark unset" /> }.into_any(),
+    }
+}
+
+/// What someone holds, each permission in a place of its own so that rows line up.
+pub fn held(held: Permissions, supported: Permissions) -> AnyView {
+    let letter = |permission: Permission| {
+        let letters = ["Pr", "R", "W", "L", "Pu"][permission.index()];
+        let shown = if held.contains(permission) { letters } else { "" };
+        view! { <span class:on=held.contains(permission) class:absent=!supported.contains(permission)>{shown}</span> }
+    };
+    let words = if held.is_empty() { "nothing".to_owned() } else { held.to_string() };
+    view! { <span class="held" role="img" aria-label=words.clone() title=words>{Permission::ALL.map(letter)}</span> }
+        .into_any()
+}
+
+/// Such as `+WRITE −READ`.
+pub fn shift(shift: Shift) -> AnyView {
+    let gained = shift.gained.iter().map(|permission| ("chip gain", format!("+{permission}")));
+    chips(gained.chain(shift.lost.iter().map(|permission| ("chip loss", format!("−{permission}")))).collect())
+}
+
+/// Such as `+WRITE 212`.
+pub fn counts(counts: Counts) -> AnyView {
+    let mut all = Vec::new();
+    for (class, sign, totals) in [("chip gain", '+', counts.gained), ("chip loss", '−', counts.lost)] {
+        let changed = Permission::ALL.into_iter().zip(totals).filter(|&(_, total)| total > 0);
+        all.extend(changed.map(|(permission, total)| (class, format!("{sign}{permission} {}", number(total)))));
+    }
+    chips(all)
+}
+
+fn chips(chips: Vec<(&'static str, String)>) -> AnyView {
+    let title = chips.iter().map(|(_, text)| &**text).collect::<Vec<_>>().join(", ");
+    let chips = chips.into_iter().map(|(class, text)| view! { <span class=class>{text}</span> }).collect_view();
+    view! { <span class="chips" title=title>{chips}</span> }.into_any()
+}

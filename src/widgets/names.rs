@@ -1,0 +1,104 @@
+//! How people, groups and elements are written on screen. Names are isolated, so a right-to-left one disturbs nothing.
+
+use leptos::prelude::*;
+use whocan_core::wording::{bare, number};
+use whocan_core::{Directory, ElementId, Kind, Principal, Repository};
+
+use super::{Glyph, Icon};
+use crate::nav::Nav;
+use crate::store::Store;
+
+pub fn kind_name(kind: Kind) -> &'static str {
+    match kind {
+        Kind::ContentAdmin => "content-admin",
+        Kind::Folder => "folder",
+        Kind::Document => "document",
+        Kind::Category => "category",
+        Kind::DocType => "document type",
+        Kind::Field => "field",
+        Kind::LayoutStyle => "layout style",
+        Kind::LayoutDescriptor => "layout descriptor",
+    }
+}
+
+/// The element's name, or what stands for one on a built-in element.
+pub fn element_name(repository: &Repository, id: ElementId) -> &str {
+    match id {
+        ElementId::CONTENT_ADMIN => "content-admin",
+        ElementId::ROOT_FOLDER => "Folders",
+        ElementId::ROOT_CATEGORY => "Categories",
+        _ => repository.name(id),
+    }
+}
+
+pub fn element_path(repository: &Repository, id: ElementId) -> String {
+    match id {
+        ElementId::CONTENT_ADMIN => "content-admin".to_owned(),
+        _ => bare(&repository.address(id)).to_owned(),
+    }
+}
+
+/// People go by their display name; groups by the id that ACLs and files use.
+pub fn principal_name(directory: &Directory, principal: Principal) -> &str {
+    match principal {
+        Principal::User(_) => directory.name_of(principal),
+        Principal::Group(_) => directory.id_of(principal),
+    }
+}
+
+/// An icon and a name, and with `located`, the container's path after them.
+pub fn element_label(repository: &Repository, id: ElementId, located: bool) -> AnyView {
+    let glyph = repository.kind(id).map_or(Glyph::DOCUMENT, Glyph::from);
+    let place =
+        repository.parent(id).filter(|_| located).map(|parent| view! { <small>{repository.path(parent)}</small> });
+    view! {
+        <span class="label" title=element_path(repository, id)>
+            <Icon glyph />
+            <bdi>{element_name(repository, id).to_owned()}</bdi>
+            {place}
+        </span>
+    }
+    .into_any()
+}
+
+/// An icon and a name. `sized` adds how many people a group holds.
+pub fn principal_label(directory: &Directory, principal: Principal, sized: bool) -> AnyView {
+    let note = match principal {
+        Principal::Group(group) => sized.then(|| number(directory.users_in(group).len())),
+        Principal::User(user) => (!directory.is_active(user)).then(|| "inactive".to_owned()),
+    };
+    view! {
+        <span class="label" title=directory.reference(principal)>
+            <Icon glyph=principal />
+            <bdi>{principal_name(directory, principal).to_owned()}</bdi>
+            {note.map(|note| view! { <small class="fixed">{note}</small> })}
+        </span>
+    }
+    .into_any()
+}
+
+/// A name within a sentence. It leads to the principal's page, for those who may see the directory.
+#[component]
+pub fn PrincipalLink(#[prop(into)] principal: Principal) -> impl IntoView {
+    let (store, nav) = (Store::get(), Nav::get());
+    move || {
+        let world = store.world.get();
+        let name = view! { <bdi>{principal_name(world.directory(), principal).to_owned()}</bdi> };
+        if store.standing.get().is_manager {
+            view! { <a href=nav.principal(world.directory(), principal)>{name}</a> }.into_any()
+        } else {
+            view! { <b>{name}</b> }.into_any()
+        }
+    }
+}
+
+/// A path within a sentence. It leads to the element in the content browser.
+#[component]
+pub fn ElementLink(id: ElementId) -> impl IntoView {
+    let (world, nav) = (Store::get().world, Nav::get());
+    view! {
+        <a href=move || nav.element(&world.read(), id, "")>
+            <bdi>{move || element_path(&world.read(), id)}</bdi>
+        </a>
+    }
+}

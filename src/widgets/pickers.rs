@@ -1,0 +1,147 @@
+//! Choosing a person, a group or an element by typing part of its name.
+
+use leptos::prelude::*;
+use whocan_core::wording::count;
+use whocan_core::{Directory, ElementId, Kind, Needle, Principal, Repository, name_order};
+
+use super::names::{element_name, principal_name};
+use super::{Choice, Combobox, Glyph};
+use crate::store::Store;
+
+const OFFERED: usize = 30;
+
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub enum Among {
+    #[default]
+    All,
+    Users,
+    Groups,
+}
+
+/// The best `limit` of `found`: names that are, or start with, what was typed come before the rest.
+fn best<T: Copy>(mut found: Vec<(&str, T)>, typed: &str, limit: usize, first: impl Fn(T) -> bool) -> Vec<T> {
+    let typed = typed.trim();
+    let rank = |&(name, item): &(&str, T)| {
+        let starts = name.get(..typed.len()).is_some_and(|start| start.eq_ignore_ascii_case(typed));
+        (!(starts && name.len() == typed.len()), !starts, !first(item))
+    };
+    let order = |a: &(&str, T), b: &(&str, T)| rank(a).cmp(&rank(b)).then_with(|| name_order(a.0, b.0));
+    if found.len() > limit {
+        found.select_nth_unstable_by(limit, order);
+        found.truncate(limit);
+    }
+    found.sort_unstable_by(order);
+    found.into_iter().map(|(_, item)| item).collect()
+}
+
+/// Each choice's value is the principal's reference, such as `user:ada`.
+pub fn principal_choices(directory: &Directory, among: Among, typed: &str, limit: usize) -> Vec<Choice> {
+    let needle = Needle::new(typed);
+    let mut found: Vec<(&str, Principal)> = Vec::new();
+    if among != Among::Users {
+        let groups = directory.groups().filter(|(_, group)| needle.matches(&group.id) || needle.matches(&group.name));
+        found.extend(groups.map(|(id, group)| (&*group.id, id.into())));
+    }
+    if among != Among::Groups {
+        let users = directory
+            .users()
+            .filter(|(_, user)| [&user.id, &user.name, &user.email].iter().any(|text| needle.matches(text)));
+        found.extend(users.map(|(id, user)| (&*user.id, id.into())));
+    }
+    let choice = |principal: Principal| Choice {
+        value: directory.reference(principal),
+        glyph: principal.into(),
+        label: principal_name(directory, principal).to_owned(),
+        note: match principal {
+            Principal::Group(group) => format!("group · {}", count(directory.users_in(group).len(), "person")),
+            Principal::User(user) if !directory.is_active(user) => "inactive".to_owned(),
+            Principal::User(user) if directory.name_of(user) == directory.id_of(user) => "user".to_owned(),
+            Principal::User(user) => directory.id_of(user).to_owned(),
+        },
+    };
+    best(found, typed, limit, |principal| matches!(principal, Principal::Group(_))).into_iter().map(choice).collect()
+}
+
+/// Elements of the given kinds, or of any if none is given, and how many match in all. Each value is an id.
+pub fn element_choices(repository: &Repository, kinds: &[Kind], typed: &str, limit: usize) -> (Vec<Choice>, usize) {
+    // Ranking a million matches would hold up typing, and more letters serve the reader better anyway.
+    const RANKED: usize = 20_000;
+    let is_wanted = |id: &ElementId| repository.kind(*id).is_some_and(|kind| kinds.is_empty() || kinds.contains(&kind));
+    let (folder, name) = typed.trim().rsplit_once('/').unwrap_or(("", typed));
+    let mut found = repository.search(&Needle::new(name));
+    found.extend([ElementId::ROOT_FOLDER, ElementId::ROOT_CATEGORY].into_iter().filter(|_| name.trim().is_empty()));
+    if !kinds.is_empty() {
+        found.retain(is_wanted);
+    }
+    if !folder.is_empty() {
+        let above = Needle::new(folder.rsplit('/').next().unwrap_or_default());
+        found.retain(|&id| repository.parent(id).is_some_and(|parent| above.matches(repository.name(parent))));
+    }
+    let total = found.len();
+    let roots = found.iter().rev().take_while(|id| id.is_built_in());
+    let others = found.iter().filter(|id| !id.is_built_in()).take(RANKED);
+    let named = roots.chain(others).map(|&id| (repository.name(id), id)).collect();
+    let choice = |id: ElementId| {
+        Some(Choice {
+            value: id.to_string(),
+            glyph: repository.kind(id)?.into(),
+            label: element_name(repository, id).to_owned(),
+            note: repository.parent(id).map(|parent| repository.path(parent)).unwrap_or_default(),
+        })
+    };
+    let is_container = |id| repository.kind(id).is_some_and(Kind::is_container);
+    (best(named, name, limit, is_container).into_iter().filter_map(choice).collect(), total)
+}
+
+#[component]
+pub fn PrincipalPicker(
+    label: &'static str,
+    #[prop(into)] on_pick: Callback<Principal>,
+    #[prop(optional)] among: Among,
+    #[prop(optional, into)] chosen: Signal<Option<Principal>>,
+    #[prop(optional)] placeholder: Option<&'static str>,
+    #[prop(default = Glyph::USER)] glyph: Glyph,
+) -> impl IntoView {
+    let world = Store::get().world;
+    let pick = move |reference: String| {
+        if let Ok(principal) = world.get_untracked().directory().resolve(&reference) {
+            on_pick.run(principal);
+        }
+    };
+    view! {
+        <Combobox
+            label
+            glyph
+            placeholder=placeholder.unwrap_or(label)
+            choices=move |typed: String| principal_choices(world.read().directory(), among, &typed, OFFERED)
+            chosen=Signal::derive(move || chosen.get().map(|who| principal_name(world.read().directory(), who).to_owned()).unwrap_or_default())
+            on_pick=pick
+        />
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::fixture;
+
+    fn labels(choices: Vec<Choice>) -> Vec<String> {
+        choices.into_iter().map(|choice| choice.label).collect()
+    }
+
+    #[test]
+    fn names_that_start_with_the_text_come_first() {
+        let repository = fixture::repository();
+        assert_eq!(
+            labels(principal_choices(repository.directory(), Among::All, "", 3)),
+            ["editors", "everyone", "ada"]
+        );
+        assert_eq!(labels(element_choices(&repository, &[], "o", 9).0), ["odd.txt", "about.txt"]);
+    }
+
+    #[test]
+    fn a_typed_path_narrows_to_one_folder() {
+        let (choices, total) = element_choices(&fixture::repository(), &[], "/News/2026/BUDGET", 9);
+        assert_eq!((labels(choices), total), (vec!["budget.txt".to_owned()], 1));
+    }
+}
