@@ -24,6 +24,32 @@ pub fn unique_key() -> String {
     format!("{:x}-{:032x}", now(), u128::from_le_bytes(bytes))
 }
 
+/// Text as one segment of a path, or one value of a query.
+pub fn encoded(text: &str) -> String {
+    js_sys::encode_uri_component(text).into()
+}
+
+/// Offers text to the reader as a file. Nothing is requested: the pieces are produced here.
+pub fn save_file(name: &str, media_type: &str, pieces: impl Iterator<Item = String>) {
+    const BATCH_BYTES: usize = 1 << 20;
+    let (parts, mut batch) = (js_sys::Array::new(), String::new());
+    for piece in pieces {
+        batch.push_str(&piece);
+        if batch.len() > BATCH_BYTES {
+            parts.push(&std::mem::take(&mut batch).into());
+        }
+    }
+    parts.push(&batch.into());
+    let options = web_sys::BlobPropertyBag::new();
+    options.set_type(media_type);
+    let blob = web_sys::Blob::new_with_str_sequence_and_options(&parts, &options);
+    if let Ok(url) = blob.and_then(|blob| web_sys::Url::create_object_url_with_blob(&blob)) {
+        let link = leptos::html::a().href(url.clone()).download(name.to_owned()).build();
+        link.unchecked_ref::<web_sys::HtmlElement>().click();
+        set_timeout(move || drop(web_sys::Url::revoke_object_url(&url)), std::time::Duration::from_secs(60));
+    }
+}
+
 pub fn reload() {
     let _ = window().location().reload();
 }

@@ -12,6 +12,7 @@ impl Glyph {
     pub const CHEVRON_RIGHT: Self = Self("M6 4l4 4-4 4");
     pub const CROSS: Self = Self("M4 4l8 8M12 4l-8 8");
     pub const DOCUMENT: Self = Self("M3.5 1.8h5.7l3.3 3.4v9h-9zM9 2v3.5h3.4");
+    pub const DOWNLOAD: Self = Self("M8 2.5v8M4.8 7.5L8 10.7l3.2-3.2M2.5 13.5h11");
     pub const EYE: Self =
         Self("M1.3 8S3.7 3.5 8 3.5 14.7 8 14.7 8 12.3 12.5 8 12.5 1.3 8 1.3 8zM6 8a2 2 0 104 0 2 2 0 00-4 0");
     pub const FIELD: Self = Self("M1.8 4.5h12.4v7H1.8zM4.5 6.8v2.4");
@@ -34,6 +35,7 @@ impl Glyph {
     pub const TAG: Self = Self("M2 2h5.8l6.4 6.4-5.8 5.8L2 7.8zM5.2 5.2v.1");
     pub const TREE: Self = Self("M2.5 4h11M2.5 8h11M2.5 12h11");
     pub const TYPE: Self = Self("M8 1.8l6.2 3.2L8 8.2 1.8 5zM1.8 8L8 11.2 14.2 8M1.8 11L8 14.2 14.2 11");
+    pub const UPLOAD: Self = Self("M8 10.5v-8M4.8 5.5L8 2.3l3.2 3.2M2.5 13.5h11");
     pub const USER: Self = Self("M5.4 5a2.6 2.6 0 105.2 0 2.6 2.6 0 00-5.2 0M3 14a5 4.2 0 0110 0");
     pub const WARNING: Self = Self("M8 2l6.5 11.5h-13zM8 6.5v3.2M8 11.6v.1");
 }

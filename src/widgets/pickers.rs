@@ -4,7 +4,7 @@ use leptos::prelude::*;
 use whocan_core::wording::count;
 use whocan_core::{Directory, ElementId, Kind, Needle, Principal, Repository, name_order};
 
-use super::names::{element_name, principal_name};
+use super::names::{element_name, element_path, principal_name};
 use super::{Choice, Combobox, Glyph};
 use crate::store::Store;
 
@@ -116,6 +116,27 @@ pub fn PrincipalPicker(
             choices=move |typed: String| principal_choices(world.read().directory(), among, &typed, OFFERED)
             chosen=Signal::derive(move || chosen.get().map(|who| principal_name(world.read().directory(), who).to_owned()).unwrap_or_default())
             on_pick=pick
+        />
+    }
+}
+
+/// Offers elements of the given kinds, or of any if none is given.
+#[component]
+pub fn ElementPicker(
+    label: &'static str,
+    #[prop(into)] on_pick: Callback<ElementId>,
+    #[prop(optional)] kinds: &'static [Kind],
+    #[prop(optional, into)] chosen: Signal<Option<ElementId>>,
+) -> impl IntoView {
+    let world = Store::get().world;
+    view! {
+        <Combobox
+            label
+            placeholder=label
+            glyph=kinds.first().map_or(Glyph::SEARCH, |&kind| kind.into())
+            choices=move |typed: String| element_choices(&world.read(), kinds, &typed, OFFERED).0
+            chosen=Signal::derive(move || chosen.get().map(|id| element_path(&world.read(), id)).unwrap_or_default())
+            on_pick=move |id: String| id.parse().map_or((), |id| on_pick.run(ElementId(id)))
         />
     }
 }
