@@ -8,7 +8,7 @@ mod who_can;
 use leptos::prelude::*;
 use whocan_core::{ElementId, Kind};
 
-use self::acl::AclEditor;
+pub use self::acl::AclEditor;
 use self::effective::EffectiveAccess;
 use self::who_can::WhoCan;
 use crate::nav::Nav;
