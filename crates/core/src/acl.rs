@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use crate::{Kind, Permission, Permissions, Principal};
 
 /// What an entry says about one permission.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Effect {
     /// The permission is allowed.
@@ -56,6 +56,15 @@ impl Entry {
             Effect::Allow => Self { allow: allow | permissions, deny, ..self },
             Effect::Deny => Self { allow, deny: deny | permissions, ..self },
             Effect::Unset => Self { allow, deny, ..self },
+        }
+    }
+
+    /// The permissions about which it says `effect`.
+    pub(crate) fn saying(self, effect: Effect) -> Permissions {
+        match effect {
+            Effect::Allow => self.allow,
+            Effect::Deny => self.deny,
+            Effect::Unset => Permissions::ALL - self.mentioned(),
         }
     }
 
@@ -158,6 +167,12 @@ impl Policy {
     /// The entries; none if there is no ACL.
     pub fn entries(&self) -> &[Entry] {
         self.acl.as_ref().map_or(&[], Acl::entries)
+    }
+
+    /// The principal's entry; an empty one if there is no ACL or it does not name them.
+    pub fn entry(&self, principal: Principal) -> Entry {
+        let empty = Entry::new(principal, Permissions::NONE, Permissions::NONE);
+        self.acl.as_ref().map_or(empty, |acl| acl.entry(principal))
     }
 
     /// The copy that an element of `kind` takes: only the permissions that it supports.

@@ -8,7 +8,10 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Deserializer, Serialize};
 
-use crate::{Acl, Body, Bundle, Directory, ElementRef, Kind, Permissions, Role, WithoutAcl};
+use crate::{
+    Acl, Body, Bundle, Cause, Directory, Effect, ElementId, ElementRef, Kind, NamedGuardrail, Permissions, Revision,
+    Role, WithoutAcl,
+};
 
 /// One step of a change. The steps of a change are committed together or not at all.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -118,6 +121,21 @@ pub enum Action {
         #[serde(default)]
         create_principals: bool,
     },
+    /// Adds a guardrail, or replaces the one of that name. It may already be broken.
+    SaveGuardrail(NamedGuardrail),
+    /// Deletes a guardrail.
+    DeleteGuardrail { name: String },
+    /// Accepts a finding on these elements, for as long as its facts stay as they are.
+    AcceptFinding { cause: Cause, elements: Vec<ElementRef> },
+    /// Takes back the acceptance of a finding on these elements.
+    ReopenFinding { cause: Cause, elements: Vec<ElementRef> },
+    /// Reverses a commit, and leaves alone what it did not touch.
+    Undo {
+        #[cfg_attr(feature = "utoipa", schema(value_type = u64))]
+        revision: Revision,
+        #[serde(default)]
+        overlaps: Overlaps,
+    },
     /// Adds a version and ends the actor's check-out.
     ///
     /// It has no JSON form. Only the code that stored the bytes can make one, so nobody gets at another
@@ -131,6 +149,32 @@ impl Action {
     pub fn assign(to: impl Into<Selection>, edit: AclEdit) -> Self {
         Self::Assign(Assignment { to: to.into(), edit, skip_forbidden: false, keep_denials: false })
     }
+
+    /// The commits that planning these actions needs in [`Context::with_log`](crate::Context::with_log), oldest first.
+    pub fn revisions_needed(actions: &[Self]) -> Vec<Revision> {
+        let undone = actions.iter().filter_map(|action| match action {
+            Self::Undo { revision, .. } => Some(*revision),
+            _ => None,
+        });
+        let mut revisions: Vec<_> = undone.collect();
+        revisions.sort();
+        revisions.dedup();
+        revisions
+    }
+}
+
+/// What an undo does where a later edit has changed the same thing.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "utoipa", derive(utoipa::ToSchema))]
+#[serde(rename_all = "snake_case")]
+pub enum Overlaps {
+    /// Refuses, with a conflict that lists them.
+    #[default]
+    Refuse,
+    /// Keeps the later edits, and undoes the rest.
+    Keep,
+    /// Overwrites the later edits.
+    Overwrite,
 }
 
 /// One edit, made to every element of a selection.
@@ -169,6 +213,11 @@ pub struct Selection {
 }
 
 impl Selection {
+    /// Exactly these elements.
+    pub fn of(elements: &[ElementId]) -> Self {
+        Self { elements: elements.iter().copied().map(ElementRef::Id).collect(), ..Self::default() }
+    }
+
     /// An element and everything that lives in it.
     pub fn subtree(top: impl Into<ElementRef>) -> Self {
         Self { subtree: true, ..Self::from(top) }
@@ -217,6 +266,17 @@ pub enum AclEdit {
     Restrict(Permissions),
     /// Lifts restrictions.
     Lift(Permissions),
+}
+
+impl AclEdit {
+    /// The edit that allows, denies or unsets permissions.
+    pub fn set(principal: String, effect: Effect, permissions: Permissions) -> Self {
+        match effect {
+            Effect::Allow => Self::Allow { principal, permissions },
+            Effect::Deny => Self::Deny { principal, permissions },
+            Effect::Unset => Self::Unset { principal, permissions },
+        }
+    }
 }
 
 /// Whose ACLs moved or copied elements have afterwards.

@@ -1,13 +1,14 @@
-//! Settings, roles and master ACLs: the parts of a repository that belong to no element.
+//! Settings, roles, master ACLs, guardrails and accepted findings: what a repository holds besides elements and people.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
 use crate::Permission::{List, Publish, Read, Write};
 use crate::directory::fold;
 use crate::error::quote;
-use crate::{Acl, Error, Kind, Permissions};
+use crate::{Acl, Cause, ElementId, Error, Guardrail, Kind, Permissions};
 
 /// What an element with no ACL answers.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -69,15 +70,34 @@ pub struct MasterAcl {
     pub acl: Acl,
 }
 
-/// The maps are keyed by folded name.
+/// For each element on which a finding was accepted, the digest of its facts then.
+pub(crate) type Acceptances = BTreeMap<ElementId, u64>;
+
+/// Named things are keyed by folded name.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Catalog {
     pub without_acl: WithoutAcl,
     pub roles: BTreeMap<String, Role>,
     pub masters: BTreeMap<String, MasterAcl>,
+    pub guardrails: BTreeMap<String, Guardrail>,
+    /// Rows outlive their elements, so that undoing a deletion brings its acceptances back.
+    accepted: BTreeMap<Cause, Arc<Acceptances>>,
 }
 
 impl Catalog {
+    pub fn accepted(&self, cause: Cause) -> &Acceptances {
+        static NONE: Acceptances = Acceptances::new();
+        self.accepted.get(&cause).map_or(&NONE, |rows| rows)
+    }
+
+    pub fn set_accepted(&mut self, cause: Cause, element: ElementId, digest: Option<u64>) {
+        let rows = Arc::make_mut(self.accepted.entry(cause).or_default());
+        match digest {
+            Some(digest) => rows.insert(element, digest),
+            None => rows.remove(&element),
+        };
+    }
+
     pub fn all_roles(&self) -> Vec<Role> {
         Role::built_in().into_iter().chain(self.roles.values().cloned()).collect()
     }

@@ -4,36 +4,50 @@ use std::cell::OnceCell;
 
 use fixedbitset::FixedBitSet;
 
-use crate::{Effect, ElementId, Kind, Permission, Policy, Principal, Repository, UserId, WithoutAcl};
+use crate::{Effect, ElementId, GroupId, Kind, Permission, Policy, Principal, Repository, UserId, WithoutAcl};
 
 /// Some users, numbered densely so that a set of them is as short as it can be.
 pub(crate) struct Cohort<'a> {
     repository: &'a Repository,
-    /// In order of id. Bit `n` of every set stands for `users[n]`.
-    users: &'a [UserId],
+    /// Bit `n` of every set stands for `users[n]`.
+    users: Vec<UserId>,
     bit_of: Vec<Option<u32>>,
     active: FixedBitSet,
-    administrators: FixedBitSet,
+    pub administrators: FixedBitSet,
     groups: Vec<OnceCell<FixedBitSet>>,
 }
 
 impl<'a> Cohort<'a> {
-    pub fn new(repository: &'a Repository, users: &'a [UserId]) -> Self {
+    pub fn new(repository: &'a Repository, users: &[UserId]) -> Self {
         let directory = &repository.directory;
-        let mut bit_of = vec![None; users.last().map_or(0, |last| last.index() + 1)];
+        let mut bit_of = vec![None; directory.users.len()];
         let mut active = FixedBitSet::with_capacity(users.len());
         for (bit, &user) in users.iter().enumerate() {
-            bit_of[user.index()] = Some(bit as u32);
-            active.set(bit, directory.is_active(user));
+            if let Some(slot) = bit_of.get_mut(user.index()) {
+                *slot = Some(bit as u32);
+                active.set(bit, directory.is_active(user));
+            }
         }
         let administrators = FixedBitSet::with_capacity(users.len());
         let groups = vec![OnceCell::new(); directory.groups.len()];
-        let mut cohort = Self { repository, users, bit_of, active, administrators, groups };
+        let mut cohort = Self { repository, users: users.to_vec(), bit_of, active, administrators, groups };
         for permission in Kind::ContentAdmin.permissions().iter() {
             let holders = cohort.holders(repository.policy(ElementId::CONTENT_ADMIN), permission);
             cohort.administrators.union_with(&holders);
         }
         cohort
+    }
+
+    pub fn everyone(repository: &'a Repository) -> Self {
+        Self::new(repository, repository.directory.users_in(GroupId::EVERYONE))
+    }
+
+    /// The active users whom the principal stands for.
+    pub fn members(&self, principal: Principal) -> FixedBitSet {
+        let mut members = FixedBitSet::with_capacity(self.users.len());
+        self.put(&mut members, principal, true);
+        members.intersect_with(&self.active);
+        members
     }
 
     pub fn list(&self, set: &FixedBitSet) -> Vec<UserId> {
@@ -75,36 +89,48 @@ impl<'a> Cohort<'a> {
     }
 
     /// Adds the principal's users to the set, or takes them out.
-    fn put(&self, set: &mut FixedBitSet, principal: Principal, present: bool) {
+    pub fn put(&self, set: &mut FixedBitSet, principal: Principal, present: bool) {
         match principal {
             Principal::User(user) => {
                 if let Some(bit) = self.bit(user) {
                     set.set(bit, present);
                 }
             }
-            Principal::Group(group) => {
-                let Some(cell) = self.groups.get(group.index()) else { return };
-                let members = cell.get_or_init(|| {
-                    let mut members = FixedBitSet::with_capacity(self.users.len());
-                    members.extend(self.repository.directory.users_in(group).iter().filter_map(|&user| self.bit(user)));
-                    members
-                });
-                if present { set.union_with(members) } else { set.difference_with(members) }
-            }
+            Principal::Group(group) => match self.group(group) {
+                Some(members) if present => set.union_with(members),
+                Some(members) => set.difference_with(members),
+                None => {}
+            },
         }
+    }
+
+    /// Whether any of the principal's users is in the set.
+    pub fn meets(&self, set: &FixedBitSet, principal: Principal) -> bool {
+        match principal {
+            Principal::User(user) => self.bit(user).is_some_and(|bit| set.contains(bit)),
+            Principal::Group(group) => self.group(group).is_some_and(|members| !members.is_disjoint(set)),
+        }
+    }
+
+    fn group(&self, group: GroupId) -> Option<&FixedBitSet> {
+        Some(self.groups.get(group.index())?.get_or_init(|| {
+            let mut members = FixedBitSet::with_capacity(self.users.len());
+            members.extend(self.repository.directory.users_in(group).iter().filter_map(|&user| self.bit(user)));
+            members
+        }))
     }
 }
 
 impl Repository {
     /// Everyone who holds the permission on the element, in order of id.
     pub fn who_can(&self, permission: Permission, element: ElementId) -> Vec<UserId> {
-        let cohort = Cohort::new(self, self.directory.users_in(crate::GroupId::EVERYONE));
+        let cohort = Cohort::everyone(self);
         cohort.list(&cohort.holders(self.policy(element), permission))
     }
 
     /// Everyone who holds any permission on `content-admin`, in order of id.
     pub fn administrators(&self) -> Vec<UserId> {
-        let cohort = Cohort::new(self, self.directory.users_in(crate::GroupId::EVERYONE));
+        let cohort = Cohort::everyone(self);
         cohort.list(&cohort.administrators)
     }
 }

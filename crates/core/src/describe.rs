@@ -36,6 +36,11 @@ impl Edit {
             Self::WithoutAcl(_) => "Closed elements with no ACL".to_owned(),
             Self::Role(_, swap) => format!("{} the role {}", verb(swap), either(swap)?.name),
             Self::MasterAcl(_, swap) => format!("{} the master ACL {}", verb(swap), either(swap)?.name),
+            Self::Guardrail(_, swap) => format!("{} the guardrail {}", verb(swap), either(swap)?.name),
+            Self::Accepted(cause, rows) => {
+                let done = if rows.iter().any(|(_, swap)| swap.after.is_some()) { "Accepted" } else { "Reopened" };
+                format!("{done} the finding {cause} on {}", count(rows.len(), "element"))
+            }
         })
     }
 }
@@ -124,7 +129,8 @@ impl Swap<&Repository> {
     }
 }
 
-fn abridged(mut parts: Vec<String>, join: impl FnOnce(Vec<String>) -> String) -> String {
+/// The first few parts, and how many more there are.
+pub(crate) fn abridged(mut parts: Vec<String>, join: impl FnOnce(Vec<String>) -> String) -> String {
     const SHOWN: usize = 5;
     if parts.len() > SHOWN + 1 {
         let rest = parts.split_off(SHOWN);

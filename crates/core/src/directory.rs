@@ -178,6 +178,14 @@ impl Directory {
         self.closure().groups_of(user).is_some_and(|groups| groups.contains(group.index()))
     }
 
+    /// Whether the principal is the user, or a group that holds them.
+    pub(crate) fn covers(&self, principal: Principal, user: UserId) -> bool {
+        match principal {
+            Principal::User(other) => other == user,
+            Principal::Group(group) => self.is_in(user, group),
+        }
+    }
+
     /// Every user that the group holds, at any depth, active or not, in order of id.
     pub fn users_in(&self, group: GroupId) -> &[UserId] {
         self.closure().users_in(self, group)

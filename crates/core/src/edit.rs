@@ -3,9 +3,10 @@
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
+use crate::catalog::Catalog;
 use crate::{
-    Details, ElementId, Group, GroupId, Kind, MasterAcl, Place, Policy, PolicyId, Principal, Repository, Revision,
-    Role, Timestamp, User, UserId, WithoutAcl,
+    Cause, Details, ElementId, Group, GroupId, Guardrail, Kind, MasterAcl, Place, Policy, PolicyId, Principal,
+    Repository, Revision, Role, Timestamp, User, UserId, WithoutAcl,
 };
 
 /// A value before and after.
@@ -22,7 +23,7 @@ impl<T: PartialEq> Swap<T> {
         (before != after).then_some(Self { before, after })
     }
 
-    fn side(&self, forward: bool) -> &T {
+    pub(crate) fn side(&self, forward: bool) -> &T {
         if forward { &self.after } else { &self.before }
     }
 }
@@ -59,10 +60,14 @@ pub enum Edit {
     Role(String, Swap<Option<Role>>),
     /// The master ACL with this folded name changed.
     MasterAcl(String, Swap<Option<MasterAcl>>),
+    /// The guardrail with this folded name changed.
+    Guardrail(String, Swap<Option<Guardrail>>),
+    /// Findings were accepted or reopened. Each value is the digest of the facts that were accepted.
+    Accepted(Cause, Vec<(ElementId, Swap<Option<u64>>)>),
 }
 
 impl Edit {
-    /// The elements that it changes; none for an edit to the directory or the catalog.
+    /// The elements that it changes, in order of id; none for an edit to the directory or the catalog.
     pub fn elements(&self) -> &[ElementId] {
         match self {
             Self::Place(id, ..) | Self::Details(id, _) => std::slice::from_ref(id),
@@ -111,6 +116,8 @@ impl Repository {
         edits.extend(Swap::of(old.without_acl, new.without_acl).map(Edit::WithoutAcl));
         edits.extend(diff_maps(&old.roles, &new.roles, Edit::Role));
         edits.extend(diff_maps(&old.masters, &new.masters, Edit::MasterAcl));
+        edits.extend(diff_maps(&old.guardrails, &new.guardrails, Edit::Guardrail));
+        edits.extend(Cause::ALL.into_iter().filter_map(|cause| diff_accepted(cause, old, new)));
         edits
     }
 
@@ -197,13 +204,30 @@ impl Repository {
             Edit::WithoutAcl(swap) => self.catalog_mut().without_acl = *swap.side(forward),
             Edit::Role(key, swap) => put(&mut self.catalog_mut().roles, key, swap.side(forward)),
             Edit::MasterAcl(key, swap) => put(&mut self.catalog_mut().masters, key, swap.side(forward)),
+            Edit::Guardrail(key, swap) => put(&mut self.catalog_mut().guardrails, key, swap.side(forward)),
+            Edit::Accepted(cause, rows) => {
+                for (element, swap) in rows {
+                    self.catalog_mut().set_accepted(*cause, *element, *swap.side(forward));
+                }
+            }
         }
     }
 }
 
+fn diff_accepted(cause: Cause, old: &Catalog, new: &Catalog) -> Option<Edit> {
+    let (old, new) = (old.accepted(cause), new.accepted(cause));
+    if std::ptr::eq(old, new) {
+        return None;
+    }
+    let elements = old.keys().chain(new.keys().filter(|&id| !old.contains_key(id)));
+    let rows: Vec<_> =
+        elements.filter_map(|id| Some((*id, Swap::of(old.get(id).copied(), new.get(id).copied())?))).collect();
+    (!rows.is_empty()).then_some(Edit::Accepted(cause, rows))
+}
+
 type Named<T> = std::collections::BTreeMap<String, T>;
 
-fn put<T: Clone>(map: &mut Named<T>, key: &str, value: &Option<T>) {
+pub(crate) fn put<T: Clone>(map: &mut Named<T>, key: &str, value: &Option<T>) {
     match value {
         Some(value) => map.insert(key.to_owned(), value.clone()),
         None => map.remove(key),

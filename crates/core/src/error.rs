@@ -106,7 +106,7 @@ impl Error {
     }
 
     /// Suggests the candidate nearest to `typed`, if one is near enough to be a slip.
-    pub(crate) fn suggesting<'a>(self, typed: &str, candidates: impl IntoIterator<Item = &'a str>) -> Self {
+    pub fn suggesting<'a>(self, typed: &str, candidates: impl IntoIterator<Item = &'a str>) -> Self {
         let typed = typed.to_lowercase();
         let tolerance = (typed.chars().count() / 4).clamp(1, 3);
         let nearest = candidates
@@ -123,7 +123,7 @@ impl Error {
     }
 
     /// One error that carries all of `problems`, or `Ok` if there are none.
-    pub(crate) fn gather(problems: Vec<Self>) -> Result<(), Self> {
+    pub fn gather(problems: Vec<Self>) -> Result<(), Self> {
         let mut problems = problems.into_iter();
         let Some(mut first) = problems.next() else { return Ok(()) };
         first.0.others.extend(problems);
@@ -159,7 +159,7 @@ impl fmt::Display for Error {
 impl std::error::Error for Error {}
 
 /// Input in backticks, kept to one line of reasonable length.
-pub(crate) fn quote(text: &str) -> String {
+pub fn quote(text: &str) -> String {
     const SHOWN: usize = 200;
     let mut quoted = String::from("`");
     for (position, character) in text.chars().enumerate().take(SHOWN + 1) {

@@ -88,7 +88,7 @@ impl Kind {
     }
 
     /// Refuses permissions that this kind lacks.
-    pub(crate) fn check(self, permissions: Permissions) -> Result<(), Error> {
+    pub fn check(self, permissions: Permissions) -> Result<(), Error> {
         match (permissions - self.permissions()).iter().next() {
             None => Ok(()),
             Some(lacking) => Err(Error::invalid(format!("a {self} has no {lacking} permission"))

@@ -19,7 +19,8 @@ impl Sight<'_> {
         let source = self.repository;
         let (Actor::User(me), false) = (self.actor, self.is_administrator()) else { return source.clone() };
         let is_manager = self.is_manager();
-        let mut catalog = Catalog { without_acl: source.without_acl(), ..Catalog::default() };
+        let mut catalog = Catalog::default();
+        catalog.without_acl = source.without_acl();
         if is_manager {
             catalog.roles.clone_from(&source.catalog.roles);
             catalog.masters.clone_from(&source.catalog.masters);

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
 use crate::catalog::Catalog;
@@ -157,6 +158,18 @@ impl Repository {
         found
     }
 
+    /// The elements, split into those that share a policy, in order of first appearance.
+    pub(crate) fn group_by_policy(&self, elements: Vec<ElementId>) -> Vec<Vec<ElementId>> {
+        let mut groups: Vec<Vec<ElementId>> = Vec::new();
+        let mut group_of: FxHashMap<PolicyId, usize> = FxHashMap::default();
+        for element in elements {
+            let group = *group_of.entry(self.policy_id(element)).or_insert(groups.len());
+            groups.resize_with(groups.len().max(group + 1), Vec::new);
+            groups[group].push(element);
+        }
+        groups
+    }
+
     /// The elements whose ACL has an entry for the principal.
     pub fn elements_naming(&self, principal: Principal) -> Vec<ElementId> {
         self.elements_where(|policy| policy.acl.as_ref().is_some_and(|acl| acl.names(principal)))
@@ -180,6 +193,11 @@ impl Repository {
     /// The element's container, that one's container, and so on.
     pub fn ancestors(&self, id: ElementId) -> impl Iterator<Item = ElementId> {
         std::iter::successors(self.parent(id), |&ancestor| self.parent(ancestor))
+    }
+
+    /// Whether the element is `top`, or lives in it at any depth.
+    pub fn is_within(&self, id: ElementId, top: ElementId) -> bool {
+        id == top || self.ancestors(id).any(|above| above == top)
     }
 
     /// What lives in the container, in name order.
@@ -246,6 +264,15 @@ impl Repository {
         let name = self.name(id);
         self.siblings(kind, self.parent(id))
             .binary_search_by(|&other| name_order(self.name(other), name).then(other.cmp(&id)))
+    }
+
+    /// Whether a sibling has the element's name, which only unchecked edits can bring about.
+    pub(crate) fn has_namesake(&self, kind: Kind, id: ElementId) -> bool {
+        let (siblings, Ok(position)) = (self.siblings(kind, self.parent(id)), self.position(kind, id)) else {
+            return false;
+        };
+        let mut neighbours = siblings[position.saturating_sub(1)..].iter().take(3);
+        neighbours.any(|&other| other != id && self.name(other) == self.name(id))
     }
 
     /// Puts an element somewhere, or nowhere. Nothing is checked.

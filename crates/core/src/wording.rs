@@ -2,6 +2,8 @@
 
 use std::fmt::Display;
 
+pub use crate::error::quote;
+
 /// A number with its thousands grouped, such as `12,408`.
 pub fn number(value: impl Display) -> String {
     let mut digits = value.to_string();

@@ -1,9 +1,11 @@
 //! Writing a bundle in a stable order, one thing to a line, so that it reads well in a diff.
 
+use std::collections::{BTreeMap, BTreeSet};
+
 use serde::Serialize;
 
-use super::{BundleElement, BundleGroup, BundleMaster, BundleUser, FORMAT, Settings};
-use crate::{Details, ElementId, ElementRef, GroupId, Kind, Metadata, Repository};
+use super::{BundleAcceptance, BundleElement, BundleGroup, BundleMaster, BundleUser, FORMAT, Settings};
+use crate::{Cause, Details, ElementId, ElementRef, GroupId, Kind, Metadata, Repository};
 
 impl Repository {
     /// The bundle, in pieces to be written one after another. Equal access models give equal bytes.
@@ -43,6 +45,8 @@ impl Repository {
             .chain(list("roles", self.catalog.roles.values()))
             .chain(list("master_acls", masters))
             .chain(list("elements", self.in_tree_order().filter_map(|id| self.exported(id))))
+            .chain(list("guardrails", self.guardrails().map(|guardrail| guardrail.named(self))))
+            .chain(list("accepted_findings", Cause::ALL.into_iter().flat_map(|cause| self.acceptances(cause))))
             .chain(["\n}\n".to_owned()])
     }
 
@@ -67,6 +71,16 @@ impl Repository {
         })
     }
 
+    fn acceptances(&self, cause: Cause) -> impl Iterator<Item = BundleAcceptance> {
+        let mut by_facts: BTreeMap<u64, BTreeSet<ElementId>> = BTreeMap::new();
+        for (&element, &digest) in self.catalog.accepted(cause).iter().filter(|&(&id, _)| self.contains(id)) {
+            by_facts.entry(digest).or_default().insert(element);
+        }
+        by_facts.into_iter().filter_map(move |(digest, elements)| {
+            Some(BundleAcceptance { cause, facts: format!("{digest:016x}"), elements: self.addresses(&elements)? })
+        })
+    }
+
     fn metadata(&self, details: &Details) -> Metadata {
         let link = |link: Option<ElementId>| link.map(|id| Some(ElementRef::Path(self.address(id))));
         Metadata {
@@ -80,7 +94,7 @@ impl Repository {
         }
     }
 
-    fn addresses(&self, links: &std::collections::BTreeSet<ElementId>) -> Option<Vec<ElementRef>> {
+    fn addresses(&self, links: &BTreeSet<ElementId>) -> Option<Vec<ElementRef>> {
         let mut addresses: Vec<String> = links.iter().map(|&id| self.address(id)).collect();
         addresses.sort();
         (!addresses.is_empty()).then(|| addresses.into_iter().map(ElementRef::Path).collect())

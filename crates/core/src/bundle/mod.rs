@@ -7,7 +7,8 @@ use serde::{Deserialize, Serialize};
 use crate::action::nullable;
 use crate::error::quote;
 use crate::{
-    Action, Actor, Context, ElementRef, Error, Kind, Metadata, NamedEntry, Permissions, Repository, Role, WithoutAcl,
+    Action, Actor, Cause, Context, ElementRef, Error, Kind, Metadata, NamedEntry, NamedGuardrail, Permissions,
+    Repository, Role, WithoutAcl,
 };
 
 /// The value of a bundle's `format` key.
@@ -39,6 +40,12 @@ pub struct Bundle {
     /// Elements to create or update, in any order.
     #[serde(default)]
     pub elements: Vec<BundleElement>,
+    /// Guardrails to save.
+    #[serde(default)]
+    pub guardrails: Vec<NamedGuardrail>,
+    /// Findings that have been accepted.
+    #[serde(default)]
+    pub accepted_findings: Vec<BundleAcceptance>,
 }
 
 impl Default for Bundle {
@@ -51,6 +58,8 @@ impl Default for Bundle {
             roles: Vec::new(),
             master_acls: Vec::new(),
             elements: Vec::new(),
+            guardrails: Vec::new(),
+            accepted_findings: Vec::new(),
         }
     }
 }
@@ -129,6 +138,19 @@ pub struct BundleMaster {
     pub acl: Vec<NamedEntry>,
 }
 
+/// An accepted finding in a bundle.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "utoipa", derive(utoipa::ToSchema))]
+#[serde(deny_unknown_fields, expecting = "an accepted finding: an object with a `cause`, `facts` and `elements`")]
+pub struct BundleAcceptance {
+    /// What was found.
+    pub cause: Cause,
+    /// A digest of what was accepted, as an export writes it. The acceptance holds only while the facts match.
+    pub facts: String,
+    /// Where it was found.
+    pub elements: Vec<ElementRef>,
+}
+
 /// An element in a bundle.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(feature = "utoipa", derive(utoipa::ToSchema))]
@@ -193,7 +215,8 @@ impl Bundle {
         let members = self.groups.iter().flat_map(|group| group.members.iter().flatten().chain(&group.add_members));
         let acls = self.elements.iter().flat_map(|element| element.acl.iter().flatten().chain([&element.entries]));
         let entries = acls.chain(self.master_acls.iter().map(|master| &master.acl)).flatten();
-        members.chain(entries.map(|entry| &entry.principal)).map(String::as_str)
+        let guarded = self.guardrails.iter().map(|guardrail| &guardrail.principal);
+        members.chain(entries.map(|entry| &entry.principal)).chain(guarded).map(String::as_str)
     }
 }
 

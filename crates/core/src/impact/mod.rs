@@ -6,7 +6,7 @@ use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
-use self::reach::Reach;
+pub(crate) use self::reach::Reach;
 use crate::cohort::Cohort;
 use crate::{ElementId, GroupId, Kind, Permission, Permissions, Policy, PolicyId, Repository, UserId, WithoutAcl};
 
@@ -25,7 +25,8 @@ pub struct Tally {
 }
 
 /// What one user gains and loses on one element.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "utoipa", derive(utoipa::ToSchema))]
 pub struct Shift {
     /// Held after and not before.
     pub gained: Permissions,
@@ -41,12 +42,21 @@ impl Shift {
 }
 
 /// Gains and losses by [`Permission::index`]: of elements for one user, or of users for one element.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "utoipa", derive(utoipa::ToSchema))]
 pub struct Counts {
     /// How many gain each permission.
     pub gained: [usize; PERMISSIONS],
     /// How many lose each permission.
     pub lost: [usize; PERMISSIONS],
+}
+
+impl Counts {
+    pub(crate) fn add(&mut self, shift: Shift, times: usize) {
+        for (permissions, totals) in [(shift.gained, &mut self.gained), (shift.lost, &mut self.lost)] {
+            permissions.iter().for_each(|permission| totals[permission.index()] += times);
+        }
+    }
 }
 
 /// A policy before and a policy after.
@@ -168,11 +178,7 @@ impl Impact {
     pub fn for_person(&self, user: UserId) -> Counts {
         let mut counts = Counts::default();
         for (pair, shift) in self.shifts(user) {
-            for (permissions, totals) in [(shift.gained, &mut counts.gained), (shift.lost, &mut counts.lost)] {
-                for permission in permissions.iter() {
-                    totals[permission.index()] += self.classes[&pair].size;
-                }
-            }
+            counts.add(shift, self.classes[&pair].size);
         }
         counts
     }
@@ -235,7 +241,7 @@ impl Impact {
 }
 
 /// What the policy gives to anyone who has no more particular entry.
-pub(crate) fn offered_to_everyone(state: &Repository, policy: &Policy) -> Permissions {
+fn offered_to_everyone(state: &Repository, policy: &Policy) -> Permissions {
     let offered = match &policy.acl {
         Some(acl) => acl.entry(GroupId::EVERYONE.into()).allow,
         None if policy.kind != Kind::ContentAdmin && state.without_acl() == WithoutAcl::Open => {

@@ -4,7 +4,7 @@ use fixedbitset::FixedBitSet;
 
 use crate::{ElementId, GroupId, Permissions, Policy, Principal, Repository, UserId};
 
-pub(super) struct Reach<'a> {
+pub(crate) struct Reach<'a> {
     states: [&'a Repository; 2],
     users: FixedBitSet,
     /// Groups whose users are all within reach.

@@ -1,14 +1,13 @@
 //! Assignments: one ACL edit over a selection, worked out once for each distinct policy.
 
 use fixedbitset::FixedBitSet;
-use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
 use super::{Context, Notes, Planner, Step};
 use crate::Permission::Protect;
 use crate::wording::{count, list};
 use crate::{
-    Acl, AclEdit, Actor, Assignment, Effect, ElementId, Error, Kind, Needle, Permissions, Policy, PolicyId, Principal,
+    Acl, AclEdit, Actor, Assignment, Effect, ElementId, Error, Kind, Needle, Permissions, Policy, Principal,
     Repository, Role, Selection,
 };
 
@@ -102,11 +101,7 @@ impl Planner<'_> {
             return Ok(format!("{words} on {place}"));
         }
 
-        let mut by_policy: FxHashMap<PolicyId, Vec<ElementId>> = FxHashMap::default();
-        for target in targets {
-            by_policy.entry(self.draft.policy_id(target)).or_default().push(target);
-        }
-        for elements in by_policy.values() {
+        for elements in &self.draft.group_by_policy(targets) {
             let old = self.draft.policy(elements[0]);
             self.settle(elements, old.and_then(|old| operation.applied_to(old, assignment.keep_denials)));
         }

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::{Action, Commit, Context, Edit, ElementId, Error, ErrorKind, Plan, Repository, Revision};
+use crate::{Action, Commit, Edit, ElementId, Error, ErrorKind, LoggedContext, Plan, Repository, Revision};
 
 /// Why a previewed change cannot be committed.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -17,7 +17,12 @@ impl Repository {
     /// Plans actions that were previewed before `since`, the commits that have led to this state, oldest first.
     ///
     /// The change is planned on both states. It passes if it makes the same edits with the same impact.
-    pub fn plan_previewed(&self, context: Context, actions: &[Action], since: &[Commit]) -> Result<Plan, Rejection> {
+    pub fn plan_previewed(
+        &self,
+        context: LoggedContext,
+        actions: &[Action],
+        since: &[Commit],
+    ) -> Result<Plan, Rejection> {
         let now = self.plan(context, actions);
         if since.is_empty() || now.as_ref().is_err_and(|error| error.kind == ErrorKind::Security) {
             return now.map_err(Rejection::Refused);
@@ -29,7 +34,7 @@ impl Repository {
         }
         match (base.plan(context, actions), now) {
             (Err(_), Err(error)) => Err(Rejection::Refused(error)),
-            (Ok(then), Ok(now)) if then.edits == now.edits && then.impact().is_like(&now.impact()) => Ok(now),
+            (Ok(then), Ok(now)) if then.edits() == now.edits() && then.impact().is_like(&now.impact()) => Ok(now),
             (then, now) => Err(Rejection::Overtaken(culprits(then.iter().chain(&now), since))),
         }
     }
@@ -37,7 +42,7 @@ impl Repository {
 
 /// The commits that touched the plans' elements; failing that, the directory; failing that, all of them.
 fn culprits<'a>(plans: impl Iterator<Item = &'a Plan>, since: &[Commit]) -> Vec<Revision> {
-    let touched: FxHashSet<ElementId> = plans.flat_map(Plan::edits).flat_map(Edit::elements).copied().collect();
+    let touched: FxHashSet<ElementId> = plans.flat_map(|plan| plan.edits()).flat_map(Edit::elements).copied().collect();
     let having = |test: &dyn Fn(&Edit) -> bool| -> Vec<Revision> {
         since.iter().filter(|commit| commit.edits.iter().any(test)).map(|commit| commit.revision).collect()
     };

@@ -53,7 +53,7 @@ impl Planner<'_> {
         self.check_not_held(id)?;
         let words =
             format!("Move {} to {}", self.label(id), parent.map(|parent| self.label(parent)).unwrap_or_default());
-        if parent.is_some_and(|parent| parent == id || self.draft.ancestors(parent).any(|above| above == id)) {
+        if parent.is_some_and(|parent| self.draft.is_within(parent, id)) {
             return Err(Error::invalid(format!("{} cannot be moved into itself", quote(&self.address(id)))));
         }
         if parent != self.draft.parent(id) {
@@ -125,7 +125,12 @@ impl Planner<'_> {
         let doomed: Vec<ElementId> = self.draft.subtree(top).collect();
         doomed.iter().try_for_each(|&id| self.check_not_held(id))?;
         let words = format!("Delete {}", self.label(top));
+        self.erase(doomed);
+        Ok(words)
+    }
 
+    /// Takes elements, and every link to them, out of the draft, unchecked.
+    pub(super) fn erase(&mut self, doomed: Vec<ElementId>) {
         for &id in doomed.iter().rev() {
             if let Some(kind) = self.draft.kind(id) {
                 self.draft.set_place(id, kind, None);
@@ -139,7 +144,6 @@ impl Planner<'_> {
         for id in linking.map(|(id, _)| id).collect::<Vec<_>>() {
             self.edit_details(id, |details| details.retain_links(|link| !doomed.contains(&link)));
         }
-        Ok(words)
     }
 
     /// Adds an element to the draft, unchecked.
@@ -177,7 +181,7 @@ impl Planner<'_> {
     }
 
     /// Requires WRITE on the element's container, which for the top level is `content-admin`.
-    fn require_on_container(&self, element: ElementId) -> Result<(), Error> {
+    pub(super) fn require_on_container(&self, element: ElementId) -> Result<(), Error> {
         let is_top_level = self.draft.kind(element).and_then(Kind::container).is_none();
         if let Some(container) = self.visible_parent(element).or(is_top_level.then_some(ElementId::CONTENT_ADMIN)) {
             return self.require(Write, container);

@@ -76,6 +76,7 @@ impl Planner<'_> {
         self.import_members(bundle, &mut problems)?;
         self.import_catalog(bundle, &mut problems)?;
         self.import_elements(&bundle.elements, &mut problems)?;
+        self.import_safeguards(bundle, &mut problems)?;
         problems.finish()?;
         let sizes = [(bundle.users.len(), "user"), (bundle.groups.len(), "group"), (bundle.elements.len(), "element")];
         Ok(format!("Import {}", crate::wording::list(sizes.map(|(size, noun)| count(size, noun)))))
@@ -153,6 +154,30 @@ impl Planner<'_> {
             let result =
                 masters.define(fold(&master.name), index).and_then(|()| self.save_master(&master.name, &master.acl));
             problems.note(result, || place("master_acls", index, &master.name))?;
+        }
+        Ok(())
+    }
+
+    fn import_safeguards(&mut self, bundle: &Bundle, problems: &mut Problems) -> Result<(), Error> {
+        let mut guardrails = Definitions::of("guardrails");
+        for (index, named) in bundle.guardrails.iter().enumerate() {
+            let result = guardrails.define(fold(&named.name), index).and_then(|()| self.guardrail(named));
+            // Repeating a guardrail that is already there needs no right to edit guardrails.
+            if let Some(guardrail) = problems.note(result, || place("guardrails", index, &named.name))?
+                && self.draft.catalog.guardrails.get(&fold(&named.name)) != Some(&guardrail)
+            {
+                self.save_guardrail(named)?;
+            }
+        }
+        for (index, accepted) in bundle.accepted_findings.iter().enumerate() {
+            let place = || place("accepted_findings", index, accepted.cause.name());
+            let malformed = |_| Error::invalid(format!("the facts {} are not a digest", quote(&accepted.facts)));
+            let digest = problems.note(u64::from_str_radix(&accepted.facts, 16).map_err(malformed), place)?;
+            for reference in &accepted.elements {
+                if let Some((element, _)) = problems.note(self.element(reference), place)? {
+                    self.draft.catalog_mut().set_accepted(accepted.cause, element, digest);
+                }
+            }
         }
         Ok(())
     }

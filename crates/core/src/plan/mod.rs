@@ -6,106 +6,58 @@ mod collision;
 mod documents;
 mod elements;
 mod import;
+mod outcome;
 mod people;
+mod safeguards;
+mod undo;
 
 use std::collections::BTreeMap;
 
 pub use self::assign::Skip;
 pub use self::collision::Rejection;
 pub use self::documents::MAX_TEXT_BYTES;
+use self::outcome::Notes;
+pub use self::outcome::{Plan, Preview};
 use crate::Permission::Protect;
 use crate::error::quote;
 use crate::{
-    Acl, Action, Actor, Edit, ElementId, ElementRef, Entry, Error, Impact, Kind, Missing, NamedEntry, Permission,
+    Acl, Action, Actor, Commit, ElementId, ElementRef, Entry, Error, Kind, Missing, NamedEntry, Permission,
     Permissions, Principal, Repository, Sight, Timestamp, UserId, fold, wording,
 };
 
 /// Who makes a change, and when.
+pub type Context = LoggedContext<'static>;
+
+/// A [`Context`] with the part of the log that its undos need.
 #[derive(Clone, Copy, Debug)]
-pub struct Context {
-    actor: Actor,
+pub struct LoggedContext<'a> {
+    pub(crate) actor: Actor,
     now: Timestamp,
+    log: &'a [Commit],
 }
 
 impl Context {
     /// A change by `actor` at `now`.
     pub fn new(actor: impl Into<Actor>, now: Timestamp) -> Self {
-        Self { actor: actor.into(), now }
-    }
-}
-
-/// An authorised change, resolved against one state. Planning is the only way to get one.
-#[derive(Clone, Debug)]
-pub struct Plan {
-    before: Repository,
-    after: Repository,
-    edits: Vec<Edit>,
-    notes: Notes,
-}
-
-/// What planning found out besides the edits.
-#[derive(Clone, Debug, Default)]
-struct Notes {
-    steps: Vec<String>,
-    created: Vec<ElementId>,
-    skipped: BTreeMap<Skip, Vec<ElementId>>,
-    warnings: Vec<String>,
-}
-
-impl Plan {
-    /// The state that it was planned on.
-    pub fn before(&self) -> &Repository {
-        &self.before
+        Self { actor: actor.into(), now, log: &[] }
     }
 
-    /// The state that committing it gives.
-    pub fn after(&self) -> &Repository {
-        &self.after
-    }
-
-    /// What it changes. Empty if the repository is already as asked.
-    pub fn edits(&self) -> &[Edit] {
-        &self.edits
-    }
-
-    /// Who gains and loses what.
-    pub fn impact(&self) -> Impact {
-        Impact::between(&self.before, &self.after)
-    }
-
-    /// Each action in words.
-    pub fn steps(&self) -> &[String] {
-        &self.notes.steps
-    }
-
-    /// The whole change in one line.
-    pub fn summary(&self) -> String {
-        match self.steps() {
-            [] => "No change".to_owned(),
-            [only] => only.clone(),
-            [first, rest @ ..] => format!("{first}, and {}", wording::count(rest.len(), "more step")),
-        }
-    }
-
-    /// The element that each `Create` and `Copy` made, in order.
-    pub fn created(&self) -> &[ElementId] {
-        &self.notes.created
-    }
-
-    /// The targets of assignments that were left as they are, by cause.
-    pub fn skipped(&self) -> &BTreeMap<Skip, Vec<ElementId>> {
-        &self.notes.skipped
-    }
-
-    /// Input that was accepted, but stored in an equivalent form.
-    pub fn warnings(&self) -> &[String] {
-        &self.notes.warnings
+    /// Supplies the commits that [`Action::revisions_needed`] names, oldest first.
+    ///
+    /// Later ones are optional: with them, a refused undo tells an administrator whose edits are in its way.
+    pub fn with_log(self, log: &[Commit]) -> LoggedContext<'_> {
+        LoggedContext { actor: self.actor, now: self.now, log }
     }
 }
 
 impl Repository {
     /// Resolves actions in order, and authorises each against this state, never against an earlier action's result.
-    pub fn plan(&self, context: Context, actions: &[Action]) -> Result<Plan, Error> {
+    pub fn plan(&self, context: LoggedContext, actions: &[Action]) -> Result<Plan, Error> {
+        self.preview(context, actions)?.into_plan()
+    }
+
+    /// As [`Repository::plan`], but a change that breaks a guardrail is shown instead of refused.
+    pub fn preview(&self, context: LoggedContext, actions: &[Action]) -> Result<Preview, Error> {
         let sight = self.sight(context.actor);
         let mut planner = Planner { before: self, sight, context, draft: self.clone(), notes: Notes::default() };
         for (index, action) in actions.iter().enumerate() {
@@ -115,8 +67,11 @@ impl Repository {
             planner.notes.steps.push(step);
         }
         planner.guard_administration()?;
-        let Planner { draft, notes, .. } = planner;
-        Ok(Plan { edits: self.diff(&draft), before: self.clone(), after: draft, notes })
+        planner.keep_guarded_things()?;
+        let edits = self.diff(&planner.draft);
+        let violations = planner.draft.violations_added(self, &edits);
+        let refusal = planner.refuse_violations(&violations).err();
+        Ok(Preview { before: self.clone(), after: planner.draft, edits, notes: planner.notes, violations, refusal })
     }
 }
 
@@ -127,7 +82,7 @@ struct Planner<'a> {
     before: &'a Repository,
     /// The actor's rights in `before`.
     sight: Sight<'a>,
-    context: Context,
+    context: LoggedContext<'a>,
     draft: Repository,
     notes: Notes,
 }
@@ -162,6 +117,11 @@ impl Planner<'_> {
             Action::DeleteMasterAcl { name } => self.delete_master(name),
             Action::SetWithoutAcl(setting) => self.set_without_acl(*setting),
             Action::Import { bundle, create_principals } => self.import(bundle, *create_principals),
+            Action::SaveGuardrail(guardrail) => self.save_guardrail(guardrail),
+            Action::DeleteGuardrail { name } => self.delete_guardrail(name),
+            Action::AcceptFinding { cause, elements } => self.accept_finding(*cause, elements, true),
+            Action::ReopenFinding { cause, elements } => self.accept_finding(*cause, elements, false),
+            Action::Undo { revision, overlaps } => self.undo(*revision, *overlaps),
         }
     }
 
@@ -191,8 +151,9 @@ impl Planner<'_> {
         Ok(())
     }
 
+    /// An element that an undo restores is not its restorer's to set up: it has content that they may never have read.
     fn is_new(&self, element: ElementId) -> bool {
-        !self.before.contains(element)
+        element.index() >= self.before.id_bound() || (self.sight.is_administrator() && !self.before.contains(element))
     }
 
     fn knows(&self, element: ElementId) -> bool {

@@ -1,12 +1,10 @@
 //! Changes to users, groups and memberships.
 
-use rustc_hash::FxHashMap;
-
 use super::{Planner, Step};
 use crate::Permission::Write;
 use crate::error::quote;
 use crate::names::check_label;
-use crate::{ElementId, Error, Group, GroupId, Policy, PolicyId, Principal, User, UserId, UserUpdate};
+use crate::{ElementId, Error, Group, GroupId, Policy, Principal, User, UserId, UserUpdate};
 
 impl Planner<'_> {
     /// The directory, roles, master ACLs and imports all need WRITE on `content-admin`.
@@ -124,27 +122,33 @@ impl Planner<'_> {
         self.require_admin_write()?;
         let principal = self.principal(reference)?;
         let id = self.draft.directory.id_of(principal).to_owned();
-        let words = match principal {
+        let noun = match principal {
+            Principal::User(_) => "user",
+            Principal::Group(_) => self.own_group(&id).map(|_| "group")?,
+        };
+        self.erase_principal(principal);
+        Ok(format!("Delete the {noun} {id}"))
+    }
+
+    /// Takes a principal, and its entries, memberships and check-outs, out of the draft, unchecked.
+    pub(super) fn erase_principal(&mut self, principal: Principal) {
+        match principal {
             Principal::User(user) => {
                 let held = self.draft.all_details().filter(|(_, details)| details.checked_out_by == Some(user));
                 for document in held.map(|(document, _)| document).collect::<Vec<_>>() {
                     self.edit_details(document, |details| details.checked_out_by = None);
                 }
                 self.draft.directory.set_user(user, None);
-                format!("Delete the user {id}")
             }
-            Principal::Group(_) => {
-                let group = self.own_group(&id)?;
+            Principal::Group(group) => {
                 self.empty_group(group);
                 self.draft.directory.set_group(group, None);
-                format!("Delete the group {id}")
             }
-        };
+        }
         for group in self.draft.directory.groups().map(|(group, _)| group).collect::<Vec<_>>() {
             self.draft.directory.set_member(group, principal, false);
         }
         self.remove_entries(principal);
-        Ok(words)
     }
 
     pub(super) fn empty_group(&mut self, group: GroupId) {
@@ -154,14 +158,10 @@ impl Planner<'_> {
     }
 
     fn remove_entries(&mut self, principal: Principal) {
-        let mut by_policy: FxHashMap<PolicyId, Vec<ElementId>> = FxHashMap::default();
-        for element in self.draft.elements_naming(principal) {
-            by_policy.entry(self.draft.policy_id(element)).or_default().push(element);
-        }
-        for elements in by_policy.values() {
+        for elements in self.draft.group_by_policy(self.draft.elements_naming(principal)) {
             let without = |old: &Policy| Policy { acl: old.acl.as_ref().map(|acl| acl.without(principal)), ..*old };
             let new = self.draft.policy(elements[0]).map(without);
-            self.draft.set_policy(elements, new.as_ref());
+            self.draft.set_policy(&elements, new.as_ref());
         }
         for master in self.draft.catalog_mut().masters.values_mut() {
             master.acl = master.acl.without(principal);

@@ -48,6 +48,8 @@ fn each_operation_passes_with_exactly_its_rights_and_fails_without_any_one() {
         (json!({"create_user": {"id": "n"}}), "WRITE content-admin:/"),
         (json!({"save_master_acl": {"name": "n", "acl": []}}), "WRITE content-admin:/"),
         (json!({"import": {"bundle": {"format": "whocan/1"}}}), "WRITE content-admin:/"),
+        (json!({"accept_finding": {"cause": "open-to-everyone", "elements": ["/c"]}}), "WRITE content-admin:/"),
+        (crate::guardrails::guardrail("never", "user:bob", "READ", "/c"), "PROTECT content-admin:/"),
         (json!({"set_without_acl": "open"}), "PROTECT content-admin:/"),
     ];
     for (change, needs) in table {

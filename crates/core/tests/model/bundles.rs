@@ -20,6 +20,16 @@ fn each_fault_names_its_place_and_cause() {
         (folder(r#""restricted": ["RAED"]"#), "elements[0].restricted[0]", "unknown name `RAED`"),
         (r#""elements": [{"kind": "folder", "path": "/a/../b"}]"#.into(), "elements[0]", "`..` is not a name"),
         (r#""elements": [{"kind": "field", "path": "/a/b"}]"#.into(), "elements[0]", "looks like `/Name`"),
+        (
+            r#""guardrails": [{"name": "g", "rule": "never", "principal": "group:everyone", "permissions": ["READ"], "under": "/a"}]"#.into(),
+            "guardrails[0] `g`",
+            "no element `/a`",
+        ),
+        (
+            r#""accepted_findings": [{"cause": "no-acl", "facts": "?", "elements": ["/"]}]"#.into(),
+            "accepted_findings[0] `no-acl`",
+            "not a digest",
+        ),
         (r#""users": [{"id": "ada"}, {"id": "ADA"}]"#.into(), "users[1]", "already defined at users[0]"),
         (r#""users": [{"id": "ada"},]"#.into(), "line 1, column", "not valid JSON"),
         (

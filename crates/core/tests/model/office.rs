@@ -1,7 +1,9 @@
 //! A small repository with a log, and a way to change it in JSON, for tests that tell a story.
 
 use serde_json::{Value, json};
-use whocan_core::{Action, Actor, Bundle, Commit, Context, ElementId, Error, Plan, Repository, UserId};
+use whocan_core::{
+    Action, Actor, Bundle, Commit, Context, ElementId, Error, History, LoggedContext, Plan, Repository, UserId,
+};
 
 pub fn export(state: &Repository) -> String {
     state.export().collect()
@@ -26,6 +28,12 @@ pub fn throughout(mut assignment: Value) -> Value {
 
 pub fn join(group: &str, member: &str) -> Value {
     json!({"add_member": {"group": group, "member": member}})
+}
+
+/// The state after the operator's change.
+#[track_caller]
+pub fn after(state: &Repository, actions: &[Action]) -> Repository {
+    state.plan(Context::new(Actor::Operator, 0), actions).unwrap().after().clone()
 }
 
 #[derive(Clone)]
@@ -68,7 +76,15 @@ impl Office {
     }
 
     pub fn of(bundle: Value) -> Self {
-        Self { state: Repository::from_bundle(Bundle::parse(&bundle.to_string()).unwrap()).unwrap(), log: Vec::new() }
+        Self::starting_from(Repository::from_bundle(Bundle::parse(&bundle.to_string()).unwrap()).unwrap())
+    }
+
+    pub fn starting_from(state: Repository) -> Self {
+        Self { state, log: Vec::new() }
+    }
+
+    pub fn history(&self) -> History<'_> {
+        History::new(&self.state, self.log.len() as u64, &self.log)
     }
 
     pub fn user(&self, id: &str) -> UserId {
@@ -84,8 +100,8 @@ impl Office {
         self.state.permissions(self.user(user), self.element(path)).to_string()
     }
 
-    pub fn context(&self, actor: impl Into<Actor>) -> Context {
-        Context::new(actor, 0)
+    pub fn context(&self, actor: impl Into<Actor>) -> LoggedContext<'_> {
+        Context::new(actor, 0).with_log(&self.log)
     }
 
     pub fn plan(&self, user: &str, change: Value) -> Result<Plan, Error> {

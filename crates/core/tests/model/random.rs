@@ -7,9 +7,12 @@ use proptest::prelude::any;
 use proptest::test_runner::{Config, RngSeed, TestRunner};
 use whocan_core::bundle::{BundleElement, BundleGroup, BundleUser};
 use whocan_core::{
-    AclEdit, AclsFrom, Action, Actor, Assignment, Body, Bundle, Context, ElementId, ElementRef, Kind, Metadata,
-    NamedEntry, Permissions, Plan, Repository, Role, Selection, UserUpdate, WithoutAcl,
+    AclEdit, AclsFrom, Action, Actor, Assignment, Body, Bundle, Cause, Context, ElementId, ElementRef, Kind, Metadata,
+    NamedEntry, NamedGuardrail, Permission, Permissions, Plan, Repository, Role, Rule, Selection, UserUpdate,
+    WithoutAcl,
 };
+
+use crate::office::Office;
 
 /// Runs `property` on seeded cases. `PROPTEST_CASES` asks for more.
 pub fn check(cases: u32, property: impl Fn(&mut Dice)) {
@@ -132,9 +135,24 @@ impl Dice {
 
     /// A change of up to three actions that `state` accepts from someone, and that changes something.
     pub fn plan(&mut self, state: &Repository) -> Plan {
+        self.authored_plan(state).1
+    }
+
+    /// Commits a random change under its author's name, and says who that was.
+    pub fn commit(&mut self, office: &mut Office) -> Actor {
+        let (actor, plan) = self.authored_plan(&office.state);
+        match actor {
+            Actor::User(user) => office.record(&office.state.directory().reference(user), &plan),
+            Actor::Operator => office.record("command line", &plan),
+        }
+        actor
+    }
+
+    fn authored_plan(&mut self, state: &Repository) -> (Actor, Plan) {
         let attempt = |_| {
             let actions: Vec<_> = (0..=self.below(3)).map(|_| self.action(state)).collect();
-            state.plan(Context::new(self.actor(state), 0), &actions).ok().filter(|plan| !plan.edits().is_empty())
+            let actor = self.actor(state);
+            Some((actor, state.plan(Context::new(actor, 0), &actions).ok().filter(|plan| !plan.edits().is_empty())?))
         };
         (0..500).find_map(attempt).unwrap()
     }
@@ -241,8 +259,25 @@ impl Dice {
         }
     }
 
+    pub fn guardrail(&mut self, state: &Repository) -> Action {
+        Action::SaveGuardrail(NamedGuardrail {
+            name: format!("Rule {}", self.below(3)),
+            rule: self.pick(&[Rule::Never, Rule::Always]),
+            principal: self.principal(state),
+            permissions: self.some_of(Permissions::ALL) | self.pick(&Permission::ALL),
+            under: self.of_kind(state, Kind::Folder),
+        })
+    }
+
     fn catalog_action(&mut self, state: &Repository) -> Action {
-        match self.below(7) {
+        match self.below(11) {
+            7 => self.guardrail(state),
+            8 => Action::DeleteGuardrail { name: format!("rule {}", self.below(3)) },
+            9 | 10 => match state.findings(&[self.pick(&Cause::ALL)]).last() {
+                Some(finding) if finding.accepted => finding.reopen(),
+                Some(finding) => finding.accept(),
+                None => self.guardrail(state),
+            },
             0 => {
                 let permissions = BTreeMap::from([(Kind::Folder, self.some_of(Kind::Folder.permissions()))]);
                 Action::SaveRole(Role { name: "Custom".into(), permissions })

@@ -25,6 +25,7 @@ pub fn hidden_names(state: &Repository, user: UserId) -> Vec<&str> {
 fn the_copy_gives_the_same_permissions_and_holds_nothing_hidden() {
     check(48, |dice| {
         let state = dice.repository();
+        let state = crate::office::after(&state, &[dice.guardrail(&state)]);
         for user in naive::users(&state).into_iter().filter(|&user| !state.is_administrator(user)) {
             let bytes = state.sight(user).redacted().to_bytes().unwrap();
             let copy = Repository::from_bytes(&bytes).unwrap();
@@ -39,6 +40,7 @@ fn the_copy_gives_the_same_permissions_and_holds_nothing_hidden() {
             }
             let text = String::from_utf8_lossy(&bytes);
             assert_eq!(hidden_names(&state, user).into_iter().find(|name| text.contains(name)), None);
+            assert!(!text.contains("Rule"), "guardrails are hidden");
             assert_eq!(text.matches("@example.com").count(), 1, "only their own address");
         }
     });

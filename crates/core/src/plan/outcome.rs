@@ -1,0 +1,103 @@
+//! What planning gives: a preview to look at, and a plan, which alone can be committed.
+
+use std::collections::BTreeMap;
+use std::ops::Deref;
+
+use super::Skip;
+use crate::{Edit, ElementId, Error, Impact, Repository, Violation, wording};
+
+/// What an authorised change would do, even one that breaks a guardrail.
+///
+/// It holds as much as the repository that it was planned on, whoever the actor is.
+#[derive(Clone, Debug)]
+pub struct Preview {
+    pub(super) before: Repository,
+    pub(super) after: Repository,
+    pub(super) edits: Vec<Edit>,
+    pub(super) notes: Notes,
+    pub(super) violations: Vec<Violation>,
+    /// The violations, in words that the actor may read.
+    pub(super) refusal: Option<Error>,
+}
+
+/// A change that is authorised and breaks no guardrail. It dereferences to its [`Preview`].
+#[derive(Clone, Debug)]
+pub struct Plan(Preview);
+
+impl Deref for Plan {
+    type Target = Preview;
+
+    fn deref(&self) -> &Preview {
+        &self.0
+    }
+}
+
+/// What planning found out besides the edits.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Notes {
+    pub steps: Vec<String>,
+    pub created: Vec<ElementId>,
+    pub skipped: BTreeMap<Skip, Vec<ElementId>>,
+    pub warnings: Vec<String>,
+}
+
+impl Preview {
+    /// The state that it was planned on.
+    pub fn before(&self) -> &Repository {
+        &self.before
+    }
+
+    /// The state that committing it gives.
+    pub fn after(&self) -> &Repository {
+        &self.after
+    }
+
+    /// What it changes. Empty if the repository is already as asked.
+    pub fn edits(&self) -> &[Edit] {
+        &self.edits
+    }
+
+    /// Who gains and loses what.
+    pub fn impact(&self) -> Impact {
+        Impact::between(&self.before, &self.after)
+    }
+
+    /// Each action in words.
+    pub fn steps(&self) -> &[String] {
+        &self.notes.steps
+    }
+
+    /// The whole change in one line.
+    pub fn summary(&self) -> String {
+        match self.steps() {
+            [] => "No change".to_owned(),
+            [only] => only.clone(),
+            [first, rest @ ..] => format!("{first}, and {}", wording::count(rest.len(), "more step")),
+        }
+    }
+
+    /// The element that each `Create` and `Copy` made, in order.
+    pub fn created(&self) -> &[ElementId] {
+        &self.notes.created
+    }
+
+    /// The targets of assignments that were left as they are, by cause.
+    pub fn skipped(&self) -> &BTreeMap<Skip, Vec<ElementId>> {
+        &self.notes.skipped
+    }
+
+    /// Input that was accepted, but stored in an equivalent form.
+    pub fn warnings(&self) -> &[String] {
+        &self.notes.warnings
+    }
+
+    /// The guardrails that it breaks, counting only what it adds.
+    pub fn violations(&self) -> &[Violation] {
+        &self.violations
+    }
+
+    /// The plan, or the refusal that the guardrails give.
+    pub fn into_plan(mut self) -> Result<Plan, Error> {
+        self.refusal.take().map_or(Ok(Plan(self)), Err)
+    }
+}

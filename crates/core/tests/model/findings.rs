@@ -1,0 +1,176 @@
+//! Findings equal brute force, their fixes mend them, and an acceptance lasts as long as its facts.
+
+use serde_json::json;
+use whocan_core::Permission::{List, Protect, Publish, Read};
+use whocan_core::{
+    Bundle, Cause, Effect, ElementId, Entry, GroupId, Kind, Permission, Principal, Repository, UserId, WithoutAcl,
+};
+
+use crate::naive;
+use crate::office::{Office, after, export, set, throughout};
+use crate::random::check;
+
+fn holds_everyone(state: &Repository, principal: Principal) -> bool {
+    let Principal::Group(group) = principal else { return false };
+    group == GroupId::EVERYONE || state.directory().members(group).iter().any(|&member| holds_everyone(state, member))
+}
+
+/// What the entries alone say about each permission to the user.
+fn verdicts(state: &Repository, entries: &[Entry], user: UserId) -> [Option<Effect>; 5] {
+    Permission::ALL.map(|permission| {
+        let heard = entries.iter().filter(|entry| naive::covers(state, entry.principal, user));
+        let heard = heard.map(|entry| (entry.principal == user.into(), entry.effect(permission)));
+        heard.filter(|&(_, effect)| effect != Effect::Unset).max().map(|(_, effect)| effect)
+    })
+}
+
+fn applies(state: &Repository, cause: Cause, element: ElementId) -> bool {
+    let policy = state.policy(element).unwrap();
+    let (entries, is_content) = (policy.entries(), policy.kind != Kind::ContentAdmin);
+    let open = policy.kind.permissions() - policy.restricted;
+    let users = naive::users(state);
+    let active = || users.iter().copied().filter(|&user| state.directory().user(user).unwrap().active);
+    let can = |user, permission, element| naive::decide(state, user, permission, element).0;
+    let nobody_can = |permission| {
+        let someone = active().any(|user| can(user, permission, element) && !naive::is_administrator(state, user));
+        is_content && policy.acl.is_some() && open.contains(permission) && !someone
+    };
+    let is_empty = |who| !users.iter().any(|&user| naive::covers(state, who, user));
+    let is_inactive = |who| matches!(who, Principal::User(user) if active().all(|other| other != user));
+    match cause {
+        Cause::DiffersFromContainer => {
+            state.parent(element).and_then(|parent| state.policy(parent)).is_some_and(|above| {
+                let differs = policy.copied_to(above.kind).copied_to(policy.kind) != above.copied_to(policy.kind);
+                policy.kind.copies_container() && policy.acl.is_some() && above.acl.is_some() && differs
+            })
+        }
+        Cause::OpenToEveryone if policy.acl.is_none() => {
+            is_content && state.without_acl() == WithoutAcl::Open && !open.is_empty()
+        }
+        Cause::OpenToEveryone => open.iter().any(|permission| {
+            let says =
+                |effect| entries.iter().any(|e| holds_everyone(state, e.principal) && e.effect(permission) == effect);
+            says(Effect::Allow) && !says(Effect::Deny)
+        }),
+        Cause::NoAcl => is_content && policy.acl.is_none(),
+        Cause::NobodyCanRead => nobody_can(Read),
+        Cause::NobodyCanManage => nobody_can(Protect),
+        Cause::NobodyCanPublish => nobody_can(Publish),
+        Cause::EntryDoesNothing => {
+            entries.iter().filter(|e| !is_empty(e.principal) && !is_inactive(e.principal)).any(|entry| {
+                let rest: Vec<_> = entries.iter().copied().filter(|other| other != entry).collect();
+                let same = |user, p: Permission| {
+                    verdicts(state, entries, user)[p.index()] == verdicts(state, &rest, user)[p.index()]
+                };
+                active().all(|user| open.iter().all(|permission| same(user, permission)))
+            })
+        }
+        Cause::InactiveUser => entries.iter().any(|entry| is_inactive(entry.principal)),
+        Cause::EmptyGroup => entries.iter().any(|entry| is_empty(entry.principal)),
+        Cause::AllowOverridesDenial => active().any(|user| {
+            let denials = entries.iter().filter(|entry| naive::covers(state, entry.principal, user));
+            denials.into_iter().any(|entry| !(entry.deny & policy.entry(user.into()).allow & open).is_empty())
+        }),
+        Cause::NotBrowsable => {
+            let is_stranded =
+                |user| can(user, Read, element) && state.ancestors(element).any(|above| !can(user, List, above));
+            policy.kind != Kind::LayoutDescriptor && active().any(is_stranded)
+        }
+        _ => panic!("no brute force for {cause}"),
+    }
+}
+
+fn found(state: &Repository, cause: Cause) -> Vec<ElementId> {
+    let mut elements: Vec<_> = state.findings(&[cause]).into_iter().flat_map(|finding| finding.elements).collect();
+    elements.sort();
+    elements
+}
+
+#[test]
+fn findings_equal_brute_force() {
+    check(48, |dice| {
+        let state = (0..6).fold(dice.repository(), |state, _| dice.plan(&state).after().clone());
+        for cause in Cause::ALL {
+            let expected: Vec<_> = state.elements().filter(|&element| applies(&state, cause, element)).collect();
+            assert_eq!(found(&state, cause), expected, "{cause}");
+            assert_eq!((cause.name().parse(), serde_json::to_value(cause).unwrap()), (Ok(cause), json!(cause.name())));
+        }
+    });
+}
+
+#[test]
+fn a_fix_mends_its_finding_and_a_clean_up_changes_nobodys_access() {
+    check(48, |dice| {
+        let state = dice.repository();
+        for cause in Cause::ALL {
+            let mut elements = found(&state, cause);
+            elements.retain(|&element| element != ElementId::CONTENT_ADMIN && !dice.one_in(4));
+            let mended = after(&state, &state.fix(cause, &elements));
+            let left: Vec<_> = elements.iter().copied().filter(|&element| applies(&mended, cause, element)).collect();
+            match cause {
+                Cause::NobodyCanRead | Cause::NobodyCanManage | Cause::NobodyCanPublish => {
+                    assert!(left.iter().all(|&id| state.policy(id) == mended.policy(id)), "what it touches, it mends");
+                }
+                Cause::NotBrowsable => {
+                    assert!((&naive::grants(&mended) - &naive::grants(&state)).iter().all(|row| row.2 == List))
+                }
+                Cause::EntryDoesNothing | Cause::InactiveUser | Cause::EmptyGroup => {
+                    assert_eq!((left, naive::grants(&mended)), (Vec::new(), naive::grants(&state)), "{cause}");
+                }
+                _ => assert_eq!(left, [], "{cause}"),
+            }
+        }
+    });
+}
+
+fn open_sentences(state: &Repository, cause: Cause) -> Vec<String> {
+    state.findings(&[cause]).into_iter().filter(|finding| !finding.accepted).map(|finding| finding.sentence).collect()
+}
+
+#[test]
+fn mending_a_drifted_folder_takes_its_contents_along_and_keeps_their_publishers() {
+    let mut office = Office::new();
+    office.commit("mia", set("/News/Drafts/plan", "allow", "user:ada", "PUBLISH"));
+    let sound = export(&office.state);
+    office.commit("mia", throughout(set("/News/Drafts", "allow", "group:contractors", "READ LIST")));
+    let cause = Cause::DiffersFromContainer;
+    assert_eq!(
+        open_sentences(&office.state, cause),
+        ["/News/Drafts differs from its container: contractors is allowed READ and LIST."]
+    );
+    assert_eq!(export(&after(&office.state, &office.state.fix(cause, &found(&office.state, cause)))), sound);
+}
+
+#[test]
+fn a_missing_publisher_and_a_missing_way_in_are_supplied() {
+    let mut office = Office::new();
+    office.commit("ada", json!({"create": {"kind": "document", "parent": "/News", "name": "new"}}));
+    let new = office.element("/News/new");
+    for cause in [Cause::NobodyCanPublish, Cause::NotBrowsable] {
+        assert!(found(&office.state, cause).contains(&new));
+        office.state = after(&office.state, &office.state.fix(cause, &[new]));
+    }
+    assert_eq!([office.held("bob", "/News/new"), office.held("bob", "/")], ["READ WRITE PUBLISH", "LIST"]);
+}
+
+#[test]
+fn an_acceptance_travels_in_the_bundle_and_lapses_when_the_facts_change() {
+    let (mut office, cause) = (Office::new(), Cause::DiffersFromContainer);
+    office.commit("mia", set("/News/today", "allow", "user:eve", "READ"));
+    office.state = after(&office.state, &[office.state.findings(&[cause])[0].accept()]);
+    office.commit("mia", throughout(set("/News", "allow", "group:interns", "PROTECT")));
+    let elsewhere = Repository::from_bundle(Bundle::parse(&export(&office.state)).unwrap()).unwrap();
+    assert!(open_sentences(&office.state, cause).is_empty() && open_sentences(&elsewhere, cause).is_empty());
+    assert_eq!(open_sentences(&after(&elsewhere, &[elsewhere.findings(&[cause])[0].reopen()]), cause).len(), 1);
+    office.commit("mia", set("/News/today", "allow", "user:eve", "WRITE"));
+    assert_eq!(open_sentences(&office.state, cause).len(), 1);
+}
+
+#[test]
+fn many_small_groups_are_merged_into_one() {
+    let folders = (0..80).map(|n| json!({"kind": "document", "path": format!("/{n}/doc"), "acl": []}));
+    let office = Office::of(json!({"format": "whocan/1", "elements": folders.collect::<Vec<_>>()}));
+    let sentences = open_sentences(&office.state, Cause::NobodyCanPublish);
+    assert_eq!((sentences.len(), &*sentences[0]), (50, "Only administrators can publish /0/doc."));
+    assert_eq!(sentences[49], "31 other elements, in 31 smaller groups.");
+}
