@@ -36,13 +36,11 @@ impl Import {
         let progress = output::spinner(format!("Importing {}", self.file.display()));
         let (warnings, lines) = if self.dry_run {
             let plan = self.source.preview(actions).await?;
-            let mut lines = plan.impact().describe();
-            if plan.edits().is_empty() {
-                lines.push(NOTHING_TO_DO.to_owned());
+            let lines = if plan.edits().is_empty() {
+                vec![NOTHING_TO_DO.to_owned()]
             } else {
-                lines.extend(lines.is_empty().then(|| "Nobody's access changes".to_owned()));
-                lines.insert(0, plan.summary());
-            }
+                [vec![plan.summary()], plan.impact().describe()].concat()
+            };
             (plan.warnings().to_vec(), lines)
         } else {
             let name = self.file.file_name().unwrap_or_default().display();

@@ -80,7 +80,9 @@ impl WriteSource {
 
     /// What committing the actions would do.
     pub async fn preview(&self, actions: Vec<Action>) -> Result<whocan_core::Plan> {
-        self.database.with(async |ledger| Ok(Change::by_operator(actions, "").plan(&ledger.head(), &[])?)).await
+        self.database
+            .with(async |ledger| Ok(ledger.preview(Change::by_operator(actions, ""), ledger.head()).await?))
+            .await
     }
 }
 

@@ -10,11 +10,13 @@ use axum::middleware::Next;
 use axum::response::Response;
 use axum_extra::extract::CookieJar;
 use subtle::ConstantTimeEq;
+use whocan_core::Permission::Protect;
 use whocan_core::wire::CSRF_HEADER;
-use whocan_core::{Error, ErrorKind, Repository, Sight, UserId};
+use whocan_core::{ElementId, Error, ErrorKind, Repository, Sight, UserId};
 
+use super::extract::Json;
 use super::{App, Reflected, origin};
-use crate::failure::{Failure, Result};
+use crate::failure::{Failure, Result, blocking};
 use crate::ledger::Head;
 use crate::sign_in::{Credential, Secret};
 
@@ -43,6 +45,34 @@ impl Caller {
     /// The repository as the caller may see it.
     pub fn sight(&self) -> Sight<'_> {
         self.repository().sight(self.user)
+    }
+
+    /// Passes if the caller sees the directory, roles and master ACLs, as anyone who manages something does.
+    pub fn require_manager(&self) -> Result<(), Error> {
+        let sight = self.sight();
+        if sight.is_manager() {
+            return Ok(());
+        }
+        sight
+            .require(Protect, ElementId::CONTENT_ADMIN)
+            .map_err(|error| error.with_hint("PROTECT on any element will do"))
+    }
+
+    /// The user with this id: the caller, or for a manager, anyone. A refusal does not say who exists.
+    pub fn visible_user(&self, id: &str) -> Result<UserId, Error> {
+        let directory = self.repository().directory();
+        if directory.find_user(id) != Some(self.user) {
+            self.require_manager()?;
+        }
+        directory.resolve_user(id)
+    }
+
+    /// Works out an answer whose cost grows with the repository, without holding up other requests.
+    pub async fn answer<T: Send + 'static>(
+        self,
+        work: impl FnOnce(&Self) -> Result<T> + Send + 'static,
+    ) -> Result<Json<T>> {
+        blocking(move || work(&self).map(Json)).await
     }
 
     /// Refuses a change that another site could have made the caller's browser send.

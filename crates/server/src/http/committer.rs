@@ -31,27 +31,31 @@ pub struct Remarks {
 
 /// The means to commit as the caller.
 pub struct Committer {
-    pub caller: Caller,
+    caller: Caller,
     app: App,
     idempotency_key: Option<String>,
     reflected: Reflected,
 }
 
 impl Committer {
-    /// Whether the request has an idempotency key, and so may already have been committed.
-    pub fn may_be_retry(&self) -> bool {
-        self.idempotency_key.is_some()
+    /// Refuses a change that committing would refuse, and commits nothing.
+    pub async fn rehearse(&self, request: ChangeRequest, uploads: Vec<Upload>) -> Result<()> {
+        let change = Change { uploads, ..Change::new(self.caller.user, request) };
+        match self.app.ledger.preview(change, self.caller.head.clone()).await {
+            // A retry can be in the way of its own first attempt, which only the commit can tell.
+            Err(failure) if failure.0.status == 409 && self.idempotency_key.is_some() => Ok(()),
+            outcome => outcome.map(drop),
+        }
     }
 
     /// Commits one action.
-    pub async fn act(self, remarks: Remarks, action: Action) -> Committed {
-        self.act_all(remarks, vec![action]).await
-    }
-
-    /// Commits actions together.
-    pub async fn act_all(self, Remarks { reason, base_revision }: Remarks, actions: Vec<Action>) -> Committed {
-        let request =
-            ChangeRequest { actions, reason: reason.unwrap_or_default(), base_revision, idempotency_key: None };
+    pub async fn act(self, Remarks { reason, base_revision }: Remarks, action: Action) -> Committed {
+        let request = ChangeRequest {
+            actions: vec![action],
+            reason: reason.unwrap_or_default(),
+            base_revision,
+            idempotency_key: None,
+        };
         self.commit(request, Vec::new()).await
     }
 

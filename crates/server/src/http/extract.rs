@@ -40,14 +40,22 @@ impl<T: DeserializeOwned, S: Sync> FromRequestParts<S> for Query<T> {
     type Rejection = Failure;
 
     async fn from_request_parts(parts: &mut Parts, _: &S) -> Result<Self> {
-        let query = axum::extract::Query::try_from_uri(&parts.uri);
-        Ok(Self(query.map_err(|rejection| malformed("the query", &rejection.body_text()))?.0))
+        Ok(Self(parse_query(parts.uri.query().unwrap_or_default())?))
     }
 }
 
-/// The cause in one of axum's rejections, without its preamble.
-fn malformed(place: &str, rejection: &str) -> Error {
-    let cause = rejection.split_once(": ").map_or(rejection, |(_, cause)| cause).replace(" field `", " parameter `");
+/// Reads a query. An error names the parameter.
+pub fn parse_query<T: DeserializeOwned>(query: &str) -> Result<T, Error> {
+    let pairs = serde_urlencoded::Deserializer::new(form_urlencoded::parse(query.as_bytes()));
+    serde_path_to_error::deserialize(pairs).map_err(|error| malformed("the query", &error.to_string()))
+}
+
+/// A deserializer's complaint, in the words of HTTP and on one short line.
+fn malformed(place: &str, complaint: &str) -> Error {
+    let cause = complaint
+        .trim_start_matches("Invalid URL: ")
+        .replace(" field `", " parameter `")
+        .replace(" variant `", " name `");
     Error::invalid(cause.chars().filter(|character| !character.is_control()).take(300).collect::<String>()).at(place)
 }
 

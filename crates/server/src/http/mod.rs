@@ -6,6 +6,7 @@ mod console;
 mod extract;
 mod openapi;
 mod origin;
+mod paging;
 mod problem;
 mod routes;
 

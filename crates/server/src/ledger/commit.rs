@@ -60,7 +60,7 @@ impl Change {
     }
 
     /// Authorises and resolves it on `head`. `since` holds the commits that its preview did not see.
-    pub fn plan(&self, head: &Head, since: &[Commit]) -> Result<Plan> {
+    fn plan(&self, head: &Head, since: &[Commit]) -> Result<Plan> {
         let repository = &head.repository;
         if matches!(self.actor, Actor::User(user) if !repository.directory().is_active(user)) {
             return Err(Error::new(ErrorKind::Security, "your account is no longer active").into());
@@ -133,8 +133,15 @@ impl Ledger {
         tokio::spawn(async move { ledger.commit_in_turn(change).await }).await?
     }
 
+    /// What committing a change on `head` would do, or why it would be refused.
+    pub async fn preview(&self, change: Change, head: Arc<Head>) -> Result<Plan> {
+        change.check_texts()?;
+        let since = self.unseen(change.request.base_revision, &head).await?;
+        blocking(move || change.plan(&head, &since)).await
+    }
+
     /// The commits that a change previewed on `base` has not seen.
-    pub async fn unseen(&self, base: Option<Revision>, head: &Head) -> Result<Vec<Commit>> {
+    async fn unseen(&self, base: Option<Revision>, head: &Head) -> Result<Vec<Commit>> {
         let base = base.unwrap_or(head.revision);
         self.recent(base, head).await?.ok_or_else(|| conflict::out_of_reach(base, head))
     }

@@ -1,11 +1,11 @@
-//! Changes of any size: previewing them, committing them, and reading the log of them.
+//! Changes of any size: committing them, and reading the log of them.
 
 use axum::extract::State;
 use serde::Deserialize;
 use utoipa::IntoParams;
 use utoipa_axum::routes;
+use whocan_core::Commit;
 use whocan_core::wire::{ChangeRequest, Receipt};
-use whocan_core::{Commit, Error};
 
 use super::Routes;
 use crate::failure::{Result, blocking};
@@ -13,9 +13,7 @@ use crate::http::App;
 use crate::http::caller::Caller;
 use crate::http::committer::{Committed, Committer};
 use crate::http::extract::{Json, Query};
-
-const DEFAULT_COMMITS: u64 = 100;
-const MAX_COMMITS: u64 = 1000;
+use crate::http::paging::checked_limit;
 
 pub fn routes() -> Routes {
     Routes::new().routes(routes!(commit_change)).routes(routes!(get_log))
@@ -29,7 +27,7 @@ struct Stretch {
     before: Option<u64>,
     /// How many commits at most.
     #[param(minimum = 1, maximum = 1000, default = 100)]
-    limit: Option<u64>,
+    limit: Option<u32>,
 }
 
 /// Commits any actions, all of them or none. Each is authorised against the state before the change.
@@ -44,10 +42,7 @@ async fn commit_change(committer: Committer, Json(request): Json<ChangeRequest>)
     responses((status = 200, content_type = "application/octet-stream"), (status = 403)))]
 async fn get_log(State(app): State<App>, caller: Caller, Query(stretch): Query<Stretch>) -> Result<Vec<u8>> {
     caller.sight().require_administrator("read the history")?;
-    let limit = stretch.limit.unwrap_or(DEFAULT_COMMITS);
-    if !(1..=MAX_COMMITS).contains(&limit) {
-        return Err(Error::invalid(format!("`limit` is from 1 to {MAX_COMMITS}")).into());
-    }
+    let limit = checked_limit(stretch.limit)?.into();
     let through = stretch.before.unwrap_or(u64::MAX).saturating_sub(1).min(caller.head.revision);
     let commits = app.ledger.commits(through.saturating_sub(limit), through).await?;
     blocking(move || Ok(Commit::to_bytes(&commits)?)).await

@@ -18,7 +18,7 @@ use crate::http::caller::Caller;
 use crate::http::committer::{Committed, Committer, Remarks};
 use crate::http::extract::{Json, Path, Query, read_body};
 use crate::http::{App, Verbatim};
-use crate::ledger::{Change, Upload};
+use crate::ledger::Upload;
 use crate::storage::bodies;
 
 const UNKNOWN_TYPE: &str = "application/octet-stream";
@@ -100,13 +100,7 @@ async fn upload(
     let change = ChangeRequest { actions, ..ChangeRequest::default() };
 
     // A rehearsal with no content, so that nobody can make the server read a body that they may not store.
-    let Caller { user, head, .. } = committer.caller.clone();
-    let rehearsal = Change { uploads: vec![version.clone()(Vec::new())], ..Change::new(user, change.clone()) };
-    match blocking(move || rehearsal.plan(&head, &[])).await {
-        // A retry finds its name taken by its own first attempt, which only the commit can tell.
-        Err(failure) if !(committer.may_be_retry() && failure.0.status == 409) => return Err(failure),
-        _ => {}
-    }
+    committer.rehearse(change.clone(), vec![version.clone()(Vec::new())]).await?;
     let content = read_body(request, MAX_BODY_BYTES).await?;
     committer.commit(change, vec![blocking(move || Ok(version(content))).await?]).await
 }

@@ -1,11 +1,19 @@
 //! The API's routes, one file a family.
 
+mod acls;
+mod catalog;
 mod changes;
 mod credentials;
+mod decisions;
 mod documents;
+mod elements;
 mod feed;
+mod groups;
+mod metadata;
+mod preview;
 mod session;
 mod transfer;
+mod users;
 
 use utoipa_axum::router::OpenApiRouter;
 
@@ -20,6 +28,20 @@ pub fn public() -> Routes {
 
 /// The routes that need a signed-in caller.
 pub fn private() -> Routes {
-    let families = [changes::routes(), credentials::routes(), documents::routes(), feed::routes(), transfer::routes()];
+    let families = [
+        acls::routes(),
+        catalog::routes(),
+        changes::routes(),
+        credentials::routes(),
+        decisions::routes(),
+        documents::routes(),
+        elements::routes(),
+        feed::routes(),
+        groups::routes(),
+        metadata::routes(),
+        preview::routes(),
+        transfer::routes(),
+        users::routes(),
+    ];
     families.into_iter().fold(Routes::new(), Routes::merge)
 }

@@ -1,0 +1,160 @@
+//! Who may do what. Anyone may ask about themselves; asking about others needs PROTECT on the element.
+
+use serde::{Deserialize, Serialize};
+use utoipa::{IntoParams, ToSchema};
+use utoipa_axum::routes;
+use whocan_core::{ElementId, ElementRef, ErrorKind, Permission, Permissions, Reason};
+
+use super::Routes;
+use super::elements::Element;
+use super::users::Named;
+use crate::failure::Result;
+use crate::http::caller::Caller;
+use crate::http::extract::{Json, Path, Query};
+use crate::http::paging::{Page, Paged, Window};
+
+pub fn routes() -> Routes {
+    Routes::new()
+        .routes(routes!(check))
+        .routes(routes!(filter_accessible))
+        .routes(routes!(who_can))
+        .routes(routes!(list_access))
+}
+
+#[derive(Deserialize, IntoParams)]
+#[serde(deny_unknown_fields)]
+#[into_params(parameter_in = Query)]
+struct Question {
+    /// A user's id. An unknown user holds nothing.
+    user: String,
+    permission: Permission,
+    /// An element's id, its path, or `kind:/path`.
+    #[param(value_type = String)]
+    element: ElementRef,
+}
+
+#[derive(Serialize, ToSchema)]
+struct Answer {
+    allowed: bool,
+    /// The rule that answered, such as `group-deny`; `null` unless the caller may view the element's ACL.
+    reason: Option<&'static str>,
+    /// The reason as a sentence; `null` unless the caller may view the ACL that it speaks of.
+    explanation: Option<String>,
+}
+
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+struct Candidates {
+    /// A user's id. An unknown user holds nothing.
+    user: String,
+    permission: Permission,
+    elements: Vec<ElementRef>,
+}
+
+#[derive(Serialize, ToSchema)]
+struct Accessible {
+    /// Those of the elements on which the user holds the permission, in the order and the form given.
+    elements: Vec<ElementRef>,
+}
+
+#[derive(Deserialize, IntoParams)]
+#[serde(deny_unknown_fields)]
+#[into_params(parameter_in = Query)]
+struct Wanted {
+    permission: Permission,
+}
+
+#[derive(Deserialize, IntoParams)]
+#[serde(deny_unknown_fields)]
+#[into_params(parameter_in = Query)]
+struct Narrowing {
+    /// Only elements on which the user holds this.
+    permission: Option<Permission>,
+}
+
+#[derive(Serialize, ToSchema)]
+struct Access {
+    element: Element,
+    /// What the user holds on it.
+    held: Permissions,
+}
+
+/// Whether a user holds a permission on an element, and why.
+#[utoipa::path(get, path = "/check", tag = "decisions", params(Question),
+    responses((status = 200, body = Answer), (status = 403), (status = 404)))]
+async fn check(caller: Caller, Query(question): Query<Question>) -> Result<Json<Answer>> {
+    let (repository, sight) = (caller.repository(), caller.sight());
+    let (user, element) = (repository.directory().find_user(&question.user), sight.resolve(&question.element)?);
+    sight.require_inspect(user, element)?;
+    let decision = repository.decide(user, question.permission, element);
+    // A reason quotes an ACL, so it is told only to someone who could read it there.
+    let shows = |element| sight.acl(element).is_ok();
+    let quoted =
+        if matches!(decision.reason, Reason::Administrator { .. }) { ElementId::CONTENT_ADMIN } else { element };
+    Ok(Json(Answer {
+        allowed: decision.is_allowed(),
+        reason: shows(element).then(|| decision.reason.code()),
+        explanation: shows(quoted).then(|| decision.explain(repository.directory())),
+    }))
+}
+
+/// Of a list of elements, those on which a user holds a permission. One that is missing or hidden is left out.
+#[utoipa::path(post, path = "/accessible", tag = "decisions", request_body = Candidates,
+    responses((status = 200, body = Accessible)))]
+async fn filter_accessible(caller: Caller, Json(candidates): Json<Candidates>) -> Result<Json<Accessible>> {
+    caller
+        .answer(move |caller| {
+            let (repository, sight) = (caller.repository(), caller.sight());
+            let user = repository.directory().find_user(&candidates.user);
+            let mut elements = Vec::new();
+            for (index, reference) in candidates.elements.into_iter().enumerate() {
+                let element = match sight.resolve(&reference) {
+                    Err(error) if error.kind == ErrorKind::NotFound => continue,
+                    found => found.map_err(|error| error.at(format!("elements[{index}]")))?,
+                };
+                sight.require_inspect(user, element)?;
+                if user.is_some_and(|user| repository.is_authorized(user, candidates.permission, element)) {
+                    elements.push(reference);
+                }
+            }
+            Ok(Accessible { elements })
+        })
+        .await
+}
+
+/// Every user who holds a permission on an element, with groups opened up into people. Needs PROTECT.
+#[utoipa::path(get, path = "/elements/{element}/who-can", tag = "decisions",
+    params(("element" = String, Path), Wanted, Window), responses((status = 200, body = Page<Named>), (status = 403)))]
+async fn who_can(
+    caller: Caller,
+    Path(element): Path<ElementRef>,
+    Paged(window, Wanted { permission }): Paged<Wanted>,
+) -> Result<Json<Page<Named>>> {
+    caller
+        .answer(move |caller| {
+            let (repository, sight) = (caller.repository(), caller.sight());
+            let element = sight.resolve(&element)?;
+            sight.require_inspect(None, element)?;
+            Ok(window.page(repository.who_can(permission, element), |user| Named::of(repository.directory(), user)))
+        })
+        .await
+}
+
+/// The elements on which a user holds something, of those on which the caller may ask, in order of id.
+#[utoipa::path(get, path = "/users/{user}/access", tag = "decisions", params(("user" = String, Path), Narrowing, Window),
+    responses((status = 200, body = Page<Access>), (status = 403)))]
+async fn list_access(
+    caller: Caller,
+    Path(user): Path<String>,
+    Paged(window, Narrowing { permission }): Paged<Narrowing>,
+) -> Result<Json<Page<Access>>> {
+    caller
+        .answer(move |caller| {
+            let (user, sight) = (caller.visible_user(&user)?, caller.sight());
+            let view = caller.repository().view(user);
+            let mut elements = view.elements(permission.map_or(Permissions::ALL, Permissions::from));
+            elements.retain(|&element| sight.require_inspect(Some(user), element).is_ok());
+            Ok(window.page(elements, |id| Access { element: Element::seen_by(caller, id), held: view.permissions(id) }))
+        })
+        .await
+}
