@@ -10,7 +10,8 @@ use crate::inspector::Inspector;
 use crate::nav::Nav;
 use crate::store::{Shared, Store};
 use crate::widgets::{
-    Among, Empty, Glyph, Notice, PrincipalLink, PrincipalPicker, Row, SearchBox, VirtualList, element_label, held,
+    Among, Empty, ExportButton, Glyph, Notice, PrincipalLink, PrincipalPicker, Row, SearchBox, VirtualList,
+    element_label, held, save_csv,
 };
 
 #[component]
@@ -56,8 +57,9 @@ fn Holdings(inspected: Memo<Option<ElementId>>) -> impl IntoView {
     let is_partial = Memo::new(move |_| !store.standing.get().is_administrator && store.view.read().user() != store.me);
     let rows = Memo::new(move |_| {
         let (world, needle) = (store.world.get(), Needle::new(&text.get().unwrap_or_default()));
-        let mut rows = store.view.read().elements(permission.get().map_or(Permissions::ALL, Permissions::from));
-        rows.retain(|&id| needle.matches(world.name(id)));
+        let (view, wanted) = (store.view.get(), permission.get().map_or(Permissions::ALL, Permissions::from));
+        let is_listed = |&id: &ElementId| !(view.permissions(id) & wanted).is_empty() && needle.matches(world.name(id));
+        let mut rows: Vec<_> = world.in_tree_order().filter(is_listed).collect();
         if is_partial.get() {
             rows.retain(|&id| store.may_inspect(id));
         }
@@ -91,6 +93,14 @@ fn Holdings(inspected: Memo<Option<ElementId>>) -> impl IntoView {
         let press = move |_| nav.adjust(&[("holds", option.map_or("", Permission::name))]);
         view! { <button aria-pressed=move || (permission.get() == option).to_string() on:click=press>{option.map_or("Any", Permission::name)}{total}</button> }
     };
+    let export = move |()| {
+        let (world, view, rows) = (store.world.get_untracked(), store.view.get_untracked(), rows.get_untracked());
+        let user = world.directory().id_of(view.user());
+        let mut rows = rows.iter().filter_map(|&id| {
+            Some(vec![user.to_owned(), world.kind(id)?.to_string(), world.path(id), view.permissions(id).to_string()])
+        });
+        save_csv(&store.file_name(&format!("access of {user}")), &["user", "kind", "path", "permissions"], &mut rows);
+    };
     let size = Memo::new(move |_| rows.read().len());
     view! {
         <div class="stack padded">
@@ -101,6 +111,7 @@ fn Holdings(inspected: Memo<Option<ElementId>>) -> impl IntoView {
         <div class="bar">
             <SearchBox label="Filter by name" value=Signal::derive(move || text.get().unwrap_or_default()) on_input=move |text: String| nav.adjust(&[("q", &text)]) />
             <div class="tally" role="status">{move || count(size.get(), "element")}</div>
+            <ExportButton label="Export this person’s access" on_press=export />
         </div>
         <Show when=move || { size.get() > 0 } fallback=|| view! { <Empty glyph=Glyph::LOCK title="Nothing" /> }>
             <VirtualList role="listbox" label="Elements within reach" count=size row cursor on_key=key />

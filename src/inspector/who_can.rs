@@ -3,11 +3,13 @@
 use leptos::ev::KeyboardEvent;
 use leptos::prelude::*;
 use whocan_core::wording::number;
-use whocan_core::{ElementId, Kind, Needle, Permission, Reason, Repository, UserId, name_order};
+use whocan_core::{ElementId, GroupId, Kind, Needle, Permission, Reason, Repository, UserId, name_order};
 
 use crate::nav::Nav;
 use crate::store::{Shared, Store};
-use crate::widgets::{Empty, Glyph, Row, SearchBox, VirtualList, principal_label};
+use crate::widgets::{
+    Empty, ExportButton, Glyph, Row, SearchBox, VirtualList, element_name, principal_label, save_csv,
+};
 
 #[component]
 pub fn WhoCan(id: ElementId, kind: Kind) -> impl IntoView {
@@ -70,11 +72,26 @@ fn Holders(id: ElementId, kind: Kind) -> impl IntoView {
             </button>
         }
     };
+    let export = move |()| {
+        let (world, people, permission) =
+            (store.world.get_untracked(), people.get_untracked(), permission.get_untracked());
+        let directory = world.directory();
+        let mut rows = people.iter().map(|&user| {
+            let why = world.decide(user, permission, id).explain(directory);
+            let who = [directory.id_of(user), directory.name_of(user)];
+            [who[0], who[1], kind.name(), &world.path(id), permission.name(), &why].map(str::to_owned).to_vec()
+        });
+        let name = store.file_name(&format!("who can {permission} {}", element_name(&world, id)));
+        save_csv(&name, &["user", "name", "kind", "path", "permission", "why"], &mut rows);
+    };
     let count = Memo::new(move |_| people.read().len());
     view! {
         <div class="stack padded">
             <div class="segments" role="group" aria-label="Permission">{kind.permissions().iter().map(choice).collect_view()}</div>
-            <SearchBox label="Filter people" value=filter on_input=move |text| filter.set(text) />
+            <div class="spread">
+                <SearchBox label="Filter people" value=filter on_input=move |text| filter.set(text) />
+                <ExportButton label="Export who can" on_press=export />
+            </div>
         </div>
         <Show when=move || { count.get() > 0 } fallback=|| view! { <Empty glyph=Glyph::USER title="Nobody" /> }>
             <VirtualList role="listbox" label="People who can" count row cursor on_key=key />
@@ -84,12 +101,14 @@ fn Holders(id: ElementId, kind: Kind) -> impl IntoView {
 
 /// Why someone holds it, in a few words.
 fn how(repository: &Repository, reason: &Reason) -> String {
+    let id = |group: &GroupId| repository.directory().id_of(*group);
     match reason {
         Reason::Administrator { .. } => "administrator".to_owned(),
         Reason::OwnAllow { .. } => "own entry".to_owned(),
-        Reason::GroupAllow { route } => {
-            route.iter().map(|&group| repository.directory().id_of(group)).collect::<Vec<_>>().join(" › ")
-        }
+        Reason::GroupAllow { route } => match &route[..] {
+            [direct, .., named] => format!("{}, through {}", id(named), id(direct)),
+            _ => route.iter().map(id).collect(),
+        },
         _ => "no ACL".to_owned(),
     }
 }

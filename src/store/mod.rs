@@ -188,6 +188,15 @@ impl Store {
         !committed.contains(element) || committed.sight(self.me).acl(element).is_ok()
     }
 
+    /// A name for an export of the world, which says so if that is not the present, committed one.
+    pub fn file_name(self, subject: &str) -> String {
+        match &*self.moment.read_untracked() {
+            Some(moment) => format!("{subject} at revision {}", moment.revision),
+            None if self.staged.read_untracked().actions.is_empty() => subject.to_owned(),
+            None => format!("{subject} with staged changes"),
+        }
+    }
+
     pub async fn sign_out(self) {
         match self.call(Method::DELETE, "/session").send().await {
             Ok(_) => self.visit.set(Visit::SignedOut { expired: false }),

@@ -1,0 +1,46 @@
+// The steps that many tests take in the console, done as a person would do them.
+import { type Locator, type Page, expect } from "@playwright/test";
+
+/** Types into a combobox and picks the option that starts with that text. */
+export async function pick(scope: Page | Locator, label: string, name: string) {
+  await scope.getByRole("combobox", { name: label, exact: true }).fill(name);
+  await scope.getByRole("listbox", { name: label, exact: true }).getByRole("option").first().click();
+}
+
+/** Waits until the console has loaded and its feed is connected. */
+export async function live(page: Page) {
+  await expect(page.getByRole("banner").getByRole("status")).toHaveText("Live", { timeout: 20_000 });
+}
+
+/** Opens a folder by clicking down the tree from the top. */
+export async function openFolder(page: Page, path: string) {
+  for (const name of path.split("/").slice(1)) {
+    await page.getByRole("treeitem", { name, exact: true }).last().click();
+    await expect(page.getByRole("heading", { level: 1 })).toHaveText(name);
+  }
+}
+
+export function inspector(page: Page) {
+  return page.getByRole("complementary", { name: "Inspector" });
+}
+
+export function tray(page: Page) {
+  return page.getByRole("region", { name: "Staged changes" });
+}
+
+export function review(page: Page) {
+  return page.getByRole("dialog", { name: "Review changes" });
+}
+
+/** One cell of the ACL in the inspector. Its name ends with its state. */
+export function cell(page: Page, permission: string, principal: string) {
+  return inspector(page).getByRole("button", { name: `${permission} for ${principal}:` });
+}
+
+/** Commits what is staged, opening the review first if it is not open. */
+export async function commit(page: Page, reason = "") {
+  if (!(await review(page).isVisible())) await tray(page).getByRole("button", { name: "Review…" }).click();
+  await review(page).getByLabel("Reason").fill(reason);
+  await review(page).getByRole("button", { name: "Commit" }).click();
+  await expect(tray(page)).toBeHidden();
+}
