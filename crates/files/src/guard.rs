@@ -13,3 +13,9 @@ pub fn could_run(text: &str) -> bool {
 pub fn would_lose_digits(text: &str) -> bool {
     text.bytes().all(|byte| byte.is_ascii_digit()) && (text.len() > 15 || text.len() > 1 && text.starts_with('0'))
 }
+
+/// The cell as it was before it was guarded. An apostrophe that guards nothing is part of the name.
+#[cfg(feature = "read")]
+pub fn unguard(cell: &str) -> &str {
+    cell.strip_prefix(GUARD).filter(|rest| could_run(rest) || would_lose_digits(rest)).unwrap_or(cell)
+}

@@ -1,6 +1,14 @@
 //! Reads and writes the files that people exchange with Whocan: bytes in, values out, and no I/O.
+//!
+//! `read` turns a table, workbook, LDIF file or bundle into an [`Import`]. The writers give CSV in pieces.
 
+mod account;
 mod guard;
+#[cfg(feature = "read")]
+mod read;
 mod write;
 
+pub use account::{Account, Counts, Format, Import, MAX_FILE_BYTES, Table};
+#[cfg(feature = "read")]
+pub use read::{Progress, ReadOptions, read};
 pub use write::{Destination, access_report, acl_table, csv, membership_table, table_omissions};

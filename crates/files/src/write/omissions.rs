@@ -25,6 +25,7 @@ pub fn table_omissions(repository: &Repository) -> Vec<String> {
         ("", bare.iter().filter(|id| !id.is_built_in()).count(), "element", " with no ACL"),
         ("", unmentioned(repository), "principal", " with no entry, membership or member"),
         ("", repository.roles().iter().filter(|role| !role.is_built_in()).count(), "custom role", ""),
+        ("", repository.guardrails().count(), "guardrail", ""),
         ("", repository.master_acls().count(), "master ACL", ""),
         ("display names and email addresses of ", people.count() + named_groups.count(), "principal", ""),
         ("metadata and links of ", described.count(), "element", ""),

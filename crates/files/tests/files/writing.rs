@@ -71,6 +71,7 @@ fn a_table_export_says_what_it_cannot_hold() {
         r#""settings": {"without_acl": "open"},
         "users": [{"id": "ada", "name": "Ada"}, {"id": "bob", "active": false}],
         "roles": [{"name": "Reader", "permissions": {"document": ["READ"]}}],
+        "guardrails": [{"name": "G", "rule": "never", "principal": "user:bob", "permissions": ["READ"], "under": "/A"}],
         "master_acls": [{"name": "Shut", "acl": []}],
         "elements": [
             {"kind": "folder", "path": "/A", "acl": [], "restricted": ["WRITE"]},
@@ -87,6 +88,7 @@ fn a_table_export_says_what_it_cannot_hold() {
             "1 element with no ACL",
             "2 principals with no entry, membership or member",
             "1 custom role",
+            "1 guardrail",
             "1 master ACL",
             "display names and email addresses of 1 principal",
             "metadata and links of 1 element",

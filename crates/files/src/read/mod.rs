@@ -1,0 +1,163 @@
+//! The one way in: telling what a file is from its content, and handing it to that format's reader.
+
+mod bundle;
+mod findings;
+mod ldif;
+mod rehearsal;
+mod table;
+mod text;
+
+use std::sync::Arc;
+
+use whocan_core::wording::number;
+use whocan_core::{Bundle, Error, Repository};
+
+use self::findings::{Findings, Place};
+use crate::{Account, Counts, Format, Import, MAX_FILE_BYTES};
+
+/// The most lines of delimited text or LDIF, and the most rows of a workbook.
+const MAX_ROWS: usize = 20_000_000;
+
+/// Choices about reading.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct ReadOptions {
+    /// Whether a principal that is named but does not exist is to be created, instead of being a problem.
+    pub create_principals: bool,
+}
+
+/// How far reading has got. Only the ratio means anything, and it never goes back.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Progress {
+    /// The part that is done.
+    pub done: u64,
+    /// The whole.
+    pub total: u64,
+}
+
+/// Reads a table, workbook, LDIF file or bundle, and checks it against the repository.
+///
+/// The content decides the format. `file_name` only chooses the complaint about content that fits none.
+/// An error is the first problem in the file, and its `others` are the rest.
+///
+/// Problems name and suggest whatever is in the repository, so check first that the caller may import.
+///
+/// ```
+/// use whocan_core::Repository;
+/// use whocan_files::{ReadOptions, read};
+///
+/// let (file, repository) = (b"Group;Member\r\neditors;user:ada\r\n", Repository::new());
+/// let refusal = read(file, None, &repository, ReadOptions::default(), |_| {}).unwrap_err();
+/// assert_eq!(refusal.to_string(), "line 2: no group `editors`");
+///
+/// let import = read(file, None, &repository, ReadOptions { create_principals: true }, |_| {})?;
+/// assert_eq!(import.account.counts.to_string(), "1 user, 1 group and 1 membership");
+/// # Ok::<(), whocan_core::Error>(())
+/// ```
+pub fn read(
+    bytes: &[u8],
+    file_name: Option<&str>,
+    repository: &Repository,
+    options: ReadOptions,
+    mut progress: impl FnMut(Progress),
+) -> Result<Import, Error> {
+    let mut reading = Reading { repository, options, findings: Findings::default(), progress: &mut progress, done: 0 };
+    let outcome = reading.file(bytes, file_name);
+    let (mut import, ignored, warnings) = reading.findings.conclude(outcome)?;
+    (import.account.ignored, import.account.warnings) = (ignored, warnings);
+    progress(Progress { done: STEPS, total: STEPS });
+    Ok(import)
+}
+
+/// Progress is told in this many steps.
+const STEPS: u64 = 1000;
+
+/// The steps that going through the file takes. The rest are for checking it against the repository.
+const SCANNING_STEPS: u64 = 700;
+
+/// What every format's reader works with. A reader returns an error only when it cannot go on.
+struct Reading<'a> {
+    repository: &'a Repository,
+    options: ReadOptions,
+    findings: Findings,
+    progress: &'a mut dyn FnMut(Progress),
+    done: u64,
+}
+
+impl Reading<'_> {
+    fn file(&mut self, bytes: &[u8], file_name: Option<&str>) -> Result<Import, Error> {
+        if bytes.len() as u64 > MAX_FILE_BYTES {
+            return Err(too_large(format!("the file is larger than {} GiB", MAX_FILE_BYTES >> 30)));
+        }
+        if bytes.starts_with(b"PK\x03\x04") {
+            return table::read_workbook(self, bytes);
+        }
+        if bytes.starts_with(b"\xd0\xcf\x11\xe0") {
+            return Err(Error::invalid("the file is an old `.xls` workbook, or one locked with a password")
+                .with_hint("save it as `.xlsx` with no password, or as CSV"));
+        }
+        let mended = ldif::mend_folds(bytes);
+        let (text, encoding) = text::decode(mended.as_deref().unwrap_or(bytes), &mut self.findings)?;
+        let format = format_of(&text, file_name)?;
+        if format != Format::Bundle && text::line_ends(text.as_bytes()) > MAX_ROWS {
+            return Err(too_large(format!("the file has more than {} lines", number(MAX_ROWS))));
+        }
+        let mut import = match format {
+            Format::Bundle => bundle::read(self, &text),
+            Format::Ldif => ldif::read(self, &text),
+            _ => table::read_delimited(self, &text),
+        }?;
+        import.account.encoding = Some(encoding);
+        Ok(import)
+    }
+
+    /// Tells the caller, if it is news, that `done` of `total` has been gone through.
+    fn scanned(&mut self, done: u64, total: u64) {
+        let done = done.min(total) * SCANNING_STEPS / total.max(1);
+        if done > self.done {
+            self.done = done;
+            (self.progress)(Progress { done, total: STEPS });
+        }
+    }
+}
+
+fn format_of(text: &str, file_name: Option<&str>) -> Result<Format, Error> {
+    let extension = file_name.and_then(|name| name.rsplit_once('.')).map(|(_, end)| end.to_ascii_lowercase());
+    Ok(match extension.as_deref() {
+        _ if text.trim().is_empty() => return Err(Error::invalid("the file is empty")),
+        _ if bundle::recognises(text) => Format::Bundle,
+        _ if ldif::recognises(text) => Format::Ldif,
+        _ if table::recognises(text) => Format::Csv,
+        Some("json") => Format::Bundle,
+        Some("ldif" | "ldf") => Format::Ldif,
+        _ => Format::Csv,
+    })
+}
+
+fn too_large(message: String) -> Error {
+    Error::invalid(message).with_hint("split it, and import the parts one after another")
+}
+
+impl Import {
+    fn new(format: Format, bundle: Arc<Bundle>) -> Self {
+        let members =
+            bundle.groups.iter().map(|group| group.members.as_ref().map_or(0, Vec::len) + group.add_members.len());
+        let acls = bundle.elements.iter().flat_map(|element| element.acl.iter().flatten().chain([&element.entries]));
+        let counts = Counts {
+            users: bundle.users.len(),
+            groups: bundle.groups.len(),
+            memberships: members.sum(),
+            elements: bundle.elements.len(),
+            entries: acls.map(Vec::len).sum(),
+        };
+        let (tables, ignored, warnings) = Default::default();
+        Self { bundle, account: Account { format, encoding: None, delimiter: None, tables, counts, ignored, warnings } }
+    }
+}
+
+/// Points to the option that would create an unknown principal, unless the error has better advice.
+fn offering_creation(error: Error) -> Error {
+    match error.hint {
+        Some(_) => error,
+        None => error.with_hint("create it first, or import with the option to create principals"),
+    }
+}
