@@ -14,7 +14,28 @@ pub fn date_time(at: Timestamp) -> String {
     for (key, value) in [("dateStyle", "medium"), ("timeStyle", "short")] {
         let _ = js_sys::Reflect::set(&options, &key.into(), &value.into());
     }
-    js_sys::Date::new(&JsValue::from_f64(at as f64 * 1000.0)).to_locale_string("en-GB", &options).into()
+    date(at).to_locale_string("en-GB", &options).into()
+}
+
+fn date(at: Timestamp) -> js_sys::Date {
+    js_sys::Date::new(&JsValue::from_f64(at as f64 * 1000.0))
+}
+
+/// Such as `2026-12-20T14:05:00Z`.
+pub fn to_utc(at: Timestamp) -> String {
+    String::from(date(at).to_iso_string()).replace(".000", "")
+}
+
+/// A moment as a `datetime-local` box holds it.
+pub fn to_local(at: Timestamp) -> String {
+    to_utc(at - date(at).get_timezone_offset() as Timestamp * 60).chars().take("2026-12-20T14:05".len()).collect()
+}
+
+/// A date and time with no zone, taken to be in the reader's.
+pub fn from_local(text: &str) -> Option<Timestamp> {
+    Some(js_sys::Date::parse(text))
+        .filter(|milliseconds| milliseconds.is_finite())
+        .map(|found| (found / 1000.0) as Timestamp)
 }
 
 /// A key that no other change will have.

@@ -8,6 +8,7 @@ mod bulk;
 mod content;
 #[cfg(test)]
 mod fixture;
+mod history;
 mod inspector;
 mod nav;
 mod review;

@@ -1,4 +1,5 @@
 // The steps that many tests take in the console, done as a person would do them.
+import { readFile } from "node:fs/promises";
 import { type Locator, type Page, expect } from "@playwright/test";
 
 /** Types into a combobox and picks the option that starts with that text. */
@@ -43,4 +44,11 @@ export async function commit(page: Page, reason = "") {
   await review(page).getByLabel("Reason").fill(reason);
   await review(page).getByRole("button", { name: "Commit" }).click();
   await expect(tray(page)).toBeHidden();
+}
+
+/** Presses a button that saves a file, and gives the file's text. */
+export async function download(page: Page, button: string) {
+  const saved = page.waitForEvent("download");
+  await page.getByRole("button", { name: button }).click();
+  return readFile(await (await saved).path(), "utf8");
 }

@@ -45,6 +45,10 @@ fn Person() -> impl IntoView {
             <div class="trail"><h1>{title}</h1></div>
             <Show when=move || store.standing.get().is_manager>
                 <PrincipalPicker label="Choose a person" among=Among::Users on_pick=pick />
+                {move || store.viewed.get().map(|user| {
+                    let href = nav.screen("/compare", &[("a", &store.world.read().directory().reference(user))]);
+                    view! { <a class="button" href=href>"Compare…"</a> }
+                })}
             </Show>
         </div>
     }

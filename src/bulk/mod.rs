@@ -15,8 +15,8 @@ pub use self::form::Verb;
 use self::form::{Form, Scope};
 use self::now::Now;
 use crate::api::Outcome;
-use crate::review::{Headline, skip_in_words};
-use crate::store::{Shared, Store};
+use crate::review::{Headline, Violations, skip_in_words};
+use crate::store::{Preview, Shared, Store};
 use crate::widgets::{Button, Dialog, ProblemNotice, element_label};
 
 /// What the form opens on.
@@ -29,6 +29,7 @@ pub struct Targets {
 
 /// What one more action would do, on top of what is staged.
 struct Effect {
+    preview: Shared<Preview>,
     impact: Impact,
     edited: usize,
     skipped: Vec<(Skip, usize)>,
@@ -49,6 +50,7 @@ impl Effect {
             impact: Impact::between(&world, &preview.after),
             edited: world.diff(&preview.after).iter().map(|edit| edit.elements().len()).sum(),
             skipped: skipped.filter(|&(_, size)| size > 0).collect(),
+            preview: preview.clone(),
         }))
     }
 }
@@ -153,7 +155,7 @@ fn outcome(effect: Result<Outcome<Shared<Effect>>, &'static str>) -> AnyView {
                 .iter()
                 .map(|&(cause, size)| format!(" {} skipped: {}.", count(size, "element"), skip_in_words(cause)));
             let words = format!("{} to change.{}", count(effect.edited, "element"), skipped.collect::<String>());
-            view! { <Headline clauses=crate::review::clauses(&effect.impact) /> <p class="quiet">{words}</p> }
+            view! { <Headline clauses=crate::review::clauses(&effect.impact) /> <p class="quiet">{words}</p> <Violations preview=effect.preview.clone() /> }
                 .into_any()
         }
     }

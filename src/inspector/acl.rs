@@ -3,10 +3,13 @@
 use leptos::prelude::*;
 use whocan_core::Permission::Protect;
 use whocan_core::wording::count;
-use whocan_core::{AclEdit, Action, Assignment, Effect, ElementId, Kind, Permission, Policy, Selection, WithoutAcl};
+use whocan_core::{
+    AclEdit, Action, Assignment, Effect, ElementId, Kind, Permission, Permissions, Policy, Selection, WithoutAcl,
+};
 
 use super::same_edit::same_edits;
 use crate::bulk::{BulkDialog, Targets, Verb};
+use crate::nav::Nav;
 use crate::store::Store;
 use crate::widgets::{
     AclGrid, Button, CellEdit, Empty, Glyph, Icon, Menu, MenuItem, Notice, Tone, effect_mark, kind_name,
@@ -41,13 +44,11 @@ impl Editor {
 
     fn edit_cell(self, CellEdit { principal, permissions, effect }: CellEdit) {
         let reference = self.store.world.read_untracked().directory().reference(principal);
-        let edit = |effect| match (effect, reference.clone()) {
-            (Effect::Allow, principal) => AclEdit::Allow { principal, permissions },
-            (Effect::Deny, principal) => AclEdit::Deny { principal, permissions },
-            (Effect::Unset, principal) if permissions == whocan_core::Permissions::ALL => {
-                AclEdit::RemovePrincipal { principal }
+        let edit = |effect| match effect {
+            Effect::Unset if permissions == Permissions::ALL => {
+                AclEdit::RemovePrincipal { principal: reference.clone() }
             }
-            (Effect::Unset, principal) => AclEdit::Unset { principal, permissions },
+            _ => AclEdit::set(reference.clone(), effect, permissions),
         };
         let same_cell = [Effect::Allow, Effect::Deny, Effect::Unset]
             .map(|effect| Action::assign(self.store.reference(self.id), edit(effect)));
@@ -182,6 +183,8 @@ fn More(editor: Editor) -> impl IntoView {
     let no_container =
         Signal::derive(move || unless(editor.store.world.read().parent(editor.id).is_none(), "It has no container."));
     let no_acl = Signal::derive(move || unless(editor.policy.read().acl.is_none(), "It has none."));
+    let nav = Nav::get();
+    let compare = move |()| nav.go(&untrack(|| nav.screen("/compare", &[("a", &editor.id.to_string())])));
     let targets = move || Targets { elements: vec![editor.id], subtree: false };
     view! {
         <Menu label="More ACL actions" face=|| view! { "More" <Icon glyph=Glyph::CHEVRON_DOWN /> }>
@@ -189,6 +192,7 @@ fn More(editor: Editor) -> impl IntoView {
             <MenuItem on_press=move |()| verb.set(Some(Verb::Master))>"Apply a master ACL…"</MenuItem>
             <MenuItem obstacle=no_container on_press=move |()| editor.stage(AclEdit::ResetToContainer)>"Reset to the container’s ACL"</MenuItem>
             <MenuItem obstacle=no_acl on_press=move |()| editor.stage(AclEdit::RemoveAcl)>"Remove the ACL"</MenuItem>
+            <MenuItem on_press=compare>"Compare with another element…"</MenuItem>
         </Menu>
         {move || verb.get().map(|first| view! { <BulkDialog targets=targets() verb=first on_close=move |()| verb.set(None) /> })}
     }

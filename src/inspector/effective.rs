@@ -3,7 +3,9 @@
 use leptos::prelude::*;
 use whocan_core::{Decision, Effect, ElementId, Kind, Permission, Phrase, Principal, UserId};
 
+use super::flips::Flips;
 use crate::content::is_link_only;
+use crate::history::SinceWhen;
 use crate::nav::Nav;
 use crate::store::Store;
 use crate::widgets::{Among, Empty, Glyph, Notice, PrincipalLink, PrincipalPicker, Tone, effect_mark};
@@ -32,6 +34,13 @@ pub fn EffectiveAccess(id: ElementId, kind: Kind) -> impl IntoView {
     }
 }
 
+/// What the reader can go on to ask about a decision.
+#[derive(Clone, Copy, PartialEq)]
+enum Question {
+    Flip,
+    Since,
+}
+
 #[component]
 fn Verdict(person: Memo<UserId>, permission: Permission, id: ElementId) -> impl IntoView {
     let store = Store::get();
@@ -48,12 +57,34 @@ fn Verdict(person: Memo<UserId>, permission: Permission, id: ElementId) -> impl 
             "the reason is in an ACL that you may not view.".into_any()
         }
     };
+    let asked = RwSignal::new(None);
+    let opener = move |question: Question, label: Signal<&'static str>| {
+        let is_open = move || asked.get() == Some(question);
+        let toggle = move |_| asked.set((!untrack(is_open)).then_some(question));
+        view! { <button class="link" aria-expanded=move || is_open().to_string() on:click=toggle>{label}</button> }
+    };
+    let answer = move || {
+        let user = person.get();
+        asked.get().map(|question| match question {
+            Question::Flip => view! { <Flips user permission id on_staged=move |()| asked.set(None) /> }.into_any(),
+            Question::Since => view! { <SinceWhen user permission id /> }.into_any(),
+        })
+    };
     view! {
         <li aria-label=permission.name()>
             {move || effect_mark(if is_allowed() { Effect::Allow } else { Effect::Deny })}
             <div>
                 <h3>{permission.name()}{move || is_staged().then(|| view! { <span class="chip accent">"staged"</span> })}</h3>
                 <p><strong>{move || if is_allowed() { "Allowed: " } else { "Denied: " }}</strong>{reason}</p>
+                <div class="cluster">
+                    <Show when=move || store.viewed.read().is_some() && store.moment.read().is_none()>
+                        {opener(Question::Flip, Signal::derive(move || if is_allowed() { "Take it away…" } else { "Make it so…" }))}
+                    </Show>
+                    <Show when=move || store.standing.get().is_administrator && !is_staged()>
+                        {opener(Question::Since, Signal::stored("Since when?"))}
+                    </Show>
+                </div>
+                {answer}
             </div>
         </li>
     }

@@ -2,6 +2,7 @@
 
 mod acl;
 mod effective;
+mod flips;
 mod same_edit;
 mod who_can;
 
@@ -11,12 +12,14 @@ use whocan_core::{ElementId, Kind};
 pub use self::acl::AclEditor;
 use self::effective::EffectiveAccess;
 use self::who_can::WhoCan;
+use crate::history::ElementHistory;
 use crate::nav::Nav;
 use crate::store::Store;
 use crate::widgets::{Empty, Glyph, Icon, Tabs, element_name, element_path, kind_name};
 
 /// Each tab's word in the URL, and its label.
-const TABS: [(&str, &str); 3] = [("acl", "ACL"), ("why", "Effective access"), ("who", "Who can")];
+const TABS: [(&str, &str); 4] =
+    [("acl", "ACL"), ("why", "Effective access"), ("who", "Who can"), ("history", "History")];
 
 #[component]
 pub fn Inspector(element: Memo<Option<ElementId>>) -> impl IntoView {
@@ -32,6 +35,7 @@ pub fn Inspector(element: Memo<Option<ElementId>>) -> impl IntoView {
         Some(match tab.get() {
             "why" => view! { <EffectiveAccess id kind /> }.into_any(),
             "who" => view! { <WhoCan id kind /> }.into_any(),
+            "history" => view! { <ElementHistory id /> }.into_any(),
             _ => view! { <AclEditor id kind /> }.into_any(),
         })
     };

@@ -2,7 +2,10 @@
 
 use leptos::prelude::*;
 use whocan_core::wording::{count, list};
-use whocan_core::{Impact, Permission, Skip, UserId};
+use whocan_core::{Impact, Permission, Skip, UserId, Violation};
+
+use crate::store::{Preview, Shared};
+use crate::widgets::{Notice, Tone};
 
 /// A clause of an impact, and whether it is a gain. Where nothing changes it is neither.
 pub type Clause = (String, Option<bool>);
@@ -17,6 +20,21 @@ pub fn clauses(impact: &Impact) -> Vec<Clause> {
 pub fn Headline(clauses: Vec<Clause>) -> impl IntoView {
     let line = |(words, is_gain): Clause| view! { <li class:gain=is_gain == Some(true) class:loss=is_gain == Some(false)>{words}</li> };
     view! { <ul class="headline">{clauses.into_iter().map(line).collect_view()}</ul> }
+}
+
+/// The guardrails that a change would break, each with an example.
+#[component]
+pub fn Violations(preview: Shared<Preview>) -> impl IntoView {
+    let notice = |violation: &Violation| {
+        let rule = preview.after.guardrails().find(|guardrail| guardrail.name == violation.guardrail);
+        let rule = rule.map(|guardrail| format!("{}. ", guardrail.describe(&preview.after))).unwrap_or_default();
+        let (people, elements) = (count(violation.people, "person"), count(violation.elements, "element"));
+        let title = format!("Stopped by the guardrail “{}”. ", violation.guardrail);
+        let words =
+            format!("{rule}This would break it for {people} on {elements}. For example, {}.", violation.example);
+        view! { <Notice tone=Tone::Failure><strong>{title}</strong>{words}</Notice> }
+    };
+    preview.plan.violations().iter().map(notice).collect_view()
 }
 
 pub fn skip_in_words(cause: Skip) -> &'static str {

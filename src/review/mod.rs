@@ -1,18 +1,24 @@
 //! The review: who gains and loses what, a reason, and one atomic commit of exactly what is shown.
 
 mod breakdown;
+mod export;
 mod headline;
 mod tray;
+mod undo;
 
 use leptos::prelude::*;
 use whocan_core::wording::number;
 use whocan_core::{ErrorKind, Revision};
 
-use self::breakdown::{ByElement, ByPerson, Lines, PlainList};
-pub use self::headline::{Headline, clauses, skip_in_words};
+pub use self::breakdown::{ByElement, ByPerson, Lines, PlainList};
+pub use self::export::ExportImpact;
+pub use self::headline::{Headline, Violations, clauses, skip_in_words};
 pub use self::tray::Tray;
 use crate::store::{Preview, Shared, Store};
-use crate::widgets::{Dialog, Glyph, Icon, Notice, ProblemNotice, Tabs, Task, Tone, element_label};
+use crate::widgets::{Dialog, Glyph, Icon, Notice, ProblemNotice, Tabs, Task, Tone, element_label, quoted, sentence};
+
+/// How many of a plan's own warnings are spelled out.
+const NOTES: usize = 2;
 
 /// The preview on show, and the revision that it was planned on. It holds still while other people commit.
 #[derive(Clone, PartialEq)]
@@ -30,10 +36,15 @@ fn Review() -> impl IntoView {
         _ => store.reviewing.set(false),
     };
     pin();
+    let is_blocked =
+        Memo::new(move |_| pinned.read().as_ref().is_some_and(|pinned| !pinned.preview.plan.violations().is_empty()));
     let was_overtaken = RwSignal::new(false);
     let commit = move |event: leptos::ev::SubmitEvent| {
         event.prevent_default();
         let Some(base) = pinned.with_untracked(|pinned| pinned.as_ref().map(|pinned| pinned.base)) else { return };
+        if is_blocked.get_untracked() {
+            return;
+        }
         let reason = reason.get_untracked();
         task.run(async move {
             let outcome = store.commit_staged(base, reason).await;
@@ -65,7 +76,8 @@ fn Review() -> impl IntoView {
                 <form on:submit=commit>
                     <input aria-label="Reason" placeholder="Why? This goes in the history" maxlength="1000" autofocus bind:value=reason />
                     <button type="button" on:click=move |_| store.reviewing.set(false)>"Keep editing"</button>
-                    <button class="primary" aria-disabled=move || task.busy.get().then_some("true")>
+                    <button class="primary" aria-disabled=move || (task.busy.get() || is_blocked.get()).then_some("true")
+                        title=move || is_blocked.get().then_some("A guardrail forbids this change.")>
                         {move || if task.busy.get() { "Committing…" } else { "Commit" }}
                     </button>
                 </form>
@@ -78,7 +90,10 @@ fn Review() -> impl IntoView {
 fn Outcome(preview: Shared<Preview>, remove: Callback<usize>) -> impl IntoView {
     let store = Store::get();
     let impact = preview.impact();
-    let cautions = headline::warnings(&impact, store.me);
+    let mut cautions = headline::warnings(&impact, store.me);
+    cautions.extend(preview.plan.warnings().iter().take(NOTES).map(|note| sentence(note)));
+    let more = preview.plan.warnings().len().saturating_sub(NOTES);
+    cautions.extend((more > 0).then(|| format!("And {} more like these.", number(more))));
     let skipped: Vec<_> = preview
         .plan
         .skipped()
@@ -93,7 +108,8 @@ fn Outcome(preview: Shared<Preview>, remove: Callback<usize>) -> impl IntoView {
     tabs.extend((!skipped.is_empty()).then(|| ("skipped", format!("Skipped ({})", number(skipped.len())))));
     let tab = RwSignal::new(if impact.is_empty() { "steps" } else { "people" });
     let clauses = clauses(&impact);
-    let after = preview.after.clone();
+    let (after, exported) = (preview.after.clone(), impact.clone());
+    let violations = view! { <Violations preview=preview.clone() /> };
     let skipped = Lines::new(skipped, move |&(id, cause)| {
         (element_label(&after, id, true), view! { <small class="trailing">{skip_in_words(cause)}</small> }.into_any())
     });
@@ -104,8 +120,9 @@ fn Outcome(preview: Shared<Preview>, remove: Callback<usize>) -> impl IntoView {
         _ => view! { <Steps preview=preview.clone() remove /> }.into_any(),
     };
     view! {
-        <Headline clauses />
-        {cautions.into_iter().map(|caution| view! { <Notice tone=Tone::Warning>{caution}</Notice> }).collect_view()}
+        <div class="spread top-aligned"><Headline clauses /><ExportImpact impact=exported name="staged changes" /></div>
+        {violations}
+        {cautions.into_iter().map(|caution| view! { <Notice tone=Tone::Warning>{quoted(&caution)}</Notice> }).collect_view()}
         <div class="framed">
             <Tabs label="Details of the change" tabs current=tab on_select=move |key| tab.set(key)>{panel}</Tabs>
         </div>

@@ -4,6 +4,7 @@ use leptos::prelude::*;
 use whocan_core::wording::count;
 
 use super::Review;
+use super::undo::Undoing;
 use crate::store::Store;
 use crate::widgets::{quoted, sentence};
 
@@ -13,7 +14,11 @@ pub fn Tray() -> impl IntoView {
     let is_sound = Memo::new(move |_| matches!(*store.preview.read(), Some(Ok(_))));
     let summary = move || {
         store.preview.get().map(|preview| match preview {
-            Ok(preview) => preview.impact().describe().join(" · ").into_any(),
+            Ok(preview) => {
+                let is_blocked = !preview.plan.violations().is_empty();
+                let stop = is_blocked.then(|| view! { <b class="caution">"Breaks a guardrail · "</b> });
+                (stop, preview.impact().describe().join(" · ")).into_any()
+            }
             Err(problem) => {
                 view! { <span class="caution">"No longer possible. "{quoted(&sentence(&problem.detail))}</span> }
                     .into_any()
@@ -23,6 +28,7 @@ pub fn Tray() -> impl IntoView {
     let repair =
         move || view! { <button class="primary" on:click=move |_| store.drop_failing()>"Drop what fails"</button> };
     view! {
+        <Undoing />
         <Show when=move || { store.staged_count() > 0 }>
             <section class="tray" aria-label="Staged changes">
                 <strong>{move || count(store.staged_count(), "staged change")}</strong>

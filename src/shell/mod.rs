@@ -14,6 +14,7 @@ use self::screens::{CurrentScreen, Screen};
 use self::shortcuts::ShortcutSheet;
 pub use self::theme::Theme;
 use self::view_as::{ViewAs, ViewAsBanner};
+use crate::history::{AsOfDialog, PastBanner};
 use crate::nav::Nav;
 use crate::review::Tray;
 use crate::store::{Connection, Store};
@@ -23,6 +24,7 @@ use crate::widgets::{Glyph, Icon, Logo, Menu, MenuItem, ToastStack};
 enum Overlay {
     Palette,
     Shortcuts,
+    AsOf,
 }
 
 #[component]
@@ -40,6 +42,7 @@ pub fn Shell() -> impl IntoView {
                     <p>"The server cannot be reached. You can go on looking and staging; this page will reconnect by itself."</p>
                 </section>
             </Show>
+            <PastBanner />
             <ViewAsBanner />
             <main><CurrentScreen /></main>
             <Tray />
@@ -48,6 +51,7 @@ pub fn Shell() -> impl IntoView {
         {move || overlay.get().map(|shown| match shown {
             Overlay::Palette => view! { <Palette on_close=close /> }.into_any(),
             Overlay::Shortcuts => view! { <ShortcutSheet on_close=close /> }.into_any(),
+            Overlay::AsOf => view! { <AsOfDialog on_close=close /> }.into_any(),
         })}
     }
 }
@@ -74,6 +78,11 @@ fn TopBar(overlay: RwSignal<Option<Overlay>>) -> impl IntoView {
                 <Icon glyph=Glyph::SEARCH /><span>"Search"</span><kbd>"Ctrl K"</kbd>
             </button>
             <Show when=move || store.standing.get().is_manager><ViewAs /></Show>
+            <Show when=move || store.standing.get().is_administrator>
+                <button class="plain square" aria-label="See a past moment" title="See a past moment" on:click=move |_| overlay.set(Some(Overlay::AsOf))>
+                    <Icon glyph=Glyph::CLOCK />
+                </button>
+            </Show>
             <span class=class role="status" title=move || format!("Revision {}", store.revision.get())><span>{status}</span></span>
             <Account overlay />
         </header>

@@ -4,6 +4,7 @@ use leptos::prelude::*;
 
 use crate::access::AccessScreen;
 use crate::content::ContentScreen;
+use crate::history::HistoryScreen;
 use crate::nav::Nav;
 use crate::store::{Standing, Store};
 use crate::widgets::{Empty, Glyph};
@@ -34,6 +35,14 @@ const SCREENS: &[Screen] = &[
         is_main: true,
         is_open_to: |_| true,
         view: || view! { <AccessScreen /> }.into_any(),
+    },
+    Screen {
+        path: "/history",
+        title: "History",
+        purpose: "Who changed it, and can I take that back?",
+        is_main: true,
+        is_open_to: |standing| standing.is_administrator,
+        view: || view! { <HistoryScreen /> }.into_any(),
     },
 ];
 

@@ -33,7 +33,7 @@ pub fn ViewAsBanner() -> impl IntoView {
                 <p>
                     "Viewing as "
                     {move || store.viewed.get().map(|principal| view! { <PrincipalLink principal /> })}
-                    {move || (store.staged_count() > 0).then_some(", with your staged changes")}
+                    {move || (store.staged_count() > 0 && store.moment.read().is_none()).then_some(", with your staged changes")}
                     ". You still act as yourself."
                 </p>
                 <Show when=move || nav.path() == "/">

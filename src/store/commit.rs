@@ -67,7 +67,9 @@ impl Store {
 
     fn announce(self, receipt: &Receipt) {
         if receipt.changed {
-            self.toasts.say(format!("Committed: {}.", receipt.summary));
+            let revision = receipt.revision;
+            self.toasts
+                .offer(format!("Committed: {}.", receipt.summary), "Undo", move || self.undoing.set(Some(revision)));
         } else {
             self.toasts.say("Nothing to commit: it was already so.");
         }

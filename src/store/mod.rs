@@ -1,6 +1,7 @@
 //! The console's state. The repository stays outside the reactive graph: screens wake when it is swapped for another.
 
 mod commit;
+mod log;
 mod staging;
 mod sync;
 
@@ -9,15 +10,15 @@ use std::sync::Arc;
 
 use gloo_net::http::Method;
 use leptos::prelude::*;
-use whocan_core::wire::{Byline, Session};
-use whocan_core::{Context, ElementId, ElementRef, Permission, Repository, Revision, Timestamp, UserId, View};
+use whocan_core::wire::Session;
+use whocan_core::{ElementId, ElementRef, Permission, Repository, Revision, Timestamp, UserId, View};
 
+use self::log::Log;
 pub use self::staging::Preview;
 use self::staging::Staged;
 pub use self::sync::Connection;
 use crate::api::{Call, Outcome};
 use crate::app::Visit;
-use crate::browser;
 use crate::nav::Nav;
 use crate::widgets::Toasts;
 
@@ -60,7 +61,8 @@ pub struct State {
 #[derive(Clone)]
 pub struct Moment {
     pub revision: Revision,
-    pub at: Timestamp,
+    /// When it began. The empty repository has no beginning.
+    pub at: Option<Timestamp>,
     pub repository: Shared<Repository>,
 }
 
@@ -90,8 +92,9 @@ pub struct Store {
     pub connection: RwSignal<Connection>,
     /// Whether the review is open.
     pub reviewing: RwSignal<bool>,
-    /// Who made the commits that arrived most recently. Only administrators are told.
-    pub bylines: RwSignal<Vec<(Revision, Byline)>>,
+    /// Set to ask for a revision to be undone.
+    pub undoing: RwSignal<Option<Revision>>,
+    pub log: RwSignal<Log>,
     staged: RwSignal<Staged>,
     session: StoredValue<Session>,
     visit: RwSignal<Visit>,
@@ -104,9 +107,10 @@ impl Store {
         let committed = RwSignal::new(Shared::new(state.repository));
         let staged = RwSignal::new(Staged::restore(&session));
         let moment = RwSignal::new(None::<Moment>);
+        let log = RwSignal::new(Log::default());
         let preview = Memo::new(move |_| {
             let actions = &staged.read().actions;
-            (!actions.is_empty()).then(|| Preview::new(&committed.read(), me, actions))
+            (!actions.is_empty()).then(|| Preview::new(&committed.read(), log, me, actions))
         });
         let world = Memo::new(move |_| match (moment.get(), preview.get()) {
             (Some(moment), _) => moment.repository,
@@ -135,7 +139,8 @@ impl Store {
             view: Memo::new(move |_| Shared::new(world.read().view(viewed.get().unwrap_or(me)))),
             connection: RwSignal::new(Connection::Connecting),
             reviewing: RwSignal::new(false),
-            bylines: RwSignal::new(Vec::new()),
+            undoing: RwSignal::new(None),
+            log,
             staged,
             session: StoredValue::new(session),
             visit,
@@ -143,6 +148,7 @@ impl Store {
         };
         provide_context(store);
         store.keep_in_step();
+        store.follow_the_past(Nav::get());
         store.resume_commit();
     }
 
@@ -167,13 +173,14 @@ impl Store {
     /// Why the signed-in user may not do something that needs this permission; `None` if they may.
     pub fn obstacle(self, permission: Permission, element: ElementId) -> Option<String> {
         let committed = self.committed.get();
-        if self.moment.read().is_some() {
-            Some("The past cannot be changed. Return to the present first.".to_owned())
-        } else if committed.contains(element) && !committed.is_authorized(self.me, permission, element) {
-            Some(format!("You need {permission} on {}.", crate::widgets::element_path(&committed, element)))
-        } else {
-            None
-        }
+        let is_lacking = committed.contains(element) && !committed.is_authorized(self.me, permission, element);
+        let lack = || format!("You need {permission} on {}.", crate::widgets::element_path(&committed, element));
+        self.past_obstacle().or_else(|| is_lacking.then(lack))
+    }
+
+    /// Why nothing at all may be changed, while a past moment is on show.
+    pub fn past_obstacle(self) -> Option<String> {
+        self.moment.read().is_some().then(|| "The past cannot be changed. Return to the present first.".to_owned())
     }
 
     /// Whether the signed-in user may see what other people hold on the element.
@@ -203,8 +210,4 @@ impl Store {
             Err(problem) => self.toasts.problem(&problem),
         }
     }
-}
-
-fn context(me: UserId) -> Context {
-    Context::new(me, browser::now())
 }

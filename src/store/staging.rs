@@ -3,23 +3,34 @@
 use leptos::prelude::*;
 use serde::{Deserialize, Serialize};
 use whocan_core::wire::Session;
-use whocan_core::{Action, Impact, Plan, Repository, Revision, UserId};
+use whocan_core::{Action, Context, Impact, Repository, Revision, UserId};
 
-use super::{Shared, Store, context};
+use super::{Log, Shared, Store};
 use crate::api::{Outcome, problem};
 use crate::browser;
 
 /// Actions planned on the committed state.
 pub struct Preview {
     pub actions: Vec<Action>,
-    pub plan: Plan,
+    pub plan: whocan_core::Preview,
     pub after: Shared<Repository>,
     impact: std::sync::OnceLock<Shared<Impact>>,
 }
 
 impl Preview {
-    pub(super) fn new(committed: &Repository, me: UserId, actions: &[Action]) -> Outcome<Shared<Self>> {
-        let plan = committed.plan(context(me), actions).map_err(problem)?;
+    pub(super) fn new(
+        committed: &Repository,
+        log: RwSignal<Log>,
+        me: UserId,
+        actions: &[Action],
+    ) -> Outcome<Shared<Self>> {
+        let context = Context::new(me, browser::now());
+        let plan = if Action::revisions_needed(actions).is_empty() {
+            committed.preview(context, actions)
+        } else {
+            committed.preview(context.with_log(&log.read().commits), actions)
+        };
+        let plan = plan.map_err(problem)?;
         let after = Shared::new(plan.after().clone());
         Ok(Shared::new(Self { actions: actions.to_vec(), plan, after, impact: Default::default() }))
     }
@@ -75,7 +86,7 @@ impl Store {
     /// What the staged changes and then these actions would do. Nothing is staged.
     pub fn try_out(self, actions: &[Action]) -> Outcome<Shared<Preview>> {
         let all = [&self.staged.read().actions, actions].concat();
-        Preview::new(&self.committed.read(), self.me, &all).map_err(|mut problem| {
+        Preview::new(&self.committed.read(), self.log, self.me, &all).map_err(|mut problem| {
             // The reader is looking at the failing step, so its number would only confuse.
             if let Some((_, cause)) = problem.detail.split_once(": ").filter(|(place, _)| place.starts_with("step ")) {
                 problem.detail = cause.to_owned();
@@ -86,10 +97,8 @@ impl Store {
 
     /// Adds actions to the tray, unless they cannot be planned.
     pub fn stage(self, actions: Vec<Action>) -> Outcome<()> {
-        if self.moment.read_untracked().is_some() {
-            return Err(problem(whocan_core::Error::conflict(
-                "the past cannot be changed; return to the present first",
-            )));
+        if let Some(why) = untrack(|| self.past_obstacle()) {
+            return Err(problem(whocan_core::Error::conflict(why)));
         }
         let preview = untrack(|| self.try_out(&actions))?;
         // Edits that cancel out leave nothing to review.
@@ -127,7 +136,7 @@ impl Store {
         let (committed, mut kept) = (self.committed.get_untracked(), Vec::new());
         for action in self.staged.read_untracked().actions.clone() {
             kept.push(action);
-            if Preview::new(&committed, self.me, &kept).is_err() {
+            if untrack(|| Preview::new(&committed, self.log, self.me, &kept)).is_err() {
                 kept.pop();
             }
         }

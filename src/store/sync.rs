@@ -4,16 +4,15 @@ use gloo_timers::future::TimeoutFuture;
 use leptos::prelude::*;
 use leptos::task::spawn_local_scoped_with_cancellation;
 use whocan_core::wire::{Byline, FeedMessage};
-use whocan_core::{Edit, Repository, Revision};
+use whocan_core::{Commit, Edit, Repository, Revision};
 
-use super::{Shared, Store};
+use super::{Log, Shared, Store};
 use crate::api;
 use crate::api::feed::Feed;
 use crate::app::Visit;
 
 const FIRST_RETRY_MS: u32 = 250;
 const LONGEST_RETRY_MS: u32 = 4000;
-const BYLINES_KEPT: usize = 50;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Connection {
@@ -46,7 +45,7 @@ impl Store {
         let mut feed = Feed::open(self.revision.get_untracked())?;
         loop {
             match feed.next().await? {
-                FeedMessage::Update { revision, edits, byline } => self.advance(revision, &edits, byline),
+                FeedMessage::Update { revision, edits, byline } => self.advance(revision, edits, byline),
                 other => return Some(other),
             }
             *delay = FIRST_RETRY_MS;
@@ -56,26 +55,42 @@ impl Store {
         }
     }
 
-    fn advance(self, revision: Revision, edits: &[Edit], byline: Option<Byline>) {
-        if revision <= self.revision.get_untracked() {
+    fn advance(self, revision: Revision, edits: Vec<Edit>, byline: Option<Byline>) {
+        let (previous, before) = (self.revision.get_untracked(), self.committed.get_untracked());
+        if revision <= previous {
             return;
         }
-        if !edits.is_empty() {
-            let mut repository = Repository::clone(&self.committed.read_untracked());
-            repository.apply(edits);
-            self.committed.set(Shared::new(repository));
+        let mut after = Repository::clone(&before);
+        after.apply(&edits);
+        let is_visible = !edits.is_empty();
+        match byline {
+            Some(Byline { at, actor, reason, summary }) => {
+                self.log.write().push(Commit { revision, at, actor, reason, summary, edits });
+            }
+            // Others are not told whose commit it was. They are only ever offered the undo of their own, and
+            // previewing that takes its edits, as far as they could see them.
+            None if revision == previous + 1 && !self.standing.get_untracked().is_administrator => {
+                let (actor, edits) = (before.directory().reference(self.me), before.diff(&after));
+                self.log.write().push(Commit {
+                    revision,
+                    at: 0,
+                    actor,
+                    reason: String::new(),
+                    summary: String::new(),
+                    edits,
+                });
+            }
+            None => self.log.set(Log::default()),
         }
-        if let Some(byline) = byline {
-            self.bylines.update(|bylines| {
-                bylines.drain(..bylines.len().saturating_sub(BYLINES_KEPT));
-                bylines.push((revision, byline));
-            });
+        if is_visible {
+            self.committed.set(Shared::new(after));
         }
         self.revision.set(revision);
     }
 
     async fn reload(self) -> bool {
         let Ok(state) = api::snapshot(|_| ()).await else { return false };
+        self.log.set(Log::default());
         self.committed.set(Shared::new(state.repository));
         self.revision.set(state.revision);
         true

@@ -10,6 +10,7 @@ impl Glyph {
     pub const CHECK: Self = Self("M3 8.5l3.2 3.2L13 4.8");
     pub const CHEVRON_DOWN: Self = Self("M4 6l4 4 4-4");
     pub const CHEVRON_RIGHT: Self = Self("M6 4l4 4-4 4");
+    pub const CLOCK: Self = Self("M1.7 8a6.3 6.3 0 1012.6 0A6.3 6.3 0 001.7 8M8 4.5V8l2.3 1.6");
     pub const CROSS: Self = Self("M4 4l8 8M12 4l-8 8");
     pub const DOCUMENT: Self = Self("M3.5 1.8h5.7l3.3 3.4v9h-9zM9 2v3.5h3.4");
     pub const DOWNLOAD: Self = Self("M8 2.5v8M4.8 7.5L8 10.7l3.2-3.2M2.5 13.5h11");

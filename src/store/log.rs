@@ -1,0 +1,149 @@
+//! The newest part of the log: what the feed has brought, and older pages as the reader asks for them.
+
+use gloo_net::http::Method;
+use leptos::prelude::*;
+use leptos::task::spawn_local;
+use whocan_core::{Action, Commit, History, Revision};
+
+use super::{Moment, Shared, Store};
+use crate::api::{Outcome, problem};
+use crate::nav::Nav;
+
+const PAGE: usize = 25;
+
+/// Commits kept beyond those that were fetched on purpose, so that a console left open does not grow.
+const RECENT: usize = 50;
+
+#[derive(Default)]
+pub struct Log {
+    /// Oldest first, without gaps, ending at the current revision.
+    pub commits: Vec<Commit>,
+    fetched: usize,
+}
+
+impl Log {
+    pub(super) fn push(&mut self, commit: Commit) {
+        if self.commits.last().is_some_and(|last| last.revision + 1 != commit.revision) {
+            *self = Self::default();
+        }
+        self.commits.push(commit);
+        self.commits.drain(..self.commits.len().saturating_sub(self.fetched + RECENT));
+    }
+
+    /// Takes those of `page` that lead straight up to `first`, the oldest revision at hand.
+    fn prepend(&mut self, mut page: Vec<Commit>, first: Revision) {
+        page.retain(|commit| commit.revision < first);
+        if page.last().is_some_and(|last| last.revision + 1 == first) {
+            self.commits.splice(..0, page);
+            self.fetched = self.commits.len();
+        }
+    }
+
+    pub fn get(&self, revision: Revision) -> Option<&Commit> {
+        self.commits.get(revision.checked_sub(self.commits.first()?.revision)? as usize)
+    }
+}
+
+impl Store {
+    /// Reads the history at hand. Only an administrator has any.
+    pub fn with_history<T>(self, read: impl FnOnce(History) -> T) -> T {
+        read(History::new(&self.committed.read(), self.revision.get(), &self.log.read().commits))
+    }
+
+    /// The oldest revision whose commit is at hand, or the one after the current if none is.
+    fn first_at_hand(self) -> Revision {
+        self.log.read().commits.first().map_or_else(|| self.revision.get() + 1, |first| first.revision)
+    }
+
+    pub fn has_older(self) -> bool {
+        self.first_at_hand() > 1
+    }
+
+    /// Fetches older pages until there are none, or `is_enough` says to stop.
+    pub async fn load_log(self, is_enough: impl Fn() -> bool) -> Outcome<()> {
+        while !self.log.is_disposed() && untrack(|| self.has_older() && !is_enough()) {
+            let path = format!("/log?before={}&limit={PAGE}", untrack(|| self.first_at_hand()));
+            let page = Commit::from_bytes(&self.call(Method::GET, &path).bytes().await?).map_err(problem)?;
+            if self.log.is_disposed() || page.is_empty() {
+                break;
+            }
+            let first = untrack(|| self.first_at_hand());
+            self.log.write().prepend(page, first);
+        }
+        Ok(())
+    }
+
+    pub async fn load_log_back_to(self, revision: Revision) -> Outcome<()> {
+        self.load_log(|| self.first_at_hand() <= revision).await
+    }
+
+    /// Keeps at hand the commits that the address and the tray refer to, and shows the moment that the address names.
+    pub(super) fn follow_the_past(self, nav: Nav) {
+        let named = nav.watch::<Revision>("at");
+        let at = Memo::new(move |_| named.get().filter(|_| self.standing.get().is_administrator));
+        let missing = Memo::new(move |_| {
+            let undone = Action::revisions_needed(&self.staged.read().actions);
+            let oldest = undone.into_iter().chain(at.get()).min()?.max(1);
+            (self.standing.get().is_administrator && oldest < self.first_at_hand()).then_some(oldest)
+        });
+        Effect::new(move || {
+            let Some(oldest) = missing.get() else { return };
+            spawn_local(async move {
+                if let Err(problem) = self.load_log_back_to(oldest).await {
+                    self.toasts.problem(&problem);
+                }
+            });
+        });
+        let ready = Memo::new(move |_| at.get().filter(|_| missing.read().is_none()));
+        Effect::new(move || {
+            let moment = ready.get().and_then(|revision| {
+                let repository = untrack(|| self.with_history(|history| history.as_of(revision)));
+                let repository =
+                    repository.inspect_err(|error| self.toasts.warn(crate::widgets::sentence(&error.message))).ok()?;
+                let at = self.log.read_untracked().get(revision).map(|commit| commit.at);
+                Some(Moment { revision, at, repository: Shared::new(repository) })
+            });
+            if moment.is_some() || self.moment.read_untracked().is_some() {
+                self.moment.set(moment);
+            }
+        });
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn commit(revision: Revision) -> Commit {
+        Commit {
+            revision,
+            at: 0,
+            actor: String::new(),
+            reason: String::new(),
+            summary: String::new(),
+            edits: Vec::new(),
+        }
+    }
+
+    fn revisions(log: &Log) -> Vec<Revision> {
+        log.commits.iter().map(|commit| commit.revision).collect()
+    }
+
+    #[test]
+    fn a_long_session_keeps_only_recent_commits() {
+        let mut log = Log::default();
+        (1..=1000).for_each(|revision| log.push(commit(revision)));
+        assert_eq!(revisions(&log), (951..=1000).collect::<Vec<_>>());
+    }
+
+    #[test]
+    fn the_log_never_has_a_gap() {
+        let mut log = Log::default();
+        log.push(commit(3));
+        log.push(commit(7));
+        log.prepend(vec![commit(2), commit(3)], 7);
+        assert_eq!(revisions(&log), [7]);
+        log.prepend(vec![commit(6), commit(7)], 7);
+        assert_eq!(revisions(&log), [6, 7]);
+    }
+}
