@@ -3,7 +3,7 @@
 use fixedbitset::FixedBitSet;
 use serde::{Deserialize, Serialize};
 
-use super::{Context, Notes, Planner, Step};
+use super::{Context, Planner, Step};
 use crate::Permission::Protect;
 use crate::wording::{count, list};
 use crate::{
@@ -80,9 +80,7 @@ impl Operation {
 impl Repository {
     /// The elements that a selection stands for when `actor` makes it, each container before its contents.
     pub fn select(&self, actor: impl Into<Actor>, selection: &Selection) -> Result<Vec<ElementId>, Error> {
-        let context = Context::new(actor, 0);
-        let sight = self.sight(context.actor);
-        Planner { before: self, sight, context, draft: self.clone(), notes: Notes::default() }.select(selection)
+        Planner::new(self, Context::new(actor, 0)).select(selection)
     }
 }
 
@@ -95,6 +93,10 @@ impl Planner<'_> {
             self.sight.require_administrator("restrict a permission or lift a restriction")?;
         } else {
             targets = self.authorise(targets, &operation, assignment.skip_forbidden)?;
+        }
+        let is_fresh = |&target: &ElementId| self.draft.policy(target) != self.before.policy(target);
+        if self.copied_unseen.is_some() && !matches!(operation, Operation::Whole(_)) && targets.iter().any(is_fresh) {
+            self.require_copies_seen()?;
         }
         if matches!(operation, Operation::Reset) {
             self.reset(targets);

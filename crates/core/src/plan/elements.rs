@@ -25,6 +25,7 @@ impl Planner<'_> {
             Some(entries) => Policy { acl: Some(self.acl(entries, |named| kind.check(named))?), ..Policy::bare(kind) },
             None => self.inherited(kind, parent),
         };
+        self.note_copy_of(parent.filter(|_| acl.is_none() && kind.copies_container()));
         let id = self.add(parent, name, &policy);
         self.notes.created.push(id);
         Ok(format!("Create {}", self.label(id)))
@@ -65,6 +66,7 @@ impl Planner<'_> {
         if acls == AclsFrom::Target
             && let Some(container) = parent.and_then(|parent| self.draft.policy(parent)).cloned()
         {
+            self.note_copy_of(parent);
             self.take_policy(id, &container);
         }
         Ok(words)
@@ -94,6 +96,7 @@ impl Planner<'_> {
         let name = name.unwrap_or(source.name(top));
         self.check_vacant(kind, target, name)?;
         self.check_depth(target, self.height(top))?;
+        self.note_copy_of(target.filter(|_| acls == AclsFrom::Target));
 
         let mut copies: FxHashMap<ElementId, ElementId> = FxHashMap::default();
         for (original, own) in source.subtree(top).filter_map(|id| Some((id, source.policy(id)?))) {

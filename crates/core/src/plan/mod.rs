@@ -58,8 +58,7 @@ impl Repository {
 
     /// As [`Repository::plan`], but a change that breaks a guardrail is shown instead of refused.
     pub fn preview(&self, context: LoggedContext, actions: &[Action]) -> Result<Preview, Error> {
-        let sight = self.sight(context.actor);
-        let mut planner = Planner { before: self, sight, context, draft: self.clone(), notes: Notes::default() };
+        let mut planner = Planner::new(self, context);
         for (index, action) in actions.iter().enumerate() {
             let step = planner.perform(action);
             let step =
@@ -85,9 +84,16 @@ struct Planner<'a> {
     context: LoggedContext<'a>,
     draft: Repository,
     notes: Notes,
+    /// A container whose ACL an earlier step has copied, although the actor may not view it.
+    copied_unseen: Option<ElementId>,
 }
 
-impl Planner<'_> {
+impl<'a> Planner<'a> {
+    fn new(before: &'a Repository, context: LoggedContext<'a>) -> Self {
+        let sight = before.sight(context.actor);
+        Self { before, sight, context, draft: before.clone(), notes: Notes::default(), copied_unseen: None }
+    }
+
     fn perform(&mut self, action: &Action) -> Step {
         match action {
             Action::Assign(assignment) => self.assign(assignment),
@@ -163,6 +169,16 @@ impl Planner<'_> {
     /// An element that this change creates was authorised on the nearest container that already existed.
     fn require(&self, permission: Permission, element: ElementId) -> Result<(), Error> {
         if self.is_new(element) { Ok(()) } else { self.sight.require(permission, element) }
+    }
+
+    fn note_copy_of(&mut self, container: Option<ElementId>) {
+        let unseen = container.filter(|&container| !self.is_new(container) && self.sight.acl(container).is_err());
+        self.copied_unseen = self.copied_unseen.or(unseen);
+    }
+
+    /// Adding READ for oneself to a fresh copy of an ACL would show the original.
+    fn require_copies_seen(&self) -> Result<(), Error> {
+        self.copied_unseen.map_or(Ok(()), |container| self.sight.acl(container).map(|_| ()))
     }
 
     /// Requires the permission on `top` and on all that it holds, without naming anything hidden.

@@ -92,6 +92,21 @@ fn an_administrator_without_protect_cannot_alter_who_administers() {
 }
 
 #[test]
+fn a_copy_of_an_acl_is_no_way_to_view_the_original() {
+    let mut office = Office::new();
+    office.commit("root", set("/Finance", "allow", "user:mia", "WRITE"));
+    for copying in [
+        json!({"create": {"kind": "document", "parent": "/Finance", "name": "today"}}),
+        json!({"copy": {"element": "/News/today", "to": "/Finance", "acls": "target"}}),
+        json!({"move": {"element": "/News/today", "to": "/Finance", "acls": "target"}}),
+    ] {
+        office.plan("mia", json!([copying, set("/News", "allow", "user:eve", "READ")])).unwrap();
+        let refusal = office.refusal("mia", json!([copying, set("/Finance/today", "allow", "user:mia", "READ")]));
+        assert_eq!(refusal.message, "you need READ on `folder:/Finance`");
+    }
+}
+
+#[test]
 fn the_last_holder_of_protect_keeps_it() {
     let office = Office::new();
     for change in [

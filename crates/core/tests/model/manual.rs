@@ -1,6 +1,6 @@
 //! The examples in the manual's page on the access model are true.
 
-use whocan_core::{Bundle, Repository};
+use whocan_core::{Bundle, Cause, Repository};
 
 const PAGE: &str = include_str!("../../../../docs/access-model.md");
 
@@ -17,4 +17,9 @@ fn every_example_gets_the_answer_that_the_page_prints() {
         let decision = state.decide(state.directory().find_user(user), permission.parse().unwrap(), element);
         assert_eq!(decision.explain(state.directory()), answer.trim_end_matches(" |"));
     }
+}
+
+#[test]
+fn the_page_lists_every_finding() {
+    assert_eq!(Cause::ALL.into_iter().find(|cause| !PAGE.contains(&format!("| `{cause}` |"))), None);
 }

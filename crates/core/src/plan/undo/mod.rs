@@ -38,6 +38,7 @@ impl Planner<'_> {
     pub(super) fn undo(&mut self, revision: Revision, overlaps: Overlaps) -> Step {
         let commit = self.undoable(revision)?;
         self.authorise_undo(&commit.edits)?;
+        self.require_copies_seen()?;
         let (found, merge) = (self.draft.clone(), Merge::new(overlaps));
         let mut undoing = Undoing { planner: self, edits: &commit.edits, found, merge, overlaps: Vec::new() };
         undoing.reverse()?;
