@@ -30,7 +30,7 @@ impl Export {
         match self.format {
             Format::Json => output::stream(repository.export()),
             Format::Csv => {
-                table_omissions(&repository).iter().for_each(|omission| eprintln!("warning: {omission}"));
+                table_omissions(&repository).iter().for_each(|omission| eprintln!("Warning: {omission}"));
                 output::stream(acl_table(Destination::StandardOutput, &repository))
             }
         }

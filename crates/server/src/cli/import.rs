@@ -1,20 +1,21 @@
 //! `whocan import`.
 
 use std::path::PathBuf;
-use std::sync::Arc;
 
 use clap::Args;
-use whocan_core::Action;
+use whocan_core::wire::ChangeRequest;
+use whocan_core::{Action, Repository};
+use whocan_files::ReadOptions;
 
-use super::source::{WriteSource, read_bundle};
+use super::source::{WriteSource, read_file};
 use super::{Outcome, output};
 
 const NOTHING_TO_DO: &str = "Nothing to change";
 
-/// Import a bundle as one change, leaving alone what it does not name
+/// Import a file as one change, leaving alone what it does not name
 #[derive(Args)]
 pub struct Import {
-    /// The bundle
+    /// A bundle, a table of ACL entries or memberships (CSV, TSV or xlsx), or LDIF
     file: PathBuf,
     #[command(flatten)]
     source: WriteSource,
@@ -31,25 +32,35 @@ pub struct Import {
 
 impl Import {
     pub async fn run(self) -> Outcome {
-        let bundle = Arc::new(read_bundle(&self.file)?);
-        let actions = vec![Action::Import { bundle, create_principals: self.create_principals }];
-        let progress = output::spinner(format!("Importing {}", self.file.display()));
-        let (warnings, lines) = if self.dry_run {
-            let plan = self.source.preview(actions).await?;
-            let lines = if plan.edits().is_empty() {
+        if self.dry_run {
+            let plan = self.source.preview(|repository| self.request(repository)).await?;
+            warn(plan.warnings());
+            return output::lines(if plan.edits().is_empty() {
                 vec![NOTHING_TO_DO.to_owned()]
             } else {
                 [vec![plan.summary()], plan.impact().describe()].concat()
-            };
-            (plan.warnings().to_vec(), lines)
-        } else {
-            let name = self.file.file_name().unwrap_or_default().display();
-            let receipt = self.source.commit(actions, self.reason.unwrap_or(format!("Import {name}"))).await?;
-            let done = format!("Revision {}: {}", receipt.revision, receipt.summary);
-            (receipt.warnings, vec![if receipt.changed { done } else { NOTHING_TO_DO.to_owned() }])
-        };
-        drop(progress);
-        warnings.iter().for_each(|warning| eprintln!("warning: {warning}"));
-        output::lines(lines)
+            });
+        }
+        let receipt = self.source.commit(|repository| self.request(repository)).await?;
+        warn(&receipt.warnings);
+        let done = format!("Revision {}: {}", receipt.revision, receipt.summary);
+        output::lines([if receipt.changed { done } else { NOTHING_TO_DO.to_owned() }])
     }
+
+    /// Reads the file, and says how it was read.
+    fn request(&self, repository: &Repository) -> anyhow::Result<ChangeRequest> {
+        let create_principals = self.create_principals;
+        let import = read_file(&self.file, repository, ReadOptions { create_principals })?;
+        eprintln!("{}", import.account);
+        let name = self.file.file_name().unwrap_or_default().display();
+        Ok(ChangeRequest {
+            actions: vec![Action::Import { bundle: import.bundle, create_principals }],
+            reason: self.reason.clone().unwrap_or(format!("Import {name}")),
+            ..ChangeRequest::default()
+        })
+    }
+}
+
+fn warn(warnings: &[String]) {
+    warnings.iter().for_each(|warning| eprintln!("Warning: {warning}"));
 }

@@ -5,8 +5,9 @@ use std::sync::Arc;
 
 use anyhow::{Context as _, Result, bail};
 use clap::Args;
-use whocan_core::wire::Receipt;
-use whocan_core::{Action, Bundle, Repository};
+use whocan_core::wire::{ChangeRequest, Receipt};
+use whocan_core::{Actor, Plan, Repository};
+use whocan_files::{Import, MAX_FILE_BYTES, Progress, ReadOptions};
 
 use super::output::spinner;
 use crate::failure::Failure;
@@ -34,8 +35,8 @@ impl ReadSource {
                 Ok(ledger.head().repository.clone())
             }
             (_, Some(file)) => {
-                let repository = Repository::from_bundle(read_bundle(file)?).map_err(Failure::from);
-                repository.with_context(|| file.display().to_string())
+                let import = read_file(file, &Repository::new(), ReadOptions::default())?;
+                Ok(Repository::from_bundle(Arc::unwrap_or_clone(import.bundle))?)
             }
             _ => bail!("give --database or --bundle"),
         }
@@ -68,21 +69,26 @@ pub struct WriteSource {
 }
 
 impl WriteSource {
-    /// Commits actions, all of them or none.
-    pub async fn commit(&self, actions: Vec<Action>, reason: String) -> Result<Receipt> {
+    /// Commits the change that `compose` makes of the repository, all of them or none.
+    pub async fn commit(&self, compose: impl FnOnce(&Repository) -> Result<ChangeRequest>) -> Result<Receipt> {
         let commit = async |ledger: &Arc<Ledger>| {
-            let receipt = ledger.commit(Change::by_operator(actions, reason)).await?;
+            let request = compose(&ledger.head().repository)?;
+            let _progress = spinner("Committing");
+            let receipt = ledger.commit(Change::new(Actor::Operator, request)).await?;
             ledger.checkpoint_if_due().await;
             Ok(receipt)
         };
         self.database.with(commit).await
     }
 
-    /// What committing the actions would do.
-    pub async fn preview(&self, actions: Vec<Action>) -> Result<whocan_core::Plan> {
-        self.database
-            .with(async |ledger| Ok(ledger.preview(Change::by_operator(actions, ""), ledger.head()).await?))
-            .await
+    /// What [`WriteSource::commit`] would do.
+    pub async fn preview(&self, compose: impl FnOnce(&Repository) -> Result<ChangeRequest>) -> Result<Plan> {
+        let preview = async |ledger: &Arc<Ledger>| {
+            let change = Change::new(Actor::Operator, compose(&ledger.head().repository)?);
+            let _progress = spinner("Planning");
+            Ok(ledger.preview(change, ledger.head()).await?)
+        };
+        self.database.with(preview).await
     }
 }
 
@@ -90,9 +96,16 @@ async fn open(database: &str) -> Result<Arc<Ledger>> {
     Ok(Ledger::open(database).await?)
 }
 
-/// Reads a bundle from a file.
-pub fn read_bundle(file: &Path) -> Result<Bundle> {
-    let _progress = spinner(format!("Reading {}", file.display()));
-    let json = std::fs::read_to_string(file).with_context(|| format!("cannot read `{}`", file.display()))?;
-    Bundle::parse(&json).map_err(Failure::from).with_context(|| file.display().to_string())
+/// Reads a file of any format that can be imported, and checks it against the repository.
+pub fn read_file(file: &Path, repository: &Repository, options: ReadOptions) -> Result<Import> {
+    let (name, cannot_read) = (file.display(), || format!("cannot read `{}`", file.display()));
+    if file.metadata().with_context(cannot_read)?.len() > MAX_FILE_BYTES {
+        bail!("{name}: the file is larger than {} GiB", MAX_FILE_BYTES >> 30);
+    }
+    let progress = spinner(format!("Reading {name}"));
+    let bytes = std::fs::read(file).with_context(cannot_read)?;
+    let show =
+        |Progress { done, total }| progress.set_message(format!("Reading {name}: {}%", done * 100 / total.max(1)));
+    let import = whocan_files::read(&bytes, file.to_str(), repository, options, show);
+    import.map_err(Failure::from).with_context(|| name.to_string())
 }

@@ -64,7 +64,7 @@ impl Committer {
         request.idempotency_key = request.idempotency_key.or(self.idempotency_key);
         let ledger = &self.app.ledger;
         let outcome = ledger.commit(Change { uploads, ..Change::new(self.caller.user, request) }).await;
-        self.reflected.set(outcome.as_ref().map_or_else(|_| ledger.head().revision, |receipt| receipt.revision));
+        self.reflected.set(ledger.head().revision);
         outcome.map(Json)
     }
 }

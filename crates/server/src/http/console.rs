@@ -105,3 +105,27 @@ fn policy(page: &str, host: Option<&str>) -> String {
          font-src 'self'; connect-src 'self'{sockets}; base-uri 'none'; form-action 'self'; frame-ancestors 'none'"
     )
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_policy_allows_the_pages_own_inline_script_and_socket_and_nothing_unsafe() {
+        let page = r#"<script src="/a.js"></script><script type="module">alert('Hello, world.');</script>"#;
+        let policy = policy(page, Some("127.0.0.1:8080"));
+        assert!(policy.contains("'wasm-unsafe-eval' 'sha256-qznLcsROx4GACP2dm0UCKCzCG+HiZ1guq6ZZDob/Tng=';"));
+        assert!(policy.contains("ws://127.0.0.1:8080") && !policy.contains("'unsafe-"));
+    }
+
+    #[test]
+    fn only_files_named_after_their_content_are_cached_for_ever() {
+        assert!(is_hashed("whocan-console-1f3a9c0d5e7b2468_bg.wasm") && is_hashed("main-f3a9c0d5e7b2468.css"));
+        assert!(!["favicon.svg", "worker-loader.js", "people/a-0123456789abcdef.b"].into_iter().any(is_hashed));
+    }
+
+    #[test]
+    fn a_coding_with_no_weight_is_not_accepted() {
+        assert!(accepts("gzip, br;q=0.5", "br") && !accepts("gzip, br;q=0", "br") && !accepts("", "gzip"));
+    }
+}

@@ -4,10 +4,11 @@ use std::sync::Arc;
 
 use whocan_core::wire::{self, Byline, ChangeRequest, Receipt};
 use whocan_core::{
-    Action, Actor, Body, Commit, Context, Edit, ElementId, ElementRef, Error, ErrorKind, MAX_TEXT_BYTES, Plan,
-    Rejection, Repository, Revision, Timestamp,
+    Action, Actor, Body, Context, Edit, ElementId, ElementRef, Error, ErrorKind, MAX_TEXT_BYTES, Plan, Rejection,
+    Repository, Timestamp,
 };
 
+use super::past::Past;
 use super::{Head, Ledger, conflict};
 use crate::digest::{self, Digest};
 use crate::failure::{Failure, Result, blocking};
@@ -59,8 +60,8 @@ impl Change {
         Self::new(Actor::Operator, ChangeRequest { actions, reason: reason.into(), ..ChangeRequest::default() })
     }
 
-    /// Authorises and resolves it on `head`. `since` holds the commits that its preview did not see.
-    fn plan(&self, head: &Head, since: &[Commit]) -> Result<Plan> {
+    /// Authorises and resolves it on `head`.
+    fn plan(&self, head: &Head, Past { since, undone }: &Past) -> Result<Plan> {
         let repository = &head.repository;
         if matches!(self.actor, Actor::User(user) if !repository.directory().is_active(user)) {
             return Err(Error::new(ErrorKind::Security, "your account is no longer active").into());
@@ -71,7 +72,8 @@ impl Change {
             comment: upload.comment.clone(),
         });
         let actions: Vec<Action> = self.request.actions.iter().cloned().chain(check_ins).collect();
-        repository.plan_previewed(Context::new(self.actor, self.at), &actions, since).map_err(|why| match why {
+        let context = Context::new(self.actor, self.at).with_log(undone);
+        repository.plan_previewed(context, &actions, since).map_err(|why| match why {
             Rejection::Refused(error) => error.into(),
             Rejection::Overtaken(culprits) => conflict::overtaken(head, self.actor, since, &culprits),
         })
@@ -136,14 +138,8 @@ impl Ledger {
     /// What committing a change on `head` would do, or why it would be refused.
     pub async fn preview(&self, change: Change, head: Arc<Head>) -> Result<Plan> {
         change.check_texts()?;
-        let since = self.unseen(change.request.base_revision, &head).await?;
-        blocking(move || change.plan(&head, &since)).await
-    }
-
-    /// The commits that a change previewed on `base` has not seen.
-    async fn unseen(&self, base: Option<Revision>, head: &Head) -> Result<Vec<Commit>> {
-        let base = base.unwrap_or(head.revision);
-        self.recent(base, head).await?.ok_or_else(|| conflict::out_of_reach(base, head))
+        let past = self.past(&change, &head).await?;
+        blocking(move || change.plan(&head, &past)).await
     }
 
     async fn commit_in_turn(&self, change: Change) -> Result<Receipt> {
@@ -155,10 +151,10 @@ impl Ledger {
         {
             return blocking(move || first_receipt(&change, &first)).await;
         }
-        let since = self.unseen(change.request.base_revision, &head).await?;
+        let past = self.past(&change, &head).await?;
         let previous = log::hash_at(&mut transaction, head.revision).await?;
         let Prepared { plan, entry, hash, retry, uploads, receipt } =
-            blocking(move || prepare(change, &head, &since, &previous)).await?;
+            blocking(move || prepare(change, &head, &past, &previous)).await?;
         if !receipt.changed {
             return Ok(receipt);
         }
@@ -174,8 +170,8 @@ impl Ledger {
     }
 }
 
-fn prepare(change: Change, head: &Head, since: &[Commit], previous: &[u8]) -> Result<Prepared> {
-    let plan = change.plan(head, since)?;
+fn prepare(change: Change, head: &Head, past: &Past, previous: &[u8]) -> Result<Prepared> {
+    let plan = change.plan(head, past)?;
     let changed = !plan.edits().is_empty() || change.is_always_logged;
     // A new document and its first version are one step to the person who uploads it.
     let is_new_document = change.uploads.iter().any(|upload| upload.document.is_none());

@@ -4,6 +4,7 @@
 
 mod commit;
 mod conflict;
+mod past;
 
 use std::sync::Arc;
 

@@ -9,7 +9,7 @@ use serde::Deserialize;
 use utoipa::{IntoParams, ToSchema};
 use utoipa_axum::routes;
 use whocan_core::Permission::Read;
-use whocan_core::wire::{ChangeRequest, MAX_BODY_BYTES, Receipt};
+use whocan_core::wire::{self, ChangeRequest, MAX_BODY_BYTES, Receipt};
 use whocan_core::{Action, ElementRef, Error, Kind};
 
 use super::Routes;
@@ -42,6 +42,8 @@ struct NewDocument {
     name: String,
     /// What to say about its first version.
     comment: Option<String>,
+    /// Its own ACL, as a JSON list of entries. Left out, it gets a copy of the folder's.
+    acl: Option<String>,
 }
 
 #[derive(Deserialize, IntoParams)]
@@ -67,10 +69,12 @@ struct Publication {
 async fn add_document(
     committer: Committer,
     Path(folder): Path<ElementRef>,
-    Query(NewDocument { name, comment }): Query<NewDocument>,
+    Query(NewDocument { name, comment, acl }): Query<NewDocument>,
     request: Request,
 ) -> Committed {
-    let create = Action::Create { kind: Kind::Document, parent: Some(folder), name, acl: None };
+    let acl =
+        acl.map(|json| wire::from_json(json.as_bytes())).transpose().map_err(|error| error.at("`acl` in the query"))?;
+    let create = Action::Create { kind: Kind::Document, parent: Some(folder), name, acl };
     upload(committer, vec![create], None, comment, request).await
 }
 

@@ -1,0 +1,63 @@
+//! The answers on public data, against those of independent implementations.
+
+use std::collections::BTreeMap;
+use std::io::{BufRead, BufReader};
+use std::path::Path;
+use std::process::{Command, Stdio};
+
+use crate::site::{Site, whocan};
+
+/// The path of a file of the shared data, or `None`, with a word, if that is absent.
+fn data(name: &str) -> Option<String> {
+    let path = format!("{}/../../../shared/data/{name}", env!("CARGO_MANIFEST_DIR"));
+    if !Path::new(&path).exists() {
+        eprintln!("skipped: ../shared/data/{name} is absent");
+        return None;
+    }
+    Some(path)
+}
+
+#[test]
+fn the_report_equals_the_jdks_answers_from_a_bundle_and_from_a_database() {
+    let (Some(bundle), Some(expected)) = (data("jdk-acl.json"), data("jdk-acl.expected.csv")) else { return };
+    let expected = std::fs::read_to_string(expected).unwrap();
+    assert!(whocan(&["report", "--bundle", &bundle, "--format", "csv"]).ok() == expected);
+    let site = Site::empty();
+    site.run(&["import", &bundle]).ok();
+    assert!(site.run(&["report"]).ok() == expected);
+}
+
+#[test]
+fn the_report_on_kubernetes_has_the_expected_counts() {
+    let (Some(bundle), Some(expected)) = (data("kubernetes.json"), data("kubernetes.expected.csv")) else { return };
+    let site = Site::empty();
+    site.run(&["import", &bundle]).ok();
+    let mut command = Command::new(env!("CARGO_BIN_EXE_whocan"));
+    let mut report =
+        command.args(["report", "--database", &site.path("whocan.db")]).stdout(Stdio::piped()).spawn().unwrap();
+
+    // Millions of rows, so they are tallied by user and wording as they stream past.
+    let mut rows = std::collections::HashMap::<String, usize>::new();
+    for line in BufReader::new(report.stdout.take().unwrap()).lines().skip(1) {
+        let mut line = line.unwrap();
+        line.replace_range(line.find(',').unwrap()..line.rfind(',').unwrap(), "");
+        *rows.entry(line).or_default() += 1;
+    }
+    assert!(report.wait().unwrap().success());
+    let mut counts = BTreeMap::<String, [usize; 5]>::new();
+    for (row, times) in rows {
+        let (user, held) = row.split_once(',').unwrap();
+        for (column, permission) in ["PROTECT", "READ", "WRITE", "LIST", "PUBLISH"].into_iter().enumerate() {
+            counts.entry(user.to_owned()).or_default()[column] += times * usize::from(held.contains(permission));
+        }
+    }
+    for line in std::fs::read_to_string(expected).unwrap().lines().skip(1) {
+        let (user, expected) = line.split_once(',').unwrap();
+        assert_eq!(
+            counts.remove(user).unwrap_or_default().map(|count| count.to_string()).join(","),
+            expected,
+            "{user}"
+        );
+    }
+    assert_eq!(counts, BTreeMap::new());
+}
