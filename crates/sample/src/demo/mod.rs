@@ -31,6 +31,7 @@ pub fn demo() -> Vec<Chapter> {
     (bundle.users, bundle.groups) = people::directory();
     bundle.roles = schema::roles();
     bundle.master_acls = schema::master_acls();
+    bundle.guardrails = schema::guardrails();
     bundle.elements = [schema::elements(), folders::elements()].concat();
     let import = Chapter::import(bundle, 90 * DAY, "Move in from the old content server");
     [import].into_iter().chain(history::chapters()).collect()

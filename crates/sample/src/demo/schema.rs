@@ -1,8 +1,8 @@
-//! Everything in the demo outside its folders: administrators, categories, fields, types, layouts and templates.
+//! Everything in the demo outside its folders: administrators, categories, fields, types, layouts, templates and rules.
 
-use whocan_core::Permission::{Read, Write};
+use whocan_core::Permission::{Publish, Read, Write};
 use whocan_core::bundle::{BundleElement, BundleMaster};
-use whocan_core::{ElementRef, Kind, Metadata, NamedEntry, Permissions, Role};
+use whocan_core::{ElementRef, Kind, Metadata, NamedEntry, NamedGuardrail, Permission, Permissions, Role, Rule};
 
 use super::{AUTHOR, BROWSE, MANAGE, RELEASE, allowing, items};
 use crate::element;
@@ -88,4 +88,18 @@ pub fn master_acls() -> Vec<BundleMaster> {
     let notice = [("staff", BROWSE), ("records", AUTHOR | MANAGE | RELEASE)];
     let public = [("everyone", BROWSE)];
     vec![master("Confidential", &confidential), master("Staff notice", &notice), master("Public", &public)]
+}
+
+pub fn guardrails() -> Vec<NamedGuardrail> {
+    let guardrail = |name: &str, rule, group, permission: Permission, under: &str| NamedGuardrail {
+        name: name.to_owned(),
+        rule,
+        principal: format!("group:{group}"),
+        permissions: permission.into(),
+        under: under.into(),
+    };
+    vec![
+        guardrail("No contractors in Finance", Rule::Never, "contractors", Read, "/Finance"),
+        guardrail("The news can always go out", Rule::Always, "publishers", Publish, "/News"),
+    ]
 }

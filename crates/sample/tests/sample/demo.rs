@@ -3,7 +3,7 @@
 use std::sync::LazyLock;
 
 use whocan_core::Permission::{Protect, Publish, Read, Write};
-use whocan_core::{ElementId, Kind, Permission, Reason, Repository, UserId};
+use whocan_core::{Cause, ElementId, Kind, Permission, Reason, Repository, UserId};
 use whocan_sample::demo;
 
 use crate::{build, plans};
@@ -122,4 +122,19 @@ fn ten_changes_ago_sales_was_let_into_every_book() {
     let impact = plans[plans.len() - 11].impact();
     assert_eq!(impact.element_count(), subtree("/Books").len());
     assert!(impact.gainers().contains(&user("carmen.ortega")));
+}
+
+#[test]
+fn both_guardrails_hold() {
+    let rules: Vec<_> = DEMO.guardrails().map(|guardrail| guardrail.describe(&DEMO)).collect();
+    assert_eq!(rules, ["Nobody in contractors may READ under /Finance", "publishers can always PUBLISH under /News"]);
+    assert_eq!(DEMO.violations(), []);
+}
+
+#[test]
+fn there_is_a_little_drift_of_every_kind() {
+    for cause in Cause::ALL {
+        let elements: usize = DEMO.findings(&[cause]).iter().map(|finding| finding.elements.len()).sum();
+        assert!((1..50).contains(&elements), "{cause} is found on {elements} elements");
+    }
 }
