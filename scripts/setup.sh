@@ -54,12 +54,11 @@ need_crate() {
   CARGO_PROFILE_DEV_DEBUG=false cargo install "$2@$3" --bin "$1" --debug --force --root "$tools" "${@:4}"
 }
 
-# need_wasm_bindgen LOCK_FILE: the command must be the very version of the library.
-need_wasm_bindgen() {
-  local version
-  version=$(sed -n '/^name = "wasm-bindgen"$/{n;s/^version = "\(.*\)"$/\1/p;}' "$1")
-  need_crate wasm-bindgen wasm-bindgen-cli "$version"
-}
+# locked CRATE WORKSPACE: prints the crate's version in that folder's Cargo.lock.
+locked() { sed -n "/^name = \"$1\"\$/{n;s/^version = \"\(.*\)\"\$/\1/p;}" "$2/Cargo.lock"; }
+
+# need_wasm_bindgen WORKSPACE: the command must be the very version of the library.
+need_wasm_bindgen() { need_crate wasm-bindgen wasm-bindgen-cli "$(locked wasm-bindgen "$1")"; }
 
 need_trunk() { need_crate trunk trunk "$trunk_version" --locked; }
 
