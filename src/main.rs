@@ -5,11 +5,14 @@ mod api;
 mod app;
 mod browser;
 mod bulk;
+mod compare;
 mod content;
+mod findings;
 #[cfg(test)]
 mod fixture;
 mod history;
 mod inspector;
+mod map;
 mod nav;
 mod review;
 mod shell;

@@ -3,8 +3,11 @@
 use leptos::prelude::*;
 
 use crate::access::AccessScreen;
+use crate::compare::CompareScreen;
 use crate::content::ContentScreen;
+use crate::findings::FindingsScreen;
 use crate::history::HistoryScreen;
+use crate::map::MapScreen;
 use crate::nav::Nav;
 use crate::store::{Standing, Store};
 use crate::widgets::{Empty, Glyph};
@@ -37,12 +40,36 @@ const SCREENS: &[Screen] = &[
         view: || view! { <AccessScreen /> }.into_any(),
     },
     Screen {
+        path: "/map",
+        title: "Map",
+        purpose: "Where is access unlike its surroundings?",
+        is_main: true,
+        is_open_to: |standing| standing.is_manager,
+        view: || view! { <MapScreen /> }.into_any(),
+    },
+    Screen {
+        path: "/findings",
+        title: "Findings",
+        purpose: "What has drifted, and which guardrails hold?",
+        is_main: true,
+        is_open_to: |standing| standing.is_administrator,
+        view: || view! { <FindingsScreen /> }.into_any(),
+    },
+    Screen {
         path: "/history",
         title: "History",
         purpose: "Who changed it, and can I take that back?",
         is_main: true,
         is_open_to: |standing| standing.is_administrator,
         view: || view! { <HistoryScreen /> }.into_any(),
+    },
+    Screen {
+        path: "/compare",
+        title: "Compare",
+        purpose: "How do two people or two elements differ?",
+        is_main: false,
+        is_open_to: |standing| standing.is_manager,
+        view: || view! { <CompareScreen /> }.into_any(),
     },
 ];
 

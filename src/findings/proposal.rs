@@ -1,0 +1,119 @@
+//! A change that the console suggests: what it would do on top of what is staged, and the button that stages it.
+
+use leptos::prelude::*;
+use whocan_core::wording::{count, list};
+use whocan_core::{Action, Assignment, ElementRef, Impact, Repository, UserId};
+
+use super::{Later, Working};
+use crate::api::Outcome;
+use crate::review::{Headline, Violations, clauses};
+use crate::store::{Preview, Shared, Store};
+use crate::widgets::{Button, ProblemNotice};
+
+const NAMED_PEOPLE: usize = 6;
+const NAMED_STEPS: usize = 5;
+
+struct Forecast {
+    actions: Vec<Action>,
+    steps: Vec<String>,
+    impact: Impact,
+    preview: Shared<Preview>,
+}
+
+/// `None` if there is nothing to do.
+fn effect(store: Store, actions: Vec<Action>) -> Option<Outcome<Shared<Forecast>>> {
+    let actions = Some(anchored(store, actions)).filter(|actions| !actions.is_empty())?;
+    Some(store.try_out(&actions).map(|preview| {
+        Shared::new(Forecast {
+            steps: preview.plan.steps().iter().skip(store.staged_count()).cloned().collect(),
+            impact: Impact::between(&store.world.get(), &preview.after),
+            preview,
+            actions,
+        })
+    }))
+}
+
+/// The core names elements by id, which one that is only staged may not keep.
+pub(super) fn anchored(store: Store, mut actions: Vec<Action>) -> Vec<Action> {
+    for action in actions.iter_mut().filter(|_| store.staged_count() > 0) {
+        let references = match action {
+            Action::Assign(Assignment { to, .. }) => &mut to.elements,
+            Action::AcceptFinding { elements, .. } | Action::ReopenFinding { elements, .. } => elements,
+            _ => continue,
+        };
+        for reference in references {
+            if let ElementRef::Id(id) = *reference {
+                *reference = store.reference(id);
+            }
+        }
+    }
+    actions
+}
+
+fn some_names(repository: &Repository, people: &[UserId]) -> String {
+    let named = people.iter().take(NAMED_PEOPLE).map(|&user| repository.directory().name_of(user));
+    // The marks isolate each name, so that a right-to-left one does not reorder its neighbours.
+    let named = named.map(|name| format!("\u{2068}{name}\u{2069}"));
+    list(named.chain((people.len() > NAMED_PEOPLE).then(|| count(people.len() - NAMED_PEOPLE, "other"))))
+}
+
+fn in_words(effect: &Forecast) -> AnyView {
+    let Forecast { steps, impact, preview, .. } = effect;
+    let side = |term: &'static str, people: &[UserId]| {
+        (!people.is_empty()).then(|| view! { <dt>{term}</dt><dd>{some_names(impact.after(), people)}</dd> })
+    };
+    let more = (steps.len() > NAMED_STEPS).then(|| format!("and {}", count(steps.len() - NAMED_STEPS, "more step")));
+    let steps = steps.iter().take(NAMED_STEPS).cloned().chain(more).map(|step| view! { <p>{step}</p> });
+    view! {
+        <Headline clauses=clauses(impact) />
+        <dl class="facts">
+            {side("Who gains", impact.gainers())}
+            {side("Who loses", impact.losers())}
+            <dt>"What changes"</dt>
+            <dd>{steps.collect_view()}</dd>
+        </dl>
+        <Violations preview=preview.clone() />
+    }
+    .into_any()
+}
+
+/// The children are further buttons.
+#[component]
+pub fn Proposal(
+    actions: Callback<(), Vec<Action>>,
+    /// The button's label.
+    verb: &'static str,
+    /// What to say if there are no actions.
+    otherwise: &'static str,
+    #[prop(into)] on_staged: Callback<()>,
+    children: Children,
+) -> impl IntoView {
+    let store = Store::get();
+    let later = Later::new(move || store.world.track(), move || effect(store, actions.run(())));
+    let obstacle = Signal::derive(move || match later.value.get().filter(|_| !later.is_busy.get()) {
+        _ if store.moment.read().is_some() => store.past_obstacle(),
+        None => Some("The effect is still being worked out.".to_owned()),
+        Some(None) => Some(otherwise.to_owned()),
+        Some(Some(outcome)) => outcome.err().map(|problem| problem.detail),
+    });
+    let stage = move |()| {
+        if let Some(Some(Ok(effect))) = later.value.get_untracked() {
+            match store.stage(effect.actions.clone()) {
+                Ok(()) => on_staged.run(()),
+                Err(problem) => later.value.set(Some(Some(Err(problem)))),
+            }
+        }
+    };
+    let shown = move || match later.value.get() {
+        None => view! { <Working what="Working out who gains and loses" /> }.into_any(),
+        Some(None) => view! { <p class="quiet">{otherwise}</p> }.into_any(),
+        Some(Some(Err(problem))) => view! { <ProblemNotice problem=Some(problem) /> }.into_any(),
+        Some(Some(Ok(effect))) => in_words(&effect),
+    };
+    view! {
+        <section class="stack proposal" aria-label="Effect">
+            <div class="stack" role="status">{shown}</div>
+            <div class="cluster"><Button class="primary" obstacle on_press=stage>{verb}</Button>{children()}</div>
+        </section>
+    }
+}

@@ -1,0 +1,247 @@
+//! What colour each element of a subtree has, which ones differ from their container, and the legend.
+
+use std::collections::BTreeMap;
+
+use whocan_core::Permission::{Protect, Read, Write};
+use whocan_core::wording::{count, list, number};
+use whocan_core::{ElementId, Kind, Permission, Permissions, PolicyId, Repository, UserId};
+
+use crate::widgets::element_path;
+
+/// The permissions that containers and their contents both have, and so can be compared down the tree.
+pub const MAPPED: [Permission; 3] = [Read, Write, Protect];
+
+/// Classes of the style sheet.
+const HELD: [&str; 8] = ["blank", "hue4", "hue2", "hue0", "hue3", "hue6", "hue7", "hue1"];
+const STEPS: [&str; 6] = ["step0", "step1", "step2", "step3", "step4", "step5"];
+const HUES: [&str; 8] = ["hue0", "hue1", "hue2", "hue5", "hue3", "hue4", "hue6", "hue7"];
+pub const UNKNOWN: &str = "unknown";
+pub const MIXED: &str = "mixed";
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Measure {
+    Access(UserId),
+    Audience(Permission),
+    Acl,
+}
+
+/// One line of the legend.
+#[derive(Clone, PartialEq, Eq, Debug)]
+pub struct Key {
+    pub class: &'static str,
+    pub words: String,
+    pub elements: usize,
+}
+
+#[derive(Clone, Copy, Default)]
+pub struct Tint {
+    /// The measure as a number. `None` where the reader may not inspect the element.
+    value: Option<u32>,
+    /// Whether the measure differs from the container's.
+    pub is_odd: bool,
+    /// How many odd elements it holds, at any depth.
+    pub odd_inside: u32,
+    /// Whether it, or anything in it, would be lost if it were drawn as more of its container.
+    pub stands_out: bool,
+}
+
+pub struct Colouring {
+    measure: Measure,
+    tints: Vec<Tint>,
+    classes: BTreeMap<u32, &'static str>,
+    pub legend: Vec<Key>,
+}
+
+/// What lives in an element. A root also takes in those whose container is hidden from the reader.
+pub fn contents(repository: &Repository, id: ElementId) -> impl Iterator<Item = ElementId> {
+    let strays: &[Kind] = match id {
+        ElementId::ROOT_FOLDER => &[Kind::Folder, Kind::Document],
+        ElementId::ROOT_CATEGORY => &[Kind::Category],
+        _ => &[],
+    };
+    let strays = strays.iter().flat_map(|&kind| repository.top_level(kind)).filter(|stray| !stray.is_built_in());
+    repository.children(id).iter().chain(strays).copied()
+}
+
+/// How many elements have one value, and the first of them.
+type Uses = BTreeMap<u32, (usize, ElementId)>;
+
+impl Colouring {
+    pub fn new(
+        repository: &Repository,
+        top: ElementId,
+        measure: Measure,
+        may_inspect: &mut dyn FnMut(ElementId) -> bool,
+    ) -> Self {
+        let mut gauge = gauge(repository, measure);
+        let (mut tints, mut uses) = (vec![Tint::default(); repository.id_bound()], Uses::new());
+        let (mut order, mut next, mut unknown) = (vec![(top, None::<ElementId>)], 0, 0);
+        while let Some(&(id, container)) = order.get(next) {
+            let above = container.and_then(|container| tints[container.index()].value);
+            // A stray is drawn in the root, but does not live there.
+            let model = container.filter(|_| container == repository.parent(id)).zip(above);
+            let value = may_inspect(id).then(|| gauge(id, model));
+            let is_odd = value.zip(model).is_some_and(|(value, (_, model))| value != model);
+            tints[id.index()] = Tint { value, is_odd, odd_inside: 0, stands_out: value != above };
+            match value {
+                Some(value) => uses.entry(value).or_insert((0, id)).0 += 1,
+                None => unknown += 1,
+            }
+            order.extend(contents(repository, id).map(|child| (child, Some(id))));
+            next += 1;
+        }
+        for (id, container) in order.into_iter().rev().filter_map(|(id, container)| Some((id, container?))) {
+            let (tint, container) = (tints[id.index()], &mut tints[container.index()]);
+            container.odd_inside += tint.odd_inside + u32::from(tint.is_odd);
+            container.stands_out |= tint.stands_out;
+        }
+        let mut colouring = Self { measure, tints, classes: BTreeMap::new(), legend: Vec::new() };
+        colouring.choose_colours(repository, &uses);
+        let words = "Not yours to inspect".to_owned();
+        colouring.legend.extend((unknown > 0).then_some(Key { class: UNKNOWN, words, elements: unknown }));
+        colouring
+    }
+
+    fn choose_colours(&mut self, repository: &Repository, uses: &Uses) {
+        let (measure, mut values) = (self.measure, uses.keys().copied().collect::<Vec<_>>());
+        let mut add = |class, words, values: &[u32]| {
+            self.classes.extend(values.iter().map(|&value| (value, class)));
+            self.legend.push(Key { class, words, elements: values.iter().map(|value| uses[value].0).sum() });
+        };
+        match measure {
+            Measure::Access(_) => {
+                values.iter().for_each(|&bits| add(HELD[bits as usize], held_in_words(bits), &[bits]))
+            }
+            // Each step takes an equal share of the distinct sizes, so that neighbouring sizes are told apart.
+            Measure::Audience(_) => {
+                let steps = values.len().min(STEPS.len());
+                for step in 0..steps {
+                    let sizes = &values[step * values.len() / steps..(step + 1) * values.len() / steps];
+                    let words = match *sizes {
+                        [low, .., high] => format!("{}–{}", number(low), count(high as usize, "person")),
+                        _ => count(sizes[0] as usize, "person"),
+                    };
+                    add(STEPS[step * (STEPS.len() - 1) / (steps - 1).max(1)], words, sizes);
+                }
+            }
+            Measure::Acl => {
+                values.sort_by_key(|value| usize::MAX - uses[value].0);
+                for (&value, class) in values.iter().zip(HUES) {
+                    let first = uses[&value].1;
+                    let has_acl = repository.policy(first).is_some_and(|policy| policy.acl.is_some());
+                    let words = if has_acl { "As" } else { "No ACL, as" };
+                    add(class, format!("{words} {}", element_path(repository, first)), &[value]);
+                }
+                if let Some(rest @ [_, ..]) = values.get(HUES.len()..) {
+                    add("blank", count(rest.len(), "other ACL"), rest);
+                }
+            }
+        }
+    }
+
+    pub fn tint(&self, id: ElementId) -> Tint {
+        self.tints.get(id.index()).copied().unwrap_or_default()
+    }
+
+    pub fn class(&self, id: ElementId) -> &'static str {
+        self.tint(id).value.and_then(|value| self.classes.get(&value).copied()).unwrap_or(UNKNOWN)
+    }
+
+    /// What the element's colour stands for, exactly.
+    pub fn describe(&self, repository: &Repository, id: ElementId) -> String {
+        match (self.tint(id).value, self.measure) {
+            (None, _) => "not yours to inspect".to_owned(),
+            (Some(size), Measure::Audience(permission)) => {
+                format!("{} can {permission}", count(size as usize, "person"))
+            }
+            (_, Measure::Access(user)) => {
+                format!(
+                    "{} holds {}",
+                    repository.directory().name_of(user),
+                    list(repository.permissions(user, id).iter())
+                )
+            }
+            (_, Measure::Acl) => match repository.policy(id).and_then(|policy| policy.acl.as_ref()) {
+                Some(acl) => format!("an ACL of {}", count(acl.entries().len(), "entry")),
+                None => "no ACL".to_owned(),
+            },
+        }
+    }
+}
+
+/// Measures an element, given its container and that one's value.
+type Gauge<'a> = Box<dyn FnMut(ElementId, Option<(ElementId, u32)>) -> u32 + 'a>;
+
+fn gauge(repository: &Repository, measure: Measure) -> Gauge<'_> {
+    match measure {
+        Measure::Access(user) => {
+            let view = repository.view(user);
+            let bits =
+                |held: Permissions| MAPPED.iter().rev().fold(0, |bits, &p| bits * 2 + u32::from(held.contains(p)));
+            Box::new(move |id, _| bits(view.permissions(id)))
+        }
+        Measure::Audience(permission) => {
+            let sizes = repository.audience_sizes(permission);
+            Box::new(move |id, _| sizes[repository.policy_id(id).index()])
+        }
+        Measure::Acl => {
+            let mut agreements: BTreeMap<[usize; 2], bool> = BTreeMap::new();
+            Box::new(move |id, container| {
+                let policy = |id| PolicyId::index(repository.policy_id(id));
+                let agrees = |&(container, _): &(ElementId, u32)| {
+                    *agreements.entry([policy(id), policy(container)]).or_insert_with(|| {
+                        repository.give_same_acl(id, container).is_ok_and(|actions| actions.is_empty())
+                    })
+                };
+                container.filter(agrees).map_or(policy(id) as u32, |(_, value)| value)
+            })
+        }
+    }
+}
+
+fn held_in_words(bits: u32) -> String {
+    let held = MAPPED.into_iter().enumerate().filter(|(bit, _)| bits >> bit & 1 == 1).map(|(_, held)| held);
+    if bits == 0 { "No READ, WRITE or PROTECT".to_owned() } else { list(held) }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::fixture::{self, element, user};
+
+    fn legend(colouring: &Colouring) -> Vec<(&str, usize)> {
+        colouring.legend.iter().map(|key| (&*key.words, key.elements)).collect()
+    }
+
+    #[test]
+    fn a_document_shares_its_folders_colour_unless_it_has_drifted() {
+        let repository = fixture::repository();
+        let colouring = Colouring::new(&repository, ElementId::ROOT_FOLDER, Measure::Acl, &mut |_| true);
+        let [about, news, odd] = ["/about.txt", "/News", "/News/odd.txt"].map(|path| element(&repository, path));
+        assert_eq!(colouring.class(about), colouring.class(ElementId::ROOT_FOLDER));
+        assert_ne!(colouring.class(odd), colouring.class(news));
+        assert!(colouring.tint(odd).is_odd && !colouring.tint(news).is_odd);
+        assert_eq!(colouring.tint(ElementId::ROOT_FOLDER).odd_inside, 3);
+    }
+
+    #[test]
+    fn the_legend_counts_every_element_once() {
+        let repository = fixture::repository();
+        let colour = |measure| Colouring::new(&repository, ElementId::ROOT_FOLDER, measure, &mut |_| true);
+        assert_eq!(legend(&colour(Measure::Audience(Read))), [("1 person", 4), ("2 people", 6)]);
+        assert_eq!(
+            legend(&colour(Measure::Access(user(&repository, "bob")))),
+            [("No READ, WRITE or PROTECT", 3), ("READ", 6), ("WRITE", 1)]
+        );
+    }
+
+    #[test]
+    fn nothing_is_said_of_what_may_not_be_inspected() {
+        let repository = fixture::repository();
+        let odd = element(&repository, "/News/odd.txt");
+        let colouring = Colouring::new(&repository, ElementId::ROOT_FOLDER, Measure::Acl, &mut |id| id == odd);
+        assert_eq!(legend(&colouring), [("As /News/odd.txt", 1), ("Not yours to inspect", 9)]);
+        assert_eq!(colouring.tint(ElementId::ROOT_FOLDER).odd_inside, 0);
+        assert!(colouring.tint(element(&repository, "/News")).stands_out);
+    }
+}
