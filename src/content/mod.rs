@@ -3,6 +3,7 @@
 mod drift;
 mod list;
 mod listing;
+pub mod manage;
 mod outline;
 mod reach;
 mod rows;
@@ -11,11 +12,13 @@ mod ticks;
 mod toolbar;
 mod tree;
 
+use leptos::ev::DragEvent;
 use leptos::prelude::*;
 use whocan_core::ElementId;
 
 use self::list::List;
 use self::listing::{Query, Sort};
+use self::manage::{Asked, Command, CommandDialog, files_in, upload_folder};
 use self::reach::Reach;
 pub use self::reach::is_link_only;
 pub use self::shelf::Shelf;
@@ -25,6 +28,7 @@ use self::tree::Tree;
 use crate::inspector::Inspector;
 use crate::nav::Nav;
 use crate::store::{Shared, Store};
+use crate::widgets::{Toasts, element_name};
 
 /// What the browser's three panes share.
 #[derive(Clone, Copy)]
@@ -97,14 +101,56 @@ impl Browser {
 pub fn ContentScreen() -> impl IntoView {
     let browser = Browser::new(Store::get(), Nav::get());
     provide_context(browser);
+    let asked = RwSignal::new(None);
     view! {
         <div class="browser" class:tree-out=browser.tree_is_out>
             <nav class="tree" aria-label="Containers"><Tree /></nav>
-            <section class="listing" aria-label="Contents">
-                <Toolbar />
-                <List />
-            </section>
+            <Listing asked />
             <Inspector element=browser.inspected />
         </div>
+        <CommandDialog asked />
+    }
+}
+
+/// The middle pane. Files dropped on it are uploaded to the open folder.
+#[component]
+fn Listing(asked: Asked) -> impl IntoView {
+    let (store, toasts, browser) = (Store::get(), Toasts::get(), Browser::get());
+    let folder = move || upload_folder(store, browser.shelf.get());
+    // Entering a child fires before leaving its parent, so only a count tells when the files have left the pane.
+    let depth = RwSignal::new(0_usize);
+    let claim = |event: &DragEvent| {
+        let has_files = event.data_transfer().is_some_and(|data| data.types().includes(&"Files".into(), 0));
+        if has_files {
+            event.prevent_default();
+        }
+        has_files
+    };
+    let dropped = move |event: DragEvent| {
+        depth.set(0);
+        let files = files_in(event.data_transfer().and_then(|data| data.files()));
+        match untrack(folder) {
+            _ if !claim(&event) => {}
+            Ok(folder) => asked.set(Some(Command::Upload(folder, files))),
+            Err(why) => toasts.warn(why),
+        }
+    };
+    let hint = move || match folder() {
+        Ok(folder) => format!("Drop to upload to {}", element_name(&store.world.read(), folder)),
+        Err(why) => why,
+    };
+    view! {
+        <section
+            class="listing"
+            aria-label="Contents"
+            on:dragenter=move |event| *depth.write() += usize::from(claim(&event))
+            on:dragover=move |event| _ = claim(&event)
+            on:dragleave=move |_| depth.update(|depth| *depth = depth.saturating_sub(1))
+            on:drop=dropped
+        >
+            <Toolbar asked />
+            <List />
+            <Show when=move || { depth.get() > 0 }><p class="drop-hint">{hint}</p></Show>
+        </section>
     }
 }

@@ -4,15 +4,16 @@ use leptos::prelude::*;
 use whocan_core::ElementId;
 use whocan_core::wording::{count, number};
 
+use super::manage::{ActionsMenu, Asked, NewMenu};
 use super::ticks::Ticks;
 use super::{Browser, Shelf};
 use crate::bulk::{BulkDialog, Targets};
 use crate::nav::{Nav, flag};
-use crate::store::Store;
+use crate::store::{Shared, Store};
 use crate::widgets::{Button, Check, Glyph, Icon, SearchBox};
 
 #[component]
-pub fn Toolbar() -> impl IntoView {
+pub fn Toolbar(asked: Asked) -> impl IntoView {
     let (store, nav, browser) = (Store::get(), Nav::get(), Browser::get());
     let assigning = RwSignal::new(None::<Targets>);
     let obstacle = Signal::derive(move || {
@@ -22,12 +23,15 @@ pub fn Toolbar() -> impl IntoView {
             (targets(browser).elements.is_empty()).then(|| "Select something to assign on.".to_owned())
         }
     });
+    let elements = Memo::new(move |_| Shared::new(targets(browser).elements));
     view! {
         <div class="bar">
             <button class="plain square tree-switch" aria-label="Show the tree" on:click=move |_| browser.tree_is_out.update(|out| *out = !*out)>
                 <Icon glyph=Glyph::TREE />
             </button>
             <Trail />
+            <NewMenu shelf=browser.shelf asked />
+            <ActionsMenu label="Actions" elements=elements.into() asked />
             <Show when=move || store.standing.get().is_manager>
                 <Button class="primary" obstacle on_press=move |()| assigning.set(Some(untrack(|| targets(browser))))>"Assign…"</Button>
             </Show>
