@@ -125,6 +125,16 @@ test("someone who may add to a folder but not read it is told that its ACL is hi
   await expect(dialog(page).getByRole("grid")).toBeHidden();
 });
 
+test("a guardrail that the new element would break is named before anything is sent", async ({ page, whocan }) => {
+  const rule = { rule: "always", principal: "group:publishers", permissions: ["PUBLISH"], under: "/News" };
+  await change(whocan, { save_guardrail: { name: "Ready for press", ...rule } });
+  await visit(page, whocan, "ada", "/News");
+  await choose(page, "New", "Empty document…");
+  await dialog(page).getByLabel("Name").fill("Late item.md");
+  await expect(dialog(page).getByRole("alert")).toContainText("Ready for press");
+  await expect(dialog(page).getByRole("button", { name: "Create" })).toBeDisabled();
+});
+
 test("creating in a folder whose ACL has a staged edit joins the staged changes", async ({ page, whocan }) => {
   await visit(page, whocan, "ada", "/News");
   await cell(page, "WRITE", "reporters").click();
