@@ -1,0 +1,38 @@
+//! One's own account: the password, and tokens for programs.
+
+mod credentials;
+mod password;
+mod secret;
+mod tokens;
+
+use leptos::prelude::*;
+
+pub use self::credentials::Credentials;
+use self::password::PasswordForm;
+pub use self::secret::Secret;
+pub use self::tokens::Tokens;
+use crate::store::Store;
+
+#[component]
+pub fn AccountScreen() -> impl IntoView {
+    let store = Store::get();
+    let credentials = Credentials::of(store.me);
+    let name = move || store.committed.read().directory().name_of(store.me).to_owned();
+    let standing = move || match store.standing.get() {
+        standing if standing.is_administrator => "You are an administrator.",
+        standing if standing.is_manager => "You manage access to part of the content.",
+        _ => "",
+    };
+    view! {
+        <div class="page account-page">
+            <header>
+                <h1>"Your account"</h1>
+                <p class="quiet">
+                    "Signed in as "<bdi>{name}</bdi>" ("<bdi>{move || credentials.owner_id()}</bdi>"). "{standing}
+                </p>
+            </header>
+            <PasswordForm credentials />
+            <Tokens credentials />
+        </div>
+    }
+}

@@ -1,0 +1,60 @@
+//! A dialog whose form ends in staged actions, and stays open to say why they were refused.
+
+use leptos::prelude::*;
+use whocan_core::Action;
+
+use crate::api::Outcome;
+use crate::store::Store;
+use crate::widgets::{Dialog, ProblemNotice, Toasts};
+
+/// Stages one action that the reader expects to finish at once.
+pub fn stage_for_review(store: Store, toasts: Toasts, action: Action) {
+    match store.stage(vec![action]) {
+        Ok(()) => open_review(store),
+        Err(problem) => toasts.problem(&problem),
+    }
+}
+
+fn open_review(store: Store) {
+    store.reviewing.set(untrack(|| store.staged_count()) > 0);
+}
+
+#[component]
+pub fn StageForm(
+    #[prop(into)] title: String,
+    /// What the form asks for as it now stands.
+    actions: Callback<(), Outcome<Vec<Action>>>,
+    #[prop(optional)] on_staged: Option<Callback<()>>,
+    on_close: Callback<()>,
+    children: Children,
+) -> impl IntoView {
+    let (store, problem) = (Store::get(), RwSignal::new(None));
+    let stage = move |then_review: bool| {
+        if let Err(refusal) = untrack(|| actions.run(())).and_then(|actions| store.stage(actions)) {
+            return problem.set(Some(refusal));
+        }
+        if let Some(on_staged) = on_staged {
+            on_staged.run(());
+        }
+        on_close.run(());
+        if then_review {
+            open_review(store);
+        }
+    };
+    let submit = move |event: leptos::ev::SubmitEvent| {
+        event.prevent_default();
+        stage(true);
+    };
+    view! {
+        <Dialog title on_close>
+            <form on:submit=submit>
+                <div class="body stack">{children()}<ProblemNotice problem /></div>
+                <footer>
+                    <button type="button" on:click=move |_| on_close.run(())>"Cancel"</button>
+                    <button type="button" on:click=move |_| stage(false)>"Stage"</button>
+                    <button class="primary">"Review…"</button>
+                </footer>
+            </form>
+        </Dialog>
+    }
+}
