@@ -3,8 +3,12 @@
 use std::cell::OnceCell;
 
 use fixedbitset::FixedBitSet;
+use rustc_hash::FxHashMap;
 
 use crate::{Effect, ElementId, GroupId, Kind, Permission, Policy, Principal, Repository, UserId, WithoutAcl};
+
+/// A group counts as small if the cohort is this many times its size.
+const SPARSE: usize = 256;
 
 /// Some users, numbered densely so that a set of them is as short as it can be.
 pub(crate) struct Cohort<'a> {
@@ -96,6 +100,10 @@ impl<'a> Cohort<'a> {
                     set.set(bit, present);
                 }
             }
+            // For a few people, their own bits are quicker than a whole mask, and take no memory.
+            Principal::Group(group) if self.is_small(group) => {
+                self.repository.directory.users_in(group).iter().for_each(|&user| self.put(set, user.into(), present));
+            }
             Principal::Group(group) => match self.group(group) {
                 Some(members) if present => set.union_with(members),
                 Some(members) => set.difference_with(members),
@@ -112,6 +120,10 @@ impl<'a> Cohort<'a> {
         }
     }
 
+    fn is_small(&self, group: GroupId) -> bool {
+        self.repository.directory.users_in(group).len() * SPARSE < self.users.len()
+    }
+
     fn group(&self, group: GroupId) -> Option<&FixedBitSet> {
         Some(self.groups.get(group.index())?.get_or_init(|| {
             let mut members = FixedBitSet::with_capacity(self.users.len());
@@ -126,6 +138,14 @@ impl Repository {
     pub fn who_can(&self, permission: Permission, element: ElementId) -> Vec<UserId> {
         let cohort = Cohort::everyone(self);
         cohort.list(&cohort.holders(self.policy(element), permission))
+    }
+
+    /// For each element, how many users hold the permission on it.
+    pub fn audiences(&self, permission: Permission, elements: &[ElementId]) -> Vec<u32> {
+        let cohort = Cohort::everyone(self);
+        let mut known = FxHashMap::default();
+        let count = |id| cohort.holders(self.policy(id), permission).count_ones(..) as u32;
+        elements.iter().map(|&id| *known.entry(self.policy_id(id)).or_insert_with(|| count(id))).collect()
     }
 
     /// Everyone who holds any permission on `content-admin`, in order of id.

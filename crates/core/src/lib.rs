@@ -80,7 +80,7 @@ pub use flip::Flip;
 pub use guardrail::{Guardrail, NamedGuardrail, Rule, Violation};
 pub use history::{History, HistoryFilter, Since};
 pub use id::{ElementId, GroupId, Principal, Revision, Timestamp, UserId};
-pub use impact::{Counts, Impact, Shift, Tally};
+pub use impact::{Counting, Counts, Impact, Shift, Tally};
 pub use kind::Kind;
 pub use names::{MAX_NAME_BYTES, name_order};
 pub use path::{ElementRef, MAX_DEPTH};

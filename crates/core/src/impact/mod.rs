@@ -1,13 +1,13 @@
 //! Exactly who gains and loses what between two states, worked out once for each distinct pair of policies.
 
+mod counting;
 mod reach;
 
-use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
+pub use self::counting::Counting;
 pub(crate) use self::reach::Reach;
-use crate::cohort::Cohort;
 use crate::{ElementId, GroupId, Kind, Permission, Permissions, Policy, PolicyId, Repository, UserId, WithoutAcl};
 
 const PERMISSIONS: usize = Permission::ALL.len();
@@ -92,33 +92,12 @@ pub struct Impact {
 impl Impact {
     /// Compares two states whose ids mean the same things: one must descend from the other, or both from a third.
     pub fn between(before: &Repository, after: &Repository) -> Self {
-        let mut reach = Reach::new(before, after);
-        let mut candidates = Vec::new();
-        for ((old, new), size) in pair_sizes(before, after, reach.goes_beyond_policies()) {
-            let permissions = reach.across(before.policies.get(old), after.policies.get(new));
-            if !permissions.is_empty() {
-                candidates.push(((old, new), size, permissions));
-            }
-        }
+        Self::counting(before, after).finish()
+    }
 
-        let users = reach.into_users();
-        let (was, is) = (Cohort::new(before, &users), Cohort::new(after, &users));
-        let [mut gains, mut losses] = [(); 2].map(|()| Accumulator::default());
-        let mut classes = FxHashMap::default();
-        for (pair, size, permissions) in candidates {
-            let mut people = Counts::default();
-            for permission in permissions.iter() {
-                let old = was.holders(before.policies.get(pair.0), permission);
-                let new = is.holders(after.policies.get(pair.1), permission);
-                people.gained[permission.index()] = gains.add(permission, size, new.clone(), &old);
-                people.lost[permission.index()] = losses.add(permission, size, old, &new);
-            }
-            if people != Counts::default() {
-                classes.insert(pair, Class { size, people });
-            }
-        }
-        let (gains, losses) = (gains.finish(&is), losses.finish(&is));
-        Self { before: before.clone(), after: after.clone(), classes, gains, losses }
+    /// As [`Impact::between`], in steps, for a caller that has to stay responsive.
+    pub fn counting<'a>(before: &'a Repository, after: &'a Repository) -> Counting<'a> {
+        Counting::new(before, after)
     }
 
     /// The earlier state.
@@ -215,7 +194,10 @@ impl Impact {
         let opens = |&(old, new): &Pair| {
             offered(&self.before, old).zip(offered(&self.after, new)).is_some_and(|(was, is)| !(is - was).is_empty())
         };
-        self.classes.iter().filter(|(pair, _)| opens(pair)).map(|(_, class)| class.size).sum()
+        // Those who join later gain even where nobody does today, so this looks beyond the classes.
+        let every_pair = self.before.without_acl() != self.after.without_acl();
+        let pairs = counting::pair_sizes(&self.before, &self.after, every_pair);
+        pairs.into_iter().filter(|(pair, _)| opens(pair)).map(|(_, size)| size).sum()
     }
 
     /// Whether the same people gain and lose as much as in `other`, on the same elements.
@@ -255,48 +237,4 @@ fn offered_to_everyone(state: &Repository, policy: &Policy) -> Permissions {
 fn all_rows<'a>(before: &'a Repository, after: &'a Repository) -> impl Iterator<Item = (ElementId, Pair)> + 'a {
     let ids = (0..before.id_bound().max(after.id_bound())).map(ElementId::at);
     ids.map(|id| (id, (before.policy_id(id), after.policy_id(id))))
-}
-
-/// How many elements have each pair: every pair, or only those of two different policies.
-fn pair_sizes(before: &Repository, after: &Repository, every_pair: bool) -> Vec<(Pair, usize)> {
-    if !every_pair {
-        return before.changed_policies(after).into_iter().map(|(pair, elements)| (pair, elements.len())).collect();
-    }
-    let mut sizes: FxHashMap<Pair, usize> = FxHashMap::default();
-    for (_, pair) in all_rows(before, after) {
-        *sizes.entry(pair).or_default() += 1;
-    }
-    sizes.into_iter().collect()
-}
-
-/// Builds a [`Side`] one class at a time.
-#[derive(Default)]
-struct Accumulator {
-    tallies: [Tally; PERMISSIONS],
-    people: [FixedBitSet; PERMISSIONS],
-}
-
-impl Accumulator {
-    /// Records that those in `with` but not `without` change on `size` elements, and says how many they are.
-    fn add(&mut self, permission: Permission, size: usize, mut with: FixedBitSet, without: &FixedBitSet) -> usize {
-        with.difference_with(without);
-        if with.is_clear() {
-            return 0;
-        }
-        let count = with.count_ones(..);
-        let tally = &mut self.tallies[permission.index()];
-        tally.elements += size;
-        tally.pairs += count as u64 * size as u64;
-        self.people[permission.index()].union_with(&with);
-        count
-    }
-
-    fn finish(mut self, cohort: &Cohort) -> Side {
-        let mut anyone = FixedBitSet::new();
-        for (tally, people) in self.tallies.iter_mut().zip(&self.people) {
-            tally.people = people.count_ones(..);
-            anyone.union_with(people);
-        }
-        Side { tallies: self.tallies, people: cohort.list(&anyone) }
-    }
 }
