@@ -88,6 +88,29 @@ impl Names {
         }
     }
 
+    /// The names of the first `rows` rows, each followed by a `/`.
+    pub fn joined(&self, rows: usize) -> String {
+        let mut joined = String::with_capacity(rows + self.0.iter().map(|arena| arena.text.len()).sum::<usize>());
+        joined.extend((0..rows).flat_map(|row| [self.get(row), "/"]));
+        joined
+    }
+
+    /// Reads what [`Names::joined`] wrote.
+    pub fn split(joined: &str) -> Self {
+        let (mut names, mut arenas) = (joined.split_terminator('/').peekable(), Vec::new());
+        let mut text = String::new();
+        while names.peek().is_some() {
+            text.clear();
+            let append = |name| {
+                text.push_str(name);
+                text.len() as u32
+            };
+            let ends = names.by_ref().take(CHUNK).map(append).collect();
+            arenas.push(Arc::new(Arena { text: text.clone(), ends }));
+        }
+        Self(arenas)
+    }
+
     /// The rows whose names may differ from `other`'s.
     pub fn unshared<'a>(&'a self, other: &'a Self) -> impl Iterator<Item = usize> + 'a {
         column::unshared(&self.0, &other.0).flatten()

@@ -35,9 +35,9 @@ pub struct Repository {
     pub(crate) names: Names,
     pub(crate) details: Column<Option<Arc<Details>>>,
     /// Each container's children, in name order.
-    children: Column<Option<Arc<Vec<ElementId>>>>,
+    pub(crate) children: Column<Option<Arc<Vec<ElementId>>>>,
     /// By kind, in name order: the elements that have no parent and are not built in.
-    top_level: [Arc<Vec<ElementId>>; Kind::ALL.len()],
+    pub(crate) top_level: [Arc<Vec<ElementId>>; Kind::ALL.len()],
 }
 
 impl Default for Repository {

@@ -2,13 +2,13 @@
 
 use std::sync::Arc;
 
-use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use crate::catalog::Catalog;
 use crate::column::Column;
+use crate::names::Names;
 use crate::{
-    Commit, Details, Directory, Edit, ElementId, Error, ErrorKind, Group, GroupId, Policy, PolicyId, Principal,
+    Commit, Details, Directory, Edit, ElementId, Error, ErrorKind, Group, GroupId, Kind, Policy, PolicyId, Principal,
     Repository, User, UserId,
 };
 
@@ -16,16 +16,18 @@ use crate::{
 const FORMAT: u8 = 1;
 
 #[derive(Serialize, Deserialize)]
-struct Snapshot {
+struct Snapshot<'a> {
     users: Column<Option<Arc<User>>>,
     groups: Column<Option<Arc<Group>>>,
     members: Vec<(GroupId, Vec<Principal>)>,
     catalog: Arc<Catalog>,
     policies: Column<Option<Policy>>,
     policy_ids: Column<PolicyId>,
-    parents: Column<u32>,
+    /// Each container's children, and each kind's top level, in name order, so that loading sorts nothing.
+    children: Vec<(ElementId, Arc<Vec<ElementId>>)>,
+    top_level: [Arc<Vec<ElementId>>; Kind::ALL.len()],
     /// Each row's name and then a `/`, which no name can hold.
-    names: String,
+    names: &'a str,
     details: Vec<(ElementId, Details)>,
 }
 
@@ -33,6 +35,7 @@ impl Repository {
     /// The whole state in a compact form.
     pub fn to_bytes(&self) -> Result<Vec<u8>, Error> {
         let directory = &self.directory;
+        let containers = self.children.iter().enumerate();
         encode(&Snapshot {
             users: directory.users.clone(),
             groups: directory.groups.clone(),
@@ -40,8 +43,9 @@ impl Repository {
             catalog: self.catalog.clone(),
             policies: self.policies.slots().clone(),
             policy_ids: self.policy_ids.clone(),
-            parents: self.parents.clone(),
-            names: (0..self.id_bound()).flat_map(|row| [self.names.get(row), "/"]).collect(),
+            children: containers.filter_map(|(row, inside)| Some((ElementId::at(row), inside.clone()?))).collect(),
+            top_level: self.top_level.clone(),
+            names: &self.names.joined(self.id_bound()),
             details: self.all_details().map(|(id, details)| (id, details.clone())).collect(),
         })
     }
@@ -71,14 +75,20 @@ impl Repository {
         };
         let renumbered: Vec<PolicyId> = snapshot.policies.iter().zip(uses).map(intern).collect();
         repository.policy_ids = snapshot.policy_ids.iter().map(|id| renumbered[id.index()]).collect();
-        repository.parents = snapshot.parents;
-        for (row, name) in snapshot.names.split_terminator('/').enumerate() {
-            repository.names.set(row, name);
+        repository.names = Names::split(snapshot.names);
+        repository.top_level = snapshot.top_level;
+        let mut parents = vec![0; repository.id_bound()];
+        for (parent, children) in snapshot.children {
+            for child in children.iter() {
+                *parents.get_mut(child.index()).ok_or_else(|| damaged("a container holds what is not there"))? =
+                    parent.0;
+            }
+            *repository.children.slot(parent.index()) = Some(children);
         }
+        repository.parents = parents.into_iter().collect();
         for (id, details) in snapshot.details {
             repository.set_details(id, details);
         }
-        repository.index_children();
         Ok(repository)
     }
 }
@@ -112,7 +122,7 @@ pub(crate) fn encode(value: &impl Serialize) -> Result<Vec<u8>, Error> {
         .map_err(|cause| Error::new(ErrorKind::System, format!("cannot encode the data: {cause}")))
 }
 
-pub(crate) fn decode<T: DeserializeOwned>(bytes: &[u8]) -> Result<T, Error> {
+pub(crate) fn decode<'a, T: Deserialize<'a>>(bytes: &'a [u8]) -> Result<T, Error> {
     match bytes {
         [FORMAT, rest @ ..] => postcard::from_bytes(rest).map_err(damaged),
         [other, ..] => {
