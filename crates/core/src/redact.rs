@@ -7,7 +7,8 @@ use rustc_hash::FxHashMap;
 use crate::Permission::{Protect, Read};
 use crate::catalog::Catalog;
 use crate::{
-    Acl, Actor, Directory, ElementId, Entry, Permissions, Policy, PolicyId, Principal, Repository, Sight, User, UserId,
+    Acl, Actor, Directory, Edit, ElementId, Entry, Kind, Permissions, Policy, PolicyId, Principal, Repository, Sight,
+    Swap, User, UserId,
 };
 
 impl Sight<'_> {
@@ -47,10 +48,44 @@ impl Sight<'_> {
         copy
     }
 
+    /// As [`Sight::redacted`], given `copy`, which is the actor's copy of the earlier state `before`.
+    ///
+    /// Most commits edit ACLs without changing what the actor holds. Those cost no more than their own size.
+    pub fn redacted_since(&self, before: &Repository, copy: &Repository) -> Repository {
+        self.patched(before, copy.clone()).unwrap_or_else(|| self.redacted())
+    }
+
+    /// `None` where the edits could change what the actor knows of.
+    fn patched(&self, before: &Repository, mut copy: Repository) -> Option<Repository> {
+        let (Actor::User(me), false) = (self.actor, self.is_administrator()) else { return None };
+        let is_manager = self.is_manager();
+        for edit in before.diff(self.repository) {
+            let Edit::Policy(elements, Swap { before: Some(old), after: Some(new) }) = edit else { return None };
+            let held = self.permissions(elements[0]);
+            if new.kind == Kind::ContentAdmin || held != before.permissions(me, elements[0]) {
+                return None;
+            }
+            if !shows_acl(held) {
+                continue;
+            }
+            if !is_manager {
+                // Whether a name that leaves this ACL stays in their excerpt depends on every other ACL.
+                if old.entries().iter().any(|entry| new.entry(entry.principal).mentioned().is_empty()) {
+                    return None;
+                }
+                for entry in new.entries() {
+                    introduce(&mut copy.directory, &self.repository.directory, me, entry.principal);
+                }
+            }
+            copy.set_policy(&elements, Some(&new));
+        }
+        Some(copy)
+    }
+
     fn visible_policy(&self, me: UserId, element: ElementId, is_manager: bool) -> Option<Policy> {
         let policy = self.repository.policy(element)?;
         let held = self.permissions(element);
-        if held.contains(Read) || held.contains(Protect) {
+        if shows_acl(held) {
             return Some(policy.clone());
         }
         let allow = |user: UserId, permissions| Entry::new(user.into(), permissions, Permissions::NONE);
@@ -62,6 +97,10 @@ impl Sight<'_> {
         };
         Some(Policy { acl: Some(acl), ..Policy::bare(policy.kind) })
     }
+}
+
+fn shows_acl(held: Permissions) -> bool {
+    held.contains(Read) || held.contains(Protect)
 }
 
 /// Every principal and membership, without other people's email addresses.
@@ -83,14 +122,20 @@ fn excerpt(source: &Directory, me: UserId, mut named: BTreeSet<Principal>) -> Di
         }
     }
     for principal in named {
-        match principal {
-            Principal::Group(id) => directory.set_group(id, source.group(id).cloned()),
-            Principal::User(id) if id == me => directory.set_user(id, source.user(id).cloned()),
-            Principal::User(id) => {
-                let name_only = |user: &User| User { email: String::new(), active: true, ..user.clone() };
-                directory.set_user(id, source.user(id).map(name_only));
-            }
-        }
+        introduce(&mut directory, source, me, principal);
     }
     directory
+}
+
+/// Adds a principal to an excerpt. Of another user, it tells only the name.
+fn introduce(excerpt: &mut Directory, source: &Directory, me: UserId, principal: Principal) {
+    match principal {
+        _ if excerpt.contains(principal) => {}
+        Principal::Group(id) => excerpt.set_group(id, source.group(id).cloned()),
+        Principal::User(id) if id == me => excerpt.set_user(id, source.user(id).cloned()),
+        Principal::User(id) => {
+            let name_only = |user: &User| User { email: String::new(), active: true, ..user.clone() };
+            excerpt.set_user(id, source.user(id).map(name_only));
+        }
+    }
 }

@@ -64,6 +64,21 @@ fn the_difference_of_two_copies_brings_a_console_up_to_date() {
 }
 
 #[test]
+fn patching_a_copy_gives_what_redacting_afresh_gives() {
+    check(24, |dice| {
+        let mut state = dice.repository();
+        for _ in 0..10 {
+            let next = dice.plan(&state).after().clone();
+            for user in naive::users(&state) {
+                let patched = next.sight(user).redacted_since(&state, &state.sight(user).redacted());
+                assert_eq!(patched.diff(&next.sight(user).redacted()), []);
+            }
+            state = next;
+        }
+    });
+}
+
+#[test]
 fn the_copy_plans_as_the_full_repository_does_unless_something_hidden_is_in_the_way() {
     check(32, |dice| {
         let state = dice.repository();

@@ -65,14 +65,20 @@ async fn open_feed(
 enum Copy {
     /// An administrator's: everything.
     Whole,
-    /// Anyone else's.
-    Redacted(Box<Repository>),
+    /// Anyone else's, with the state that it was made from.
+    Redacted { seen: Box<Repository>, source: Box<Repository> },
 }
 
 impl Copy {
-    fn of(repository: &Repository, user: UserId) -> Self {
+    /// `held`, an earlier copy of the same user's, usually spares redacting the whole repository again.
+    fn of(repository: &Repository, user: UserId, held: Option<&Self>) -> Self {
         let sight = repository.sight(user);
-        if sight.is_administrator() { Self::Whole } else { Self::Redacted(Box::new(sight.redacted())) }
+        let seen = match held {
+            _ if sight.is_administrator() => return Self::Whole,
+            Some(Self::Redacted { seen, source }) => sight.redacted_since(source, seen),
+            _ => sight.redacted(),
+        };
+        Self::Redacted { seen: Box::new(seen), source: Box::new(repository.clone()) }
     }
 }
 
@@ -135,7 +141,7 @@ impl Feed {
             return Ok(Vec::new());
         }
         let commits = match self.copy {
-            Some(Copy::Redacted(_)) => Some(Vec::new()),
+            Some(Copy::Redacted { .. }) => Some(Vec::new()),
             _ => self.app.ledger.recent(self.revision, &head).await?,
         };
         let Some(commits) = commits else { return Ok(vec![FeedMessage::Reload]) };
@@ -149,14 +155,14 @@ impl Feed {
 
 /// The messages that bring a copy up to `head`, and the copy afterwards.
 fn advance(held: Option<Copy>, commits: Vec<Commit>, head: &Arc<Head>, user: UserId) -> (Vec<FeedMessage>, Copy) {
-    let copy = Copy::of(&head.repository, user);
+    let copy = Copy::of(&head.repository, user, held.as_ref());
     let update = |edits| FeedMessage::Update { revision: head.revision, edits, byline: None };
     if held.is_none() && commits.is_empty() {
         return (vec![update(Vec::new())], copy);
     }
-    let messages = match (held.unwrap_or_else(|| Copy::of(&head.before(&commits), user)), &copy) {
+    let messages = match (held.unwrap_or_else(|| Copy::of(&head.before(&commits), user, None)), &copy) {
         (Copy::Whole, Copy::Whole) => commits.into_iter().map(in_full).collect(),
-        (Copy::Redacted(old), Copy::Redacted(new)) => {
+        (Copy::Redacted { seen: old, .. }, Copy::Redacted { seen: new, .. }) => {
             let edits: Option<Vec<Edit>> = old.diff(new).into_iter().map(without_past).collect();
             vec![edits.map_or(FeedMessage::Reload, update)]
         }
