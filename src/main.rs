@@ -1,6 +1,7 @@
 //! The Whocan console. It holds a copy of the repository and evaluates everything in the browser.
 
 mod access;
+mod account;
 mod api;
 mod app;
 mod browser;
@@ -14,10 +15,13 @@ mod history;
 mod inspector;
 mod map;
 mod nav;
+mod people;
 mod review;
+mod settings;
 mod shell;
 mod sign_in;
 mod store;
+mod transfer;
 mod widgets;
 
 use leptos::prelude::*;

@@ -1,5 +1,7 @@
 //! The bulk form's controls: where, and what.
 
+use std::time::Duration;
+
 use leptos::prelude::*;
 use whocan_core::wording::{count, number};
 use whocan_core::{Kind, Permission};
@@ -8,6 +10,9 @@ use super::census::Census;
 use super::form::{Form, Scope, Verb};
 use crate::store::{Shared, Store};
 use crate::widgets::{Check, Notice, PrincipalPicker, SearchBox, Tone, kind_name};
+
+/// The largest selection that is filtered at every keystroke.
+const INSTANT: usize = 50_000;
 
 /// `reachable` counts what the scope takes in before its filters.
 #[component]
@@ -21,6 +26,18 @@ pub fn Where(scope: RwSignal<Scope>, reachable: Memo<Shared<Census>>, has_conten
         };
         view! { <Check checked=Signal::derive(move || !scope.read().left_out.contains(&kind)) on_change=set>{count(size, kind_name(kind))}</Check> }
     };
+    let typed = RwSignal::new(String::new());
+    // Planning a huge selection again for each letter would hold up the typing, so it waits for a pause.
+    let narrow = move |text: String| {
+        typed.set(text.clone());
+        let pause = if reachable.read_untracked().total > INSTANT { 300 } else { 0 };
+        let settle = move || {
+            if typed.try_get_untracked().as_ref() == Some(&text) {
+                scope.write().name_contains = text;
+            }
+        };
+        set_timeout(settle, Duration::from_millis(pause));
+    };
     view! {
         {has_contents.then(|| view! {
             <Check checked=Signal::derive(move || scope.read().subtree) on_change=move |is_on| scope.write().subtree = is_on>
@@ -29,11 +46,7 @@ pub fn Where(scope: RwSignal<Scope>, reachable: Memo<Shared<Census>>, has_conten
         })}
         <Show when=move || { reachable.read().total > 1 }>
             <div class="cluster" role="group" aria-label="Kinds">{move || reachable.get().kinds.clone().into_iter().map(kind).collect_view()}</div>
-            <SearchBox
-                label="Only names that contain…"
-                value=Signal::derive(move || scope.read().name_contains.clone())
-                on_input=move |text| scope.write().name_contains = text
-            />
+            <SearchBox label="Only names that contain…" value=typed on_input=narrow />
         </Show>
     }
 }

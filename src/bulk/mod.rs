@@ -7,7 +7,7 @@ mod now;
 
 use leptos::prelude::*;
 use whocan_core::wording::count;
-use whocan_core::{Action, Assignment, ElementId, Impact, Kind, Selection, Skip};
+use whocan_core::{Action, Assignment, Edit, ElementId, Kind, Selection, Skip};
 
 use self::census::Census;
 use self::fields::{What, Where};
@@ -15,8 +15,8 @@ pub use self::form::Verb;
 use self::form::{Form, Scope};
 use self::now::Now;
 use crate::api::Outcome;
-use crate::review::{Headline, Violations, skip_in_words};
-use crate::store::{Preview, Shared, Store};
+use crate::review::{Summary, Violations, skip_in_words};
+use crate::store::{Comparison, Preview, Shared, Store};
 use crate::widgets::{Button, Dialog, ProblemNotice, element_label};
 
 /// What the form opens on.
@@ -30,7 +30,7 @@ pub struct Targets {
 /// What one more action would do, on top of what is staged.
 struct Effect {
     preview: Shared<Preview>,
-    impact: Impact,
+    comparison: Shared<Comparison>,
     edited: usize,
     skipped: Vec<(Skip, usize)>,
 }
@@ -46,9 +46,10 @@ impl Effect {
             .skipped()
             .iter()
             .map(|(cause, elements)| (*cause, elements.len().saturating_sub(skipped_earlier(cause))));
+        let size = |edits: &[Edit]| edits.iter().map(|edit| edit.elements().len()).sum();
         Ok(Shared::new(Self {
-            impact: Impact::between(&world, &preview.after),
-            edited: world.diff(&preview.after).iter().map(|edit| edit.elements().len()).sum(),
+            comparison: preview.beyond(&world),
+            edited: if earlier.is_some() { size(&world.diff(&preview.after)) } else { size(preview.plan.edits()) },
             skipped: skipped.filter(|&(_, size)| size > 0).collect(),
             preview: preview.clone(),
         }))
@@ -155,7 +156,7 @@ fn outcome(effect: Result<Outcome<Shared<Effect>>, &'static str>) -> AnyView {
                 .iter()
                 .map(|&(cause, size)| format!(" {} skipped: {}.", count(size, "element"), skip_in_words(cause)));
             let words = format!("{} to change.{}", count(effect.edited, "element"), skipped.collect::<String>());
-            view! { <Headline clauses=crate::review::clauses(&effect.impact) /> <p class="quiet">{words}</p> <Violations preview=effect.preview.clone() /> }
+            view! { <Summary comparison=effect.comparison.clone() /> <p class="quiet">{words}</p> <Violations preview=effect.preview.clone() /> }
                 .into_any()
         }
     }

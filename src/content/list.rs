@@ -182,6 +182,13 @@ fn Nothing() -> impl IntoView {
             }
             .into_any(),
             _ if browser.reach.read().is_some() => view! { <Empty glyph=Glyph::EYE title="They can reach nothing here" /> }.into_any(),
+            Some(ElementId::ROOT_FOLDER) if store.standing.get().is_administrator => view! {
+                <Empty glyph=Glyph::FOLDER title="This repository is empty">
+                    <p>"Bring in your people from a directory and your ACLs from a spreadsheet, or start with a new folder."</p>
+                    <a class="button primary" href="/import">"Import a file"</a>
+                </Empty>
+            }
+            .into_any(),
             _ => view! { <Empty glyph=query.shelf.glyph(&world) title="Nothing here yet" /> }.into_any(),
         }
     }

@@ -75,16 +75,15 @@ impl Query {
             // A shelf is already in name order. Rows from many containers keep their containers together.
             Column::Name if self.is_scattered() => {}
             Column::Name => rows.sort_by_key(|&id| !repository.kind(id).is_some_and(Kind::is_container)),
-            Column::Access => {
-                let mut known = HashMap::new();
-                let measure = |id| match view {
-                    Some(view) => view.permissions(id).iter().count(),
-                    None => repository.who_can(Permission::Read, id).len(),
-                };
-                rows.sort_by_cached_key(|&id| {
-                    Reverse(*known.entry(repository.policy_id(id)).or_insert_with(|| measure(id)))
-                });
-            }
+            Column::Access => match view {
+                Some(view) => rows.sort_by_cached_key(|&id| Reverse(view.permissions(id).iter().count())),
+                None => {
+                    let mut readers =
+                        repository.audiences(Permission::Read, &rows).into_iter().zip(rows).collect::<Vec<_>>();
+                    readers.sort_by_key(|&(readers, _)| Reverse(readers));
+                    rows = readers.into_iter().map(|(_, id)| id).collect();
+                }
+            },
             Column::Acl => {
                 let mut known = HashMap::new();
                 let pair =

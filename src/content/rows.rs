@@ -17,7 +17,7 @@ pub struct Cells {
     store: Store,
     browser: Browser,
     /// Filled as rows come on screen, and emptied when the world changes.
-    readers: Memo<Shared<Mutex<HashMap<PolicyId, usize>>>>,
+    readers: Memo<Shared<Mutex<HashMap<PolicyId, u32>>>>,
 }
 
 impl Cells {
@@ -60,7 +60,7 @@ impl Cells {
     pub fn access(self, id: ElementId) -> AnyView {
         let world = self.store.world.get();
         if !self.browser.is_personal.get() {
-            let count = || world.who_can(Permission::Read, id).len();
+            let count = || world.audiences(Permission::Read, &[id]).into_iter().sum();
             let readers = self.readers.get();
             let readers = readers.lock().map(|mut known| *known.entry(world.policy_id(id)).or_insert_with(count));
             number(readers.unwrap_or_default()).into_any()

@@ -1,15 +1,15 @@
 //! One commit: who, when and why, what it did to access, and the way to take it back.
 
 use leptos::prelude::*;
-use whocan_core::Revision;
 use whocan_core::wording::number;
+use whocan_core::{Impact, Revision};
 
 use super::actor_name;
 use super::edits::Edits;
 use crate::browser::date_time;
 use crate::nav::Nav;
-use crate::review::{ByElement, ByPerson, ExportImpact, Headline, clauses};
-use crate::store::{Shared, Store};
+use crate::review::{ByElement, ByPerson, Counted, ExportImpact, Headline, clauses};
+use crate::store::{Comparison, Shared, Store};
 use crate::widgets::{Button, Empty, Glyph, Icon, ProblemNotice, Tabs, Task};
 
 /// How many recent revisions the comparison offers.
@@ -73,7 +73,6 @@ fn Difference(revision: Revision, versus: Memo<Option<Revision>>) -> impl IntoVi
         let (from, to) = (other.get().min(revision), other.get().max(revision));
         (from >= store.with_history(|history| history.earliest())).then_some((from, to))
     });
-    let tab = RwSignal::new("people");
     let option = move |(value, label): (Revision, String)| view! { <option value=value.to_string() selected=value == other.get()>{label}</option> };
     let options = move || {
         let (log, latest) = (store.log.read(), store.revision.get());
@@ -91,28 +90,11 @@ fn Difference(revision: Revision, versus: Memo<Option<Revision>>) -> impl IntoVi
     };
     let difference = move || {
         let (from, to) = span.get()?;
-        let impact = Shared::new(untrack(|| store.with_history(|history| history.between(from, to))).ok()?);
-        let tabs = vec![
-            ("people", format!("People ({})", number(impact.people().len()))),
-            ("elements", format!("Elements ({})", number(impact.element_count()))),
-            ("edits", "Before and after".to_owned()),
-        ];
-        if impact.is_empty() {
-            tab.set("edits");
-        }
-        let (clauses, exported) = (clauses(&impact), impact.clone());
-        let panel = move || match tab.get() {
-            "people" => view! { <ByPerson impact=impact.clone() /> }.into_any(),
-            "elements" => view! { <ByElement impact=impact.clone() /> }.into_any(),
-            _ => view! { <Edits impact=impact.clone() /> }.into_any(),
+        let [before, after] = untrack(|| store.with_history(|history| [from, to].map(|at| history.as_of(at).ok())));
+        let show = move |impact: Shared<Impact>| {
+            view! { <Breakdown impact name=format!("revision {from} to {to}") /> }.into_any()
         };
-        Some(view! {
-            <div class="spread top-aligned">
-                <Headline clauses />
-                <ExportImpact impact=exported name=format!("revision {from} to {to}") />
-            </div>
-            <div class="framed"><Tabs label="What changed" tabs current=tab on_select=move |key| tab.set(key)>{panel}</Tabs></div>
-        })
+        Some(view! { <Counted comparison=Comparison::new(&before?, &after?) show /> })
     };
     view! {
         <label class="check versus">
@@ -120,5 +102,25 @@ fn Difference(revision: Revision, versus: Memo<Option<Revision>>) -> impl IntoVi
             <select on:change=move |event| nav.adjust(&[("versus", &event_target_value(&event))])>{options}</select>
         </label>
         {difference}
+    }
+}
+
+#[component]
+fn Breakdown(impact: Shared<Impact>, name: String) -> impl IntoView {
+    let tabs = vec![
+        ("people", format!("People ({})", number(impact.people().len()))),
+        ("elements", format!("Elements ({})", number(impact.element_count()))),
+        ("edits", "Before and after".to_owned()),
+    ];
+    let tab = RwSignal::new(if impact.is_empty() { "edits" } else { "people" });
+    let (clauses, exported) = (clauses(&impact), impact.clone());
+    let panel = move || match tab.get() {
+        "people" => view! { <ByPerson impact=impact.clone() /> }.into_any(),
+        "elements" => view! { <ByElement impact=impact.clone() /> }.into_any(),
+        _ => view! { <Edits impact=impact.clone() /> }.into_any(),
+    };
+    view! {
+        <div class="spread top-aligned"><Headline clauses /><ExportImpact impact=exported name /></div>
+        <div class="framed"><Tabs label="What changed" tabs current=tab on_select=move |key| tab.set(key)>{panel}</Tabs></div>
     }
 }

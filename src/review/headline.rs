@@ -4,7 +4,8 @@ use leptos::prelude::*;
 use whocan_core::wording::{count, list};
 use whocan_core::{Impact, Permission, Skip, UserId, Violation};
 
-use crate::store::{Preview, Shared};
+use super::Counted;
+use crate::store::{Comparison, Preview, Shared};
 use crate::widgets::{Notice, Tone};
 
 /// A clause of an impact, and whether it is a gain. Where nothing changes it is neither.
@@ -20,6 +21,13 @@ pub fn clauses(impact: &Impact) -> Vec<Clause> {
 pub fn Headline(clauses: Vec<Clause>) -> impl IntoView {
     let line = |(words, is_gain): Clause| view! { <li class:gain=is_gain == Some(true) class:loss=is_gain == Some(false)>{words}</li> };
     view! { <ul class="headline">{clauses.into_iter().map(line).collect_view()}</ul> }
+}
+
+/// The headline of a comparison, once it is counted.
+#[component]
+pub fn Summary(comparison: Shared<Comparison>) -> impl IntoView {
+    let show = |impact: Shared<Impact>| view! { <Headline clauses=clauses(&impact) /> }.into_any();
+    view! { <Counted comparison show /> }
 }
 
 /// The guardrails that a change would break, each with an example.

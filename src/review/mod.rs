@@ -1,6 +1,7 @@
 //! The review: who gains and loses what, a reason, and one atomic commit of exactly what is shown.
 
 mod breakdown;
+mod counted;
 mod export;
 mod headline;
 mod tray;
@@ -8,11 +9,12 @@ mod undo;
 
 use leptos::prelude::*;
 use whocan_core::wording::number;
-use whocan_core::{ErrorKind, Revision};
+use whocan_core::{ErrorKind, Impact, Revision};
 
 pub use self::breakdown::{ByElement, ByPerson, Lines, PlainList};
+pub use self::counted::Counted;
 pub use self::export::ExportImpact;
-pub use self::headline::{Headline, Violations, clauses, skip_in_words};
+pub use self::headline::{Headline, Summary, Violations, clauses, skip_in_words};
 pub use self::tray::Tray;
 use crate::store::{Preview, Shared, Store};
 use crate::widgets::{Dialog, Glyph, Icon, Notice, ProblemNotice, Tabs, Task, Tone, element_label, quoted, sentence};
@@ -38,11 +40,12 @@ fn Review() -> impl IntoView {
     pin();
     let is_blocked =
         Memo::new(move |_| pinned.read().as_ref().is_some_and(|pinned| !pinned.preview.plan.violations().is_empty()));
+    let is_counted = RwSignal::new(false);
     let was_overtaken = RwSignal::new(false);
     let commit = move |event: leptos::ev::SubmitEvent| {
         event.prevent_default();
         let Some(base) = pinned.with_untracked(|pinned| pinned.as_ref().map(|pinned| pinned.base)) else { return };
-        if is_blocked.get_untracked() {
+        if is_blocked.get_untracked() || !is_counted.get_untracked() {
             return;
         }
         let reason = reason.get_untracked();
@@ -63,6 +66,16 @@ fn Review() -> impl IntoView {
         store.unstage(step);
         pin();
     });
+    let outcome = move || {
+        let Pinned { preview, .. } = pinned.get()?;
+        let comparison = preview.comparison.clone();
+        is_counted.set(false);
+        let show = move |impact: Shared<Impact>| {
+            is_counted.set(true);
+            view! { <Outcome preview=preview.clone() impact remove /> }.into_any()
+        };
+        Some(view! { <Counted comparison show /> })
+    };
     view! {
         <Dialog title="Review changes" class="wide" on_close=move |()| store.reviewing.set(false)>
             <div class="body review">
@@ -70,13 +83,13 @@ fn Review() -> impl IntoView {
                 <Show when=move || was_overtaken.get()>
                     <Notice>"Nothing was committed. The review below is now up to date: check it, then commit again."</Notice>
                 </Show>
-                {move || pinned.get().map(|pinned| view! { <Outcome preview=pinned.preview remove /> })}
+                {outcome}
             </div>
             <footer>
                 <form on:submit=commit>
                     <input aria-label="Reason" placeholder="Why? This goes in the history" maxlength="1000" autofocus bind:value=reason />
                     <button type="button" on:click=move |_| store.reviewing.set(false)>"Keep editing"</button>
-                    <button class="primary" aria-disabled=move || (task.busy.get() || is_blocked.get()).then_some("true")
+                    <button class="primary" aria-disabled=move || (task.busy.get() || is_blocked.get() || !is_counted.get()).then_some("true")
                         title=move || is_blocked.get().then_some("A guardrail forbids this change.")>
                         {move || if task.busy.get() { "Committing…" } else { "Commit" }}
                     </button>
@@ -87,9 +100,8 @@ fn Review() -> impl IntoView {
 }
 
 #[component]
-fn Outcome(preview: Shared<Preview>, remove: Callback<usize>) -> impl IntoView {
+fn Outcome(preview: Shared<Preview>, impact: Shared<Impact>, remove: Callback<usize>) -> impl IntoView {
     let store = Store::get();
-    let impact = preview.impact();
     let mut cautions = headline::warnings(&impact, store.me);
     cautions.extend(preview.plan.warnings().iter().take(NOTES).map(|note| sentence(note)));
     let more = preview.plan.warnings().len().saturating_sub(NOTES);

@@ -1,11 +1,12 @@
 //! The bar at the foot of every screen that holds what is staged.
 
 use leptos::prelude::*;
+use whocan_core::Impact;
 use whocan_core::wording::count;
 
-use super::Review;
 use super::undo::Undoing;
-use crate::store::Store;
+use super::{Counted, Review};
+use crate::store::{Shared, Store};
 use crate::widgets::{quoted, sentence};
 
 #[component]
@@ -17,7 +18,8 @@ pub fn Tray() -> impl IntoView {
             Ok(preview) => {
                 let is_blocked = !preview.plan.violations().is_empty();
                 let stop = is_blocked.then(|| view! { <b class="caution">"Breaks a guardrail · "</b> });
-                (stop, preview.impact().describe().join(" · ")).into_any()
+                let show = |impact: Shared<Impact>| impact.describe().join(" · ").into_any();
+                view! { {stop}<Counted comparison=preview.comparison.clone() show /> }.into_any()
             }
             Err(problem) => {
                 view! { <span class="caution">"No longer possible. "{quoted(&sentence(&problem.detail))}</span> }

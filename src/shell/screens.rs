@@ -3,13 +3,17 @@
 use leptos::prelude::*;
 
 use crate::access::AccessScreen;
+use crate::account::AccountScreen;
 use crate::compare::CompareScreen;
 use crate::content::ContentScreen;
 use crate::findings::FindingsScreen;
 use crate::history::HistoryScreen;
 use crate::map::MapScreen;
 use crate::nav::Nav;
+use crate::people::PeopleScreen;
+use crate::settings::SettingsScreen;
 use crate::store::{Standing, Store};
+use crate::transfer::TransferScreen;
 use crate::widgets::{Empty, Glyph};
 
 pub struct Screen {
@@ -38,6 +42,14 @@ const SCREENS: &[Screen] = &[
         is_main: true,
         is_open_to: |_| true,
         view: || view! { <AccessScreen /> }.into_any(),
+    },
+    Screen {
+        path: "/people",
+        title: "People",
+        purpose: "Users, groups, invitations and successors",
+        is_main: true,
+        is_open_to: |standing| standing.is_manager,
+        view: || view! { <PeopleScreen /> }.into_any(),
     },
     Screen {
         path: "/map",
@@ -70,6 +82,30 @@ const SCREENS: &[Screen] = &[
         is_main: false,
         is_open_to: |standing| standing.is_manager,
         view: || view! { <CompareScreen /> }.into_any(),
+    },
+    Screen {
+        path: "/import",
+        title: "Import and export",
+        purpose: "Tables, directories and bundles",
+        is_main: false,
+        is_open_to: |standing| standing.is_administrator,
+        view: || view! { <TransferScreen /> }.into_any(),
+    },
+    Screen {
+        path: "/settings",
+        title: "Settings",
+        purpose: "Administrators, roles and master ACLs",
+        is_main: true,
+        is_open_to: |standing| standing.is_manager,
+        view: || view! { <SettingsScreen /> }.into_any(),
+    },
+    Screen {
+        path: "/account",
+        title: "Your account",
+        purpose: "Your password and API tokens",
+        is_main: false,
+        is_open_to: |_| true,
+        view: || view! { <AccountScreen /> }.into_any(),
     },
 ];
 

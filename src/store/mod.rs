@@ -1,7 +1,9 @@
 //! The console's state. The repository stays outside the reactive graph: screens wake when it is swapped for another.
 
 mod commit;
+mod comparison;
 mod log;
+mod preview;
 mod staging;
 mod sync;
 
@@ -13,8 +15,10 @@ use leptos::prelude::*;
 use whocan_core::wire::Session;
 use whocan_core::{ElementId, ElementRef, Permission, Repository, Revision, Timestamp, UserId, View};
 
+pub use self::comparison::Comparison;
 use self::log::Log;
-pub use self::staging::Preview;
+use self::preview::Planner;
+pub use self::preview::Preview;
 use self::staging::Staged;
 pub use self::sync::Connection;
 use crate::api::{Call, Outcome};
@@ -96,6 +100,7 @@ pub struct Store {
     pub undoing: RwSignal<Option<Revision>>,
     pub log: RwSignal<Log>,
     staged: RwSignal<Staged>,
+    planner: Planner,
     session: StoredValue<Session>,
     visit: RwSignal<Visit>,
     toasts: Toasts,
@@ -108,9 +113,10 @@ impl Store {
         let staged = RwSignal::new(Staged::restore(&session));
         let moment = RwSignal::new(None::<Moment>);
         let log = RwSignal::new(Log::default());
+        let planner = Planner::new(me, committed, log);
         let preview = Memo::new(move |_| {
             let actions = &staged.read().actions;
-            (!actions.is_empty()).then(|| Preview::new(&committed.read(), log, me, actions))
+            (!actions.is_empty()).then(|| planner.preview(actions))
         });
         let world = Memo::new(move |_| match (moment.get(), preview.get()) {
             (Some(moment), _) => moment.repository,
@@ -142,6 +148,7 @@ impl Store {
             undoing: RwSignal::new(None),
             log,
             staged,
+            planner,
             session: StoredValue::new(session),
             visit,
             toasts: Toasts::get(),

@@ -3,42 +3,11 @@
 use leptos::prelude::*;
 use serde::{Deserialize, Serialize};
 use whocan_core::wire::Session;
-use whocan_core::{Action, Context, Impact, Repository, Revision, UserId};
+use whocan_core::{Action, Revision};
 
-use super::{Log, Shared, Store};
+use super::{Preview, Shared, Store};
 use crate::api::{Outcome, problem};
 use crate::browser;
-
-/// Actions planned on the committed state.
-pub struct Preview {
-    pub actions: Vec<Action>,
-    pub plan: whocan_core::Preview,
-    pub after: Shared<Repository>,
-    impact: std::sync::OnceLock<Shared<Impact>>,
-}
-
-impl Preview {
-    pub(super) fn new(
-        committed: &Repository,
-        log: RwSignal<Log>,
-        me: UserId,
-        actions: &[Action],
-    ) -> Outcome<Shared<Self>> {
-        let context = Context::new(me, browser::now());
-        let plan = if Action::revisions_needed(actions).is_empty() {
-            committed.preview(context, actions)
-        } else {
-            committed.preview(context.with_log(&log.read().commits), actions)
-        };
-        let plan = plan.map_err(problem)?;
-        let after = Shared::new(plan.after().clone());
-        Ok(Shared::new(Self { actions: actions.to_vec(), plan, after, impact: Default::default() }))
-    }
-
-    pub fn impact(&self) -> Shared<Impact> {
-        self.impact.get_or_init(|| Shared::new(self.plan.impact())).clone()
-    }
-}
 
 /// A commit that was sent and may or may not have arrived.
 #[derive(Clone, Serialize, Deserialize)]
@@ -86,7 +55,7 @@ impl Store {
     /// What the staged changes and then these actions would do. Nothing is staged.
     pub fn try_out(self, actions: &[Action]) -> Outcome<Shared<Preview>> {
         let all = [&self.staged.read().actions, actions].concat();
-        Preview::new(&self.committed.read(), self.log, self.me, &all).map_err(|mut problem| {
+        self.planner.preview(&all).map_err(|mut problem| {
             // The reader is looking at the failing step, so its number would only confuse.
             if let Some((_, cause)) = problem.detail.split_once(": ").filter(|(place, _)| place.starts_with("step ")) {
                 problem.detail = cause.to_owned();
@@ -133,10 +102,10 @@ impl Store {
 
     /// Takes out the steps that can no longer be planned, and keeps the rest.
     pub fn drop_failing(self) {
-        let (committed, mut kept) = (self.committed.get_untracked(), Vec::new());
+        let mut kept = Vec::new();
         for action in self.staged.read_untracked().actions.clone() {
             kept.push(action);
-            if untrack(|| Preview::new(&committed, self.log, self.me, &kept)).is_err() {
+            if untrack(|| self.planner.preview(&kept)).is_err() {
                 kept.pop();
             }
         }
