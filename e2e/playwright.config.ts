@@ -3,7 +3,7 @@ import { defineConfig } from "@playwright/test";
 import { launchOptions } from "./harness/chromium.js";
 
 export default defineConfig({
-  testMatch: "*.spec.ts",
+  testMatch: process.env.SPECS ?? "*.spec.ts",
   fullyParallel: true,
   workers: 2,
   forbidOnly: Boolean(process.env.CI),
