@@ -17,7 +17,8 @@ test("a small odd subtree is named and coloured apart without zooming", async ({
   await expect(tile(page, "/Finance/Payroll")).toHaveAccessibleName(/can READ · 30 elements · differs from its/);
   await expect(tile(page, "/Finance/Payroll").getByText("Payroll")).toBeInViewport();
   expect(await colour(page, "/Finance/Payroll")).not.toBe(await colour(page, "/Finance"));
-  expect(await colour(page, "/Finance/Invoices")).toBe(await colour(page, "/Finance"));
+  expect(await colour(page, "/Finance/Payroll")).not.toBe(await colour(page, "/Finance/Invoices"));
+  expect(await colour(page, "/Books/Fiction")).toBe(await colour(page, "/Books"));
   await tile(page, "/Finance/Payroll").hover();
   await expect(page.getByRole("note", { name: "Details" })).toContainText("/Finance/Payroll");
   await expectAccessible(page);

@@ -112,11 +112,10 @@ impl Colouring {
             Measure::Access(_) => {
                 values.iter().for_each(|&bits| add(HELD[bits as usize], held_in_words(bits), &[bits]))
             }
-            // Each step takes an equal share of the distinct sizes, so that neighbouring sizes are told apart.
             Measure::Audience(_) => {
-                let steps = values.len().min(STEPS.len());
-                for step in 0..steps {
-                    let sizes = &values[step * values.len() / steps..(step + 1) * values.len() / steps];
+                let bands = bands(&values);
+                let steps = bands.len();
+                for (step, sizes) in bands.into_iter().enumerate() {
                     let words = match *sizes {
                         [low, .., high] => format!("{}–{}", number(low), count(high as usize, "person")),
                         _ => count(sizes[0] as usize, "person"),
@@ -199,6 +198,15 @@ fn gauge(repository: &Repository, measure: Measure) -> Gauge<'_> {
     }
 }
 
+/// Cuts rising sizes where they jump by the greatest factor, so that a change of colour is a change that matters.
+fn bands(sizes: &[u32]) -> Vec<&[u32]> {
+    let jump = |at: usize| f64::from(sizes[at] + 1) / f64::from(sizes[at - 1] + 1);
+    let mut cuts: Vec<usize> = (1..sizes.len()).collect();
+    cuts.sort_by(|&a, &b| jump(b).total_cmp(&jump(a)));
+    let starts: Vec<u32> = cuts.iter().take(STEPS.len() - 1).map(|&at| sizes[at]).collect();
+    sizes.chunk_by(|_, next| !starts.contains(next)).collect()
+}
+
 fn held_in_words(bits: u32) -> String {
     let held = MAPPED.into_iter().enumerate().filter(|(bit, _)| bits >> bit & 1 == 1).map(|(_, held)| held);
     if bits == 0 { "No READ, WRITE or PROTECT".to_owned() } else { list(held) }
@@ -233,6 +241,13 @@ mod tests {
             legend(&colour(Measure::Access(user(&repository, "bob")))),
             [("No READ, WRITE or PROTECT", 3), ("READ", 6), ("WRITE", 1)]
         );
+    }
+
+    #[test]
+    fn audiences_are_banded_at_their_widest_gaps() {
+        let expected: [&[u32]; 6] = [&[2], &[14, 15], &[18, 20], &[29], &[68, 69], &[189, 203]];
+        assert_eq!(bands(&expected.concat()), expected);
+        assert!(bands(&[]).is_empty());
     }
 
     #[test]

@@ -10,7 +10,7 @@ use super::colouring::{Colouring, MIXED, contents};
 /// The levels drawn below the top.
 const LEVELS: usize = 4;
 /// Heights are in pixels of the smallest map. This is its height before anything is enlarged.
-const NOMINAL: f64 = 360.0;
+const NOMINAL: f64 = 300.0;
 const SLIVER: f64 = 4.0;
 /// Room for a name.
 pub const LEGIBLE: f64 = 14.0;

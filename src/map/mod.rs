@@ -169,8 +169,8 @@ fn legend(picture: &Picture) -> AnyView {
     view! {
         <ul class="map-legend" aria-label="Legend">{keys.chain(marks.into_iter().flatten()).collect_view()}</ul>
         <p class="quiet map-keys" id="map-keys">
-            "Height is the number of elements; small odd ones are enlarged. Arrows move, "
-            <kbd>"Enter"</kbd>" or a double click zooms in, "<kbd>"Backspace"</kbd>" zooms out."
+            "Height is size; small odd ones are enlarged. Arrows move, "
+            <kbd>"Enter"</kbd>" zooms in, "<kbd>"Backspace"</kbd>" zooms out."
         </p>
     }
     .into_any()
