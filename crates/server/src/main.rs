@@ -1,8 +1,9 @@
 //! The `whocan` binary: the server and the command line.
 //!
-//! Imports point one way: `cli` → `http` → `sign_in` → `ledger` → `storage`. Every rule about access is in
-//! `whocan_core`.
+//! Imports point one way: `cli` → `http` → `sign_in` → `ledger` → `storage`. The first two share `answers`. Every
+//! rule about access is in `whocan_core`.
 
+mod answers;
 mod cli;
 mod clock;
 mod digest;

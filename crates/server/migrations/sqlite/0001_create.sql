@@ -1,8 +1,9 @@
 -- Times are Unix seconds. `user_number` is the number that a user keeps for life, never their name.
 
--- One row.
+-- One row. `revocations` counts ended tokens, so that a server need read nothing else to trust those it remembers.
 CREATE TABLE repository (
-    id TEXT NOT NULL
+    id          TEXT NOT NULL,
+    revocations INTEGER NOT NULL DEFAULT 0
 ) STRICT;
 
 INSERT INTO repository (id) VALUES (lower(hex(randomblob(16))));
@@ -47,16 +48,21 @@ CREATE TABLE sessions (
 
 CREATE INDEX sessions_by_user ON sessions (user_number);
 
+-- A token with no user is a service's.
 CREATE TABLE tokens (
     id           INTEGER PRIMARY KEY AUTOINCREMENT,
     digest       BLOB NOT NULL UNIQUE,
-    user_number  INTEGER NOT NULL,
+    user_number  INTEGER,
     name         TEXT NOT NULL,
     created_at   INTEGER NOT NULL,
     last_used_at INTEGER
 ) STRICT;
 
 CREATE INDEX tokens_by_user ON tokens (user_number);
+
+CREATE TRIGGER count_revocations AFTER DELETE ON tokens BEGIN
+    UPDATE repository SET revocations = revocations + 1;
+END;
 
 CREATE TABLE links (
     user_number INTEGER PRIMARY KEY,

@@ -1,38 +1,45 @@
 //! `whocan export`.
 
-use clap::{Args, ValueEnum};
-use whocan_files::{Destination, acl_table, table_omissions};
+use clap::Args;
+use whocan_files::Destination;
 
-use super::source::ReadSource;
-use super::{Outcome, output};
+use super::source::{ReadSource, Source};
+use super::{Outcome, output, remote};
+use crate::answers::ExportFormat;
+use crate::http::OMISSIONS_HEADER;
+
+const EXAMPLES: &str = "Examples:
+  whocan export --database whocan.db > access.json
+  whocan export --server https://whocan.example --format csv > acls.csv";
 
 /// Print the access model in a stable order, with every ACL spelled out
 #[derive(Args)]
+#[command(after_help = EXAMPLES)]
 pub struct Export {
     #[command(flatten)]
     source: ReadSource,
     /// The form of the output
-    #[arg(long, value_enum, default_value = "json")]
-    format: Format,
-}
-
-#[derive(Clone, Copy, ValueEnum)]
-enum Format {
-    /// A bundle, which holds the whole access model
-    Json,
-    /// A table of ACL entries
-    Csv,
+    #[arg(long, value_enum, default_value_t)]
+    format: ExportFormat,
 }
 
 impl Export {
     pub async fn run(self) -> Outcome {
-        let repository = self.source.repository().await?;
-        match self.format {
-            Format::Json => output::stream(repository.export()),
-            Format::Csv => {
-                table_omissions(&repository).iter().for_each(|omission| eprintln!("Warning: {omission}"));
-                output::stream(acl_table(Destination::StandardOutput, &repository))
+        match self.source.open().await? {
+            Source::Local(repository) => {
+                warn_of(self.format.omissions(&repository).as_deref());
+                output::stream(self.format.write(Destination::StandardOutput, &repository))
+            }
+            Source::Server(server) => {
+                let request = server.get("/export?spreadsheet=false").query(&[("format", self.format)]);
+                let response = server.send(request).await?;
+                warn_of(response.headers().get(OMISSIONS_HEADER).and_then(|omissions| omissions.to_str().ok()));
+                remote::print(response).await
             }
         }
     }
+}
+
+fn warn_of(omissions: Option<&str>) {
+    output::warn(omissions.map(|omissions| format!("only a bundle can hold {omissions}")).as_slice());
 }

@@ -9,8 +9,12 @@ use super::{Outcome, output};
 use crate::ledger::Ledger;
 use crate::sign_in::Accounts;
 
+const EXAMPLES: &str = "Examples:
+  whocan link ada --database whocan.db --url https://whocan.example";
+
 /// Print a one-time link with which a user sets a password and signs in
 #[derive(Args)]
+#[command(after_help = EXAMPLES)]
 pub struct Link {
     /// A user's id
     pub user: String,

@@ -1,16 +1,23 @@
 //! The command line, one file a command. Results go to standard output and all else to standard error.
 
+mod change;
 mod check;
+mod completions;
+mod diff;
 mod export;
+mod findings;
 mod import;
 mod link;
 mod output;
 mod recover;
+mod remote;
 mod report;
 mod seed;
 mod serve;
 mod source;
 mod token;
+mod undo;
+mod verify;
 
 use std::io::{self, IsTerminal};
 use std::process::ExitCode;
@@ -25,9 +32,17 @@ const ERROR: u8 = 2;
 /// How a command ends.
 type Outcome = anyhow::Result<ExitCode>;
 
+const EXAMPLES: &str = "Examples:
+  whocan serve --demo --open
+  whocan import access.json --database whocan.db --dry-run
+  whocan check ada read /Reports/q1.pdf --bundle access.json
+
+A command works on --database PATH, on --server URL with a token in WHOCAN_TOKEN, or if it only reads, on --bundle FILE.
+Exit status: 0 yes or done, 1 no, 2 error.";
+
 /// See who can access which content and why, and change it safely.
 #[derive(Parser)]
-#[command(name = "whocan", version, after_help = "Exit status: 0 yes or done, 1 no, 2 error.")]
+#[command(name = "whocan", version, after_help = EXAMPLES)]
 struct Arguments {
     #[command(subcommand)]
     command: Command,
@@ -40,10 +55,15 @@ enum Command {
     Export(export::Export),
     Check(check::Check),
     Report(report::Report),
+    Diff(diff::Diff),
+    Undo(undo::Undo),
+    Findings(findings::Findings),
+    Verify(verify::Verify),
     #[command(subcommand)]
     Token(token::Token),
     Link(link::Link),
     Recover(recover::Recover),
+    Completions(completions::Completions),
 }
 
 /// Runs the command that the process was started with.
@@ -61,6 +81,11 @@ pub async fn run() -> ExitCode {
         Command::Export(command) => command.run().await,
         Command::Check(command) => command.run().await,
         Command::Report(command) => command.run().await,
+        Command::Diff(command) => command.run(),
+        Command::Undo(command) => command.run().await,
+        Command::Findings(command) => command.run().await,
+        Command::Verify(command) => command.run().await,
+        Command::Completions(command) => command.run(),
         Command::Token(command) => command.run().await,
         Command::Link(command) => command.run().await,
         Command::Recover(command) => command.run().await,

@@ -9,8 +9,12 @@ use super::link::Link;
 use crate::ledger::{Change, Ledger};
 use crate::sign_in::first_administrator::appointment;
 
+const EXAMPLES: &str = "Examples:
+  whocan recover ada --database whocan.db --url https://whocan.example";
+
 /// Make a user an active administrator with PROTECT, creating them if need be, and print a sign-in link
 #[derive(Args)]
+#[command(after_help = EXAMPLES)]
 pub struct Recover {
     #[command(flatten)]
     link: Link,

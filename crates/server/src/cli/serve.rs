@@ -21,14 +21,19 @@ use crate::ledger::Ledger;
 use crate::sign_in::Accounts;
 use crate::sign_in::first_administrator::Doorman;
 
-/// How often the log is checked for other processes' commits.
+/// How often the database is checked for other processes' commits and revocations.
 const POLL: Duration = Duration::from_millis(200);
 
 /// How long requests under way get to finish once the server is told to stop.
 const GRACE: Duration = Duration::from_secs(10);
 
+const EXAMPLES: &str = "Examples:
+  whocan serve --demo --open
+  whocan serve --database /var/lib/whocan/whocan.db --listen 127.0.0.1:9000";
+
 /// Serve the console at /, the API under /api/v1, and /healthz
 #[derive(Args)]
+#[command(after_help = EXAMPLES)]
 pub struct Serve {
     /// The database; created if missing
     #[arg(long, value_name = "PATH", default_value = "whocan.db")]
@@ -67,7 +72,9 @@ impl Serve {
         }
 
         let mut chores = JoinSet::new();
-        chores.spawn(poll(app.ledger.clone()));
+        // Apart, so that replaying a large commit does not leave the server unsure of its tokens.
+        chores.spawn(poll("the log", app.clone(), |app| async move { app.ledger.refresh().await.map(drop) }));
+        chores.spawn(poll("revocations", app.clone(), |app| async move { app.accounts.follow_revocations().await }));
         chores.spawn(tend(app.clone(), greeter));
         serve_until(stop, listener, &app).await?;
         chores.shutdown().await;
@@ -112,16 +119,16 @@ impl Greeter {
     }
 }
 
-/// Takes in what commands and other servers commit.
-async fn poll(ledger: Arc<Ledger>) {
+/// Keeps taking in what commands and other servers do to the database.
+async fn poll<Look: Future<Output = Result<()>>>(subject: &'static str, app: App, look: impl Fn(App) -> Look) {
     let mut was_failing = false;
     loop {
-        tokio::time::sleep(POLL).await;
-        let failure = ledger.refresh().await.err();
+        let failure = look(app.clone()).await.err();
         if let Some(failure) = failure.as_ref().filter(|_| !was_failing) {
-            tracing::error!("cannot follow the log: {failure}");
+            tracing::error!("cannot follow {subject}: {failure}");
         }
         was_failing = failure.is_some();
+        tokio::time::sleep(POLL).await;
     }
 }
 

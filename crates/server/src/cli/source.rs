@@ -5,13 +5,15 @@ use std::sync::Arc;
 
 use anyhow::{Context as _, Result, bail};
 use clap::Args;
-use whocan_core::wire::{ChangeRequest, Receipt};
-use whocan_core::{Actor, Plan, Repository};
+use reqwest::Url;
+use whocan_core::Repository;
+use whocan_core::wording::number;
 use whocan_files::{Import, MAX_FILE_BYTES, Progress, ReadOptions};
 
 use super::output::spinner;
+use super::remote::{Remote, parse_url};
 use crate::failure::Failure;
-use crate::ledger::{Change, Ledger};
+use crate::ledger::Ledger;
 
 /// The source of a command that only reads.
 #[derive(Args)]
@@ -20,26 +22,34 @@ pub struct ReadSource {
     /// The database; created if missing, and safe to use beside a running server
     #[arg(long, value_name = "PATH")]
     database: Option<String>,
+    /// A running server, on the authority of the token in WHOCAN_TOKEN
+    #[arg(long, value_name = "URL", value_parser = parse_url)]
+    server: Option<Url>,
     /// A bundle, read in place of a database
     #[arg(long, value_name = "FILE")]
     bundle: Option<PathBuf>,
 }
 
+/// An open [`ReadSource`].
+pub enum Source {
+    /// The whole repository, as it is now.
+    Local(Box<Repository>),
+    /// A server, which decides what the token may be told.
+    Server(Remote),
+}
+
 impl ReadSource {
-    /// The repository as it is now.
-    pub async fn repository(&self) -> Result<Repository> {
-        match (&self.database, &self.bundle) {
-            (Some(database), _) => {
-                let ledger = open(database).await?;
-                ledger.storage().close().await;
-                Ok(ledger.head().repository.clone())
+    pub async fn open(&self) -> Result<Source> {
+        let repository = match (&self.database, &self.server, &self.bundle) {
+            (Some(database), ..) => {
+                let database = Database { database: database.clone() };
+                database.with(async |ledger| Ok(ledger.head().repository.clone())).await?
             }
-            (_, Some(file)) => {
-                let import = read_file(file, &Repository::new(), ReadOptions::default())?;
-                Ok(Repository::from_bundle(Arc::unwrap_or_clone(import.bundle))?)
-            }
-            _ => bail!("give --database or --bundle"),
-        }
+            (_, Some(url), _) => return Remote::new(url).map(Source::Server),
+            (.., Some(file)) => read_bundle(file)?,
+            _ => bail!("give --database, --server or --bundle"),
+        };
+        Ok(Source::Local(Box::new(repository)))
     }
 }
 
@@ -48,64 +58,42 @@ impl ReadSource {
 pub struct Database {
     /// The database; created if missing, and safe to use beside a running server
     #[arg(long, value_name = "PATH")]
-    database: String,
+    pub database: String,
 }
 
 impl Database {
     /// Does some work on the database, and closes it whatever the outcome.
     pub async fn with<T>(&self, work: impl AsyncFnOnce(&Arc<Ledger>) -> Result<T>) -> Result<T> {
-        let ledger = open(&self.database).await?;
+        let ledger = Ledger::open(&self.database).await?;
         let outcome = work(&ledger).await;
         ledger.storage().close().await;
         outcome
     }
 }
 
-/// The source of a command that changes the repository.
-#[derive(Args)]
-pub struct WriteSource {
-    #[command(flatten)]
-    database: Database,
-}
-
-impl WriteSource {
-    /// Commits the change that `compose` makes of the repository, all of them or none.
-    pub async fn commit(&self, compose: impl FnOnce(&Repository) -> Result<ChangeRequest>) -> Result<Receipt> {
-        let commit = async |ledger: &Arc<Ledger>| {
-            let request = compose(&ledger.head().repository)?;
-            let _progress = spinner("Committing");
-            let receipt = ledger.commit(Change::new(Actor::Operator, request)).await?;
-            ledger.checkpoint_if_due().await;
-            Ok(receipt)
-        };
-        self.database.with(commit).await
-    }
-
-    /// What [`WriteSource::commit`] would do.
-    pub async fn preview(&self, compose: impl FnOnce(&Repository) -> Result<ChangeRequest>) -> Result<Plan> {
-        let preview = async |ledger: &Arc<Ledger>| {
-            let change = Change::new(Actor::Operator, compose(&ledger.head().repository)?);
-            let _progress = spinner("Planning");
-            Ok(ledger.preview(change, ledger.head()).await?)
-        };
-        self.database.with(preview).await
-    }
-}
-
-async fn open(database: &str) -> Result<Arc<Ledger>> {
-    Ok(Ledger::open(database).await?)
+/// The repository that a bundle describes.
+pub fn read_bundle(file: &Path) -> Result<Repository> {
+    let import = read_file(file, &Repository::new(), ReadOptions::default())?;
+    let repository = Repository::from_bundle(Arc::unwrap_or_clone(import.bundle));
+    repository.map_err(Failure::from).with_context(|| file.display().to_string())
 }
 
 /// Reads a file of any format that can be imported, and checks it against the repository.
 pub fn read_file(file: &Path, repository: &Repository, options: ReadOptions) -> Result<Import> {
-    let (name, cannot_read) = (file.display(), || format!("cannot read `{}`", file.display()));
-    if file.metadata().with_context(cannot_read)?.len() > MAX_FILE_BYTES {
-        bail!("{name}: the file is larger than {} GiB", MAX_FILE_BYTES >> 30);
-    }
+    let name = file.display();
     let progress = spinner(format!("Reading {name}"));
-    let bytes = std::fs::read(file).with_context(cannot_read)?;
+    let bytes = load(file, MAX_FILE_BYTES)?;
     let show =
         |Progress { done, total }| progress.set_message(format!("Reading {name}: {}%", done * 100 / total.max(1)));
     let import = whocan_files::read(&bytes, file.to_str(), repository, options, show);
     import.map_err(Failure::from).with_context(|| name.to_string())
+}
+
+/// The content of a file. One of more than `limit` bytes is refused unread.
+pub fn load(file: &Path, limit: u64) -> Result<Vec<u8>> {
+    let cannot_read = || format!("cannot read `{}`", file.display());
+    if file.metadata().with_context(cannot_read)?.len() > limit {
+        bail!("{}: the file is larger than {} MiB", file.display(), number(limit >> 20));
+    }
+    std::fs::read(file).with_context(cannot_read)
 }

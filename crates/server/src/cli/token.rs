@@ -1,35 +1,135 @@
 //! `whocan token`.
 
-use clap::Subcommand;
+use std::process::ExitCode;
+use std::sync::Arc;
 
+use anyhow::Context as _;
+use clap::{Args, Subcommand};
+use serde::Serialize;
+use serde_json::json;
+
+use super::Outcome;
+use super::output::{self, Format};
 use super::source::Database;
-use super::{Outcome, output};
-use crate::sign_in::Accounts;
+use crate::ledger::Ledger;
+use crate::sign_in::{Accounts, TRUSTED_FOR};
+use crate::storage::tokens::{Holder, TokenSummary};
+
+const EXAMPLES: &str = "Examples:
+  export WHOCAN_TOKEN=$(whocan token create ada --database whocan.db)
+  whocan token create intranet --service --database whocan.db
+  whocan token list --database whocan.db
+  whocan token revoke 3 --database whocan.db";
 
 /// Manage API tokens
 #[derive(Subcommand)]
+#[command(after_help = EXAMPLES)]
 pub enum Token {
-    /// Print a new token that acts as a user
-    Create {
-        /// A user's id
-        user: String,
-        #[command(flatten)]
-        database: Database,
-        /// What the token is for, as the console lists it
-        #[arg(long, default_value = "command line")]
-        name: String,
-    },
+    Create(Create),
+    List(List),
+    Revoke(Revoke),
 }
 
 impl Token {
     pub async fn run(self) -> Outcome {
-        let Self::Create { user, database, name } = self;
-        let (_, token) = database
-            .with(async |ledger| {
-                let user = ledger.head().repository.directory().resolve_user(&user)?;
-                Ok(Accounts::new(ledger.clone()).create_token(user, &name).await?)
-            })
-            .await?;
-        output::lines([token.reveal().to_owned()])
+        match self {
+            Self::Create(command) => command.database.with(async |ledger| command.run(ledger).await).await,
+            Self::List(command) => command.database.with(async |ledger| command.run(ledger).await).await,
+            Self::Revoke(command) => command.database.with(async |ledger| command.run(ledger).await).await,
+        }
+    }
+}
+
+/// Print a new token that acts as a user, or one for a service
+#[derive(Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Create {
+    /// A user's id, or with --service, the application's name
+    #[arg(value_name = "USER")]
+    holder: String,
+    #[command(flatten)]
+    database: Database,
+    /// Make a token that may ask about anyone, and can change or export nothing
+    #[arg(long)]
+    service: bool,
+    /// What a user's token is for, as the console lists it
+    #[arg(long, default_value = "command line", conflicts_with = "service")]
+    name: String,
+    /// The form of the output
+    #[arg(long, value_enum, default_value_t)]
+    format: Format,
+}
+
+impl Create {
+    async fn run(&self, ledger: &Arc<Ledger>) -> Outcome {
+        let (holder, name) = if self.service {
+            (Holder::Service, &self.holder)
+        } else {
+            (Holder::User(ledger.head().repository.directory().resolve_user(&self.holder)?), &self.name)
+        };
+        let (id, token) = Accounts::new(ledger.clone()).create_token(holder, name).await?;
+        output::stream([self
+            .format
+            .render(&json!({"id": id, "token": token.reveal()}), [token.reveal().to_owned()])?])
+    }
+}
+
+/// List every token, oldest first, without its secret
+#[derive(Args)]
+#[command(after_help = EXAMPLES)]
+pub struct List {
+    #[command(flatten)]
+    database: Database,
+    /// The form of the output
+    #[arg(long, value_enum, default_value_t)]
+    format: Format,
+}
+
+#[derive(Serialize)]
+struct Listed {
+    /// `user:ada`, or `service`.
+    holder: String,
+    #[serde(flatten)]
+    summary: TokenSummary,
+}
+
+impl List {
+    async fn run(&self, ledger: &Arc<Ledger>) -> Outcome {
+        let (head, tokens) = (ledger.head(), Accounts::new(ledger.clone()).all_tokens().await?);
+        let listed = tokens.into_iter().map(|token| Listed {
+            holder: token
+                .holder
+                .user()
+                .map_or("service".to_owned(), |user| head.repository.directory().reference(user)),
+            summary: token.summary,
+        });
+        let listed: Vec<_> = listed.collect();
+        let lines = listed.iter().map(|Listed { holder, summary }| {
+            let used = summary.last_used_at.and_then(|second| jiff::Timestamp::from_second(second).ok());
+            let used = used.map_or("never used".to_owned(), |time| format!("last used {time}"));
+            format!("{}\t{holder}\t{}\t{used}", summary.id, summary.name)
+        });
+        output::stream([self.format.render(&listed, lines)?])
+    }
+}
+
+/// End a token; when this returns, no server accepts it
+#[derive(Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Revoke {
+    /// The token's id, as `whocan token list` gives it
+    id: i64,
+    #[command(flatten)]
+    database: Database,
+}
+
+impl Revoke {
+    async fn run(&self, ledger: &Arc<Ledger>) -> Outcome {
+        let (accounts, id) = (Accounts::new(ledger.clone()), self.id);
+        let token = accounts.all_tokens().await?.into_iter().find(|token| token.summary.id == id);
+        accounts.revoke_token(token.with_context(|| format!("no token {id}"))?.holder, id).await?;
+        tokio::time::sleep(TRUSTED_FOR).await;
+        eprintln!("Token {id} is revoked.");
+        Ok(ExitCode::SUCCESS)
     }
 }

@@ -12,13 +12,15 @@ use axum_extra::extract::CookieJar;
 use subtle::ConstantTimeEq;
 use whocan_core::Permission::Protect;
 use whocan_core::wire::CSRF_HEADER;
-use whocan_core::{ElementId, Error, ErrorKind, Repository, Sight, UserId};
+use whocan_core::{ElementId, ElementRef, Error, ErrorKind, Repository, Sight, UserId};
 
+use super::asker::{Service, beyond_a_service};
 use super::extract::Json;
 use super::{App, Reflected, origin};
 use crate::failure::{Failure, Result, blocking};
 use crate::ledger::Head;
 use crate::sign_in::{Credential, Secret};
+use crate::storage::tokens::Holder;
 
 pub const SESSION_COOKIE: &str = "whocan-session";
 
@@ -31,10 +33,10 @@ pub struct Caller {
 }
 
 impl Caller {
-    /// Whoever the headers' credential belongs to.
+    /// The user whom the headers' credential belongs to.
     pub async fn identify(app: &App, headers: &HeaderMap) -> Result<Option<Self>> {
         let Some(credential) = credential(headers) else { return Ok(None) };
-        Ok(app.accounts.identify(&credential).await?.map(|(user, head)| Self { user, head, credential }))
+        Ok(app.accounts.identify_user(&credential).await?.map(|(user, head)| Self { user, head, credential }))
     }
 
     /// The whole repository. Nothing from it may be sent that [`Caller::sight`] has not passed.
@@ -49,13 +51,13 @@ impl Caller {
 
     /// Passes if the caller sees the directory, roles and master ACLs, as anyone who manages something does.
     pub fn require_manager(&self) -> Result<(), Error> {
-        let sight = self.sight();
-        if sight.is_manager() {
-            return Ok(());
-        }
-        sight
-            .require(Protect, ElementId::CONTENT_ADMIN)
-            .map_err(|error| error.with_hint("PROTECT on any element will do"))
+        require_manager(self.sight())
+    }
+
+    /// An element on which the caller may inspect other people's access.
+    pub fn managed(&self, reference: &ElementRef) -> Result<ElementId, Error> {
+        let element = self.sight().resolve(reference)?;
+        self.sight().require_inspect(None, element).map(|()| element)
     }
 
     /// The user with this id: the caller, or for a manager, anyone. A refusal does not say who exists.
@@ -88,6 +90,14 @@ impl Caller {
     }
 }
 
+/// Passes for someone who holds PROTECT somewhere, or from whom nothing is hidden.
+pub fn require_manager(sight: Sight<'_>) -> Result<(), Error> {
+    if sight.is_manager() {
+        return Ok(());
+    }
+    sight.require(Protect, ElementId::CONTENT_ADMIN).map_err(|error| error.with_hint("PROTECT on any element will do"))
+}
+
 /// A request with an `Authorization` header stands or falls by it, whatever cookie it has.
 fn credential(headers: &HeaderMap) -> Option<Credential> {
     let Some(authorization) = headers.get(AUTHORIZATION) else {
@@ -97,26 +107,46 @@ fn credential(headers: &HeaderMap) -> Option<Credential> {
     scheme.eq_ignore_ascii_case("bearer").then(|| Credential::Token(Secret::from(token.trim())))
 }
 
-fn not_signed_in() -> Failure {
+pub fn not_signed_in() -> Failure {
     let error = Error::new(ErrorKind::Security, "you are not signed in");
     Failure::with_status(401, error.with_hint("sign in, or send a valid token as `Authorization: Bearer TOKEN`"))
 }
 
 /// Lets a request through only with a [`Caller`]. It runs before any of the body is read.
-pub async fn authenticate(State(app): State<App>, request: Request, next: Next) -> Result<Response> {
+pub async fn admit_users(State(app): State<App>, request: Request, next: Next) -> Result<Response> {
+    let request = authenticate(&app, request).await?;
+    if request.extensions().get::<Caller>().is_none() {
+        return Err(beyond_a_service());
+    }
+    Ok(next.run(request).await)
+}
+
+/// As [`admit_users`], for the routes that a service may use too.
+pub async fn admit_users_and_services(State(app): State<App>, request: Request, next: Next) -> Result<Response> {
+    Ok(next.run(authenticate(&app, request).await?).await)
+}
+
+/// Marks a request with its [`Caller`] or its [`Service`].
+async fn authenticate(app: &App, request: Request) -> Result<Request> {
     let (mut parts, body) = request.into_parts();
-    let caller = Caller::identify(&app, &parts.headers).await?.ok_or_else(not_signed_in)?;
+    let credential = credential(&parts.headers).ok_or_else(not_signed_in)?;
+    let (holder, head) = app.accounts.identify(&credential).await?.ok_or_else(not_signed_in)?;
+    if let Some(reflected) = parts.extensions.get::<Reflected>() {
+        reflected.set(head.revision);
+    }
+    let Holder::User(user) = holder else {
+        parts.extensions.insert(Service(head));
+        return Ok(Request::from_parts(parts, body));
+    };
+    let caller = Caller { user, head, credential };
     if !parts.method.is_safe() {
         caller.require_intent(&parts.headers)?;
     } else if parts.headers.contains_key(UPGRADE) && caller.credential.session().is_some() {
         // Browsers let any page read from a WebSocket.
         origin::require_own(&parts.headers)?;
     }
-    if let Some(reflected) = parts.extensions.get::<Reflected>() {
-        reflected.set(caller.head.revision);
-    }
     parts.extensions.insert(caller);
-    Ok(next.run(Request::from_parts(parts, body)).await)
+    Ok(Request::from_parts(parts, body))
 }
 
 impl<S: Sync> FromRequestParts<S> for Caller {

@@ -10,10 +10,11 @@ use serde::de::DeserializeOwned;
 use whocan_core::Permission::Write;
 use whocan_core::{ElementId, Error, wire, wording};
 
+use super::asker::Service;
 use super::caller::Caller;
 use crate::failure::{Failure, Result, blocking};
 
-/// The largest JSON body from someone who is not signed in, from a user, and from one who may import.
+/// The largest JSON body from someone who is not signed in, from a user or service, and from one who may import.
 const ANONYMOUS_BYTES: u64 = 64 << 10;
 const USER_BYTES: u64 = 16 << 20;
 const IMPORT_BYTES: u64 = 1 << 30;
@@ -74,6 +75,7 @@ impl<T: DeserializeOwned + Send + 'static, S: Send + Sync> FromRequest<S> for Js
         let limit = match request.extensions().get::<Caller>() {
             Some(caller) if caller.sight().holds(Write, ElementId::CONTENT_ADMIN) => IMPORT_BYTES,
             Some(_) => USER_BYTES,
+            None if request.extensions().get::<Service>().is_some() => USER_BYTES,
             None => ANONYMOUS_BYTES,
         };
         let json = read_body(request, limit).await?;

@@ -1,8 +1,11 @@
-//! The HTTP server: the API under `/api/v1`, `/healthz`, and the console everywhere else.
+//! The HTTP server: the API under `/api/v1`, AuthZEN, `/healthz`, and the console everywhere else.
 
+mod asker;
+mod authzen;
 mod caller;
 mod committer;
 mod console;
+mod download;
 mod extract;
 mod openapi;
 mod origin;
@@ -19,7 +22,7 @@ use axum::extract::{Request, State};
 use axum::http::header::{
     CACHE_CONTROL, CONTENT_SECURITY_POLICY, CONTENT_TYPE, REFERRER_POLICY, X_CONTENT_TYPE_OPTIONS,
 };
-use axum::http::{Extensions, HeaderMap, HeaderValue, StatusCode, Version};
+use axum::http::{Extensions, HeaderMap, HeaderName, HeaderValue, StatusCode, Version};
 use axum::middleware::{Next, from_fn_with_state};
 use axum::response::{IntoResponse, Response};
 use axum::routing::get;
@@ -36,7 +39,16 @@ use crate::failure::Failure;
 use crate::ledger::Ledger;
 use crate::sign_in::Accounts;
 
-const API: &str = "/api/v1";
+pub const API: &str = "/api/v1";
+
+/// The header in which an exported table says what it cannot hold.
+pub const OMISSIONS_HEADER: &str = "whocan-omissions";
+
+/// The largest file that is read over HTTP. The bundle that it gives must still fit in a change.
+pub const MAX_UPLOADED_FILE_BYTES: u64 = 512 << 20;
+
+/// The header by which a client tells its requests apart. An answer repeats it.
+const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
 
 /// What every request can reach.
 pub struct Services {
@@ -65,9 +77,13 @@ struct Verbatim;
 
 /// Every route.
 pub fn router(app: App) -> Router {
-    // Signing in is a layer over all the private routes, so that a new one cannot forget it.
-    let private = routes::private().route_layer(from_fn_with_state(app.clone(), caller::authenticate));
-    let (api, description) = OpenApiRouter::new().nest(API, routes::public().merge(private)).split_for_parts();
+    // Signing in is a layer over whole families of routes, so that a new one cannot forget it.
+    let under_api = |routes| OpenApiRouter::new().nest(API, routes);
+    let private = under_api(routes::private()).route_layer(from_fn_with_state(app.clone(), caller::admit_users));
+    let questions = under_api(routes::questions()).merge(authzen::questions());
+    let questions = questions.route_layer(from_fn_with_state(app.clone(), caller::admit_users_and_services));
+    let public = under_api(routes::public()).merge(authzen::public());
+    let (api, description) = public.merge(questions).merge(private).split_for_parts();
     let description = Bytes::from(openapi::complete(description).to_string());
     let is_worthwhile =
         |_: StatusCode, _: Version, _: &HeaderMap, marks: &Extensions| marks.get::<Verbatim>().is_none();
@@ -83,13 +99,17 @@ pub fn router(app: App) -> Router {
         .with_state(app)
 }
 
-/// Gives every answer its revision, and the strictest headers that its handler has not chosen otherwise.
+/// Gives every answer its revision, its request's id, and the strictest headers that its handler has not chosen otherwise.
 async fn stamp(State(app): State<App>, mut request: Request, next: Next) -> Response {
     let reflected = Reflected::default();
     reflected.set(app.ledger.head().revision);
     request.extensions_mut().insert(reflected.clone());
+    let request_id = request.headers().get(REQUEST_ID).cloned();
     let mut response = next.run(request).await;
     let headers = response.headers_mut();
+    if let Some(request_id) = request_id {
+        headers.insert(REQUEST_ID, request_id);
+    }
     headers.insert(REVISION_HEADER, reflected.0.load(Ordering::Relaxed).into());
     for (name, value) in [
         (CACHE_CONTROL, "no-store"),

@@ -19,7 +19,7 @@ struct Frame;
 const PROBLEMS: [(&str, &str); 8] = [
     ("400", "The request is malformed."),
     ("401", "The credential is missing, wrong or ended."),
-    ("403", "The caller lacks a permission, or the request may come from another site."),
+    ("403", "The caller lacks a permission or is a service, or the request may come from another site."),
     ("404", "Something named does not exist, or is hidden from the caller."),
     ("409", "The name is taken, or the repository's state forbids it."),
     ("413", "The body is too large."),
@@ -28,7 +28,8 @@ const PROBLEMS: [(&str, &str); 8] = [
 ];
 
 /// What the parameters that many paths share mean.
-const PATH_PARAMETERS: [(&str, &str); 4] = [
+const PATH_PARAMETERS: [(&str, &str); 5] = [
+    ("revision", "The revision that the commit made."),
     ("element", "An element's id, or its path or `kind:/path`, percent-encoded."),
     ("user", "A user's id, such as `ada`."),
     ("group", "A group's id, such as `editors`."),
@@ -64,7 +65,7 @@ fn complete_operation(method: &str, operation: &mut Value) {
     let implied = [
         ("400", !parameters.is_empty() || has("/requestBody")),
         ("401", !has("/security")),
-        ("403", method != "get"),
+        ("403", method != "get" || !has("/security")),
         ("404", commits || parameters.iter().any(|parameter| parameter["in"] == "path")),
         ("409", commits),
         ("413", has("/requestBody")),

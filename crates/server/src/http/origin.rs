@@ -10,9 +10,10 @@ pub fn host(headers: &HeaderMap) -> Option<&str> {
     headers.get(HOST)?.to_str().ok().filter(is_plain)
 }
 
-/// Whether the browser says that it reached the server over TLS, as it does through a proxy.
+/// Whether the browser, or a proxy in front, says that the server was reached over TLS.
 pub fn is_secure(headers: &HeaderMap) -> bool {
     headers.get(ORIGIN).is_some_and(|origin| origin.as_bytes().starts_with(b"https://"))
+        || headers.get("x-forwarded-proto").is_some_and(|scheme| scheme == "https")
 }
 
 /// The server's address, with no slash at the end; empty if the request does not give it.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use whocan_core::wire::{self, Byline, ChangeRequest, Receipt};
 use whocan_core::{
     Action, Actor, Body, Context, Edit, ElementId, ElementRef, Error, ErrorKind, MAX_TEXT_BYTES, Plan, Rejection,
-    Repository, Timestamp,
+    Repository, Timestamp, UserId,
 };
 
 use super::past::Past;
@@ -153,6 +153,7 @@ impl Ledger {
         }
         let past = self.past(&change, &head).await?;
         let previous = log::hash_at(&mut transaction, head.revision).await?;
+        let earlier_lapse = head.last_lapse;
         let Prepared { plan, entry, hash, retry, uploads, receipt } =
             blocking(move || prepare(change, &head, &past, &previous)).await?;
         if !receipt.changed {
@@ -165,7 +166,9 @@ impl Ledger {
         }
         end_credentials(&mut transaction, &plan).await?;
         transaction.commit().await?;
-        self.head.send_replace(Arc::new(Head { revision: receipt.revision, repository: plan.after().clone() }));
+        let last_lapse = lapses(plan.edits()).next().map_or(earlier_lapse, |_| receipt.revision);
+        let head = Head { revision: receipt.revision, repository: plan.after().clone(), last_lapse };
+        self.head.send_replace(Arc::new(head));
         Ok(receipt)
     }
 }
@@ -207,18 +210,23 @@ fn first_receipt(change: &Change, first: &Retry) -> Result<Receipt> {
     wire::from_json(first.receipt.as_bytes()).map_err(Failure::system)
 }
 
-/// Ends what deactivated and deleted users signed in with, in the transaction that takes them away.
+/// The users whose credentials the edits end, each with whether they are deleted.
 ///
 /// Reactivation ends them too, in case one was being issued at the very moment of the deactivation.
+pub(super) fn lapses(edits: &[Edit]) -> impl Iterator<Item = (UserId, bool)> {
+    edits.iter().filter_map(|edit| {
+        let Edit::User(user, swap) = edit else { return None };
+        let was_active = swap.before.as_ref()?.active;
+        swap.after.as_ref().is_none_or(|after| after.active != was_active).then_some((*user, swap.after.is_none()))
+    })
+}
+
+/// Ends what deactivated and deleted users signed in with, in the transaction that takes them away.
 async fn end_credentials(db: &mut Connection, plan: &Plan) -> Result<()> {
-    for edit in plan.edits() {
-        let Edit::User(user, swap) = edit else { continue };
-        let Some(before) = &swap.before else { continue };
-        if swap.after.as_ref().is_none_or(|after| after.active != before.active) {
-            credentials::revoke_all(db, *user).await?;
-        }
-        if swap.after.is_none() {
-            credentials::remove_password(db, *user).await?;
+    for (user, is_deleted) in lapses(plan.edits()) {
+        credentials::revoke_all(db, user).await?;
+        if is_deleted {
+            credentials::remove_password(db, user).await?;
         }
     }
     Ok(())

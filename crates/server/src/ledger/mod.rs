@@ -4,6 +4,7 @@
 
 mod commit;
 mod conflict;
+mod history;
 mod past;
 
 use std::sync::Arc;
@@ -12,6 +13,7 @@ use tokio::sync::{Mutex, watch};
 use whocan_core::{Commit, Repository, Revision};
 
 pub use self::commit::{Change, Upload};
+pub use self::history::{Moment, byline};
 use crate::failure::{Failure, Result, blocking};
 use crate::storage::{Connection, Storage, checkpoints, log};
 
@@ -31,9 +33,15 @@ const REPLAY_BATCH: u64 = 1000;
 pub struct Head {
     pub revision: Revision,
     pub repository: Repository,
+    /// The last revision that this process has seen end a user's credentials, or 0.
+    pub last_lapse: Revision,
 }
 
 impl Head {
+    fn new(revision: Revision, repository: Repository) -> Self {
+        Self { revision, repository, last_lapse: 0 }
+    }
+
     /// The repository before `commits`, which must be the last ones that led here.
     pub fn before(&self, commits: &[Commit]) -> Repository {
         let mut repository = self.repository.clone();
@@ -108,12 +116,14 @@ impl Ledger {
             if entries.len() as u64 != through - head.revision {
                 return Err(Failure::system(format_args!("the log has a gap after revision {}", head.revision)));
             }
-            let mut repository = head.repository.clone();
+            let (mut repository, mut last_lapse) = (head.repository.clone(), head.last_lapse);
             head = blocking(move || {
                 for entry in entries {
-                    repository.apply(&entry.decode()?.edits);
+                    let Commit { revision, edits, .. } = entry.decode()?;
+                    repository.apply(&edits);
+                    last_lapse = commit::lapses(&edits).next().map_or(last_lapse, |_| revision);
                 }
-                Ok(Arc::new(Head { revision: through, repository }))
+                Ok(Arc::new(Head { revision: through, repository, last_lapse }))
             })
             .await?;
         }
@@ -167,5 +177,5 @@ impl Ledger {
 fn restore((revision, state): (Revision, Vec<u8>)) -> Option<Head> {
     let repository = Repository::from_bytes(&state)
         .inspect_err(|error| tracing::warn!("replaying the whole log, since its checkpoint is unreadable: {error}"));
-    Some(Head { revision, repository: repository.ok()? })
+    Some(Head::new(revision, repository.ok()?))
 }

@@ -1,26 +1,30 @@
-//! Finding whose a session or token is, without a trip to the database for every request.
+//! Finding whose a session or token is. A token that has been seen before takes no trip to the database.
+//!
+//! What is remembered holds until a credential ends. This process knows at once of those that it ends itself. It learns
+//! of another's from a count in the database, and trusts its memory only while it keeps reading that count.
 
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use tokio::sync::watch;
-use whocan_core::{Revision, UserId};
+use whocan_core::{Revision, Timestamp, UserId};
 
 use super::{Accounts, Secret};
 use crate::clock::now;
 use crate::failure::Result;
 use crate::ledger::Head;
-use crate::storage::{Storage, credentials};
+use crate::storage::credentials;
+use crate::storage::tokens::{self, Holder};
 
-/// How long the database's word is taken. Only an expiry, or a revocation by another process, waits for this.
-const TRUSTED_FOR: Duration = Duration::from_secs(1);
+/// How long a reading of the count is good for. This long after a revocation, no server accepts the token.
+pub const TRUSTED_FOR: Duration = Duration::from_secs(1);
 
 /// How stale a token's time of last use may get, in seconds.
 const USE_PRECISION: i64 = 60;
 
 /// What a request presents.
-#[derive(Clone)]
+#[derive(Clone, PartialEq, Eq, Hash)]
 pub enum Credential {
     /// From a cookie, which a browser sends whoever asks it to.
     Session(Secret),
@@ -38,23 +42,38 @@ impl Credential {
     }
 }
 
-/// A revision and a count of revocations. What was true of a credential holds while neither moves.
+/// The last commit that ended credentials, and a count of revocations. What is remembered holds while neither moves.
 type Era = (Revision, u64);
 
-/// Whether it is a session, and its secret.
-type Key = (bool, String);
-
-/// The credentials that the database has vouched for in the last moment.
+/// The credentials that the database has vouched for.
 #[derive(Default)]
 pub(super) struct Recognised {
     revocations: watch::Sender<u64>,
-    batch: Mutex<Option<Batch>>,
+    memory: Mutex<Memory>,
 }
 
-struct Batch {
+#[derive(Default)]
+struct Memory {
     era: Era,
-    began: Instant,
-    users: HashMap<Key, UserId>,
+    known: HashMap<Credential, Known>,
+    /// The database's count of revocations, and when it was asked for.
+    reading: Option<(i64, Instant)>,
+}
+
+#[derive(Clone, Copy)]
+struct Known {
+    holder: Holder,
+    /// When a session was looked up, or the use of a token was last recorded.
+    at: Timestamp,
+}
+
+impl Known {
+    /// Takes note of a use, and says whether it is one to record.
+    fn note_use(&mut self, now: Timestamp) -> bool {
+        let is_due = now - self.at >= USE_PRECISION;
+        self.at = if is_due { now } else { self.at };
+        is_due
+    }
 }
 
 impl Recognised {
@@ -62,48 +81,73 @@ impl Recognised {
         self.revocations.send_modify(|count| *count += 1);
     }
 
-    fn lock(&self) -> MutexGuard<'_, Option<Batch>> {
-        self.batch.lock().unwrap_or_else(PoisonError::into_inner)
+    fn era(&self, head: &Head) -> Era {
+        (head.last_lapse, *self.revocations.borrow())
     }
 
-    fn get(&self, era: Era, key: &Key) -> Option<UserId> {
-        self.lock().as_ref().filter(|batch| batch.holds_in(era))?.users.get(key).copied()
+    fn lock(&self) -> MutexGuard<'_, Memory> {
+        self.memory.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    fn put(&self, era: Era, key: Key, user: UserId) {
-        let mut batch = self.lock();
-        batch.take_if(|batch| !batch.holds_in(era));
-        batch
-            .get_or_insert_with(|| Batch { era, began: Instant::now(), users: HashMap::new() })
-            .users
-            .insert(key, user);
+    /// The holder, and whether this use is one to record. A session can expire, so it is remembered only for a second.
+    fn recall(&self, head: &Head, credential: &Credential, now: Timestamp) -> Option<(Holder, bool)> {
+        let mut memory = self.lock();
+        if memory.era != self.era(head) || memory.reading.is_none_or(|(_, asked)| asked.elapsed() >= TRUSTED_FOR) {
+            return None;
+        }
+        let known = memory.known.get_mut(credential)?;
+        (credential.session().is_none() || known.at == now).then(|| (known.holder, known.note_use(now)))
     }
-}
 
-impl Batch {
-    fn holds_in(&self, era: Era) -> bool {
-        self.era == era && self.began.elapsed() < TRUSTED_FOR
+    fn remember(&self, era: Era, credential: &Credential, known: Known) {
+        let mut memory = self.lock();
+        if std::mem::replace(&mut memory.era, era) != era {
+            memory.known.clear();
+        }
+        memory.known.insert(credential.clone(), known);
     }
 }
 
 impl Accounts {
-    /// The active user whose credential it is, with the state in which that was found to be so.
-    pub async fn identify(&self, credential: &Credential) -> Result<Option<(UserId, Arc<Head>)>> {
-        let head = self.ledger.head();
-        let era = (head.revision, *self.recognised.revocations.borrow());
-        let (Credential::Session(secret) | Credential::Token(secret)) = credential;
-        let key = (credential.session().is_some(), secret.reveal().to_owned());
-        if let Some(user) = self.recognised.get(era, &key) {
-            return Ok(Some((user, head)));
+    /// The service or the active user whose credential it is, with the state in which that was found to be so.
+    pub async fn identify(&self, credential: &Credential) -> Result<Option<(Holder, Arc<Head>)>> {
+        let (head, now) = (self.ledger.head(), now());
+        if let Some((holder, is_due)) = self.recognised.recall(&head, credential, now) {
+            if is_due {
+                self.record_use(credential);
+            }
+            return Ok(Some((holder, head)));
         }
-        let Some(user) = self.look_up(credential).await? else { return Ok(None) };
-        if head.repository.directory().is_active(user) {
-            self.recognised.put(era, key, user);
-            return Ok(Some((user, head)));
+        let era = self.recognised.era(&head);
+        let Some(mut known) = self.look_up(credential, now).await? else { return Ok(None) };
+        if known.note_use(now) {
+            self.record_use(credential);
+        }
+        let is_active =
+            |head: &Head| known.holder.user().is_none_or(|user| head.repository.directory().is_active(user));
+        if is_active(&head) {
+            self.recognised.remember(era, credential, known);
+            return Ok(Some((known.holder, head)));
         }
         // Another process may only just have created the user.
         let head = self.ledger.refresh().await?;
-        Ok(head.repository.directory().is_active(user).then_some((user, head)))
+        Ok(is_active(&head).then_some((known.holder, head)))
+    }
+
+    /// As [`Accounts::identify`], where a service is nobody.
+    pub async fn identify_user(&self, credential: &Credential) -> Result<Option<(UserId, Arc<Head>)>> {
+        Ok(self.identify(credential).await?.and_then(|(holder, head)| Some((holder.user()?, head))))
+    }
+
+    /// Learns whether another process has revoked a token. A server does this several times within [`TRUSTED_FOR`].
+    pub async fn follow_revocations(&self) -> Result<()> {
+        let asked = Instant::now();
+        let count = tokens::revocations(&mut *self.storage().read().await?).await?;
+        let mut memory = self.recognised.lock();
+        if memory.reading.replace((count, asked)).is_none_or(|(last, _)| last != count) {
+            self.recognised.forget_all();
+        }
+        Ok(())
     }
 
     /// Announces that credentials may have ended, so that whatever holds one open checks it again.
@@ -111,30 +155,34 @@ impl Accounts {
         self.recognised.revocations.subscribe()
     }
 
-    async fn look_up(&self, credential: &Credential) -> Result<Option<UserId>> {
+    async fn look_up(&self, credential: &Credential, now: Timestamp) -> Result<Option<Known>> {
         let mut db = self.storage().read().await?;
-        match credential {
-            Credential::Session(session) => credentials::session(&mut db, &session.digest(), now()).await,
-            Credential::Token(token) => {
-                let found = credentials::token(&mut db, &token.digest()).await?;
-                if found.is_some_and(|(_, used)| used.is_none_or(|used| now() - used >= USE_PRECISION)) {
-                    tokio::spawn(record_use(self.storage().clone(), token.clone()));
-                }
-                Ok(found.map(|(user, _)| user))
+        Ok(match credential {
+            Credential::Session(session) => {
+                let user = credentials::session(&mut db, &session.digest(), now).await?;
+                user.map(|user| Known { holder: Holder::User(user), at: now })
             }
-        }
+            Credential::Token(token) => {
+                let found = tokens::find(&mut db, &token.digest()).await?;
+                found.map(|token| Known { holder: token.holder, at: token.summary.last_used_at.unwrap_or_default() })
+            }
+        })
     }
-}
 
-/// Runs apart from the request, which must not wait behind a commit for the write lock.
-async fn record_use(storage: Storage, token: Secret) {
-    let recorded: Result<()> = async {
-        let mut transaction = storage.write().await?;
-        credentials::touch_token(&mut transaction, &token.digest(), now()).await?;
-        Ok(transaction.commit().await?)
-    }
-    .await;
-    if let Err(failure) = recorded {
-        tracing::debug!("cannot record the use of a token: {failure}");
+    /// Runs apart from the request, which must not wait behind a commit for the write lock.
+    fn record_use(&self, credential: &Credential) {
+        let Credential::Token(token) = credential.clone() else { return };
+        let storage = self.storage().clone();
+        tokio::spawn(async move {
+            let recorded: Result<()> = async {
+                let mut transaction = storage.write().await?;
+                tokens::touch(&mut transaction, &token.digest(), now()).await?;
+                Ok(transaction.commit().await?)
+            }
+            .await;
+            if let Err(failure) = recorded {
+                tracing::debug!("cannot record the use of a token: {failure}");
+            }
+        });
     }
 }

@@ -9,14 +9,14 @@ use std::sync::Arc;
 
 use whocan_core::{Error, ErrorKind, Timestamp, UserId};
 
-pub use self::identify::Credential;
 use self::identify::Recognised;
+pub use self::identify::{Credential, TRUSTED_FOR};
 pub use self::secret::Secret;
 use crate::clock::now;
 use crate::failure::{Failure, Result};
 use crate::ledger::Ledger;
-use crate::storage::credentials::{self, TokenSummary};
-use crate::storage::{Storage, Transaction};
+use crate::storage::tokens::{self, Holder, StoredToken, TokenSummary};
+use crate::storage::{Storage, Transaction, credentials};
 
 /// How long a session lasts, in seconds.
 pub const SESSION_LIFE: i64 = 12 * 60 * 60;
@@ -126,9 +126,9 @@ impl Accounts {
         Ok((user, self.start_session(transaction, user).await?))
     }
 
-    /// Makes a token that acts as the user, and returns its id with it.
-    pub async fn create_token(&self, user: UserId, name: &str) -> Result<(i64, Secret)> {
-        self.require_active(user)?;
+    /// Makes a token, and returns its id with it.
+    pub async fn create_token(&self, holder: Holder, name: &str) -> Result<(i64, Secret)> {
+        holder.user().map_or(Ok(()), |user| self.require_active(user))?;
         if !(1..=MAX_TOKEN_NAME_CHARS).contains(&name.chars().count()) || name.contains(char::is_control) {
             let message = format!("a token's name has 1 to {MAX_TOKEN_NAME_CHARS} characters, on one line");
             return Err(Error::invalid(message).into());
@@ -136,21 +136,28 @@ impl Accounts {
         // The prefix lets a secret scanner recognise a token that has leaked.
         let token = Secret::generate("whocan_")?;
         let mut transaction = self.storage().write().await?;
-        let id = credentials::add_token(&mut transaction, &token.digest(), user, name, now()).await?;
+        let id = tokens::add(&mut transaction, &token.digest(), holder, name, now()).await?;
         transaction.commit().await?;
         Ok((id, token))
     }
 
-    /// The user's tokens.
-    pub async fn tokens(&self, user: UserId) -> Result<Vec<TokenSummary>> {
-        credentials::tokens(&mut *self.storage().read().await?, user).await
+    /// One holder's tokens, oldest first.
+    pub async fn tokens(&self, holder: Holder) -> Result<Vec<TokenSummary>> {
+        let tokens = tokens::list(&mut *self.storage().read().await?, Some(holder)).await?;
+        Ok(tokens.into_iter().map(|token| token.summary).collect())
     }
 
-    /// Ends one of the user's tokens.
-    pub async fn revoke_token(&self, user: UserId, id: i64) -> Result<()> {
+    /// Every token, oldest first.
+    pub async fn all_tokens(&self) -> Result<Vec<StoredToken>> {
+        tokens::list(&mut *self.storage().read().await?, None).await
+    }
+
+    /// Ends one of a holder's tokens.
+    pub async fn revoke_token(&self, holder: Holder, id: i64) -> Result<()> {
         let mut transaction = self.storage().write().await?;
-        if !credentials::remove_token(&mut transaction, user, id).await? {
-            return Err(Error::not_found(format!("this user has no token {id}")).into());
+        if !tokens::remove(&mut transaction, holder, id).await? {
+            let lack = if holder == Holder::Service { "there is no service" } else { "this user has no" };
+            return Err(Error::not_found(format!("{lack} token {id}")).into());
         }
         self.commit_revocation(transaction).await
     }

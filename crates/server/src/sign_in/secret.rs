@@ -7,7 +7,7 @@ use crate::digest::{self, Digest};
 use crate::failure::{Failure, Result};
 
 /// Text that proves who its holder is. It has no `Debug` or `Display`, so it reaches no log by accident.
-#[derive(Clone)]
+#[derive(Clone, PartialEq, Eq, Hash)]
 pub struct Secret(String);
 
 impl Secret {

@@ -1,24 +1,10 @@
-//! Passwords, sessions, tokens and one-time links, each of which belongs to a user's number.
+//! Passwords, sessions and one-time links, each of which belongs to a user's number.
 
-use serde::Serialize;
-use utoipa::ToSchema;
 use whocan_core::{Timestamp, UserId};
 
 use super::Connection;
 use crate::digest::Digest;
 use crate::failure::Result;
-
-/// What may be shown of an API token.
-#[derive(Serialize, ToSchema)]
-pub struct TokenSummary {
-    pub id: i64,
-    /// What its owner called it.
-    pub name: String,
-    /// In Unix seconds.
-    pub created_at: i64,
-    /// In Unix seconds, to within a minute.
-    pub last_used_at: Option<i64>,
-}
 
 fn number(user: UserId) -> i64 {
     user.0.into()
@@ -81,43 +67,6 @@ pub async fn session(db: &mut Connection, digest: &Digest, now: Timestamp) -> Re
 pub async fn remove_session(db: &mut Connection, digest: &Digest) -> Result<()> {
     sqlx::query("DELETE FROM sessions WHERE digest = $1").bind(&digest[..]).execute(db).await?;
     Ok(())
-}
-
-/// Adds a token, and returns its id.
-pub async fn add_token(db: &mut Connection, digest: &Digest, user: UserId, name: &str, now: Timestamp) -> Result<i64> {
-    let sql = "INSERT INTO tokens (digest, user_number, name, created_at) VALUES ($1, $2, $3, $4) RETURNING id";
-    Ok(sqlx::query_scalar(sql).bind(&digest[..]).bind(number(user)).bind(name).bind(now).fetch_one(db).await?)
-}
-
-/// Whose token it is, and when it was last used.
-pub async fn token(db: &mut Connection, digest: &Digest) -> Result<Option<(UserId, Option<Timestamp>)>> {
-    let query = sqlx::query_as("SELECT user_number, last_used_at FROM tokens WHERE digest = $1");
-    let row: Option<(i64, _)> = query.bind(&digest[..]).fetch_optional(db).await?;
-    Ok(row.and_then(|(number, used)| Some((user(number)?, used))))
-}
-
-/// Records a use of a token.
-pub async fn touch_token(db: &mut Connection, digest: &Digest, now: Timestamp) -> Result<()> {
-    sqlx::query("UPDATE tokens SET last_used_at = $1 WHERE digest = $2")
-        .bind(now)
-        .bind(&digest[..])
-        .execute(db)
-        .await?;
-    Ok(())
-}
-
-/// The user's tokens, oldest first.
-pub async fn tokens(db: &mut Connection, user: UserId) -> Result<Vec<TokenSummary>> {
-    let sql = "SELECT id, name, created_at, last_used_at FROM tokens WHERE user_number = $1 ORDER BY id";
-    let rows = sqlx::query_as(sql).bind(number(user)).fetch_all(db).await?;
-    let summary = |(id, name, created_at, last_used_at)| TokenSummary { id, name, created_at, last_used_at };
-    Ok(rows.into_iter().map(summary).collect())
-}
-
-/// Ends one of the user's tokens, and says whether they had it.
-pub async fn remove_token(db: &mut Connection, user: UserId, id: i64) -> Result<bool> {
-    let delete = sqlx::query("DELETE FROM tokens WHERE user_number = $1 AND id = $2");
-    Ok(delete.bind(number(user)).bind(id).execute(db).await?.rows_affected() > 0)
 }
 
 /// Gives the user a link, in place of any that they had.

@@ -1,7 +1,7 @@
 //! The append-only log of commits, each chained to the last by a hash.
 
 use whocan_core::wire::Byline;
-use whocan_core::{Commit, Edit, Revision};
+use whocan_core::{Commit, Edit, Revision, Timestamp};
 
 use super::{Connection, signed};
 use crate::digest::{self, Digest};
@@ -51,6 +51,13 @@ pub struct Extent {
 pub async fn latest(db: &mut Connection) -> Result<Revision> {
     let latest: i64 = sqlx::query_scalar("SELECT COALESCE(MAX(revision), 0) FROM log").fetch_one(db).await?;
     Ok(latest.cast_unsigned())
+}
+
+/// The newest revision that was made no later than `time`, or 0.
+pub async fn latest_at(db: &mut Connection, time: Timestamp) -> Result<Revision> {
+    let query = sqlx::query_scalar("SELECT revision FROM log WHERE at <= $1 ORDER BY revision DESC LIMIT 1");
+    let latest: Option<i64> = query.bind(time).fetch_optional(db).await?;
+    Ok(latest.unwrap_or_default().cast_unsigned())
 }
 
 /// The hash of a revision; empty for revision 0.

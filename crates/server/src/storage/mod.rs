@@ -7,6 +7,7 @@ pub mod bodies;
 pub mod checkpoints;
 pub mod credentials;
 pub mod log;
+pub mod tokens;
 
 use std::fs::OpenOptions;
 use std::io;

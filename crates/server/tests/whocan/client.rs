@@ -21,6 +21,18 @@ pub fn at(path: &str) -> String {
     format!("/elements/{}", encoded.replace('+', "%20"))
 }
 
+/// Each operation of the OpenAPI document as a request such as `GET /elements/1`, in order.
+pub fn every_request(document: &Value) -> Vec<String> {
+    let mut requests = Vec::new();
+    for (template, item) in document["paths"].as_object().unwrap() {
+        let steps = template.trim_start_matches("/api/v1").split('/');
+        let route = Vec::from_iter(steps.map(|step| if step.starts_with('{') { "1" } else { step })).join("/");
+        requests.extend(item.as_object().unwrap().keys().map(|method| format!("{} {route}", method.to_uppercase())));
+    }
+    requests.sort();
+    requests
+}
+
 #[derive(Clone)]
 pub struct Client {
     http: reqwest::Client,
@@ -120,7 +132,8 @@ impl Client {
     /// A request such as `PUT /settings`, whose answer must be one that the OpenAPI document allows.
     pub async fn raw(&self, request: &str, media_type: &str, body: impl Into<Vec<u8>>) -> Reply {
         let (method, route) = request.split_once(' ').unwrap();
-        let path = format!("/api/v1{route}");
+        let is_authzen = route.starts_with("/access/v1/") || route.starts_with("/.well-known/");
+        let path = if is_authzen { route.to_owned() } else { format!("/api/v1{route}") };
         let reply = self.with("content-type", media_type).fetch(method, &path, body.into()).await;
         let steps: Vec<&str> = path.split('?').next().unwrap().split('/').collect();
         let fits = |template: &str| {

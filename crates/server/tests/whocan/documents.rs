@@ -72,7 +72,7 @@ async fn a_body_of_the_largest_size_comes_back_whole() {
 pub async fn status_before_the_body(site: &Site, user: &str, request: &str, length: u64) -> String {
     let (method, route) = request.split_once(' ').unwrap();
     let headers = format!(
-        "authorization: Bearer {}\r\ncontent-type: application/json\r\ncontent-length: {length}",
+        "authorization: Bearer {}\r\ncontent-type: application/json\r\nexpect: 100-continue\r\ncontent-length: {length}",
         site.token(user)
     );
     let mut socket = TcpStream::connect(site.url.trim_start_matches("http://")).await.unwrap();

@@ -73,12 +73,12 @@ async fn every_reference_in_the_openapi_document_resolves() {
 #[tokio::test]
 async fn the_manual_lists_every_route() {
     let site = Site::office();
-    let manual = include_str!("../../../../docs/api.md");
+    let manual = concat!(include_str!("../../../../docs/api.md"), include_str!("../../../../docs/applications.md"));
     for (path, item) in site.anonymous().openapi().await["paths"].as_object().unwrap() {
         let route = format!(" {}`", path.trim_start_matches("/api/v1"));
         for method in item.as_object().unwrap().keys().map(|method| method.to_uppercase()) {
             let lists = |line: &str| line.split_once(&route).is_some_and(|(before, _)| before.contains(&method));
-            assert!(manual.lines().any(lists), "docs/api.md lacks {method}{route}");
+            assert!(manual.lines().any(lists), "the manual lacks {method}{route}");
         }
     }
 }

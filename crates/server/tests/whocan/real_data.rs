@@ -1,6 +1,6 @@
 //! The answers on public data, against those of independent implementations.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::io::{BufRead, BufReader};
 use std::path::Path;
 use std::process::{Command, Stdio};
@@ -60,4 +60,38 @@ fn the_report_on_kubernetes_has_the_expected_counts() {
         );
     }
     assert_eq!(counts, BTreeMap::new());
+}
+
+#[test]
+fn the_hp_labs_table_grants_read_for_each_row_and_nothing_else() {
+    let Some(table) = data("hp-americas-small.csv") else { return };
+    let site = Site::empty();
+    site.run(&["import", &table]).error();
+    site.run(&["import", &table, "--create-principals"]).ok();
+    let (table, report) = (std::fs::read_to_string(table).unwrap(), site.run(&["report", "--format", "csv"]).ok());
+    let as_reported = |row: &str| {
+        let cells: Vec<_> = row.split(',').collect();
+        format!("{},{},{},READ", cells[2].trim_start_matches("user:"), cells[1], cells[0])
+    };
+    let expected: BTreeSet<_> = table.lines().skip(1).map(as_reported).collect();
+    assert_eq!((expected.len(), report.lines().count()), (105_205, 105_206));
+    assert!(report.lines().skip(1).all(|row| expected.contains(row)));
+    let distinct = |column| BTreeSet::from_iter(report.lines().skip(1).map(|row| row.split(',').nth(column))).len();
+    assert_eq!((distinct(0), distinct(2)), (3477, 1587));
+}
+
+#[test]
+fn planet_express_has_seven_users_in_two_groups_by_database_and_by_server() {
+    let Some(ldif) = data("planetexpress.ldif") else { return };
+    let (direct, mut served) = (Site::empty(), Site::empty());
+    direct.run(&["import", &ldif]).ok();
+    served.start(&[]);
+    served.run_remotely(&served.token("admin"), &["import", &ldif]).ok();
+    for site in [direct, served] {
+        let bundle: serde_json::Value = serde_json::from_str(&site.run(&["export"]).ok()).unwrap();
+        assert_eq!(bundle["users"].as_array().unwrap().iter().filter(|user| user["id"] != "admin").count(), 7);
+        let groups = bundle["groups"].as_array().unwrap().iter();
+        let sizes = groups.map(|group| (group["id"].as_str().unwrap(), group["members"].as_array().unwrap().len()));
+        assert_eq!(Vec::from_iter(sizes), [("admin_staff", 2), ("ship_crew", 3)]);
+    }
 }

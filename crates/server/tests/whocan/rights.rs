@@ -69,6 +69,8 @@ fn on_content() -> Vec<Operation> {
         ),
         bare(&[(Write, INNER), (Write, FOLDER), (Write, DEEP)], "DELETE @"),
         bare(&[(Write, DESCRIPTOR), (Write, STYLE)], "DELETE @"),
+        bare(&[(Protect, FOLDER), (Protect, TARGET)], "GET /compare/elements?first=/A&second=/B"),
+        bare(&[(Protect, FOLDER)], "GET /report?element=/A"),
     ];
     for acls in ["source", "target"] {
         let needs = [(Read, INNER), (Read, DEEP), (Write, TARGET)];
@@ -109,13 +111,32 @@ fn on_administration() -> Vec<Operation> {
     let (read, write, protect) = (&[(Read, ADMIN)], &[(Write, ADMIN)], &[(Protect, ADMIN)]);
     let as_administrator = |request: &str| bare(read, &request.replace('#', &at(DEEP))).or(Permissions::ALL);
     let grant = json!({"allow": {"principal": "user:bob", "permissions": ["READ"]}});
+    let guardrail = json!({"rule": "never", "principal": "user:bob", "permissions": ["READ"], "under": FOLDER});
     let mut all = vec![
         as_administrator("PUT #/restrictions/READ"),
         as_administrator("DELETE #/restrictions/PUBLISH"),
         as_administrator("DELETE #/check-out"),
         as_administrator("GET /log"),
         as_administrator("GET /users/bob/access"),
+        as_administrator("GET /history"),
+        as_administrator("GET /history/1"),
+        as_administrator("GET /since?user=bob&permission=READ&element=/A"),
+        as_administrator("GET /check?user=bob&permission=READ&element=/A&as_of=1"),
+        as_administrator("GET /compare/people?first=ada&second=bob"),
+        as_administrator("GET /compare/moments?from=1"),
+        as_administrator("GET /compare/moments/bob?from=1"),
+        as_administrator("GET /proposals/same-access?to=bob&like=ada"),
+        as_administrator("GET /elements/1/map"),
+        as_administrator("GET /findings"),
+        as_administrator("GET /guardrails"),
+        as_administrator("GET /report"),
         bare(read, "GET /export"),
+        bare(read, "GET /export?format=memberships"),
+        operation(write, "POST /files/read", json!({"format": "whocan/1"})),
+        operation(write, "POST /findings/accept", json!({"cause": "nobody-can-read", "elements": [FOLDER]})),
+        operation(protect, "PUT /guardrails/New", guardrail),
+        bare(protect, "GET /service-tokens"),
+        operation(protect, "POST /service-tokens", json!({"name": "new"})),
         operation(write, "POST /users", json!({"id": "new"})),
         operation(write, "PATCH /users/bob", json!({"active": false})),
         bare(write, "DELETE /users/bob"),

@@ -1,6 +1,7 @@
 //! Nothing that is hidden from a user is in any byte sent to them.
 
 use serde_json::{Value, json};
+use whocan_core::Kind;
 use whocan_core::wire::FeedMessage;
 
 use crate::client::{Client, Reply, at};
@@ -77,6 +78,19 @@ async fn probe(eve: &Client, marks: &[&str]) -> usize {
         for user in ["eve", "ada"] {
             search("check", eve.get(&format!("/check?user={user}&permission=READ&element={id}")).await);
         }
+        for route in [
+            "/report?element=#",
+            "/report?user=eve&element=#&format=json",
+            "/compare/elements?first=/Open&second=#",
+            "/proposals/same-acl?to=/Open&like=#",
+            "/proposals/flips?user=eve&permission=READ&element=#",
+            "/since?user=eve&permission=READ&element=#",
+            "/check?user=eve&permission=READ&element=#&as_of=2",
+            "/history/#",
+            "/history/#/undo",
+        ] {
+            search(route, eve.get(&route.replace('#', &id.to_string())).await);
+        }
         for action in [
             json!({"delete": {"element": id}}),
             json!({"rename": {"element": id, "name": "other"}}),
@@ -89,6 +103,19 @@ async fn probe(eve: &Client, marks: &[&str]) -> usize {
             search(&action.to_string(), eve.send("POST /changes/preview", json!({"actions": [action]})).await);
         }
     }
+    for kind in Kind::ALL {
+        for user in ["eve", "ada"] {
+            let items = Vec::from_iter((0..20).map(|id| json!({"resource": {"type": kind, "id": id}})));
+            let question = json!({
+                "subject": {"type": "user", "id": user}, "action": {"name": "read"},
+                "resource": {"type": kind, "id": "/"}, "context": {"explain": true}, "evaluations": items,
+            });
+            for endpoint in ["evaluations", "search/resource"] {
+                search(endpoint, eve.send(&format!("POST /access/v1/{endpoint}"), question.clone()).await);
+            }
+        }
+    }
+    search("her report", eve.get("/report?user=eve").await);
     for route in ["/users/ada", "/users/ada/access", "/principals/user:eve/entries", "/elements/%2Fclasified-parent"] {
         search(route, eve.get(route).await);
     }
@@ -188,8 +215,15 @@ async fn a_reason_does_not_quote_an_acl_that_the_caller_may_not_view() {
 async fn an_ordinary_user_cannot_learn_who_exists() {
     let site = Site::office();
     let bob = site.as_user("bob");
-    for route in ["/users/#", "/users/#/access", "/users/#/credentials", "/check?user=#&permission=READ&element=/News"]
-    {
+    for route in [
+        "/users/#",
+        "/users/#/access",
+        "/users/#/credentials",
+        "/check?user=#&permission=READ&element=/News",
+        "/report?user=#",
+        "/compare/people?first=bob&second=#",
+        "/proposals/flips?user=#&permission=READ&element=/News",
+    ] {
         let real = bob.get(&route.replace('#', "mia")).await.problem(403);
         assert_eq!(real, bob.get(&route.replace('#', "mio")).await.problem(403));
     }

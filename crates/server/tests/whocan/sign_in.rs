@@ -76,20 +76,18 @@ async fn a_request_without_a_session_reads_and_changes_nothing() {
         site.anonymous().with("authorization", &format!("Bearer {}", site.link("ada"))),
     ];
     let mut open = Vec::new();
-    for (template, item) in strangers[0].openapi().await["paths"].as_object().unwrap() {
-        let steps = template.split('/').skip(3).map(|step| if step.starts_with('{') { "1" } else { step });
-        let route = steps.collect::<Vec<_>>().join("/");
-        for method in item.as_object().unwrap().keys() {
-            let request = format!("{} /{route}", method.to_uppercase());
-            for stranger in &strangers {
-                let reply = stranger.send(&request, json!({"actions": [allow("user:bob", "READ", "/Board")]})).await;
-                open.extend((reply.status != 401).then(|| request.clone()));
-            }
+    for request in crate::client::every_request(strangers[0].openapi().await) {
+        for stranger in &strangers {
+            let reply = stranger.send(&request, json!({"actions": [allow("user:bob", "READ", "/Board")]})).await;
+            open.extend((reply.status != 401).then(|| request.clone()));
         }
     }
-    open.sort();
     open.dedup();
-    assert_eq!(open, ["DELETE /session", "GET /session", "POST /links/inspect", "POST /links/redeem", "POST /session"]);
+    let metadata = "GET /.well-known/authzen-configuration";
+    assert_eq!(
+        open,
+        ["DELETE /session", metadata, "GET /session", "POST /links/inspect", "POST /links/redeem", "POST /session"]
+    );
     for stranger in &strangers {
         assert_eq!(stranger.get("/session").await.text(), "null");
         assert_eq!(stranger.feed(0).await.err(), Some(401));

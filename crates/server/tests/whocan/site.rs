@@ -41,7 +41,7 @@ pub fn allow(principal: &str, permission: &str, top: &str) -> Value {
 }
 
 /// How a command ended.
-#[derive(Debug)]
+#[derive(Debug, PartialEq)]
 pub struct Ran {
     pub status: i32,
     pub stdout: String,
@@ -65,7 +65,12 @@ impl Ran {
 }
 
 pub fn whocan(arguments: &[&str]) -> Ran {
-    let output = Command::new(env!("CARGO_BIN_EXE_whocan")).args(arguments).output().unwrap();
+    whocan_with_token("", arguments)
+}
+
+pub fn whocan_with_token(token: &str, arguments: &[&str]) -> Ran {
+    let output =
+        Command::new(env!("CARGO_BIN_EXE_whocan")).env("WHOCAN_TOKEN", token).args(arguments).output().unwrap();
     let text = |bytes| String::from_utf8(bytes).unwrap();
     Ran { status: output.status.code().unwrap(), stdout: text(output.stdout), stderr: text(output.stderr) }
 }
@@ -120,6 +125,11 @@ impl Site {
         whocan(&[arguments, &["--database", &self.path("whocan.db")]].concat())
     }
 
+    /// Runs a command on the server.
+    pub fn run_remotely(&self, token: &str, arguments: &[&str]) -> Ran {
+        whocan_with_token(token, &[arguments, &["--server", &self.url]].concat())
+    }
+
     pub fn import(&self, bundle: &Value, flags: &[&str]) -> Ran {
         self.run(&[&["import", &self.file("bundle.json", bundle.to_string())], flags].concat())
     }
@@ -165,6 +175,10 @@ impl Site {
         self.run(&["token", "create", user]).ok().trim().to_owned()
     }
 
+    pub fn service_token(&self) -> String {
+        self.run(&["token", "create", "intranet", "--service"]).ok().trim().to_owned()
+    }
+
     /// The secret of a new one-time link.
     pub fn link(&self, user: &str) -> String {
         secret_in(&self.run(&["link", user]).ok())
@@ -177,6 +191,11 @@ impl Site {
     /// A client with a new token of the user's.
     pub fn as_user(&self, user: &str) -> Client {
         self.anonymous().with("authorization", &format!("Bearer {}", self.token(user)))
+    }
+
+    /// A client with a new service token.
+    pub fn as_service(&self) -> Client {
+        self.anonymous().with("authorization", &format!("Bearer {}", self.service_token()))
     }
 
     /// A client with a session of the user's, whose password is now [`crate::client::PASSWORD`].

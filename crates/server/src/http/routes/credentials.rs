@@ -1,4 +1,5 @@
-//! Managing passwords, tokens and one-time links: one's own, or with PROTECT on `content-admin`, anyone's.
+//! Managing passwords, tokens and one-time links: one's own, or with PROTECT on `content-admin`, anyone's and
+//! every service's.
 
 use axum::extract::State;
 use axum::http::{HeaderMap, StatusCode};
@@ -12,8 +13,9 @@ use super::Routes;
 use crate::failure::Result;
 use crate::http::caller::Caller;
 use crate::http::extract::{Json, Path};
+use crate::http::paging::{Page, Paged, Window};
 use crate::http::{App, origin};
-use crate::storage::credentials::TokenSummary;
+use crate::storage::tokens::{Holder, TokenSummary};
 
 pub fn routes() -> Routes {
     Routes::new()
@@ -22,6 +24,8 @@ pub fn routes() -> Routes {
         .routes(routes!(get_credentials))
         .routes(routes!(create_token))
         .routes(routes!(revoke_token))
+        .routes(routes!(list_service_tokens, create_service_token))
+        .routes(routes!(revoke_service_token))
 }
 
 #[derive(Deserialize, ToSchema)]
@@ -95,7 +99,7 @@ async fn get_credentials(
 ) -> Result<Json<Credentials>> {
     let user = owner(&caller, &user)?;
     let has_password = app.accounts.has_password(user).await?;
-    Ok(Json(Credentials { has_password, tokens: app.accounts.tokens(user).await? }))
+    Ok(Json(Credentials { has_password, tokens: app.accounts.tokens(Holder::User(user)).await? }))
 }
 
 /// Makes a token that acts as the user.
@@ -107,7 +111,11 @@ async fn create_token(
     Path(user): Path<String>,
     Json(form): Json<NewToken>,
 ) -> Result<Json<IssuedToken>> {
-    let (id, token) = app.accounts.create_token(owner(&caller, &user)?, &form.name).await?;
+    issue(&app, Holder::User(owner(&caller, &user)?), form).await
+}
+
+async fn issue(app: &App, holder: Holder, form: NewToken) -> Result<Json<IssuedToken>> {
+    let (id, token) = app.accounts.create_token(holder, &form.name).await?;
     Ok(Json(IssuedToken { id, token: token.reveal().to_owned() }))
 }
 
@@ -119,8 +127,43 @@ async fn revoke_token(
     caller: Caller,
     Path((user, token)): Path<(String, i64)>,
 ) -> Result<StatusCode> {
-    app.accounts.revoke_token(owner(&caller, &user)?, token).await?;
+    app.accounts.revoke_token(Holder::User(owner(&caller, &user)?), token).await?;
     Ok(StatusCode::NO_CONTENT)
+}
+
+/// The service tokens, oldest first. Needs PROTECT on `content-admin`.
+#[utoipa::path(get, path = "/service-tokens", tag = "credentials", params(Window),
+    responses((status = 200, body = Page<TokenSummary>)))]
+async fn list_service_tokens(
+    State(app): State<App>,
+    caller: Caller,
+    Paged(window, _): Paged,
+) -> Result<Json<Page<TokenSummary>>> {
+    Ok(Json(window.page(app.accounts.tokens(services(&caller)?).await?, |token| token)))
+}
+
+/// Makes a token that may ask about anyone, and can change or export nothing. Needs PROTECT on `content-admin`.
+#[utoipa::path(post, path = "/service-tokens", tag = "credentials", request_body = NewToken,
+    responses((status = 200, body = IssuedToken)))]
+async fn create_service_token(
+    State(app): State<App>,
+    caller: Caller,
+    Json(form): Json<NewToken>,
+) -> Result<Json<IssuedToken>> {
+    issue(&app, services(&caller)?, form).await
+}
+
+/// Ends a service token. Needs PROTECT on `content-admin`.
+#[utoipa::path(delete, path = "/service-tokens/{token}", tag = "credentials",
+    params(("token" = i64, Path, description = "The token's id.")), responses((status = 204)))]
+async fn revoke_service_token(State(app): State<App>, caller: Caller, Path(token): Path<i64>) -> Result<StatusCode> {
+    app.accounts.revoke_token(services(&caller)?, token).await?;
+    Ok(StatusCode::NO_CONTENT)
+}
+
+/// The holder of every service token, if the caller may manage those.
+fn services(caller: &Caller) -> Result<Holder, Error> {
+    caller.sight().require(Protect, ElementId::CONTENT_ADMIN).map(|()| Holder::Service)
 }
 
 /// The user with this id, if that is the caller or the caller may manage anyone's credentials.

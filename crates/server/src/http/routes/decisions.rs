@@ -1,24 +1,30 @@
-//! Who may do what. Anyone may ask about themselves; asking about others needs PROTECT on the element.
+//! Who may do what. Anyone may ask about themselves; asking about others needs PROTECT on the element, or a
+//! service token.
 
+use axum::extract::State;
 use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 use utoipa_axum::routes;
-use whocan_core::{ElementId, ElementRef, ErrorKind, Permission, Permissions, Reason};
+use whocan_core::{ElementId, ElementRef, Error, ErrorKind, Permission, Permissions, UserId};
 
 use super::Routes;
 use super::elements::Element;
 use super::users::Named;
+use crate::answers::Answer;
 use crate::failure::Result;
+use crate::http::App;
+use crate::http::asker::Asker;
 use crate::http::caller::Caller;
 use crate::http::extract::{Json, Path, Query};
 use crate::http::paging::{Page, Paged, Window};
+use crate::ledger::Moment;
+
+pub fn questions() -> Routes {
+    Routes::new().routes(routes!(check)).routes(routes!(filter_accessible)).routes(routes!(who_can))
+}
 
 pub fn routes() -> Routes {
-    Routes::new()
-        .routes(routes!(check))
-        .routes(routes!(filter_accessible))
-        .routes(routes!(who_can))
-        .routes(routes!(list_access))
+    Routes::new().routes(routes!(list_access))
 }
 
 #[derive(Deserialize, IntoParams)]
@@ -31,15 +37,29 @@ struct Question {
     /// An element's id, its path, or `kind:/path`.
     #[param(value_type = String)]
     element: ElementRef,
+    /// A revision or an RFC 3339 time, in place of the present. For administrators.
+    #[param(value_type = Option<String>, example = "1")]
+    as_of: Option<Moment>,
 }
 
-#[derive(Serialize, ToSchema)]
-struct Answer {
-    allowed: bool,
-    /// The rule that answered, such as `group-deny`; `null` unless the caller may view the element's ACL.
-    reason: Option<&'static str>,
-    /// The reason as a sentence; `null` unless the caller may view the ACL that it speaks of.
-    explanation: Option<String>,
+/// A decision about a user who exists.
+#[derive(Deserialize, IntoParams)]
+#[serde(deny_unknown_fields)]
+#[into_params(parameter_in = Query)]
+pub struct Decision {
+    /// A user's id.
+    user: String,
+    pub permission: Permission,
+    /// An element's id, its path, or `kind:/path`.
+    #[param(value_type = String)]
+    element: ElementRef,
+}
+
+impl Decision {
+    /// Its user and its element, if the caller may know of them.
+    pub fn resolve(&self, caller: &Caller) -> Result<(UserId, ElementId), Error> {
+        Ok((caller.visible_user(&self.user)?, caller.sight().resolve(&self.element)?))
+    }
 }
 
 #[derive(Deserialize, ToSchema)]
@@ -62,6 +82,9 @@ struct Accessible {
 #[into_params(parameter_in = Query)]
 struct Wanted {
     permission: Permission,
+    /// A revision or an RFC 3339 time, in place of the present. For administrators.
+    #[param(value_type = Option<String>, example = "1")]
+    as_of: Option<Moment>,
 }
 
 #[derive(Deserialize, IntoParams)]
@@ -82,29 +105,20 @@ struct Access {
 /// Whether a user holds a permission on an element, and why.
 #[utoipa::path(get, path = "/check", tag = "decisions", params(Question),
     responses((status = 200, body = Answer), (status = 403), (status = 404)))]
-async fn check(caller: Caller, Query(question): Query<Question>) -> Result<Json<Answer>> {
-    let (repository, sight) = (caller.repository(), caller.sight());
-    let (user, element) = (repository.directory().find_user(&question.user), sight.resolve(&question.element)?);
-    sight.require_inspect(user, element)?;
-    let decision = repository.decide(user, question.permission, element);
-    // A reason quotes an ACL, so it is told only to someone who could read it there.
-    let shows = |element| sight.acl(element).is_ok();
-    let quoted =
-        if matches!(decision.reason, Reason::Administrator { .. }) { ElementId::CONTENT_ADMIN } else { element };
-    Ok(Json(Answer {
-        allowed: decision.is_allowed(),
-        reason: shows(element).then(|| decision.reason.code()),
-        explanation: shows(quoted).then(|| decision.explain(repository.directory())),
-    }))
+async fn check(State(app): State<App>, asker: Asker, Query(question): Query<Question>) -> Result<Json<Answer>> {
+    let asker = asker.at(&app, question.as_of).await?;
+    let (repository, element) = (asker.repository(), asker.sight().resolve(&question.element)?);
+    let user = repository.directory().find_user(&question.user);
+    Ok(Json(Answer::new(repository, asker.actor, user, question.permission, element)?))
 }
 
 /// Of a list of elements, those on which a user holds a permission. One that is missing or hidden is left out.
 #[utoipa::path(post, path = "/accessible", tag = "decisions", request_body = Candidates,
     responses((status = 200, body = Accessible)))]
-async fn filter_accessible(caller: Caller, Json(candidates): Json<Candidates>) -> Result<Json<Accessible>> {
-    caller
-        .answer(move |caller| {
-            let (repository, sight) = (caller.repository(), caller.sight());
+async fn filter_accessible(asker: Asker, Json(candidates): Json<Candidates>) -> Result<Json<Accessible>> {
+    asker
+        .answer(move |asker| {
+            let (repository, sight) = (asker.repository(), asker.sight());
             let user = repository.directory().find_user(&candidates.user);
             let mut elements = Vec::new();
             for (index, reference) in candidates.elements.into_iter().enumerate() {
@@ -126,13 +140,15 @@ async fn filter_accessible(caller: Caller, Json(candidates): Json<Candidates>) -
 #[utoipa::path(get, path = "/elements/{element}/who-can", tag = "decisions",
     params(("element" = String, Path), Wanted, Window), responses((status = 200, body = Page<Named>), (status = 403)))]
 async fn who_can(
-    caller: Caller,
+    State(app): State<App>,
+    asker: Asker,
     Path(element): Path<ElementRef>,
-    Paged(window, Wanted { permission }): Paged<Wanted>,
+    Paged(window, Wanted { permission, as_of }): Paged<Wanted>,
 ) -> Result<Json<Page<Named>>> {
-    caller
-        .answer(move |caller| {
-            let (repository, sight) = (caller.repository(), caller.sight());
+    let asker = asker.at(&app, as_of).await?;
+    asker
+        .answer(move |asker| {
+            let (repository, sight) = (asker.repository(), asker.sight());
             let element = sight.resolve(&element)?;
             sight.require_inspect(None, element)?;
             Ok(window.page(repository.who_can(permission, element), |user| Named::of(repository.directory(), user)))

@@ -134,7 +134,7 @@ impl Feed {
 
     /// What the console has not been told yet.
     async fn news(&mut self) -> Result<Vec<FeedMessage>> {
-        let Some((user, head)) = self.app.accounts.identify(&self.credential).await? else {
+        let Some((user, head)) = self.app.accounts.identify_user(&self.credential).await? else {
             return Ok(vec![FeedMessage::SignedOut]);
         };
         if self.copy.is_some() && head.revision == self.revision {

@@ -3,14 +3,19 @@
 mod acls;
 mod catalog;
 mod changes;
+mod comparisons;
 mod credentials;
 mod decisions;
 mod documents;
+mod downloads;
 mod elements;
 mod feed;
 mod groups;
+mod history;
+mod map;
 mod metadata;
-mod preview;
+mod proposals;
+mod safeguards;
 mod session;
 mod transfer;
 mod users;
@@ -19,27 +24,37 @@ use utoipa_axum::router::OpenApiRouter;
 
 use super::App;
 
-type Routes = OpenApiRouter<App>;
+pub type Routes = OpenApiRouter<App>;
 
 /// The routes by which someone signs in. They alone need no credential.
 pub fn public() -> Routes {
     session::routes()
 }
 
-/// The routes that need a signed-in caller.
+/// The routes that a service may use, as well as a user.
+pub fn questions() -> Routes {
+    decisions::questions()
+}
+
+/// The routes that need a signed-in user.
 pub fn private() -> Routes {
     let families = [
         acls::routes(),
         catalog::routes(),
         changes::routes(),
+        comparisons::routes(),
         credentials::routes(),
         decisions::routes(),
         documents::routes(),
+        downloads::routes(),
         elements::routes(),
         feed::routes(),
         groups::routes(),
+        history::routes(),
+        map::routes(),
         metadata::routes(),
-        preview::routes(),
+        proposals::routes(),
+        safeguards::routes(),
         transfer::routes(),
         users::routes(),
     ];

@@ -1,33 +1,39 @@
-//! The whole repository, in and out: bundles, and the console's snapshot.
+//! Files that come in, and the console's snapshot.
 
-use std::convert::Infallible;
 use std::sync::Arc;
 
-use axum::body::Body;
-use axum::http::header::{CONTENT_DISPOSITION, CONTENT_TYPE};
+use axum::extract::Request;
 use axum::response::IntoResponse;
 use serde::Deserialize;
-use tokio::sync::mpsc;
 use utoipa::IntoParams;
 use utoipa_axum::routes;
-use whocan_core::Permission::Read;
+use whocan_core::Permission::Write;
 use whocan_core::wire::{ChangeRequest, Receipt};
 use whocan_core::{Action, Bundle, ElementId};
+use whocan_files::{Import, ReadOptions};
 
 use super::Routes;
-use crate::failure::{Result, blocking};
+use crate::failure::{Failure, Result, blocking};
+use crate::http::MAX_UPLOADED_FILE_BYTES;
 use crate::http::caller::Caller;
 use crate::http::committer::{Committed, Committer};
-use crate::http::extract::{Json, Query};
+use crate::http::extract::{Json, Query, read_body};
 
 /// The size of a snapshot before compression, by which the console shows its progress.
 const LENGTH_HEADER: &str = "whocan-length";
 
-/// About how much of an export is sent at a time.
-const CHUNK_BYTES: usize = 64 << 10;
-
 pub fn routes() -> Routes {
-    Routes::new().routes(routes!(get_snapshot)).routes(routes!(export)).routes(routes!(import))
+    Routes::new().routes(routes!(get_snapshot)).routes(routes!(read_file)).routes(routes!(import))
+}
+
+#[derive(Deserialize, IntoParams)]
+#[serde(deny_unknown_fields)]
+#[into_params(parameter_in = Query)]
+struct FileOptions {
+    /// The file's name. Its content decides the format; this only chooses the complaint about content that fits none.
+    name: Option<String>,
+    /// Whether a principal that is named but does not exist is to be created, instead of being an error.
+    create_principals: Option<bool>,
 }
 
 #[derive(Deserialize, IntoParams)]
@@ -48,27 +54,27 @@ async fn get_snapshot(caller: Caller) -> Result<impl IntoResponse> {
     Ok(([(LENGTH_HEADER, snapshot.len())], snapshot))
 }
 
-/// The access model as a bundle. Needs READ on `content-admin`.
-#[utoipa::path(get, path = "/export", tag = "bundles", responses((status = 200, body = Bundle), (status = 403)))]
-async fn export(caller: Caller) -> Result<impl IntoResponse> {
-    caller.sight().require(Read, ElementId::CONTENT_ADMIN)?;
-    let (sender, mut receiver) = mpsc::channel::<Result<String, Infallible>>(4);
-    tokio::task::spawn_blocking(move || {
-        let mut chunk = String::new();
-        for piece in caller.repository().export() {
-            chunk.push_str(&piece);
-            if chunk.len() >= CHUNK_BYTES {
-                sender.blocking_send(Ok(std::mem::take(&mut chunk)))?;
-            }
-        }
-        sender.blocking_send(Ok(chunk))
-    });
-    let headers = [(CONTENT_TYPE, "application/json"), (CONTENT_DISPOSITION, "attachment; filename=\"whocan.json\"")];
-    Ok((headers, Body::from_stream(futures_util::stream::poll_fn(move |context| receiver.poll_recv(context)))))
+/// Reads a table, workbook, LDIF file or bundle of up to 512 MiB, and changes nothing. Needs WRITE on `content-admin`.
+///
+/// The answer's `bundle` is ready for an `import` action with the same `create_principals`.
+#[utoipa::path(post, path = "/files/read", tag = "files", params(FileOptions),
+    request_body(content_type = "application/octet-stream", description = "The file."),
+    responses((status = 200, body = Import), (status = 409)))]
+async fn read_file(caller: Caller, Query(options): Query<FileOptions>, request: Request) -> Result<impl IntoResponse> {
+    // The reader's problems name and suggest whatever is in the repository.
+    caller.sight().require(Write, ElementId::CONTENT_ADMIN)?;
+    let bytes = read_body(request, MAX_UPLOADED_FILE_BYTES).await?;
+    let reading = ReadOptions { create_principals: options.create_principals.unwrap_or_default() };
+    // The answer can be as large as the file, so it too is written away from the threads that answer requests.
+    blocking(move || {
+        let import = whocan_files::read(&bytes, options.name.as_deref(), caller.repository(), reading, |_| {});
+        import.map(|import| Json(import).into_response()).map_err(Failure::from)
+    })
+    .await
 }
 
 /// Brings the repository into line with a bundle, leaving alone what it does not name. Needs WRITE on `content-admin`.
-#[utoipa::path(post, path = "/import", tag = "bundles", params(ImportOptions), request_body = Bundle,
+#[utoipa::path(post, path = "/import", tag = "files", params(ImportOptions), request_body = Bundle,
     responses((status = 200, body = Receipt)))]
 async fn import(committer: Committer, Query(options): Query<ImportOptions>, Json(bundle): Json<Bundle>) -> Committed {
     let create_principals = options.create_principals.unwrap_or_default();

@@ -1,0 +1,79 @@
+//! What a change would do, in words and counts.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+use whocan_core::{Actor, Edit, ElementId, Impact, Permission, Plan, Revision, Skip, Tally};
+
+#[derive(Serialize, Deserialize, ToSchema)]
+pub struct Preview {
+    /// The revision that it was planned on. Commit with this as `base_revision` to get what is shown here.
+    revision: u64,
+    /// Whether anything would change.
+    pub changed: bool,
+    /// Each action in words.
+    pub steps: Vec<String>,
+    /// How many targets would be left as they are, by cause.
+    skipped: BTreeMap<Skip, usize>,
+    /// Input that would be stored in an equivalent form.
+    pub warnings: Vec<String>,
+    /// `null` unless the caller may inspect other people's access to every element whose access it changes.
+    pub impact: Option<ImpactCounts>,
+}
+
+impl Preview {
+    /// What `actor` is told of their plan, which was made on `revision`.
+    pub fn new(plan: &Plan, actor: Actor, revision: Revision) -> Self {
+        Self {
+            revision,
+            changed: !plan.edits().is_empty(),
+            steps: plan.steps().to_vec(),
+            skipped: plan.skipped().iter().map(|(&cause, elements)| (cause, elements.len())).collect(),
+            warnings: plan.warnings().to_vec(),
+            impact: may_inspect(plan, actor).then(|| ImpactCounts::from(&plan.impact())),
+        }
+    }
+}
+
+/// Counts of people are facts about other people's access, which an author who merely adds a document may not learn.
+fn may_inspect(plan: &Plan, actor: Actor) -> bool {
+    let (before, after) = (plan.before().sight(actor), plan.after().sight(actor));
+    let inspects = |&id: &ElementId| {
+        let sight = if plan.before().contains(id) { before } else { after };
+        sight.require_inspect(None, id).is_ok()
+    };
+    let policies = plan.edits().iter().filter(|edit| matches!(edit, Edit::Policy(..)));
+    before.is_administrator() || policies.flat_map(Edit::elements).all(inspects)
+}
+
+/// Who gains and loses what.
+#[derive(Serialize, Deserialize, ToSchema)]
+pub struct ImpactCounts {
+    /// One clause for each permission gained or lost.
+    pub description: Vec<String>,
+    /// By permission; one that nobody gains is left out.
+    gained: BTreeMap<String, Tally>,
+    /// By permission; one that nobody loses is left out.
+    lost: BTreeMap<String, Tally>,
+    /// How many users become administrators.
+    new_administrators: usize,
+    /// How many existing elements start to offer some permission to everyone.
+    opened_to_everyone: usize,
+}
+
+impl From<&Impact> for ImpactCounts {
+    fn from(impact: &Impact) -> Self {
+        let side = |tally: fn(&Impact, Permission) -> Tally| {
+            let all = Permission::ALL.into_iter().map(|permission| (permission.to_string(), tally(impact, permission)));
+            all.filter(|(_, tally)| tally.people > 0).collect()
+        };
+        Self {
+            description: impact.describe(),
+            gained: side(Impact::gained),
+            lost: side(Impact::lost),
+            new_administrators: impact.new_administrators().len(),
+            opened_to_everyone: impact.opened_to_everyone(),
+        }
+    }
+}

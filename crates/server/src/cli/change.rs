@@ -1,0 +1,141 @@
+//! What the commands that change the repository share: where the change goes, and how its outcome is told.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use anyhow::{Context as _, Result};
+use clap::Args;
+use reqwest::Url;
+use whocan_core::wire::{ChangeRequest, REVISION_HEADER, Receipt};
+use whocan_core::{Action, Actor, Revision};
+use whocan_files::{Import, ReadOptions};
+
+use super::Outcome;
+use super::output::{self, Format, spinner};
+use super::remote::{Remote, parse_url};
+use super::source::{Database, load, read_file};
+use crate::answers::Preview;
+use crate::http::MAX_UPLOADED_FILE_BYTES;
+use crate::ledger::{Change, Ledger};
+
+const NOTHING_TO_DO: &str = "Nothing to change";
+
+/// The source of a command that changes the repository.
+#[derive(Args)]
+#[group(required = true, multiple = false)]
+pub struct WriteSource {
+    /// The database; created if missing, and safe to use beside a running server
+    #[arg(long, value_name = "PATH")]
+    database: Option<String>,
+    /// A running server, on the authority of the token in WHOCAN_TOKEN
+    #[arg(long, value_name = "URL", value_parser = parse_url)]
+    server: Option<Url>,
+}
+
+impl WriteSource {
+    /// Does some work on the repository, and closes it whatever the outcome.
+    pub async fn with<T>(&self, work: impl AsyncFnOnce(Target) -> Result<T>) -> Result<T> {
+        if let Some(url) = &self.server {
+            return work(Target::Server(Remote::new(url)?)).await;
+        }
+        let database = Database { database: self.database.clone().context("give --database or --server")? };
+        database.with(async |ledger| work(Target::Database(ledger.clone())).await).await
+    }
+}
+
+/// An open [`WriteSource`].
+pub enum Target {
+    Database(Arc<Ledger>),
+    Server(Remote),
+}
+
+impl Target {
+    /// The newest revision.
+    pub async fn revision(&self) -> Result<Revision> {
+        match self {
+            Self::Database(ledger) => Ok(ledger.head().revision),
+            Self::Server(server) => {
+                let response = server.send(server.get("/settings")).await?;
+                let revision =
+                    response.headers().get(REVISION_HEADER).and_then(|value| value.to_str().ok()?.parse().ok());
+                revision.context("the server named no revision")
+            }
+        }
+    }
+
+    /// Reads a file, and checks it against the repository.
+    pub async fn read(&self, file: &Path, create_principals: bool) -> Result<Import> {
+        let server = match self {
+            Self::Database(ledger) => {
+                return read_file(file, &ledger.head().repository, ReadOptions { create_principals });
+            }
+            Self::Server(server) => server,
+        };
+        let bytes = load(file, MAX_UPLOADED_FILE_BYTES)?;
+        // A server that refuses a large body unread hangs up, and its reason can be lost with the connection.
+        let nothing = Action::Import { bundle: Arc::default(), create_principals };
+        self.preview(ChangeRequest { actions: vec![nothing], ..ChangeRequest::default() }).await?;
+        let _progress = spinner(format!("Sending and reading {}", file.display()));
+        let request = server.post("/files/read").query(&[("name", file.file_name().and_then(|name| name.to_str()))]);
+        let request = request.query(&[("create_principals", create_principals)]).body(bytes);
+        server.ask(request).await.with_context(|| file.display().to_string())
+    }
+
+    async fn preview(&self, request: ChangeRequest) -> Result<Preview> {
+        let _progress = spinner("Planning");
+        match self {
+            Self::Database(ledger) => {
+                let head = ledger.head();
+                let plan = ledger.preview(Change::new(Actor::Operator, request), head.clone()).await?;
+                Ok(Preview::new(&plan, Actor::Operator, head.revision))
+            }
+            Self::Server(server) => server.ask(server.post("/changes/preview").json(&request)).await,
+        }
+    }
+
+    async fn commit(&self, request: ChangeRequest) -> Result<Receipt> {
+        let _progress = spinner("Committing");
+        match self {
+            Self::Database(ledger) => {
+                let receipt = ledger.commit(Change::new(Actor::Operator, request)).await?;
+                ledger.checkpoint_if_due().await;
+                Ok(receipt)
+            }
+            Self::Server(server) => server.ask(server.post("/changes").json(&request)).await,
+        }
+    }
+}
+
+/// How a change is made and told.
+#[derive(Args)]
+pub struct Manner {
+    /// Print who would gain and lose access, and change nothing
+    #[arg(long)]
+    dry_run: bool,
+    /// Why, for the log
+    #[arg(long)]
+    reason: Option<String>,
+    /// The form of the output
+    #[arg(long, value_enum, default_value_t)]
+    format: Format,
+}
+
+impl Manner {
+    /// Commits or previews an action, prints the outcome, and ends the command.
+    pub async fn carry_out(self, target: &Target, action: Action, usual_reason: String) -> Outcome {
+        let reason = self.reason.unwrap_or(usual_reason);
+        let request = ChangeRequest { actions: vec![action], reason, ..ChangeRequest::default() };
+        let unless_idle = |changed, lines| if changed { lines } else { vec![NOTHING_TO_DO.to_owned()] };
+        if self.dry_run {
+            let preview = target.preview(request).await?;
+            let impact = preview.impact.iter().flat_map(|impact| &impact.description);
+            let lines = unless_idle(preview.changed, preview.steps.iter().chain(impact).cloned().collect());
+            output::warn(&preview.warnings);
+            return output::stream([self.format.render(&preview, lines)?]);
+        }
+        let receipt = target.commit(request).await?;
+        let lines = unless_idle(receipt.changed, vec![format!("Revision {}: {}", receipt.revision, receipt.summary)]);
+        output::warn(&receipt.warnings);
+        output::stream([self.format.render(&receipt, lines)?])
+    }
+}

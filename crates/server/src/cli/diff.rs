@@ -1,0 +1,48 @@
+//! `whocan diff`.
+
+use std::path::PathBuf;
+
+use clap::Args;
+use whocan_core::Difference;
+use whocan_files::{Destination, csv};
+
+use super::source::read_bundle;
+use super::{Outcome, output};
+use crate::answers::{ReportFormat, json_array};
+
+const COLUMNS: [&str; 5] = ["user", "kind", "path", "gained", "lost"];
+
+const EXAMPLES: &str = "Examples:
+  whocan diff yesterday.json today.json --format csv
+  git show HEAD:access.json > old.json && whocan diff old.json access.json";
+
+/// Print the effective access that differs between two bundles; exit 1 if any does
+#[derive(Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Diff {
+    /// The earlier bundle
+    old: PathBuf,
+    /// The later bundle
+    new: PathBuf,
+    /// The form of the output
+    #[arg(long, value_enum, default_value_t)]
+    format: ReportFormat,
+}
+
+impl Diff {
+    pub fn run(self) -> Outcome {
+        let (old, new) = (read_bundle(&self.old)?, read_bundle(&self.new)?);
+        let mut differences = old.access_differences(&new).peekable();
+        let are_alike = differences.peek().is_none();
+        match self.format {
+            ReportFormat::Csv => {
+                output::verdict(are_alike, csv(Destination::StandardOutput, &COLUMNS, differences.map(row)))
+            }
+            ReportFormat::Json => output::verdict(are_alike, json_array(differences)),
+        }
+    }
+}
+
+fn row(Difference { user, kind, path, gained, lost, .. }: Difference<'_>) -> [String; 5] {
+    [user.to_owned(), kind.to_string(), path, gained.to_string(), lost.to_string()]
+}

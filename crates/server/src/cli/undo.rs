@@ -1,0 +1,64 @@
+//! `whocan undo`.
+
+use anyhow::bail;
+use clap::{Args, ValueEnum};
+use whocan_core::{Action, Overlaps, Revision};
+
+use super::Outcome;
+use super::change::{Manner, Target, WriteSource};
+use crate::failure::Failure;
+
+const EXAMPLES: &str = "Examples:
+  whocan undo --database whocan.db --dry-run
+  whocan undo 42 --server https://whocan.example --overlaps keep --reason 'Ticket 1042'";
+
+/// Reverse a change with a new one
+#[derive(Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Undo {
+    /// The revision to reverse [default: the latest]
+    revision: Option<Revision>,
+    #[command(flatten)]
+    source: WriteSource,
+    /// What to do where a later edit changed the same thing [default: list them, and change nothing]
+    #[arg(long, value_enum)]
+    overlaps: Option<LaterEdits>,
+    #[command(flatten)]
+    manner: Manner,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum LaterEdits {
+    /// Keep the later edits, and undo the rest
+    Keep,
+    /// Overwrite the later edits
+    Overwrite,
+}
+
+impl Undo {
+    pub async fn run(self) -> Outcome {
+        let Self { revision, source, overlaps, manner } = self;
+        let overlaps = match overlaps {
+            None => Overlaps::Refuse,
+            Some(LaterEdits::Keep) => Overlaps::Keep,
+            Some(LaterEdits::Overwrite) => Overlaps::Overwrite,
+        };
+        let undo = async move |target: Target| {
+            let revision = match (revision, target.revision().await?) {
+                (None, 0) => bail!("there is no change to undo"),
+                (revision, latest) => revision.unwrap_or(latest),
+            };
+            manner.carry_out(&target, Action::Undo { revision, overlaps }, String::new()).await
+        };
+        source.with(undo).await.map_err(naming_the_flag)
+    }
+}
+
+/// The model's advice is to choose between keeping and overwriting. Here a flag does that.
+fn naming_the_flag(mut error: anyhow::Error) -> anyhow::Error {
+    let hint = error.downcast_mut::<Failure>().and_then(|failure| failure.0.hint.as_mut());
+    if let Some(hint) = hint.filter(|hint| hint.contains("overwrite")) {
+        hint.push_str(", with `--overlaps keep` or `--overlaps overwrite`");
+    }
+    error
+}

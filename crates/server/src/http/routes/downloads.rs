@@ -1,0 +1,121 @@
+//! Files that go out: the access model, and the report of who holds what.
+
+use axum::extract::State;
+use axum::response::IntoResponse;
+use serde::Deserialize;
+use utoipa::IntoParams;
+use utoipa_axum::routes;
+use whocan_core::Permission::Read;
+use whocan_core::{Bundle, ElementId, ElementRef, Error, UserId};
+use whocan_files::Destination;
+
+use super::Routes;
+use crate::answers::{ExportFormat, ReportFormat};
+use crate::failure::{Result, blocking};
+use crate::http::asker::Asker;
+use crate::http::caller::Caller;
+use crate::http::download::attachment;
+use crate::http::extract::Query;
+use crate::http::{App, OMISSIONS_HEADER};
+use crate::ledger::Moment;
+
+pub fn routes() -> Routes {
+    Routes::new().routes(routes!(export)).routes(routes!(report))
+}
+
+#[derive(Deserialize, IntoParams)]
+#[serde(deny_unknown_fields)]
+#[into_params(parameter_in = Query)]
+struct ExportOptions {
+    /// A bundle, which is the default; the ACL table; or the membership table.
+    #[param(inline)]
+    format: Option<ExportFormat>,
+    /// `false` writes a table for a program: with no byte-order mark, and no guard on digits.
+    spreadsheet: Option<bool>,
+    /// A revision or an RFC 3339 time, in place of the present.
+    #[param(value_type = Option<String>, example = "1")]
+    as_of: Option<Moment>,
+}
+
+#[derive(Deserialize, IntoParams)]
+#[serde(deny_unknown_fields)]
+#[into_params(parameter_in = Query)]
+struct ReportOptions {
+    /// Only the user with this id.
+    user: Option<String>,
+    /// Only this element.
+    #[param(value_type = Option<String>)]
+    element: Option<ElementRef>,
+    /// CSV is the default.
+    #[param(inline)]
+    format: Option<ReportFormat>,
+    /// `false` writes a table for a program: with no byte-order mark, and no guard on digits.
+    spreadsheet: Option<bool>,
+    /// A revision or an RFC 3339 time, in place of the present. For administrators.
+    #[param(value_type = Option<String>, example = "1")]
+    as_of: Option<Moment>,
+}
+
+fn destination(spreadsheet: Option<bool>) -> Destination {
+    if spreadsheet == Some(false) { Destination::StandardOutput } else { Destination::Download }
+}
+
+/// The access model, as a bundle or a table. Needs READ on `content-admin`.
+#[utoipa::path(get, path = "/export", tag = "files", params(ExportOptions), responses((status = 404),
+    (status = 200, content((Bundle = "application/json"), (String = "text/csv; charset=utf-8")),
+        headers(("whocan-omissions" = String, description = "What the tables cannot hold of this repository.")))))]
+async fn export(
+    State(app): State<App>,
+    caller: Caller,
+    asker: Asker,
+    Query(options): Query<ExportOptions>,
+) -> Result<impl IntoResponse> {
+    caller.sight().require(Read, ElementId::CONTENT_ADMIN)?;
+    let (format, destination) = (options.format.unwrap_or_default(), destination(options.spreadsheet));
+    let head = asker.at(&app, options.as_of).await?.head;
+    let (omissions, repository) =
+        blocking(move || Ok((format.omissions(&head.repository), head.repository.clone()))).await?;
+    let name = match format {
+        ExportFormat::Json => "whocan.json",
+        ExportFormat::Csv => "whocan-acls.csv",
+        ExportFormat::Memberships => "whocan-memberships.csv",
+    };
+    let file = attachment(name, repository, move |repository| format.write(destination, repository));
+    Ok((omissions.map(|omissions| [(OMISSIONS_HEADER, omissions)]), file))
+}
+
+/// A row of `user`, `kind`, `path` and `permissions` wherever a user holds something.
+///
+/// An administrator may ask for all of it. Anyone may ask for their own rows, and for those of an element on which they
+/// hold PROTECT.
+#[utoipa::path(get, path = "/report", tag = "files", params(ReportOptions), responses((status = 404),
+    (status = 200, content((Vec<Object> = "application/json"), (String = "text/csv; charset=utf-8")))))]
+async fn report(
+    State(app): State<App>,
+    asker: Asker,
+    Query(options): Query<ReportOptions>,
+) -> Result<impl IntoResponse> {
+    let (format, destination) = (options.format.unwrap_or_default(), destination(options.spreadsheet));
+    let asker = asker.at(&app, options.as_of).await?;
+    let (user, element) = scope(&asker, &options)?;
+    let visible = blocking(move || Ok(asker.sight().redacted())).await?;
+    let name = match format {
+        ReportFormat::Csv => "whocan-report.csv",
+        ReportFormat::Json => "whocan-report.json",
+    };
+    Ok(attachment(name, visible, move |visible| format.write(destination, visible, user, element)))
+}
+
+/// The right is checked before the user's id, so that a refusal does not say who exists.
+fn scope(asker: &Asker, options: &ReportOptions) -> Result<(Option<UserId>, Option<ElementId>), Error> {
+    let (directory, sight, id) = (asker.repository().directory(), asker.sight(), options.user.as_deref());
+    let element = options.element.as_ref().map(|element| sight.resolve(element)).transpose()?;
+    match (id.and_then(|id| directory.find_user(id)), element) {
+        (user, Some(element)) => sight.require_inspect(user, element)?,
+        (Some(user), None) if asker.actor == user.into() => {}
+        _ => sight
+            .require_administrator("report on other people everywhere")
+            .map_err(|error| error.with_hint("name yourself, or an element on which you hold PROTECT"))?,
+    }
+    Ok((id.map(|id| directory.resolve_user(id)).transpose()?, element))
+}

@@ -1,0 +1,146 @@
+//! Looking back through a log of any length, with only a stretch of it in memory at a time.
+
+use std::sync::Arc;
+
+use serde::{Deserialize, Deserializer};
+use whocan_core::wire::Byline;
+use whocan_core::wording::quote;
+use whocan_core::{
+    Commit, ElementId, Error, History, HistoryFilter, Permission, Repository, Revision, Since, Timestamp, UserId,
+};
+
+use super::{Head, Ledger};
+use crate::failure::{Failure, Result, blocking};
+use crate::storage::log;
+
+/// How many commits a stretch has.
+const STRETCH: u64 = 200;
+
+/// A point in the history. As text it is a revision, or an RFC 3339 time.
+#[derive(Clone, Copy)]
+pub enum Moment {
+    /// Just after this revision was committed.
+    Revision(Revision),
+    /// The revision that stood at this time.
+    Time(Timestamp),
+}
+
+impl<'de> Deserialize<'de> for Moment {
+    fn deserialize<D: Deserializer<'de>>(input: D) -> Result<Self, D::Error> {
+        let text = String::deserialize(input)?;
+        let time = |_| text.parse().map(|time: jiff::Timestamp| Self::Time(time.as_second()));
+        text.parse().map(Self::Revision).or_else(time).map_err(|_| {
+            let expected = "a revision nor a time such as 2026-03-01T09:00:00Z";
+            serde::de::Error::custom(format_args!("{} is neither {expected}", quote(&text)))
+        })
+    }
+}
+
+/// Some commits in a row, and the state after the last of them.
+struct Stretch {
+    end: Arc<Head>,
+    commits: Vec<Commit>,
+}
+
+impl Stretch {
+    fn history(&self) -> History<'_> {
+        History::new(&self.end.repository, self.end.revision, &self.commits)
+    }
+
+    /// The state before the first commit.
+    fn start(&self) -> Arc<Head> {
+        Arc::new(Head::new(self.history().earliest(), self.end.before(&self.commits)))
+    }
+}
+
+impl Ledger {
+    /// The commits that led to `end`, going back no further than `floor`.
+    async fn stretch(&self, end: Arc<Head>, floor: Revision) -> Result<Stretch> {
+        let after = end.revision.saturating_sub(STRETCH).max(floor);
+        let commits = self.commits(after, end.revision).await?;
+        if commits.len() as u64 != end.revision - after {
+            return Err(Failure::system(format_args!("the log has a gap after revision {after}")));
+        }
+        Ok(Stretch { end, commits })
+    }
+
+    /// The repository at a moment no later than `head`.
+    pub async fn as_of(&self, mut head: Arc<Head>, moment: Moment) -> Result<Arc<Head>> {
+        let revision = match moment {
+            Moment::Time(time) => log::latest_at(&mut *self.storage.read().await?, time).await?.min(head.revision),
+            Moment::Revision(revision) if revision <= head.revision => revision,
+            Moment::Revision(revision) => return Err(no_revision(revision, &head)),
+        };
+        while head.revision > revision {
+            let stretch = self.stretch(head, revision).await?;
+            head = blocking(move || Ok(stretch.start())).await?;
+        }
+        Ok(head)
+    }
+
+    /// One commit, and the state just after it.
+    pub async fn revision(&self, head: Arc<Head>, revision: Revision) -> Result<(Commit, Arc<Head>)> {
+        let commit = self.commits(revision.saturating_sub(1), revision.min(head.revision)).await?.pop();
+        let commit = commit.ok_or_else(|| no_revision(revision, &head))?;
+        Ok((commit, self.as_of(head, Moment::Revision(revision)).await?))
+    }
+
+    /// Up to `limit` of the commits no later than `through` that pass the filter, newest first.
+    pub async fn matching(
+        &self,
+        head: Arc<Head>,
+        filter: HistoryFilter,
+        through: Revision,
+        limit: usize,
+    ) -> Result<Vec<(Revision, Byline)>> {
+        // Rewinding is the costly part, and only a filter on a subtree reads the state.
+        let stateless = |revision| Arc::new(Head::new(revision, Repository::new()));
+        let through = through.min(head.revision);
+        let mut end =
+            if filter.subtree { self.as_of(head, Moment::Revision(through)).await? } else { stateless(through) };
+        let mut found = Vec::new();
+        while end.revision > 0 && found.len() < limit {
+            let (stretch, filter) = (self.stretch(end, 0).await?, filter.clone());
+            (found, end) = blocking(move || {
+                let (history, room) = (stretch.history(), limit - found.len());
+                found.extend(history.matching(&filter).take(room).map(|commit| (commit.revision, byline(commit))));
+                let goes_on = filter.subtree && found.len() < limit && history.earliest() > 0;
+                Ok((found, if goes_on { stretch.start() } else { stateless(history.earliest()) }))
+            })
+            .await?;
+        }
+        Ok(found)
+    }
+
+    /// The commit from which a decision has had the answer that it has on `head`.
+    pub async fn since(
+        &self,
+        mut head: Arc<Head>,
+        user: UserId,
+        permission: Permission,
+        element: ElementId,
+    ) -> Result<Since> {
+        loop {
+            let stretch = self.stretch(head, 0).await?;
+            let (since, earlier) = blocking(move || {
+                let since = stretch.history().since(user, permission, element);
+                let earlier = (since.byline.is_none() && since.revision > 0).then(|| stretch.start());
+                Ok((since, earlier))
+            })
+            .await?;
+            match earlier {
+                Some(earlier) => head = earlier,
+                None => return Ok(since),
+            }
+        }
+    }
+}
+
+/// A commit without its edits.
+pub fn byline(Commit { at, actor, reason, summary, .. }: &Commit) -> Byline {
+    Byline { at: *at, actor: actor.clone(), reason: reason.clone(), summary: summary.clone() }
+}
+
+fn no_revision(revision: Revision, head: &Head) -> Failure {
+    Error::not_found(format!("no revision {revision}")).with_hint(format!("the latest is {}", head.revision)).into()
+}

@@ -1,0 +1,103 @@
+//! API tokens, each of which acts as a user or belongs to a service.
+
+use serde::Serialize;
+use utoipa::ToSchema;
+use whocan_core::{Timestamp, UserId};
+
+use super::Connection;
+use crate::digest::Digest;
+use crate::failure::Result;
+
+/// Whose a credential is.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Holder {
+    User(UserId),
+    /// An application, which may ask about anyone and do nothing else.
+    Service,
+}
+
+impl Holder {
+    /// `None` for a service.
+    pub fn user(self) -> Option<UserId> {
+        match self {
+            Self::User(user) => Some(user),
+            Self::Service => None,
+        }
+    }
+
+    fn number(self) -> Option<i64> {
+        self.user().map(|user| user.0.into())
+    }
+}
+
+/// What may be shown of an API token.
+#[derive(Serialize, ToSchema)]
+pub struct TokenSummary {
+    pub id: i64,
+    /// What it is for.
+    pub name: String,
+    /// In Unix seconds.
+    pub created_at: i64,
+    /// In Unix seconds, to within a minute.
+    pub last_used_at: Option<i64>,
+}
+
+/// A token without its secret.
+pub struct StoredToken {
+    pub holder: Holder,
+    pub summary: TokenSummary,
+}
+
+type Row = (i64, Option<i64>, String, i64, Option<i64>);
+
+/// A number that no user can have gives no token at all, and never a service's.
+fn stored((id, number, name, created_at, last_used_at): Row) -> Option<StoredToken> {
+    let holder = match number {
+        Some(number) => Holder::User(UserId(number.try_into().ok()?)),
+        None => Holder::Service,
+    };
+    Some(StoredToken { holder, summary: TokenSummary { id, name, created_at, last_used_at } })
+}
+
+/// Adds a token, and returns its id.
+pub async fn add(db: &mut Connection, digest: &Digest, holder: Holder, name: &str, now: Timestamp) -> Result<i64> {
+    let sql = "INSERT INTO tokens (digest, user_number, name, created_at) VALUES ($1, $2, $3, $4) RETURNING id";
+    Ok(sqlx::query_scalar(sql).bind(&digest[..]).bind(holder.number()).bind(name).bind(now).fetch_one(db).await?)
+}
+
+/// The token with this digest.
+pub async fn find(db: &mut Connection, digest: &Digest) -> Result<Option<StoredToken>> {
+    let sql = "SELECT id, user_number, name, created_at, last_used_at FROM tokens WHERE digest = $1";
+    Ok(sqlx::query_as(sql).bind(&digest[..]).fetch_optional(db).await?.and_then(stored))
+}
+
+/// One holder's tokens, or everyone's, oldest first.
+pub async fn list(db: &mut Connection, holder: Option<Holder>) -> Result<Vec<StoredToken>> {
+    let query = match holder {
+        None => sqlx::query_as("SELECT id, user_number, name, created_at, last_used_at FROM tokens ORDER BY id"),
+        Some(holder) => {
+            let sql = "SELECT id, user_number, name, created_at, last_used_at FROM tokens
+                       WHERE user_number IS NOT DISTINCT FROM $1 ORDER BY id";
+            sqlx::query_as(sql).bind(holder.number())
+        }
+    };
+    Ok(query.fetch_all(db).await?.into_iter().filter_map(stored).collect())
+}
+
+/// Records a use of a token.
+pub async fn touch(db: &mut Connection, digest: &Digest, now: Timestamp) -> Result<()> {
+    let update = sqlx::query("UPDATE tokens SET last_used_at = $1 WHERE digest = $2");
+    update.bind(now).bind(&digest[..]).execute(db).await?;
+    Ok(())
+}
+
+/// Ends one of a holder's tokens, and says whether they had it.
+pub async fn remove(db: &mut Connection, holder: Holder, id: i64) -> Result<bool> {
+    let delete = sqlx::query("DELETE FROM tokens WHERE user_number IS NOT DISTINCT FROM $1 AND id = $2");
+    Ok(delete.bind(holder.number()).bind(id).execute(db).await?.rows_affected() > 0)
+}
+
+/// How many tokens have ever been ended.
+pub async fn revocations(db: &mut Connection) -> Result<i64> {
+    Ok(sqlx::query_scalar("SELECT revocations FROM repository").fetch_one(db).await?)
+}

@@ -1,0 +1,79 @@
+//! Files over HTTP: reading one for an import, exports and the report.
+
+use serde_json::json;
+
+use crate::documents::status_before_the_body;
+use crate::site::{Site, allow};
+
+const BYTES: &str = "application/octet-stream";
+
+#[tokio::test]
+async fn a_file_is_read_without_a_change_and_its_bundle_then_imports() {
+    let site = Site::office();
+    let ada = site.as_user("ada");
+    let table = "\u{feff}Group;Member\r\neditors;user:zoe\r\nedtiors;mia\r\n";
+    let refusal = ada.raw("POST /files/read?name=people.csv&create_principals=false", BYTES, table).await.problem(400);
+    assert!(refusal["detail"].as_str().unwrap().starts_with("line 2"), "{refusal}");
+    assert!(refusal["details"][0].as_str().unwrap().contains("did you mean `editors`?"), "{refusal}");
+
+    let table = table.replace("edtiors", "editors");
+    let read = ada.raw("POST /files/read?name=people.csv&create_principals=true", BYTES, table).await;
+    let import: whocan_files::Import = serde_json::from_value(read.ok()).unwrap();
+    assert_eq!((import.account.delimiter, import.account.counts.memberships, read.revision()), (Some(';'), 2, 1));
+    ada.change([json!({"import": {"bundle": import.bundle, "create_principals": true}})]).await.ok();
+    assert!(ada.allowed("zoe", "WRITE", "/News").await);
+}
+
+#[tokio::test]
+async fn only_someone_who_may_import_is_asked_for_a_large_body() {
+    let site = Site::office();
+    for (user, request, length, status) in [
+        ("mia", "POST /files/read", 10, "403"),
+        ("ada", "POST /files/read", 512 << 20, "100"),
+        ("ada", "POST /files/read", (512 << 20) + 1, "413"),
+        ("ada", "POST /changes", 128 << 20, "100"),
+        ("mia", "POST /changes", 128 << 20, "413"),
+    ] {
+        assert_eq!(status_before_the_body(&site, user, request, length).await, status, "{user} {request}");
+    }
+    let padded = format!("{{\"actions\": []}}{}", " ".repeat(17 << 20));
+    site.as_user("ada").raw("POST /changes", "application/json", padded).await.ok();
+}
+
+#[tokio::test]
+async fn a_download_is_an_attachment_that_a_spreadsheet_reads() {
+    let site = Site::office();
+    let ada = site.as_user("ada");
+    for (route, name, command) in [
+        ("/export?format=csv", "whocan-acls.csv", &["export", "--format", "csv"][..]),
+        ("/export?format=memberships", "whocan-memberships.csv", &["export", "--format", "memberships"]),
+        ("/report", "whocan-report.csv", &["report"]),
+    ] {
+        let reply = ada.get(route).await;
+        assert_eq!(reply.header("content-disposition"), format!("attachment; filename=\"{name}\""));
+        assert_eq!(reply.text(), format!("\u{feff}{}", site.run(command).ok()));
+    }
+    assert!(ada.get("/export?format=csv").await.header("whocan-omissions").contains("2 elements with an empty ACL"));
+    let bundle = ada.get("/export").await;
+    assert_eq!((bundle.text(), bundle.header("whocan-omissions")), (site.run(&["export"]).ok(), ""));
+    ada.get("/export?format=xml").await.problem(400);
+}
+
+#[tokio::test]
+async fn a_user_gets_their_own_rows_without_hidden_names_and_a_manager_those_of_their_element() {
+    let site = Site::office();
+    let (ada, cy, mia) = (site.as_user("ada"), site.as_user("cy"), site.as_user("mia"));
+    ada.change([allow("user:cy", "READ", "/Board/minutes.txt")]).await.ok();
+    assert_eq!(
+        cy.get("/report?user=CY&spreadsheet=false").await.text(),
+        "user,kind,path,permissions\ncy,folder,/News,READ LIST\ncy,document,/News/today.txt,READ\ncy,document,…/minutes.txt,READ\n"
+    );
+    for route in ["/report", "/report?user=bob", "/report?user=nobody", "/report?element=/News"] {
+        cy.get(route).await.problem(403);
+    }
+    mia.get("/report?user=bob").await.problem(403);
+    mia.get("/report?element=/Board").await.problem(404);
+    let managed = mia.get("/report?element=/News&format=json").await.ok();
+    assert_eq!(managed, ada.get("/report?element=/News&format=json").await.ok());
+    assert_eq!(managed[2], json!({"user": "cy", "kind": "folder", "path": "/News", "permissions": ["READ", "LIST"]}));
+}
