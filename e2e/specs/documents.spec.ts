@@ -49,9 +49,9 @@ async function download(page: Page, version: number) {
 }
 
 test.beforeEach(async ({ page, whocan }) => {
-  // A new document has no entry for publishers, which one of the demo's guardrails may demand.
+  // A new document has no entry for publishers, which one of the demo's guardrails demands.
   const actions = [{ delete_guardrail: { name: "The news can always go out" } }];
-  await whocan.api("ada", "POST", "/changes", { actions });
+  expect(await whocan.api("ada", "POST", "/changes", { actions })).toMatchObject({ status: 200 });
   await whocan.signIn(page, "tomas");
   await page.goto("/");
   await live(page);
@@ -75,7 +75,9 @@ test("an author revises a document, and a publisher publishes and withdraws it",
   await dialog(page).getByLabel("Comment").fill("Voice & tone, 100%");
   await expectAccessible(page);
   await finish(page, "Check in");
-  await expect(versions(page).getByRole("listitem").first()).toContainText(/Version 324 bytesVoice & tone, 100%.*Tomás/);
+  await expect(versions(page).getByRole("listitem").first()).toContainText(
+    /Version 324 bytesVoice & tone, 100%.*Tomás/,
+  );
   await expect(versions(page)).not.toContainText("Checked out");
   await expect(button(page, "Publish version 3")).toHaveAttribute("title", "You need PUBLISH on /News/House style.md.");
   await expectAccessible(page);
@@ -187,10 +189,8 @@ test("an upload with an ACL of its own is closed to those whom it leaves out", a
   for (const group of ["staff", "reporters", "editors"]) {
     await dialog(page).getByLabel(`Remove ${group}`).click();
   }
-  await expect(dialog(page).getByRole("listitem")).toContainText("must give you READ and WRITE");
   await pick(dialog(page), "Add a person or group", "tomas");
   await dialog(page).getByLabel("READ for Tomás").click();
-  await dialog(page).getByLabel("WRITE for Tomás").click();
   await finish(page, "Upload 1 file");
   await inspect(page, "Scoop.txt");
   expect((await download(page, 1)).text).toBe("Not yet.");

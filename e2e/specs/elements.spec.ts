@@ -53,9 +53,8 @@ async function change(whocan: Server, ...actions: object[]) {
 }
 
 test.beforeEach(async ({ whocan }) => {
-  // A new document has no entry for publishers, which one of the demo's guardrails may demand.
-  const actions = [{ delete_guardrail: { name: "The news can always go out" } }];
-  await whocan.api("ada", "POST", "/changes", { actions });
+  // A new document has no entry for publishers, which one of the demo's guardrails demands.
+  await change(whocan, { delete_guardrail: { name: "The news can always go out" } });
 });
 
 const KINDS = [

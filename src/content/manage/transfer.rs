@@ -3,10 +3,9 @@
 use gloo_net::http::Method;
 use wasm_bindgen_futures::JsFuture;
 use web_sys::{File, FileList};
-use whocan_core::Permission::{Read, Write};
 use whocan_core::wire::{MAX_BODY_BYTES, Receipt};
 use whocan_core::wording::{number, quote};
-use whocan_core::{Action, Body, Context, ElementId, Error, ErrorKind, Kind, NamedEntry, Repository, UserId};
+use whocan_core::{Action, Body, Context, ElementId, Error, ErrorKind, Kind, NamedEntry, Repository};
 
 use crate::api::{Outcome, problem};
 use crate::browser::encoded;
@@ -44,44 +43,30 @@ pub fn check_size(bytes: u64) -> Result<(), Error> {
     Ok(())
 }
 
-pub fn creation(folder: ElementId, name: &str, acl: Option<Vec<NamedEntry>>) -> Action {
-    Action::Create { kind: Kind::Document, parent: Some(folder.into()), name: name.to_owned(), acl }
-}
-
 /// Where a file of this name would go, or the refusal that the server would give.
 pub fn destination(
     repository: &Repository,
-    me: UserId,
+    context: Context,
     folder: ElementId,
     name: &str,
     acl: Option<Vec<NamedEntry>>,
 ) -> Result<Destination, Error> {
-    // No refusal depends on the time.
-    let (context, has_own_acl) = (Context::new(me, 0), acl.is_some());
-    let plan = match repository.plan(context, &[creation(folder, name, acl)]) {
-        Ok(plan) => plan,
-        Err(error) if error.kind == ErrorKind::AlreadyExists => {
-            let is_namesake =
-                |&id: &ElementId| repository.name(id) == name && repository.kind(id) == Some(Kind::Document);
-            let id = repository.children(folder).iter().copied().find(is_namesake).ok_or(error)?;
-            let check_in = Action::CheckIn { document: id.into(), body: Body::default(), comment: String::new() };
-            return repository.plan(context, &[check_in]).map(|_| Destination::Document(id));
-        }
-        Err(error) => return Err(error),
+    let create = Action::Create { kind: Kind::Document, parent: Some(folder.into()), name: name.to_owned(), acl };
+    let taken = match repository.plan(context, &[create]) {
+        Err(error) if error.kind == ErrorKind::AlreadyExists => error,
+        outcome => return outcome.map(|_| Destination::Folder(folder)),
     };
-    // Such a document is created before its content is sent, so that the content is never under another ACL.
-    let sight = plan.after().sight(me);
-    if has_own_acl && !plan.created().iter().all(|&id| sight.holds(Read, id) && sight.holds(Write, id)) {
-        return Err(Error::invalid("its ACL must give you READ and WRITE, for you to add the content"));
-    }
-    Ok(Destination::Folder(folder))
+    let is_namesake = |&id: &ElementId| repository.name(id) == name && repository.kind(id) == Some(Kind::Document);
+    let id = repository.children(folder).iter().copied().find(is_namesake).ok_or(taken)?;
+    let check_in = Action::CheckIn { document: id.into(), body: Body::default(), comment: String::new() };
+    repository.plan(context, &[check_in]).map(|_| Destination::Document(id))
 }
 
-/// Sends the file. With an `acl`, a new document is first created empty under that ACL.
+/// Sends the file. Only a new document takes the `acl`.
 pub async fn send(
     store: Store,
     file: &File,
-    mut to: Destination,
+    to: Destination,
     acl: Option<Vec<NamedEntry>>,
     comment: &str,
 ) -> Outcome<Receipt> {
@@ -90,14 +75,10 @@ pub async fn send(
     let content = JsFuture::from(file.array_buffer()).await.map_err(|_| {
         problem(Error::invalid(format!("{} cannot be read: it is a folder, or has changed or gone", quote(&name))))
     })?;
-    if let (Destination::Folder(folder), Some(acl)) = (to, acl) {
-        let receipt = store.commit_now(vec![creation(folder, &name, Some(acl))]).await?;
-        let created = receipt.created.first().ok_or_else(|| problem(Error::not_found("no document was created")))?;
-        to = Destination::Document(*created);
-    }
-    let comment = encoded(comment);
+    let acl = acl.map(|acl| format!("&acl={}", encoded(&serde_json::to_string(&acl).unwrap_or_default())));
+    let (name, comment, acl) = (encoded(&name), encoded(comment), acl.unwrap_or_default());
     let path = match to {
-        Destination::Folder(id) => format!("/elements/{id}/documents?name={}&comment={comment}", encoded(&name)),
+        Destination::Folder(id) => format!("/elements/{id}/documents?name={name}&comment={comment}{acl}"),
         Destination::Document(id) => format!("/elements/{id}/versions?comment={comment}"),
     };
     let receipt: Receipt = store.call(Method::POST, &path).body(&file.type_(), content).answer().await?;
@@ -120,7 +101,7 @@ mod tests {
     #[test]
     fn a_name_that_exists_leads_to_that_document_unless_it_is_a_folder() {
         let (repository, root) = (fixture::repository(), ElementId::ROOT_FOLDER);
-        let to = |who, name| destination(&repository, user(&repository, who), root, name, None);
+        let to = |who, name| destination(&repository, Context::new(user(&repository, who), 0), root, name, None);
         assert_eq!(to("ada", "new.txt"), Ok(Destination::Folder(root)));
         assert_eq!(to("ada", "about.txt"), Ok(Destination::Document(element(&repository, "/about.txt"))));
         assert_eq!(to("ada", "News").unwrap_err().kind, ErrorKind::AlreadyExists);

@@ -3,12 +3,13 @@
 use leptos::ev::{DragEvent, SubmitEvent};
 use leptos::prelude::*;
 use web_sys::{File, HtmlInputElement};
+use whocan_core::wire::{MAX_BODY_BYTES, Problem};
 use whocan_core::wording::count;
 use whocan_core::{Acl, ElementId, Kind, Permission};
 
 use super::first_acl::FirstAcl;
 use super::transfer::destination;
-use super::{Destination, check_size, files_in, send, size_in_words};
+use super::{Destination, check_size, context, files_in, send, size_in_words};
 use crate::content::Shelf;
 use crate::store::Store;
 use crate::widgets::{Check, Dialog, Glyph, Icon, Task, Toasts, element_name, quoted, sentence};
@@ -38,6 +39,12 @@ enum Status {
     /// It was sent and did not arrive. It may be tried again.
     Failed(String),
     Done,
+}
+
+/// A refusal with its details and advice, short enough for one file's line.
+fn in_words(problem: &Problem) -> String {
+    let lines = [&problem.detail].into_iter().chain(problem.details.first()).chain(&problem.hint);
+    lines.map(|line| sentence(line)).collect::<Vec<_>>().join(" ")
 }
 
 /// A file, and what has become of sending it.
@@ -73,11 +80,11 @@ impl Batch {
     fn prospect(self, file: &File) -> Status {
         let committed = self.store.committed.get();
         let found = check_size(file.size() as u64)
-            .and_then(|()| destination(&committed, self.store.me, self.folder, &file.name(), self.acl()));
+            .and_then(|()| destination(&committed, context(self.store), self.folder, &file.name(), self.acl()));
         match found {
             Ok(Destination::Document(_)) if !self.adds_versions.get() => Status::Exists,
             Ok(to) => Status::Ready(to),
-            Err(error) => Status::Refused(sentence(&error.to_string())),
+            Err(error) => Status::Refused(in_words(&error.into())),
         }
     }
 
@@ -125,8 +132,8 @@ pub fn UploadDialog(folder: ElementId, files: Vec<File>, on_close: Callback<()>)
                 item.sent.set(Some(Status::Sending));
                 let outcome = send(store, &item.file, *to, acl.clone(), &comment).await;
                 arrived += usize::from(outcome.is_ok());
-                let failed = |problem: Box<whocan_core::wire::Problem>| Status::Failed(sentence(&problem.detail));
-                item.sent.set(Some(outcome.map_or_else(failed, |_| Status::Done)));
+                item.sent
+                    .set(Some(outcome.map_or_else(|problem| Status::Failed(in_words(&problem)), |_| Status::Done)));
             }
             if arrived == queue.len() {
                 toasts.say(format!("Uploaded {}.", count(arrived, "file")));
@@ -162,7 +169,7 @@ pub fn UploadDialog(folder: ElementId, files: Vec<File>, on_close: Callback<()>)
                     <label class="dropzone">
                         <Icon glyph=Glyph::UPLOAD />
                         "Choose files, or drop them here"
-                        <small>{format!("Up to {} each", size_in_words(whocan_core::wire::MAX_BODY_BYTES))}</small>
+                        <small>{format!("Up to {} each", size_in_words(MAX_BODY_BYTES))}</small>
                         <input class="unseen" type="file" multiple on:change=choose />
                     </label>
                     <ul class="uploads" aria-label="Files">
