@@ -6,8 +6,8 @@ use whocan_core::{Action, Assignment, ElementRef, Impact, Repository, UserId};
 
 use super::{Later, Working};
 use crate::api::Outcome;
-use crate::review::{Headline, Violations, clauses};
-use crate::store::{Preview, Shared, Store};
+use crate::review::{Counted, Headline, Violations, clauses};
+use crate::store::{Comparison, Preview, Shared, Store};
 use crate::widgets::{Button, ProblemNotice};
 
 const NAMED_PEOPLE: usize = 6;
@@ -16,7 +16,7 @@ const NAMED_STEPS: usize = 5;
 struct Forecast {
     actions: Vec<Action>,
     steps: Vec<String>,
-    impact: Impact,
+    comparison: Shared<Comparison>,
     preview: Shared<Preview>,
 }
 
@@ -26,7 +26,7 @@ fn effect(store: Store, actions: Vec<Action>) -> Option<Outcome<Shared<Forecast>
     Some(store.try_out(&actions).map(|preview| {
         Shared::new(Forecast {
             steps: preview.plan.steps().iter().skip(store.staged_count()).cloned().collect(),
-            impact: Impact::between(&store.world.get(), &preview.after),
+            comparison: preview.beyond(&store.world.get()),
             preview,
             actions,
         })
@@ -57,8 +57,7 @@ fn some_names(repository: &Repository, people: &[UserId]) -> String {
     list(named.chain((people.len() > NAMED_PEOPLE).then(|| count(people.len() - NAMED_PEOPLE, "other"))))
 }
 
-fn in_words(effect: &Forecast) -> AnyView {
-    let Forecast { steps, impact, preview, .. } = effect;
+fn in_words(Forecast { steps, preview, .. }: &Forecast, impact: &Impact) -> AnyView {
     let side = |term: &'static str, people: &[UserId]| {
         (!people.is_empty()).then(|| view! { <dt>{term}</dt><dd>{some_names(impact.after(), people)}</dd> })
     };
@@ -108,7 +107,11 @@ pub fn Proposal(
         None => view! { <Working what="Working out who gains and loses" /> }.into_any(),
         Some(None) => view! { <p class="quiet">{otherwise}</p> }.into_any(),
         Some(Some(Err(problem))) => view! { <ProblemNotice problem=Some(problem) /> }.into_any(),
-        Some(Some(Ok(effect))) => in_words(&effect),
+        Some(Some(Ok(effect))) => {
+            let comparison = effect.comparison.clone();
+            let show = move |impact: Shared<Impact>| in_words(&effect, &impact);
+            view! { <Counted comparison show /> }.into_any()
+        }
     };
     view! {
         <section class="stack proposal" aria-label="Effect">

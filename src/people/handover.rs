@@ -3,13 +3,13 @@
 use leptos::prelude::*;
 use whocan_core::Permission::Protect;
 use whocan_core::wording::{count, list};
-use whocan_core::{Error, Impact, Principal};
+use whocan_core::{Error, Principal};
 
 use super::mentions::elements_naming;
 use super::succession::{Extras, Succession};
 use super::{StageForm, directory_obstacle, ties};
 use crate::api::problem;
-use crate::review::{Headline, clauses};
+use crate::review::Summary;
 use crate::store::Store;
 use crate::widgets::{Check, Notice, PrincipalPicker, Tone, principal_name, quoted, sentence};
 
@@ -51,7 +51,7 @@ pub fn HandoverDialog(principal: Principal, on_close: Callback<()>) -> impl Into
     });
     let effect = move || match actions.run(()).and_then(|actions| store.try_out(&actions)) {
         Ok(preview) => {
-            view! { <Headline clauses=clauses(&Impact::between(&store.world.get(), &preview.after)) /> }.into_any()
+            view! { <Summary comparison=preview.beyond(&store.world.get()) /> }.into_any()
         }
         Err(problem) => view! { <p class="quiet">{quoted(&sentence(&problem.detail))}</p> }.into_any(),
     };

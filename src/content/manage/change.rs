@@ -7,7 +7,7 @@ use whocan_core::{Action, Context, ElementId, Repository};
 
 use crate::api::{Outcome, problem};
 use crate::browser;
-use crate::review::{Headline, clauses};
+use crate::review::Summary;
 use crate::store::Store;
 use crate::widgets::{Dialog, ProblemNotice, Task, Toasts};
 
@@ -98,8 +98,8 @@ pub fn ChangeDialog(
         // Only where the reader manages access does their copy hold everyone whom the change touches.
         let is_known = is_reviewed.get() && involved.read().iter().all(|&id| store.may_inspect(id));
         let preview = preview.get().filter(|_| is_known)?.ok()?;
-        let impact = whocan_core::Impact::between(&store.world.read(), &preview.after);
-        Some(view! { <section aria-label="Effect"><Headline clauses=clauses(&impact) /></section> })
+        let comparison = preview.beyond(&store.world.get());
+        Some(view! { <section aria-label="Effect"><Summary comparison /></section> })
     };
     let confirm = move |event: SubmitEvent| {
         event.prevent_default();

@@ -1,6 +1,6 @@
 //! Everything in the demo outside its folders: administrators, categories, fields, types, layouts, templates and rules.
 
-use whocan_core::Permission::{Publish, Read, Write};
+use whocan_core::Permission::{Read, Write};
 use whocan_core::bundle::{BundleElement, BundleMaster};
 use whocan_core::{ElementRef, Kind, Metadata, NamedEntry, NamedGuardrail, Permission, Permissions, Role, Rule};
 
@@ -100,6 +100,6 @@ pub fn guardrails() -> Vec<NamedGuardrail> {
     };
     vec![
         guardrail("No contractors in Finance", Rule::Never, "contractors", Read, "/Finance"),
-        guardrail("The news can always go out", Rule::Always, "publishers", Publish, "/News"),
+        guardrail("Publishers see all the news", Rule::Always, "publishers", Read, "/News"),
     ]
 }

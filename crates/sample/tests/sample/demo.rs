@@ -127,7 +127,7 @@ fn ten_changes_ago_sales_was_let_into_every_book() {
 #[test]
 fn both_guardrails_hold() {
     let rules: Vec<_> = DEMO.guardrails().map(|guardrail| guardrail.describe(&DEMO)).collect();
-    assert_eq!(rules, ["Nobody in contractors may READ under /Finance", "publishers can always PUBLISH under /News"]);
+    assert_eq!(rules, ["Nobody in contractors may READ under /Finance", "publishers can always READ under /News"]);
     assert_eq!(DEMO.violations(), []);
 }
 
