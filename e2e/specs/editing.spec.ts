@@ -1,6 +1,6 @@
 // Editing ACLs, and what happens to the edits when a save fails, collides or is cut short.
 import type { Page } from "@playwright/test";
-import { cell, commit, inspector, live, openFolder, pick, review, tray } from "../harness/console.ts";
+import { cell, commit, download, inspector, live, openFolder, pick, review, tray } from "../harness/console.ts";
 import { type Server, expect, expectAccessible, test } from "../harness/index.ts";
 
 const FOLDER = "/News/Politics";
@@ -189,4 +189,14 @@ test("the address holds the place, so Back and a pasted link work", async ({ pag
   await expect(pasted.getByLabel("Filter by name")).toHaveValue("100% & <b>");
   await page.goBack();
   await expect(page.getByRole("heading", { level: 1 })).toHaveText("Politics");
+});
+
+test("the list is exported as it is shown", async ({ page }) => {
+  await pick(page, "View as", "bob");
+  await page.getByLabel("Filter by name").fill("guide");
+  await expect(page.getByRole("grid", { name: "Elements" }).getByRole("row")).toHaveCount(2);
+  const csv = await download(page, "Export this list as CSV");
+  expect(csv).toMatch(
+    /^\ufeffkind,path,bob can,entries,restricted\r?\ndocument,\/News\/Politics\/Desk guide.md,READ,\d+,\r?\n$/,
+  );
 });

@@ -1,6 +1,7 @@
 //! The content browser: a tree of containers, a list of what one holds, and the inspector.
 
 mod drift;
+mod export;
 mod list;
 mod listing;
 pub mod manage;

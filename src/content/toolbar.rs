@@ -4,13 +4,14 @@ use leptos::prelude::*;
 use whocan_core::ElementId;
 use whocan_core::wording::{count, number};
 
+use super::export::export;
 use super::manage::{ActionsMenu, Asked, NewMenu};
 use super::ticks::Ticks;
 use super::{Browser, Shelf};
 use crate::bulk::{BulkDialog, Targets};
 use crate::nav::{Nav, flag};
 use crate::store::{Shared, Store};
-use crate::widgets::{Button, Check, Glyph, Icon, SearchBox};
+use crate::widgets::{Button, Check, ExportButton, Glyph, Icon, SearchBox};
 
 #[component]
 pub fn Toolbar(asked: Asked) -> impl IntoView {
@@ -48,6 +49,7 @@ pub fn Toolbar(asked: Asked) -> impl IntoView {
                 </Check>
             </Show>
             <Tally />
+            <ExportButton label="Export this list" on_press=move |()| untrack(|| export(store, browser)) />
         </div>
         {move || assigning.get().map(|targets| view! { <BulkDialog targets on_close=move |()| assigning.set(None) /> })}
     }

@@ -50,9 +50,7 @@ pub fn HandoverDialog(principal: Principal, on_close: Callback<()>) -> impl Into
         }
     });
     let effect = move || match actions.run(()).and_then(|actions| store.try_out(&actions)) {
-        Ok(preview) => {
-            view! { <Summary comparison=preview.beyond(&store.world.get()) /> }.into_any()
-        }
+        Ok(preview) => view! { <Summary comparison=preview.beyond(&store.world.get()) /> }.into_any(),
         Err(problem) => view! { <p class="quiet">{quoted(&sentence(&problem.detail))}</p> }.into_any(),
     };
     let option = move |is_offered: bool, field: fn(&mut Extras) -> &mut bool, label: String| {

@@ -72,6 +72,13 @@ fn Review() -> impl IntoView {
         is_counted.set(false);
         let show = move |impact: Shared<Impact>| {
             is_counted.set(true);
+            if !store.is_exact(&impact) {
+                return view! {
+                    <Notice>"Who else gains or loses by this is shown only to those who manage these elements."</Notice>
+                    <div class="framed"><Steps preview=preview.clone() remove /></div>
+                }
+                .into_any();
+            }
             view! { <Outcome preview=preview.clone() impact remove /> }.into_any()
         };
         Some(view! { <Counted comparison show /> })

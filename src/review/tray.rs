@@ -18,7 +18,10 @@ pub fn Tray() -> impl IntoView {
             Ok(preview) => {
                 let is_blocked = !preview.plan.violations().is_empty();
                 let stop = is_blocked.then(|| view! { <b class="caution">"Breaks a guardrail · "</b> });
-                let show = |impact: Shared<Impact>| impact.describe().join(" · ").into_any();
+                let steps = preview.plan.summary();
+                let show = move |impact: Shared<Impact>| {
+                    if store.is_exact(&impact) { impact.describe().join(" · ") } else { steps.clone() }.into_any()
+                };
                 view! { {stop}<Counted comparison=preview.comparison.clone() show /> }.into_any()
             }
             Err(problem) => {

@@ -13,7 +13,7 @@ use std::sync::Arc;
 use gloo_net::http::Method;
 use leptos::prelude::*;
 use whocan_core::wire::Session;
-use whocan_core::{ElementId, ElementRef, Permission, Repository, Revision, Timestamp, UserId, View};
+use whocan_core::{ElementId, ElementRef, Impact, Permission, Repository, Revision, Timestamp, UserId, View};
 
 pub use self::comparison::Comparison;
 use self::log::Log;
@@ -194,6 +194,12 @@ impl Store {
     pub fn may_inspect(self, element: ElementId) -> bool {
         let committed = self.committed.get();
         !committed.contains(element) || committed.sight(self.me).require_inspect(None, element).is_ok()
+    }
+
+    /// Whether an impact is the true one. A copy holds other people's access only where its user manages it.
+    pub fn is_exact(self, impact: &Impact) -> bool {
+        let Standing { is_administrator, is_manager } = self.standing.get();
+        is_administrator || is_manager && impact.elements().into_iter().all(|id| self.may_inspect(id))
     }
 
     /// Whether the signed-in user may view the element's ACL. Where they may not, the copy holds a stand-in.

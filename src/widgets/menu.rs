@@ -16,13 +16,13 @@ pub(super) fn place(popover: &HtmlElement, anchor: &Element) {
     let anchor = anchor.get_bounding_client_rect();
     let (above, below) = (anchor.top(), height - anchor.bottom());
     let (downward, rightward) =
-        (below > 320.0 || below > above, width - anchor.left() > 340.0 || anchor.right() < 340.0);
+        (below > 320.0 || below > above, width - anchor.left() > 340.0 || anchor.left() < width - anchor.right());
     let offset = |applies: bool, pixels: f64| if applies { format!("{pixels}px") } else { "auto".to_owned() };
     for (property, value) in [
         ("top", offset(downward, anchor.bottom() + 4.0)),
         ("bottom", offset(!downward, height - anchor.top() + 4.0)),
         ("left", offset(rightward, anchor.left().min(width - 340.0).max(8.0))),
-        ("right", offset(!rightward, width - anchor.right())),
+        ("right", offset(!rightward, (width - anchor.right()).min(width - 340.0).max(8.0))),
         ("max-height", offset(true, if downward { below } else { above } - 12.0)),
         ("--anchor-width", offset(true, anchor.width())),
     ] {

@@ -6,7 +6,7 @@ mod people;
 mod schema;
 
 use whocan_core::Permission::{List, Protect, Publish, Read, Write};
-use whocan_core::{Bundle, NamedEntry, Permissions};
+use whocan_core::{Action, Bundle, Cause, NamedEntry, Permissions, Repository};
 
 use crate::{Chapter, DAY};
 
@@ -33,8 +33,17 @@ pub fn demo() -> Vec<Chapter> {
     bundle.master_acls = schema::master_acls();
     bundle.guardrails = schema::guardrails();
     bundle.elements = [schema::elements(), folders::elements()].concat();
-    let import = Chapter::import(bundle, 90 * DAY, "Move in from the old content server");
+    let by_design = accept_drift(bundle.clone());
+    let mut import = Chapter::import(bundle, 90 * DAY, "Move in from the old content server");
+    import.actions.push(by_design);
     [import].into_iter().chain(history::chapters()).collect()
+}
+
+/// Departments differ from the root on purpose, so only what happens to them later is left to find.
+fn accept_drift(bundle: Bundle) -> Action {
+    let (cause, start) = (Cause::DiffersFromContainer, Repository::from_bundle(bundle).unwrap_or_default());
+    let drifted = start.findings(&[cause]).into_iter().flat_map(|finding| finding.elements);
+    Action::AcceptFinding { cause, elements: drifted.map(|id| start.address(id).as_str().into()).collect() }
 }
 
 /// Entries that allow each group its permissions.
