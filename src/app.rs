@@ -91,7 +91,9 @@ fn Failed(problem: Box<Problem>) -> impl IntoView {
         <main class="splash">
             <h1>"Whocan could not be loaded"</h1>
             <ProblemNotice problem=Some(problem) />
-            <button class="primary" on:click=|_| crate::browser::reload()>"Try again"</button>
+            <button class="primary" on:click=|_| crate::browser::reload()>
+                "Try again"
+            </button>
         </main>
     }
 }

@@ -19,12 +19,20 @@ pub fn AccessScreen() -> impl IntoView {
     let (store, nav) = (Store::get(), Nav::get());
     let inspected = Memo::new(move |_| nav.param("on").and_then(|id| id.parse().ok()).map(ElementId));
     let needs_person = Memo::new(move |_| store.standing.get().is_administrator && store.viewed.read().is_none());
-    let invitation = || view! { <Empty glyph=Glyph::USER title="What can this person get at?">"Choose someone to list all that they can reach, and why."</Empty> };
+    let invitation = || {
+        view! {
+            <Empty glyph=Glyph::USER title="What can this person get at?">
+                "Choose someone to list all that they can reach, and why."
+            </Empty>
+        }
+    };
     view! {
         <div class="browser treeless">
             <section class="listing" aria-label="Access">
                 <Person />
-                <Show when=move || !needs_person.get() fallback=invitation><Holdings inspected /></Show>
+                <Show when=move || !needs_person.get() fallback=invitation>
+                    <Holdings inspected />
+                </Show>
             </section>
             <Inspector element=inspected />
         </div>
@@ -42,13 +50,25 @@ fn Person() -> impl IntoView {
     };
     view! {
         <div class="bar">
-            <div class="trail"><h1>{title}</h1></div>
+            <div class="trail">
+                <h1>{title}</h1>
+            </div>
             <Show when=move || store.standing.get().is_manager>
                 <PrincipalPicker label="Choose a person" among=Among::Users on_pick=pick />
-                {move || store.viewed.get().map(|user| {
-                    let href = nav.screen("/compare", &[("a", &store.world.read().directory().reference(user))]);
-                    view! { <a class="button" href=href>"Compare…"</a> }
-                })}
+                {move || {
+                    store
+                        .viewed
+                        .get()
+                        .map(|user| {
+                            let href = nav
+                                .screen("/compare", &[("a", &store.world.read().directory().reference(user))]);
+                            view! {
+                                <a class="button" href=href>
+                                    "Compare…"
+                                </a>
+                            }
+                        })
+                }}
             </Show>
         </div>
     }
@@ -78,10 +98,18 @@ fn Holdings(inspected: Memo<Option<ElementId>>) -> impl IntoView {
         let Some(&id) = rows.read().get(row.index) else { return ().into_any() };
         let (world, view) = (store.world.get(), store.view.get());
         view! {
-            <div class="row" class:active=row.is_active role="option" id=row.id aria-selected=row.is_active.to_string() on:click=move |_| inspect(row.index)>
+            <div
+                class="row"
+                class:active=row.is_active
+                role="option"
+                id=row.id
+                aria-selected=row.is_active.to_string()
+                on:click=move |_| inspect(row.index)
+            >
                 <span class="name">
                     {element_label(&world, id, true)}
-                    {(!is_partial.get() && is_link_only(&view, id)).then(|| view! { <span class="chip caution">"direct link only"</span> })}
+                    {(!is_partial.get() && is_link_only(&view, id))
+                        .then(|| view! { <span class="chip caution">"direct link only"</span> })}
                 </span>
                 {held(view.permissions(id), world.kind(id).map(Kind::permissions).unwrap_or_default())}
             </div>
@@ -95,7 +123,12 @@ fn Holdings(inspected: Memo<Option<ElementId>>) -> impl IntoView {
                 .map(|option| view! { <b>{number(store.view.read().count(option))}</b> })
         };
         let press = move |_| nav.adjust(&[("holds", option.map_or("", Permission::name))]);
-        view! { <button aria-pressed=move || (permission.get() == option).to_string() on:click=press>{option.map_or("Any", Permission::name)}{total}</button> }
+        view! {
+            <button aria-pressed=move || (permission.get() == option).to_string() on:click=press>
+                {option.map_or("Any", Permission::name)}
+                {total}
+            </button>
+        }
     };
     let export = move |()| {
         let (world, view, rows) = (store.world.get_untracked(), store.view.get_untracked(), rows.get_untracked());
@@ -109,12 +142,23 @@ fn Holdings(inspected: Memo<Option<ElementId>>) -> impl IntoView {
     view! {
         <div class="stack padded">
             <Groups />
-            <Show when=move || is_partial.get()><Notice>"Only what you manage is listed."</Notice></Show>
-            <div class="segments" role="group" aria-label="Permission">{choice(None)}{Permission::ALL.map(|permission| choice(Some(permission)))}</div>
+            <Show when=move || is_partial.get()>
+                <Notice>"Only what you manage is listed."</Notice>
+            </Show>
+            <div class="segments" role="group" aria-label="Permission">
+                {choice(None)}
+                {Permission::ALL.map(|permission| choice(Some(permission)))}
+            </div>
         </div>
         <div class="bar">
-            <SearchBox label="Filter by name" value=Signal::derive(move || text.get().unwrap_or_default()) on_input=move |text: String| nav.adjust(&[("q", &text)]) />
-            <div class="tally" role="status">{move || count(size.get(), "element")}</div>
+            <SearchBox
+                label="Filter by name"
+                value=Signal::derive(move || text.get().unwrap_or_default())
+                on_input=move |text: String| nav.adjust(&[("q", &text)])
+            />
+            <div class="tally" role="status">
+                {move || count(size.get(), "element")}
+            </div>
             <ExportButton label="Export this person’s access" on_press=export />
         </div>
         <Show when=move || { size.get() > 0 } fallback=|| view! { <Empty glyph=Glyph::LOCK title="Nothing" /> }>
@@ -137,7 +181,12 @@ fn Groups() -> impl IntoView {
             (_, true) => "An administrator, and so holds everything. ",
             _ => "",
         };
-        let link = |(position, &principal): (usize, &GroupId)| view! { {(position > 0).then_some(", ")}<PrincipalLink principal /> };
+        let link = |(position, &principal): (usize, &GroupId)| {
+            view! {
+                {(position > 0).then_some(", ")}
+                <PrincipalLink principal />
+            }
+        };
         let more =
             groups.len().checked_sub(NAMED).filter(|&more| more > 0).map(|more| format!(" and {} more", number(more)));
         view! {
@@ -145,7 +194,8 @@ fn Groups() -> impl IntoView {
                 <strong>{standing}</strong>
                 {if groups.is_empty() { "In no group" } else { "In " }}
                 {groups.iter().take(NAMED).enumerate().map(link).collect_view()}
-                {more}"."
+                {more}
+                "."
             </p>
         }
     }

@@ -57,7 +57,9 @@ pub fn PasswordForm(credentials: Credentials) -> impl IntoView {
                     <small>{format!("At least {MIN_PASSWORD_CHARS} characters. Your other sessions will end.")}</small>
                 </label>
                 <ProblemNotice problem=task.problem />
-                <div><button aria-disabled=move || task.busy.get().then_some("true")>"Change password"</button></div>
+                <div>
+                    <button aria-disabled=move || task.busy.get().then_some("true")>"Change password"</button>
+                </div>
             </form>
         </section>
     }

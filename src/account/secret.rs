@@ -30,9 +30,14 @@ pub fn Secret(label: &'static str, value: String, children: Children) -> impl In
         <div class="secret stack">
             <div class="spread">
                 <input node_ref=field readonly aria-label=label prop:value=value on:focus=select />
-                <button type="button" class="primary" on:click=copy>"Copy"</button>
+                <button type="button" class="primary" on:click=copy>
+                    "Copy"
+                </button>
             </div>
-            <p><strong>"This is shown only once. "</strong>{children()}</p>
+            <p>
+                <strong>"This is shown only once. "</strong>
+                {children()}
+            </p>
         </div>
     }
 }

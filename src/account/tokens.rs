@@ -42,7 +42,13 @@ pub fn Tokens(credentials: Credentials) -> impl IntoView {
         let dates = format!("Made {} · {last_use}", date_time(token.created_at));
         view! {
             <li class="spread">
-                <div><strong><bdi>{name}</bdi></strong><br /><small>{dates}</small></div>
+                <div>
+                    <strong>
+                        <bdi>{name}</bdi>
+                    </strong>
+                    <br />
+                    <small>{dates}</small>
+                </div>
                 <button class="danger" aria-label=label on:click=move |_| doomed.set(Some(token.clone()))>
                     "Revoke"
                 </button>
@@ -55,7 +61,9 @@ pub fn Tokens(credentials: Credentials) -> impl IntoView {
         (None, None) => view! { <progress aria-label="Loading the tokens" /> }.into_any(),
         (None, problem) => view! {
             <ProblemNotice problem />
-            <div><button on:click=move |_| credentials.refresh()>"Try again"</button></div>
+            <div>
+                <button on:click=move |_| credentials.refresh()>"Try again"</button>
+            </div>
         }
         .into_any(),
     };
@@ -65,7 +73,9 @@ pub fn Tokens(credentials: Credentials) -> impl IntoView {
         Some(view! {
             <Show when=move || !is_revoked()>
                 <Secret label="New token" value=token.clone()>
-                    "A program sends it as "<code>"Authorization: Bearer …"</code>"."
+                    "A program sends it as "
+                    <code>"Authorization: Bearer …"</code>
+                    "."
                 </Secret>
             </Show>
         })
@@ -103,12 +113,18 @@ fn Revocation(credentials: Credentials, token: Token, doomed: RwSignal<Option<To
     view! {
         <Dialog title="Revoke this token?" on_close=move |()| doomed.set(None)>
             <div class="body stack">
-                <p>"Whatever uses "<b><bdi>{token.name}</bdi></b>" stops working at once. This cannot be undone."</p>
+                <p>
+                    "Whatever uses "<b>
+                        <bdi>{token.name}</bdi>
+                    </b>" stops working at once. This cannot be undone."
+                </p>
                 <ProblemNotice problem=task.problem />
             </div>
             <footer>
                 <button on:click=move |_| doomed.set(None)>"Cancel"</button>
-                <button class="danger" on:click=revoke>"Revoke"</button>
+                <button class="danger" on:click=revoke>
+                    "Revoke"
+                </button>
             </footer>
         </Dialog>
     }

@@ -24,7 +24,11 @@ pub fn Where(scope: RwSignal<Scope>, reachable: Memo<Shared<Census>>, has_conten
                 scope.left_out.extend((!is_on).then_some(kind));
             });
         };
-        view! { <Check checked=Signal::derive(move || !scope.read().left_out.contains(&kind)) on_change=set>{count(size, kind_name(kind))}</Check> }
+        view! {
+            <Check checked=Signal::derive(move || !scope.read().left_out.contains(&kind)) on_change=set>
+                {count(size, kind_name(kind))}
+            </Check>
+        }
     };
     let typed = RwSignal::new(String::new());
     // Planning a huge selection again for each letter would hold up the typing, so it waits for a pause.
@@ -39,13 +43,21 @@ pub fn Where(scope: RwSignal<Scope>, reachable: Memo<Shared<Census>>, has_conten
         set_timeout(settle, Duration::from_millis(pause));
     };
     view! {
-        {has_contents.then(|| view! {
-            <Check checked=Signal::derive(move || scope.read().subtree) on_change=move |is_on| scope.write().subtree = is_on>
-                "Include everything inside"
-            </Check>
-        })}
+        {has_contents
+            .then(|| {
+                view! {
+                    <Check
+                        checked=Signal::derive(move || scope.read().subtree)
+                        on_change=move |is_on| scope.write().subtree = is_on
+                    >
+                        "Include everything inside"
+                    </Check>
+                }
+            })}
         <Show when=move || { reachable.read().total > 1 }>
-            <div class="cluster" role="group" aria-label="Kinds">{move || reachable.get().kinds.clone().into_iter().map(kind).collect_view()}</div>
+            <div class="cluster" role="group" aria-label="Kinds">
+                {move || reachable.get().kinds.clone().into_iter().map(kind).collect_view()}
+            </div>
             <SearchBox label="Only names that contain…" value=typed on_input=narrow />
         </Show>
     }
@@ -62,7 +74,12 @@ pub fn What(form: RwSignal<Form>, census: Memo<Shared<Census>>) -> impl IntoView
     let option = move |(option, label, _): (Verb, &'static str, _)| {
         let is_barred =
             matches!(option, Verb::Restrict | Verb::Lift) && !store.standing.get_untracked().is_administrator;
-        view! { <option value=label selected=option == verb.get_untracked() disabled=is_barred>{label}{is_barred.then_some(" (administrators only)")}</option> }
+        view! {
+            <option value=label selected=option == verb.get_untracked() disabled=is_barred>
+                {label}
+                {is_barred.then_some(" (administrators only)")}
+            </option>
+        }
     };
     let permission = move |permission: Permission| {
         let set = move |is_on: bool| {
@@ -70,13 +87,19 @@ pub fn What(form: RwSignal<Form>, census: Memo<Shared<Census>>) -> impl IntoView
                 form.permissions = if is_on { form.permissions | permission } else { form.permissions - permission }
             })
         };
-        view! { <Check checked=Signal::derive(move || form.read().permissions.contains(permission)) on_change=set>{permission.name()}</Check> }
+        view! {
+            <Check checked=Signal::derive(move || form.read().permissions.contains(permission)) on_change=set>
+                {permission.name()}
+            </Check>
+        }
     };
     let supported = Memo::new(move |_| census.read().supported());
     let roles = Signal::derive(move || store.world.read().roles().into_iter().map(|role| role.name).collect());
     let masters = Signal::derive(move || store.world.read().master_acls().map(|master| master.name.clone()).collect());
     view! {
-        <select aria-label="Action" on:change=choose>{Verb::ALL.map(option)}</select>
+        <select aria-label="Action" on:change=choose>
+            {Verb::ALL.map(option)}
+        </select>
         <Show when=move || verb.get().takes_principal()>
             <PrincipalPicker
                 label="Person or group"
@@ -92,14 +115,19 @@ pub fn What(form: RwSignal<Form>, census: Memo<Shared<Census>>) -> impl IntoView
             />
         </Show>
         <Show when=move || verb.get().takes_permissions()>
-            <div class="cluster" role="group" aria-label="Permissions">{move || supported.get().iter().map(permission).collect_view()}</div>
+            <div class="cluster" role="group" aria-label="Permissions">
+                {move || supported.get().iter().map(permission).collect_view()}
+            </div>
         </Show>
         <Show when=move || verb.get() == Verb::Role>
             <Named label="Role" names=roles form field=|form| &mut form.role />
         </Show>
         <Show when=move || verb.get() == Verb::Master>
             <Named label="Master ACL" names=masters form field=|form| &mut form.master />
-            <Check checked=Signal::derive(move || form.read().replace) on_change=move |is_on| form.write().replace = is_on>
+            <Check
+                checked=Signal::derive(move || form.read().replace)
+                on_change=move |is_on| form.write().replace = is_on
+            >
                 "Replace: remove every other entry"
             </Check>
         </Show>
@@ -118,11 +146,19 @@ fn Named(
 ) -> impl IntoView {
     let option = move |name: String| {
         let is_chosen = *field(&mut form.get_untracked()) == name;
-        view! { <option value=name.clone() selected=is_chosen>{name.clone()}</option> }
+        view! {
+            <option value=name.clone() selected=is_chosen>
+                {name.clone()}
+            </option>
+        }
     };
     view! {
         <select aria-label=label on:change=move |event| *field(&mut form.write()) = event_target_value(&event)>
-            <option value="">{move || if names.read().is_empty() { "None has been saved yet".to_owned() } else { format!("{label}…") }}</option>
+            <option value="">
+                {move || {
+                    if names.read().is_empty() { "None has been saved yet".to_owned() } else { format!("{label}…") }
+                }}
+            </option>
             {move || names.get().into_iter().map(option).collect_view()}
         </select>
     }
@@ -152,8 +188,17 @@ fn Denials(form: RwSignal<Form>, census: Memo<Shared<Census>>) -> impl IntoView 
     view! {
         <Show when=move || denials.read().is_some()>
             <Notice tone=Tone::Warning>
-                {move || denials.get().map(|(places, permission)| format!("They are denied {permission} on {} of these.", number(places)))}
-                <Check checked=Signal::derive(move || form.read().keep_denials) on_change=move |is_on| form.write().keep_denials = is_on>
+                {move || {
+                    denials
+                        .get()
+                        .map(|(places, permission)| {
+                            format!("They are denied {permission} on {} of these.", number(places))
+                        })
+                }}
+                <Check
+                    checked=Signal::derive(move || form.read().keep_denials)
+                    on_change=move |is_on| form.write().keep_denials = is_on
+                >
                     "Keep their denials"
                 </Check>
             </Notice>

@@ -123,24 +123,42 @@ pub fn BulkDialog(
         <Dialog title="Assign access" class="wide" on_close>
             <div class="body bulk">
                 <div class="stack">
-                    <section class="stack" aria-label="Where"><h3>"Where"</h3>{start}<Where scope reachable has_contents /></section>
-                    <section class="stack" aria-label="What"><h3>"What"</h3><What form census /></section>
+                    <section class="stack" aria-label="Where">
+                        <h3>"Where"</h3>
+                        {start}
+                        <Where scope reachable has_contents />
+                    </section>
+                    <section class="stack" aria-label="What">
+                        <h3>"What"</h3>
+                        <What form census />
+                    </section>
                 </div>
                 <div class="stack">
                     <section class="stack effect" aria-label="Effect">
                         <h3>"Effect"</h3>
-                        <div class="stack" role="status">{move || outcome(effect.get())}</div>
+                        <div class="stack" role="status">
+                            {move || outcome(effect.get())}
+                        </div>
                     </section>
                     <section class="stack now" aria-label="Now" tabindex="0">
                         <h3>{move || format!("Now, on {}", count(census.read().total, "element"))}</h3>
-                        <Now census principal=Memo::new(move |_| form.with(|form| form.principal.filter(|_| form.verb.takes_principal()))) />
+                        <Now
+                            census
+                            principal=Memo::new(move |_| {
+                                form.with(|form| form.principal.filter(|_| form.verb.takes_principal()))
+                            })
+                        />
                     </section>
                 </div>
             </div>
             <footer>
                 <button on:click=move |_| on_close.run(())>"Cancel"</button>
-                <Button obstacle on_press=move |()| stage(false)>"Stage"</Button>
-                <Button class="primary" obstacle on_press=move |()| stage(true)>"Review…"</Button>
+                <Button obstacle on_press=move |()| stage(false)>
+                    "Stage"
+                </Button>
+                <Button class="primary" obstacle on_press=move |()| stage(true)>
+                    "Review…"
+                </Button>
             </footer>
         </Dialog>
     }
@@ -156,8 +174,12 @@ fn outcome(effect: Result<Outcome<Shared<Effect>>, &'static str>) -> AnyView {
                 .iter()
                 .map(|&(cause, size)| format!(" {} skipped: {}.", count(size, "element"), skip_in_words(cause)));
             let words = format!("{} to change.{}", count(effect.edited, "element"), skipped.collect::<String>());
-            view! { <Summary comparison=effect.comparison.clone() /> <p class="quiet">{words}</p> <Violations preview=effect.preview.clone() /> }
-                .into_any()
+            view! {
+                <Summary comparison=effect.comparison.clone() />
+                <p class="quiet">{words}</p>
+                <Violations preview=effect.preview.clone() />
+            }
+            .into_any()
         }
     }
 }

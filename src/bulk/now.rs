@@ -19,7 +19,14 @@ pub fn Now(census: Memo<Shared<Census>>, principal: Memo<Option<Principal>>) -> 
         let share = |mark: AnyView, what: &str, part: usize, permission: Permission| {
             let whole = census.supporting[permission.index()];
             let title = format!("{what} on {} of {}", number(part), count(whole, "element"));
-            (part > 0).then(|| view! { <span class="share" class:some=part != whole title=title>{mark}{if part == whole { "all" } else { "some" }}</span> })
+            (part > 0).then(|| {
+                view! {
+                    <span class="share" class:some=part != whole title=title>
+                        {mark}
+                        {if part == whole { "all" } else { "some" }}
+                    </span>
+                }
+            })
         };
         let row = |(principal, line): (Principal, Line)| {
             let cell = |permission: Permission| {
@@ -49,17 +56,32 @@ pub fn Now(census: Memo<Shared<Census>>, principal: Memo<Option<Principal>>) -> 
                 <thead>
                     <tr>
                         <th scope="col">"Who"</th>
-                        {columns.iter().map(|permission| view! { <th scope="col">{permission.name()}</th> }).collect_view()}
+                        {columns
+                            .iter()
+                            .map(|permission| view! { <th scope="col">{permission.name()}</th> })
+                            .collect_view()}
                     </tr>
                 </thead>
                 <tbody>
                     {census.leading(chosen, LINES).into_iter().map(row).collect_view()}
-                    {census.restricted.iter().any(|&part| part > 0).then(|| view! {
-                        <tr><th scope="row">"Admins only"</th>{columns.iter().map(restricted).collect_view()}</tr>
-                    })}
+                    {census
+                        .restricted
+                        .iter()
+                        .any(|&part| part > 0)
+                        .then(|| {
+                            view! {
+                                <tr>
+                                    <th scope="row">"Admins only"</th>
+                                    {columns.iter().map(restricted).collect_view()}
+                                </tr>
+                            }
+                        })}
                 </tbody>
             </table>
-            {(more > 0).then(|| view! { <p class="quiet">{format!("And {} more. Choose one to see its line.", number(more))}</p> })}
+            {(more > 0)
+                .then(|| {
+                    view! { <p class="quiet">{format!("And {} more. Choose one to see its line.", number(more))}</p> }
+                })}
         }
         .into_any()
     }

@@ -21,7 +21,9 @@ pub fn TwoElements(pair: [ElementId; 2]) -> impl IntoView {
     move || match withheld.get() {
         Some(id) => view! {
             <Empty glyph=Glyph::LOCK title="You may not view this ACL">
-                "You need READ or PROTECT on "<ElementLink id />"."
+                "You need READ or PROTECT on "
+                <ElementLink id />
+                "."
             </Empty>
         }
         .into_any(),
@@ -62,7 +64,10 @@ fn Comparison(pair: [ElementId; 2]) -> impl IntoView {
         (a != b).then(|| view! { <Notice>{words}</Notice> })
     };
     view! {
-        <div class="sides"><div class="card">{summary(0)}{give}</div><div class="card">{summary(1)}</div></div>
+        <div class="sides">
+            <div class="card">{summary(0)}{give}</div>
+            <div class="card">{summary(1)}</div>
+        </div>
         {left_out}
         <Show when=move || !shows_people.get()>
             <Notice>"Comparing people needs PROTECT on both elements."</Notice>
@@ -84,7 +89,16 @@ fn summary(world: &Repository, id: ElementId) -> Option<AnyView> {
         view! { <p class="caution">{format!("Restricted to administrators: {}", list(policy.restricted.iter()))}</p> }
     });
     let facts = format!("{} · {acl}", kind_name(policy.kind));
-    Some(view! { <h2><ElementLink id /></h2><p class="quiet">{facts}</p>{restricted} }.into_any())
+    Some(
+        view! {
+            <h2>
+                <ElementLink id />
+            </h2>
+            <p class="quiet">{facts}</p>
+            {restricted}
+        }
+        .into_any(),
+    )
 }
 
 fn entry_marks(entry: Entry) -> AnyView {
@@ -95,10 +109,20 @@ fn entry_marks(entry: Entry) -> AnyView {
         let is_allowed = entry.effect(permission) == Effect::Allow;
         let (class, glyph) = if is_allowed { ("chip gain", Glyph::CHECK) } else { ("chip loss", Glyph::CROSS) };
 
-        view! { <span class=class><Icon glyph />{permission.name()}</span> }
+        view! {
+            <span class=class>
+                <Icon glyph />
+                {permission.name()}
+            </span>
+        }
     };
     let (words, chips) = (entry_in_words(entry), entry.mentioned().iter().map(chip).collect_view());
-    view! { <span class="chips" role="img" aria-label=words.clone() title=words>{chips}</span> }.into_any()
+    view! {
+        <span class="chips" role="img" aria-label=words.clone() title=words>
+            {chips}
+        </span>
+    }
+    .into_any()
 }
 
 fn entry_in_words(entry: Entry) -> String {

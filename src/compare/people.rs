@@ -82,7 +82,10 @@ pub fn TwoPeople(pair: [UserId; 2]) -> impl IntoView {
         None => view! { <Working what="Comparing" /> }.into_any(),
     };
     view! {
-        <div class="sides"><div class="card">{summary(0)}{give}</div><div class="card">{summary(1)}</div></div>
+        <div class="sides">
+            <div class="card">{summary(0)}{give}</div>
+            <div class="card">{summary(1)}</div>
+        </div>
         <Show when=move || !store.standing.get().is_administrator>
             <Notice>"Only the elements that you manage are compared."</Notice>
         </Show>
@@ -144,7 +147,11 @@ fn groups(found: &Differences) -> Table {
         draw: Arc::new(move |index| {
             let (group, sides) = groups[index];
             let [a, b] = sides.map(|is_in| {
-                view! { {effect_mark(if is_in { Effect::Allow } else { Effect::Unset })}{word(is_in)} }.into_any()
+                view! {
+                    {effect_mark(if is_in { Effect::Allow } else { Effect::Unset })}
+                    {word(is_in)}
+                }
+                .into_any()
             });
             [principal_label(world.directory(), group.into(), true), a, b]
         }),

@@ -43,7 +43,8 @@ pub fn Tables(tables: Vec<Table>, sides: [String; 2], ids: [String; 2]) -> impl 
                 aria-pressed=move || (position.get() == index).to_string()
                 on:click=move |_| nav.adjust(&[("list", key)])
             >
-                {title}<b>{number(rows)}</b>
+                {title}
+                <b>{number(rows)}</b>
             </button>
         }
     };
@@ -56,7 +57,9 @@ pub fn Tables(tables: Vec<Table>, sides: [String; 2], ids: [String; 2]) -> impl 
     };
     view! {
         <div class="spread padded">
-            <div class="segments" role="group" aria-label="Lists">{choices}</div>
+            <div class="segments" role="group" aria-label="Lists">
+                {choices}
+            </div>
             <ExportButton label="Export this list" on_press=export />
         </div>
         {move || list(current(), sides.clone())}
@@ -68,17 +71,28 @@ fn list(Table { title, subject, rows, otherwise, draw, .. }: Table, sides: [Stri
         return view! { <Empty glyph=Glyph::CHECK title=otherwise /> }.into_any();
     }
     let header = move || {
-        let side =
-            |name: String| view! { <span role="columnheader" title=name.clone()><bdi>{name.clone()}</bdi></span> };
+        let side = |name: String| {
+            view! {
+                <span role="columnheader" title=name.clone()>
+                    <bdi>{name.clone()}</bdi>
+                </span>
+            }
+        };
         view! {
             <div class="row headings" role="row" aria-rowindex="1">
-                <span role="columnheader">{subject[0]}</span>{sides.clone().map(side)}
+                <span role="columnheader">{subject[0]}</span>
+                {sides.clone().map(side)}
             </div>
         }
     };
     let row = move |row: Row| {
         let cells = draw(row.index).map(|cell| view! { <span role="gridcell">{cell}</span> });
-        view! { <div class="row" role="row" aria-rowindex=row.index + 2>{cells}</div> }.into_any()
+        view! {
+            <div class="row" role="row" aria-rowindex=row.index + 2>
+                {cells}
+            </div>
+        }
+        .into_any()
     };
     view! { <VirtualList role="grid" label=title count=rows row header /> }.into_any()
 }
@@ -89,7 +103,9 @@ pub fn Give(title: String, note: &'static str, actions: Callback<(), Vec<Action>
     let (is_open, title) = (RwSignal::new(false), StoredValue::new(title));
     let close = move |()| is_open.set(false);
     view! {
-        <button class="primary give" on:click=move |_| is_open.set(true)><span>{title.get_value()}"…"</span></button>
+        <button class="primary give" on:click=move |_| is_open.set(true)>
+            <span>{title.get_value()}"…"</span>
+        </button>
         <Show when=move || is_open.get()>
             <Dialog title=title.get_value() on_close=close>
                 <div class="body stack">

@@ -68,7 +68,12 @@ pub fn List() -> impl IntoView {
             browser.query.read().is_scattered() || Shelf::holding(&world, id) != Some(browser.shelf.get());
         let label = element_label(&world, id, is_elsewhere);
         let name = match Shelf::of(&world, id) {
-            Some(shelf) => view! { <a href=browser.href(shelf) tabindex="-1" draggable="false" on:click=keep_for_selection>{label}</a> }.into_any(),
+            Some(shelf) => view! {
+                <a href=browser.href(shelf) tabindex="-1" draggable="false" on:click=keep_for_selection>
+                    {label}
+                </a>
+            }
+            .into_any(),
             None => label,
         };
         let click = move |event: MouseEvent| {
@@ -90,18 +95,40 @@ pub fn List() -> impl IntoView {
                 on:click=click
                 on:dblclick=move |_| enter(id)
             >
-                <span role="gridcell" class="tick"><span class="box"><Icon glyph=Glyph::CHECK /></span></span>
-                <span role="gridcell" class="name">{name}{cells.badges(id)}</span>
-                <span role="gridcell" class="access">{cells.access(id)}</span>
-                <span role="gridcell" class="drift">{cells.acl(id)}</span>
+                <span role="gridcell" class="tick">
+                    <span class="box">
+                        <Icon glyph=Glyph::CHECK />
+                    </span>
+                </span>
+                <span role="gridcell" class="name">
+                    {name}
+                    {cells.badges(id)}
+                </span>
+                <span role="gridcell" class="access">
+                    {cells.access(id)}
+                </span>
+                <span role="gridcell" class="drift">
+                    {cells.acl(id)}
+                </span>
             </div>
         }
         .into_any()
     };
     let count = Memo::new(move |_| browser.rows.read().len());
     view! {
-        <VirtualList role="grid" label="Elements" count row cursor on_key=key multiselectable=true header=|| view! { <Headings /> } />
-        <Show when=move || count.get() == 0><Nothing /></Show>
+        <VirtualList
+            role="grid"
+            label="Elements"
+            count
+            row
+            cursor
+            on_key=key
+            multiselectable=true
+            header=|| view! { <Headings /> }
+        />
+        <Show when=move || count.get() == 0>
+            <Nothing />
+        </Show>
     }
 }
 
@@ -148,7 +175,11 @@ fn Headings() -> impl IntoView {
                 />
             </span>
             {heading(Column::Name, "name", Signal::stored("Name"))}
-            {heading(Column::Access, "access", Signal::derive(move || if browser.is_personal.get() { "Can" } else { "Readers" }))}
+            {heading(
+                Column::Access,
+                "access",
+                Signal::derive(move || if browser.is_personal.get() { "Can" } else { "Readers" }),
+            )}
             {heading(Column::Acl, "drift", Signal::stored("ACL"))}
         </div>
     }
@@ -167,25 +198,38 @@ fn Nothing() -> impl IntoView {
         };
         match query.shelf.element() {
             Some(id) if !world.contains(id) => view! {
-                <Empty glyph=Glyph::WARNING title="There is nothing at this address">"It was deleted, or you may not see it."</Empty>
+                <Empty glyph=Glyph::WARNING title="There is nothing at this address">
+                    "It was deleted, or you may not see it."
+                </Empty>
             }
             .into_any(),
             _ if !query.text.is_empty() => view! {
                 <Empty glyph=Glyph::SEARCH title="No name matches">
                     {(query.shelf != Shelf::Everything)
-                        .then(|| view! { <a href=nav.here(&[("in", &Shelf::Everything.to_string()), ("on", "")])>"Search everything"</a> })}
+                        .then(|| {
+                            view! {
+                                <a href=nav
+                                    .here(&[("in", &Shelf::Everything.to_string()), ("on", "")])>"Search everything"</a>
+                            }
+                        })}
                 </Empty>
             }
             .into_any(),
             Some(id) if is_unlisted(id) => view! {
-                <Empty glyph=Glyph::LOCK title="You may not list this">"Seeing what it holds needs LIST."</Empty>
+                <Empty glyph=Glyph::LOCK title="You may not list this">
+                    "Seeing what it holds needs LIST."
+                </Empty>
             }
             .into_any(),
             _ if browser.reach.read().is_some() => view! { <Empty glyph=Glyph::EYE title="They can reach nothing here" /> }.into_any(),
             Some(ElementId::ROOT_FOLDER) if store.standing.get().is_administrator => view! {
                 <Empty glyph=Glyph::FOLDER title="This repository is empty">
-                    <p>"Bring in your people from a directory and your ACLs from a spreadsheet, or start with a new folder."</p>
-                    <a class="button primary" href="/import">"Import a file"</a>
+                    <p>
+                        "Bring in your people from a directory and your ACLs from a spreadsheet, or start with a new folder."
+                    </p>
+                    <a class="button primary" href="/import">
+                        "Import a file"
+                    </a>
                 </Empty>
             }
             .into_any(),

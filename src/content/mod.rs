@@ -105,7 +105,9 @@ pub fn ContentScreen() -> impl IntoView {
     let asked = RwSignal::new(None);
     view! {
         <div class="browser" class:tree-out=browser.tree_is_out>
-            <nav class="tree" aria-label="Containers"><Tree /></nav>
+            <nav class="tree" aria-label="Containers">
+                <Tree />
+            </nav>
             <Listing asked />
             <Inspector element=browser.inspected />
         </div>
@@ -151,7 +153,9 @@ fn Listing(asked: Asked) -> impl IntoView {
         >
             <Toolbar asked />
             <List />
-            <Show when=move || { depth.get() > 0 }><p class="drop-hint">{hint}</p></Show>
+            <Show when=move || { depth.get() > 0 }>
+                <p class="drop-hint">{hint}</p>
+            </Show>
         </section>
     }
 }

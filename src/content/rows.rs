@@ -87,8 +87,18 @@ impl Cells {
         };
         let restricted = (!policy.restricted.is_empty()).then(|| {
             let words = format!("restricted: {}", policy.restricted);
-            view! { <span class="chip" title=words.clone()><Icon glyph=Glyph::LOCK /><span class="unseen">"restricted: "</span>{policy.restricted.to_string()}</span> }
+            view! {
+                <span class="chip" title=words.clone()>
+                    <Icon glyph=Glyph::LOCK />
+                    <span class="unseen">"restricted: "</span>
+                    {policy.restricted.to_string()}
+                </span>
+            }
         });
-        view! { <span class=class>{text}</span> {restricted} }.into_any()
+        view! {
+            <span class=class>{text}</span>
+            {restricted}
+        }
+        .into_any()
     }
 }

@@ -27,14 +27,20 @@ pub fn Toolbar(asked: Asked) -> impl IntoView {
     let elements = Memo::new(move |_| Shared::new(targets(browser).elements));
     view! {
         <div class="bar">
-            <button class="plain square tree-switch" aria-label="Show the tree" on:click=move |_| browser.tree_is_out.update(|out| *out = !*out)>
+            <button
+                class="plain square tree-switch"
+                aria-label="Show the tree"
+                on:click=move |_| browser.tree_is_out.update(|out| *out = !*out)
+            >
                 <Icon glyph=Glyph::TREE />
             </button>
             <Trail />
             <NewMenu shelf=browser.shelf asked />
             <ActionsMenu label="Actions" elements=elements.into() asked />
             <Show when=move || store.standing.get().is_manager>
-                <Button class="primary" obstacle on_press=move |()| assigning.set(Some(untrack(|| targets(browser))))>"Assign…"</Button>
+                <Button class="primary" obstacle on_press=move |()| assigning.set(Some(untrack(|| targets(browser))))>
+                    "Assign…"
+                </Button>
             </Show>
         </div>
         <div class="bar">
@@ -44,7 +50,10 @@ pub fn Toolbar(asked: Asked) -> impl IntoView {
                 on_input=move |text: String| nav.adjust(&[("q", &text)])
             />
             <Show when=move || browser.shelf.get() != Shelf::Everything>
-                <Check checked=Signal::derive(move || browser.query.read().deep) on_change=move |deep| nav.adjust(&[("deep", flag(deep))])>
+                <Check
+                    checked=Signal::derive(move || browser.query.read().deep)
+                    on_change=move |deep| nav.adjust(&[("deep", flag(deep))])
+                >
                     "Look inside"
                 </Check>
             </Show>
@@ -72,11 +81,18 @@ fn Trail() -> impl IntoView {
         let world = store.world.get();
         let mut trail = browser.shelf.get().trail(&world);
         let here = trail.pop().map(|shelf| shelf.title(&world).to_owned()).filter(|title| !title.is_empty());
-        let step = |shelf: Shelf| view! { <a href=browser.href(shelf)><bdi>{shelf.title(&world).to_owned()}</bdi></a> };
+        let step = |shelf: Shelf| {
+            view! {
+                <a href=browser.href(shelf)>
+                    <bdi>{shelf.title(&world).to_owned()}</bdi>
+                </a>
+            }
+        };
         view! {
             <div class="trail">
-                {trail.into_iter().map(step).collect_view()}
-                <h1><bdi>{here.unwrap_or_else(|| "Not found".to_owned())}</bdi></h1>
+                {trail.into_iter().map(step).collect_view()} <h1>
+                    <bdi>{here.unwrap_or_else(|| "Not found".to_owned())}</bdi>
+                </h1>
             </div>
         }
     }
@@ -94,10 +110,23 @@ fn Tally() -> impl IntoView {
         let all = move |_| browser.ticks.write().tick_all(&browser.rows.get_untracked());
         view! {
             <strong>{format!("{} selected", number(ticked))}</strong>
-            {(ticked < total).then(|| view! { <button class="link" on:click=all>{format!("Select all {}{matching}", number(total))}</button> })}
-            <button class="link" on:click=move |_| browser.ticks.set(Ticks::default())>"Clear"</button>
+            {(ticked < total)
+                .then(|| {
+                    view! {
+                        <button class="link" on:click=all>
+                            {format!("Select all {}{matching}", number(total))}
+                        </button>
+                    }
+                })}
+            <button class="link" on:click=move |_| browser.ticks.set(Ticks::default())>
+                "Clear"
+            </button>
         }
         .into_any()
     };
-    view! { <div class="tally" role="status">{tally}</div> }
+    view! {
+        <div class="tally" role="status">
+            {tally}
+        </div>
+    }
 }

@@ -77,7 +77,10 @@ pub fn Tree() -> impl IntoView {
                 on:click=move |_| browser.open(shelf)
             >
                 <span class="twist" on:click=twist>
-                    {is_open.map(|is_open| view! { <Icon glyph=if is_open { Glyph::CHEVRON_DOWN } else { Glyph::CHEVRON_RIGHT } /> })}
+                    {is_open
+                        .map(|is_open| {
+                            view! { <Icon glyph=if is_open { Glyph::CHEVRON_DOWN } else { Glyph::CHEVRON_RIGHT } /> }
+                        })}
                 </span>
                 <span class="label" title=shelf.title(&world).to_owned()>
                     <Icon glyph=shelf.glyph(&world) />
@@ -87,5 +90,14 @@ pub fn Tree() -> impl IntoView {
         }
         .into_any()
     };
-    view! { <VirtualList role="tree" label="Containers" count=Signal::derive(move || rows.read().len()) row cursor on_key=key /> }
+    view! {
+        <VirtualList
+            role="tree"
+            label="Containers"
+            count=Signal::derive(move || rows.read().len())
+            row
+            cursor
+            on_key=key
+        />
+    }
 }

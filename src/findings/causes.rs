@@ -45,7 +45,10 @@ pub fn Findings() -> impl IntoView {
     let has_result = Memo::new(move |_| Cause::ALL.into_iter().all(|cause| survey.of(cause).is_some()));
     let middle = move || match shown.get() {
         Some(cause) => view! {
-            <header><h2>{cause.title()}</h2><p class="quiet">{concern(cause)}</p></header>
+            <header>
+                <h2>{cause.title()}</h2>
+                <p class="quiet">{concern(cause)}</p>
+            </header>
             {move || match survey.of(cause) {
                 Some(findings) => view! { <FindingList cause findings /> }.into_any(),
                 None => view! { <Working what="Looking" /> }.into_any(),
@@ -61,8 +64,12 @@ pub fn Findings() -> impl IntoView {
                 <Progress survey />
                 <div>{Cause::ALL.map(|cause| view! { <CauseLink cause survey shown /> })}</div>
             </nav>
-            <section class="listing" id="findings" tabindex="-1" aria-label="Findings">{middle}</section>
-            <Show when=move || inspected.get().is_some()><Inspector element=inspected /></Show>
+            <section class="listing" id="findings" tabindex="-1" aria-label="Findings">
+                {middle}
+            </section>
+            <Show when=move || inspected.get().is_some()>
+                <Inspector element=inspected />
+            </Show>
         </div>
     }
 }
@@ -72,9 +79,12 @@ fn CauseLink(cause: Cause, survey: Survey, shown: Memo<Option<Cause>>) -> impl I
     let nav = Nav::get();
     let tally = move || match survey.count(cause, false) {
         None => view! { <small>"…"</small> }.into_any(),
-        Some(0) => {
-            view! { <span class="clear" role="img" aria-label="none"><Icon glyph=Glyph::CHECK /></span> }.into_any()
+        Some(0) => view! {
+            <span class="clear" role="img" aria-label="none">
+                <Icon glyph=Glyph::CHECK />
+            </span>
         }
+        .into_any(),
         Some(open) => view! { <span class="chip caution">{number(open)}</span> }.into_any(),
     };
     view! {
@@ -105,7 +115,8 @@ fn Progress(survey: Survey) -> impl IntoView {
                 <progress aria-label="Checks done" max=Cause::ALL.len() value=move || survey.done() />
             </Show>
             <Button class="plain square" obstacle on_press=export>
-                <Icon glyph=Glyph::DOWNLOAD /><span class="unseen">"Export all findings as CSV"</span>
+                <Icon glyph=Glyph::DOWNLOAD />
+                <span class="unseen">"Export all findings as CSV"</span>
             </Button>
         </header>
     }
@@ -130,7 +141,11 @@ fn AllClear(survey: Survey) -> impl IntoView {
     let accepted = move || {
         let first = Cause::ALL.into_iter().find(|&cause| survey.count(cause, true) > Some(0))?;
         let words = count(survey.total(true), "accepted finding");
-        Some(view! { <p><a href=nav.here(&[("cause", first.name())])>{words}</a></p> })
+        Some(view! {
+            <p>
+                <a href=nav.here(&[("cause", first.name())])>{words}</a>
+            </p>
+        })
     };
     let checked = move || {
         let elements = count(store.world.read().element_count(), "element");
@@ -140,7 +155,9 @@ fn AllClear(survey: Survey) -> impl IntoView {
         <Empty glyph=Glyph::CHECK title="All clear">
             <p>{checked}</p>
             {accepted}
-            <p><a href=move || nav.here(&[("show", "guardrails")])>"Keep it that way with guardrails"</a></p>
+            <p>
+                <a href=move || nav.here(&[("show", "guardrails")])>"Keep it that way with guardrails"</a>
+            </p>
         </Empty>
     }
 }

@@ -43,12 +43,20 @@ pub fn FindingList(cause: Cause, findings: Shared<Vec<Finding>>) -> impl IntoVie
                     <Icon glyph=Glyph::CHEVRON_RIGHT />
                     <span>{findings[index].sentence.clone()}</span>
                 </button>
-                <Show when=move || is_open.get()><Remedy finding /><Elements finding /></Show>
+                <Show when=move || is_open.get()>
+                    <Remedy finding />
+                    <Elements finding />
+                </Show>
             </li>
         }
     };
     let list = |label: &'static str, range: std::ops::Range<usize>| {
-        view! { <ul class="finding-list" aria-label=label>{range.map(item).collect_view()}</ul> }.into_any()
+        view! {
+            <ul class="finding-list" aria-label=label>
+                {range.map(item).collect_view()}
+            </ul>
+        }
+        .into_any()
     };
     let accepted = (open < findings.len()).then(|| {
         view! {
@@ -60,7 +68,10 @@ pub fn FindingList(cause: Cause, findings: Shared<Vec<Finding>>) -> impl IntoVie
         }
     });
     let none = || view! { <Empty glyph=Glyph::CHECK title="Nothing open" /> }.into_any();
-    view! { {if open == 0 { none() } else { list("Open findings", 0..open) }} {accepted} }
+    view! {
+        {if open == 0 { none() } else { list("Open findings", 0..open) }}
+        {accepted}
+    }
 }
 
 #[component]
@@ -79,7 +90,11 @@ fn Remedy(finding: StoredValue<Finding>) -> impl IntoView {
             move_on(());
         };
         let obstacle = Signal::derive(move || store.obstacle(Permission::Write, ElementId::CONTENT_ADMIN));
-        view! { <Button obstacle on_press=press>{if accepted { "Reopen" } else { "Accept as it is" }}</Button> }
+        view! {
+            <Button obstacle on_press=press>
+                {if accepted { "Reopen" } else { "Accept as it is" }}
+            </Button>
+        }
     };
     let is_previewed = RwSignal::new(!accepted && size <= PREVIEWED_UNASKED);
     let actions = Callback::new(move |()| store.world.get().fix(cause, &finding.read_value().elements));
@@ -94,7 +109,9 @@ fn Remedy(finding: StoredValue<Finding>) -> impl IntoView {
     let otherwise = "There is no obvious fix. Choose an element to edit its ACL yourself.";
     view! {
         <Show when=move || is_previewed.get() fallback=unasked>
-            <Proposal actions verb=cause.remedy() otherwise on_staged=move_on>{settle()}</Proposal>
+            <Proposal actions verb=cause.remedy() otherwise on_staged=move_on>
+                {settle()}
+            </Proposal>
         </Show>
     }
 }

@@ -39,7 +39,8 @@ pub fn Guardrails() -> impl IntoView {
             <div class="spread">
                 <p class="quiet">"A change that would break one of these rules is refused, whoever makes it."</p>
                 <Button class="primary" obstacle on_press=move |()| editing.set(Some(None))>
-                    <Icon glyph=Glyph::PLUS />"New guardrail…"
+                    <Icon glyph=Glyph::PLUS />
+                    "New guardrail…"
                 </Button>
             </div>
             <Show when=move || !guardrails.read().is_empty() fallback=none>
@@ -68,7 +69,15 @@ fn Card(
             return view! { <p class="quiet">"Checking…"</p> }.into_any();
         };
         let Some(broken) = violations.iter().find(|broken| broken.guardrail == guardrail.read_value().name) else {
-            return view! { <p><span class="chip gain"><Icon glyph=Glyph::CHECK />"Holds"</span></p> }.into_any();
+            return view! {
+                <p>
+                    <span class="chip gain">
+                        <Icon glyph=Glyph::CHECK />
+                        "Holds"
+                    </span>
+                </p>
+            }
+            .into_any();
         };
         let world = store.world.get();
         let shelf = crate::content::Shelf::showing(&world, broken.element).to_string();
@@ -76,8 +85,14 @@ fn Card(
         let why = nav.screen("/", &[("in", &shelf), ("on", &element), ("tab", "why"), ("as", user)]);
         view! {
             <p>
-                <span class="chip loss"><Icon glyph=Glyph::CROSS />"Broken"</span>
-                " "{breach(broken)}" "<a href=why>"See why"</a>
+                <span class="chip loss">
+                    <Icon glyph=Glyph::CROSS />
+                    "Broken"
+                </span>
+                " "
+                {breach(broken)}
+                " "
+                <a href=why>"See why"</a>
             </p>
         }
         .into_any()
@@ -91,13 +106,18 @@ fn Card(
             <div>
                 <h2>{move || guardrail.read_value().describe(&store.world.read())}</h2>
                 <p class="quiet">
-                    <bdi>{name}</bdi>" "
+                    <bdi>{name}</bdi>
+                    " "
                     {move || is_staged().then(|| view! { <span class="chip accent">"staged"</span> })}
                 </p>
                 {state}
             </div>
-            <Button obstacle on_press=move |()| editing.set(Some(Some(guardrail.get_value())))>"Edit…"</Button>
-            <Button class="danger" obstacle on_press=delete>"Delete"</Button>
+            <Button obstacle on_press=move |()| editing.set(Some(Some(guardrail.get_value())))>
+                "Edit…"
+            </Button>
+            <Button class="danger" obstacle on_press=delete>
+                "Delete"
+            </Button>
         </li>
     }
 }

@@ -48,5 +48,11 @@ impl<T: Send + Sync> Later<T> {
 
 #[component]
 pub fn Working(what: &'static str) -> impl IntoView {
-    view! { <p class="working quiet"><progress aria-label=what />{what}"…"</p> }
+    view! {
+        <p class="working quiet">
+            <progress aria-label=what />
+            {what}
+            "…"
+        </p>
+    }
 }

@@ -59,16 +59,19 @@ fn some_names(repository: &Repository, people: &[UserId]) -> String {
 
 fn in_words(Forecast { steps, preview, .. }: &Forecast, impact: &Impact) -> AnyView {
     let side = |term: &'static str, people: &[UserId]| {
-        (!people.is_empty()).then(|| view! { <dt>{term}</dt><dd>{some_names(impact.after(), people)}</dd> })
+        (!people.is_empty()).then(|| {
+            view! {
+                <dt>{term}</dt>
+                <dd>{some_names(impact.after(), people)}</dd>
+            }
+        })
     };
     let more = (steps.len() > NAMED_STEPS).then(|| format!("and {}", count(steps.len() - NAMED_STEPS, "more step")));
     let steps = steps.iter().take(NAMED_STEPS).cloned().chain(more).map(|step| view! { <p>{step}</p> });
     view! {
         <Headline clauses=clauses(impact) />
         <dl class="facts">
-            {side("Who gains", impact.gainers())}
-            {side("Who loses", impact.losers())}
-            <dt>"What changes"</dt>
+            {side("Who gains", impact.gainers())} {side("Who loses", impact.losers())} <dt>"What changes"</dt>
             <dd>{steps.collect_view()}</dd>
         </dl>
         <Violations preview=preview.clone() />
@@ -115,8 +118,15 @@ pub fn Proposal(
     };
     view! {
         <section class="stack proposal" aria-label="Effect">
-            <div class="stack" role="status">{shown}</div>
-            <div class="cluster"><Button class="primary" obstacle on_press=stage>{verb}</Button>{children()}</div>
+            <div class="stack" role="status">
+                {shown}
+            </div>
+            <div class="cluster">
+                <Button class="primary" obstacle on_press=stage>
+                    {verb}
+                </Button>
+                {children()}
+            </div>
         </section>
     }
 }

@@ -71,11 +71,19 @@ pub fn RuleForm(original: Option<Guardrail>, #[prop(into)] on_close: Callback<()
         let set =
             move |is_on| permissions.update(|all| *all = if is_on { *all | permission } else { *all - permission });
         let checked = Signal::derive(move || permissions.get().contains(permission));
-        view! { <Check checked on_change=set>{permission.name()}</Check> }
+        view! {
+            <Check checked on_change=set>
+                {permission.name()}
+            </Check>
+        }
     };
     let way = move |way: Rule, words: &'static str| {
         let is_pressed = move || (rule.get() == way).to_string();
-        view! { <button aria-pressed=is_pressed on:click=move |_| rule.set(way)>{words}</button> }
+        view! {
+            <button aria-pressed=is_pressed on:click=move |_| rule.set(way)>
+                {words}
+            </button>
+        }
     };
     let pick_principal = move |who: Principal| principal.set(Some(who));
     let pick_element = move |id: ElementId| under.set(Some(id));
@@ -86,27 +94,30 @@ pub fn RuleForm(original: Option<Guardrail>, #[prop(into)] on_close: Callback<()
             <div class="body stack rule-form">
                 <PrincipalPicker label="Person or group" chosen=principal on_pick=pick_principal />
                 <div class="segments" role="group" aria-label="Rule">
-                    {way(Rule::Never, "may never")}{way(Rule::Always, "can always")}
+                    {way(Rule::Never, "may never")}
+                    {way(Rule::Always, "can always")}
                 </div>
-                <div class="cluster" role="group" aria-label="Permissions">{Permission::ALL.map(permission)}</div>
+                <div class="cluster" role="group" aria-label="Permissions">
+                    {Permission::ALL.map(permission)}
+                </div>
                 <div class="spread">
-                    "under"
-                    <ElementPicker label="Folder or other element" chosen=under on_pick=pick_element />
+                    "under" <ElementPicker label="Folder or other element" chosen=under on_pick=pick_element />
                 </div>
                 <div class="stack verdict" role="status">
                     <strong>{sentence}</strong>
                     {move || in_words(verdict.value.get().filter(|_| !verdict.is_busy.get()))}
                 </div>
                 <label class="field">
-                    "Name"
-                    <input prop:value=name on:input=move |event| name.set(event_target_value(&event)) />
+                    "Name" <input prop:value=name on:input=move |event| name.set(event_target_value(&event)) />
                 </label>
                 <ProblemNotice problem=refusal />
             </div>
             <footer>
                 <p class="quiet">{move || obstacle.get().filter(|_| terms.read().is_some())}</p>
                 <button on:click=move |_| on_close.run(())>"Cancel"</button>
-                <Button class="primary" obstacle on_press=stage>"Stage"</Button>
+                <Button class="primary" obstacle on_press=stage>
+                    "Stage"
+                </Button>
             </footer>
         </Dialog>
     }

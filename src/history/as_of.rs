@@ -32,19 +32,31 @@ pub fn AsOfDialog(#[prop(into)] on_close: Callback<()>) -> impl IntoView {
             go(time + 59);
         }
     };
-    let shortcut = move |(label, days): (&'static str, Timestamp)| view! { <button type="button" on:click=move |_| go(now() - days * DAY)>{label}</button> };
+    let shortcut = move |(label, days): (&'static str, Timestamp)| {
+        view! {
+            <button type="button" on:click=move |_| go(now() - days * DAY)>
+                {label}
+            </button>
+        }
+    };
     view! {
         <Dialog title="See a past moment" on_close>
             <form on:submit=submit>
                 <div class="body stack">
                     <p class="quiet">"Every screen will show the content, people and access as they were then."</p>
-                    <div class="cluster">{[("A day ago", 1), ("A week ago", 7), ("30 days ago", 30)].map(shortcut)}</div>
+                    <div class="cluster">
+                        {[("A day ago", 1), ("A week ago", 7), ("30 days ago", 30)].map(shortcut)}
+                    </div>
                     <label class="field">"Or as of" <input type="datetime-local" required bind:value=typed /></label>
                     <ProblemNotice problem=task.problem />
-                    <Show when=move || task.busy.get()><progress aria-label="Reading the history" /></Show>
+                    <Show when=move || task.busy.get()>
+                        <progress aria-label="Reading the history" />
+                    </Show>
                 </div>
                 <footer>
-                    <button type="button" on:click=move |_| on_close.run(())>"Cancel"</button>
+                    <button type="button" on:click=move |_| on_close.run(())>
+                        "Cancel"
+                    </button>
                     <button class="primary">"Go there"</button>
                 </footer>
             </form>

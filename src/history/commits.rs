@@ -50,26 +50,38 @@ pub fn Commits(filter: Memo<HistoryFilter>, #[prop(optional)] chosen: Option<Mem
                 <a href=href aria-current=move || is_chosen().then_some("true")>
                     <strong>{commit.summary.clone()}</strong>
                     {(!commit.reason.is_empty()).then(|| view! { <span>{commit.reason.clone()}</span> })}
-                    <small><bdi>{actor}</bdi>{format!(" · {} · revision {revision}", date_time(commit.at))}</small>
+                    <small>
+                        <bdi>{actor}</bdi>
+                        {format!(" · {} · revision {revision}", date_time(commit.at))}
+                    </small>
                 </a>
             </li>
         })
     };
     view! {
         <div class="commits">
-            <ol aria-label="Changes"><For each=move || found.get() key=|revision| *revision children=item /></ol>
+            <ol aria-label="Changes">
+                <For each=move || found.get() key=|revision| *revision children=item />
+            </ol>
             <Show when=move || found.read().is_empty() && !is_short.get()>
                 <Empty glyph=Glyph::CLOCK title="No change matches" />
             </Show>
             <div class="stack padded">
                 <ProblemNotice problem=task.problem />
-                <Show when=move || task.busy.get()><progress aria-label="Reading the history" /></Show>
+                <Show when=move || task.busy.get()>
+                    <progress aria-label="Reading the history" />
+                </Show>
             </div>
         </div>
         <div class="spread padded commits-foot">
-            <span class="quiet" role="status">{move || count(found.read().len(), "change")}</span>
+            <span class="quiet" role="status">
+                {move || count(found.read().len(), "change")}
+            </span>
             <Show when=move || found.read().len() == limit.get() || task.problem.read().is_some()>
-                <button on:click=move |_| { task.problem.set(None); *limit.write() += 5 * PAGE; }>"Show older"</button>
+                <button on:click=move |_| {
+                    task.problem.set(None);
+                    *limit.write() += 5 * PAGE;
+                }>"Show older"</button>
             </Show>
             <ExportButton label="Export this history" on_press=export />
         </div>

@@ -25,7 +25,12 @@ pub fn Detail(revision: Revision) -> impl IntoView {
     });
     let is_at_hand = Memo::new(move |_| store.log.read().get(revision).is_some());
     let missing = move || match task.busy.get() {
-        true => view! { <div class="empty"><progress aria-label="Reading the history" /></div> }.into_any(),
+        true => view! {
+            <div class="empty">
+                <progress aria-label="Reading the history" />
+            </div>
+        }
+        .into_any(),
         false => view! { <Empty glyph=Glyph::CLOCK title="There is no such revision" /> }.into_any(),
     };
     view! {
@@ -49,16 +54,29 @@ fn Byline(revision: Revision) -> impl IntoView {
         <header class="stack">
             <div class="spread">
                 <h2>{commit.summary.clone()}</h2>
-                <button class="plain square put-away" aria-label="Back to the list" on:click=move |_| nav.set(&[("rev", "")])>
+                <button
+                    class="plain square put-away"
+                    aria-label="Back to the list"
+                    on:click=move |_| nav.set(&[("rev", "")])
+                >
                     <Icon glyph=Glyph::CROSS />
                 </button>
             </div>
-            <p class="quiet"><bdi>{actor}</bdi>{format!(" · {} · revision {revision}", date_time(commit.at))}</p>
+            <p class="quiet">
+                <bdi>{actor}</bdi>
+                {format!(" · {} · revision {revision}", date_time(commit.at))}
+            </p>
             {(!commit.reason.is_empty()).then(|| view! { <blockquote>{commit.reason.clone()}</blockquote> })}
             <div class="cluster">
-                <Button class="primary" obstacle on_press=move |()| store.undoing.set(Some(revision))>"Undo…"</Button>
-                <a class="button" href=browse(revision - 1)>"Browse as it was before"</a>
-                <a class="button" href=browse(revision)>"Browse as it was after"</a>
+                <Button class="primary" obstacle on_press=move |()| store.undoing.set(Some(revision))>
+                    "Undo…"
+                </Button>
+                <a class="button" href=browse(revision - 1)>
+                    "Browse as it was before"
+                </a>
+                <a class="button" href=browse(revision)>
+                    "Browse as it was after"
+                </a>
             </div>
         </header>
     })
@@ -73,7 +91,13 @@ fn Difference(revision: Revision, versus: Memo<Option<Revision>>) -> impl IntoVi
         let (from, to) = (other.get().min(revision), other.get().max(revision));
         (from >= store.with_history(|history| history.earliest())).then_some((from, to))
     });
-    let option = move |(value, label): (Revision, String)| view! { <option value=value.to_string() selected=value == other.get()>{label}</option> };
+    let option = move |(value, label): (Revision, String)| {
+        view! {
+            <option value=value.to_string() selected=value == other.get()>
+                {label}
+            </option>
+        }
+    };
     let options = move || {
         let (log, latest) = (store.log.read(), store.revision.get());
         let others = log
@@ -120,7 +144,14 @@ fn Breakdown(impact: Shared<Impact>, name: String) -> impl IntoView {
         _ => view! { <Edits impact=impact.clone() /> }.into_any(),
     };
     view! {
-        <div class="spread top-aligned"><Headline clauses /><ExportImpact impact=exported name /></div>
-        <div class="framed"><Tabs label="What changed" tabs current=tab on_select=move |key| tab.set(key)>{panel}</Tabs></div>
+        <div class="spread top-aligned">
+            <Headline clauses />
+            <ExportImpact impact=exported name />
+        </div>
+        <div class="framed">
+            <Tabs label="What changed" tabs current=tab on_select=move |key| tab.set(key)>
+                {panel}
+            </Tabs>
+        </div>
     }
 }

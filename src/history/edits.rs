@@ -19,12 +19,22 @@ pub fn Edits(impact: Shared<Impact>) -> impl IntoView {
             Edit::Policy(_, Swap { before: Some(old), after: Some(new) }) => entries(&impact, old, new),
             _ => None,
         };
-        view! { <li><p>{sentence}</p>{table}</li> }
+        view! {
+            <li>
+                <p>{sentence}</p>
+                {table}
+            </li>
+        }
     };
     let items: Vec<_> = described.take(EDITS).map(item).collect();
     let more =
         (items.len() == EDITS).then(|| format!("These are the first {EDITS} of {}.", count(edits.len(), "edit")));
-    view! { <ul class="edits" tabindex="0" aria-label="Edits">{items}{more.map(|more| view! { <li class="quiet">{more}</li> })}</ul> }
+    view! {
+        <ul class="edits" tabindex="0" aria-label="Edits">
+            {items}
+            {more.map(|more| view! { <li class="quiet">{more}</li> })}
+        </ul>
+    }
 }
 
 fn entries(impact: &Impact, old: &Policy, new: &Policy) -> Option<AnyView> {
@@ -33,12 +43,26 @@ fn entries(impact: &Impact, old: &Policy, new: &Policy) -> Option<AnyView> {
         let state = if impact.after().directory().contains(principal) { impact.after() } else { impact.before() };
         principal_label(state.directory(), principal, false)
     };
-    let row = |(was, is): (Entry, Entry)| view! { <tr><th scope="row">{label(is.principal)}</th><td>{words(was)}</td><td>{words(is)}</td></tr> };
+    let row = |(was, is): (Entry, Entry)| {
+        view! {
+            <tr>
+                <th scope="row">{label(is.principal)}</th>
+                <td>{words(was)}</td>
+                <td>{words(is)}</td>
+            </tr>
+        }
+    };
     let rows: Vec<_> = old.differences(&new).take(ENTRIES).map(row).collect();
     (!rows.is_empty()).then(|| {
         view! {
             <table>
-                <thead><tr><th scope="col">"Entry"</th><th scope="col">"Before"</th><th scope="col">"After"</th></tr></thead>
+                <thead>
+                    <tr>
+                        <th scope="col">"Entry"</th>
+                        <th scope="col">"Before"</th>
+                        <th scope="col">"After"</th>
+                    </tr>
+                </thead>
                 <tbody>{rows}</tbody>
             </table>
         }

@@ -32,7 +32,11 @@ pub fn Filters(filter: Memo<HistoryFilter>) -> impl IntoView {
         view! {
             <label class="check">
                 {label}
-                <input type="date" prop:value=move || nav.param(key).unwrap_or_default() on:change=move |event| nav.adjust(&[(key, &event_target_value(&event))]) />
+                <input
+                    type="date"
+                    prop:value=move || nav.param(key).unwrap_or_default()
+                    on:change=move |event| nav.adjust(&[(key, &event_target_value(&event))])
+                />
             </label>
         }
     };
@@ -41,20 +45,28 @@ pub fn Filters(filter: Memo<HistoryFilter>) -> impl IntoView {
             <ElementPicker
                 label="Element"
                 chosen=Signal::derive(move || filter.read().element)
-                on_pick=move |id: ElementId| nav.adjust(&[("element", &id.to_string()), ("inside", flag(true)), ("rev", "")])
+                on_pick=move |id: ElementId| {
+                    nav.adjust(&[("element", &id.to_string()), ("inside", flag(true)), ("rev", "")])
+                }
             />
-            <PrincipalPicker label="About whom" chosen=Signal::derive(move || filter.read().principal) on_pick=set_principal("about") />
+            <PrincipalPicker
+                label="About whom"
+                chosen=Signal::derive(move || filter.read().principal)
+                on_pick=set_principal("about")
+            />
             <PrincipalPicker label="Changed by" among=Among::Users chosen=actor on_pick=set_principal("by") />
             <div class="cluster">
-                {day("From", "from")}
-                {day("to", "until")}
-                <Show when=move || filter.read().element.is_some()>
-                    <Check checked=Signal::derive(move || filter.read().subtree) on_change=move |is_on| nav.adjust(&[("inside", flag(is_on))])>
+                {day("From", "from")} {day("to", "until")} <Show when=move || filter.read().element.is_some()>
+                    <Check
+                        checked=Signal::derive(move || filter.read().subtree)
+                        on_change=move |is_on| nav.adjust(&[("inside", flag(is_on))])
+                    >
                         "With its contents"
                     </Check>
-                </Show>
-                <Show when=move || KEYS.iter().any(|key| nav.param(key).is_some())>
-                    <button class="link" on:click=move |_| nav.adjust(&KEYS.map(|key| (key, "")))>"Clear the filters"</button>
+                </Show> <Show when=move || KEYS.iter().any(|key| nav.param(key).is_some())>
+                    <button class="link" on:click=move |_| nav.adjust(&KEYS.map(|key| (key, "")))>
+                        "Clear the filters"
+                    </button>
                 </Show>
             </div>
         </div>

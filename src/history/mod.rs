@@ -23,20 +23,29 @@ use crate::widgets::{Empty, Glyph};
 pub fn HistoryScreen() -> impl IntoView {
     let (store, nav) = (Store::get(), Nav::get());
     let (filter, chosen) = (watch_filter(store, nav), nav.watch::<Revision>("rev"));
-    let detail = move || {
-        match chosen.get().filter(|&revision| revision > 0) {
+    let detail = move || match chosen.get().filter(|&revision| revision > 0) {
         Some(revision) => view! { <Detail revision /> }.into_any(),
-        None => view! { <Empty glyph=Glyph::CLOCK title="Who changed it, and can I take that back?">"Choose a change to see who gained and lost by it."</Empty> }.into_any(),
-    }
+        None => view! {
+            <Empty glyph=Glyph::CLOCK title="Who changed it, and can I take that back?">
+                "Choose a change to see who gained and lost by it."
+            </Empty>
+        }
+        .into_any(),
     };
     view! {
         <div class="history" class:chosen=move || chosen.read().is_some()>
             <section class="listing" aria-label="Log">
-                <div class="bar"><div class="trail"><h1>"History"</h1></div></div>
+                <div class="bar">
+                    <div class="trail">
+                        <h1>"History"</h1>
+                    </div>
+                </div>
                 <Filters filter />
                 <Commits filter chosen />
             </section>
-            <section class="commit" aria-label="The chosen change">{detail}</section>
+            <section class="commit" aria-label="The chosen change">
+                {detail}
+            </section>
         </div>
     }
 }
@@ -47,7 +56,11 @@ pub fn ElementHistory(id: ElementId) -> impl IntoView {
     let filter = Memo::new(move |_| HistoryFilter { element: Some(id), ..HistoryFilter::default() });
     let store = Store::get();
     let refusal = || view! { <Empty glyph=Glyph::LOCK title="Only administrators read the history" /> };
-    view! { <Show when=move || store.standing.get().is_administrator fallback=refusal><Commits filter /></Show> }
+    view! {
+        <Show when=move || store.standing.get().is_administrator fallback=refusal>
+            <Commits filter />
+        </Show>
+    }
 }
 
 fn commit_href(nav: Nav, revision: Revision) -> String {

@@ -32,13 +32,18 @@ pub fn SinceWhen(user: UserId, permission: Permission, id: ElementId) -> impl In
         view! {
             <p>
                 "Since "<b>{date_time(byline.at)}</b>", by "
-                <a href=commit_href(nav, since.revision)>{format!("revision {}", since.revision)}</a>
-                " from "<bdi>{actor_name(store.committed.read().directory(), &byline.actor)}</bdi>
+                <a href=commit_href(nav, since.revision)>{format!("revision {}", since.revision)}</a> " from "
+                <bdi>{actor_name(store.committed.read().directory(), &byline.actor)}</bdi>
                 {if byline.reason.is_empty() { ".".to_owned() } else { format!(": “{}”", byline.reason) }}
             </p>
             <ul class="sentences">{since.causes.into_iter().map(|cause| view! { <li>{cause}</li> }).collect_view()}</ul>
         }
         .into_any()
     };
-    view! { <div class="since" role="status"><ProblemNotice problem=task.problem />{answer}</div> }
+    view! {
+        <div class="since" role="status">
+            <ProblemNotice problem=task.problem />
+            {answer}
+        </div>
+    }
 }

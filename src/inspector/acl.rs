@@ -62,20 +62,35 @@ pub fn AclEditor(id: ElementId, kind: Kind) -> impl IntoView {
     let editor = Editor::new(id, kind);
     let acl = |policy: Memo<Policy>| Memo::new(move |_| policy.read().acl.clone().unwrap_or_default());
     let (acl, baseline) = (acl(editor.policy), acl(editor.baseline));
-    let hidden = || view! { <Empty glyph=Glyph::LOCK title="This ACL is hidden from you">"Viewing it needs READ or PROTECT."</Empty> };
+    let hidden = || {
+        view! {
+            <Empty glyph=Glyph::LOCK title="This ACL is hidden from you">
+                "Viewing it needs READ or PROTECT."
+            </Empty>
+        }
+    };
     view! {
         <Show when=move || editor.store.may_view_acl(id) fallback=hidden>
             <div class="stack padded">
                 <Remarks editor />
-                <AclGrid acl baseline permissions=kind.permissions() obstacle=editor.obstacle on_edit=move |edit| editor.edit_cell(edit)>
+                <AclGrid
+                    acl
+                    baseline
+                    permissions=kind.permissions()
+                    obstacle=editor.obstacle
+                    on_edit=move |edit| editor.edit_cell(edit)
+                >
                     {(kind != Kind::ContentAdmin).then(|| view! { <Restrictions editor /> })}
                 </AclGrid>
                 {kind.is_container().then(|| view! { <Contents editor /> })}
                 <div class="spread">
                     <p class="legend quiet">
-                        {effect_mark(Effect::Allow)}"allow"{effect_mark(Effect::Deny)}"deny"{effect_mark(Effect::Unset)}"unset"
+                        {effect_mark(Effect::Allow)}"allow"{effect_mark(Effect::Deny)}"deny"{effect_mark(Effect::Unset)}
+                        "unset"
                     </p>
-                    <Show when=move || editor.obstacle.read().is_none()><More editor /></Show>
+                    <Show when=move || editor.obstacle.read().is_none()>
+                        <More editor />
+                    </Show>
                 </div>
                 {move || editor.obstacle.get().map(|why| view! { <p class="quiet">"Read only. "{why}</p> })}
             </div>
@@ -100,9 +115,14 @@ fn Remarks(editor: Editor) -> impl IntoView {
         )),
     };
     view! {
-        {(editor.kind == Kind::ContentAdmin).then(|| view! {
-            <Notice tone=Tone::Warning>"Any one permission here makes a full administrator, who can do everything to all content."</Notice>
-        })}
+        {(editor.kind == Kind::ContentAdmin)
+            .then(|| {
+                view! {
+                    <Notice tone=Tone::Warning>
+                        "Any one permission here makes a full administrator, who can do everything to all content."
+                    </Notice>
+                }
+            })}
         {move || state().map(|(tone, text)| view! { <Notice tone>{text}</Notice> })}
     }
 }
@@ -137,7 +157,9 @@ fn Restrictions(editor: Editor) -> impl IntoView {
     };
     view! {
         <tr>
-            <th scope="row" title="A restricted permission is for administrators only, whatever the entries say.">"Admins only"</th>
+            <th scope="row" title="A restricted permission is for administrators only, whatever the entries say.">
+                "Admins only"
+            </th>
             {editor.kind.permissions().iter().map(cell).collect_view()}
             <td />
         </tr>
@@ -167,9 +189,16 @@ fn Contents(editor: Editor) -> impl IntoView {
     view! {
         <Show when=move || is_editable.get()>
             <Notice>
-                {move || format!("Edits here change this {} alone, not the {} inside it.", kind_name(editor.kind), count(inside.get(), "element"))}
-                <Show when=move || !pending.read().is_empty()>
-                    <button class="block" on:click=move |_| store.stage_or_warn(pending.get_untracked())>"Apply the same edit to the contents"</button>
+                {move || {
+                    format!(
+                        "Edits here change this {} alone, not the {} inside it.",
+                        kind_name(editor.kind),
+                        count(inside.get(), "element"),
+                    )
+                }} <Show when=move || !pending.read().is_empty()>
+                    <button class="block" on:click=move |_| store.stage_or_warn(pending.get_untracked())>
+                        "Apply the same edit to the contents"
+                    </button>
                 </Show>
             </Notice>
         </Show>
@@ -187,13 +216,29 @@ fn More(editor: Editor) -> impl IntoView {
     let compare = move |()| nav.go(&untrack(|| nav.screen("/compare", &[("a", &editor.id.to_string())])));
     let targets = move || Targets { elements: vec![editor.id], subtree: false };
     view! {
-        <Menu label="More ACL actions" face=|| view! { "More" <Icon glyph=Glyph::CHEVRON_DOWN /> }>
+        <Menu
+            label="More ACL actions"
+            face=|| {
+                view! {
+                    "More"
+                    <Icon glyph=Glyph::CHEVRON_DOWN />
+                }
+            }
+        >
             <MenuItem on_press=move |()| verb.set(Some(Verb::Role))>"Give someone a role…"</MenuItem>
             <MenuItem on_press=move |()| verb.set(Some(Verb::Master))>"Apply a master ACL…"</MenuItem>
-            <MenuItem obstacle=no_container on_press=move |()| editor.stage(AclEdit::ResetToContainer)>"Reset to the container’s ACL"</MenuItem>
-            <MenuItem obstacle=no_acl on_press=move |()| editor.stage(AclEdit::RemoveAcl)>"Remove the ACL"</MenuItem>
+            <MenuItem obstacle=no_container on_press=move |()| editor.stage(AclEdit::ResetToContainer)>
+                "Reset to the container’s ACL"
+            </MenuItem>
+            <MenuItem obstacle=no_acl on_press=move |()| editor.stage(AclEdit::RemoveAcl)>
+                "Remove the ACL"
+            </MenuItem>
             <MenuItem on_press=compare>"Compare with another element…"</MenuItem>
         </Menu>
-        {move || verb.get().map(|first| view! { <BulkDialog targets=targets() verb=first on_close=move |()| verb.set(None) /> })}
+        {move || {
+            verb
+                .get()
+                .map(|first| view! { <BulkDialog targets=targets() verb=first on_close=move |()| verb.set(None) /> })
+        }}
     }
 }

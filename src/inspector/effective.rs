@@ -16,18 +16,35 @@ pub fn EffectiveAccess(id: ElementId, kind: Kind) -> impl IntoView {
     let person = Memo::new(move |_| store.view.read().user());
     let is_shown = Memo::new(move |_| person.get() == store.me || store.may_inspect(id));
     let pick = move |person: Principal| nav.set(&[("as", store.world.get_untracked().directory().id_of(person))]);
-    let refusal = || view! { <Empty glyph=Glyph::LOCK title="You do not manage this">"Seeing other people’s access needs PROTECT here."</Empty> };
+    let refusal = || {
+        view! {
+            <Empty glyph=Glyph::LOCK title="You do not manage this">
+                "Seeing other people’s access needs PROTECT here."
+            </Empty>
+        }
+    };
     view! {
         <div class="stack padded">
             <Show when=move || store.standing.get().is_manager>
-                <PrincipalPicker label="Person" among=Among::Users chosen=Signal::derive(move || Some(person.get().into())) on_pick=pick />
+                <PrincipalPicker
+                    label="Person"
+                    among=Among::Users
+                    chosen=Signal::derive(move || Some(person.get().into()))
+                    on_pick=pick
+                />
             </Show>
             <Show when=move || is_shown.get() fallback=refusal>
                 <ul class="decisions">
-                    {kind.permissions().iter().map(|permission| view! { <Verdict person permission id /> }).collect_view()}
+                    {kind
+                        .permissions()
+                        .iter()
+                        .map(|permission| view! { <Verdict person permission id /> })
+                        .collect_view()}
                 </ul>
                 <Show when=move || store.viewed.read().is_some() && is_link_only(&store.view.get(), id)>
-                    <Notice tone=Tone::Warning>"Direct link only: they lack LIST on a container above this, so they cannot browse to it."</Notice>
+                    <Notice tone=Tone::Warning>
+                        "Direct link only: they lack LIST on a container above this, so they cannot browse to it."
+                    </Notice>
                 </Show>
             </Show>
         </div>
@@ -61,7 +78,11 @@ fn Verdict(person: Memo<UserId>, permission: Permission, id: ElementId) -> impl 
     let opener = move |question: Question, label: Signal<&'static str>| {
         let is_open = move || asked.get() == Some(question);
         let toggle = move |_| asked.set((!untrack(is_open)).then_some(question));
-        view! { <button class="link" aria-expanded=move || is_open().to_string() on:click=toggle>{label}</button> }
+        view! {
+            <button class="link" aria-expanded=move || is_open().to_string() on:click=toggle>
+                {label}
+            </button>
+        }
     };
     let answer = move || {
         let user = person.get();
@@ -71,18 +92,29 @@ fn Verdict(person: Memo<UserId>, permission: Permission, id: ElementId) -> impl 
         })
     };
     view! {
-        <li aria-label=permission.name()>
-            {move || effect_mark(if is_allowed() { Effect::Allow } else { Effect::Deny })}
-            <div>
-                <h3>{permission.name()}{move || is_staged().then(|| view! { <span class="chip accent">"staged"</span> })}</h3>
-                <p><strong>{move || if is_allowed() { "Allowed: " } else { "Denied: " }}</strong>{reason}</p>
+        <li aria-label=permission
+            .name()>
+            {move || effect_mark(if is_allowed() { Effect::Allow } else { Effect::Deny })} <div>
+                <h3>
+                    {permission.name()}
+                    {move || is_staged().then(|| view! { <span class="chip accent">"staged"</span> })}
+                </h3>
+                <p>
+                    <strong>{move || if is_allowed() { "Allowed: " } else { "Denied: " }}</strong>
+                    {reason}
+                </p>
                 <div class="cluster">
-                    <Show when=move || store.viewed.read().is_some() && store.moment.read().is_none()>
-                        {opener(Question::Flip, Signal::derive(move || if is_allowed() { "Take it away…" } else { "Make it so…" }))}
+                    <Show when=move || {
+                        store.viewed.read().is_some() && store.moment.read().is_none()
+                    }>
+                        {opener(
+                            Question::Flip,
+                            Signal::derive(move || if is_allowed() { "Take it away…" } else { "Make it so…" }),
+                        )}
                     </Show>
-                    <Show when=move || store.standing.get().is_administrator && !is_staged()>
-                        {opener(Question::Since, Signal::stored("Since when?"))}
-                    </Show>
+                    <Show when=move || {
+                        store.standing.get().is_administrator && !is_staged()
+                    }>{opener(Question::Since, Signal::stored("Since when?"))}</Show>
                 </div>
                 {answer}
             </div>

@@ -35,8 +35,13 @@ pub fn Flips(
         };
         view! {
             <li title=flip.impact.join(" · ")>
-                <div><p>{flip.sentence}</p><small>{side_effect}</small></div>
-                <button class:primary=position == 0 aria-label=label on:click=stage>"Stage"</button>
+                <div>
+                    <p>{flip.sentence}</p>
+                    <small>{side_effect}</small>
+                </div>
+                <button class:primary=position == 0 aria-label=label on:click=stage>
+                    "Stage"
+                </button>
             </li>
         }
     };
@@ -46,7 +51,11 @@ pub fn Flips(
         Ok(flips) if flips.is_empty() => {
             view! { <p class="quiet">"No single change that you may make, and that the guardrails permit, would flip this."</p> }.into_any()
         }
-        Ok(flips) => view! { <ol class="flips" aria-label="Ways to flip it">{flips.into_iter().enumerate().map(way).collect_view()}</ol> }.into_any(),
+        Ok(flips) => view! {
+            <ol class="flips" aria-label="Ways to flip it">
+                {flips.into_iter().enumerate().map(way).collect_view()}
+            </ol>
+        }.into_any(),
     }
     }
 }

@@ -49,7 +49,13 @@ pub fn Inspector(element: Memo<Option<ElementId>>) -> impl IntoView {
             _ => view! { <AclEditor id kind /> }.into_any(),
         })
     };
-    let nothing = || view! { <Empty glyph=Glyph::SHIELD title="Nothing chosen">"Choose an element to see who can access it, and why."</Empty> };
+    let nothing = || {
+        view! {
+            <Empty glyph=Glyph::SHIELD title="Nothing chosen">
+                "Choose an element to see who can access it, and why."
+            </Empty>
+        }
+    };
     view! {
         <aside class="inspector" class:chosen=move || nav.param("on").is_some() aria-label="Inspector">
             <Show when=move || subject.read().is_some() fallback=nothing>
@@ -75,13 +81,26 @@ fn Heading(id: ElementId, kind: Kind, asked: Asked) -> impl IntoView {
         <header>
             <Icon glyph=kind />
             <div>
-                <h2><bdi>{move || element_name(&world.read(), id).to_owned()}</bdi></h2>
+                <h2>
+                    <bdi>{move || element_name(&world.read(), id).to_owned()}</bdi>
+                </h2>
                 <p class="quiet">{kind_name(kind)}" · "<bdi>{move || element_path(&world.read(), id)}</bdi></p>
             </div>
-            {(!id.is_built_in()).then(|| view! {
-                <ActionsMenu label="Actions on this element" elements=Signal::stored(Shared::new(vec![id])) asked />
-            })}
-            <button class="plain square put-away" aria-label="Close the inspector" on:click=move |_| nav.adjust(&[("on", "")])>
+            {(!id.is_built_in())
+                .then(|| {
+                    view! {
+                        <ActionsMenu
+                            label="Actions on this element"
+                            elements=Signal::stored(Shared::new(vec![id]))
+                            asked
+                        />
+                    }
+                })}
+            <button
+                class="plain square put-away"
+                aria-label="Close the inspector"
+                on:click=move |_| nav.adjust(&[("on", "")])
+            >
                 <Icon glyph=Glyph::CROSS />
             </button>
         </header>

@@ -14,8 +14,18 @@ use crate::widgets::{
 #[component]
 pub fn WhoCan(id: ElementId, kind: Kind) -> impl IntoView {
     let store = Store::get();
-    let refusal = || view! { <Empty glyph=Glyph::LOCK title="You do not manage this">"Seeing other people’s access needs PROTECT here."</Empty> };
-    view! { <Show when=move || store.may_inspect(id) fallback=refusal><Holders id kind /></Show> }
+    let refusal = || {
+        view! {
+            <Empty glyph=Glyph::LOCK title="You do not manage this">
+                "Seeing other people’s access needs PROTECT here."
+            </Empty>
+        }
+    };
+    view! {
+        <Show when=move || store.may_inspect(id) fallback=refusal>
+            <Holders id kind />
+        </Show>
+    }
 }
 
 #[component]
@@ -57,7 +67,14 @@ fn Holders(id: ElementId, kind: Kind) -> impl IntoView {
         let Some(&user) = people.read().get(row.index) else { return ().into_any() };
         let world = store.world.get();
         view! {
-            <div class="row" class:active=row.is_active role="option" id=row.id aria-selected=row.is_active.to_string() on:click=move |_| explain(row.index)>
+            <div
+                class="row"
+                class:active=row.is_active
+                role="option"
+                id=row.id
+                aria-selected=row.is_active.to_string()
+                on:click=move |_| explain(row.index)
+            >
                 {principal_label(world.directory(), user.into(), false)}
                 <small class="trailing">{how(&world, &world.decide(user, permission.get(), id).reason)}</small>
             </div>
@@ -66,7 +83,10 @@ fn Holders(id: ElementId, kind: Kind) -> impl IntoView {
     };
     let choice = move |option: Permission| {
         view! {
-            <button aria-pressed=move || (permission.get() == option).to_string() on:click=move |_| nav.adjust(&[("can", option.name())])>
+            <button
+                aria-pressed=move || (permission.get() == option).to_string()
+                on:click=move |_| nav.adjust(&[("can", option.name())])
+            >
                 {option.name()}
                 <b>{move || number(store.world.read().who_can(option, id).len())}</b>
             </button>
@@ -87,7 +107,9 @@ fn Holders(id: ElementId, kind: Kind) -> impl IntoView {
     let count = Memo::new(move |_| people.read().len());
     view! {
         <div class="stack padded">
-            <div class="segments" role="group" aria-label="Permission">{kind.permissions().iter().map(choice).collect_view()}</div>
+            <div class="segments" role="group" aria-label="Permission">
+                {kind.permissions().iter().map(choice).collect_view()}
+            </div>
             <div class="spread">
                 <SearchBox label="Filter people" value=filter on_input=move |text| filter.set(text) />
                 <ExportButton label="Export who can" on_press=export />

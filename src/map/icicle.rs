@@ -125,21 +125,30 @@ pub fn Icicle(picture: Memo<Option<Shared<Picture>>>, #[prop(into)] on_up: Callb
                     style:height=format!("{}%", 100.0 * cell.height / total)
                     on:click=move |_| choose(index)
                     on:dblclick=move |_| zoom(index)
-                    on:mouseenter=move |_| { hovered.try_set(Some(index)); }
+                    on:mouseenter=move |_| {
+                        hovered.try_set(Some(index));
+                    }
                 >
                     {name}
                 </div>
             }
         };
         let cells = picture.cells.iter().enumerate().map(cell).collect_view();
-        view! { <div role="none" style:min-height=format!("{total}px")>{cells}</div> }
+        view! {
+            <div role="none" style:min-height=format!("{total}px")>
+                {cells}
+            </div>
+        }
     };
     let details = move || {
         let picture = picture.get()?;
         let cell = picture.cells.get(hovered.get().unwrap_or(cursor.get()))?;
-        Some(
-            view! { <strong><bdi>{picture.place(cell)}</bdi></strong><span class="quiet">{picture.facts(cell)}</span> },
-        )
+        Some(view! {
+            <strong>
+                <bdi>{picture.place(cell)}</bdi>
+            </strong>
+            <span class="quiet">{picture.facts(cell)}</span>
+        })
     };
     let listing = move || {
         let picture = picture.get()?;
@@ -155,15 +164,20 @@ pub fn Icicle(picture: Memo<Option<Shared<Picture>>>, #[prop(into)] on_up: Callb
             aria-describedby="map-keys"
             aria-activedescendant=move || cell_id(cursor.get())
             on:keydown=key
-            on:mouseleave=move |_| { hovered.try_set(None); }
+            on:mouseleave=move |_| {
+                hovered.try_set(None);
+            }
         >
             {move || picture.get().map(draw)}
         </div>
         <div class="bar pointed">
-            <p role="note" aria-label="Details">{details}</p>
+            <p role="note" aria-label="Details">
+                {details}
+            </p>
             <a href=listing>"Browse"</a>
             <button disabled=move || target(cursor.get()).is_none() on:click=move |_| zoom(cursor.get_untracked())>
-                <Icon glyph=Glyph::SEARCH />"Zoom in"
+                <Icon glyph=Glyph::SEARCH />
+                "Zoom in"
             </button>
         </div>
     }

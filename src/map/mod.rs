@@ -67,8 +67,12 @@ pub fn MapScreen() -> impl IntoView {
     };
     let blank = move || match measure.get() {
         Some(_) => view! { <Working what="Drawing the map" /> }.into_any(),
-        None => view! { <Empty glyph=Glyph::USER title="Whose access?">"Choose a person to colour the map."</Empty> }
-            .into_any(),
+        None => view! {
+            <Empty glyph=Glyph::USER title="Whose access?">
+                "Choose a person to colour the map."
+            </Empty>
+        }
+        .into_any(),
     };
     view! {
         <div class="browser treeless">
@@ -86,8 +90,12 @@ pub fn MapScreen() -> impl IntoView {
 }
 
 fn segment(words: &'static str, is_pressed: Signal<bool>, press: Callback<()>) -> AnyView {
-    view! { <button aria-pressed=move || is_pressed.get().to_string() on:click=move |_| press.run(())>{words}</button> }
-        .into_any()
+    view! {
+        <button aria-pressed=move || is_pressed.get().to_string() on:click=move |_| press.run(())>
+            {words}
+        </button>
+    }
+    .into_any()
 }
 
 #[component]
@@ -99,7 +107,11 @@ fn Trail(top: Memo<ElementId>, root: Memo<ElementId>) -> impl IntoView {
         above.extend((top != root).then_some(root));
         let link = |id: ElementId| {
             let name = element_name(&world, id).to_owned();
-            view! { <a href=move || nav.here(&[("in", &id.to_string()), ("on", "")])><bdi>{name}</bdi></a> }
+            view! {
+                <a href=move || nav.here(&[("in", &id.to_string()), ("on", "")])>
+                    <bdi>{name}</bdi>
+                </a>
+            }
         };
         above.into_iter().rev().map(link).collect_view()
     };
@@ -110,10 +122,13 @@ fn Trail(top: Memo<ElementId>, root: Memo<ElementId>) -> impl IntoView {
     view! {
         <div class="bar">
             <div class="trail">
-                {above}<h1><bdi>{move || element_name(&world.read(), top.get()).to_owned()}</bdi></h1>
+                {above}<h1>
+                    <bdi>{move || element_name(&world.read(), top.get()).to_owned()}</bdi>
+                </h1>
             </div>
             <div class="segments" role="group" aria-label="Tree">
-                {tree("Folders", ElementId::ROOT_FOLDER)}{tree("Categories", ElementId::ROOT_CATEGORY)}
+                {tree("Folders", ElementId::ROOT_FOLDER)}
+                {tree("Categories", ElementId::ROOT_CATEGORY)}
             </div>
         </div>
     }
@@ -136,13 +151,18 @@ fn Controls(mode: Memo<&'static str>, measure: Memo<Option<Measure>>) -> impl In
             view! { <PrincipalPicker label="Choose a person" among=Among::Users chosen on_pick=pick /> }.into_any()
         }
         "acl" => ().into_any(),
-        _ => {
-            view! { <div class="segments" role="group" aria-label="Permission">{MAPPED.map(holding)}</div> }.into_any()
+        _ => view! {
+            <div class="segments" role="group" aria-label="Permission">
+                {MAPPED.map(holding)}
+            </div>
         }
+        .into_any(),
     };
     view! {
         <div class="bar colours">
-            <div class="segments" role="group" aria-label="Colour by">{MODES.map(by)}</div>
+            <div class="segments" role="group" aria-label="Colour by">
+                {MODES.map(by)}
+            </div>
             {option}
         </div>
     }
@@ -167,10 +187,15 @@ fn legend(picture: &Picture) -> AnyView {
         drawn(|cell| cell.odd_inside > 0 && !cell.is_opened).then(|| line("hides-odd", "Differences inside", None)),
     ];
     view! {
-        <ul class="map-legend" aria-label="Legend">{keys.chain(marks.into_iter().flatten()).collect_view()}</ul>
+        <ul class="map-legend" aria-label="Legend">
+            {keys.chain(marks.into_iter().flatten()).collect_view()}
+        </ul>
         <p class="quiet map-keys" id="map-keys">
             "Height is size; small odd ones are enlarged. Arrows move, "
-            <kbd>"Enter"</kbd>" zooms in, "<kbd>"Backspace"</kbd>" zooms out."
+            <kbd>"Enter"</kbd>
+            " zooms in, "
+            <kbd>"Backspace"</kbd>
+            " zooms out."
         </p>
     }
     .into_any()

@@ -55,9 +55,13 @@ pub fn HandoverDialog(principal: Principal, on_close: Callback<()>) -> impl Into
     };
     let option = move |is_offered: bool, field: fn(&mut Extras) -> &mut bool, label: String| {
         let checked = Signal::derive(move || *field(&mut extras.get()));
-        (is_offered && may_edit_directory).then(
-            || view! { <Check checked on_change=move |is_on| *field(&mut extras.write()) = is_on>{label}</Check> },
-        )
+        (is_offered && may_edit_directory).then(|| {
+            view! {
+                <Check checked on_change=move |is_on| *field(&mut extras.write()) = is_on>
+                    {label}
+                </Check>
+            }
+        })
     };
     let options = [
         option(
@@ -95,13 +99,23 @@ pub fn HandoverDialog(principal: Principal, on_close: Callback<()>) -> impl Into
     view! {
         <StageForm title=format!("Hand over from {name}") actions on_close>
             <p hidden=move || summary().is_empty()>{summary}</p>
-            {move || barred.get().map(|(size, why)| view! {
-                <Notice tone=Tone::Warning>{format!("Their entries on {} stay. {why}", count(size, "element"))}</Notice>
-            })}
+            {move || {
+                barred
+                    .get()
+                    .map(|(size, why)| {
+                        view! {
+                            <Notice tone=Tone::Warning>
+                                {format!("Their entries on {} stay. {why}", count(size, "element"))}
+                            </Notice>
+                        }
+                    })
+            }}
             <PrincipalPicker label="Who takes over" chosen=successor on_pick=move |who| successor.set(Some(who)) />
             <div>{options}</div>
             {cautions}
-            <div class="card" role="status">{effect}</div>
+            <div class="card" role="status">
+                {effect}
+            </div>
         </StageForm>
     }
 }

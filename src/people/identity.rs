@@ -80,9 +80,14 @@ pub fn IdentityDialog(subject: Subject, on_close: Callback<()>) -> impl IntoView
                 <small>{help}</small>
             </label>
             <label class="field">"Display name" <input dir="auto" autocomplete="off" bind:value=name /></label>
-            {(kind == "user").then(|| view! {
-                <label class="field">"Email" <input inputmode="email" autocomplete="off" bind:value=email /></label>
-            })}
+            {(kind == "user")
+                .then(|| {
+                    view! {
+                        <label class="field">
+                            "Email" <input inputmode="email" autocomplete="off" bind:value=email />
+                        </label>
+                    }
+                })}
         </StageForm>
     }
 }

@@ -41,14 +41,23 @@ pub fn SignInPanel(user: UserId) -> impl IntoView {
         Stage::Barred(why) => view! {
             <Empty glyph=Glyph::LOCK title="You may not manage links and tokens here">
                 {why}
-                {(user == store.me).then(|| view! { " Your own are in "<a href="/account">"your account"</a>"." })}
+                {(user == store.me)
+                    .then(|| {
+                        view! {
+                            " Your own are in "
+                            <a href="/account">"your account"</a>
+                            "."
+                        }
+                    })}
             </Empty>
         }
         .into_any(),
         Stage::Uncommitted => view! {
             <Empty glyph=Glyph::LINK title="Commit first, then invite them">
                 <p>"This user is only staged. Their invitation link can be made here once they exist."</p>
-                <button class="primary" on:click=move |_| store.reviewing.set(true)>"Review and commit…"</button>
+                <button class="primary" on:click=move |_| store.reviewing.set(true)>
+                    "Review and commit…"
+                </button>
             </Empty>
         }
         .into_any(),
@@ -60,8 +69,13 @@ pub fn SignInPanel(user: UserId) -> impl IntoView {
         .into_any(),
         Stage::Ready => {
             let credentials = Credentials::of(user);
-            view! { <div class="stack padded sign-in"><Invitation credentials /><Tokens credentials /></div> }
-                .into_any()
+            view! {
+                <div class="stack padded sign-in">
+                    <Invitation credentials />
+                    <Tokens credentials />
+                </div>
+            }
+            .into_any()
         }
     }
 }
@@ -84,7 +98,11 @@ fn Invitation(credentials: Credentials) -> impl IntoView {
         let is_next_step = move || credentials.has_password() == Some(false) && link.read().is_none();
         Some(view! {
             <p class="quiet">{state}</p>
-            <div><button class:primary=is_next_step on:click=create>{label}</button></div>
+            <div>
+                <button class:primary=is_next_step on:click=create>
+                    {label}
+                </button>
+            </div>
         })
     };
     let secret = |Link { url, expires_at }| {
@@ -93,7 +111,11 @@ fn Invitation(credentials: Credentials) -> impl IntoView {
              earlier link.",
             date_time(expires_at)
         );
-        view! { <Secret label="One-time link" value=url>{advice}</Secret> }
+        view! {
+            <Secret label="One-time link" value=url>
+                {advice}
+            </Secret>
+        }
     };
     view! {
         <section class="card stack" aria-label="Password">

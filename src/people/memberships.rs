@@ -93,7 +93,10 @@ pub fn Memberships(end: End) -> impl IntoView {
         }
     };
     view! {
-        <div class="stack padded adder" id=frame.get_value() tabindex="-1">{adder}<ProblemNotice problem /></div>
+        <div class="stack padded adder" id=frame.get_value() tabindex="-1">
+            {adder}
+            <ProblemNotice problem />
+        </div>
         <PrincipalList label principals note control empty />
     }
 }

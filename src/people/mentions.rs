@@ -57,17 +57,31 @@ pub fn Mentions(principal: Principal) -> impl IntoView {
             }
             Some(Mention::Master(name, entry)) => {
                 let label = view! {
-                    <span class="label"><Icon glyph=Glyph::SHIELD /><bdi>{name}</bdi><small>"master ACL"</small></span>
+                    <span class="label">
+                        <Icon glyph=Glyph::SHIELD />
+                        <bdi>{name}</bdi>
+                        <small>"master ACL"</small>
+                    </span>
                 };
                 (nav.screen("/settings", &[("tab", "masters")]), label.into_any(), entry)
             }
         };
-        view! { <div class="row" role="listitem"><a href=address>{label}</a>{says(entry)}</div> }.into_any()
+        view! {
+            <div class="row" role="listitem">
+                <a href=address>{label}</a>
+                {says(entry)}
+            </div>
+        }
+        .into_any()
     };
     let nothing = move || {
         if all.read().is_empty() {
-            view! { <Empty glyph=Glyph::SHIELD title="No ACL names them">"Any access comes through groups."</Empty> }
-                .into_any()
+            view! {
+                <Empty glyph=Glyph::SHIELD title="No ACL names them">
+                    "Any access comes through groups."
+                </Empty>
+            }
+            .into_any()
         } else {
             view! { <Empty glyph=Glyph::SEARCH title="Nothing matches" /> }.into_any()
         }

@@ -39,7 +39,9 @@ pub fn PeopleScreen() -> impl IntoView {
         <div class="people" class:chosen=move || who.read().is_some()>
             <Roster chosen />
             <section class="principal" aria-label="Details">
-                <a class="back" href=move || nav.here(&[("who", ""), ("tab", "")])>"‹ All people and groups"</a>
+                <a class="back" href=move || nav.here(&[("who", ""), ("tab", "")])>
+                    "‹ All people and groups"
+                </a>
                 {page}
             </section>
         </div>
@@ -67,7 +69,12 @@ fn Nobody(who: Memo<Option<String>>) -> impl IntoView {
                 view! { <ProblemNotice problem=Some(crate::api::problem(error)) /> }.into_any(),
             ),
         };
-        view! { <Empty glyph=Glyph::SEARCH title>{advice}</Empty> }.into_any()
+        view! {
+            <Empty glyph=Glyph::SEARCH title>
+                {advice}
+            </Empty>
+        }
+        .into_any()
     }
 }
 

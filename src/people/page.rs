@@ -61,13 +61,20 @@ fn Heading(principal: Principal) -> impl IntoView {
             (is_staged, "chip accent", "staged"),
         ];
         let chips = chips.map(|(is_so, class, word)| is_so.then(|| view! { <span class=class>{word}</span> }));
-        let fact = |fact: String| view! { " · "<bdi>{fact}</bdi> };
+        let fact = |fact: String| {
+            view! {
+                " · "
+                <bdi>{fact}</bdi>
+            }
+        };
         view! {
             <header>
                 <Icon glyph=principal />
                 <div>
                     <div class="cluster">
-                        <h2><bdi>{principal_name(world.directory(), principal).to_owned()}</bdi></h2>
+                        <h2>
+                            <bdi>{principal_name(world.directory(), principal).to_owned()}</bdi>
+                        </h2>
                         {chips}
                     </div>
                     <p class="quiet">{noun(principal)}{facts(&world, principal).map(fact).collect_view()}</p>
@@ -115,17 +122,34 @@ fn Commands(principal: Principal) -> impl IntoView {
     view! {
         <div class="commands">
             {user.map(|user| view! { <AccessLinks user /> })}
-            <Button obstacle on_press=move |()| form.set(Some(Form::Identity))>"Edit…"</Button>
-            <Button on_press=move |()| form.set(Some(Form::Handover))>"Hand over…"</Button>
-            <Menu label="More actions" face=|| view! { "More" <Icon glyph=Glyph::CHEVRON_DOWN /> }>
+            <Button obstacle on_press=move |()| form.set(Some(Form::Identity))>
+                "Edit…"
+            </Button> <Button on_press=move |()| form.set(Some(Form::Handover))>"Hand over…"</Button>
+            <Menu
+                label="More actions"
+                face=|| {
+                    view! {
+                        "More"
+                        <Icon glyph=Glyph::CHEVRON_DOWN />
+                    }
+                }
+            >
                 {user.map(|user| view! { <Activation user /> })}
-                <MenuItem obstacle on_press=delete>{format!("Delete this {}…", noun(principal))}</MenuItem>
+                <MenuItem obstacle on_press=delete>
+                    {format!("Delete this {}…", noun(principal))}
+                </MenuItem>
             </Menu>
         </div>
-        {move || form.get().map(|form| match form {
-            Form::Identity => view! { <IdentityDialog subject=Subject::Existing(principal) on_close /> }.into_any(),
-            Form::Handover => view! { <HandoverDialog principal on_close /> }.into_any(),
-        })}
+        {move || {
+            form
+                .get()
+                .map(|form| match form {
+                    Form::Identity => {
+                        view! { <IdentityDialog subject=Subject::Existing(principal) on_close /> }.into_any()
+                    }
+                    Form::Handover => view! { <HandoverDialog principal on_close /> }.into_any(),
+                })
+        }}
     }
 }
 
@@ -134,8 +158,13 @@ fn AccessLinks(user: UserId) -> impl IntoView {
     let (world, nav) = (Store::get().world, Nav::get());
     let address = move |path| nav.screen(path, &[("as", world.read().directory().id_of(user))]);
     view! {
-        <a class="button" href=move || address("/access")>"What they can access"</a>
-        <a class="button" href=move || address("/")><Icon glyph=Glyph::EYE />"View as"</a>
+        <a class="button" href=move || address("/access")>
+            "What they can access"
+        </a>
+        <a class="button" href=move || address("/")>
+            <Icon glyph=Glyph::EYE />
+            "View as"
+        </a>
     }
 }
 

@@ -32,10 +32,11 @@ pub fn PrincipalList(
         let (world, note) = (store.world.get(), note.run(principal));
         view! {
             <div class="row" role="listitem">
-                <a href=nav.principal(world.directory(), principal)>
-                    {principal_label(world.directory(), principal, true)}
-                </a>
-                <small class="trailing" title=note.clone()>{note.clone()}</small>
+                <a href=nav
+                    .principal(world.directory(), principal)>{principal_label(world.directory(), principal, true)}</a>
+                <small class="trailing" title=note.clone()>
+                    {note.clone()}
+                </small>
                 {control.map(|control| control.run(principal))}
             </div>
         }
@@ -63,7 +64,9 @@ pub fn PrincipalList(
                 </div>
             </div>
             {move || if count.get() == 0 { Some(nothing()) } else { None }}
-            <Show when=move || { count.get() > 0 }><VirtualList role="list" label count row /></Show>
+            <Show when=move || { count.get() > 0 }>
+                <VirtualList role="list" label count row />
+            </Show>
         </div>
     }
 }

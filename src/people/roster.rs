@@ -111,20 +111,28 @@ pub fn Roster(chosen: Memo<Option<Principal>>) -> impl IntoView {
                 on:click=move |_| address(row.index).map_or((), |address| nav.go(&address))
             >
                 {principal_label(world.directory(), principal, true)}
-                <small class="trailing"><bdi>{other_name(world.directory(), principal).to_owned()}</bdi></small>
+                <small class="trailing">
+                    <bdi>{other_name(world.directory(), principal).to_owned()}</bdi>
+                </small>
             </div>
         }
         .into_any()
     };
     let segment = move |(filter, word, label): (Option<Only>, &'static str, &'static str)| {
         let is_on = move || (only.get() == filter).to_string();
-        view! { <button aria-pressed=is_on on:click=move |_| nav.adjust(&[("only", word)])>{label}</button> }
+        view! {
+            <button aria-pressed=is_on on:click=move |_| nav.adjust(&[("only", word)])>
+                {label}
+            </button>
+        }
     };
     let nothing = || view! { <Empty glyph=Glyph::SEARCH title="Nobody matches" /> };
     view! {
         <section class="roster" aria-label="Directory">
             <div class="bar">
-                <div class="trail"><h1>"People"</h1></div>
+                <div class="trail">
+                    <h1>"People"</h1>
+                </div>
                 <Newcomer label="New user" subject=Subject::NewUser />
                 <Newcomer label="New group" subject=Subject::NewGroup />
             </div>
@@ -136,7 +144,9 @@ pub fn Roster(chosen: Memo<Option<Principal>>) -> impl IntoView {
                 />
             </div>
             <div class="bar">
-                <div class="segments" role="group" aria-label="Show">{FILTERS.map(segment)}</div>
+                <div class="segments" role="group" aria-label="Show">
+                    {FILTERS.map(segment)}
+                </div>
                 <div class="tally">
                     <span role="status">{move || number(count.get())}<span class="unseen">" listed"</span></span>
                     <ExportButton
@@ -158,9 +168,12 @@ fn Newcomer(label: &'static str, subject: Subject) -> impl IntoView {
     let on_close = Callback::new(move |()| is_open.set(false));
     view! {
         <Button obstacle=directory_obstacle(Store::get()) on_press=move |()| is_open.set(true)>
-            <Icon glyph=Glyph::PLUS />{label}
+            <Icon glyph=Glyph::PLUS />
+            {label}
         </Button>
-        <Show when=move || is_open.get()><IdentityDialog subject on_close /></Show>
+        <Show when=move || is_open.get()>
+            <IdentityDialog subject on_close />
+        </Show>
     }
 }
 

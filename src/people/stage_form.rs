@@ -50,8 +50,12 @@ pub fn StageForm(
             <form on:submit=submit>
                 <div class="body stack">{children()}<ProblemNotice problem /></div>
                 <footer>
-                    <button type="button" on:click=move |_| on_close.run(())>"Cancel"</button>
-                    <button type="button" on:click=move |_| stage(false)>"Stage"</button>
+                    <button type="button" on:click=move |_| on_close.run(())>
+                        "Cancel"
+                    </button>
+                    <button type="button" on:click=move |_| stage(false)>
+                        "Stage"
+                    </button>
                     <button class="primary">"Review…"</button>
                 </footer>
             </form>

@@ -74,8 +74,16 @@ fn TwoLists(
     let row = move |row: Row| {
         let (name, change) = (lines.line)(row.index);
         view! {
-            <div class="row" class:active=row.is_active role="option" id=row.id aria-selected=row.is_active.to_string() on:click=move |_| cursor.set(Some(row.index))>
-                {name}{change}
+            <div
+                class="row"
+                class:active=row.is_active
+                role="option"
+                id=row.id
+                aria-selected=row.is_active.to_string()
+                on:click=move |_| cursor.set(Some(row.index))
+            >
+                {name}
+                {change}
             </div>
         }
         .into_any()
@@ -94,7 +102,13 @@ pub fn PlainList(label: &'static str, lines: Lines) -> impl IntoView {
     let count = lines.count;
     let row = move |row: Row| {
         let (name, change) = (lines.line)(row.index);
-        view! { <div class="row" role="listitem">{name}{change}</div> }.into_any()
+        view! {
+            <div class="row" role="listitem">
+                {name}
+                {change}
+            </div>
+        }
+        .into_any()
     };
     view! { <VirtualList role="list" label count row /> }
 }

@@ -19,7 +19,13 @@ pub fn clauses(impact: &Impact) -> Vec<Clause> {
 
 #[component]
 pub fn Headline(clauses: Vec<Clause>) -> impl IntoView {
-    let line = |(words, is_gain): Clause| view! { <li class:gain=is_gain == Some(true) class:loss=is_gain == Some(false)>{words}</li> };
+    let line = |(words, is_gain): Clause| {
+        view! {
+            <li class:gain=is_gain == Some(true) class:loss=is_gain == Some(false)>
+                {words}
+            </li>
+        }
+    };
     view! { <ul class="headline">{clauses.into_iter().map(line).collect_view()}</ul> }
 }
 
@@ -40,7 +46,12 @@ pub fn Violations(preview: Shared<Preview>) -> impl IntoView {
         let title = format!("Stopped by the guardrail “{}”. ", violation.guardrail);
         let words =
             format!("{rule}This would break it for {people} on {elements}. For example, {}.", violation.example);
-        view! { <Notice tone=Tone::Failure><strong>{title}</strong>{words}</Notice> }
+        view! {
+            <Notice tone=Tone::Failure>
+                <strong>{title}</strong>
+                {words}
+            </Notice>
+        }
     };
     preview.plan.violations().iter().map(notice).collect_view()
 }

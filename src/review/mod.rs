@@ -75,7 +75,9 @@ fn Review() -> impl IntoView {
             if !store.is_exact(&impact) {
                 return view! {
                     <Notice>"Who else gains or loses by this is shown only to those who manage these elements."</Notice>
-                    <div class="framed"><Steps preview=preview.clone() remove /></div>
+                    <div class="framed">
+                        <Steps preview=preview.clone() remove />
+                    </div>
                 }
                 .into_any();
             }
@@ -88,16 +90,31 @@ fn Review() -> impl IntoView {
             <div class="body review">
                 <ProblemNotice problem=task.problem />
                 <Show when=move || was_overtaken.get()>
-                    <Notice>"Nothing was committed. The review below is now up to date: check it, then commit again."</Notice>
+                    <Notice>
+                        "Nothing was committed. The review below is now up to date: check it, then commit again."
+                    </Notice>
                 </Show>
                 {outcome}
             </div>
             <footer>
                 <form on:submit=commit>
-                    <input aria-label="Reason" placeholder="Why? This goes in the history" maxlength="1000" autofocus bind:value=reason />
-                    <button type="button" on:click=move |_| store.reviewing.set(false)>"Keep editing"</button>
-                    <button class="primary" aria-disabled=move || (task.busy.get() || is_blocked.get() || !is_counted.get()).then_some("true")
-                        title=move || is_blocked.get().then_some("A guardrail forbids this change.")>
+                    <input
+                        aria-label="Reason"
+                        placeholder="Why? This goes in the history"
+                        maxlength="1000"
+                        autofocus
+                        bind:value=reason
+                    />
+                    <button type="button" on:click=move |_| store.reviewing.set(false)>
+                        "Keep editing"
+                    </button>
+                    <button
+                        class="primary"
+                        aria-disabled=move || {
+                            (task.busy.get() || is_blocked.get() || !is_counted.get()).then_some("true")
+                        }
+                        title=move || is_blocked.get().then_some("A guardrail forbids this change.")
+                    >
                         {move || if task.busy.get() { "Committing…" } else { "Commit" }}
                     </button>
                 </form>
@@ -139,11 +156,19 @@ fn Outcome(preview: Shared<Preview>, impact: Shared<Impact>, remove: Callback<us
         _ => view! { <Steps preview=preview.clone() remove /> }.into_any(),
     };
     view! {
-        <div class="spread top-aligned"><Headline clauses /><ExportImpact impact=exported name="staged changes" /></div>
+        <div class="spread top-aligned">
+            <Headline clauses />
+            <ExportImpact impact=exported name="staged changes" />
+        </div>
         {violations}
-        {cautions.into_iter().map(|caution| view! { <Notice tone=Tone::Warning>{quoted(&caution)}</Notice> }).collect_view()}
+        {cautions
+            .into_iter()
+            .map(|caution| view! { <Notice tone=Tone::Warning>{quoted(&caution)}</Notice> })
+            .collect_view()}
         <div class="framed">
-            <Tabs label="Details of the change" tabs current=tab on_select=move |key| tab.set(key)>{panel}</Tabs>
+            <Tabs label="Details of the change" tabs current=tab on_select=move |key| tab.set(key)>
+                {panel}
+            </Tabs>
         </div>
     }
 }
@@ -154,7 +179,11 @@ fn Steps(preview: Shared<Preview>, remove: Callback<usize>) -> impl IntoView {
         view! {
             <li>
                 <span>{words.clone()}</span>
-                <button class="plain square" aria-label=format!("Take out step {}", index + 1) on:click=move |_| remove.run(index)>
+                <button
+                    class="plain square"
+                    aria-label=format!("Take out step {}", index + 1)
+                    on:click=move |_| remove.run(index)
+                >
                     <Icon glyph=Glyph::CROSS />
                 </button>
             </li>

@@ -22,7 +22,11 @@ pub fn Tray() -> impl IntoView {
                 let show = move |impact: Shared<Impact>| {
                     if store.is_exact(&impact) { impact.describe().join(" · ") } else { steps.clone() }.into_any()
                 };
-                view! { {stop}<Counted comparison=preview.comparison.clone() show /> }.into_any()
+                view! {
+                    {stop}
+                    <Counted comparison=preview.comparison.clone() show />
+                }
+                .into_any()
             }
             Err(problem) => {
                 view! { <span class="caution">"No longer possible. "{quoted(&sentence(&problem.detail))}</span> }
@@ -30,8 +34,13 @@ pub fn Tray() -> impl IntoView {
             }
         })
     };
-    let repair =
-        move || view! { <button class="primary" on:click=move |_| store.drop_failing()>"Drop what fails"</button> };
+    let repair = move || {
+        view! {
+            <button class="primary" on:click=move |_| store.drop_failing()>
+                "Drop what fails"
+            </button>
+        }
+    };
     view! {
         <Undoing />
         <Show when=move || { store.staged_count() > 0 }>
@@ -40,10 +49,14 @@ pub fn Tray() -> impl IntoView {
                 <p role="status">{summary}</p>
                 <button on:click=move |_| store.discard()>"Discard"</button>
                 <Show when=move || is_sound.get() fallback=repair>
-                    <button class="primary" on:click=move |_| store.reviewing.set(true)>"Review…"</button>
+                    <button class="primary" on:click=move |_| store.reviewing.set(true)>
+                        "Review…"
+                    </button>
                 </Show>
             </section>
-            <Show when=move || store.reviewing.get()><Review /></Show>
+            <Show when=move || store.reviewing.get()>
+                <Review />
+            </Show>
         </Show>
     }
 }

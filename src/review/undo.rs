@@ -48,11 +48,17 @@ pub fn Undoing() -> impl IntoView {
                 <Dialog title="Later edits overlap this change" on_close=move |()| overlapped.set(None)>
                     <div class="body stack">
                         <p>{sentence(&problem.detail)}" Either way, you review the result before it is committed."</p>
-                        <ul class="sentences" tabindex="0" aria-label="Overlaps">{lines}</ul>
+                        <ul class="sentences" tabindex="0" aria-label="Overlaps">
+                            {lines}
+                        </ul>
                     </div>
                     <footer>
-                        <button class="danger" on:click=move |_| stage(revision, Overlaps::Overwrite)>"Overwrite them"</button>
-                        <button class="primary" autofocus on:click=move |_| stage(revision, Overlaps::Keep)>"Keep them, undo the rest"</button>
+                        <button class="danger" on:click=move |_| stage(revision, Overlaps::Overwrite)>
+                            "Overwrite them"
+                        </button>
+                        <button class="primary" autofocus on:click=move |_| stage(revision, Overlaps::Keep)>
+                            "Keep them, undo the rest"
+                        </button>
                     </footer>
                 </Dialog>
             }

@@ -21,8 +21,14 @@ pub fn Masters() -> impl IntoView {
     let (store, editing) = (Store::get(), RwSignal::new(None::<MasterAcl>));
     let masters = Memo::new(move |_| store.world.read().master_acls().cloned().collect::<Vec<_>>());
     let card = move |master: MasterAcl| {
-        let line =
-            |&entry: &Entry| view! { <li class="spread"><PrincipalLink principal=entry.principal />{says(entry)}</li> };
+        let line = |&entry: &Entry| {
+            view! {
+                <li class="spread">
+                    <PrincipalLink principal=entry.principal />
+                    {says(entry)}
+                </li>
+            }
+        };
         let (name, entries) = (master.name.clone(), master.acl.entries());
         let lines = entries.iter().take(SHOWN).map(line).collect_view();
         let rest = match entries.len() {
@@ -42,7 +48,7 @@ pub fn Masters() -> impl IntoView {
     view! {
         <Introduction
             text="A master ACL is an ACL kept for reuse. Applying it, from Assign or an ACL’s More menu, copies it: \
-                  changing the master later leaves the copies alone."
+             changing the master later leaves the copies alone."
             create="New master ACL"
             on_create=Callback::new(move |()| editing.set(Some(blank())))
         />

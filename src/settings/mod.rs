@@ -38,7 +38,9 @@ pub fn SettingsScreen() -> impl IntoView {
                 current=Signal::derive(move || SECTIONS[position.get()].0)
                 on_select=move |key| nav.set(&[("tab", key)])
             >
-                <div class="page" tabindex="0">{move || SECTIONS[position.get()].2()}</div>
+                <div class="page" tabindex="0">
+                    {move || SECTIONS[position.get()].2()}
+                </div>
             </Tabs>
         </div>
     }

@@ -19,19 +19,26 @@ pub fn Roles() -> impl IntoView {
     let roles = Memo::new(move |_| store.world.read().roles());
     let card = move |role: Role| {
         let line = |(&kind, permissions): (&Kind, &whocan_core::Permissions)| {
-            view! { <dt>{kind_name(kind)}</dt><dd>{permissions.to_string()}</dd> }
+            view! {
+                <dt>{kind_name(kind)}</dt>
+                <dd>{permissions.to_string()}</dd>
+            }
         };
         let (name, lines) = (role.name.clone(), role.permissions.iter().map(line).collect_view());
         let delete = (!role.is_built_in()).then(|| deletion(name.clone()));
         let on_edit = Callback::new(move |()| editing.set(Some(role.clone())));
-        view! { <Template name on_edit delete><dl class="facts">{lines}</dl></Template> }
+        view! {
+            <Template name on_edit delete>
+                <dl class="facts">{lines}</dl>
+            </Template>
+        }
     };
     let blank = || Role { name: String::new(), permissions: Default::default() };
     let on_close = Callback::new(move |()| editing.set(None));
     view! {
         <Introduction
             text="A role is a set of permissions for each kind of element. Giving it to someone, from Assign or an \
-                  ACL’s More menu, writes ordinary entries: changing the role later leaves those alone."
+             ACL’s More menu, writes ordinary entries: changing the role later leaves those alone."
             create="New role"
             on_create=Callback::new(move |()| editing.set(Some(blank())))
         />
@@ -72,7 +79,12 @@ fn RoleDialog(role: Role, on_close: Callback<()>) -> impl IntoView {
         view! { <td>{kind.permissions().contains(permission).then_some(check)}</td> }
     };
     let row = move |kind: Kind| {
-        view! { <tr><th scope="row">{kind_name(kind)}</th>{Permission::ALL.map(|each| cell(kind, each))}</tr> }
+        view! {
+            <tr>
+                <th scope="row">{kind_name(kind)}</th>
+                {Permission::ALL.map(|each| cell(kind, each))}
+            </tr>
+        }
     };
     // The rarest and most dangerous kind goes last.
     let mut kinds = Kind::ALL;

@@ -32,7 +32,8 @@ pub fn Introduction(text: &'static str, create: &'static str, on_create: Callbac
         <div class="spread">
             <p class="quiet">{text}</p>
             <Button obstacle=directory_obstacle(Store::get()) on_press=on_create>
-                <Icon glyph=Glyph::PLUS />{create}
+                <Icon glyph=Glyph::PLUS />
+                {create}
             </Button>
         </div>
     }
@@ -47,7 +48,9 @@ pub fn Template(name: String, on_edit: Callback<()>, delete: Option<Action>, chi
     let commands = match delete {
         None => view! { <span class="chip">"built in"</span> }.into_any(),
         Some(delete) => view! {
-            <Button obstacle on_press=on_edit attr:aria-label=edit_label>"Edit…"</Button>
+            <Button obstacle on_press=on_edit attr:aria-label=edit_label>
+                "Edit…"
+            </Button>
             <Button
                 class="danger"
                 obstacle
@@ -61,7 +64,12 @@ pub fn Template(name: String, on_edit: Callback<()>, delete: Option<Action>, chi
     };
     view! {
         <section class="card stack template" aria-label=name.clone()>
-            <div class="spread"><h2><bdi>{name.clone()}</bdi></h2>{commands}</div>
+            <div class="spread">
+                <h2>
+                    <bdi>{name.clone()}</bdi>
+                </h2>
+                {commands}
+            </div>
             {children()}
         </section>
     }

@@ -25,7 +25,11 @@ pub fn WithoutAclSetting() -> impl IntoView {
                 store.stage_or_warn(vec![Action::SetWithoutAcl(setting)]);
             }
         };
-        view! { <Button obstacle on_press=press attr:aria-pressed=move || is_on().to_string()>{label}</Button> }
+        view! {
+            <Button obstacle on_press=press attr:aria-pressed=move || is_on().to_string()>
+                {label}
+            </Button>
+        }
     };
     let meaning = move || match store.world.read().without_acl() {
         WithoutAcl::Closed => "Only administrators have access to an element with no ACL. ",

@@ -39,20 +39,28 @@ pub fn Shell() -> impl IntoView {
             <Show when=move || store.connection.get() == Connection::Offline>
                 <section class="banner warning" aria-label="Connection">
                     <Icon glyph=Glyph::WARNING />
-                    <p>"The server cannot be reached. You can go on looking and staging; this page will reconnect by itself."</p>
+                    <p>
+                        "The server cannot be reached. You can go on looking and staging; this page will reconnect by itself."
+                    </p>
                 </section>
             </Show>
             <PastBanner />
             <ViewAsBanner />
-            <main><CurrentScreen /></main>
+            <main>
+                <CurrentScreen />
+            </main>
             <Tray />
             <ToastStack />
         </div>
-        {move || overlay.get().map(|shown| match shown {
-            Overlay::Palette => view! { <Palette on_close=close /> }.into_any(),
-            Overlay::Shortcuts => view! { <ShortcutSheet on_close=close /> }.into_any(),
-            Overlay::AsOf => view! { <AsOfDialog on_close=close /> }.into_any(),
-        })}
+        {move || {
+            overlay
+                .get()
+                .map(|shown| match shown {
+                    Overlay::Palette => view! { <Palette on_close=close /> }.into_any(),
+                    Overlay::Shortcuts => view! { <ShortcutSheet on_close=close /> }.into_any(),
+                    Overlay::AsOf => view! { <AsOfDialog on_close=close /> }.into_any(),
+                })
+        }}
     }
 }
 
@@ -60,7 +68,14 @@ pub fn Shell() -> impl IntoView {
 fn TopBar(overlay: RwSignal<Option<Overlay>>) -> impl IntoView {
     let (store, nav) = (Store::get(), Nav::get());
     let link = move |screen: &'static Screen| {
-        view! { <a href=move || nav.screen(screen.path, &[]) aria-current=move || (nav.path() == screen.path).then_some("page")>{screen.title}</a> }
+        view! {
+            <a
+                href=move || nav.screen(screen.path, &[])
+                aria-current=move || (nav.path() == screen.path).then_some("page")
+            >
+                {screen.title}
+            </a>
+        }
     };
     let (class, status) = (
         move || if store.connection.get() == Connection::Live { "connection live" } else { "connection" },
@@ -72,18 +87,36 @@ fn TopBar(overlay: RwSignal<Option<Overlay>>) -> impl IntoView {
     );
     view! {
         <header class="top">
-            <a class="brand" href="/" aria-label="Whocan"><Logo /><span>"Whocan"</span></a>
-            <nav aria-label="Screens">{move || screens::open_to(store.standing.get()).filter(|screen| screen.is_main).map(link).collect_view()}</nav>
+            <a class="brand" href="/" aria-label="Whocan">
+                <Logo />
+                <span>"Whocan"</span>
+            </a>
+            <nav aria-label="Screens">
+                {move || {
+                    screens::open_to(store.standing.get()).filter(|screen| screen.is_main).map(link).collect_view()
+                }}
+            </nav>
             <button class="find" aria-label="Search" on:click=move |_| overlay.set(Some(Overlay::Palette))>
-                <Icon glyph=Glyph::SEARCH /><span>"Search"</span><kbd>"Ctrl K"</kbd>
+                <Icon glyph=Glyph::SEARCH />
+                <span>"Search"</span>
+                <kbd>"Ctrl K"</kbd>
             </button>
-            <Show when=move || store.standing.get().is_manager><ViewAs /></Show>
+            <Show when=move || store.standing.get().is_manager>
+                <ViewAs />
+            </Show>
             <Show when=move || store.standing.get().is_administrator>
-                <button class="plain square" aria-label="See a past moment" title="See a past moment" on:click=move |_| overlay.set(Some(Overlay::AsOf))>
+                <button
+                    class="plain square"
+                    aria-label="See a past moment"
+                    title="See a past moment"
+                    on:click=move |_| overlay.set(Some(Overlay::AsOf))
+                >
                     <Icon glyph=Glyph::CLOCK />
                 </button>
             </Show>
-            <span class=class role="status" title=move || format!("Revision {}", store.revision.get())><span>{status}</span></span>
+            <span class=class role="status" title=move || format!("Revision {}", store.revision.get())>
+                <span>{status}</span>
+            </span>
             <Account overlay />
         </header>
     }
@@ -92,7 +125,12 @@ fn TopBar(overlay: RwSignal<Option<Overlay>>) -> impl IntoView {
 #[component]
 fn Account(overlay: RwSignal<Option<Overlay>>) -> impl IntoView {
     let (store, nav) = (Store::get(), Nav::get());
-    let face = move || view! { <Icon glyph=Glyph::USER /><bdi>{move || store.committed.read().directory().name_of(store.me).to_owned()}</bdi> };
+    let face = move || {
+        view! {
+            <Icon glyph=Glyph::USER />
+            <bdi>{move || store.committed.read().directory().name_of(store.me).to_owned()}</bdi>
+        }
+    };
     let screen = move |screen: &'static Screen| {
         view! { <MenuItem on_press=move |()| nav.go(&untrack(|| nav.screen(screen.path, &[])))>{screen.title}</MenuItem> }
     };

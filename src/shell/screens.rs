@@ -127,11 +127,18 @@ pub fn CurrentScreen() -> impl IntoView {
         let home = || view! { <a href="/">"Go to the content"</a> };
         match screen {
             Some((screen, true)) => (screen.view)(),
-            Some((_, false)) => {
-                view! { <Empty glyph=Glyph::LOCK title="This screen is for those who manage access">{home()}</Empty> }
-                    .into_any()
+            Some((_, false)) => view! {
+                <Empty glyph=Glyph::LOCK title="This screen is for those who manage access">
+                    {home()}
+                </Empty>
             }
-            None => view! { <Empty glyph=Glyph::SEARCH title="There is no such screen">{home()}</Empty> }.into_any(),
+            .into_any(),
+            None => view! {
+                <Empty glyph=Glyph::SEARCH title="There is no such screen">
+                    {home()}
+                </Empty>
+            }
+            .into_any(),
         }
     }
 }

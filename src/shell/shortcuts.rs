@@ -55,12 +55,22 @@ pub fn listen(overlay: RwSignal<Option<Overlay>>) {
 #[component]
 pub fn ShortcutSheet(#[prop(into)] on_close: Callback<()>) -> impl IntoView {
     let key = |&(keys, effect): &(&'static str, &'static str)| {
-        view! { <dt>{keys.split(' ').map(|key| view! { <kbd>{key}</kbd> }).collect_view()}</dt><dd>{effect}</dd> }
+        view! {
+            <dt>{keys.split(' ').map(|key| view! { <kbd>{key}</kbd> }).collect_view()}</dt>
+            <dd>{effect}</dd>
+        }
     };
-    let group = move |(title, keys): (&'static str, &[_])| view! { <h3>{title}</h3><dl class="facts">{keys.iter().map(key).collect_view()}</dl> };
+    let group = move |(title, keys): (&'static str, &[_])| {
+        view! {
+            <h3>{title}</h3>
+            <dl class="facts">{keys.iter().map(key).collect_view()}</dl>
+        }
+    };
     view! {
         <Dialog title="Keyboard shortcuts" on_close>
-            <div class="body stack" tabindex="0">{KEYS.map(group)}</div>
+            <div class="body stack" tabindex="0">
+                {KEYS.map(group)}
+            </div>
         </Dialog>
     }
 }

@@ -31,13 +31,17 @@ pub fn ViewAsBanner() -> impl IntoView {
             <section class="banner" aria-label="Viewing as">
                 <Icon glyph=Glyph::EYE />
                 <p>
-                    "Viewing as "
-                    {move || store.viewed.get().map(|principal| view! { <PrincipalLink principal /> })}
-                    {move || (store.staged_count() > 0 && store.moment.read().is_none()).then_some(", with your staged changes")}
-                    ". You still act as yourself."
+                    "Viewing as " {move || store.viewed.get().map(|principal| view! { <PrincipalLink principal /> })}
+                    {move || {
+                        (store.staged_count() > 0 && store.moment.read().is_none())
+                            .then_some(", with your staged changes")
+                    }} ". You still act as yourself."
                 </p>
                 <Show when=move || nav.path() == "/">
-                    <Check checked=Signal::derive(move || nav.param("reachable").is_some()) on_change=move |is_on| nav.adjust(&[("reachable", flag(is_on))])>
+                    <Check
+                        checked=Signal::derive(move || nav.param("reachable").is_some())
+                        on_change=move |is_on| nav.adjust(&[("reachable", flag(is_on))])
+                    >
                         "Only what they can reach"
                     </Check>
                 </Show>

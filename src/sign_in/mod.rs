@@ -43,7 +43,8 @@ pub fn SignIn(visit: RwSignal<Visit>, expired: bool) -> impl IntoView {
     };
     view! {
         <Door title="Sign in">
-            {expired.then(|| view! { <Notice>"Your session has ended. Any staged changes are waiting for you."</Notice> })}
+            {expired
+                .then(|| view! { <Notice>"Your session has ended. Any staged changes are waiting for you."</Notice> })}
             <form class="stack" on:submit=submit>
                 <label class="field">
                     "User" <input autocomplete="username" autocapitalize="none" autofocus required bind:value=user />
@@ -52,7 +53,9 @@ pub fn SignIn(visit: RwSignal<Visit>, expired: bool) -> impl IntoView {
                     "Password" <input type="password" autocomplete="current-password" required bind:value=password />
                 </label>
                 <ProblemNotice problem=task.problem />
-                <button class="primary" disabled=task.busy>"Sign in"</button>
+                <button class="primary" disabled=task.busy>
+                    "Sign in"
+                </button>
             </form>
             <p class="quiet">"No password yet, or forgotten it? An administrator can give you a one-time link."</p>
         </Door>
@@ -67,17 +70,19 @@ pub fn Welcome(visit: RwSignal<Visit>) -> impl IntoView {
     spawn_local_scoped_with_cancellation(async move {
         invited.set(Some(Call::new(Method::POST, "/links/inspect").json(&link).answer().await));
     });
-    let body = move || {
-        match invited.get() {
+    let body = move || match invited.get() {
         None => view! { <progress aria-label="Checking the link" /> }.into_any(),
         Some(Err(problem)) => view! { <ProblemNotice problem=Some(problem) /> }.into_any(),
         Some(Ok(Some(Invited { user }))) => view! { <NewPassword user token=token.clone() visit /> }.into_any(),
         Some(Ok(None)) => view! {
-            <Notice tone=Tone::Warning>"This link has been used or has expired. An administrator can give you a new one."</Notice>
-            <a class="button primary" href="/">"Go to sign-in"</a>
+            <Notice tone=Tone::Warning>
+                "This link has been used or has expired. An administrator can give you a new one."
+            </Notice>
+            <a class="button primary" href="/">
+                "Go to sign-in"
+            </a>
         }
         .into_any(),
-    }
     };
     view! { <Door title="Choose a password">{body}</Door> }
 }
@@ -100,11 +105,19 @@ fn NewPassword(user: String, token: String, visit: RwSignal<Visit>) -> impl Into
             <label class="field">"User" <input autocomplete="username" readonly value=user /></label>
             <label class="field">
                 "New password"
-                <input type="password" autocomplete="new-password" autofocus required minlength=MIN_PASSWORD_CHARS bind:value=password />
-                <small>{format!("At least {MIN_PASSWORD_CHARS} characters.")}</small>
+                <input
+                    type="password"
+                    autocomplete="new-password"
+                    autofocus
+                    required
+                    minlength=MIN_PASSWORD_CHARS
+                    bind:value=password
+                /> <small>{format!("At least {MIN_PASSWORD_CHARS} characters.")}</small>
             </label>
             <ProblemNotice problem=task.problem />
-            <button class="primary" disabled=task.busy>"Set password and sign in"</button>
+            <button class="primary" disabled=task.busy>
+                "Set password and sign in"
+            </button>
         </form>
     }
 }
@@ -113,7 +126,10 @@ fn NewPassword(user: String, token: String, visit: RwSignal<Visit>) -> impl Into
 fn Door(title: &'static str, children: Children) -> impl IntoView {
     view! {
         <main class="door">
-            <div class="brand"><Logo />"Whocan"</div>
+            <div class="brand">
+                <Logo />
+                "Whocan"
+            </div>
             <section class="card stack">
                 <h1>{title}</h1>
                 {children()}

@@ -24,15 +24,24 @@ pub fn Exports() -> impl IntoView {
     let may_export = move || store.committed.read().is_authorized(store.me, Permission::Read, ElementId::CONTENT_ADMIN);
     let download = |(path, name, holds): (&str, &'static str, &'static str)| {
         view! {
-            <a class="button" href=format!("/api/v1/{path}") rel="external" download=""><Icon glyph=Glyph::DOWNLOAD />{name}</a>
+            <a class="button" href=format!("/api/v1/{path}") rel="external" download="">
+                <Icon glyph=Glyph::DOWNLOAD />
+                {name}
+            </a>
             <p class="quiet">{holds}</p>
         }
     };
     let omissions = move || {
         let omissions = whocan_files::table_omissions(&store.committed.read());
         let lines: Vec<_> = omissions.iter().map(|omission| view! { <li>{sentence(omission)}</li> }).collect();
-        (!lines.is_empty())
-            .then(|| view! { <h3>"What the tables cannot hold"</h3><ul class="sentences" tabindex="0">{lines}</ul> })
+        (!lines.is_empty()).then(|| {
+            view! {
+                <h3>"What the tables cannot hold"</h3>
+                <ul class="sentences" tabindex="0">
+                    {lines}
+                </ul>
+            }
+        })
     };
     view! {
         <Show when=may_export fallback=|| view! { <p class="quiet">"Exporting needs READ on content-admin."</p> }>

@@ -65,22 +65,53 @@ pub fn Importer() -> impl IntoView {
     };
     view! {
         <Show when=move || obstacle.read().is_none() fallback=move || view! { <p class="quiet">{obstacle}</p> }>
-            <label class="drop" class:over=is_over on:dragover=move |event| hover(event, true) on:dragleave=move |event| hover(event, false) on:drop=dropped>
+            <label
+                class="drop"
+                class:over=is_over
+                on:dragover=move |event| hover(event, true)
+                on:dragleave=move |event| hover(event, false)
+                on:drop=dropped
+            >
                 <Icon glyph=Glyph::UPLOAD />
                 <strong>"Drop a file here, or choose one"</strong>
-                <small>"A table of ACL entries or memberships (CSV, TSV, xlsx), a directory (LDIF), or a bundle (JSON)"</small>
+                <small>
+                    "A table of ACL entries or memberships (CSV, TSV, xlsx), a directory (LDIF), or a bundle (JSON)"
+                </small>
                 <input class="unseen" type="file" aria-label="File to import" on:change=chosen />
             </label>
-            <Check checked=create_principals on_change=move |is_on| { create_principals.set(is_on); upload(); } attr:inert=task.busy>
+            <Check
+                checked=create_principals
+                on_change=move |is_on| {
+                    create_principals.set(is_on);
+                    upload();
+                }
+                attr:inert=task.busy
+            >
                 "Create users and groups that the file names but that do not exist"
             </Check>
-            {move || name().map(|name| view! { <h3><bdi>{name}</bdi></h3> })}
-            <Show when=move || task.busy.get()><p role="status">"Reading… "<progress aria-label="Reading the file" /></p></Show>
+            {move || {
+                name()
+                    .map(|name| {
+                        view! {
+                            <h3>
+                                <bdi>{name}</bdi>
+                            </h3>
+                        }
+                    })
+            }}
+            <Show when=move || task.busy.get()>
+                <p role="status">"Reading… "<progress aria-label="Reading the file" /></p>
+            </Show>
             <ProblemNotice problem=task.problem />
-            {move || read.get().map(|(import, create_principals)| view! { <Reading import create_principals on_staged=staged /> })}
+            {move || {
+                read
+                    .get()
+                    .map(|(import, create_principals)| view! { <Reading import create_principals on_staged=staged /> })
+            }}
             <Show when=move || file.read().is_none()>
                 <p class="quiet">
-                    "A table’s header is "<code>"path,kind,principal,allow,deny"</code>" or "<code>"group,member"</code>
+                    "A table’s header is "<code>"path,kind,principal,allow,deny"</code>" or "
+                    <code>"group,member"</code>
                     ". What a file does not name is left alone, and nothing changes until you have reviewed and committed it."
                 </p>
             </Show>
@@ -105,8 +136,12 @@ fn Reading(import: Shared<Import>, create_principals: bool, #[prop(into)] on_sta
         };
         let edits = world.diff(&preview.after).len();
         if edits == 0 {
-            return view! { <p><strong>"Nothing to import: the repository is already as the file says."</strong></p> }
-                .into_any();
+            return view! {
+                <p>
+                    <strong>"Nothing to import: the repository is already as the file says."</strong>
+                </p>
+            }
+            .into_any();
         }
         let comparison = preview.beyond(&world);
         let stage = move |_| {
@@ -118,7 +153,12 @@ fn Reading(import: Shared<Import>, create_principals: bool, #[prop(into)] on_sta
         view! {
             <Summary comparison />
             <Violations preview />
-            <div class="cluster"><button class="primary" on:click=stage>"Review the import…"</button><span class="quiet">{count(edits, "edit")}</span></div>
+            <div class="cluster">
+                <button class="primary" on:click=stage>
+                    "Review the import…"
+                </button>
+                <span class="quiet">{count(edits, "edit")}</span>
+            </div>
         }
         .into_any()
     };

@@ -13,8 +13,14 @@ pub fn TransferScreen() -> impl IntoView {
     view! {
         <div class="page">
             <h1>"Import and export"</h1>
-            <section class="card stack" aria-label="Import"><h2>"Import"</h2><Importer /></section>
-            <section class="card stack" aria-label="Export"><h2>"Export"</h2><Exports /></section>
+            <section class="card stack" aria-label="Import">
+                <h2>"Import"</h2>
+                <Importer />
+            </section>
+            <section class="card stack" aria-label="Export">
+                <h2>"Export"</h2>
+                <Exports />
+            </section>
         </div>
     }
 }

@@ -120,7 +120,11 @@ pub fn AclGrid(
                         aria-label=move || format!("{permission} for {}: {}", name(), word(effect()))
                         aria-disabled=move || obstacle.read().is_some().then_some("true")
                         on:focus=move |_| stop.set(Some((principal, column)))
-                        on:click=move |_| edit(CellEdit { principal, permissions: permission.into(), effect: next(untrack(effect)) })
+                        on:click=move |_| edit(CellEdit {
+                            principal,
+                            permissions: permission.into(),
+                            effect: next(untrack(effect)),
+                        })
                     >
                         {move || effect_mark(effect())}
                     </button>
@@ -130,7 +134,13 @@ pub fn AclGrid(
         let last = columns.read_value().len();
         view! {
             <tr class:vacant=move || entry.get().mentioned().is_empty()>
-                <th scope="row">{move || principal_label(store.world.read().directory(), principal, store.standing.get().is_manager)}</th>
+                <th scope="row">
+                    {move || principal_label(
+                        store.world.read().directory(),
+                        principal,
+                        store.standing.get().is_manager,
+                    )}
+                </th>
                 {permissions.iter().enumerate().map(cell).collect_view()}
                 <td>
                     <button
@@ -142,7 +152,11 @@ pub fn AclGrid(
                         aria-label=move || format!("Remove {}", name())
                         on:focus=move |_| stop.set(Some((principal, last)))
                         on:click=move |_| {
-                            edit(CellEdit { principal, permissions: Permissions::ALL, effect: Effect::Unset });
+                            edit(CellEdit {
+                                principal,
+                                permissions: Permissions::ALL,
+                                effect: Effect::Unset,
+                            });
                             pinned.write().remove(&principal);
                         }
                     >
@@ -167,8 +181,13 @@ pub fn AclGrid(
             <thead>
                 <tr>
                     <th scope="col">"Who"</th>
-                    {permissions.iter().map(|permission| view! { <th scope="col">{permission.name()}</th> }).collect_view()}
-                    <th scope="col"><span class="unseen">"Remove"</span></th>
+                    {permissions
+                        .iter()
+                        .map(|permission| view! { <th scope="col">{permission.name()}</th> })
+                        .collect_view()}
+                    <th scope="col">
+                        <span class="unseen">"Remove"</span>
+                    </th>
                 </tr>
             </thead>
             <tbody on:keydown=key>
@@ -177,7 +196,9 @@ pub fn AclGrid(
             {children.map(|children| view! { <tfoot>{children()}</tfoot> })}
         </table>
         <Show when=move || { unseen() > 0 }>
-            <button type="button" on:click=move |_| *limit.write() += 4 * ROWS>{move || format!("Show more ({} left)", number(unseen()))}</button>
+            <button type="button" on:click=move |_| *limit.write() += 4 * ROWS>
+                {move || format!("Show more ({} left)", number(unseen()))}
+            </button>
         </Show>
         <Show when=move || obstacle.read().is_none()>
             <PrincipalPicker label="Add a person or group" glyph=Glyph::PLUS on_pick=add />

@@ -88,7 +88,12 @@ pub fn Combobox(
     };
     let option = move |(position, choice): (usize, Choice)| {
         view! {
-            <div role="option" id=option_id(position) aria-selected=move || (active.get() == position).to_string() on:click=move |_| pick(position)>
+            <div
+                role="option"
+                id=option_id(position)
+                aria-selected=move || (active.get() == position).to_string()
+                on:click=move |_| pick(position)
+            >
                 <Icon glyph=choice.glyph />
                 <bdi>{choice.label}</bdi>
                 <small>{choice.note}</small>
@@ -96,7 +101,12 @@ pub fn Combobox(
         }
     };
     let options = move || match offered.get() {
-        none if none.is_empty() => view! { <div role="option" aria-disabled="true">"Nothing matches"</div> }.into_any(),
+        none if none.is_empty() => view! {
+            <div role="option" aria-disabled="true">
+                "Nothing matches"
+            </div>
+        }
+        .into_any(),
         some => some.into_iter().enumerate().map(option).collect_view().into_any(),
     };
     view! {

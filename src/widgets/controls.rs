@@ -20,7 +20,13 @@ pub fn Button(
         None => on_press.run(()),
     };
     view! {
-        <button type="button" class=class aria-disabled=move || obstacle.read().is_some().then_some("true") title=obstacle on:click=click>
+        <button
+            type="button"
+            class=class
+            aria-disabled=move || obstacle.read().is_some().then_some("true")
+            title=obstacle
+            on:click=click
+        >
             {children()}
         </button>
     }
@@ -34,7 +40,11 @@ pub fn Check(
 ) -> impl IntoView {
     view! {
         <label class="check">
-            <input type="checkbox" prop:checked=checked on:change=move |event| on_change.run(event_target_checked(&event)) />
+            <input
+                type="checkbox"
+                prop:checked=checked
+                on:change=move |event| on_change.run(event_target_checked(&event))
+            />
             <span>{children()}</span>
         </label>
     }
@@ -49,7 +59,13 @@ pub fn SearchBox(
     view! {
         <span class="search">
             <Icon glyph=Glyph::SEARCH />
-            <input type="search" aria-label=label placeholder=label prop:value=value on:input=move |event| on_input.run(event_target_value(&event)) />
+            <input
+                type="search"
+                aria-label=label
+                placeholder=label
+                prop:value=value
+                on:input=move |event| on_input.run(event_target_value(&event))
+            />
         </span>
     }
 }
@@ -95,8 +111,12 @@ pub fn Tabs(
         }
     };
     view! {
-        <div class="tabs" role="tablist" aria-label=label on:keydown=step>{tabs.into_iter().map(tab).collect_view()}</div>
-        <div class="tabpanel" role="tabpanel" aria-labelledby=move || id(current.get())>{children()}</div>
+        <div class="tabs" role="tablist" aria-label=label on:keydown=step>
+            {tabs.into_iter().map(tab).collect_view()}
+        </div>
+        <div class="tabpanel" role="tabpanel" aria-labelledby=move || id(current.get())>
+            {children()}
+        </div>
     }
 }
 

@@ -31,7 +31,14 @@ pub fn Dialog(
     });
     let heading = unique_id();
     view! {
-        <dialog node_ref=node class=class aria-labelledby=heading.clone() on:close=move |_| { on_close.try_run(()); }>
+        <dialog
+            node_ref=node
+            class=class
+            aria-labelledby=heading.clone()
+            on:close=move |_| {
+                on_close.try_run(());
+            }
+        >
             <h2 id=heading.clone()>{title}</h2>
             {children()}
             <button type="button" class="plain square close" aria-label="Close" on:click=move |_| on_close.run(())>

@@ -16,7 +16,13 @@ pub fn save_csv(name: &str, columns: &[&str], rows: &mut dyn Iterator<Item = Vec
 pub fn ExportButton(label: &'static str, #[prop(into)] on_press: Callback<()>) -> impl IntoView {
     let label = format!("{label} as CSV");
     view! {
-        <button type="button" class="plain square" aria-label=label.clone() title=label on:click=move |_| on_press.run(())>
+        <button
+            type="button"
+            class="plain square"
+            aria-label=label.clone()
+            title=label
+            on:click=move |_| on_press.run(())
+        >
             <Icon glyph=Glyph::DOWNLOAD />
         </button>
     }

@@ -8,8 +8,18 @@ use super::{Glyph, Icon};
 
 pub fn effect_mark(effect: Effect) -> AnyView {
     match effect {
-        Effect::Allow => view! { <span class="mark allow"><Icon glyph=Glyph::CHECK /></span> }.into_any(),
-        Effect::Deny => view! { <span class="mark deny"><Icon glyph=Glyph::CROSS /></span> }.into_any(),
+        Effect::Allow => view! {
+            <span class="mark allow">
+                <Icon glyph=Glyph::CHECK />
+            </span>
+        }
+        .into_any(),
+        Effect::Deny => view! {
+            <span class="mark deny">
+                <Icon glyph=Glyph::CROSS />
+            </span>
+        }
+        .into_any(),
         Effect::Unset => view! { <span class="mark unset" /> }.into_any(),
     }
 }
@@ -19,11 +29,19 @@ pub fn held(held: Permissions, supported: Permissions) -> AnyView {
     let letter = |permission: Permission| {
         let letters = ["Pr", "R", "W", "L", "Pu"][permission.index()];
         let shown = if held.contains(permission) { letters } else { "" };
-        view! { <span class:on=held.contains(permission) class:absent=!supported.contains(permission)>{shown}</span> }
+        view! {
+            <span class:on=held.contains(permission) class:absent=!supported.contains(permission)>
+                {shown}
+            </span>
+        }
     };
     let words = if held.is_empty() { "nothing".to_owned() } else { held.to_string() };
-    view! { <span class="held" role="img" aria-label=words.clone() title=words>{Permission::ALL.map(letter)}</span> }
-        .into_any()
+    view! {
+        <span class="held" role="img" aria-label=words.clone() title=words>
+            {Permission::ALL.map(letter)}
+        </span>
+    }
+    .into_any()
 }
 
 /// Such as `+WRITE −READ`.
@@ -45,5 +63,10 @@ pub fn counts(counts: Counts) -> AnyView {
 fn chips(chips: Vec<(&'static str, String)>) -> AnyView {
     let title = chips.iter().map(|(_, text)| &**text).collect::<Vec<_>>().join(", ");
     let chips = chips.into_iter().map(|(class, text)| view! { <span class=class>{text}</span> }).collect_view();
-    view! { <span class="chips" title=title>{chips}</span> }.into_any()
+    view! {
+        <span class="chips" title=title>
+            {chips}
+        </span>
+    }
+    .into_any()
 }

@@ -60,7 +60,15 @@ pub fn Menu(
         let _ = next.map(|next| next.unchecked_into::<HtmlElement>().focus());
     };
     view! {
-        <button type="button" node_ref=button class=class aria-label=label aria-haspopup="menu" popovertarget=id.clone() on:click=opening>
+        <button
+            type="button"
+            node_ref=button
+            class=class
+            aria-label=label
+            aria-haspopup="menu"
+            popovertarget=id.clone()
+            on:click=opening
+        >
             {face.run()}
         </button>
         <div node_ref=popover id=id class="popover menu" popover="auto" role="menu" aria-label=label on:keydown=step>
@@ -84,7 +92,13 @@ pub fn MenuItem(
         obstacle.get_untracked().map_or_else(|| on_press.run(()), |why| toasts.warn(why));
     };
     view! {
-        <button type="button" role="menuitem" tabindex="-1" aria-disabled=move || obstacle.read().is_some().then_some("true") on:click=click>
+        <button
+            type="button"
+            role="menuitem"
+            tabindex="-1"
+            aria-disabled=move || obstacle.read().is_some().then_some("true")
+            on:click=click
+        >
             <span>{children()}</span>
             {move || obstacle.get().map(|why| view! { <small>{why}</small> })}
         </button>

@@ -114,7 +114,9 @@ pub fn PrincipalPicker(
             glyph
             placeholder=placeholder.unwrap_or(label)
             choices=move |typed: String| principal_choices(world.read().directory(), among, &typed, OFFERED)
-            chosen=Signal::derive(move || chosen.get().map(|who| principal_name(world.read().directory(), who).to_owned()).unwrap_or_default())
+            chosen=Signal::derive(move || {
+                chosen.get().map(|who| principal_name(world.read().directory(), who).to_owned()).unwrap_or_default()
+            })
             on_pick=pick
         />
     }

@@ -135,7 +135,9 @@ pub fn VirtualList(
             aria-multiselectable=multiselectable.then_some("true")
             aria-rowcount=move || (role == "grid").then(|| count.get() + header_rows)
             aria-activedescendant=move || active().filter(|row| window.read().0.contains(row)).map(row_id)
-            on:scroll=move |event| { scroll.try_set(event_target::<web_sys::Element>(&event).scroll_top().into()); }
+            on:scroll=move |event| {
+                scroll.try_set(event_target::<web_sys::Element>(&event).scroll_top().into());
+            }
             on:keydown=key
         >
             {header.map(|header| header.run())}

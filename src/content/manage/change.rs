@@ -99,7 +99,11 @@ pub fn ChangeDialog(
         let is_known = is_reviewed.get() && involved.read().iter().all(|&id| store.may_inspect(id));
         let preview = preview.get().filter(|_| is_known)?.ok()?;
         let comparison = preview.beyond(&store.world.get());
-        Some(view! { <section aria-label="Effect"><Summary comparison /></section> })
+        Some(view! {
+            <section aria-label="Effect">
+                <Summary comparison />
+            </section>
+        })
     };
     let confirm = move |event: SubmitEvent| {
         event.prevent_default();
@@ -131,7 +135,9 @@ pub fn ChangeDialog(
                 <ProblemNotice problem=refusal />
                 <footer>
                     <small role="status">{move || actions.get().err()}</small>
-                    <button type="button" on:click=move |_| on_close.run(())>"Cancel"</button>
+                    <button type="button" on:click=move |_| on_close.run(())>
+                        "Cancel"
+                    </button>
                     <button class="primary" aria-disabled=move || (!is_ready()).then_some("true")>
                         {move || if will_wait.get() { "Review…" } else { verb }}
                     </button>

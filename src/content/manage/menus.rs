@@ -38,15 +38,30 @@ pub fn NewMenu(shelf: Memo<Shelf>, asked: Asked) -> impl IntoView {
         let label = if kind == Kind::Document { "Empty document" } else { kind_name(kind) };
         let create = move |()| asked.set(Some(Command::Create(kind, shelf.get_untracked().element())));
         view! {
-            {(kind == Kind::Document).then(|| view! {
-                <MenuItem obstacle=Signal::derive(move || folder.get().err()) on_press=upload>"Upload files…"</MenuItem>
-            })}
-            <MenuItem obstacle on_press=create>{label[..1].to_uppercase() + &label[1..] + "…"}</MenuItem>
+            {(kind == Kind::Document)
+                .then(|| {
+                    view! {
+                        <MenuItem obstacle=Signal::derive(move || folder.get().err()) on_press=upload>
+                            "Upload files…"
+                        </MenuItem>
+                    }
+                })}
+            <MenuItem obstacle on_press=create>
+                {label[..1].to_uppercase() + &label[1..] + "…"}
+            </MenuItem>
         }
     };
     view! {
         <Show when=move || !kinds.read().is_empty()>
-            <Menu label="New" face=|| view! { <Icon glyph=Glyph::PLUS /> <span class="roomy">"New"</span> }>
+            <Menu
+                label="New"
+                face=|| {
+                    view! {
+                        <Icon glyph=Glyph::PLUS />
+                        <span class="roomy">"New"</span>
+                    }
+                }
+            >
                 {move || kinds.get().into_iter().map(item).collect_view()}
             </Menu>
         </Show>
@@ -75,7 +90,11 @@ pub fn ActionsMenu(label: &'static str, elements: Signal<Shared<Vec<ElementId>>>
                 .map(str::to_owned)
                 .or_else(|| some.iter().find_map(|&id| store.obstacle(needs, id))),
         });
-        view! { <MenuItem obstacle on_press=move |()| asked.set(command(elements.get_untracked().to_vec()))>{words}</MenuItem> }
+        view! {
+            <MenuItem obstacle on_press=move |()| asked.set(command(elements.get_untracked().to_vec()))>
+                {words}
+            </MenuItem>
+        }
     };
     let items = move || {
         [
@@ -91,7 +110,11 @@ pub fn ActionsMenu(label: &'static str, elements: Signal<Shared<Vec<ElementId>>>
             item("Delete…", Permission::Write, |_, _| None, |elements| Some(Command::Delete(elements))),
         ]
     };
-    view! { <Menu label class="square" face=|| view! { <Icon glyph=Glyph::MORE /> }>{items()}</Menu> }
+    view! {
+        <Menu label class="square" face=|| view! { <Icon glyph=Glyph::MORE /> }>
+            {items()}
+        </Menu>
+    }
 }
 
 fn cannot_move(repository: &Repository, elements: &[ElementId]) -> Option<&'static str> {

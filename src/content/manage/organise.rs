@@ -73,7 +73,13 @@ pub fn RenameDialog(id: ElementId, on_close: Callback<()>) -> impl IntoView {
         name => Ok(vec![Action::Rename { element: store.reference(id), name }]),
     });
     view! {
-        <ChangeDialog title=title("Rename", &world, &[id]) verb="Rename" actions involved=Signal::stored(vec![id]) on_close>
+        <ChangeDialog
+            title=title("Rename", &world, &[id])
+            verb="Rename"
+            actions
+            involved=Signal::stored(vec![id])
+            on_close
+        >
             <NameField name />
             <p class="quiet">"Its id, its ACL and links to it stay as they are."</p>
         </ChangeDialog>
@@ -131,7 +137,12 @@ pub fn PlaceDialog(elements: Vec<ElementId>, is_copy: bool, on_close: Callback<(
     let choice = move |(from, words): (AclsFrom, &'static str)| {
         view! {
             <label class="check">
-                <input type="radio" name="acls" prop:checked=move || acls.get() == from on:change=move |_| acls.set(from) />
+                <input
+                    type="radio"
+                    name="acls"
+                    prop:checked=move || acls.get() == from
+                    on:change=move |_| acls.set(from)
+                />
                 {words}
             </label>
         }
@@ -139,16 +150,27 @@ pub fn PlaceDialog(elements: Vec<ElementId>, is_copy: bool, on_close: Callback<(
     view! {
         <ChangeDialog title verb actions involved is_reviewed=true on_close>
             {subjects}
-            {(!containers.is_empty()).then(|| view! {
-                <div class="field">
-                    "Destination"<ElementPicker label="Destination" kinds=containers chosen=target on_pick=pick />
-                </div>
-            })}
+            {(!containers.is_empty())
+                .then(|| {
+                    view! {
+                        <div class="field">
+                            "Destination"
+                            <ElementPicker label="Destination" kinds=containers chosen=target on_pick=pick />
+                        </div>
+                    }
+                })}
             {lone_copy.map(|_| view! { <NameField name /> })}
-            <div role="radiogroup" aria-label="ACLs">{[(AclsFrom::Source, keep), (AclsFrom::Target, take)].map(choice)}</div>
-            {(containers == [Kind::Folder] && is_copy).then(|| view! {
-                <p class="quiet">"A copied document keeps its versions, but starts unpublished and in no category."</p>
-            })}
+            <div role="radiogroup" aria-label="ACLs">
+                {[(AclsFrom::Source, keep), (AclsFrom::Target, take)].map(choice)}
+            </div>
+            {(containers == [Kind::Folder] && is_copy)
+                .then(|| {
+                    view! {
+                        <p class="quiet">
+                            "A copied document keeps its versions, but starts unpublished and in no category."
+                        </p>
+                    }
+                })}
         </ChangeDialog>
     }
 }
@@ -184,9 +206,14 @@ pub fn DeleteDialog(elements: Vec<ElementId>, on_close: Callback<()>) -> impl In
         <ChangeDialog title verb="Delete" actions involved is_reviewed=true on_close>
             {subjects}
             <p class="quiet">{aftermath}</p>
-            {(published > 0).then(|| view! {
-                <Notice tone=Tone::Warning>{format!("This deletes {}.", count(published, "published document"))}</Notice>
-            })}
+            {(published > 0)
+                .then(|| {
+                    view! {
+                        <Notice tone=Tone::Warning>
+                            {format!("This deletes {}.", count(published, "published document"))}
+                        </Notice>
+                    }
+                })}
         </ChangeDialog>
     }
 }
@@ -205,8 +232,15 @@ pub fn FileDialog(documents: Vec<ElementId>, on_close: Callback<()>) -> impl Int
     view! {
         <ChangeDialog title="File in a category" verb="File" actions involved on_close>
             {subjects}
-            <ElementPicker label="Category" kinds=&[Kind::Category] chosen=category on_pick=move |id| category.set(Some(id)) />
-            <p class="quiet">"Filing changes no ACL, but whoever may list the category sees the names of its documents."</p>
+            <ElementPicker
+                label="Category"
+                kinds=&[Kind::Category]
+                chosen=category
+                on_pick=move |id| category.set(Some(id))
+            />
+            <p class="quiet">
+                "Filing changes no ACL, but whoever may list the category sees the names of its documents."
+            </p>
         </ChangeDialog>
     }
 }

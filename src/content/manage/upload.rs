@@ -159,7 +159,10 @@ pub fn UploadDialog(folder: ElementId, files: Vec<File>, on_close: Callback<()>)
     let meter = move || {
         let (done, total) = progress.get();
         let value = (done > 0).then_some(done);
-        view! { <progress aria-label="Upload" max=total value=value /> <small>{format!("{} of {total}", done + 1)}</small> }
+        view! {
+            <progress aria-label="Upload" max=total value=value />
+            <small>{format!("{} of {total}", done + 1)}</small>
+        }
     };
     let title = format!("Upload to {}", element_name(&store.world.read_untracked(), folder));
     view! {
@@ -219,7 +222,10 @@ fn line(batch: Batch, Item { file, sent }: Item, task: Task) -> impl IntoView {
     view! {
         <li>
             <div>
-                <span class="label"><bdi>{name}</bdi><small class="fixed">{size}</small></span>
+                <span class="label">
+                    <bdi>{name}</bdi>
+                    <small class="fixed">{size}</small>
+                </span>
                 {status}
             </div>
             <button type="button" class="plain square" aria-label=label hidden=task.busy on:click=leave_out>

@@ -37,19 +37,30 @@ pub fn EditDialog(subject: Subject, kind: Kind, on_close: Callback<()>) -> impl 
             set if set == Metadata::default() => Err("Nothing has changed."),
             set => Ok(vec![Action::Describe { element: store.reference(id), set }]),
         });
-    let particulars = move || {
-        match kind {
+    let particulars = move || match kind {
         Kind::Document => {
             let fields = move || fields_of(&store.world.read(), &draft.read());
             view! {
-                {chooser(draft, "Type", &[Kind::DocType], |d| d.doc_type.into_iter().collect(), |d, id, on| d.doc_type = on.then_some(id))}
+                {chooser(
+                    draft,
+                    "Type",
+                    &[Kind::DocType],
+                    |d| d.doc_type.into_iter().collect(),
+                    |d, id, on| d.doc_type = on.then_some(id),
+                )}
                 <For each=fields key=|field| *field children=move |field| value_field(store, draft, field) />
             }
             .into_any()
         }
         Kind::DocType => view! {
             {chooser(draft, "Fields", &[Kind::Field], |d| d.fields.clone(), |d, id, on| toggle(&mut d.fields, id, on))}
-            {chooser(draft, "Layout styles", &[Kind::LayoutStyle], |d| d.styles.clone(), |d, id, on| toggle(&mut d.styles, id, on))}
+            {chooser(
+                draft,
+                "Layout styles",
+                &[Kind::LayoutStyle],
+                |d| d.styles.clone(),
+                |d, id, on| toggle(&mut d.styles, id, on),
+            )}
         }
         .into_any(),
         Kind::LayoutDescriptor => view! {
@@ -61,11 +72,16 @@ pub fn EditDialog(subject: Subject, kind: Kind, on_close: Callback<()>) -> impl 
                     on:input=move |event| draft.write().client = event_target_value(&event)
                 />
             </label>
-            {chooser(draft, "Layout document", &[Kind::Document], |d| d.layout.into_iter().collect(), |d, id, on| d.layout = on.then_some(id))}
+            {chooser(
+                draft,
+                "Layout document",
+                &[Kind::Document],
+                |d| d.layout.into_iter().collect(),
+                |d, id, on| d.layout = on.then_some(id),
+            )}
         }
         .into_any(),
         _ => ().into_any(),
-    }
     };
     view! {
         <ChangeDialog title="Edit details" verb="Save" actions involved=Signal::stored(vec![id]) on_close>
@@ -134,8 +150,7 @@ fn chooser(
     };
     view! {
         <div class="field">
-            {label}
-            <For each=move || by_name(&world.read(), linked(&draft.read())) key=|id| *id children=line />
+            {label} <For each=move || by_name(&world.read(), linked(&draft.read())) key=|id| *id children=line />
             <ElementPicker label kinds on_pick=move |id| link(&mut draft.write(), id, true) />
         </div>
     }

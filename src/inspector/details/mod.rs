@@ -97,7 +97,13 @@ pub fn ElementDetails(id: ElementId, kind: Kind, asked: Asked) -> impl IntoView 
 }
 
 fn fact(term: &str, value: AnyView) -> AnyView {
-    view! { <dt><bdi>{term.to_owned()}</bdi></dt><dd>{value}</dd> }.into_any()
+    view! {
+        <dt>
+            <bdi>{term.to_owned()}</bdi>
+        </dt>
+        <dd>{value}</dd>
+    }
+    .into_any()
 }
 
 fn none() -> AnyView {
@@ -111,7 +117,11 @@ fn text(text: &str) -> AnyView {
 fn links(repository: &Repository, elements: impl IntoIterator<Item = ElementId>) -> AnyView {
     let link = |id| {
         let href = Nav::get().element(repository, id, "details");
-        view! { <a href=href><bdi>{element_name(repository, id).to_owned()}</bdi></a> }
+        view! {
+            <a href=href>
+                <bdi>{element_name(repository, id).to_owned()}</bdi>
+            </a>
+        }
     };
     let links: Vec<_> = by_name(repository, elements).into_iter().map(link).collect();
     if links.is_empty() { none() } else { view! { <div class="cluster">{links}</div> }.into_any() }
@@ -175,7 +185,9 @@ fn Categories(subject: Subject, asked: Asked) -> impl IntoView {
         view! {
             <div class="filed">
                 <ElementLink id=category />
-                <Button class="plain square" obstacle on_press=unfile attr:aria-label=label><Icon glyph=Glyph::CROSS /></Button>
+                <Button class="plain square" obstacle on_press=unfile attr:aria-label=label>
+                    <Icon glyph=Glyph::CROSS />
+                </Button>
             </div>
         }
     };

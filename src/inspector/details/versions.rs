@@ -32,7 +32,12 @@ pub fn Versions(subject: Subject) -> impl IntoView {
     view! {
         <Show when=move || is_visible.get()>
             <section class="stack" aria-label="Versions">
-                <div class="spread"><h3>"Versions"</h3><span class="quiet" role="status">{state}</span></div>
+                <div class="spread">
+                    <h3>"Versions"</h3>
+                    <span class="quiet" role="status">
+                        {state}
+                    </span>
+                </div>
                 <CheckOut subject />
                 <ol class="versions">
                     <For
@@ -78,7 +83,9 @@ fn line(subject: Subject, Version { number, at, author, comment, body }: Version
                     {size}
                     {move || is_published().then(|| view! { <span class="chip gain">"Published"</span> })}
                 </div>
-                <p class="prose" dir="auto">{comment}</p>
+                <p class="prose" dir="auto">
+                    {comment}
+                </p>
                 <small>{byline.join(" · ")}</small>
             </div>
             <Show when=is_stored>
@@ -139,7 +146,9 @@ fn CheckOut(subject: Subject) -> impl IntoView {
             <Button obstacle on_press=move |()| subject.perform(untrack(action))>
                 {move || if holder.read().is_some() { "Cancel the check-out" } else { "Check out" }}
             </Button>
-            <Button obstacle=cannot_check_in on_press=move |()| is_checking_in.set(true)>"Check in…"</Button>
+            <Button obstacle=cannot_check_in on_press=move |()| is_checking_in.set(true)>
+                "Check in…"
+            </Button>
         </div>
         <Show when=move || is_checking_in.get()>
             <CheckInDialog subject on_close=Callback::new(move |()| is_checking_in.set(false)) />
@@ -181,9 +190,15 @@ fn CheckInDialog(subject: Subject, on_close: Callback<()>) -> impl IntoView {
                 </div>
                 <ProblemNotice problem=task.problem />
                 <footer>
-                    <Show when=move || task.busy.get()><progress aria-label="Upload" /></Show>
-                    <button type="button" on:click=move |_| on_close.run(())>"Cancel"</button>
-                    <button class="primary" aria-disabled=move || is_blocked().then_some("true")>"Check in"</button>
+                    <Show when=move || task.busy.get()>
+                        <progress aria-label="Upload" />
+                    </Show>
+                    <button type="button" on:click=move |_| on_close.run(())>
+                        "Cancel"
+                    </button>
+                    <button class="primary" aria-disabled=move || is_blocked().then_some("true")>
+                        "Check in"
+                    </button>
                 </footer>
             </form>
         </Dialog>
