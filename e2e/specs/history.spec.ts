@@ -75,7 +75,7 @@ test("two moments can be compared", async ({ page }) => {
   await page.goto("/history?rev=2");
   const headline = chosen(page)
     .getByRole("listitem")
-    .filter({ hasText: /people (gain|lose)/ });
+    .filter({ hasText: /(gain|lose)s? [A-Z]+ on/ });
   await expect(headline).toHaveCount(1);
   await chosen(page).getByLabel("Compared with").selectOption({ index: 1 });
   await expect(headline.filter({ hasText: "gain READ" })).toBeVisible();

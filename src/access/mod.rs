@@ -82,7 +82,9 @@ fn Holdings(inspected: Memo<Option<ElementId>>) -> impl IntoView {
     let rows = Memo::new(move |_| {
         let (world, needle) = (store.world.get(), Needle::new(&text.get().unwrap_or_default()));
         let (view, wanted) = (store.view.get(), permission.get().map_or(Permissions::ALL, Permissions::from));
-        let is_listed = |&id: &ElementId| !(view.permissions(id) & wanted).is_empty() && needle.matches(world.name(id));
+        let is_listed = |&id: &ElementId| {
+            !(view.permissions(id) & wanted).is_empty() && (needle.is_empty() || needle.matches(world.name(id)))
+        };
         let mut rows: Vec<_> = world.in_tree_order().filter(is_listed).collect();
         if is_partial.get() {
             rows.retain(|&id| store.may_inspect(id));

@@ -64,7 +64,7 @@ impl Query {
                 if self.deep {
                     rows = rows.into_iter().flat_map(|top| repository.subtree(top)).collect();
                 }
-                rows.retain(|&id| needle.matches(repository.name(id)));
+                rows.retain(|&id| needle.is_empty() || needle.matches(repository.name(id)));
                 rows
             }
         };

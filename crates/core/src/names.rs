@@ -88,6 +88,11 @@ impl Names {
         }
     }
 
+    /// Each arena's first row, its text, and where in that each name ends.
+    pub fn arenas(&self) -> impl Iterator<Item = (usize, &str, &[u32])> {
+        self.0.iter().enumerate().map(|(number, arena)| (number * CHUNK, &*arena.text, &*arena.ends))
+    }
+
     /// The names of the first `rows` rows, each followed by a `/`.
     pub fn joined(&self, rows: usize) -> String {
         let mut joined = String::with_capacity(rows + self.0.iter().map(|arena| arena.text.len()).sum::<usize>());

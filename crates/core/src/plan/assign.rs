@@ -87,6 +87,11 @@ impl Repository {
 impl Planner<'_> {
     pub(super) fn assign(&mut self, assignment: &Assignment) -> Step {
         let mut targets = self.select(&assignment.to)?;
+        if targets.len() > crate::column::CHUNK {
+            // In order of id, each later pass reads the columns from end to end instead of jumping about in them.
+            let bits: FixedBitSet = targets.iter().map(|target| target.index()).collect();
+            targets = bits.ones().map(ElementId::at).collect();
+        }
         let place = self.selection_in_words(&assignment.to, &targets)?;
         let (operation, words) = self.operation(&assignment.edit, &targets)?;
         if matches!(operation, Operation::Restrict(..)) {
@@ -151,7 +156,7 @@ impl Planner<'_> {
             }
             let is_kind = |kind: &Kind| self.draft.kind(element) == Some(*kind);
             if (selection.kinds.is_empty() || selection.kinds.iter().any(is_kind))
-                && needle.matches(self.draft.name(element))
+                && (needle.is_empty() || needle.matches(self.draft.name(element)))
             {
                 targets.push(element);
             }
