@@ -53,7 +53,21 @@ pub fn complete(routes: utoipa::openapi::OpenApi) -> Value {
     for (method, operation) in paths.filter_map(Value::as_object_mut).flatten() {
         complete_operation(method, operation);
     }
+    mark_unsigned(&mut document);
     document
+}
+
+/// The generator calls a `u32` an `int32` of at least 0, which would rule out half of what the server takes.
+fn mark_unsigned(part: &mut Value) {
+    let is_unsigned = part["minimum"].as_f64().is_some_and(|minimum| minimum >= 0.0);
+    if let (true, Some(format @ ("int32" | "int64"))) = (is_unsigned, part["format"].as_str()) {
+        part["format"] = json!(format!("u{format}"));
+    }
+    match part {
+        Value::Array(items) => items.iter_mut().for_each(mark_unsigned),
+        Value::Object(members) => members.values_mut().for_each(mark_unsigned),
+        _ => {}
+    }
 }
 
 /// A route lists the statuses of its own making, with no body. This adds the rest, and gives each its document.

@@ -71,6 +71,15 @@ async fn every_reference_in_the_openapi_document_resolves() {
 }
 
 #[tokio::test]
+async fn the_openapi_document_tells_unsigned_numbers_from_signed_ones() {
+    let site = Site::office();
+    let schemas = &site.anonymous().openapi().await["components"]["schemas"];
+    assert_eq!(schemas["ElementId"]["format"], "uint32");
+    assert_eq!(schemas["Receipt"]["properties"]["revision"]["format"], "uint64");
+    assert_eq!(schemas["Byline"]["properties"]["at"]["format"], "int64");
+}
+
+#[tokio::test]
 async fn the_manual_lists_every_route() {
     let site = Site::office();
     let manual = concat!(include_str!("../../../../docs/api.md"), include_str!("../../../../docs/applications.md"));
