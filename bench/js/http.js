@@ -9,7 +9,8 @@ import { judged, median, ratio, size, table, time } from "./table.js";
 
 const LOAD = ["--threads", "1", "--connections", "16", "--duration", "5s", "--timeout", "60s"];
 const EDITS = 2000;
-const MEMBER = "user00001";
+// Both can read the archive. The edits change only the first one's rights.
+const [MEMBER, BYSTANDER] = ["user00001", "user00006"];
 
 async function seconds(work) {
   const start = performance.now();
@@ -101,10 +102,11 @@ async function measure(name) {
   const server = new Server();
   try {
     await server.start("--demo", name);
-    const [admin, member] = ["admin", MEMBER].map((user) => server.headersOf(user));
+    const [admin, bystander, member] = ["admin", BYSTANDER, MEMBER].map((user) => server.headersOf(user));
     const fresh = await startUp(server);
     const edit = toggler(server, admin, { elements: ["/Archive"] }, `user:${MEMBER}`);
-    const edited = [...(await edits(server, edit, admin, EDITS)), ...(await edits(server, edit, member, 20))];
+    const edited = await edits(server, edit, admin, EDITS);
+    for (const viewer of [bystander, member]) edited.push(...(await edits(server, edit, viewer, 20)));
     return { name, edited, checked: await checks(server, admin), started: [fresh, await startUp(server)] };
   } finally {
     await server.discard();
@@ -128,7 +130,7 @@ const [medium, large] = ["medium", "large"].map((wanted) => results.find(({ name
 if (medium && large) rows.push(["large ÷ medium", ...large.map((figure, n) => ratio(figure / medium[n]))]);
 table(
   "A one-ACL edit, until an open console has it (bytes are of the request, receipt and frame)",
-  ["Workload", "Administrator's console", "Bytes", "Member's console", "Bytes"],
+  ["Workload", "Administrator's console", "Bytes", "A bystander's", "Bytes", "That of the person named", "Bytes"],
   rows,
 );
 

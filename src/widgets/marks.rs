@@ -44,18 +44,23 @@ pub fn held(held: Permissions, supported: Permissions) -> AnyView {
     .into_any()
 }
 
-/// Such as `+WRITE −READ`.
+/// Such as `+WRITE LIST` and `−READ`.
 pub fn shift(shift: Shift) -> AnyView {
-    let gained = shift.gained.iter().map(|permission| ("chip gain", format!("+{permission}")));
-    chips(gained.chain(shift.lost.iter().map(|permission| ("chip loss", format!("−{permission}")))).collect())
+    let sides = [("chip gain", '+', shift.gained), ("chip loss", '−', shift.lost)];
+    let changed = sides.into_iter().filter(|(.., permissions)| !permissions.is_empty());
+    chips(changed.map(|(class, sign, permissions)| (class, format!("{sign}{permissions}"))).collect())
 }
 
-/// Such as `+WRITE 212`.
+/// Such as `+READ WRITE 212`. Permissions with the same count share a chip.
 pub fn counts(counts: Counts) -> AnyView {
     let mut all = Vec::new();
     for (class, sign, totals) in [("chip gain", '+', counts.gained), ("chip loss", '−', counts.lost)] {
-        let changed = Permission::ALL.into_iter().zip(totals).filter(|&(_, total)| total > 0);
-        all.extend(changed.map(|(permission, total)| (class, format!("{sign}{permission} {}", number(total)))));
+        let is_first = |&(position, total): &(usize, &usize)| *total > 0 && !totals[..position].contains(total);
+        for (_, total) in totals.iter().enumerate().filter(is_first) {
+            let alike: Permissions =
+                Permission::ALL.into_iter().filter(|held| totals[held.index()] == *total).collect();
+            all.push((class, format!("{sign}{alike} {}", number(total))));
+        }
     }
     chips(all)
 }
