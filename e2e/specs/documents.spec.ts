@@ -49,6 +49,62 @@ async function download(page: Page, version: number) {
 }
 
 test.beforeEach(async ({ page, whocan }) => {
+  // A new document has no entry for publishers, which one of the demo's guardrails demands.
+  const actions = [{ delete_guardrail: { name: "The news can always go out" } }];
+  expect(await whocan.api("ada", "POST", "/changes", { actions })).toMatchObject({ status: 200 });
+  await whocan.signIn(page, "tomas");
+  await page.goto("/");
+  await live(page);
+  await openFolder(page, "/News");
+});
+
+test("an author revises a document, and a publisher publishes and withdraws it", async ({ page, openAs }) => {
+  await inspect(page, "House style.md");
+  await expect(inspector(page).getByRole("tab", { selected: true })).toHaveText("Details");
+  const priya = await openAs("priya", page.url());
+  await live(priya);
+
+  await button(page, "Check out").click();
+  await expect(versions(page)).toContainText("Checked out by you");
+  await expect(versions(priya)).toContainText("Checked out by Tomás Herrera");
+  await expect(button(priya, "Cancel the check-out")).toHaveAttribute("title", /Only an administrator/);
+  expect((await download(page, 2)).text).toContain("Dates are written");
+
+  await button(page, "Check in…").click();
+  await dialog(page).getByLabel("File").setInputFiles(file("draft.md", "Prefer the active voice."));
+  await dialog(page).getByLabel("Comment").fill("Voice & tone, 100%");
+  await expectAccessible(page);
+  await finish(page, "Check in");
+  await expect(versions(page).getByRole("listitem").first()).toContainText(
+    /Version 324 bytesVoice & tone, 100%.*Tomás/,
+  );
+  await expect(versions(page)).not.toContainText("Checked out");
+  await expect(button(page, "Publish version 3")).toHaveAttribute("title", "You need PUBLISH on /News/House style.md.");
+  await expectAccessible(page);
+
+  expect(await download(priya, 3)).toEqual({ name: "House style.md", text: "Prefer the active voice." });
+  await button(priya, "Publish version 3").click();
+  await expect(versions(page).getByRole("status")).toHaveText("Version 3 is published.");
+  await button(priya, "Withdraw version 3").click();
+  await expect(versions(page).getByRole("status")).toHaveText("Not published.");
+});
+
+test("a check-out keeps others from editing until an administrator cancels it", async ({ page, openAs }) => {
+  await openFolder(page, "/Politics");
+  await inspect(page, "Election night plan.md");
+  await expect(button(page, "Edit details…")).toHaveAttribute("title", "Fiona Galbraith has it checked out.");
+  const omar = await openAs("omar", `${page.url()}&tab=details`);
+  await live(omar);
+  await button(omar, "Cancel the check-out").click();
+  await button(page, "Check out").click();
+  await button(page, "Cancel the check-out").click();
+  await expect(button(page, "Check out")).toBeEnabled();
+});
+
+test("a document gets a description, a type, values and a category", async ({ page, whocan }) => {
+  const edit = { allow: { principal: "user:tomas", permissions: ["WRITE"] } };
+  const actions = [{ assign: { to: { elements: ["category:/Features/Long reads"] }, edit } }];
+  await whocan.api("ada", "POST", "/changes", { actions });
   await inspect(page, "Weekend rota.xlsx");
   await button(page, "Edit details…").click();
   await dialog(page).getByLabel("Description").fill("<b>Who</b> works when");

@@ -93,6 +93,12 @@ impl Planner<'_> {
             targets = bits.ones().map(ElementId::at).collect();
         }
         let place = self.selection_in_words(&assignment.to, &targets)?;
+        let is_restriction = matches!(assignment.edit, AclEdit::Restrict(_) | AclEdit::Lift(_));
+        if !is_restriction && !self.sight.is_manager() && !targets.iter().any(|&target| self.is_new(target)) {
+            // They may change none of these, and must not learn from a look-up which names exist.
+            self.authorise(targets, &Operation::Whole(None), assignment.skip_forbidden)?;
+            return Ok(format!("Leave {place} unchanged"));
+        }
         let (operation, words) = self.operation(&assignment.edit, &targets)?;
         if matches!(operation, Operation::Restrict(..)) {
             self.sight.require_administrator("restrict a permission or lift a restriction")?;

@@ -115,7 +115,9 @@ impl Planner<'_> {
 
     pub(super) fn publish(&mut self, document: &ElementRef, version: Option<u32>) -> Step {
         let id = self.element_of(Kind::Document, document)?;
-        self.require(Publish, id)?;
+        // Being allowed to add a document is no right to publish it: a new one is judged on the ACL that it gets.
+        let judge = if self.is_new(id) { self.draft.sight(self.context.actor) } else { self.sight };
+        judge.require(Publish, id)?;
         if let Some(number) = version.filter(|&number| self.draft.details(id).version(number).is_none()) {
             return Err(Error::not_found(format!("{} has no version {number}", quote(&self.address(id)))));
         }

@@ -70,7 +70,16 @@ impl Repository {
         let edits = self.diff(&planner.draft);
         let violations = planner.draft.violations_added(self, &edits);
         let refusal = planner.refuse_violations(&violations).err();
-        Ok(Preview { before: self.clone(), after: planner.draft, edits, notes: planner.notes, violations, refusal })
+        let copies_unseen_acl = planner.copied_unseen.is_some();
+        Ok(Preview {
+            copies_unseen_acl,
+            before: self.clone(),
+            after: planner.draft,
+            edits,
+            notes: planner.notes,
+            violations,
+            refusal,
+        })
     }
 }
 

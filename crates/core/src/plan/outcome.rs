@@ -15,6 +15,7 @@ pub struct Preview {
     pub(super) after: Repository,
     pub(super) edits: Vec<Edit>,
     pub(super) notes: Notes,
+    pub(super) copies_unseen_acl: bool,
     pub(super) violations: Vec<Violation>,
     /// The violations, in words that the actor may read.
     pub(super) refusal: Option<Error>,
@@ -94,6 +95,11 @@ impl Preview {
     /// The guardrails that it breaks, counting only what it adds.
     pub fn violations(&self) -> &[Violation] {
         &self.violations
+    }
+
+    /// Whether it copies an ACL that the actor may not view. If so, its impact on a redacted repository is not the true one.
+    pub fn copies_unseen_acl(&self) -> bool {
+        self.copies_unseen_acl
     }
 
     /// The plan, or the refusal that the guardrails give.

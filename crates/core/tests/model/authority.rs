@@ -140,3 +140,22 @@ fn only_the_holder_edits_a_checked_out_document() {
     office.commit("clerk", cancel);
     office.commit("bob", rename);
 }
+
+#[test]
+fn a_copy_cannot_be_published_by_someone_who_may_only_add_it() {
+    let mut office = bare_office();
+    office
+        .commit("root", json!([set("/a/b/doc", "allow", "user:ada", "READ"), set("/c", "allow", "user:ada", "WRITE")]));
+    let copy = json!({"copy": {"element": "/a/b/doc", "to": "/c", "acls": "target"}});
+    let refusal = office.refusal("ada", json!([copy, {"publish": {"document": "/c/doc", "version": 1}}]));
+    assert_eq!(refusal.missing.as_ref().unwrap().permission, Some(Permission::Publish));
+    assert!(office.plan("ada", copy).unwrap().copies_unseen_acl());
+}
+
+#[test]
+fn a_refused_assignment_does_not_say_which_names_exist() {
+    let office = bare_office();
+    let [real, invented] =
+        ["user:bob", "user:nobody"].map(|name| office.refusal("ada", set("/", "allow", name, "READ")));
+    assert_eq!((real.kind, &real), (ErrorKind::Security, &invented));
+}

@@ -191,8 +191,8 @@ fn undo_is_no_way_to_gain_a_right() {
 
     office.commit("root", set("/News/Drafts/plan", "deny", "user:bob", "READ"));
     office.commit("bob", json!({"delete": {"element": "/News/Drafts/plan"}}));
-    office.refusal("bob", json!([undo(5), set("/News/Drafts/plan", "allow", "user:bob", "READ")]));
-    office.commit("bob", undo(5));
+    assert_eq!(office.refusal("bob", undo(5)).message, "only an administrator may restore what was deleted");
+    office.commit("root", undo(5));
     assert_eq!(office.held("bob", "/News/Drafts/plan"), "WRITE");
 }
 

@@ -46,6 +46,10 @@ impl<'a> Planner<'a> {
     }
 
     fn authorise_place(&self, id: ElementId, Swap { before, after }: &Swap<Option<Place>>) -> Result<(), Error> {
+        if after.is_none() {
+            // What comes back has the ACL that it had then, which may since have been taken from the actor.
+            self.sight.require_administrator("restore what was deleted")?;
+        }
         let changes_container = before.as_ref().map(|old| old.parent) != after.as_ref().map(|new| new.parent);
         if self.draft.contains(id) && after.is_some() {
             self.require_if_present(Write, id)?;
@@ -95,7 +99,7 @@ impl<'a> Planner<'a> {
         if self.sight.is_administrator() { Ok(()) } else { self.check_not_held(id) }
     }
 
-    /// An element that is gone is either left alone or restored, and that is judged on its container.
+    /// An element that is gone is either left alone, or restored by an administrator.
     fn require_if_present(&self, permission: Permission, element: ElementId) -> Result<(), Error> {
         if !self.draft.contains(element) {
             return Ok(());
