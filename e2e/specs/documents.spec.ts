@@ -49,9 +49,6 @@ async function download(page: Page, version: number) {
 }
 
 test.beforeEach(async ({ page, whocan }) => {
-  // A new document has no entry for publishers, which one of the demo's guardrails demands.
-  const actions = [{ delete_guardrail: { name: "The news can always go out" } }];
-  expect(await whocan.api("ada", "POST", "/changes", { actions })).toMatchObject({ status: 200 });
   await whocan.signIn(page, "tomas");
   await page.goto("/");
   await live(page);

@@ -200,3 +200,17 @@ test("the list is exported as it is shown", async ({ page }) => {
     /^\ufeffkind,path,bob can,entries,restricted\r?\ndocument,\/News\/Politics\/Desk guide.md,READ,\d+,\r?\n$/,
   );
 });
+
+test("an edit made while a commit is under way is refused, not lost", async ({ page }) => {
+  let release = () => {};
+  const released = new Promise<void>((resolve) => (release = resolve));
+  await page.route("**/changes", async (route) => (await released, route.continue()));
+  await allowCarla(page);
+  await tray(page).getByRole("button", { name: "Review…" }).click();
+  await review(page).getByRole("button", { name: "Commit" }).click();
+  await page.keyboard.press("Escape");
+  await cell(page, "READ", "staff").click();
+  await expect(page.getByRole("status", { name: "Messages" })).toContainText("A commit is under way");
+  release();
+  await expect(tray(page)).toBeHidden();
+});

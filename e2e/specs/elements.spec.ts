@@ -52,11 +52,6 @@ async function change(whocan: Server, ...actions: object[]) {
   expect(await whocan.api("ada", "POST", "/changes", { actions })).toMatchObject({ status: 200 });
 }
 
-test.beforeEach(async ({ whocan }) => {
-  // A new document has no entry for publishers, which one of the demo's guardrails demands.
-  await change(whocan, { delete_guardrail: { name: "The news can always go out" } });
-});
-
 const KINDS = [
   { kind: "folder", item: "Folder…", shelf: "/News", from: "/News", to: "/Books" },
   { kind: "document", item: "Empty document…", shelf: "/News", from: "/News", to: "/Books" },

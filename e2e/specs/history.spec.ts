@@ -31,7 +31,7 @@ test("a commit can be undone from its own message, which restores the export", a
   expect((await whocan.cli("export")).stdout).toBe(before.stdout);
 });
 
-test("a delegated manager can undo her own commit, without reading the history", async ({ openAs }) => {
+test("a delegated manager can undo her own commit, without reading the history", async ({ openAs, whocan }) => {
   const page = await openAs("mei");
   await live(page);
   await expect(page.getByRole("link", { name: "History" })).toBeHidden();
@@ -42,8 +42,10 @@ test("a delegated manager can undo her own commit, without reading the history",
   await commit(page);
   await page.getByRole("button", { name: "Undo", exact: true }).click();
   await expect(review(page)).toContainText("1 person loses WRITE on 1 element");
+  await page.reload();
+  await expect(tray(page)).toContainText("1 person loses WRITE on 1 element");
   await commit(page);
-  await expect(write).toHaveAccessibleName(/unset$/);
+  expect((await whocan.cli("check", "tomas", "WRITE", "/Magazines")).status).toBe(1);
 });
 
 test("the history says who, when and why, filters, and exports", async ({ page }) => {

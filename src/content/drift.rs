@@ -2,8 +2,7 @@
 
 use whocan_core::{ElementId, Repository};
 
-/// In the order in which sorting by ACL lists them.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Drift {
     NoAcl,
     /// Allows and denials that only the element has, and that only the container has.
@@ -19,6 +18,16 @@ pub enum Drift {
 }
 
 impl Drift {
+    /// Its place when sorting by ACL: no ACL first, then the most different, and last those that are the same.
+    pub fn rank(self) -> u32 {
+        match self {
+            Self::NoAcl => 0,
+            Self::Differs { added, removed } => u32::MAX - 2 - (added + removed) as u32,
+            Self::Own { .. } => u32::MAX - 1,
+            Self::Same => u32::MAX,
+        }
+    }
+
     /// A permission that only one of the two kinds has, such as a document's PUBLISH, is no difference.
     pub fn of(repository: &Repository, id: ElementId) -> Self {
         let Some((kind, acl)) = repository.policy(id).and_then(|own| Some((own.kind, own.acl.as_ref()?))) else {

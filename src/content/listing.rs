@@ -1,8 +1,6 @@
 //! Which elements the list shows, and in what order.
 
-use std::cmp::Reverse;
-use std::collections::HashMap;
-
+use rustc_hash::FxHashMap;
 use whocan_core::{ElementId, Kind, Needle, Permission, Repository, View};
 
 use super::Shelf;
@@ -71,31 +69,46 @@ impl Query {
         if let Some(reach) = reach {
             rows.retain(|&id| reach.shows(id));
         }
-        match self.sort.column {
+        let ranks: Vec<u32> = match (self.sort.column, view) {
             // A shelf is already in name order. Rows from many containers keep their containers together.
-            Column::Name if self.is_scattered() => {}
-            Column::Name => rows.sort_by_key(|&id| !repository.kind(id).is_some_and(Kind::is_container)),
-            Column::Access => match view {
-                Some(view) => rows.sort_by_cached_key(|&id| Reverse(view.permissions(id).iter().count())),
-                None => {
-                    let mut readers =
-                        repository.audiences(Permission::Read, &rows).into_iter().zip(rows).collect::<Vec<_>>();
-                    readers.sort_by_key(|&(readers, _)| Reverse(readers));
-                    rows = readers.into_iter().map(|(_, id)| id).collect();
-                }
-            },
-            Column::Acl => {
-                let mut known = HashMap::new();
+            (Column::Name, _) if self.is_scattered() => Vec::new(),
+            (Column::Name, _) => {
+                rows.iter().map(|&id| u32::from(!repository.kind(id).is_some_and(Kind::is_container))).collect()
+            }
+            (Column::Access, Some(view)) => {
+                rows.iter().map(|&id| !(view.permissions(id).iter().count() as u32)).collect()
+            }
+            (Column::Access, None) => {
+                repository.audiences(Permission::Read, &rows).into_iter().map(|size| !size).collect()
+            }
+            (Column::Acl, _) => {
+                let mut known = FxHashMap::default();
                 let pair =
                     |id| (repository.policy_id(id), repository.parent(id).map(|parent| repository.policy_id(parent)));
-                rows.sort_by_cached_key(|&id| *known.entry(pair(id)).or_insert_with(|| Drift::of(repository, id)));
+                rows.iter()
+                    .map(|&id| *known.entry(pair(id)).or_insert_with(|| Drift::of(repository, id).rank()))
+                    .collect()
             }
+        };
+        if !ranks.is_sorted() {
+            rows = by_rank(&rows, &ranks);
         }
         if self.sort.descending {
             rows.reverse();
         }
         rows
     }
+}
+
+/// Lowest rank first, and otherwise in the order given. Ranks are few, so gathering by rank beats sorting the rows.
+fn by_rank(rows: &[ElementId], ranks: &[u32]) -> Vec<ElementId> {
+    let mut gathered: FxHashMap<u32, Vec<ElementId>> = FxHashMap::default();
+    for (&id, &rank) in rows.iter().zip(ranks) {
+        gathered.entry(rank).or_default().push(id);
+    }
+    let mut order: Vec<u32> = gathered.keys().copied().collect();
+    order.sort_unstable();
+    order.iter().flat_map(|rank| &gathered[rank]).copied().collect()
 }
 
 #[cfg(test)]

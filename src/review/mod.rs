@@ -72,7 +72,7 @@ fn Review() -> impl IntoView {
         is_counted.set(false);
         let show = move |impact: Shared<Impact>| {
             is_counted.set(true);
-            if !store.is_exact(&impact) {
+            if !store.is_exact(&preview, &impact) {
                 return view! {
                     <Notice>"Who else gains or loses by this is shown only to those who manage these elements."</Notice>
                     <div class="framed">

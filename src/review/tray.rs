@@ -18,13 +18,18 @@ pub fn Tray() -> impl IntoView {
             Ok(preview) => {
                 let is_blocked = !preview.plan.violations().is_empty();
                 let stop = is_blocked.then(|| view! { <b class="caution">"Breaks a guardrail · "</b> });
-                let steps = preview.plan.summary();
+                let comparison = preview.comparison.clone();
                 let show = move |impact: Shared<Impact>| {
-                    if store.is_exact(&impact) { impact.describe().join(" · ") } else { steps.clone() }.into_any()
+                    if store.is_exact(&preview, &impact) {
+                        impact.describe().join(" · ")
+                    } else {
+                        preview.plan.summary()
+                    }
+                    .into_any()
                 };
                 view! {
                     {stop}
-                    <Counted comparison=preview.comparison.clone() show />
+                    <Counted comparison show />
                 }
                 .into_any()
             }

@@ -24,7 +24,13 @@ impl Store {
             base_revision: Some(attempt.base),
             idempotency_key: Some(attempt.key),
         };
-        match self.send(&request).await {
+        self.is_committing.set_value(true);
+        let outcome = self.send(&request).await;
+        if self.is_committing.try_set_value(false).is_some() {
+            // The session ended meanwhile. The stored attempt will be taken up after the next sign-in.
+            return Ok(());
+        }
+        match outcome {
             Ok(receipt) => {
                 self.restage(Vec::new());
                 self.announce(&receipt);

@@ -101,6 +101,8 @@ pub struct Store {
     pub log: RwSignal<Log>,
     staged: RwSignal<Staged>,
     planner: Planner,
+    /// Whether the staged changes are on their way to the server.
+    is_committing: StoredValue<bool>,
     session: StoredValue<Session>,
     visit: RwSignal<Visit>,
     toasts: Toasts,
@@ -113,7 +115,7 @@ impl Store {
         let staged = RwSignal::new(Staged::restore(&session));
         let moment = RwSignal::new(None::<Moment>);
         let log = RwSignal::new(Log::default());
-        let planner = Planner::new(me, committed, log);
+        let planner = Planner::new(me, committed, log, staged.read_untracked().undone.clone());
         let preview = Memo::new(move |_| {
             let actions = &staged.read().actions;
             (!actions.is_empty()).then(|| planner.preview(actions))
@@ -149,6 +151,7 @@ impl Store {
             log,
             staged,
             planner,
+            is_committing: StoredValue::new(false),
             session: StoredValue::new(session),
             visit,
             toasts: Toasts::get(),
@@ -197,9 +200,10 @@ impl Store {
     }
 
     /// Whether an impact is the true one. A copy holds other people's access only where its user manages it.
-    pub fn is_exact(self, impact: &Impact) -> bool {
+    pub fn is_exact(self, preview: &Preview, impact: &Impact) -> bool {
         let Standing { is_administrator, is_manager } = self.standing.get();
-        is_administrator || is_manager && impact.elements().into_iter().all(|id| self.may_inspect(id))
+        let is_managed = || impact.elements().into_iter().all(|id| self.may_inspect(id));
+        is_administrator || is_manager && !preview.plan.copies_unseen_acl() && is_managed()
     }
 
     /// Whether the signed-in user may view the element's ACL. Where they may not, the copy holds a stand-in.

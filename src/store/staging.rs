@@ -3,7 +3,7 @@
 use leptos::prelude::*;
 use serde::{Deserialize, Serialize};
 use whocan_core::wire::Session;
-use whocan_core::{Action, Revision};
+use whocan_core::{Action, Commit, Revision};
 
 use super::{Preview, Shared, Store};
 use crate::api::{Outcome, problem};
@@ -21,6 +21,8 @@ pub(super) struct Attempt {
 pub(super) struct Staged {
     pub actions: Vec<Action>,
     pub attempt: Option<Attempt>,
+    /// The commits that the actions undo. An administrator's console fetches them instead.
+    pub undone: Vec<Commit>,
 }
 
 fn storage_key(session: &Session) -> String {
@@ -66,7 +68,9 @@ impl Store {
 
     /// Adds actions to the tray, unless they cannot be planned.
     pub fn stage(self, actions: Vec<Action>) -> Outcome<()> {
-        if let Some(why) = untrack(|| self.past_obstacle()) {
+        // A commit that succeeds empties the tray, and would take along anything added meanwhile.
+        let busy = self.is_committing.get_value().then(|| "a commit is under way; try again in a moment".to_owned());
+        if let Some(why) = untrack(|| self.past_obstacle()).or(busy) {
             return Err(problem(whocan_core::Error::conflict(why)));
         }
         let preview = untrack(|| self.try_out(&actions))?;
@@ -123,7 +127,9 @@ impl Store {
         if actions.is_empty() {
             self.reviewing.set(false);
         }
-        self.staged.set(Staged { actions, attempt: None });
+        let is_administrator = self.standing.get_untracked().is_administrator;
+        let undone = if is_administrator { Vec::new() } else { untrack(|| self.planner.undone_by(&actions)) };
+        self.staged.set(Staged { actions, attempt: None, undone });
         self.persist();
     }
 

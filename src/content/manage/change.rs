@@ -97,7 +97,7 @@ pub fn ChangeDialog(
     let effect = move || {
         // Only where the reader manages access does their copy hold everyone whom the change touches.
         let is_known = is_reviewed.get() && involved.read().iter().all(|&id| store.may_inspect(id));
-        let preview = preview.get().filter(|_| is_known)?.ok()?;
+        let preview = preview.get()?.ok().filter(|preview| is_known && !preview.plan.copies_unseen_acl())?;
         let comparison = preview.beyond(&store.world.get());
         Some(view! {
             <section aria-label="Effect">
