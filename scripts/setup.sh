@@ -35,6 +35,9 @@ need_rust() {
   need cc build-essential "Elsewhere, install a C compiler"
 }
 
+# need_component CARGO_COMMAND RUSTUP_COMPONENT
+need_component() { cargo "$1" --version >/dev/null 2>&1 || fail "\`cargo $1\` is missing. Run: rustup component add $2"; }
+
 need_node() {
   need npm npm "Elsewhere, install Node.js $oldest_node or later"
   local version
