@@ -194,33 +194,20 @@ impl Directory {
     /// A shortest chain of groups from one that lists `member` directly up to `group`. Empty if there is none.
     pub fn route(&self, member: impl Into<Principal>, group: GroupId) -> Vec<GroupId> {
         let member = member.into();
-        let mut route = self.descend(group, |holder| match member {
-            Principal::User(_) if holder == GroupId::EVERYONE => true,
-            _ => self.members(holder).contains(&member),
-        });
-        route.reverse();
-        route
+        let implicit = matches!(member, Principal::User(_)).then_some(GroupId::EVERYONE);
+        // Upwards, because a principal is in few groups while a group may hold thousands.
+        let direct = self.memberships(member).iter().copied().chain(implicit);
+        shortest_chain(direct, group, |inner| self.memberships(inner).iter().copied())
     }
 
-    /// A shortest chain from `top` down to a group that is `wanted`. It reads no cache, so it suits a draft.
-    pub(crate) fn descend(&self, top: GroupId, wanted: impl Fn(GroupId) -> bool) -> Vec<GroupId> {
-        let mut reached_from: FxHashMap<GroupId, Option<GroupId>> = [(top, None)].into_iter().collect();
-        let mut queue = VecDeque::from([top]);
-        while let Some(group) = queue.pop_front() {
-            if wanted(group) {
-                let mut chain: Vec<_> = std::iter::successors(Some(group), |step| reached_from[step]).collect();
-                chain.reverse();
-                return chain;
-            }
-            for member in self.members(group) {
-                let &Principal::Group(inner) = member else { break };
-                reached_from.entry(inner).or_insert_with(|| {
-                    queue.push_back(inner);
-                    Some(group)
-                });
-            }
-        }
-        Vec::new()
+    /// A shortest chain from `top` down to `bottom`. It reads no cache, so it suits a draft.
+    pub(crate) fn descend(&self, top: GroupId, bottom: GroupId) -> Vec<GroupId> {
+        shortest_chain([top], bottom, |outer| {
+            self.members(outer).iter().map_while(|&member| match member {
+                Principal::Group(inner) => Some(inner),
+                Principal::User(_) => None,
+            })
+        })
     }
 
     pub(crate) fn closure(&self) -> &Closure {
@@ -265,6 +252,30 @@ impl Directory {
             self.closure = Arc::default();
         }
     }
+}
+
+/// The fewest groups that lead from one of `starts` to `goal`, both included. Empty if there is no way.
+fn shortest_chain<I: Iterator<Item = GroupId>>(
+    starts: impl IntoIterator<Item = GroupId>,
+    goal: GroupId,
+    next: impl Fn(GroupId) -> I,
+) -> Vec<GroupId> {
+    let mut queue: VecDeque<GroupId> = starts.into_iter().collect();
+    let mut reached_from: FxHashMap<GroupId, Option<GroupId>> = queue.iter().map(|&start| (start, None)).collect();
+    while let Some(group) = queue.pop_front() {
+        if group == goal {
+            let mut chain: Vec<_> = std::iter::successors(Some(group), |step| reached_from[step]).collect();
+            chain.reverse();
+            return chain;
+        }
+        for neighbour in next(group) {
+            reached_from.entry(neighbour).or_insert_with(|| {
+                queue.push_back(neighbour);
+                Some(group)
+            });
+        }
+    }
+    Vec::new()
 }
 
 /// One commit may pass a name from one principal to another in either order, so only its holder gives it up.

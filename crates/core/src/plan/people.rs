@@ -107,7 +107,7 @@ impl Planner<'_> {
     pub(super) fn join(&mut self, group: GroupId, member: Principal) -> Result<(), Error> {
         let directory = &mut self.draft.directory;
         if let Principal::Group(inner) = member {
-            let way_back = directory.descend(inner, |reached| reached == group);
+            let way_back = directory.descend(inner, group);
             if !way_back.is_empty() {
                 let cycle: Vec<String> =
                     [group].iter().chain(&way_back).map(|&id| quote(directory.id_of(id))).collect();
