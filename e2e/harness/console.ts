@@ -1,6 +1,7 @@
 // The steps that many tests take in the console, done as a person would do them.
 import { readFile } from "node:fs/promises";
 import { type Locator, type Page, expect } from "@playwright/test";
+import type { Server } from "./server.ts";
 
 /** Types into a combobox and picks the option that starts with that text. */
 export async function pick(scope: Page | Locator, label: string, name: string) {
@@ -51,4 +52,10 @@ export async function download(page: Page, button: string) {
   const saved = page.waitForEvent("download");
   await page.getByRole("button", { name: button }).click();
   return readFile(await (await saved).path(), "utf8");
+}
+
+/** One of the demo's guardrails forbids taking READ from publishers anywhere in /News. */
+export async function unguardNews(whocan: Server) {
+  const actions = [{ delete_guardrail: { name: "Publishers see all the news" } }];
+  expect(await whocan.api("ada", "POST", "/changes", { actions })).toMatchObject({ status: 200 });
 }

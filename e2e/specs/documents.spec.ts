@@ -1,7 +1,7 @@
 // Uploads, versions, check-outs and publishing, as an author and a publisher meet them.
 import { readFile } from "node:fs/promises";
 import type { Page } from "@playwright/test";
-import { inspector, live, openFolder, pick } from "../harness/console.ts";
+import { inspector, live, openFolder, pick, unguardNews } from "../harness/console.ts";
 import { expect, expectAccessible, test } from "../harness/index.ts";
 
 const LIMIT = 64 * 1024 * 1024;
@@ -123,6 +123,7 @@ test("a document gets a description, a type, values and a category", async ({ pa
 });
 
 test("PUBLISH alone shows the numbers and dates of versions, and nothing more", async ({ page, whocan, openAs }) => {
+  await unguardNews(whocan);
   const edit = { set_acl: [{ principal: "user:priya", allow: ["PUBLISH"] }] };
   await inspect(page, "House style.md");
   const actions = [{ assign: { to: { elements: ["/News/House style.md"] }, edit } }];
@@ -181,6 +182,7 @@ test("an upload that fails says so, and can be sent again", async ({ page, allow
 });
 
 test("an upload with an ACL of its own is closed to those whom it leaves out", async ({ page, whocan }) => {
+  await unguardNews(whocan);
   await chooseUploads(page, file("Scoop.txt", "Not yet."));
   await dialog(page).getByLabel("Give it its own ACL instead").check();
   for (const group of ["staff", "reporters", "editors"]) {

@@ -1,6 +1,17 @@
 // Editing ACLs, and what happens to the edits when a save fails, collides or is cut short.
 import type { Page } from "@playwright/test";
-import { cell, commit, download, inspector, live, openFolder, pick, review, tray } from "../harness/console.ts";
+import {
+  cell,
+  commit,
+  download,
+  inspector,
+  live,
+  openFolder,
+  pick,
+  review,
+  tray,
+  unguardNews,
+} from "../harness/console.ts";
 import { type Server, expect, expectAccessible, test } from "../harness/index.ts";
 
 const FOLDER = "/News/Politics";
@@ -50,6 +61,7 @@ test("an edit to a folder leaves its contents alone until it is applied to them"
 });
 
 test("a restriction overrides every entry, and says so", async ({ page, whocan }) => {
+  await unguardNews(whocan);
   await inspector(page).getByRole("button", { name: "Restrict READ to administrators" }).click();
   await commit(page);
   await pick(page, "View as", "bob");
