@@ -1,6 +1,6 @@
 // Creating, renaming, moving, copying and deleting elements, and what each does to access.
 import type { Page } from "@playwright/test";
-import { cell, commit, inspector, live, openFolder, pick, review, tray } from "../harness/console.ts";
+import { cell, commit, inspector, live, openFolder, pick, review, tray, unguardNews } from "../harness/console.ts";
 import { type Server, expect, expectAccessible, test } from "../harness/index.ts";
 
 const dialog = (page: Page) => page.getByRole("dialog");
@@ -51,6 +51,8 @@ async function check(whocan: Server, user: string, permission: string, element: 
 async function change(whocan: Server, ...actions: object[]) {
   expect(await whocan.api("ada", "POST", "/changes", { actions })).toMatchObject({ status: 200 });
 }
+
+test.beforeEach(({ whocan }) => unguardNews(whocan));
 
 const KINDS = [
   { kind: "folder", item: "Folder…", shelf: "/News", from: "/News", to: "/Books" },

@@ -1,6 +1,17 @@
 // History, undo, past moments and the ways to flip a decision.
 import type { Page } from "@playwright/test";
-import { cell, commit, download, inspector, live, openFolder, pick, review, tray } from "../harness/console.ts";
+import {
+  cell,
+  commit,
+  download,
+  inspector,
+  live,
+  openFolder,
+  pick,
+  review,
+  tray,
+  unguardNews,
+} from "../harness/console.ts";
 import { expect, expectAccessible, test } from "../harness/index.ts";
 
 const BULK_EDIT = /Let sales update the catalogue copy/;
@@ -20,6 +31,7 @@ test.beforeEach(async ({ page, whocan }) => {
 });
 
 test("a commit can be undone from its own message, which restores the export", async ({ page, whocan }) => {
+  await unguardNews(whocan);
   const before = await whocan.cli("export");
   await openFolder(page, "/News/Politics");
   await cell(page, "READ", "staff").click();
