@@ -6,21 +6,13 @@ use leptos::task::spawn_local_scoped_with_cancellation;
 use leptos_router::components::Router;
 use whocan_core::wire::{Problem, Session};
 
-use crate::api;
-use crate::nav::Nav;
+use crate::platform::api;
+use crate::platform::api::{State, Visit};
+use crate::platform::nav::Nav;
+use crate::screens::sign_in::{SignIn, Welcome};
 use crate::shell::Shell;
-use crate::sign_in::{SignIn, Welcome};
-use crate::store::{State, Store};
-use crate::widgets::{ProblemNotice, Toasts};
-
-/// Whether anyone is signed in.
-#[derive(Clone, PartialEq)]
-pub enum Visit {
-    Checking,
-    Unreachable(Box<Problem>),
-    SignedOut { expired: bool },
-    SignedIn(Session),
-}
+use crate::store::{Store, Toasts};
+use crate::widgets::ProblemNotice;
 
 #[component]
 pub fn App() -> impl IntoView {
@@ -101,7 +93,7 @@ fn Failed(problem: Box<Problem>) -> impl IntoView {
             while api::session().await.is_err() {
                 TimeoutFuture::new(RETRY_MS).await;
             }
-            crate::browser::reload();
+            crate::platform::browser::reload();
         });
     }
     view! {
@@ -112,7 +104,7 @@ fn Failed(problem: Box<Problem>) -> impl IntoView {
                 {is_outage.then_some("This page will load by itself when the server is back. ")}
                 "Any staged changes are kept."
             </p>
-            <button class="primary" on:click=|_| crate::browser::reload()>
+            <button class="primary" on:click=|_| crate::platform::browser::reload()>
                 "Try again"
             </button>
         </main>

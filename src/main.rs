@@ -1,35 +1,22 @@
 //! The Whocan console. It holds a copy of the repository and evaluates everything in the browser.
+//!
+//! It is built in floors, and each imports only those below it: `app` and `shell`, `screens`, `panels`, `widgets`,
+//! `store`, `platform`.
 
-mod access;
-mod account;
-mod api;
 mod app;
-mod browser;
-mod bulk;
-mod compare;
-mod content;
-mod crash;
-mod findings;
 #[cfg(test)]
 mod fixture;
-mod history;
-mod inspector;
-mod map;
-mod nav;
-mod people;
-mod review;
-mod settings;
+mod panels;
+mod platform;
+mod screens;
 mod shell;
-mod sign_in;
-mod slices;
 mod store;
-mod transfer;
 mod widgets;
 
 use leptos::prelude::*;
 
 fn main() {
-    crash::watch();
+    platform::crash::watch();
     store::keep_staged_when_the_tab_closes();
     shell::Theme::stored().apply();
     if let Some(splash) = document().get_element_by_id("boot") {

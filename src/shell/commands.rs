@@ -4,7 +4,7 @@ use leptos::prelude::*;
 use leptos::task::spawn_local;
 
 use super::{Overlay, Theme};
-use crate::nav::Nav;
+use crate::platform::nav::Nav;
 use crate::store::Store;
 
 pub struct Command {

@@ -2,8 +2,9 @@
 
 use leptos::prelude::*;
 
+use crate::store::words::sentence;
 use crate::store::{Connection, Store};
-use crate::widgets::{Glyph, Icon, sentence};
+use crate::widgets::{Glyph, Icon};
 
 #[component]
 pub fn ConnectionStatus() -> impl IntoView {

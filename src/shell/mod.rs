@@ -1,5 +1,6 @@
 //! The frame around every screen: the top bar, banners, the tray and the search.
 
+mod as_of;
 mod commands;
 mod connection;
 mod palette;
@@ -11,16 +12,16 @@ mod view_as;
 use leptos::prelude::*;
 use leptos::task::spawn_local;
 
+use self::as_of::{AsOfDialog, PastBanner};
 use self::connection::{ConnectionBanner, ConnectionStatus};
 use self::palette::Palette;
 use self::screens::{CurrentScreen, Screen};
 use self::shortcuts::ShortcutSheet;
 pub use self::theme::Theme;
 use self::view_as::{ViewAs, ViewAsBanner};
-use crate::browser::focus_screen;
-use crate::history::{AsOfDialog, PastBanner};
-use crate::nav::Nav;
-use crate::review::Tray;
+use crate::panels::review::Tray;
+use crate::platform::browser::focus_screen;
+use crate::platform::nav::Nav;
 use crate::store::Store;
 use crate::widgets::{Glyph, Icon, Logo, Menu, MenuItem, ToastStack};
 

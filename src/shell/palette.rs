@@ -6,9 +6,9 @@ use whocan_core::{ElementId, Needle};
 
 use super::commands::COMMANDS;
 use super::{Overlay, screens};
-use crate::browser::focus_screen;
-use crate::content::Shelf;
-use crate::nav::Nav;
+use crate::platform::browser::focus_screen;
+use crate::platform::nav::Nav;
+use crate::platform::shelf::Shelf;
 use crate::store::Store;
 use crate::widgets::{Among, Choice, Combobox, Dialog, Glyph, element_choices, principal_choices};
 

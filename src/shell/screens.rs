@@ -2,19 +2,19 @@
 
 use leptos::prelude::*;
 
-use crate::access::AccessScreen;
-use crate::account::AccountScreen;
-use crate::browser::focus_screen;
-use crate::compare::CompareScreen;
-use crate::content::ContentScreen;
-use crate::findings::FindingsScreen;
-use crate::history::HistoryScreen;
-use crate::map::MapScreen;
-use crate::nav::{Nav, Setting};
-use crate::people::PeopleScreen;
-use crate::settings::SettingsScreen;
+use crate::platform::browser::focus_screen;
+use crate::platform::nav::{Nav, Setting};
+use crate::screens::access::AccessScreen;
+use crate::screens::account::AccountScreen;
+use crate::screens::compare::CompareScreen;
+use crate::screens::content::ContentScreen;
+use crate::screens::findings::FindingsScreen;
+use crate::screens::history::HistoryScreen;
+use crate::screens::map::MapScreen;
+use crate::screens::people::PeopleScreen;
+use crate::screens::settings::SettingsScreen;
+use crate::screens::transfer::TransferScreen;
 use crate::store::{Standing, Store};
-use crate::transfer::TransferScreen;
 use crate::widgets::{Empty, Glyph};
 
 pub struct Screen {

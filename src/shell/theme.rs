@@ -2,7 +2,7 @@
 
 use leptos::prelude::document;
 
-use crate::browser::lasting_storage;
+use crate::platform::browser::lasting_storage;
 
 const KEY: &str = "whocan.theme";
 

@@ -3,7 +3,7 @@
 use leptos::prelude::*;
 use whocan_core::Principal;
 
-use crate::nav::{Nav, flag};
+use crate::platform::nav::{Nav, flag};
 use crate::store::Store;
 use crate::widgets::{Among, Check, Glyph, Icon, PrincipalLink, PrincipalPicker};
 

@@ -8,8 +8,8 @@ use whocan_core::{Action, Revision};
 
 use super::Store;
 use super::kept::Attempt;
-use crate::api::{Outcome, is_refusal};
-use crate::browser;
+use crate::platform::api::{Outcome, is_refusal};
+use crate::platform::browser;
 
 impl Store {
     /// Commits the staged changes as they were previewed on `base`. On failure they stay staged.

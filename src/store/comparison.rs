@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 use whocan_core::{Impact, Repository};
 
 use super::Shared;
-use crate::slices::{in_slices, pause_if_due};
+use crate::platform::slices::{in_slices, pause_if_due};
 
 pub struct Comparison {
     before: Repository,

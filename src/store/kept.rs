@@ -8,9 +8,8 @@ use whocan_core::wire::Session;
 use whocan_core::wording::count;
 use whocan_core::{Action, Commit, Revision};
 
-use super::Store;
-use crate::browser::{lasting_storage, tab_storage};
-use crate::widgets::Toasts;
+use super::{Store, Toasts};
+use crate::platform::browser::{lasting_storage, tab_storage};
 
 /// In the tab's storage, the key of the staged changes that are to outlive it.
 const TO_LEAVE: &str = "whocan.to-leave";

@@ -5,9 +5,8 @@ use leptos::prelude::*;
 use leptos::task::spawn_local;
 use whocan_core::{Action, Commit, History, Revision};
 
-use super::{Connection, Moment, Shared, Store};
-use crate::api::{Outcome, problem};
-use crate::widgets::Task;
+use super::{Connection, Moment, Shared, Store, Task};
+use crate::platform::api::{Outcome, problem};
 
 const PAGE: usize = 25;
 
@@ -115,8 +114,9 @@ impl Store {
         Effect::new(move || {
             let moment = ready.get().and_then(|revision| {
                 let repository = untrack(|| self.with_history(|history| history.as_of(revision)));
-                let repository =
-                    repository.inspect_err(|error| self.toasts.warn(crate::widgets::sentence(&error.message))).ok()?;
+                let repository = repository
+                    .inspect_err(|error| self.toasts.warn(crate::store::words::sentence(&error.message)))
+                    .ok()?;
                 let at = self.log.read_untracked().get(revision).map(|commit| commit.at);
                 Some(Moment { revision, at, repository: Shared::new(repository) })
             });

@@ -8,11 +8,15 @@ mod news;
 mod planner;
 mod preview;
 mod provisional;
+mod reach;
 mod rework;
 mod rights;
 mod saving;
 mod staging;
 mod sync;
+mod task;
+mod toasts;
+pub mod words;
 
 use std::ops::Deref;
 use std::sync::Arc;
@@ -29,13 +33,14 @@ use self::log::Log;
 use self::planner::Planner;
 pub use self::preview::Preview;
 pub use self::provisional::Renumbering;
+pub use self::reach::{Reach, is_link_only};
 use self::rework::Rework;
 pub use self::rights::{Rights, Standing};
 pub use self::sync::Connection;
-use crate::api::{Call, Outcome};
-use crate::app::Visit;
-use crate::nav::Nav;
-use crate::widgets::Toasts;
+pub use self::task::Task;
+pub use self::toasts::{Toast, Toasts};
+use crate::platform::api::{Call, Outcome, State, Visit};
+use crate::platform::nav::Nav;
 
 /// A large value in a memo. It is equal only to itself, so that comparing costs nothing.
 pub struct Shared<T>(Arc<T>);
@@ -71,12 +76,6 @@ impl<T> Deref for Shared<T> {
     fn deref(&self) -> &T {
         &self.0
     }
-}
-
-/// What the server has committed.
-pub struct State {
-    pub revision: Revision,
-    pub repository: Repository,
 }
 
 /// A past state, shown in place of the present one.
@@ -198,7 +197,7 @@ impl Store {
 
     /// The signed-in user, acting now.
     pub fn context(self) -> Context {
-        Context::new(self.me, crate::browser::now())
+        Context::new(self.me, crate::platform::browser::now())
     }
 
     /// Shows the whole console with this person's access.

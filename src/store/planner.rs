@@ -5,9 +5,9 @@ use whocan_core::{Action, Commit, Context, Planning, Repository, UserId};
 
 use super::preview::{Recent, Refusal};
 use super::{Log, Preview, Shared};
-use crate::api::{Outcome, problem};
-use crate::browser;
-use crate::slices::{self, in_slices};
+use crate::platform::api::{Outcome, problem};
+use crate::platform::browser;
+use crate::platform::slices::{self, in_slices};
 
 #[derive(Clone, Copy)]
 pub(super) struct Planner {

@@ -79,8 +79,8 @@ mod tests {
     use whocan_core::{Actor, Context, Error};
 
     use super::*;
-    use crate::api::problem;
     use crate::fixture;
+    use crate::platform::api::problem;
 
     fn groups(ids: &str) -> Vec<Action> {
         ids.chars().map(|id| Action::CreateGroup { id: id.to_string(), name: String::new() }).collect()

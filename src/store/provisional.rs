@@ -4,7 +4,7 @@ use leptos::prelude::*;
 use whocan_core::{Action, Assignment, ElementId, ElementRef, Principal, Repository};
 
 use super::{Shared, Store};
-use crate::nav::ELEMENT_PARAMETERS;
+use crate::platform::nav::ELEMENT_PARAMETERS;
 
 /// What the numbers that a screen holds from before a commit have become.
 pub struct Renumbering {

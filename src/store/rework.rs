@@ -11,7 +11,7 @@ use whocan_core::{Action, ElementRef, Repository, Revision};
 
 use super::provisional::targets;
 use super::{Shared, Store};
-use crate::widgets::pause;
+use crate::platform::slices::pause;
 
 /// An edit to the tray that is being planned. Dropping it cancels the edit.
 pub(super) struct Rework(AbortHandle);

@@ -36,7 +36,7 @@ impl Store {
     pub fn obstacle(self, permission: Permission, element: ElementId) -> Option<String> {
         let committed = self.committed.get();
         let is_lacking = committed.contains(element) && !committed.is_authorized(self.me, permission, element);
-        let lack = || format!("You need {permission} on {}.", crate::widgets::element_path(&committed, element));
+        let lack = || format!("You need {permission} on {}.", crate::store::words::element_path(&committed, element));
         self.past_obstacle().or_else(|| is_lacking.then(lack))
     }
 

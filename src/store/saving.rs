@@ -4,7 +4,7 @@ use leptos::prelude::*;
 use whocan_files::Destination;
 
 use super::Store;
-use crate::browser::save_file;
+use crate::platform::browser::save_file;
 
 impl Store {
     /// A name for an export of the world, which says so if that is not the present, committed one.

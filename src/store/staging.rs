@@ -5,7 +5,7 @@ use whocan_core::wire::Problem;
 use whocan_core::{Action, Error};
 
 use super::{Preview, Shared, Staged, Store};
-use crate::api::{Outcome, problem};
+use crate::platform::api::{Outcome, problem};
 
 impl Store {
     /// How many actions are staged.

@@ -8,9 +8,8 @@ use whocan_core::wire::FeedMessage;
 use whocan_core::{Action, Revision};
 
 use super::{Log, Shared, Store, kept};
-use crate::api::feed::Feed;
-use crate::api::{self, Outcome};
-use crate::app::Visit;
+use crate::platform::api::feed::Feed;
+use crate::platform::api::{self, Outcome, Visit};
 
 const FIRST_RETRY_MS: u32 = 250;
 const LONGEST_RETRY_MS: u32 = 2500;

@@ -8,9 +8,9 @@ use whocan_core::wording::number;
 use whocan_core::{Acl, Effect, Needle, Permission, Permissions, Principal, name_order};
 
 use super::names::principal_name;
-use super::{Glyph, Icon, PrincipalPicker, SearchBox, Toasts, effect_mark, principal_label};
-use crate::browser::{focus, unique_id};
-use crate::store::Store;
+use super::{Glyph, Icon, PrincipalPicker, SearchBox, effect_mark, principal_label};
+use crate::platform::browser::{focus, unique_id};
+use crate::store::{Store, Toasts};
 
 /// Rows drawn at first. A longer ACL gets a filter, and more rows on request.
 const ROWS: usize = 60;

@@ -6,7 +6,7 @@ use leptos::prelude::*;
 
 use super::menu::place;
 use super::{Glyph, Icon};
-use crate::browser::unique_id;
+use crate::platform::browser::unique_id;
 
 #[derive(Clone, PartialEq)]
 pub struct Choice {

@@ -2,7 +2,8 @@
 
 use leptos::prelude::*;
 
-use super::{Glyph, Icon, Toasts};
+use super::{Glyph, Icon};
+use crate::store::Toasts;
 
 /// With an `obstacle` it stays focusable, and gives that sentence instead of acting.
 #[component]

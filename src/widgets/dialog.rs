@@ -6,7 +6,7 @@ use wasm_bindgen::JsCast;
 
 use super::toast::DialogToasts;
 use super::{Glyph, Icon};
-use crate::browser::{focus_screen, unique_id};
+use crate::platform::browser::{focus_screen, unique_id};
 
 /// The children are usually a `div.body` and a `footer`, or a `form` holding both.
 #[component]

@@ -4,14 +4,10 @@ use std::future::poll_fn;
 use std::pin::pin;
 use std::task::Poll;
 
-use gloo_timers::future::TimeoutFuture;
 use leptos::prelude::*;
 use leptos::task::spawn_local;
 
-/// Long enough for the browser to draw a frame and answer input.
-pub async fn pause() {
-    TimeoutFuture::new(20).await;
-}
+use crate::platform::slices::pause;
 
 /// The result of some work, which is done again after what it depends on changes.
 pub struct Later<T: 'static> {

@@ -6,8 +6,9 @@ use leptos::prelude::*;
 use wasm_bindgen::JsCast;
 use web_sys::{Element, HtmlElement};
 
-use super::{Glyph, Icon, Toasts};
-use crate::browser::unique_id;
+use super::{Glyph, Icon};
+use crate::platform::browser::unique_id;
+use crate::store::Toasts;
 
 /// In pixels. It cuts a list of choices in the middle of a row, which shows that there are more.
 const TALLEST: f64 = 372.0;

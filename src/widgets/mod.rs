@@ -14,10 +14,9 @@ mod menu;
 mod names;
 mod notice;
 mod pickers;
-mod proposal;
+mod shelf;
 mod stage_form;
 mod tabs;
-mod task;
 mod toast;
 mod virtual_list;
 
@@ -28,19 +27,14 @@ pub use dialog::{Cancel, Dialog};
 pub use empty::{Empty, Unmanaged};
 pub use export::ExportButton;
 pub use icon::{Glyph, Icon, Logo};
-pub use later::{Later, Working, pause};
+pub use later::{Later, Working};
 pub use listbox::Listbox;
 pub use marks::{counts, effect_mark, held, shift};
 pub use menu::{Menu, MenuItem};
-pub use names::{
-    ElementLink, PrincipalLink, by_name, element_label, element_name, element_path, kind_name, principal_label,
-    principal_name,
-};
-pub use notice::{Notice, ProblemNotice, Tone, quoted, sentence};
+pub use names::{ElementLink, PrincipalLink, by_name, element_label, kind_name, principal_label, principal_name};
+pub use notice::{Notice, ProblemNotice, Tone, quoted};
 pub use pickers::{Among, ElementPicker, ElementSet, PrincipalPicker, element_choices, principal_choices};
-pub use proposal::Proposal;
 pub use stage_form::StageForm;
 pub use tabs::Tabs;
-pub use task::Task;
-pub use toast::{ToastStack, Toasts};
+pub use toast::ToastStack;
 pub use virtual_list::{Row, VirtualList, cursor_on, position};

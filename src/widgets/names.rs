@@ -1,12 +1,13 @@
 //! How people, groups and elements are written on screen. Names are isolated, so a right-to-left one disturbs nothing.
 
 use leptos::prelude::*;
-use whocan_core::wording::{bare, number};
+use whocan_core::wording::number;
 use whocan_core::{Directory, ElementId, Kind, Principal, Repository, UserId, name_order};
 
 use super::{Glyph, Icon};
-use crate::nav::Nav;
+use crate::platform::nav::Nav;
 use crate::store::Store;
+use crate::store::words::{element_name, element_path};
 
 pub fn kind_name(kind: Kind) -> &'static str {
     match kind {
@@ -18,23 +19,6 @@ pub fn kind_name(kind: Kind) -> &'static str {
         Kind::Field => "field",
         Kind::LayoutStyle => "layout style",
         Kind::LayoutDescriptor => "layout descriptor",
-    }
-}
-
-/// The element's name, or what stands for one on a built-in element.
-pub fn element_name(repository: &Repository, id: ElementId) -> &str {
-    match id {
-        ElementId::CONTENT_ADMIN => "content-admin",
-        ElementId::ROOT_FOLDER => "Folders",
-        ElementId::ROOT_CATEGORY => "Categories",
-        _ => repository.name(id),
-    }
-}
-
-pub fn element_path(repository: &Repository, id: ElementId) -> String {
-    match id {
-        ElementId::CONTENT_ADMIN => "content-admin".to_owned(),
-        _ => bare(&repository.address(id)).to_owned(),
     }
 }
 

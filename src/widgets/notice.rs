@@ -4,6 +4,7 @@ use leptos::prelude::*;
 use whocan_core::wire::Problem;
 
 use super::{Glyph, Icon};
+use crate::store::words::sentence;
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub enum Tone {
@@ -44,14 +45,6 @@ pub fn ProblemNotice(#[prop(into)] problem: Signal<Option<Box<Problem>>>) -> imp
             }
         })
     }
-}
-
-/// The core's one-line messages, as a sentence.
-pub fn sentence(message: &str) -> String {
-    let mut characters = message.chars();
-    let first = characters.next().into_iter().flat_map(char::to_uppercase);
-    let stop = if message.ends_with(['.', '?']) { "" } else { "." };
-    first.chain(characters).chain(stop.chars()).collect()
 }
 
 /// Text whose `quoted` parts are set off. Both stay text.

@@ -6,9 +6,10 @@ use leptos::prelude::*;
 use whocan_core::wording::count;
 use whocan_core::{Directory, ElementId, Kind, Needle, Principal, Repository, name_order};
 
-use super::names::{element_label, element_name, element_path, principal_name};
+use super::names::{element_label, principal_name};
 use super::{Choice, Combobox, Glyph, Icon};
 use crate::store::Store;
+use crate::store::words::{element_name, element_path};
 
 const OFFERED: usize = 30;
 

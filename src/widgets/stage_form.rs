@@ -4,7 +4,7 @@ use leptos::prelude::*;
 use whocan_core::Action;
 
 use super::{Cancel, Dialog, ProblemNotice};
-use crate::api::Outcome;
+use crate::platform::api::Outcome;
 use crate::store::Store;
 
 #[component]

@@ -3,7 +3,7 @@
 use leptos::ev::KeyboardEvent;
 use leptos::prelude::*;
 
-use crate::browser::{focus, unique_id};
+use crate::platform::browser::{focus, unique_id};
 
 /// Each tab is a key and a label.
 #[component]

@@ -9,7 +9,7 @@ use wasm_bindgen::JsCast;
 use wasm_bindgen::closure::Closure;
 use web_sys::ResizeObserver;
 
-use crate::browser::unique_id;
+use crate::platform::browser::unique_id;
 
 /// Must match `--row` in the style sheet.
 const ROW: f64 = 32.0;

@@ -1,0 +1,140 @@
+//! One user's API tokens, or the service tokens: listing, making and revoking them.
+
+use gloo_net::http::Method;
+use leptos::prelude::*;
+use serde::{Deserialize, Serialize};
+
+use super::{Credentials, Secret, Token};
+use crate::platform::browser::date_time;
+use crate::store::{Store, Task};
+use crate::widgets::{Cancel, Dialog, ProblemNotice};
+
+#[derive(Serialize)]
+struct NewToken {
+    name: String,
+}
+
+#[derive(Clone, Deserialize)]
+struct Issued {
+    id: i64,
+    token: String,
+}
+
+#[component]
+pub fn Tokens(credentials: Credentials) -> impl IntoView {
+    let (task, name, issued) = (Task::new(), RwSignal::new(String::new()), RwSignal::new(None::<Issued>));
+    let create = move |event: leptos::ev::SubmitEvent| {
+        event.prevent_default();
+        let wanted = NewToken { name: name.get_untracked().trim().to_owned() };
+        let call = credentials.call(Method::POST, "tokens").json(&wanted);
+        task.run(async move {
+            issued.try_set(Some(call.answer().await?));
+            name.try_set(String::new());
+            credentials.refresh();
+            Ok(())
+        });
+    };
+    let doomed = RwSignal::new(None::<Token>);
+    let row = move |token: Token| {
+        let last_use = token.last_used_at.map_or("never used".to_owned(), |at| format!("last used {}", date_time(at)));
+        let (name, label) = (token.name.clone(), format!("Revoke {}", token.name));
+        let dates = format!("Made {} · {last_use}", date_time(token.created_at));
+        view! {
+            <li class="spread">
+                <div>
+                    <strong>
+                        <bdi>{name}</bdi>
+                    </strong>
+                    <br />
+                    <small>{dates}</small>
+                </div>
+                <button class="danger" aria-label=label on:click=move |_| doomed.set(Some(token.clone()))>
+                    "Revoke"
+                </button>
+            </li>
+        }
+    };
+    let list = move || match (credentials.tokens(), credentials.problem()) {
+        (Some(tokens), _) if tokens.is_empty() => view! { <p class="quiet">"There are no tokens."</p> }.into_any(),
+        (Some(tokens), _) => view! { <ul class="ruled">{tokens.into_iter().map(row).collect_view()}</ul> }.into_any(),
+        (None, None) => view! { <progress aria-label="Loading the tokens" /> }.into_any(),
+        (None, problem) => view! {
+            <ProblemNotice problem />
+            <div>
+                <button on:click=move |_| credentials.refresh()>"Try again"</button>
+            </div>
+        }
+        .into_any(),
+    };
+    let secret = move || {
+        let Issued { id, token } = issued.get()?;
+        let is_revoked = move || credentials.tokens().is_some_and(|all| all.iter().all(|token| token.id != id));
+        Some(view! {
+            <Show when=move || !is_revoked()>
+                <Secret label="New token" value=token.clone()>
+                    "A program sends it as "
+                    <code>"Authorization: Bearer …"</code>
+                    "."
+                </Secret>
+            </Show>
+        })
+    };
+    let (title, purpose) = match credentials.owner {
+        Some(owner) if owner == Store::get().me => {
+            ("API tokens", "A token lets a program act as you, with the same access.")
+        }
+        Some(_) => ("API tokens", "A token lets a program act as this user, with the same access."),
+        None => (
+            "Service tokens",
+            "A service token lets an application ask who may do what, about anyone. It can change nothing, and \
+             outlasts whoever made it. Keep it on the application’s server.",
+        ),
+    };
+    view! {
+        <section class="card stack" aria-label=title>
+            <h2>{title}</h2>
+            <p class="quiet">{purpose}</p>
+            {list}
+            {secret}
+            <form class="spread narrow" on:submit=create>
+                <input aria-label="Token name" placeholder="What it is for" required maxlength="200" bind:value=name />
+                <button aria-disabled=move || task.busy.get().then_some("true")>"Create token"</button>
+            </form>
+            <ProblemNotice problem=task.problem />
+        </section>
+        {move || doomed.get().map(|token| view! { <Revocation credentials token doomed /> })}
+    }
+}
+
+/// Revoking is the one thing here that no undo brings back, so it asks first.
+#[component]
+fn Revocation(credentials: Credentials, token: Token, doomed: RwSignal<Option<Token>>) -> impl IntoView {
+    let task = Task::new();
+    let revoke = move |_| {
+        let call = credentials.call(Method::DELETE, &format!("tokens/{}", token.id));
+        task.run(async move {
+            call.send().await?;
+            doomed.try_set(None);
+            credentials.refresh();
+            Ok(())
+        });
+    };
+    view! {
+        <Dialog title="Revoke this token?" on_close=move |()| doomed.set(None)>
+            <div class="body stack">
+                <p>
+                    "Whatever uses "<b>
+                        <bdi>{token.name}</bdi>
+                    </b>" stops working at once. This cannot be undone."
+                </p>
+                <ProblemNotice problem=task.problem />
+            </div>
+            <footer>
+                <Cancel on_close=move |()| doomed.set(None) />
+                <button class="danger" on:click=revoke>
+                    "Revoke"
+                </button>
+            </footer>
+        </Dialog>
+    }
+}

@@ -1,0 +1,38 @@
+//! The parts of the history that other screens show too.
+
+mod commits;
+mod edits;
+mod since;
+
+use leptos::prelude::*;
+use whocan_core::{Directory, ElementId, HistoryFilter, Revision};
+
+pub use self::commits::Commits;
+pub use self::edits::Edits;
+pub use self::since::SinceWhen;
+use crate::platform::nav::Nav;
+use crate::store::Store;
+use crate::widgets::{Empty, Glyph};
+
+/// The changes to one element, for the inspector.
+#[component]
+pub fn ElementHistory(id: ElementId) -> impl IntoView {
+    let filter = Memo::new(move |_| HistoryFilter { element: Some(id), ..HistoryFilter::default() });
+    let store = Store::get();
+    let refusal = || view! { <Empty glyph=Glyph::LOCK title="Only administrators read the history" /> };
+    view! {
+        <Show when=move || store.standing.get().is_administrator fallback=refusal>
+            <Commits filter />
+        </Show>
+    }
+}
+
+pub fn commit_href(nav: Nav, revision: Revision) -> String {
+    nav.screen("/history", &[("rev", &revision.to_string())])
+}
+
+/// The log's `user:ada` as a name, if there is still such a user.
+pub fn actor_name(directory: &Directory, actor: &str) -> String {
+    let id = actor.strip_prefix("user:");
+    id.and_then(|id| directory.find_user(id)).map_or(id.unwrap_or(actor), |user| directory.name_of(user)).to_owned()
+}

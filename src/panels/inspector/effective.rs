@@ -1,0 +1,133 @@
+//! One person's every permission on an element, each with its reason.
+
+use leptos::prelude::*;
+use whocan_core::{Decision, Effect, ElementId, Kind, Permission, Phrase, Principal, UserId};
+
+use super::flips::Flips;
+use crate::panels::history::SinceWhen;
+use crate::platform::browser::{focus, unique_id};
+use crate::store::{Store, is_link_only};
+use crate::widgets::{Among, Notice, PrincipalLink, PrincipalPicker, Tone, Unmanaged, effect_mark};
+
+#[component]
+pub fn EffectiveAccess(id: ElementId, kind: Kind) -> impl IntoView {
+    let store = Store::get();
+    let person = Memo::new(move |_| store.view.read().user());
+    let is_shown = Memo::new(move |_| person.get() == store.me || store.may_inspect(id));
+    let pick = move |person: Principal| store.view_as(person);
+    view! {
+        <div class="stack padded">
+            <Show when=move || store.standing.get().is_manager>
+                <div class="spread">
+                    <span class="quiet">"For the person"</span>
+                    <PrincipalPicker
+                        label="Person"
+                        among=Among::Users
+                        chosen=Signal::derive(move || Some(person.get().into()))
+                        on_pick=pick
+                    />
+                </div>
+            </Show>
+            <Show when=move || is_shown.get() fallback=|| view! { <Unmanaged /> }>
+                <ul class="decisions">
+                    {kind
+                        .permissions()
+                        .iter()
+                        .map(|permission| view! { <Verdict person permission id /> })
+                        .collect_view()}
+                </ul>
+                <Show when=move || store.viewed.read().is_some() && is_link_only(&store.view.get(), id)>
+                    <Notice tone=Tone::Warning>
+                        "Direct link only: they lack LIST on a container above this, so they cannot browse to it."
+                    </Notice>
+                </Show>
+            </Show>
+        </div>
+    }
+}
+
+/// What the reader can go on to ask about a decision.
+#[derive(Clone, Copy, PartialEq)]
+enum Question {
+    Flip,
+    Since,
+}
+
+#[component]
+fn Verdict(person: Memo<UserId>, permission: Permission, id: ElementId) -> impl IntoView {
+    let store = Store::get();
+    let decision = Memo::new(move |_| store.world.read().decide(person.get(), permission, id));
+    let is_allowed = move || decision.read().is_allowed();
+    let is_staged = move || {
+        store.moment.read().is_none()
+            && is_allowed() != store.committed.read().is_authorized(person.get(), permission, id)
+    };
+    let reason = move || {
+        if store.may_view_acl(id) {
+            explanation(&decision.get())
+        } else {
+            "the reason is in an ACL that you may not view.".into_any()
+        }
+    };
+    let asked = RwSignal::new(None);
+    let opener = move |question: Question, label: Signal<&'static str>| {
+        let is_open = move || asked.get() == Some(question);
+        let toggle = move |_| asked.set((!untrack(is_open)).then_some(question));
+        view! {
+            <button class="link" aria-expanded=move || is_open().to_string() on:click=toggle>
+                {label}
+            </button>
+        }
+    };
+    // The chosen way is about to go, and would take the keyboard's place with it.
+    let place = StoredValue::new(unique_id());
+    let on_staged = move |()| {
+        focus(&place.read_value());
+        asked.set(None);
+    };
+    let answer = move || {
+        let user = person.get();
+        asked.get().map(|question| match question {
+            Question::Flip => view! { <Flips user permission id on_staged /> }.into_any(),
+            Question::Since => view! { <SinceWhen user permission id /> }.into_any(),
+        })
+    };
+    view! {
+        <li id=place.get_value() tabindex="-1" aria-label=permission.name()>
+            {move || effect_mark(if is_allowed() { Effect::Allow } else { Effect::Deny })}
+            <div>
+                <h3>
+                    {permission.name()}
+                    {move || is_staged().then(|| view! { <span class="chip accent">"staged"</span> })}
+                </h3>
+                <p>
+                    <strong>{move || if is_allowed() { "Allowed: " } else { "Denied: " }}</strong>
+                    {reason}
+                </p>
+                <div class="cluster">
+                    <Show when=move || {
+                        store.viewed.read().is_some() && store.moment.read().is_none()
+                    }>
+                        {opener(
+                            Question::Flip,
+                            Signal::derive(move || if is_allowed() { "Take it away…" } else { "Make it so…" }),
+                        )}
+                    </Show>
+                    <Show when=move || {
+                        store.standing.get().is_administrator && !is_staged()
+                    }>{opener(Question::Since, Signal::stored("Since when?"))}</Show>
+                </div>
+                {answer}
+            </div>
+        </li>
+    }
+}
+
+/// The reason as a sentence in which names are links.
+fn explanation(decision: &Decision) -> AnyView {
+    let phrases = decision.phrases().into_iter().map(|phrase| match phrase {
+        Phrase::Text(words) => words.into_any(),
+        Phrase::Name(principal) => view! { <PrincipalLink principal /> }.into_any(),
+    });
+    phrases.collect_view().into_any()
+}

@@ -1,0 +1,109 @@
+//! The inspector: everything about one element.
+
+mod acl;
+mod details;
+mod effective;
+mod flips;
+mod same_edit;
+mod who_can;
+
+use leptos::prelude::*;
+use whocan_core::{ElementId, Kind};
+
+pub use self::acl::AclEditor;
+use self::details::ElementDetails;
+use self::effective::EffectiveAccess;
+use self::who_can::WhoCan;
+use crate::panels::history::ElementHistory;
+use crate::panels::manage::{ActionsMenu, Asked, CommandDialog};
+use crate::platform::nav::Nav;
+use crate::store::words::{element_name, element_path};
+use crate::store::{Shared, Store};
+use crate::widgets::{Empty, Glyph, Icon, Tabs, kind_name};
+
+/// Each tab's word in the URL, and its label.
+const TABS: [(&str, &str); 5] =
+    [("acl", "ACL"), ("why", "Effective access"), ("who", "Who can"), ("details", "Details"), ("history", "History")];
+
+#[component]
+pub fn Inspector(element: Memo<Option<ElementId>>) -> impl IntoView {
+    let (store, nav) = (Store::get(), Nav::get());
+    let subject = Memo::new(move |_| element.get().and_then(|id| Some((id, store.world.read().kind(id)?))));
+    // Whoever is viewing as a person has come for that person's access; whoever manages none, for the content.
+    let tab = Memo::new(move |_| {
+        let chosen = nav.param("tab").and_then(|chosen| TABS.iter().find(|(key, _)| *key == chosen));
+        match chosen {
+            Some((key, _)) => *key,
+            None if store.viewed.read().is_some() => "why",
+            None if store.standing.get().is_manager => "acl",
+            None => "details",
+        }
+    });
+    let asked = RwSignal::new(None);
+    let panel = move || {
+        let (id, kind) = subject.get()?;
+        Some(match tab.get() {
+            "why" => view! { <EffectiveAccess id kind /> }.into_any(),
+            "who" => view! { <WhoCan id kind /> }.into_any(),
+            "details" => view! { <ElementDetails id kind asked /> }.into_any(),
+            "history" => view! { <ElementHistory id /> }.into_any(),
+            _ => view! { <AclEditor id kind /> }.into_any(),
+        })
+    };
+    let nothing = || {
+        view! {
+            <Empty glyph=Glyph::SHIELD title="Nothing chosen">
+                "Choose an element to see who can access it, and why."
+            </Empty>
+        }
+    };
+    view! {
+        <aside class="inspector" class:chosen=move || nav.param("on").is_some() aria-label="Inspector">
+            <Show when=move || subject.read().is_some() fallback=nothing>
+                {move || subject.get().map(|(id, kind)| view! { <Heading id kind asked /> })}
+                <Tabs
+                    label="About this element"
+                    tabs=TABS.iter().map(|&(key, label)| (key, label.to_owned())).collect()
+                    current=tab
+                    on_select=move |key| nav.adjust(&[("tab", key)])
+                >
+                    {panel}
+                </Tabs>
+            </Show>
+        </aside>
+        <CommandDialog asked />
+    }
+}
+
+#[component]
+fn Heading(id: ElementId, kind: Kind, asked: Asked) -> impl IntoView {
+    let (world, nav) = (Store::get().world, Nav::get());
+    view! {
+        <header>
+            <Icon glyph=kind />
+            <div>
+                <h2>
+                    <bdi>{move || element_name(&world.read(), id).to_owned()}</bdi>
+                </h2>
+                <p class="quiet">{kind_name(kind)}" · "<bdi>{move || element_path(&world.read(), id)}</bdi></p>
+            </div>
+            {(!id.is_built_in())
+                .then(|| {
+                    view! {
+                        <ActionsMenu
+                            label="Actions on this element"
+                            elements=Signal::stored(Shared::new(vec![id]))
+                            asked
+                        />
+                    }
+                })}
+            <button
+                class="plain square put-away"
+                aria-label="Close the inspector"
+                on:click=move |_| nav.adjust(&[("on", "")])
+            >
+                <Icon glyph=Glyph::CROSS />
+            </button>
+        </header>
+    }
+}

@@ -1,0 +1,10 @@
+//! What several screens show.
+
+pub mod bulk;
+pub mod credentials;
+pub mod history;
+pub mod inspector;
+pub mod manage;
+pub mod people;
+pub mod proposal;
+pub mod review;

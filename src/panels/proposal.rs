@@ -1,0 +1,122 @@
+//! A change that the console suggests: what it would do on top of what is staged, and the button that stages it.
+
+use std::pin::Pin;
+
+use leptos::prelude::*;
+use whocan_core::wording::{count, list};
+use whocan_core::{Action, Impact, Repository, UserId};
+
+use crate::panels::review::{Counted, Headline, Violations, clauses};
+use crate::platform::api::Outcome;
+use crate::store::{Comparison, Preview, Shared, Store};
+use crate::widgets::{Button, Later, ProblemNotice, Working};
+
+const NAMED_PEOPLE: usize = 6;
+const NAMED_STEPS: usize = 5;
+
+struct Forecast {
+    actions: Vec<Action>,
+    steps: Vec<String>,
+    comparison: Shared<Comparison>,
+    preview: Shared<Preview>,
+}
+
+/// `None` if there is nothing to do.
+async fn effect(store: Store, actions: Vec<Action>) -> Option<Outcome<Shared<Forecast>>> {
+    if actions.is_empty() {
+        return None;
+    }
+    let (world, earlier) = (store.world.get(), store.staged_count());
+    Some(store.try_out_in_slices(actions).await.map(|preview| {
+        let (actions, steps) = (preview.actions[earlier..].to_vec(), preview.plan.steps()[earlier..].to_vec());
+        Shared::new(Forecast { actions, steps, comparison: preview.beyond(&world), preview })
+    }))
+}
+
+fn some_names(repository: &Repository, people: &[UserId]) -> String {
+    let named = people.iter().take(NAMED_PEOPLE).map(|&user| repository.directory().name_of(user));
+    // The marks isolate each name, so that a right-to-left one does not reorder its neighbours.
+    let named = named.map(|name| format!("\u{2068}{name}\u{2069}"));
+    list(named.chain((people.len() > NAMED_PEOPLE).then(|| count(people.len() - NAMED_PEOPLE, "other"))))
+}
+
+fn in_words(Forecast { steps, preview, .. }: &Forecast, impact: &Impact) -> AnyView {
+    let side = |term: &'static str, people: &[UserId]| {
+        (!people.is_empty()).then(|| {
+            view! {
+                <dt>{term}</dt>
+                <dd>{some_names(impact.after(), people)}</dd>
+            }
+        })
+    };
+    let more = (steps.len() > NAMED_STEPS).then(|| format!("and {}", count(steps.len() - NAMED_STEPS, "more step")));
+    let steps = steps.iter().take(NAMED_STEPS).cloned().chain(more).map(|step| view! { <p>{step}</p> });
+    view! {
+        <Headline clauses=clauses(impact) />
+        <dl class="facts">
+            {side("Who gains", impact.gainers())} {side("Who loses", impact.losers())} <dt>"What changes"</dt>
+            <dd>{steps.collect_view()}</dd>
+        </dl>
+        <Violations preview=preview.clone() />
+    }
+    .into_any()
+}
+
+/// The children are further buttons.
+#[component]
+pub fn Proposal(
+    /// Works out the actions, in slices if that may take long.
+    actions: Callback<(), Pin<Box<dyn Future<Output = Vec<Action>>>>>,
+    /// The button's label.
+    verb: &'static str,
+    /// What to say if there are no actions.
+    otherwise: &'static str,
+    #[prop(into)] on_staged: Callback<()>,
+    children: Children,
+) -> impl IntoView {
+    let store = Store::get();
+    let watch = move || store.world.track();
+    let later = Later::sliced(watch, move || async move {
+        // Actions are planned on the present, so their effect on a past moment would be wrong.
+        let is_present = store.moment.read().is_none();
+        effect(store, is_present.then(|| actions.run(()))?.await).await
+    });
+    let obstacle = Signal::derive(move || match later.value.get().filter(|_| !later.is_busy.get()) {
+        _ if store.moment.read().is_some() => store.past_obstacle(),
+        None => Some("The effect is still being worked out.".to_owned()),
+        Some(None) => Some(otherwise.to_owned()),
+        Some(Some(outcome)) => outcome.err().map(|problem| problem.detail),
+    });
+    let stage = move |()| {
+        if let Some(Some(Ok(effect))) = later.value.get_untracked() {
+            match store.stage(effect.actions.clone()) {
+                Ok(()) => on_staged.run(()),
+                Err(problem) => later.value.set(Some(Some(Err(problem)))),
+            }
+        }
+    };
+    let shown = move || match later.value.get() {
+        _ if store.moment.read().is_some() => view! { <p class="quiet">{store.past_obstacle()}</p> }.into_any(),
+        None => view! { <Working what="Working out who gains and loses" /> }.into_any(),
+        Some(None) => view! { <p class="quiet">{otherwise}</p> }.into_any(),
+        Some(Some(Err(problem))) => view! { <ProblemNotice problem=Some(problem) /> }.into_any(),
+        Some(Some(Ok(effect))) => {
+            let comparison = effect.comparison.clone();
+            let show = move |impact: Shared<Impact>| in_words(&effect, &impact);
+            view! { <Counted comparison show /> }.into_any()
+        }
+    };
+    view! {
+        <section class="stack proposal" aria-label="Effect">
+            <div class="stack" role="status">
+                {shown}
+            </div>
+            <div class="cluster">
+                <Button class="primary" obstacle on_press=stage>
+                    {verb}
+                </Button>
+                {children()}
+            </div>
+        </section>
+    }
+}

@@ -1,0 +1,107 @@
+//! What the review shows: the headline, the cautions, and the change by person, element and step.
+
+use leptos::prelude::*;
+use whocan_core::Impact;
+use whocan_core::wording::number;
+
+use super::{
+    ByElement, ByPerson, ExportImpact, Headline, Lines, PlainList, Violations, clauses, headline, skip_in_words,
+};
+use crate::store::words::sentence;
+use crate::store::{Preview, Shared, Store};
+use crate::widgets::{Glyph, Icon, Notice, Tabs, Tone, element_label, quoted};
+
+/// How many of a plan's own warnings are spelled out.
+const NOTES: usize = 2;
+/// How many steps are listed at a time. A fix may have thousands.
+const STEPS: usize = 100;
+
+#[component]
+pub fn Outcome(
+    preview: Shared<Preview>,
+    impact: Shared<Impact>,
+    /// The tab that the reader has chosen, which outlasts one preview.
+    tab: RwSignal<Option<&'static str>>,
+    remove: Callback<usize>,
+) -> impl IntoView {
+    let store = Store::get();
+    let mut cautions = headline::warnings(&impact, store.me);
+    cautions.extend(preview.plan.warnings().iter().take(NOTES).map(|note| sentence(note)));
+    let more = preview.plan.warnings().len().saturating_sub(NOTES);
+    cautions.extend((more > 0).then(|| format!("And {} more like these.", number(more))));
+    let skipped: Vec<_> = preview
+        .plan
+        .skipped()
+        .iter()
+        .flat_map(|(&cause, elements)| elements.iter().map(move |&id| (id, cause)))
+        .collect();
+    let mut tabs = vec![
+        ("people", format!("People ({})", number(impact.people().len()))),
+        ("elements", format!("Elements ({})", number(impact.element_count()))),
+        ("steps", format!("Steps ({})", number(preview.actions.len()))),
+    ];
+    tabs.extend((!skipped.is_empty()).then(|| ("skipped", format!("Skipped ({})", number(skipped.len())))));
+    let (first, has_skipped) = (if impact.is_empty() { "steps" } else { "people" }, !skipped.is_empty());
+    let current = Memo::new(move |_| tab.get().filter(|&tab| tab != "skipped" || has_skipped).unwrap_or(first));
+    let remove = Callback::new(move |step| {
+        tab.set(Some("steps"));
+        remove.run(step);
+    });
+    let clauses = clauses(&impact);
+    let (after, exported) = (preview.after.clone(), impact.clone());
+    let violations = view! { <Violations preview=preview.clone() /> };
+    let skipped = Lines::new(skipped, move |&(id, cause)| {
+        (element_label(&after, id, true), view! { <small class="trailing">{skip_in_words(cause)}</small> }.into_any())
+    });
+    let panel = move || match current.get() {
+        "people" => view! { <ByPerson impact=impact.clone() /> }.into_any(),
+        "elements" => view! { <ByElement impact=impact.clone() /> }.into_any(),
+        "skipped" => view! { <PlainList label="Skipped elements" lines=skipped.clone() /> }.into_any(),
+        _ => view! { <Steps preview=preview.clone() remove /> }.into_any(),
+    };
+    view! {
+        <div class="spread top-aligned">
+            <Headline clauses />
+            <ExportImpact impact=exported name="staged changes" />
+        </div>
+        {violations}
+        {cautions
+            .into_iter()
+            .map(|caution| view! { <Notice tone=Tone::Warning>{quoted(&caution)}</Notice> })
+            .collect_view()}
+        <div class="framed">
+            <Tabs label="Details of the change" tabs current on_select=move |key| tab.set(Some(key))>
+                {panel}
+            </Tabs>
+        </div>
+    }
+}
+
+#[component]
+pub fn Steps(preview: Shared<Preview>, remove: Callback<usize>) -> impl IntoView {
+    let (total, limit) = (preview.actions.len(), RwSignal::new(STEPS));
+    let step = move |index: usize| {
+        view! {
+            <li>
+                <span>{preview.plan.steps()[index].clone()}</span>
+                <button
+                    class="plain square"
+                    aria-label=format!("Take out step {}", index + 1)
+                    on:click=move |_| remove.run(index)
+                >
+                    <Icon glyph=Glyph::CROSS />
+                </button>
+            </li>
+        }
+    };
+    view! {
+        <ol class="steps">
+            <For each=move || 0..limit.get().min(total) key=|&index| index children=step />
+        </ol>
+        <Show when=move || { limit.get() < total }>
+            <button class="more-steps" on:click=move |_| *limit.write() += 4 * STEPS>
+                {move || format!("Show more ({} left)", number(total.saturating_sub(limit.get())))}
+            </button>
+        </Show>
+    }
+}

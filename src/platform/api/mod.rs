@@ -1,0 +1,160 @@
+//! The HTTP client. Every failure, a lost connection included, comes back as a problem document.
+
+pub mod feed;
+
+use gloo_net::http::{Method, RequestBuilder, Response};
+use js_sys::{Reflect, Uint8Array};
+use leptos::prelude::{RwSignal, Set};
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+use wasm_bindgen::{JsCast, JsValue};
+use wasm_bindgen_futures::JsFuture;
+use web_sys::{AbortSignal, ReadableStreamDefaultReader};
+use whocan_core::wire::{CSRF_HEADER, Problem, REVISION_HEADER, Session};
+use whocan_core::{Error, ErrorKind, Repository, Revision};
+
+pub type Outcome<T> = Result<T, Box<Problem>>;
+
+/// Whether anyone is signed in.
+#[derive(Clone, PartialEq)]
+pub enum Visit {
+    Checking,
+    Unreachable(Box<Problem>),
+    SignedOut { expired: bool },
+    SignedIn(Session),
+}
+
+/// What the server has committed.
+pub struct State {
+    pub revision: Revision,
+    pub repository: Repository,
+}
+
+/// The status of a problem that the server never sent, because it could not be reached.
+const NO_ANSWER: u16 = 0;
+const UNAVAILABLE: u16 = 503;
+pub const NOT_SIGNED_IN: u16 = 401;
+
+/// How long the server may take to say who is signed in, which is how the console learns whether it is there.
+const PROBE_PATIENCE_MS: u32 = 8000;
+
+/// Whether waiting may cure it: the server cannot be reached, or cannot reach its database.
+pub fn is_outage(problem: &Problem) -> bool {
+    matches!(problem.status, NO_ANSWER | UNAVAILABLE)
+}
+
+/// Whether the server has said for certain that it did not do what was asked.
+pub fn is_refusal(problem: &Problem) -> bool {
+    (400..500).contains(&problem.status)
+}
+
+/// A refusal from the core in the same form as one from the server.
+pub fn problem(error: Error) -> Box<Problem> {
+    Box::new(error.into())
+}
+
+fn no_answer<E>(_: E) -> Box<Problem> {
+    let error =
+        Error::new(ErrorKind::System, "the server did not answer").with_hint("check the connection and try again");
+    Box::new(Problem { status: NO_ANSWER, ..error.into() })
+}
+
+fn unreadable(cause: impl std::fmt::Display) -> Box<Problem> {
+    problem(Error::new(ErrorKind::System, format!("the server's answer could not be read: {cause}")))
+}
+
+/// One request to the API.
+pub struct Call {
+    request: RequestBuilder,
+    body: JsValue,
+    /// Told if the answer is that the session is over.
+    visit: Option<RwSignal<Visit>>,
+}
+
+impl Call {
+    /// `path` is below `/api/v1`, with anything that a person typed already encoded.
+    pub fn new(method: Method, path: &str) -> Self {
+        Self {
+            request: RequestBuilder::new(&format!("/api/v1{path}")).method(method),
+            body: JsValue::NULL,
+            visit: None,
+        }
+    }
+
+    /// Proves that the console, and not another site, is asking.
+    pub fn signed(self, session: &Session, visit: RwSignal<Visit>) -> Self {
+        Self { request: self.request.header(CSRF_HEADER, &session.csrf_token), visit: Some(visit), ..self }
+    }
+
+    pub fn body(self, media_type: &str, body: JsValue) -> Self {
+        Self { request: self.request.header("content-type", media_type), body, ..self }
+    }
+
+    pub fn json(self, body: &impl Serialize) -> Self {
+        self.body("application/json", serde_json::to_string(body).unwrap_or_default().into())
+    }
+
+    /// The response, if it is a success.
+    pub async fn send(self) -> Outcome<Response> {
+        let response = self.request.body(self.body).map_err(no_answer)?.send().await.map_err(no_answer)?;
+        if response.ok() {
+            return Ok(response);
+        }
+        if let Some(visit) = self.visit.filter(|_| response.status() == NOT_SIGNED_IN) {
+            visit.set(Visit::SignedOut { expired: true });
+        }
+        // What is not a problem document comes from a proxy, which cannot say what the server did.
+        Err(serde_json::from_slice(&response.binary().await.map_err(no_answer)?).unwrap_or_else(no_answer))
+    }
+
+    pub async fn bytes(self) -> Outcome<Vec<u8>> {
+        self.send().await?.binary().await.map_err(no_answer)
+    }
+
+    pub async fn answer<T: DeserializeOwned>(self) -> Outcome<T> {
+        serde_json::from_slice(&self.bytes().await?).map_err(unreadable)
+    }
+}
+
+fn probe() -> Call {
+    let call = Call::new(Method::GET, "/session");
+    Call { request: call.request.abort_signal(Some(&AbortSignal::timeout_with_u32(PROBE_PATIENCE_MS))), ..call }
+}
+
+/// Who is signed in, if anyone.
+pub async fn session() -> Outcome<Option<Session>> {
+    match probe().answer().await {
+        Err(problem) if problem.status == NOT_SIGNED_IN => Ok(None),
+        outcome => outcome,
+    }
+}
+
+/// The newest revision that the server has.
+pub async fn revision() -> Outcome<Revision> {
+    revision_of(&probe().send().await?)
+}
+
+fn revision_of(response: &Response) -> Outcome<Revision> {
+    number_in(response, REVISION_HEADER).ok_or_else(|| unreadable("it names no revision"))
+}
+
+fn number_in(response: &Response, header: &str) -> Option<u64> {
+    response.headers().get(header)?.parse().ok()
+}
+
+/// The repository as the signed-in user may see it. `progress` hears what fraction has arrived.
+pub async fn snapshot(progress: impl Fn(f64)) -> Outcome<State> {
+    let response = Call::new(Method::GET, "/snapshot").send().await?;
+    let revision = revision_of(&response)?;
+    let length = number_in(&response, "whocan-length").unwrap_or_default() as usize;
+    let stream = response.body().ok_or_else(|| unreadable("it is empty"))?;
+    let reader: ReadableStreamDefaultReader = stream.get_reader().unchecked_into();
+    let mut bytes = Vec::with_capacity(length);
+    loop {
+        let read = JsFuture::from(reader.read()).await.map_err(no_answer)?;
+        let Ok(chunk) = Reflect::get(&read, &"value".into()).and_then(JsCast::dyn_into::<Uint8Array>) else { break };
+        bytes.extend(chunk.to_vec());
+        progress(bytes.len() as f64 / length.max(bytes.len()) as f64);
+    }
+    Ok(State { revision, repository: Repository::from_bytes(&bytes).map_err(problem)? })
+}

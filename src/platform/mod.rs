@@ -1,0 +1,8 @@
+//! The browser and the server, as the rest of the console sees them.
+
+pub mod api;
+pub mod browser;
+pub mod crash;
+pub mod nav;
+pub mod shelf;
+pub mod slices;

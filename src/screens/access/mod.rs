@@ -1,0 +1,202 @@
+//! What one person can get at, across the whole repository.
+
+use leptos::prelude::*;
+use whocan_core::wording::{count, number};
+use whocan_core::{ElementId, GroupId, Kind, Needle, Permission, Permissions, Principal};
+
+use crate::panels::inspector::Inspector;
+use crate::panels::people::HandoverDialog;
+use crate::platform::nav::Nav;
+use crate::store::{Shared, Store, is_link_only};
+use crate::widgets::{
+    Among, Empty, ExportButton, Glyph, Listbox, Notice, PrincipalLink, PrincipalPicker, SearchBox, Segment, cursor_on,
+    element_label, held, position,
+};
+
+#[component]
+pub fn AccessScreen() -> impl IntoView {
+    let (store, nav) = (Store::get(), Nav::get());
+    let inspected = Memo::new(move |_| nav.param("on").and_then(|id| id.parse().ok()).map(ElementId));
+    let needs_person = Memo::new(move |_| store.standing.get().is_administrator && store.viewed.read().is_none());
+    let invitation = || {
+        view! {
+            <Empty glyph=Glyph::USER title="What can this person get at?">
+                "Choose someone to list all that they can reach, and why."
+            </Empty>
+        }
+    };
+    view! {
+        <div class="browser treeless" class:alone=move || needs_person.get() && inspected.read().is_none()>
+            <section class="listing" aria-label="Access">
+                <Person />
+                <Show when=move || !needs_person.get() fallback=invitation>
+                    <Holdings inspected />
+                </Show>
+            </section>
+            <Inspector element=inspected />
+        </div>
+    }
+}
+
+#[component]
+fn Person() -> impl IntoView {
+    let (store, nav) = (Store::get(), Nav::get());
+    let pick = move |person: Principal| store.view_as(person);
+    let leaver = RwSignal::new(None);
+    let on_close = Callback::new(move |()| leaver.set(None));
+    let title = move || match store.viewed.get() {
+        Some(user) => format!("What {} can access", store.world.read().directory().name_of(user)),
+        None if store.standing.get().is_administrator => "Access by person".to_owned(),
+        None => "What you can access".to_owned(),
+    };
+    view! {
+        <div class="bar wrapping">
+            <div class="trail">
+                <h1>{title}</h1>
+            </div>
+            <Show when=move || store.standing.get().is_manager>
+                <PrincipalPicker label="Choose a person" among=Among::Users on_pick=pick />
+                {move || {
+                    store
+                        .viewed
+                        .get()
+                        .map(|user| {
+                            let href = nav
+                                .screen("/compare", &[("a", &store.world.read().directory().reference(user))]);
+                            view! {
+                                <a class="button" href=href>
+                                    "Compare…"
+                                </a>
+                                <button on:click=move |_| {
+                                    leaver.set(Some(Principal::User(user)))
+                                }>"Hand over…"</button>
+                            }
+                        })
+                }}
+            </Show>
+        </div>
+        {move || leaver.get().map(|principal| view! { <HandoverDialog principal on_close /> })}
+    }
+}
+
+#[component]
+fn Holdings(inspected: Memo<Option<ElementId>>) -> impl IntoView {
+    let (store, nav) = (Store::get(), Nav::get());
+    let (permission, text) = (nav.watch::<Permission>("holds"), nav.watch::<String>("q"));
+    let is_partial = Memo::new(move |_| !store.standing.get().is_administrator && store.view.read().user() != store.me);
+    let rows = Memo::new(move |_| {
+        let (world, needle) = (store.world.get(), Needle::new(&text.get().unwrap_or_default()));
+        let (view, wanted) = (store.view.get(), permission.get().map_or(Permissions::ALL, Permissions::from));
+        let is_listed = |&id: &ElementId| {
+            !(view.permissions(id) & wanted).is_empty() && (needle.is_empty() || needle.matches(world.name(id)))
+        };
+        let mut rows: Vec<_> = world.in_tree_order().filter(is_listed).collect();
+        if is_partial.get() {
+            rows.retain(|&id| store.may_inspect(id));
+        }
+        Shared::new(rows)
+    });
+    let cursor = cursor_on(move || position(&rows.read(), inspected.get()));
+    let inspect =
+        move |index: usize| rows.get_untracked().get(index).map_or((), |id| nav.adjust(&[("on", &id.to_string())]));
+    let row = move |index: usize| {
+        let Some(&id) = rows.read().get(index) else { return ().into_any() };
+        let (world, view) = (store.world.get(), store.view.get());
+        view! {
+            <span class="name">
+                {element_label(&world, id, true)}
+                {(!is_partial.get() && is_link_only(&view, id))
+                    .then(|| view! { <span class="chip caution">"direct link only"</span> })}
+            </span>
+            {held(view.permissions(id), world.kind(id).map(Kind::permissions).unwrap_or_default())}
+        }
+        .into_any()
+    };
+    let choice = move |option: Option<Permission>| {
+        let total = move || {
+            option
+                .filter(|_| !is_partial.get())
+                .map(|option| view! { <b>{number(store.view.read().count(option))}</b> })
+        };
+        let on_press = move |()| nav.adjust(&[("holds", option.map_or("", Permission::name))]);
+        view! {
+            <Segment is_on=Signal::derive(move || permission.get() == option) on_press>
+                {option.map_or("Any", Permission::name)}
+                {total}
+            </Segment>
+        }
+    };
+    let export = move |()| {
+        let (world, view, rows) = (store.world.get_untracked(), store.view.get_untracked(), rows.get_untracked());
+        let user = world.directory().id_of(view.user()).to_owned();
+        let name = store.file_name(&format!("access of {user}"));
+        let rows = rows.items().filter_map(move |id| {
+            Some(vec![user.clone(), world.kind(id)?.to_string(), world.path(id), view.permissions(id).to_string()])
+        });
+        store.save_csv(&name, &["user", "kind", "path", "permissions"], Box::new(rows));
+    };
+    let size = Memo::new(move |_| rows.read().len());
+    view! {
+        <div class="stack padded">
+            <Groups />
+            <Show when=move || is_partial.get()>
+                <Notice>"Only what you manage is listed."</Notice>
+            </Show>
+            <div class="segments" role="group" aria-label="Permission">
+                {choice(None)}
+                {Permission::ALL.map(|permission| choice(Some(permission)))}
+            </div>
+        </div>
+        <div class="bar">
+            <SearchBox
+                label="Filter by name"
+                value=Signal::derive(move || text.get().unwrap_or_default())
+                on_input=move |text: String| nav.adjust(&[("q", &text)])
+            />
+            <div class="tally" role="status">
+                {move || count(size.get(), "element")}
+            </div>
+            <ExportButton label="Export this person’s access" on_press=export />
+        </div>
+        <Show
+            when=move || { size.get() > 0 }
+            fallback=|| view! { <Empty glyph=Glyph::LOCK title="Nothing here is within reach" /> }
+        >
+            <Listbox label="Elements within reach" count=size row cursor on_choose=inspect on_move=inspect />
+        </Show>
+    }
+}
+
+/// The groups that the person is in, at any depth.
+#[component]
+fn Groups() -> impl IntoView {
+    const NAMED: usize = 12;
+    let store = Store::get();
+    move || {
+        let (world, user) = (store.world.get(), store.view.read().user());
+        let groups: Vec<GroupId> =
+            world.directory().groups_of(user).filter(|&group| group != GroupId::EVERYONE).collect();
+        let standing = match (world.directory().is_active(user), world.is_administrator(user)) {
+            (false, _) => "Inactive, and so holds nothing. ",
+            (_, true) => "An administrator, and so holds everything. ",
+            _ => "",
+        };
+        let link = |(position, &principal): (usize, &GroupId)| {
+            view! {
+                {(position > 0).then_some(", ")}
+                <PrincipalLink principal />
+            }
+        };
+        let more =
+            groups.len().checked_sub(NAMED).filter(|&more| more > 0).map(|more| format!(" and {} more", number(more)));
+        view! {
+            <p class="quiet">
+                <strong>{standing}</strong>
+                {if groups.is_empty() { "In no group" } else { "In " }}
+                {groups.iter().take(NAMED).enumerate().map(link).collect_view()}
+                {more}
+                "."
+            </p>
+        }
+    }
+}

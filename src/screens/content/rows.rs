@@ -1,0 +1,104 @@
+//! What a row of the list says about its element.
+
+use std::collections::HashMap;
+use std::sync::Mutex;
+
+use leptos::prelude::*;
+use whocan_core::wording::{count, number};
+use whocan_core::{ElementId, Kind, Permission, PolicyId};
+
+use super::Browser;
+use super::drift::Drift;
+use crate::store::{Shared, Store, is_link_only};
+use crate::widgets::{Glyph, Icon, held, kind_name};
+
+#[derive(Clone, Copy)]
+pub struct Cells {
+    store: Store,
+    browser: Browser,
+    /// Filled as rows come on screen, and emptied when the world changes.
+    readers: Memo<Shared<Mutex<HashMap<PolicyId, u32>>>>,
+}
+
+impl Cells {
+    pub fn new(store: Store, browser: Browser) -> Self {
+        let readers = Memo::new(move |_| {
+            store.world.read();
+            Shared::new(Mutex::default())
+        });
+        Self { store, browser, readers }
+    }
+
+    /// Whether the console knows what the person on show holds here. A manager's copy does only where they manage.
+    fn is_known(self, id: ElementId) -> bool {
+        self.store.view.read().user() == self.store.me || self.store.may_inspect(id)
+    }
+
+    /// Whether the person on show holds nothing here.
+    pub fn is_closed(self, id: ElementId) -> bool {
+        self.browser.is_personal.get() && self.is_known(id) && self.store.view.read().permissions(id).is_empty()
+    }
+
+    pub fn badges(self, id: ElementId) -> AnyView {
+        let (world, committed) = (self.store.world.get(), self.store.committed.get());
+        let is_staged = self.store.moment.read().is_none()
+            && (world.policy(id), world.parent(id), world.name(id))
+                != (committed.policy(id), committed.parent(id), committed.name(id));
+        let is_link_only =
+            self.store.viewed.read().is_some() && self.is_known(id) && is_link_only(&self.store.view.get(), id);
+        let details = world.details(id);
+        let badges = [
+            (is_staged, "chip accent", "staged"),
+            (is_link_only, "chip caution", "direct link only"),
+            (details.checked_out_by.is_some(), "chip", "checked out"),
+            (details.published.is_some(), "chip", "published"),
+        ];
+        let shown = badges.into_iter().filter(|badge| badge.0);
+        shown.map(|(_, class, text)| view! { <span class=class>{text}</span> }).collect_view().into_any()
+    }
+
+    pub fn access(self, id: ElementId) -> AnyView {
+        let world = self.store.world.get();
+        if !self.browser.is_personal.get() {
+            let count = || world.audiences(Permission::Read, &[id]).into_iter().sum();
+            let readers = self.readers.get();
+            let readers = readers.lock().map(|mut known| *known.entry(world.policy_id(id)).or_insert_with(count));
+            number(readers.unwrap_or_default()).into_any()
+        } else if self.is_known(id) {
+            held(self.store.view.read().permissions(id), world.kind(id).map(Kind::permissions).unwrap_or_default())
+        } else {
+            view! { <span title="Seeing other people's access needs PROTECT here.">"not known"</span> }.into_any()
+        }
+    }
+
+    pub fn acl(self, id: ElementId) -> AnyView {
+        let world = self.store.world.get();
+        let Some(policy) = world.policy(id).filter(|_| self.store.may_view_acl(id)) else { return "hidden".into_any() };
+        let container =
+            world.parent(id).filter(|&parent| self.store.may_view_acl(parent)).and_then(|parent| world.kind(parent));
+        let (class, text) = match (Drift::of(&world, id), container) {
+            (Drift::NoAcl, _) => ("caution", "no ACL".to_owned()),
+            (Drift::Same, Some(container)) => ("", format!("same as {}", kind_name(container))),
+            (Drift::Differs { added, removed }, Some(_)) => {
+                let part = |sign, cells: usize| if cells == 0 { String::new() } else { format!(" {sign}{cells}") };
+                ("caution", format!("differs{}{}", part('+', added), part('−', removed)))
+            }
+            _ => ("", count(policy.entries().len(), "entry")),
+        };
+        let restricted = (!policy.restricted.is_empty()).then(|| {
+            let words = format!("restricted: {}", policy.restricted);
+            view! {
+                <span class="chip" title=words.clone()>
+                    <Icon glyph=Glyph::LOCK />
+                    <span class="unseen">"restricted: "</span>
+                    {policy.restricted.to_string()}
+                </span>
+            }
+        });
+        view! {
+            <span class=class>{text}</span>
+            {restricted}
+        }
+        .into_any()
+    }
+}

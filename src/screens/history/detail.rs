@@ -1,0 +1,154 @@
+//! One commit: who, when and why, what it did to access, and the way to take it back.
+
+use leptos::prelude::*;
+use whocan_core::wording::number;
+use whocan_core::{Impact, Revision};
+
+use crate::panels::history::{Edits, actor_name};
+use crate::panels::review::{ByElement, ByPerson, Counted, ExportImpact, Headline, clauses};
+use crate::platform::browser::date_time;
+use crate::platform::nav::Nav;
+use crate::store::{Comparison, Shared, Store, Task};
+use crate::widgets::{Button, Empty, Glyph, Icon, ProblemNotice, Tabs};
+
+/// How many recent revisions the comparison offers.
+const OFFERED: usize = 200;
+
+#[component]
+pub fn Detail(revision: Revision) -> impl IntoView {
+    let (store, nav, task) = (Store::get(), Nav::get(), Task::new());
+    let versus = nav.watch::<Revision>("versus");
+    let oldest = move || versus.get().map_or(revision, |other| revision.min(other.saturating_add(1)));
+    let is_short = store.keep_log(task, move || store.first_at_hand() > oldest());
+    let is_at_hand = Memo::new(move |_| store.log.read().get(revision).is_some());
+    let missing = move || match is_short.get() && task.problem.read().is_none() {
+        true => view! {
+            <div class="empty">
+                <progress aria-label="Reading the history" />
+            </div>
+        }
+        .into_any(),
+        false => view! { <Empty glyph=Glyph::CLOCK title="There is no such revision" /> }.into_any(),
+    };
+    view! {
+        <ProblemNotice problem=task.problem />
+        <Show when=move || is_at_hand.get() fallback=missing>
+            <Byline revision />
+            <Difference revision versus />
+        </Show>
+    }
+}
+
+#[component]
+fn Byline(revision: Revision) -> impl IntoView {
+    let (store, nav) = (Store::get(), Nav::get());
+    let log = store.log.read_untracked();
+    let commit = log.get(revision)?;
+    let actor = actor_name(store.committed.read_untracked().directory(), &commit.actor);
+    let browse = move |at: Revision| move || nav.screen("/", &[("at", &at.to_string())]);
+    let obstacle = Signal::derive(move || store.past_obstacle());
+    Some(view! {
+        <header class="stack">
+            <div class="spread">
+                <h2>{commit.summary.clone()}</h2>
+                <button
+                    class="plain square put-away"
+                    aria-label="Back to the list"
+                    on:click=move |_| nav.set(&[("rev", "")])
+                >
+                    <Icon glyph=Glyph::CROSS />
+                </button>
+            </div>
+            <p class="quiet">
+                <bdi>{actor}</bdi>
+                {format!(" · {} · revision {revision}", date_time(commit.at))}
+            </p>
+            {(!commit.reason.is_empty()).then(|| view! { <blockquote>{commit.reason.clone()}</blockquote> })}
+            <div class="cluster">
+                <Button class="primary" obstacle on_press=move |()| store.undoing.set(Some(revision))>
+                    "Undo…"
+                </Button>
+                <a class="button" href=browse(revision - 1)>
+                    "Browse as it was before"
+                </a>
+                <a class="button" href=browse(revision)>
+                    "Browse as it was after"
+                </a>
+            </div>
+        </header>
+    })
+}
+
+/// This revision against another moment, which is the one before it unless the reader chooses.
+#[component]
+fn Difference(revision: Revision, versus: Memo<Option<Revision>>) -> impl IntoView {
+    let (store, nav) = (Store::get(), Nav::get());
+    let other = Memo::new(move |_| versus.get().unwrap_or(revision - 1));
+    let span = Memo::new(move |_| {
+        let (from, to) = (other.get().min(revision), other.get().max(revision));
+        (from >= store.with_history(|history| history.earliest())).then_some((from, to))
+    });
+    let option = move |(value, label): (Revision, String)| {
+        view! {
+            <option value=value.to_string() selected=value == other.get()>
+                {label}
+            </option>
+        }
+    };
+    let options = move || {
+        let (log, latest) = (store.log.read(), store.revision.get());
+        let others = log
+            .commits
+            .iter()
+            .rev()
+            .take(OFFERED)
+            .filter(|commit| ![revision, revision - 1].contains(&commit.revision));
+        let others = others.map(|commit| {
+            let now = if commit.revision == latest { " (now)" } else { "" };
+            (commit.revision, format!("revision {}, {}{now}", commit.revision, date_time(commit.at)))
+        });
+        std::iter::once((revision - 1, "the moment before it".to_owned())).chain(others).map(option).collect_view()
+    };
+    let difference = move || {
+        let (from, to) = span.get()?;
+        let [before, after] = untrack(|| store.with_history(|history| [from, to].map(|at| history.as_of(at).ok())));
+        let show = move |impact: Shared<Impact>| {
+            view! { <Breakdown impact name=format!("revision {from} to {to}") /> }.into_any()
+        };
+        Some(view! { <Counted comparison=Comparison::new(&before?, &after?) show /> })
+    };
+    view! {
+        <label class="check versus">
+            "Compared with"
+            <select on:change=move |event| nav.adjust(&[("versus", &event_target_value(&event))])>{options}</select>
+        </label>
+        {difference}
+    }
+}
+
+#[component]
+fn Breakdown(impact: Shared<Impact>, name: String) -> impl IntoView {
+    let tabs = vec![
+        ("people", format!("People ({})", number(impact.people().len()))),
+        ("elements", format!("Elements ({})", number(impact.element_count()))),
+        ("edits", "Before and after".to_owned()),
+    ];
+    let tab = RwSignal::new(if impact.is_empty() { "edits" } else { "people" });
+    let (clauses, exported) = (clauses(&impact), impact.clone());
+    let panel = move || match tab.get() {
+        "people" => view! { <ByPerson impact=impact.clone() /> }.into_any(),
+        "elements" => view! { <ByElement impact=impact.clone() /> }.into_any(),
+        _ => view! { <Edits impact=impact.clone() /> }.into_any(),
+    };
+    view! {
+        <div class="spread top-aligned">
+            <Headline clauses />
+            <ExportImpact impact=exported name />
+        </div>
+        <div class="framed">
+            <Tabs label="What changed" tabs current=tab on_select=move |key| tab.set(key)>
+                {panel}
+            </Tabs>
+        </div>
+    }
+}

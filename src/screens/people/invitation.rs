@@ -1,0 +1,129 @@
+//! How another user signs in: invitation and reset links, their sessions and their tokens.
+
+use gloo_net::http::Method;
+use leptos::prelude::*;
+use serde::Deserialize;
+use whocan_core::Permission::Protect;
+use whocan_core::{ElementId, Timestamp, UserId};
+
+use crate::panels::credentials::{Credentials, Secret, Sessions, Tokens};
+use crate::platform::browser::date_time;
+use crate::store::{Store, Task};
+use crate::widgets::{Empty, Glyph, ProblemNotice};
+
+#[derive(Clone, Deserialize)]
+struct Link {
+    url: String,
+    expires_at: Timestamp,
+}
+
+/// Where the committed state, which is all that the server knows, leaves the user.
+#[derive(Clone, PartialEq)]
+enum Stage {
+    Barred(String),
+    Uncommitted,
+    Inactive,
+    Ready,
+}
+
+#[component]
+pub fn SignInPanel(user: UserId) -> impl IntoView {
+    let store = Store::get();
+    let stage = Memo::new(move |_| {
+        match (store.obstacle(Protect, ElementId::CONTENT_ADMIN), store.committed.read().directory().user(user)) {
+            (Some(why), _) => Stage::Barred(why),
+            (None, None) => Stage::Uncommitted,
+            (None, Some(user)) if !user.active => Stage::Inactive,
+            _ => Stage::Ready,
+        }
+    });
+    move || match stage.get() {
+        Stage::Barred(why) => view! {
+            <Empty glyph=Glyph::LOCK title="You may not manage links and tokens here">
+                {why}
+                {(user == store.me)
+                    .then(|| {
+                        view! {
+                            " Your own are in "
+                            <a href="/account">"your account"</a>
+                            "."
+                        }
+                    })}
+            </Empty>
+        }
+        .into_any(),
+        Stage::Uncommitted => view! {
+            <Empty glyph=Glyph::LINK title="Commit first, then invite them">
+                <p>"This user is only staged. Their invitation link can be made here once they exist."</p>
+                <button class="primary" on:click=move |_| store.review()>
+                    "Review and commit…"
+                </button>
+            </Empty>
+        }
+        .into_any(),
+        Stage::Inactive => view! {
+            <Empty glyph=Glyph::LOCK title="Inactive users cannot sign in">
+                "Reactivate them and commit, then make a link here."
+            </Empty>
+        }
+        .into_any(),
+        Stage::Ready => {
+            let credentials = Credentials::of(Some(user));
+            view! {
+                <div class="stack padded sign-in">
+                    <Invitation credentials />
+                    <Sessions credentials />
+                    <Tokens credentials />
+                </div>
+            }
+            .into_any()
+        }
+    }
+}
+
+#[component]
+fn Invitation(credentials: Credentials) -> impl IntoView {
+    let (task, link) = (Task::new(), RwSignal::new(None::<Link>));
+    let create = move |_| {
+        let call = credentials.call(Method::POST, "links");
+        task.run(async move {
+            link.try_set(Some(call.answer().await?));
+            Ok(())
+        });
+    };
+    let offer = move || {
+        let (state, label) = match credentials.has_password()? {
+            false => ("They have no password yet. An invitation link lets them choose one.", "Create invitation link"),
+            true => ("They have a password. A reset link replaces it, and ends their sessions.", "Create reset link"),
+        };
+        let is_next_step = move || credentials.has_password() == Some(false) && link.read().is_none();
+        Some(view! {
+            <p class="quiet">{state}</p>
+            <div>
+                <button class:primary=is_next_step on:click=create>
+                    {label}
+                </button>
+            </div>
+        })
+    };
+    let secret = |Link { url, expires_at }| {
+        let advice = format!(
+            "Send it to them privately: whoever opens it signs in as them. It works once, until {}, and replaces any \
+             earlier link.",
+            date_time(expires_at)
+        );
+        view! {
+            <Secret label="One-time link" value=url>
+                {advice}
+            </Secret>
+        }
+    };
+    view! {
+        <section class="card stack" aria-label="Password">
+            <h2>"Password"</h2>
+            {offer}
+            {move || link.get().map(secret)}
+            <ProblemNotice problem=task.problem />
+        </section>
+    }
+}

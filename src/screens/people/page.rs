@@ -1,0 +1,174 @@
+//! One user's or group's page: who they are, what can be done to them, and the tabs about them.
+
+use leptos::prelude::*;
+use whocan_core::wording::count;
+use whocan_core::{Action, GroupId, Principal, Repository, UserId, UserUpdate};
+
+use super::identity::{IdentityDialog, Subject};
+use super::invitation::SignInPanel;
+use super::memberships::{End, Memberships};
+use crate::panels::people::{HandoverDialog, Mentions, directory_obstacle, noun, ties};
+use crate::platform::nav::Nav;
+use crate::store::Store;
+use crate::widgets::{Button, Glyph, Icon, Menu, MenuItem, Tabs, principal_name};
+
+/// Each tab's word in the URL, and its label.
+const USER_TABS: [(&str, &str); 3] =
+    [("groups", "Groups"), ("entries", "Entries"), ("sign-in", "Invitation and sign-in")];
+const GROUP_TABS: [(&str, &str); 3] = [("members", "Members"), ("groups", "Groups"), ("entries", "Entries")];
+
+#[component]
+pub fn Page(principal: Principal) -> impl IntoView {
+    let nav = Nav::get();
+    let tabs = if matches!(principal, Principal::User(_)) { USER_TABS } else { GROUP_TABS };
+    let tab = Memo::new(move |_| {
+        nav.param("tab").and_then(|chosen| tabs.into_iter().find(|(key, _)| *key == chosen)).unwrap_or(tabs[0]).0
+    });
+    let panel = move || match (tab.get(), principal) {
+        ("members", Principal::Group(group)) => view! { <Memberships end=End::MembersOf(group) /> }.into_any(),
+        ("sign-in", Principal::User(user)) => view! { <SignInPanel user /> }.into_any(),
+        ("entries", _) => view! { <Mentions principal /> }.into_any(),
+        _ => view! { <Memberships end=End::GroupsOf(principal) /> }.into_any(),
+    };
+    view! {
+        <Heading principal />
+        <Commands principal />
+        <Tabs
+            label="About them"
+            tabs=tabs.iter().map(|&(key, label)| (key, label.to_owned())).collect()
+            current=tab
+            on_select=move |key| nav.adjust(&[("tab", key)])
+        >
+            {panel}
+        </Tabs>
+    }
+}
+
+#[component]
+fn Heading(principal: Principal) -> impl IntoView {
+    let store = Store::get();
+    move || {
+        let world = store.world.get();
+        let is_staged = store.moment.read().is_none() && !store.committed.read().directory().contains(principal);
+        let chips = [
+            (
+                matches!(principal, Principal::User(user) if world.is_administrator(user)),
+                "chip accent",
+                "administrator",
+            ),
+            (ties::is_inactive(world.directory(), principal), "chip caution", "inactive"),
+            (is_staged, "chip accent", "staged"),
+        ];
+        let chips = chips.map(|(is_so, class, word)| is_so.then(|| view! { <span class=class>{word}</span> }));
+        let fact = |fact: String| {
+            view! {
+                " · "
+                <bdi>{fact}</bdi>
+            }
+        };
+        view! {
+            <header>
+                <Icon glyph=principal />
+                <div>
+                    <div class="cluster">
+                        <h2>
+                            <bdi>{principal_name(world.directory(), principal).to_owned()}</bdi>
+                        </h2>
+                        {chips}
+                    </div>
+                    <p class="quiet">{noun(principal)}{facts(&world, principal).map(fact).collect_view()}</p>
+                </div>
+            </header>
+        }
+    }
+}
+
+fn facts(repository: &Repository, principal: Principal) -> impl Iterator<Item = String> + use<> {
+    let directory = repository.directory();
+    let facts = match principal {
+        Principal::User(user) => [directory.id_of(user).to_owned(), ties::email(directory, principal).to_owned()],
+        Principal::Group(group) => [
+            directory.group(group).map(|group| group.name.clone()).unwrap_or_default(),
+            count(directory.users_in(group).len(), "person"),
+        ],
+    };
+    facts.into_iter().filter(|fact| !fact.is_empty())
+}
+
+#[derive(Clone, Copy)]
+enum Form {
+    Identity,
+    Handover,
+}
+
+#[component]
+fn Commands(principal: Principal) -> impl IntoView {
+    let (store, form) = (Store::get(), RwSignal::new(None));
+    let obstacle = if principal == GroupId::EVERYONE.into() {
+        Signal::stored(Some("This group is built in, and cannot be changed.".to_owned()))
+    } else {
+        directory_obstacle(store)
+    };
+    let delete = move |()| {
+        let principal = store.world.get_untracked().directory().reference(principal);
+        store.stage_for_review(Action::DeletePrincipal { principal });
+    };
+    let on_close = Callback::new(move |()| form.set(None));
+    let user = match principal {
+        Principal::User(user) => Some(user),
+        Principal::Group(_) => None,
+    };
+    view! {
+        <div class="commands">
+            {user.map(|user| view! { <AccessLinks user /> })}
+            <Button obstacle on_press=move |()| form.set(Some(Form::Identity))>
+                "Edit…"
+            </Button> <Button on_press=move |()| form.set(Some(Form::Handover))>"Hand over…"</Button>
+            <Menu label="More actions">
+                {user.map(|user| view! { <Activation user /> })} <MenuItem obstacle on_press=delete>
+                    {format!("Delete this {}…", noun(principal))}
+                </MenuItem>
+            </Menu>
+        </div>
+        {move || {
+            form.get()
+                .map(|form| match form {
+                    Form::Identity => {
+                        view! { <IdentityDialog subject=Subject::Existing(principal) on_close /> }.into_any()
+                    }
+                    Form::Handover => view! { <HandoverDialog principal on_close /> }.into_any(),
+                })
+        }}
+    }
+}
+
+#[component]
+fn AccessLinks(user: UserId) -> impl IntoView {
+    let (world, nav) = (Store::get().world, Nav::get());
+    let address = move |path| nav.screen(path, &[("as", world.read().directory().id_of(user))]);
+    view! {
+        <a class="button" href=move || address("/access")>
+            "What they can access"
+        </a>
+        <a class="button" href=move || address("/")>
+            <Icon glyph=Glyph::EYE />
+            "View as"
+        </a>
+    }
+}
+
+#[component]
+fn Activation(user: UserId) -> impl IntoView {
+    let store = Store::get();
+    let is_active = move || store.world.read().directory().is_active(user);
+    let flip = move |()| {
+        let id = store.world.get_untracked().directory().id_of(user).to_owned();
+        let set = UserUpdate { active: Some(!untrack(is_active)), ..UserUpdate::default() };
+        store.stage_for_review(Action::UpdateUser { id, set });
+    };
+    view! {
+        <MenuItem obstacle=directory_obstacle(store) on_press=flip>
+            {move || if is_active() { "Deactivate…" } else { "Reactivate…" }}
+        </MenuItem>
+    }
+}
