@@ -242,6 +242,13 @@ pub enum Action {
         /// What the author says about it.
         comment: String,
     },
+    /// As [`Action::Assign`], passing over some elements and whatever they hold when the change is committed.
+    AssignExcept {
+        /// Where, and what.
+        assignment: Assignment,
+        /// What is passed over.
+        except: Vec<ElementRef>,
+    },
 }
 
 impl Action {
@@ -286,7 +293,7 @@ pub struct Assignment {
     /// Whether targets that the actor may not change are skipped, instead of refusing the change.
     #[serde(default)]
     pub skip_forbidden: bool,
-    /// Whether an allow or a role leaves alone a permission that the same principal is denied.
+    /// Whether an allow, a role or a merged master ACL leaves alone a permission that the same principal is denied.
     #[serde(default)]
     pub keep_denials: bool,
 }
@@ -375,7 +382,7 @@ pub enum AclEdit {
         /// The name of the role.
         role: String,
     },
-    /// Copies in a master ACL's entries; with `replace`, every other entry goes.
+    /// Copies in a master ACL's entries, each in place of its principal's; with `replace`, every other entry goes.
     ApplyMasterAcl {
         /// The name of the master ACL.
         name: String,
@@ -393,6 +400,25 @@ pub enum AclEdit {
     Restrict(Permissions),
     /// Lifts restrictions.
     Lift(Permissions),
+    /// Sets each permission that a master ACL mentions. The rest of the same principal's entry stays.
+    MergeMasterAcl {
+        /// The name of the master ACL.
+        name: String,
+    },
+    /// Takes permissions out of a principal's entry where they are allowed. Denials stay.
+    UnsetAllowed {
+        /// `user:ada` or `group:editors`.
+        principal: String,
+        /// Which permissions.
+        permissions: Permissions,
+    },
+    /// Takes permissions out of a principal's entry where they are denied. Allows stay.
+    UnsetDenied {
+        /// `user:ada` or `group:editors`.
+        principal: String,
+        /// Which permissions.
+        permissions: Permissions,
+    },
 }
 
 impl AclEdit {

@@ -9,8 +9,8 @@ use crate::classes::{Class, Partition};
 use crate::order::by_level;
 use crate::wording::{count, list};
 use crate::{
-    Acl, AclEdit, Actor, Assignment, Effect, ElementId, Error, Kind, Needle, Permissions, Policy, PolicyId, Principal,
-    Repository, Role, Selection,
+    Acl, AclEdit, Actor, Assignment, Effect, ElementId, ElementRef, Entry, Error, Kind, Needle, Permissions, Policy,
+    PolicyId, Principal, Repository, Role, Selection,
 };
 
 /// Why a target of an assignment was left as it is.
@@ -32,7 +32,12 @@ enum Operation {
     Set(Principal, Effect, Permissions),
     Replace(Principal, Principal),
     Role(Principal, Role),
-    Merge(Acl),
+    /// Unsets the permissions only where they have this effect.
+    Clear(Principal, Effect, Permissions),
+    /// Each entry takes the place of its principal's.
+    Entries(Acl),
+    /// Each permission that an entry mentions is set.
+    Cells(Acl),
     Whole(Option<Acl>),
     Reset,
     Restrict(Permissions, bool),
@@ -58,7 +63,19 @@ impl Operation {
                     .with(Effect::Deny, leaving.deny - staying.allow);
                 old.without(principal).with(joined)
             }
-            Self::Merge(master) => {
+            &Self::Clear(principal, effect, permissions) => {
+                set(principal, Effect::Unset, supported(permissions)? & old.entry(principal).saying(effect))
+            }
+            Self::Cells(master) => {
+                let merged = |given: &Entry| {
+                    let entry = old.entry(given.principal);
+                    let kept = if keep_denials { entry.deny } else { Permissions::NONE };
+                    entry.with(Effect::Allow, given.allow - kept).with(Effect::Deny, given.deny)
+                };
+                let master = master.limited_to(policy.kind.permissions());
+                old.entries().iter().copied().chain(master.entries().iter().map(merged)).collect()
+            }
+            Self::Entries(master) => {
                 old.entries().iter().chain(master.limited_to(policy.kind.permissions()).entries()).copied().collect()
             }
             Self::Whole(acl) => {
@@ -87,8 +104,13 @@ impl Repository {
 }
 
 impl Planner<'_> {
-    pub(super) fn assign(&mut self, assignment: &Assignment) -> Step {
+    pub(super) fn assign(&mut self, assignment: &Assignment, except: &[ElementRef]) -> Step {
         let mut targets = self.select(&assignment.to)?;
+        if !except.is_empty() {
+            let excepted = Selection { elements: except.to_vec(), subtree: true, ..Selection::default() };
+            let excepted: FixedBitSet = self.select(&excepted)?.into_iter().map(ElementId::index).collect();
+            targets.retain(|target| !excepted.contains(target.index()));
+        }
         if targets.len() > crate::column::CHUNK {
             // In order of id, each later pass reads the columns from end to end instead of jumping about in them.
             let mut bits = FixedBitSet::with_capacity(self.draft.id_bound());
@@ -225,6 +247,13 @@ impl Planner<'_> {
             AclEdit::Allow { principal, permissions } => set("Allow", principal, Effect::Allow, *permissions)?,
             AclEdit::Deny { principal, permissions } => set("Deny", principal, Effect::Deny, *permissions)?,
             AclEdit::Unset { principal, permissions } => set("Unset", principal, Effect::Unset, *permissions)?,
+            AclEdit::UnsetAllowed { principal, permissions } | AclEdit::UnsetDenied { principal, permissions } => {
+                let is_allow = matches!(edit, AclEdit::UnsetAllowed { .. });
+                let (effect, verb) =
+                    if is_allow { (Effect::Allow, "Stop allowing") } else { (Effect::Deny, "Stop denying") };
+                let (_, words) = set(verb, principal, effect, *permissions)?;
+                (Operation::Clear(self.principal(principal)?, effect, *permissions), words)
+            }
             AclEdit::RemovePrincipal { principal } => {
                 let who = self.principal(principal)?;
                 (Operation::Set(who, Effect::Unset, Permissions::ALL), format!("Remove the entry for {}", id_of(who)))
@@ -244,8 +273,13 @@ impl Planner<'_> {
                 let master = self.draft.catalog.master(name)?;
                 match master.acl.clone() {
                     acl if *replace => (Operation::Whole(Some(acl)), format!("Set the master ACL {}", master.name)),
-                    acl => (Operation::Merge(acl), format!("Add the master ACL {}", master.name)),
+                    acl => (Operation::Entries(acl), format!("Add the master ACL {}", master.name)),
                 }
+            }
+            AclEdit::MergeMasterAcl { name } => {
+                self.require_manager(targets)?;
+                let master = self.draft.catalog.master(name)?;
+                (Operation::Cells(master.acl.clone()), format!("Merge in the master ACL {}", master.name))
             }
             AclEdit::SetAcl(entries) => (Operation::Whole(Some(self.acl(entries, check)?)), "Set the ACL".to_owned()),
             AclEdit::ResetToContainer => (Operation::Reset, "Reset the ACL to the container's".to_owned()),

@@ -112,7 +112,8 @@ impl<'a> Planner<'a> {
 
     fn perform(&mut self, action: &Action) -> Step {
         match action {
-            Action::Assign(assignment) => self.assign(assignment),
+            Action::Assign(assignment) => self.assign(assignment, &[]),
+            Action::AssignExcept { assignment, except } => self.assign(assignment, except),
             Action::Create { kind, parent, name, acl } => self.create(*kind, parent.as_ref(), name, acl.as_deref()),
             Action::Rename { element, name } => self.rename(element, name),
             Action::Move { element, to, acls } => self.relocate(element, to, *acls),
