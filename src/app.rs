@@ -3,14 +3,14 @@
 use gloo_timers::future::TimeoutFuture;
 use leptos::prelude::*;
 use leptos::task::spawn_local_scoped_with_cancellation;
-use leptos_router::components::Router;
+use leptos_router::components::{RouteChildren, Router, Routes};
+use leptos_router::{NestedRoute, StaticSegment};
 use whocan_core::wire::{Problem, Session};
 
-use crate::platform::api;
-use crate::platform::api::{State, Visit};
+use crate::platform::api::{self, State, Visit};
 use crate::platform::nav::Nav;
 use crate::screens::sign_in::{SignIn, Welcome};
-use crate::shell::Shell;
+use crate::shell::{self, Shell};
 use crate::store::{Store, Toasts};
 use crate::widgets::ProblemNotice;
 
@@ -18,14 +18,15 @@ use crate::widgets::ProblemNotice;
 pub fn App() -> impl IntoView {
     view! {
         <Router>
-            <Gate />
+            <Site />
         </Router>
     }
 }
 
+/// The routes. Without them in the page, a link would change the screen and not the address.
 #[component]
-fn Gate() -> impl IntoView {
-    let nav = Nav::provide();
+fn Site() -> impl IntoView {
+    Nav::provide();
     Toasts::provide();
     let visit = RwSignal::new(Visit::Checking);
     spawn_local_scoped_with_cancellation(async move {
@@ -35,11 +36,21 @@ fn Gate() -> impl IntoView {
             Err(problem) => Visit::Unreachable(problem),
         });
     });
-    let is_welcome = Memo::new(move |_| nav.path() == "/welcome");
+    let routes = RouteChildren::to_children(move || {
+        (
+            NestedRoute::new(StaticSegment("welcome"), move || view! { <Welcome visit /> }),
+            NestedRoute::new(StaticSegment(""), move || view! { <Gate visit /> }).child(shell::routes()),
+        )
+    });
+    view! { <Routes fallback=|| () children=routes /> }
+}
+
+/// Stands before every screen until someone is signed in.
+#[component]
+fn Gate(visit: RwSignal<Visit>) -> impl IntoView {
     move || match visit.get() {
         Visit::Checking => view! { <Splash label="Connecting…" progress=None /> }.into_any(),
         Visit::Unreachable(problem) => view! { <Failed problem /> }.into_any(),
-        _ if is_welcome.get() => view! { <Welcome visit /> }.into_any(),
         Visit::SignedOut { expired } => view! { <SignIn visit expired /> }.into_any(),
         Visit::SignedIn(session) => view! { <Loader session visit /> }.into_any(),
     }

@@ -6,6 +6,8 @@
 mod app;
 #[cfg(test)]
 mod fixture;
+#[cfg(test)]
+mod floors;
 mod panels;
 mod platform;
 mod screens;

@@ -11,11 +11,13 @@ mod view_as;
 
 use leptos::prelude::*;
 use leptos::task::spawn_local;
+use leptos_router::components::Outlet;
 
 use self::as_of::{AsOfDialog, PastBanner};
 use self::connection::{ConnectionBanner, ConnectionStatus};
 use self::palette::Palette;
-use self::screens::{CurrentScreen, Screen};
+use self::screens::Screen;
+pub use self::screens::routes;
 use self::shortcuts::ShortcutSheet;
 pub use self::theme::Theme;
 use self::view_as::{ViewAs, ViewAsBanner};
@@ -33,7 +35,8 @@ enum Overlay {
 
 #[component]
 pub fn Shell() -> impl IntoView {
-    let store = Store::get();
+    let (store, nav) = (Store::get(), Nav::get());
+    Effect::watch(move || nav.path(), |_, _, _| focus_screen(), false);
     let overlay = RwSignal::new(None);
     shortcuts::listen(overlay);
     let close = move |()| overlay.set(None);
@@ -47,7 +50,7 @@ pub fn Shell() -> impl IntoView {
             <PastBanner />
             <ViewAsBanner />
             <main id="screen" tabindex="-1">
-                <CurrentScreen />
+                <Outlet />
             </main>
             <Tray />
             <ToastStack />

@@ -1,9 +1,10 @@
 //! The screens: their addresses, and who is offered each.
 
 use leptos::prelude::*;
+use leptos::tachys::view::iterators::StaticVec;
+use leptos_router::{MatchNestedRoutes, NestedRoute, StaticSegment, WildcardSegment};
 
-use crate::platform::browser::focus_screen;
-use crate::platform::nav::{Nav, Setting};
+use crate::platform::nav::Setting;
 use crate::screens::access::AccessScreen;
 use crate::screens::account::AccountScreen;
 use crate::screens::compare::CompareScreen;
@@ -138,33 +139,44 @@ pub fn open_to(standing: Standing) -> impl Iterator<Item = &'static Screen> {
     SCREENS.iter().filter(move |screen| (screen.is_open_to)(standing))
 }
 
-/// The screen that the address names.
+/// A route for each screen, and one for every other address.
+pub fn routes() -> impl MatchNestedRoutes + Clone + Send {
+    let route = |screen: &'static Screen| {
+        NestedRoute::new(StaticSegment(screen.path.trim_start_matches('/')), move || view! { <Guarded screen /> })
+    };
+    (StaticVec::from(Vec::from_iter(SCREENS.iter().map(route))), NestedRoute::new(WildcardSegment("rest"), NotFound))
+}
+
+/// The screen, for as long as it is open to the reader.
 #[component]
-pub fn CurrentScreen() -> impl IntoView {
-    let (store, nav) = (Store::get(), Nav::get());
-    let current = Memo::new(move |_| {
-        let position = SCREENS.iter().position(|screen| screen.path == nav.path())?;
-        Some((position, (SCREENS[position].is_open_to)(store.standing.get())))
-    });
-    Effect::watch(move || current.get(), |_, _, _| focus_screen(), false);
+fn Guarded(screen: &'static Screen) -> impl IntoView {
+    let store = Store::get();
+    set_title(screen.title);
+    let is_open = Memo::new(move |_| (screen.is_open_to)(store.standing.get()));
     move || {
-        let screen = current.get().map(|(position, is_open)| (&SCREENS[position], is_open));
-        document().set_title(&format!("{} · Whocan", screen.map_or("Not found", |(screen, _)| screen.title)));
-        let home = || view! { <a href="/">"Go to the content"</a> };
-        match screen {
-            Some((screen, true)) => (screen.view)(),
-            Some((_, false)) => view! {
-                <Empty glyph=Glyph::LOCK title="This screen is for those who manage access">
-                    {home()}
-                </Empty>
-            }
-            .into_any(),
-            None => view! {
-                <Empty glyph=Glyph::SEARCH title="There is no such screen">
-                    {home()}
-                </Empty>
-            }
-            .into_any(),
+        if is_open.get() {
+            (screen.view)()
+        } else {
+            dead_end(Glyph::LOCK, "This screen is for those who manage access")
         }
     }
+}
+
+#[component]
+fn NotFound() -> impl IntoView {
+    set_title("Not found");
+    dead_end(Glyph::SEARCH, "There is no such screen")
+}
+
+fn dead_end(glyph: Glyph, title: &'static str) -> AnyView {
+    view! {
+        <Empty glyph title>
+            <a href="/">"Go to the content"</a>
+        </Empty>
+    }
+    .into_any()
+}
+
+fn set_title(title: &str) {
+    document().set_title(&format!("{title} · Whocan"));
 }
