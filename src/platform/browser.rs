@@ -31,6 +31,11 @@ pub fn to_local(at: Timestamp) -> String {
     to_utc(at - date(at).get_timezone_offset() as Timestamp * 60).chars().take("2026-12-20T14:05".len()).collect()
 }
 
+/// The day in the reader's own time zone, such as `2026-12-20`.
+pub fn local_date(at: Timestamp) -> String {
+    to_local(at).chars().take("2026-12-20".len()).collect()
+}
+
 /// A date and time with no zone, taken to be in the reader's.
 pub fn from_local(text: &str) -> Option<Timestamp> {
     Some(js_sys::Date::parse(text))

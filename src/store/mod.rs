@@ -36,6 +36,7 @@ pub use self::provisional::Renumbering;
 pub use self::reach::{Reach, is_link_only};
 use self::rework::Rework;
 pub use self::rights::{Rights, Standing};
+pub use self::saving::Extract;
 pub use self::sync::Connection;
 pub use self::task::Task;
 pub use self::toasts::{Toast, Toasts};

@@ -6,7 +6,7 @@ use whocan_core::{ElementId, GroupId, Kind, Needle, Permission, Reason, Reposito
 
 use crate::platform::nav::Nav;
 use crate::store::words::element_name;
-use crate::store::{Shared, Store};
+use crate::store::{Extract, Shared, Store};
 use crate::widgets::{
     Empty, ExportButton, Glyph, Icon, Listbox, SearchBox, Segment, Unmanaged, by_name, principal_label,
 };
@@ -70,7 +70,8 @@ fn Holders(id: ElementId, kind: Kind) -> impl IntoView {
     let export = move |()| {
         let (world, people, permission) =
             (store.world.get_untracked(), people.get_untracked(), permission.get_untracked());
-        let name = store.file_name(&format!("who can {permission} {}", element_name(&world, id)));
+        let extract = Extract::of(format!("who can {permission} {}", element_name(&world, id)));
+        let name = store.file_name(extract.matching(&filter.read_untracked()));
         let rows = people.items().map(move |user| {
             let directory = world.directory();
             let why = world.decide(user, permission, id).explain(directory);

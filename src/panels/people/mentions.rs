@@ -6,7 +6,7 @@ use whocan_core::{ElementId, Entry, Needle, Principal};
 
 use crate::platform::nav::Nav;
 use crate::store::words::{element_name, element_path};
-use crate::store::{Shared, Store};
+use crate::store::{Extract, Shared, Store};
 use crate::widgets::{Empty, ExportButton, Glyph, Icon, Notice, Row, SearchBox, VirtualList, element_label};
 
 /// A place with an entry for the principal.
@@ -105,7 +105,7 @@ pub fn Mentions(principal: Principal) -> impl IntoView {
                     <span role="status">{move || count(size.get(), "entry")}</span>
                     <ExportButton
                         label="Export these entries"
-                        on_press=move |()| export(store, principal, shown.get_untracked())
+                        on_press=move |()| export(store, principal, &filter.read_untracked(), shown.get_untracked())
                     />
                 </div>
             </div>
@@ -125,9 +125,10 @@ pub fn says(entry: Entry) -> AnyView {
     view! { <span class="chips says">{chips}</span> }.into_any()
 }
 
-fn export(store: Store, principal: Principal, mentions: Shared<Vec<Mention>>) {
+fn export(store: Store, principal: Principal, filter: &str, mentions: Shared<Vec<Mention>>) {
     let repository = store.world.get_untracked();
     let who = repository.directory().reference(principal);
+    let extract = Extract::of(format!("entries of {}", repository.directory().id_of(principal)));
     let cells = move |mention: Mention| {
         let (kind, place, entry) = match mention {
             Mention::Master(name, entry) => ("master ACL", name, entry),
@@ -140,7 +141,7 @@ fn export(store: Store, principal: Principal, mentions: Shared<Vec<Mention>>) {
         vec![who.clone(), kind.to_owned(), place, allow, deny]
     };
     store.save_csv(
-        &store.file_name("entries"),
+        &store.file_name(extract.matching(filter).partial(store.sees_only_part())),
         &["principal", "kind", "place", "allow", "deny"],
         Box::new(mentions.items().map(cells)),
     );

@@ -6,13 +6,16 @@ use whocan_core::{Needle, Principal};
 
 use super::{noun, ties};
 use crate::platform::nav::Nav;
-use crate::store::{Shared, Store};
+use crate::store::{Extract, Shared, Store};
 use crate::widgets::{Empty, ExportButton, Glyph, Row, SearchBox, VirtualList, principal_label};
 
 #[component]
 pub fn PrincipalList(
     /// Names the list and the exported file.
     label: &'static str,
+    /// Whose members or groups they are, for the name of the file.
+    #[prop(optional)]
+    of: Option<Principal>,
     principals: Memo<Shared<Vec<Principal>>>,
     /// Why each is listed. It runs only for the rows that are drawn or exported.
     note: Callback<Principal, String>,
@@ -49,7 +52,9 @@ pub fn PrincipalList(
             known.map(str::to_owned).into_iter().chain([untrack(|| note.run(principal))]).collect()
         };
         let rows = Vec::from_iter(shown.iter().map(cells)).into_iter();
-        store.save_csv(&store.file_name(&label.to_lowercase()), &["type", "id", "name", "how"], Box::new(rows));
+        let whose = of.map(|of| format!(" of {}", world.directory().id_of(of))).unwrap_or_default();
+        let extract = Extract::of(label.to_lowercase() + &whose).matching(&filter.read_untracked());
+        store.save_csv(&store.file_name(extract), &["type", "id", "name", "how"], Box::new(rows));
     };
     let nothing = move || {
         let title = if principals.read().is_empty() { empty } else { "Nothing matches" };

@@ -4,25 +4,28 @@ use leptos::prelude::*;
 use whocan_core::wording::number;
 use whocan_core::{Impact, Permission};
 
-use crate::store::{Shared, Store, Toasts};
+use crate::store::{Extract, Shared, Store, Toasts};
 use crate::widgets::ExportButton;
 
 /// The most rows that a spreadsheet opens.
 const SHEET_ROWS: u64 = 1_048_575;
 
+/// `name` says of what it is the impact, such as `staged changes`.
 #[component]
 pub fn ExportImpact(impact: Shared<Impact>, #[prop(into)] name: String) -> impl IntoView {
     let (store, toasts) = (Store::get(), Toasts::get());
     let export = move |()| {
         let pairs: u64 = Permission::ALL.iter().map(|&held| impact.gained(held).pairs + impact.lost(held).pairs).sum();
+        let extract = Extract::of(&name).committed().partial(store.sees_only_part());
         if pairs <= SHEET_ROWS {
             return store.save_csv(
-                &name,
+                &store.file_name(extract),
                 &["user", "kind", "path", "gained", "lost"],
                 Box::new(by_pair(impact.clone())),
             );
         }
         let columns = ["user", "permission", "elements gained", "elements lost"];
+        let name = store.file_name(extract.filtered(Some("totals only")));
         store.save_csv(&name, &columns, Box::new(by_person(impact.clone())));
         toasts.say(format!(
             "{} answers change, too many for a spreadsheet, so the file has each person’s totals.",

@@ -7,7 +7,7 @@ use whocan_core::{ElementId, GroupId, Kind, Needle, Permission, Permissions, Pri
 use crate::panels::inspector::Inspector;
 use crate::panels::people::HandoverDialog;
 use crate::platform::nav::Nav;
-use crate::store::{Shared, Store, is_link_only};
+use crate::store::{Extract, Shared, Store, is_link_only};
 use crate::widgets::{
     Among, Empty, ExportButton, Glyph, Listbox, Notice, PrincipalLink, PrincipalPicker, SearchBox, Segment, cursor_on,
     element_label, held, position,
@@ -129,7 +129,11 @@ fn Holdings(inspected: Memo<Option<ElementId>>) -> impl IntoView {
     let export = move |()| {
         let (world, view, rows) = (store.world.get_untracked(), store.view.get_untracked(), rows.get_untracked());
         let user = world.directory().id_of(view.user()).to_owned();
-        let name = store.file_name(&format!("access of {user}"));
+        let extract = Extract::of(format!("access of {user}"))
+            .filtered(permission.get_untracked().map(|permission| format!("{permission} only")))
+            .matching(&text.get_untracked().unwrap_or_default())
+            .partial(is_partial.get_untracked());
+        let name = store.file_name(extract);
         let rows = rows.items().filter_map(move |id| {
             Some(vec![user.clone(), world.kind(id)?.to_string(), world.path(id), view.permissions(id).to_string()])
         });

@@ -135,6 +135,7 @@ fn entries(found: Shared<ElementComparison>, world: Shared<Repository>) -> Table
         title: "Entries that differ",
         subject: &["principal"],
         rows: found.entries.len(),
+        is_partial: false,
         otherwise: "Their entries are the same",
         draw: Arc::new(move |index| {
             let (a, b) = found.entries[index];
@@ -154,6 +155,7 @@ fn people(found: Shared<ElementComparison>, world: Shared<Repository>) -> Table 
         title: "People whose access differs",
         subject: &["user"],
         rows: found.people.len(),
+        is_partial: false,
         otherwise: "Everyone holds the same on both",
         draw: Arc::new(move |index| {
             let (user, sides) = found.people[index];

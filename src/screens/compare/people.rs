@@ -74,7 +74,7 @@ pub fn TwoPeople(pair: [UserId; 2]) -> impl IntoView {
     let tables = move || match later.value.get() {
         Some(found) => {
             let ids = pair.map(|user| found.world.directory().reference(user));
-            let tables = vec![elements(found.clone(), nav), groups(&found)];
+            let tables = vec![elements(found.clone(), store.sees_only_part(), nav), groups(&found)];
             view! { <Tables tables sides=names.get() ids /> }.into_any()
         }
         None => view! { <Working what="Comparing" /> }.into_any(),
@@ -106,13 +106,14 @@ fn summary(found: &Differences, user: UserId, side: usize) -> AnyView {
     .into_any()
 }
 
-fn elements(found: Shared<Differences>, nav: Nav) -> Table {
+fn elements(found: Shared<Differences>, is_partial: bool, nav: Nav) -> Table {
     let written = found.clone();
     Table {
         key: "elements",
         title: "Elements where they differ",
         subject: &["path", "kind"],
         rows: found.elements.len(),
+        is_partial,
         otherwise: "They hold the same on every element",
         draw: Arc::new(move |index| {
             let (id, world) = (found.elements[index], &found.world);
@@ -141,6 +142,7 @@ fn groups(found: &Differences) -> Table {
         title: "Groups",
         subject: &["group"],
         rows: groups.len(),
+        is_partial: false,
         otherwise: "Neither is in any group",
         draw: Arc::new(move |index| {
             let (group, sides) = groups[index];

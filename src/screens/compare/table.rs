@@ -8,7 +8,7 @@ use whocan_core::wording::number;
 
 use crate::panels::proposal::Proposal;
 use crate::platform::nav::Nav;
-use crate::store::Store;
+use crate::store::{Extract, Store};
 use crate::widgets::{Cancel, Dialog, Empty, ExportButton, Glyph, Row, Segment, VirtualList};
 
 type ByRow<T> = Arc<dyn Fn(usize) -> T + Send + Sync>;
@@ -22,6 +22,8 @@ pub struct Table {
     /// The headings, in the file, of what each row is about. The first is shown on screen too.
     pub subject: &'static [&'static str],
     pub rows: usize,
+    /// Whether rows that the reader may not see are left out.
+    pub is_partial: bool,
     /// What to say if there are no rows.
     pub otherwise: &'static str,
     pub draw: ByRow<[AnyView; 3]>,
@@ -49,10 +51,12 @@ pub fn Tables(tables: Vec<Table>, sides: [String; 2], ids: [String; 2]) -> impl 
         }
     };
     let choices = tables.read_value().iter().enumerate().map(choice).collect_view();
+    let names = sides.clone();
     let export = move |()| {
         let table = untrack(current);
         let columns: Vec<&str> = table.subject.iter().copied().chain(ids.iter().map(String::as_str)).collect();
-        let name = store.file_name(&format!("comparison of {}", table.key));
+        let extract = Extract::of(format!("{} of {} and {}", table.key, names[0], names[1]));
+        let name = store.file_name(extract.partial(table.is_partial));
         store.save_csv(&name, &columns, Box::new((0..table.rows).map(move |row| (table.write)(row))));
     };
     view! {

@@ -4,7 +4,7 @@ use leptos::prelude::*;
 use whocan_core::{ElementId, Permission};
 
 use super::Browser;
-use crate::store::{Rights, Store};
+use crate::store::{Extract, Rights, Store};
 
 /// Saves the rows on show. A cell that the reader may not see is left empty.
 pub fn export(store: Store, browser: Browser) {
@@ -12,7 +12,13 @@ pub fn export(store: Store, browser: Browser) {
     let is_personal = browser.is_personal.get();
     let readers = if is_personal { Vec::new() } else { world.audiences(Permission::Read, &listed) };
     let access = if is_personal { format!("{} can", world.directory().id_of(view.user())) } else { "readers".into() };
-    let (name, committed) = (store.file_name(browser.shelf.get().title(&world)), store.committed.get());
+    let (query, person) = (browser.query.get(), world.directory().id_of(view.user()));
+    let extract = Extract::of(query.shelf.title(&world))
+        .filtered(query.deep.then_some("with all inside"))
+        .filtered(browser.reach.read().is_some().then(|| format!("within reach of {person}")))
+        .matching(&query.text)
+        .partial(store.sees_only_part());
+    let (name, committed) = (store.file_name(extract), store.committed.get());
     let row = move |(index, id): (usize, ElementId)| {
         let (policy, rights) = (world.policy(id)?, Rights { committed: &committed, me: store.me });
         let access = match readers.get(index) {

@@ -81,9 +81,9 @@ pub fn Memberships(end: End) -> impl IntoView {
         }
         .into_any()
     });
-    let (label, adding, among, empty) = match end {
-        End::MembersOf(_) => ("Members", "Add a member", Among::All, "No members yet"),
-        End::GroupsOf(_) => ("Groups", "Add to a group", Among::Groups, "In no group"),
+    let (label, of, adding, among, empty) = match end {
+        End::MembersOf(group) => ("Members", Principal::Group(group), "Add a member", Among::All, "No members yet"),
+        End::GroupsOf(member) => ("Groups", member, "Add to a group", Among::Groups, "In no group"),
     };
     let adder = move || match obstacle.get() {
         Some(why) => view! { <p class="quiet">"Read only. "{why}</p> }.into_any(),
@@ -97,6 +97,6 @@ pub fn Memberships(end: End) -> impl IntoView {
             {adder}
             <ProblemNotice problem />
         </div>
-        <PrincipalList label principals note control empty />
+        <PrincipalList label of principals note control empty />
     }
 }

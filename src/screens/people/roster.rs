@@ -9,7 +9,7 @@ use whocan_core::{Directory, Needle, Principal};
 use super::identity::{IdentityDialog, Subject};
 use crate::panels::people::{directory_obstacle, noun, ties};
 use crate::platform::nav::Nav;
-use crate::store::{Shared, Store};
+use crate::store::{Extract, Shared, Store};
 use crate::widgets::{
     Button, Empty, ExportButton, Glyph, Icon, Listbox, SearchBox, Segment, cursor_on, position, principal_label,
     principal_name,
@@ -109,6 +109,10 @@ pub fn Roster(chosen: Memo<Option<Principal>>) -> impl IntoView {
             </Segment>
         }
     };
+    let extract = move || {
+        let filter = FILTERS[1..].iter().find(|filter| filter.0 == only.get());
+        Extract::of("people").filtered(filter.map(|(_, word, _)| format!("{word} only"))).matching(&text.get())
+    };
     let nothing = || view! { <Empty glyph=Glyph::SEARCH title="Nobody matches" /> };
     view! {
         <section class="roster" aria-label="Directory">
@@ -139,7 +143,7 @@ pub fn Roster(chosen: Memo<Option<Principal>>) -> impl IntoView {
                     <span role="status">{move || number(count.get())}<span class="unseen">" listed"</span></span>
                     <ExportButton
                         label="Export the directory"
-                        on_press=move |()| export(store, shown.get_untracked())
+                        on_press=move |()| untrack(|| export(store, extract(), shown.get()))
                     />
                 </div>
             </div>
@@ -171,7 +175,7 @@ fn other_name(directory: &Directory, principal: Principal) -> &str {
     names.into_iter().find(|&name| name != principal_name(directory, principal)).unwrap_or_default()
 }
 
-fn export(store: Store, principals: Shared<Vec<Principal>>) {
+fn export(store: Store, extract: Extract, principals: Shared<Vec<Principal>>) {
     let repository = store.world.get_untracked();
     let cells = move |principal: Principal| {
         let directory = repository.directory();
@@ -183,7 +187,7 @@ fn export(store: Store, principals: Shared<Vec<Principal>>) {
             .into()
     };
     store.save_csv(
-        &store.file_name("people"),
+        &store.file_name(extract),
         &["type", "id", "name", "email", "status", "groups"],
         Box::new(principals.items().map(cells)),
     );
