@@ -14,11 +14,34 @@ export async function live(page: Page) {
   await expect(page.getByRole("banner").getByRole("status")).toHaveText("Live");
 }
 
-/** Signs in, as the first administrator unless told, and opens the console at the address. */
+/** Signs in, as the first administrator unless told, and opens the console. Give an address only to test it. */
 export async function enter(page: Page, whocan: Server, address = "/", user = whocan.admin) {
   await whocan.signIn(page, user);
   await page.goto(address);
   await live(page);
+}
+
+/** The screens that the account menu offers. The top bar has the others. */
+const IN_MENU = ["Compare", "Import and export", "Your account"];
+
+/** Goes to a screen by its title, and perhaps to one of its tabs, by clicking. */
+export async function goTo(page: Page, screen: string, tab?: string) {
+  if (IN_MENU.includes(screen)) {
+    await page.getByRole("button", { name: "Account", exact: true }).click();
+    await page.getByRole("menuitem", { name: screen }).click();
+  } else {
+    await page.getByRole("navigation", { name: "Screens" }).getByRole("link", { name: screen }).click();
+  }
+  await expect(page).toHaveTitle(`${screen} · Whocan`);
+  if (tab) await page.getByRole("tab", { name: tab, exact: true }).click();
+}
+
+/** Goes to the first thing that the search finds, and perhaps to one of its tabs. */
+export async function find(page: Page, text: string, tab?: string) {
+  await page.getByRole("button", { name: "Search", exact: true }).click();
+  await pick(page, "Search", text);
+  await expect(page.getByRole("dialog", { name: "Search" })).toBeHidden();
+  if (tab) await page.getByRole("tab", { name: tab, exact: true }).click();
 }
 
 /** Opens a folder by clicking down the tree from the top. */

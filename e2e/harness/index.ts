@@ -5,8 +5,9 @@
 //   test.use({ data: "kubernetes" });               "demo" unless told; or "empty"
 //   test("…", async ({ page, whocan, openAs, allowError }) => {
 //     await whocan.signIn(page, "mei");             without a user, as `whocan.admin`; it does not navigate
-//     await enter(page, whocan, "/people");         from console.ts: signs in, goes there and waits for the feed
-//     const other = await openAs("omar", "/");      a signed-in page in a browser context of its own
+//     await enter(page, whocan);                    from console.ts: signs in, opens the console and waits for the feed
+//     await goTo(page, "Settings", "Roles");        by clicking; `find(page, "user:bob")` goes through the search
+//     const other = await openAs("omar");           a signed-in page in a browser context of its own
 //     await whocan.api("ada", "POST", "/changes", { actions });     { status, body }; `null` calls as nobody
 //     await whocan.change("ada", action, …);        commits, and fails the test if that is refused
 //     await whocan.may("bob", "WRITE", "/News");    what the command line answers
