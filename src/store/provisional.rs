@@ -126,7 +126,9 @@ impl Store {
 /// The elements of an action that works on a list of them.
 pub(super) fn targets(action: &mut Action) -> Option<&mut Vec<ElementRef>> {
     match action {
-        Action::Assign(Assignment { to, .. }) => Some(&mut to.elements),
+        Action::Assign(Assignment { to, .. }) | Action::AssignExcept { assignment: Assignment { to, .. }, .. } => {
+            Some(&mut to.elements)
+        }
         Action::AcceptFinding { elements, .. } | Action::ReopenFinding { elements, .. } => Some(elements),
         _ => None,
     }

@@ -2,7 +2,8 @@
 
 use fixedbitset::FixedBitSet;
 use whocan_core::{
-    AclEdit, Actor, Directory, ElementId, ElementRef, Kind, Permissions, Principal, Repository, Selection,
+    AclEdit, Action, Actor, Assignment, Directory, ElementId, ElementRef, Kind, Permissions, Principal, Repository,
+    Selection,
 };
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -34,7 +35,11 @@ impl Verb {
             "Replace a principal",
             "Hands their entry to another. Where both have a say, the other’s stands.",
         ),
-        (Self::Master, "Apply a master ACL", "Copies in its entries. Later changes to the master do not follow."),
+        (
+            Self::Master,
+            "Apply a master ACL",
+            "Sets each permission that it mentions. All others stay, denials included. Later changes to it do not follow.",
+        ),
         (Self::Restrict, "Restrict to administrators", "Nobody else holds the permissions, whatever the ACL says."),
         (Self::Lift, "Lift restrictions", "The ACL decides again."),
         (Self::Reset, "Reset to the container’s ACL", "Replaces every entry. Documents lose their PUBLISH entries."),
@@ -61,34 +66,47 @@ pub struct Scope {
 }
 
 impl Scope {
+    /// The same scope, taking in every kind and every name.
+    pub fn unfiltered(&self) -> Self {
+        Self { left_out: Vec::new(), name_contains: String::new(), ..self.clone() }
+    }
+
     /// The scope from `places`, as an action says it. `name` is how an action is to name an element.
-    pub fn selection(
-        &self,
-        repository: &Repository,
-        places: &[ElementId],
-        name: &dyn Fn(ElementId) -> ElementRef,
-    ) -> Selection {
+    pub fn extent(&self, places: &[ElementId], name: &dyn Fn(ElementId) -> ElementRef) -> Extent {
         let is_wanted = |kind: &Kind| !self.left_out.is_empty() && !self.left_out.contains(kind);
-        let whole = Selection {
+        let to = Selection {
             elements: places.iter().copied().map(name).collect(),
             subtree: self.subtree,
             kinds: Kind::ALL.into_iter().filter(is_wanted).collect(),
             name_contains: self.name_contains.clone(),
         };
-        if self.except.is_empty() || !self.subtree {
-            return whole;
-        }
-        // A selection has no word for an exception, so it lists what remains.
-        let excepted: FixedBitSet =
-            self.except.iter().flat_map(|&top| repository.subtree(top)).map(|id| id.index()).collect();
-        let remaining = selected(repository, &whole).into_iter().filter(|id| !excepted.contains(id.index()));
-        Selection { elements: remaining.map(name).collect(), ..Selection::default() }
+        Extent { to, except: self.except.iter().copied().filter(|_| self.subtree).map(name).collect() }
     }
 }
 
-/// The console's copy holds only what its user may see, so there is nothing further to hide.
-pub fn selected(repository: &Repository, selection: &Selection) -> Vec<ElementId> {
-    repository.select(Actor::Operator, selection).unwrap_or_default()
+/// Where an assignment reaches. It is a rule, so what it takes in is settled only when it is committed.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Extent {
+    to: Selection,
+    except: Vec<ElementRef>,
+}
+
+impl Extent {
+    /// What it takes in now. The console's copy holds only what its user may see, so there is nothing further to hide.
+    pub fn elements(&self, repository: &Repository) -> Vec<ElementId> {
+        let select = |selection| repository.select(Actor::Operator, selection).unwrap_or_default();
+        let excepted = Selection { elements: self.except.clone(), subtree: true, ..Selection::default() };
+        let excepted: FixedBitSet = select(&excepted).into_iter().map(|id| id.index()).collect();
+        let mut elements = select(&self.to);
+        elements.retain(|id| !excepted.contains(id.index()));
+        elements
+    }
+
+    pub fn assign(self, edit: AclEdit, keep_denials: bool) -> Action {
+        let Self { to, except } = self;
+        let assignment = Assignment { to, edit, skip_forbidden: true, keep_denials };
+        if except.is_empty() { Action::Assign(assignment) } else { Action::AssignExcept { assignment, except } }
+    }
 }
 
 /// What to assign. Each verb reads only its own fields, so switching verbs loses nothing.
@@ -105,6 +123,31 @@ pub struct Form {
 }
 
 impl Form {
+    /// What it does to the entries that are there.
+    pub fn explanation(&self) -> Option<&'static str> {
+        if self.verb == Verb::Master && self.replace {
+            return Some("Takes the place of the whole ACL, denials included. Later changes to it do not follow.");
+        }
+        Verb::ALL.iter().find(|known| known.0 == self.verb).map(|known| known.2)
+    }
+
+    /// What it allows to whom, wherever that would take the place of a denial of theirs.
+    pub fn grants(&self, repository: &Repository) -> Vec<(Principal, Permissions)> {
+        match self.verb {
+            Verb::Allow => Vec::from_iter(self.principal.zip(Some(self.permissions))),
+            Verb::Role => {
+                let role = repository.roles().into_iter().find(|role| role.name == self.role);
+                let given = role.map(|role| role.permissions.into_values().flat_map(|set| set.iter()).collect());
+                Vec::from_iter(self.principal.zip(given))
+            }
+            Verb::Master if !self.replace => {
+                let chosen = repository.master_acls().filter(|master| master.name == self.master);
+                chosen.flat_map(|master| master.acl.entries()).map(|entry| (entry.principal, entry.allow)).collect()
+            }
+            _ => Vec::new(),
+        }
+    }
+
     /// The edit, or what is still to be filled in. Permissions that no target supports are left out.
     pub fn edit(&self, directory: &Directory, supported: Permissions) -> Result<AclEdit, &'static str> {
         let named = |principal: Option<Principal>, prompt| {
@@ -124,9 +167,10 @@ impl Form {
                 principal: principal()?,
                 by: named(self.successor, "Choose who takes over.")?,
             },
-            Verb::Master => {
-                AclEdit::ApplyMasterAcl { name: chosen(&self.master, "Choose a master ACL.")?, replace: self.replace }
-            }
+            Verb::Master => match chosen(&self.master, "Choose a master ACL.")? {
+                name if self.replace => AclEdit::ApplyMasterAcl { name, replace: true },
+                name => AclEdit::MergeMasterAcl { name },
+            },
             Verb::Restrict => AclEdit::Restrict(permissions()?),
             Verb::Lift => AclEdit::Lift(permissions()?),
             Verb::Reset => AclEdit::ResetToContainer,
@@ -138,19 +182,55 @@ impl Form {
 #[cfg(test)]
 mod tests {
     use whocan_core::Permission::{List, Publish, Read};
+    use whocan_core::{AclsFrom, Context, NamedEntry};
 
     use super::*;
     use crate::fixture::{self, element, user};
 
-    #[test]
-    fn an_exception_takes_out_a_folder_with_all_that_it_holds() {
-        let repository = fixture::repository();
-        let [news, vault, inner] = ["/News", "/Vault", "/Vault/Inner"].map(|path| element(&repository, path));
-        let scope = Scope { subtree: true, except: vec![inner], left_out: vec![Kind::Folder], ..Scope::default() };
-        let selection = scope.selection(&repository, &[news, vault], &ElementRef::from);
-        let mut names: Vec<_> = selected(&repository, &selection).into_iter().map(|id| repository.name(id)).collect();
+    fn after(repository: &Repository, actions: &[Action]) -> Repository {
+        repository.plan(Context::new(Actor::Operator, 0), actions).unwrap().after().clone()
+    }
+
+    fn names(repository: &Repository, elements: Vec<ElementId>) -> Vec<&str> {
+        let mut names: Vec<_> = elements.into_iter().map(|id| repository.name(id)).collect();
         names.sort_unstable();
-        assert_eq!(names, ["budget.txt", "odd.txt", "secret.txt"]);
+        names
+    }
+
+    #[test]
+    fn an_exception_is_a_rule_that_counts_what_it_changes_wherever_things_are_by_then() {
+        let staged_on = fixture::repository();
+        let [news, vault, inner] = ["/News", "/Vault", "/Vault/Inner"].map(|path| element(&staged_on, path));
+        let scope = Scope { subtree: true, except: vec![inner], left_out: vec![Kind::Folder], ..Scope::default() };
+        let extent = scope.extent(&[news, vault], &ElementRef::from);
+        let meanwhile = [
+            Action::Move { element: "/News/odd.txt".into(), to: inner.into(), acls: AclsFrom::Source },
+            Action::Create { kind: Kind::Document, parent: Some(news.into()), name: "new.txt".into(), acl: None },
+        ];
+        let grant = AclEdit::Allow { principal: "user:ada".into(), permissions: Read.into() };
+        for (state, expected) in [
+            (after(&staged_on, &meanwhile), ["budget.txt", "new.txt", "secret.txt"]),
+            (staged_on, ["budget.txt", "odd.txt", "secret.txt"]),
+        ] {
+            assert_eq!(names(&state, extent.elements(&state)), expected);
+            let edits = state.diff(&after(&state, &[extent.clone().assign(grant.clone(), false)]));
+            assert_eq!(names(&state, edits.iter().flat_map(|edit| edit.elements()).copied().collect()), expected);
+        }
+    }
+
+    #[test]
+    fn a_master_acl_leaves_a_denial_that_it_does_not_mention_unless_it_replaces() {
+        let acl = vec![NamedEntry::allow("group:editors", Publish)];
+        let state = after(&fixture::repository(), &[Action::SaveMasterAcl { name: "Press".into(), acl }]);
+        let (odd, editors) = (element(&state, "/News/odd.txt"), state.directory().resolve("group:editors").unwrap());
+        let applied = |replace| {
+            let form = Form { verb: Verb::Master, master: "Press".into(), replace, ..Form::default() };
+            let edit = form.edit(state.directory(), Permissions::ALL).unwrap();
+            let entry = after(&state, &[Action::assign(odd, edit)]).policy(odd).unwrap().entry(editors);
+            (entry.allow, entry.deny)
+        };
+        assert_eq!(applied(false), (Publish.into(), Read.into()));
+        assert_eq!(applied(true), (Publish.into(), Permissions::NONE));
     }
 
     #[test]

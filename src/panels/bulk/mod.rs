@@ -8,13 +8,13 @@ mod places;
 mod what;
 
 use leptos::prelude::*;
+use whocan_core::ElementId;
 use whocan_core::wording::count;
-use whocan_core::{Action, Assignment, ElementId, Selection};
 
 use self::census::Census;
 use self::effect::{Effect, outcome};
 pub use self::form::Verb;
-use self::form::{Form, Scope, selected};
+use self::form::{Form, Scope};
 use self::now::Now;
 use self::places::Where;
 use self::what::What;
@@ -52,28 +52,29 @@ pub fn BulkDialog(
         });
     });
 
-    let select = move |scope: &Scope| scope.selection(&store.world.get(), &places.read(), &|id| store.reference(id));
-    let selection = Memo::new(move |_| select(&scope.get()));
-    let count_up = move |selection: &Selection| {
-        let world = store.world.get();
-        Shared::new(Census::of(&world, &selected(&world, selection), |id| store.may_view_acl(id)))
+    let extent_of = move |scope: &Scope| {
+        // An element that is only staged is named by its path, which a rename changes.
+        store.world.track();
+        scope.extent(&places.read(), &|id| store.reference(id))
     };
-    let unfiltered = Memo::new(move |_| Scope { left_out: Vec::new(), name_contains: String::new(), ..scope.get() });
-    let reachable = Memo::new(move |_| count_up(&select(&unfiltered.get())));
+    let count_up = move |scope: &Scope| {
+        let world = store.world.get();
+        Shared::new(Census::of(&world, &extent_of(scope).elements(&world), |id| store.may_view_acl(id)))
+    };
+    let unfiltered = Memo::new(move |_| scope.read().unfiltered());
+    let reachable = Memo::new(move |_| count_up(&unfiltered.get()));
+    // The filters apply only while the form shows them.
+    let has_filters = Memo::new(move |_| reachable.read().total > 1);
+    let applied = Memo::new(move |_| if has_filters.get() { scope.get() } else { unfiltered.get() });
     let census =
-        Memo::new(move |_| if scope.get() == unfiltered.get() { reachable.get() } else { count_up(&selection.read()) });
+        Memo::new(move |_| if applied.get() == unfiltered.get() { reachable.get() } else { count_up(&applied.get()) });
     let action = Memo::new(move |_| {
         let (form, census) = (form.get(), census.get());
         if census.total == 0 {
             return Err(if places.read().is_empty() { "Choose where." } else { "Nothing matches the filter." });
         }
         let edit = form.edit(store.world.read().directory(), census.supported())?;
-        Ok(Action::Assign(Assignment {
-            to: selection.get(),
-            edit,
-            skip_forbidden: true,
-            keep_denials: form.keep_denials,
-        }))
+        Ok(extent_of(&applied.get()).assign(edit, form.keep_denials))
     });
     let effect = Memo::new(move |_| action.get().map(|action| Effect::of(store, &action)));
 
@@ -94,7 +95,7 @@ pub fn BulkDialog(
                 <div class="stack">
                     <section class="stack" aria-label="Where">
                         <h3>"Where"</h3>
-                        <Where places scope reachable has_contents />
+                        <Where places scope reachable has_contents has_filters />
                     </section>
                     <section class="stack" aria-label="What">
                         <h3>"What"</h3>

@@ -24,6 +24,7 @@ pub fn Where(
     scope: RwSignal<Scope>,
     reachable: Memo<Shared<Census>>,
     has_contents: Memo<bool>,
+    has_filters: Memo<bool>,
 ) -> impl IntoView {
     let kind = move |(kind, size): (Kind, usize)| {
         let set = move |is_on: bool| put(&mut scope.write().left_out, (kind, !is_on));
@@ -75,7 +76,7 @@ pub fn Where(
                 />
             </div>
         </Show>
-        <Show when=move || { reachable.read().total > 1 }>
+        <Show when=move || has_filters.get()>
             <div class="cluster" role="group" aria-label="Kinds">
                 {move || reachable.get().kinds.clone().into_iter().map(kind).collect_view()}
             </div>

@@ -1,8 +1,8 @@
 //! The bulk form's controls that say what to assign.
 
 use leptos::prelude::*;
-use whocan_core::Permission;
 use whocan_core::wording::number;
+use whocan_core::{Permission, Permissions, Principal};
 
 use super::census::Census;
 use super::form::{Form, Verb};
@@ -77,7 +77,7 @@ pub fn What(form: RwSignal<Form>, census: Memo<Shared<Census>>) -> impl IntoView
                 "Replace: remove every other entry"
             </Check>
         </Show>
-        <p class="quiet">{move || Verb::ALL.iter().find(|known| known.0 == verb.get()).map(|known| known.2)}</p>
+        <p class="quiet">{move || form.read().explanation()}</p>
         <Denials form census />
     }
 }
@@ -115,32 +115,23 @@ fn Named(
 fn Denials(form: RwSignal<Form>, census: Memo<Shared<Census>>) -> impl IntoView {
     let world = Store::get().world;
     let denials = Memo::new(move |_| {
-        let form = form.get();
-        let granted = match form.verb {
-            Verb::Allow => form.permissions,
-            Verb::Role => {
-                let role = world.read().roles().into_iter().find(|role| role.name == form.role)?;
-                role.permissions.into_values().flat_map(|permissions| permissions.iter()).collect()
-            }
-            _ => return None,
+        let (world, census) = (world.get(), census.get());
+        let denial = |(principal, granted): (Principal, Permissions)| {
+            let line = census.lines.get(&principal)?;
+            let places = granted.iter().map(|permission| (line.denied[permission.index()], permission, principal));
+            places.filter(|&(places, ..)| places > 0).max()
         };
-        let line = *census.read().lines.get(&form.principal?)?;
-        granted
-            .iter()
-            .map(|permission| (line.denied[permission.index()], permission))
-            .filter(|&(places, _)| places > 0)
-            .max()
+        let (places, permission, principal) = form.read().grants(&world).into_iter().filter_map(denial).max()?;
+        let who = match form.read().verb {
+            Verb::Master => format!("{} is", world.directory().name_of(principal)),
+            _ => "They are".to_owned(),
+        };
+        Some(format!("{who} denied {permission} on {} of these.", number(places)))
     });
     view! {
         <Show when=move || denials.read().is_some()>
             <Notice tone=Tone::Warning>
-                {move || {
-                    denials
-                        .get()
-                        .map(|(places, permission)| {
-                            format!("They are denied {permission} on {} of these.", number(places))
-                        })
-                }}
+                {move || denials.get()}
                 <Check
                     checked=Signal::derive(move || form.read().keep_denials)
                     on_change=move |is_on| form.write().keep_denials = is_on

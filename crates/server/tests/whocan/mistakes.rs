@@ -136,3 +136,16 @@ async fn a_name_that_is_created_again_has_nothing() {
     assert_eq!(ada.get("/users/mia/access").await.ok()["total"], 0);
     assert_eq!(ada.get("/users/mia/credentials").await.ok(), json!({"has_password": false, "tokens": []}));
 }
+
+#[tokio::test]
+async fn an_assignment_passes_over_its_exceptions() {
+    let site = Site::office();
+    let ada = site.as_user("ada");
+    let mut assignment = allow("user:mia", "READ", "/")["assign"].take();
+    assignment["except"] = json!(["/Bored"]);
+    ada.send("POST /assignments", assignment.clone()).await.problem(404);
+    assignment["except"] = json!(["/Board"]);
+    ada.send("POST /assignments", assignment).await.ok();
+    assert!(ada.allowed("mia", "READ", "/News/today.txt").await);
+    assert!(!ada.allowed("mia", "READ", "/Board/minutes.txt").await);
+}

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 use utoipa_axum::routes;
 use whocan_core::wire::Receipt;
-use whocan_core::{AclEdit, Action, Assignment, ElementRef, NamedEntry, Permission, Permissions};
+use whocan_core::{AclEdit, Action, Assignment, ElementRef, NamedEntry, Permission, Permissions, Selection};
 
 use super::Routes;
 use crate::failure::Result;
@@ -38,6 +38,32 @@ pub struct WholeAcl {
 struct Restriction {
     /// Whether only administrators may use the permission here.
     restricted: bool,
+}
+
+/// One edit, made to every element of a selection that is not excepted.
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+struct AssignmentRequest {
+    /// Where.
+    to: Selection,
+    /// Elements that are passed over, with all that they hold.
+    #[serde(default)]
+    except: Vec<ElementRef>,
+    /// What.
+    edit: AclEdit,
+    /// Whether targets that the caller may not change are skipped, instead of refusing the change.
+    #[serde(default)]
+    skip_forbidden: bool,
+    /// Whether an allow, a role or a merged master ACL leaves alone a permission that the same principal is denied.
+    #[serde(default)]
+    keep_denials: bool,
+}
+
+impl From<AssignmentRequest> for Action {
+    fn from(AssignmentRequest { to, except, edit, skip_forbidden, keep_denials }: AssignmentRequest) -> Self {
+        let assignment = Assignment { to, edit, skip_forbidden, keep_denials };
+        if except.is_empty() { Self::Assign(assignment) } else { Self::AssignExcept { assignment, except } }
+    }
 }
 
 fn protection(caller: &Caller, element: &ElementRef) -> Result<Protection> {
@@ -113,8 +139,12 @@ async fn lift_restriction(
 }
 
 /// Makes one edit to every element of a selection. Needs PROTECT on each.
-#[utoipa::path(post, path = "/assignments", tag = "acls", params(Remarks), request_body = Assignment,
+#[utoipa::path(post, path = "/assignments", tag = "acls", params(Remarks), request_body = AssignmentRequest,
     responses((status = 200, body = Receipt)))]
-async fn assign(committer: Committer, Query(remarks): Query<Remarks>, Json(assignment): Json<Assignment>) -> Committed {
-    committer.act(remarks, Action::Assign(assignment)).await
+async fn assign(
+    committer: Committer,
+    Query(remarks): Query<Remarks>,
+    Json(request): Json<AssignmentRequest>,
+) -> Committed {
+    committer.act(remarks, request.into()).await
 }
