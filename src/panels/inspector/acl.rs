@@ -166,12 +166,17 @@ fn Restrictions(editor: Editor) -> impl IntoView {
 #[component]
 fn Contents(editor: Editor) -> impl IntoView {
     let store = editor.store;
-    let inside = Memo::new(move |_| store.world.read().subtree(editor.id).count().saturating_sub(1));
+    let subtree = Memo::new(move |_| {
+        let world = store.world.get();
+        let kinds = world.subtree(editor.id).filter_map(|id| world.kind(id));
+        kinds.fold((0_usize, Permissions::NONE), |(size, supported), kind| (size + 1, supported | kind.permissions()))
+    });
+    let inside = Memo::new(move |_| subtree.get().0.saturating_sub(1));
     let pending = Memo::new(move |_| {
         let (world, committed, policy) = (store.world.get(), &editor.baseline.get(), &editor.policy.get());
-        let element = store.reference(editor.id);
+        let (element, (_, supported)) = (store.reference(editor.id), subtree.get());
         store.with_staged(|staged| {
-            Container { directory: world.directory(), element, committed, policy, staged }.same_edits()
+            Container { directory: world.directory(), element, committed, policy, supported, staged }.same_edits()
         })
     });
     let is_editable = Memo::new(move |_| inside.get() > 0 && editor.obstacle.read().is_none());

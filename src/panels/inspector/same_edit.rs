@@ -2,6 +2,9 @@
 
 use whocan_core::{AclEdit, Action, Assignment, Directory, Effect, ElementRef, Entry, Permissions, Policy, Selection};
 
+/// Makes the edit to some of a principal's cells.
+type Cells = fn(String, Permissions) -> AclEdit;
+
 /// A container, and the edits that are staged.
 pub struct Container<'a> {
     pub directory: &'a Directory,
@@ -9,6 +12,8 @@ pub struct Container<'a> {
     pub committed: &'a Policy,
     /// With the staged changes made.
     pub policy: &'a Policy,
+    /// The permissions that it, or anything in it, has.
+    pub supported: Permissions,
     pub staged: &'a [Action],
 }
 
@@ -34,31 +39,38 @@ impl Container<'_> {
         edits.into_iter().map(everywhere).collect()
     }
 
-    /// Each with whether it keeps denials. One inside is a local exception, unless the container had it too.
+    /// Each with whether it keeps denials. One inside is a local exception, unless the container had it too, and so
+    /// is an allow inside where the container loses a denial.
     fn entry_edits(&self, was: Entry, is: Entry) -> Vec<(AclEdit, bool)> {
-        let principal = self.directory.reference(is.principal);
-        let removal = AclEdit::RemovePrincipal { principal: principal.clone() };
-        // Documents have a permission that their folder lacks, so unsetting the folder's would leave that one.
-        if is.mentioned().is_empty() && self.assignments(false).any(|staged| staged.edit == removal) {
-            return vec![(removal, false)];
-        }
-        let cells = [
-            (Effect::Allow, is.allow - was.mentioned(), true),
-            (Effect::Allow, is.allow & was.deny, false),
-            (Effect::Deny, is.deny - was.deny, false),
-            (Effect::Unset, was.mentioned() - is.mentioned(), false),
+        let principal = || self.directory.reference(is.principal);
+        let removal = AclEdit::RemovePrincipal { principal: principal() };
+        // Removing someone takes all that they are allowed, such as PUBLISH, which a folder cannot mention.
+        let is_removed = is.mentioned().is_empty()
+            && !was.allow.is_empty()
+            && self.assignments(false).any(|staged| staged.edit == removal);
+        let unallowed = if is_removed { self.supported } else { was.allow - is.mentioned() };
+        let cells: [(Cells, _, _); 5] = [
+            (|principal, permissions| AclEdit::Allow { principal, permissions }, is.allow - was.mentioned(), true),
+            (|principal, permissions| AclEdit::Allow { principal, permissions }, is.allow & was.deny, false),
+            (|principal, permissions| AclEdit::Deny { principal, permissions }, is.deny - was.deny, false),
+            (|principal, permissions| AclEdit::UnsetAllowed { principal, permissions }, unallowed, false),
+            (
+                |principal, permissions| AclEdit::UnsetDenied { principal, permissions },
+                was.deny - is.mentioned(),
+                false,
+            ),
         ];
         let changed = cells.into_iter().filter(|(_, permissions, _)| !permissions.is_empty());
-        changed
-            .map(|(effect, permissions, keep)| (AclEdit::set(principal.clone(), effect, permissions), keep))
-            .collect()
+        changed.map(|(edit, permissions, keep)| (edit(principal(), permissions), keep)).collect()
     }
 
-    /// The staged assignments to the container alone, or to all of it.
+    /// The staged assignments to the container alone, or to all of it but what they chose to leave out.
     fn assignments(&self, subtree: bool) -> impl Iterator<Item = &Assignment> {
         let wanted = Selection { subtree, ..Selection::subtree(self.element.clone()) };
         self.staged.iter().filter_map(move |action| match action {
-            Action::Assign(assignment) if assignment.to == wanted => Some(assignment),
+            Action::Assign(assignment) | Action::AssignExcept { assignment, .. } if assignment.to == wanted => {
+                Some(assignment)
+            }
             _ => None,
         })
     }
@@ -70,7 +82,9 @@ impl Container<'_> {
             let (principal, effect, permissions) = match edit {
                 AclEdit::Allow { principal, permissions } => (principal, Effect::Allow, *permissions),
                 AclEdit::Deny { principal, permissions } => (principal, Effect::Deny, *permissions),
-                AclEdit::Unset { principal, permissions } => (principal, Effect::Unset, *permissions),
+                AclEdit::Unset { principal, permissions }
+                | AclEdit::UnsetAllowed { principal, permissions }
+                | AclEdit::UnsetDenied { principal, permissions } => (principal, Effect::Unset, *permissions),
                 AclEdit::RemovePrincipal { principal } => (principal, Effect::Unset, Permissions::ALL),
                 &AclEdit::Restrict(permissions) | &AclEdit::Lift(permissions) => {
                     let is_on = matches!(edit, AclEdit::Restrict(_));
@@ -82,7 +96,12 @@ impl Container<'_> {
             };
             if let Ok(principal) = self.directory.resolve(principal) {
                 let entry = policy.entry(principal);
-                let kept = if *keep_denials && effect == Effect::Allow { entry.deny } else { Permissions::NONE };
+                let kept = match edit {
+                    AclEdit::Allow { .. } if *keep_denials => entry.deny,
+                    AclEdit::UnsetAllowed { .. } => entry.deny,
+                    AclEdit::UnsetDenied { .. } => entry.allow,
+                    _ => Permissions::NONE,
+                };
                 let entry = entry.with(effect, (permissions & policy.kind.permissions()) - kept);
                 policy.acl = Some(policy.acl.take().unwrap_or_default().with(entry));
             }
@@ -121,8 +140,8 @@ mod tests {
         fn offered(&self) -> Vec<Action> {
             let (world, news) = (self.world(), element(&self.committed, "/News"));
             let (committed, policy) = (self.committed.policy(news).unwrap(), world.policy(news).unwrap());
-            Container { directory: world.directory(), element: "/News".into(), committed, policy, staged: &self.staged }
-                .same_edits()
+            let (directory, supported, staged) = (world.directory(), Permissions::ALL, &self.staged);
+            Container { directory, element: "/News".into(), committed, policy, supported, staged }.same_edits()
         }
 
         fn edit_and_repeat(&mut self, edit: AclEdit) {
@@ -154,6 +173,39 @@ mod tests {
         let mut desk = Desk::after(&[(ODD, set(Effect::Deny, Write))]);
         desk.edit_and_repeat(set(Effect::Allow, Write));
         assert_eq!([desk.cell(ODD, Write), desk.cell(PLAIN, Write)], [Effect::Deny, Effect::Allow]);
+    }
+
+    #[test]
+    fn a_local_denial_outlasts_the_end_of_an_allow() {
+        for edit in [set(Effect::Unset, Read), AclEdit::RemovePrincipal { principal: "group:editors".to_owned() }] {
+            let mut desk = Desk::after(&[]);
+            desk.edit_and_repeat(edit);
+            assert_eq!([desk.cell(ODD, Read), desk.cell(PLAIN, Read)], [Effect::Deny, Effect::Unset]);
+        }
+    }
+
+    #[test]
+    fn a_local_allow_outlasts_the_end_of_a_denial() {
+        let denial = set(Effect::Deny, Write);
+        for edit in [set(Effect::Unset, Write), AclEdit::RemovePrincipal { principal: "group:editors".to_owned() }] {
+            let mut desk = Desk::after(&[
+                ("/News", AclEdit::SetAcl(Vec::new())),
+                ("/News", denial.clone()),
+                (ODD, denial.clone()),
+                (PLAIN, set(Effect::Allow, Write)),
+            ]);
+            desk.edit_and_repeat(edit);
+            assert_eq!([desk.cell(ODD, Write), desk.cell(PLAIN, Write)], [Effect::Unset, Effect::Allow]);
+        }
+    }
+
+    #[test]
+    fn what_a_bulk_edit_left_out_is_not_offered_it() {
+        let mut desk = Desk::after(&[]);
+        let (to, edit) = (Selection::subtree("/News"), set(Effect::Allow, Write));
+        let assignment = Assignment { to, edit, skip_forbidden: true, keep_denials: false };
+        desk.staged.push(Action::AssignExcept { assignment, except: vec!["/News/2026".into()] });
+        assert_eq!(desk.offered(), []);
     }
 
     #[test]
