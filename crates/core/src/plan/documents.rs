@@ -38,11 +38,18 @@ impl Planner<'_> {
                 *slot = checked_text(text)?;
             }
         }
-        for (link, kind, slot) in
-            [(&set.doc_type, Kind::DocType, &mut details.doc_type), (&set.layout, Kind::Document, &mut details.layout)]
-        {
-            if let Some(link) = link {
-                *slot = link.as_ref().map(|link| self.element_of(kind, link)).transpose()?;
+        for (link, kind, noun, slot) in [
+            (&set.doc_type, Kind::DocType, "type", &mut details.doc_type),
+            (&set.layout, Kind::Document, "layout document", &mut details.layout),
+        ] {
+            let Some(link) = link else { continue };
+            let link = link.as_ref().map(|link| self.element_of(kind, link)).transpose()?;
+            // To the actor a hidden link reads as none, so they cannot have meant to drop or replace it.
+            if slot.is_none_or(|old| self.knows(old)) {
+                *slot = link;
+            } else if link.is_some() {
+                let message = format!("{} already has a {noun}, which is hidden from you", quote(&self.address(id)));
+                return Err(Error::conflict(message).with_hint("someone who can see it can replace it"));
             }
         }
         for (links, kind, slot) in

@@ -49,6 +49,8 @@ impl Planner<'_> {
         let parent = self.target(kind, Some(to))?;
         if acls == AclsFrom::Target {
             self.require_throughout(Protect, id)?;
+            // Under another ACL, whoever has checked out something inside might never be able to check it in.
+            self.draft.subtree(id).try_for_each(|inside| self.check_not_held(inside))?;
         }
         self.check_not_held(id)?;
         let words =
@@ -98,6 +100,7 @@ impl Planner<'_> {
         self.note_copy_of(target.filter(|_| acls == AclsFrom::Target));
 
         let mut copies: FxHashMap<ElementId, ElementId> = FxHashMap::default();
+        let mut is_whole = true;
         for (original, own) in source.subtree(top).filter_map(|id| Some((id, source.policy(id)?))) {
             let (parent, name) = match source.parent(original).and_then(|parent| copies.get(&parent)) {
                 Some(&parent) => (Some(parent), source.name(original)),
@@ -110,11 +113,18 @@ impl Planner<'_> {
             };
             let copy = self.add(parent, name, &policy);
             // Filing and publishing need rights of their own, so a copy starts with neither.
-            let mut details = source.details(original).clone();
+            let details = source.details(original).clone();
+            let mut details =
+                Details { categories: Default::default(), published: None, checked_out_by: None, ..details };
+            // Nor may the actor pass on, to whoever can read the copy, what they may not see themselves.
+            is_whole &= details.links().all(|link| self.knows(link));
             details.retain_links(|link| self.knows(link));
-            let details = Details { categories: Default::default(), published: None, checked_out_by: None, ..details };
             self.draft.set_details(copy, details);
             copies.insert(original, copy);
+        }
+        if !is_whole {
+            let copy = quote(&self.label(copies[&top]));
+            self.notes.warnings.push(format!("{copy} is copied without the types, values or links hidden from you"));
         }
         self.notes.created.push(copies[&top]);
         Ok(format!("Copy {} to {}", self.label(top), self.label(copies[&top])))

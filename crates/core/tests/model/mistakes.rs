@@ -1,6 +1,6 @@
 //! Mistakes that other products have shipped.
 
-use serde_json::json;
+use serde_json::{Value, json};
 use whocan_core::{ErrorKind, Needle, Permission, Skip};
 
 use crate::office::{Office, join, set, throughout};
@@ -92,4 +92,57 @@ fn a_recreated_name_has_nothing_and_its_old_acl_stays_closed() {
     office.commit("root", json!({"set_without_acl": "open"}));
     office.commit("root", json!([{"delete_principal": {"principal": "user:ada"}}, {"create_user": {"id": "ada"}}]));
     assert_eq!([office.held("ada", "/Finance"), office.held("ada", "/News")], ["", ""]);
+}
+
+/// /News/today has a type and a value that only administrators can see. `ada` can see the type `Memo`.
+fn classified() -> Office {
+    let mut office = Office::new();
+    let create = |kind, name| json!({"create": {"kind": kind, "name": name}});
+    office.commit("root", json!([create("doc-type", "Scoop"), create("doc-type", "Memo"), create("field", "Source")]));
+    office.commit("root", set("doc-type:/Memo", "allow", "user:ada", "READ"));
+    office.commit("root", describe(json!({"doc_type": "doc-type:/Scoop", "values": {"Source": "A clerk"}})));
+    office
+}
+
+fn describe(set: Value) -> Value {
+    json!({"describe": {"element": "/News/today", "set": set}})
+}
+
+#[test]
+fn a_copy_says_when_it_leaves_out_what_is_hidden_from_its_maker() {
+    let office = classified();
+    let copy = json!({"copy": {"element": "/News/today", "to": "/News/Drafts", "acls": "source"}});
+    let [whole, partial] = ["root", "ada"].map(|user| office.plan(user, copy.clone()).unwrap());
+    let values = [&whole, &partial].map(|plan| plan.after().details(plan.created()[0]).values.len());
+    assert_eq!((values, whole.warnings().len()), ([1, 0], 0));
+    assert_eq!(
+        partial.warnings(),
+        ["`/News/Drafts/today` is copied without the types, values or links hidden from you"]
+    );
+}
+
+#[test]
+fn a_hidden_type_is_neither_cleared_nor_replaced() {
+    let office = classified();
+    assert_eq!(office.plan("ada", describe(json!({"doc_type": null}))).unwrap().edits(), []);
+    let memo = describe(json!({"doc_type": "doc-type:/Memo"}));
+    assert_eq!(
+        office.refusal("ada", memo.clone()).message,
+        "`document:/News/today` already has a type, which is hidden from you"
+    );
+    assert_eq!(office.plan("root", memo).unwrap().edits().len(), 1);
+}
+
+#[test]
+fn a_folder_takes_the_targets_acl_only_when_nobody_else_has_something_in_it_checked_out() {
+    let mut office = Office::new();
+    office.commit("bob", json!({"check_out": {"document": "/News/Drafts/plan"}}));
+    let relocate = |acls| json!({"move": {"element": "/News/Drafts", "to": "/Finance", "acls": acls}});
+    assert_eq!(
+        office.refusal("root", relocate("target")).message,
+        "`document:/News/Drafts/plan` is checked out by bob"
+    );
+    office.plan("root", json!([{"cancel_check_out": {"document": "/News/Drafts/plan"}}, relocate("target")])).unwrap();
+    office.commit("root", relocate("source"));
+    assert_eq!(office.held("bob", "/Finance/Drafts/plan"), "READ WRITE");
 }
