@@ -54,6 +54,7 @@ pub fn RuleForm(original: Option<Guardrail>, #[prop(into)] on_close: Callback<()
     };
     let verdict = Later::new(watch, move || terms.get().map(|terms| trial(&store.world.get(), &terms)));
     let refusal = RwSignal::new(None);
+    Effect::watch(move || (watch(), name.track()), move |_, _, _| refusal.set(None), false);
     let obstacle = Signal::derive(move || match terms.get() {
         None => Some(INCOMPLETE.to_owned()),
         Some(_) => name_obstacle(&store.world.read(), name.read().trim(), old_name.read_value().as_deref()),

@@ -28,8 +28,9 @@ impl Subject {
     }
 
     /// An edit names only what the reader changed, so that it takes back nobody else's edit.
-    fn action(self, directory: &Directory, before: &[String; 3], [id, name, email]: [String; 3]) -> Action {
-        let changed = |new: String, position: usize| (new != before[position]).then_some(new);
+    fn action(self, directory: &Directory, before: &[String; 3], typed: [String; 3]) -> Action {
+        let changed = |new: String, position: usize| (typed[position] != before[position]).then_some(new);
+        let [id, name, email] = typed.each_ref().map(|text| text.trim().to_owned());
         match self {
             Self::NewUser => Action::CreateUser { id, name, email },
             Self::NewGroup => Action::CreateGroup { id, name },
@@ -51,7 +52,7 @@ pub fn IdentityDialog(subject: Subject, on_close: Callback<()>) -> impl IntoView
     let (store, nav) = (Store::get(), Nav::get());
     let before = subject.fields(store.world.get_untracked().directory());
     let fields @ [id, name, email] = before.clone().map(RwSignal::new);
-    let typed = move || fields.map(|field| field.get_untracked().trim().to_owned());
+    let typed = move || fields.map(|field| field.get());
     let actions = Callback::new(move |()| Ok(vec![subject.action(store.world.get().directory(), &before, typed())]));
     let (verb, kind) = match subject {
         Subject::NewUser => ("New", "user"),
@@ -61,7 +62,7 @@ pub fn IdentityDialog(subject: Subject, on_close: Callback<()>) -> impl IntoView
     // A new user's next need is an invitation, so their page opens there for those who can give one.
     let may_invite = untrack(|| store.obstacle(Protect, ElementId::CONTENT_ADMIN)).is_none();
     let on_staged = Callback::new(move |()| {
-        let who = format!("{kind}:{}", typed()[0]);
+        let who = format!("{kind}:{}", id.get_untracked().trim());
         match subject {
             Subject::Existing(_) => nav.adjust(&[("who", &who)]),
             Subject::NewUser if may_invite => nav.set(&[("who", &who), ("tab", "sign-in")]),
@@ -90,5 +91,23 @@ pub fn IdentityDialog(subject: Subject, on_close: Callback<()>) -> impl IntoView
                     }
                 })}
         </StageForm>
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::fixture::{self, user};
+
+    #[test]
+    fn a_field_that_was_left_alone_is_not_sent_even_if_it_could_be_trimmed() {
+        let repository = fixture::repository();
+        let [before, typed] =
+            [["bob", "Bob ", ""], ["bob", "Bob ", " bob@example.com"]].map(|all| all.map(str::to_owned));
+        let set = UserUpdate { email: Some("bob@example.com".into()), ..UserUpdate::default() };
+        assert_eq!(
+            Subject::Existing(user(&repository, "bob").into()).action(repository.directory(), &before, typed),
+            Action::UpdateUser { id: "bob".into(), set }
+        );
     }
 }

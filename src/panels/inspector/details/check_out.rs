@@ -32,13 +32,17 @@ pub fn CheckOut(subject: Subject) -> impl IntoView {
         store.world.read().plan(store.context(), &[action()]).err().map(|error| sentence(&error.to_string()))
     });
     let notice = move || {
+        if subject.is_staged(|details| details.checked_out_by) {
+            let what = if holder.read().is_some() { "Your check-out" } else { "Ending the check-out" };
+            return Some(view! { <Notice>{what}" is staged, and takes effect when you commit."</Notice> }.into_any());
+        }
         holder.get().map(|holder| {
             let who = if holder == store.me {
                 "you".into_any()
             } else {
                 view! { <PrincipalLink principal=holder /> }.into_any()
             };
-            view! { <Notice>"Checked out by "{who}". Nobody else can edit it."</Notice> }
+            view! { <Notice>"Checked out by "{who}". Nobody else can edit it."</Notice> }.into_any()
         })
     };
     let is_checking_in = RwSignal::new(false);

@@ -11,16 +11,26 @@ use crate::store::Store;
 use crate::widgets::{ElementSet, Notice};
 
 /// Only what the reader changed, so that what they cannot see, and what others change meanwhile, stays.
-fn changes(repository: &Repository, old: &Details, new: &Details, name: &dyn Fn(ElementId) -> ElementRef) -> Metadata {
+fn changes(
+    repository: &Repository,
+    id: ElementId,
+    [old, new]: [&Details; 2],
+    name: &dyn Fn(ElementId) -> ElementRef,
+) -> Metadata {
     let value = |details: &Details, field| details.values.get(field).cloned().unwrap_or_default();
     let edited = new.values.keys().filter(|field| value(old, field) != value(new, field));
-    let all = |links: &BTreeSet<ElementId>| links.iter().copied().map(name).collect();
+    // An action names all of a type's links, so those that the reader added and took out are applied to the present ones.
+    let relinked = |links: fn(&Details) -> &BTreeSet<ElementId>| {
+        let (old, new) = (links(old), links(new));
+        let kept = links(repository.details(id)).iter().filter(|link| new.contains(link) || !old.contains(link));
+        (old != new).then(|| kept.chain(new.difference(old)).copied().map(name).collect())
+    };
     Metadata {
         description: (old.description != new.description).then(|| new.description.clone()),
         doc_type: (old.doc_type != new.doc_type).then(|| new.doc_type.map(name)),
         values: edited.map(|field| (repository.name(*field).to_owned(), value(new, field))).collect(),
-        fields: (old.fields != new.fields).then(|| all(&new.fields)),
-        styles: (old.styles != new.styles).then(|| all(&new.styles)),
+        fields: relinked(|details| &details.fields),
+        styles: relinked(|details| &details.styles),
         client: (old.client != new.client).then(|| new.client.clone()),
         layout: (old.layout != new.layout).then(|| new.layout.map(name)),
     }
@@ -32,11 +42,12 @@ pub fn EditDialog(subject: Subject, kind: Kind, on_close: Callback<()>) -> impl 
     let old = subject.details.get_untracked();
     let draft = RwSignal::new(old.clone());
     let description = old.description.clone();
-    let actions =
-        Signal::derive(move || match changes(&store.world.read(), &old, &draft.read(), &|id| store.reference(id)) {
+    let actions = Signal::derive(move || {
+        match changes(&store.world.read(), id, [&old, &draft.read()], &|id| store.reference(id)) {
             set if set == Metadata::default() => Err("Nothing has changed."),
             set => Ok(vec![Action::Describe { element: store.reference(id), set }]),
-        });
+        }
+    });
     let particulars = move || match kind {
         Kind::Document => {
             let fields = move || fields_of(&store.world.read(), &draft.read());
@@ -139,8 +150,27 @@ fn chooser(
 
 #[cfg(test)]
 mod tests {
+    use whocan_core::{Actor, Context};
+
     use super::*;
     use crate::fixture::{self, element};
+
+    #[test]
+    fn a_types_fields_keep_what_someone_else_has_changed_since_the_form_opened() {
+        let create = |kind, name: &str| Action::Create { kind, parent: None, name: name.into(), acl: None };
+        let names = ["Kept", "Unticked", "Ticked", "Their addition", "Their removal"];
+        let mut set_up = Vec::from(names.map(|name| create(Kind::Field, name)));
+        let fields = ["field:/Kept", "field:/Unticked", "field:/Their addition"].map(ElementRef::from).into();
+        let set = Metadata { fields: Some(fields), ..Metadata::default() };
+        set_up.extend([create(Kind::DocType, "Memo"), Action::Describe { element: "doc-type:/Memo".into(), set }]);
+        let plan = fixture::repository().plan(Context::new(Actor::Operator, 0), &set_up).unwrap();
+        let &[kept, unticked, ticked, added, removed, memo] = plan.created() else { panic!() };
+
+        let with = |fields: [ElementId; 3]| Details { fields: fields.into(), ..Details::default() };
+        let (old, new) = (with([kept, unticked, removed]), with([kept, ticked, removed]));
+        let sent = changes(plan.after(), memo, [&old, &new], &ElementRef::from);
+        assert_eq!(sent.fields, Some([kept, added, ticked].map(ElementRef::from).into()));
+    }
 
     #[test]
     fn only_what_was_edited_is_sent() {
@@ -151,7 +181,7 @@ mod tests {
         let mut new = Details { doc_type: None, ..old.clone() };
         new.values.insert(cleared, String::new());
         assert_eq!(
-            changes(&repository, &old, &new, &ElementRef::from),
+            changes(&repository, kept, [&old, &new], &ElementRef::from),
             Metadata { doc_type: Some(None), values: [("Vault".into(), String::new())].into(), ..Metadata::default() }
         );
     }

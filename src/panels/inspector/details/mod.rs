@@ -24,6 +24,8 @@ struct Subject {
     id: ElementId,
     /// Already cut down by the server to what the reader may see.
     details: Memo<Details>,
+    /// The details without the staged changes, if those alter them.
+    unstaged: Memo<Option<Details>>,
     is_readable: Memo<bool>,
     task: Task,
 }
@@ -38,6 +40,11 @@ impl Subject {
     fn or_busy(self, obstacle: impl Into<Signal<Option<String>>>) -> Signal<Option<String>> {
         let (obstacle, busy) = (obstacle.into(), || "The last change is still being saved.".to_owned());
         Signal::derive(move || obstacle.get().or_else(|| self.task.busy.get().then(busy)))
+    }
+
+    /// Whether this part of the details is as it is only because of a staged change.
+    fn is_staged<T: PartialEq>(self, part: fn(&Details) -> T) -> bool {
+        self.unstaged.read().as_ref().is_some_and(|unstaged| part(unstaged) != part(&self.details.read()))
     }
 
     /// Why the reader may not change the element.
@@ -70,6 +77,11 @@ pub fn ElementDetails(id: ElementId, kind: Kind, asked: Asked) -> impl IntoView 
         toasts: Toasts::get(),
         id,
         details: Memo::new(move |_| store.world.read().details(id).clone()),
+        unstaged: Memo::new(move |_| {
+            let (committed, world) = (store.committed.get(), store.world.get());
+            let is_altered = store.moment.read().is_none() && committed.details(id) != world.details(id);
+            is_altered.then(|| committed.details(id).clone())
+        }),
         is_readable: Memo::new(move |_| {
             let committed = store.committed.get();
             !committed.contains(id) || committed.is_authorized(store.me, Permission::Read, id)
@@ -77,9 +89,14 @@ pub fn ElementDetails(id: ElementId, kind: Kind, asked: Asked) -> impl IntoView 
         task: Task::new(),
     };
     let is_editing = RwSignal::new(false);
+    // A refusal was about the element as it was then.
+    Effect::watch(move || subject.details.track(), move |_, _, _| subject.task.problem.set(None), false);
     view! {
         <div class="stack padded details">
             <ProblemNotice problem=subject.task.problem />
+            <Show when=move || subject.unstaged.read().is_some()>
+                <Notice>"Shown with your staged changes, which are not committed yet."</Notice>
+            </Show>
             <dl class="facts">
                 {fact("Id", id.to_string().into_any())}
                 {(!id.is_built_in()).then(|| fact("Location", view! { <Location id /> }.into_any()))}
@@ -120,7 +137,8 @@ fn text(text: &str) -> AnyView {
     if text.is_empty() { none() } else { view! { <bdi class="prose">{text.to_owned()}</bdi> }.into_any() }
 }
 
-fn links(repository: &Repository, elements: impl IntoIterator<Item = ElementId>) -> AnyView {
+fn links(store: Store, elements: impl IntoIterator<Item = ElementId>) -> AnyView {
+    let repository = &*store.world.get();
     let link = |id| {
         let href = Nav::get().element(repository, id, "details");
         view! {
@@ -130,12 +148,17 @@ fn links(repository: &Repository, elements: impl IntoIterator<Item = ElementId>)
         }
     };
     let links: Vec<_> = by_name(repository, elements).into_iter().map(link).collect();
-    if links.is_empty() { none() } else { view! { <div class="cluster">{links}</div> }.into_any() }
+    match (links.is_empty(), store.standing.get().is_administrator) {
+        (false, _) => view! { <div class="cluster">{links}</div> }.into_any(),
+        (true, true) => none(),
+        // The server leaves a hidden link out, without saying that there is one.
+        (true, false) => view! { <span class="quiet">"None that you can see"</span> }.into_any(),
+    }
 }
 
 fn facts(subject: Subject, kind: Kind) -> Vec<AnyView> {
-    let (world, details) = (subject.store.world.get(), subject.details.get());
-    let doc_type = || fact("Type", links(&world, details.doc_type));
+    let (store, world, details) = (subject.store, subject.store.world.get(), subject.details.get());
+    let doc_type = || fact("Type", links(store, details.doc_type));
     if !subject.is_readable.get() {
         return details.doc_type.map(|_| doc_type()).into_iter().collect();
     }
@@ -148,19 +171,19 @@ fn facts(subject: Subject, kind: Kind) -> Vec<AnyView> {
             facts.extend(fields_of(&world, &details).into_iter().map(value));
         }
         Kind::DocType => {
-            facts.push(fact("Fields", links(&world, details.fields)));
-            facts.push(fact("Layout styles", links(&world, details.styles)));
+            facts.push(fact("Fields", links(store, details.fields)));
+            facts.push(fact("Layout styles", links(store, details.styles)));
         }
         Kind::LayoutDescriptor => {
             facts.push(fact("Client", text(&details.client)));
-            facts.push(fact("Layout document", links(&world, details.layout)));
+            facts.push(fact("Layout document", links(store, details.layout)));
         }
         Kind::Field | Kind::LayoutStyle => {
             let uses = |&doc_type: &ElementId| {
                 let details = world.details(doc_type);
                 details.fields.contains(&subject.id) || details.styles.contains(&subject.id)
             };
-            facts.push(fact("Used by", links(&world, world.top_level(Kind::DocType).iter().copied().filter(uses))));
+            facts.push(fact("Used by", links(store, world.top_level(Kind::DocType).iter().copied().filter(uses))));
         }
         Kind::ContentAdmin | Kind::Folder | Kind::Category => {}
     }

@@ -17,7 +17,10 @@ pub fn Versions(subject: Subject) -> impl IntoView {
     let Subject { store, id, details, .. } = subject;
     let limit = RwSignal::new(PAGE);
     let shown = move || details.read().versions.iter().rev().take(limit.get()).cloned().collect::<Vec<_>>();
+    let is_staged = move || subject.is_staged(|details| details.published);
     let state = move || match (details.read().published, details.read().versions.is_empty()) {
+        (Some(number), _) if is_staged() => format!("Publishing version {number} is staged."),
+        (None, _) if is_staged() => "Withdrawing it is staged.".to_owned(),
         (Some(number), _) => format!("Version {number} is published."),
         (None, false) => "Not published.".to_owned(),
         (None, true) => "It has no content yet.".to_owned(),
@@ -65,6 +68,16 @@ fn line(subject: Subject, Version { number, at, author, comment, body }: Version
         subject.perform(action);
     };
     let verb = move || if is_published() { "Withdraw" } else { "Publish" };
+    let chip = move || {
+        let was_published = subject.unstaged.read().as_ref().map(|unstaged| unstaged.published == Some(number));
+        let (class, words) = match (was_published.unwrap_or_else(is_published), is_published()) {
+            (true, true) => ("chip gain", "Published"),
+            (false, true) => ("chip accent", "Staged to publish"),
+            (true, false) => ("chip accent", "Published until you commit"),
+            (false, false) => return None,
+        };
+        Some(view! { <span class=class>{words}</span> })
+    };
     let world = store.world.get_untracked();
     let author = world.directory().find_user(&author).map_or(&*author, |user| world.directory().name_of(user));
     // PUBLISH alone shows a number and a date; the rest arrives blank.
@@ -79,7 +92,7 @@ fn line(subject: Subject, Version { number, at, author, comment, body }: Version
                 <div class="cluster">
                     <strong>{format!("Version {number}")}</strong>
                     {size}
-                    {move || is_published().then(|| view! { <span class="chip gain">"Published"</span> })}
+                    {chip}
                 </div>
                 <p class="prose" dir="auto">
                     {comment}
