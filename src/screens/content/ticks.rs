@@ -17,9 +17,14 @@ impl Ticks {
         self.ticked.contains(id.index())
     }
 
+    /// Whether nothing is ticked, on show or not.
+    pub fn is_empty(&self) -> bool {
+        self.ticked.is_clear()
+    }
+
     /// The ticked rows. A row that a filter hides is never acted on.
     pub fn among(&self, rows: &[ElementId]) -> Vec<ElementId> {
-        if self.ticked.is_clear() {
+        if self.is_empty() {
             return Vec::new();
         }
         rows.iter().copied().filter(|&id| self.contains(id)).collect()
