@@ -8,7 +8,7 @@ use whocan_core::{Error, Principal};
 use super::mentions::elements_naming;
 use super::succession::{Extras, Succession, checked_out_by};
 use super::{directory_obstacle, ties};
-use crate::panels::review::Summary;
+use crate::panels::review::{LockOut, Summary};
 use crate::platform::api::problem;
 use crate::store::Store;
 use crate::store::words::sentence;
@@ -55,7 +55,11 @@ pub fn HandoverDialog(principal: Principal, on_close: Callback<()>) -> impl Into
         }
     });
     let effect = move || match actions.run(()).and_then(|actions| store.try_out(&actions)) {
-        Ok(preview) => view! { <Summary comparison=preview.beyond(&store.world.get()) /> }.into_any(),
+        Ok(preview) => view! {
+            <Summary comparison=preview.beyond(&store.world.get()) />
+            <LockOut after=preview.after.clone() />
+        }
+        .into_any(),
         Err(problem) => view! { <p class="quiet">{quoted(&sentence(&problem.detail))}</p> }.into_any(),
     };
     let option = move |is_offered: bool, field: fn(&mut Extras) -> &mut bool, label: String| {
@@ -127,7 +131,7 @@ pub fn HandoverDialog(principal: Principal, on_close: Callback<()>) -> impl Into
             <PrincipalPicker label="Who takes over" chosen=successor on_pick=move |who| successor.set(Some(who)) />
             <div>{options}</div>
             {cautions}
-            <div class="card" role="status">
+            <div class="card stack" role="status">
                 {effect}
             </div>
         </StageForm>

@@ -49,7 +49,10 @@ pub fn Outcome(
     });
     let clauses = clauses(&impact);
     let (after, exported) = (preview.after.clone(), impact.clone());
-    let violations = view! { <Violations preview=preview.clone() /> };
+    let violations = view! {
+        <Violations preview=preview.clone() />
+        <super::LockOut after=preview.after.clone() />
+    };
     let skipped = Lines::new(skipped, move |&(id, cause)| {
         (element_label(&after, id, true), view! { <small class="trailing">{skip_in_words(cause)}</small> }.into_any())
     });

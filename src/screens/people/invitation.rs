@@ -94,7 +94,10 @@ fn Invitation(credentials: Credentials) -> impl IntoView {
     let offer = move || {
         let (state, label) = match credentials.has_password()? {
             false => ("They have no password yet. An invitation link lets them choose one.", "Create invitation link"),
-            true => ("They have a password. A reset link replaces it, and ends their sessions.", "Create reset link"),
+            true => (
+                "They have a password. It and their sessions work until they use a reset link to choose another.",
+                "Create reset link",
+            ),
         };
         let is_next_step = move || credentials.has_password() == Some(false) && link.read().is_none();
         Some(view! {

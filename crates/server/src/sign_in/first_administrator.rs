@@ -6,7 +6,6 @@ use whocan_core::{AclEdit, Action, ElementId, Kind, Repository, UserId, UserUpda
 use super::Accounts;
 use crate::failure::Result;
 use crate::ledger::Change;
-use crate::storage::bindings;
 
 /// The change that leaves `id` an active user with every permission on `content-admin`.
 pub fn appointment(repository: &Repository, id: &str, reason: &str) -> Change {
@@ -47,11 +46,7 @@ impl Doorman {
         }
         let mut invited = holders.first().copied();
         for &user in &holders {
-            let is_bound = match issuer {
-                Some(issuer) => bindings::exists(&mut *accounts.storage().read().await?, issuer, user).await?,
-                None => false,
-            };
-            if is_bound || accounts.has_password(user).await? {
+            if accounts.has_way_in(user, issuer).await? {
                 invited = None;
                 break;
             }

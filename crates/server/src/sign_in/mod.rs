@@ -21,7 +21,7 @@ use crate::clock::now;
 use crate::failure::{Failure, Result};
 use crate::ledger::Ledger;
 use crate::storage::tokens::{self, Holder, StoredToken, TokenSummary};
-use crate::storage::{Storage, Transaction, credentials};
+use crate::storage::{Storage, Transaction, bindings, credentials};
 
 /// The log target of sign-ins, refusals and changes to credentials.
 pub const AUDIT: &str = "whocan::audit";
@@ -109,6 +109,15 @@ impl Accounts {
         Ok(self.password(user).await?.is_some())
     }
 
+    /// Whether the user has a password, or has used the single sign-on of `issuer`. Being active is another matter.
+    pub async fn has_way_in(&self, user: UserId, issuer: Option<&str>) -> Result<bool> {
+        let is_bound = match issuer {
+            Some(issuer) => bindings::exists(&mut *self.storage().read().await?, issuer, user).await?,
+            None => false,
+        };
+        Ok(is_bound || self.has_password(user).await?)
+    }
+
     /// Changes a password, and ends the user's sessions other than the one that asks.
     pub async fn change_password(
         &self,
@@ -152,7 +161,7 @@ impl Accounts {
         Ok(user.filter(|&user| head.repository.directory().is_active(user)))
     }
 
-    /// Spends a link: sets the password, ends the user's sessions and starts a new one.
+    /// Spends a link: sets the password, ends the user's sessions and any lock-out, and starts a new session.
     pub async fn redeem_link(&self, link: &Secret, password: String) -> Result<(UserId, Secret)> {
         let spent = || Error::not_found("this link has been used or has expired").with_hint("ask for a new one");
         let user = self.inspect_link(link).await?.ok_or_else(spent)?;
@@ -161,6 +170,7 @@ impl Accounts {
         credentials::link(&mut transaction, &link.digest(), now()).await?.ok_or_else(spent)?;
         credentials::set_password(&mut transaction, user, &hash, None).await?;
         let session = self.start_session(transaction, user).await?;
+        self.throttle.forget(&self.id_of(user));
         self.audit("password_changed", user);
         tracing::info!(target: AUDIT, event = "sign_in", method = "link", user = self.id_of(user));
         Ok((user, session))

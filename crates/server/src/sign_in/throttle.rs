@@ -47,7 +47,7 @@ pub struct Attempt([Scope; 3]);
 impl Throttle {
     /// Counts a guess, or refuses it before any password is hashed.
     pub fn attempt(&self, name: &str, from: IpAddr, now: Instant) -> Result<Attempt> {
-        let (name, from) = (digest::of(fold(name).as_bytes()), subscriber(from));
+        let (name, from) = (key(name), subscriber(from));
         let scopes = [Scope::NameFrom(name, from), Scope::Name(name), Scope::Address(from)];
         let mut tallies = self.lock();
         let barred_until = |scope: &Scope| tallies.get(scope).filter(|tally| tally.failures >= scope.limit());
@@ -80,9 +80,19 @@ impl Throttle {
         }
     }
 
+    /// Forgets the guesses at a name whose password has been replaced. They still count against their addresses.
+    pub fn forget(&self, name: &str) {
+        let name = key(name);
+        self.lock().retain(|scope, _| !matches!(*scope, Scope::NameFrom(of, _) | Scope::Name(of) if of == name));
+    }
+
     fn lock(&self) -> MutexGuard<'_, HashMap<Scope, Tally>> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
+}
+
+fn key(name: &str) -> Digest {
+    digest::of(fold(name).as_bytes())
 }
 
 /// One IPv6 subscriber has a whole /64.
@@ -128,6 +138,18 @@ mod tests {
         assert_eq!(admitted(&Throttle::default(), now, |number| ("ada".to_owned(), host(number))), 100);
         let neighbour = |number: u8| ("ada".to_owned(), [0x2001, 0xdb8, 0, 0, 0, 0, 0, u16::from(number)].into());
         assert_eq!(admitted(&Throttle::default(), now, neighbour), 10);
+    }
+
+    #[test]
+    fn forgetting_a_name_frees_it_everywhere_but_frees_no_other_name_and_no_address() {
+        let (throttle, now) = (Throttle::default(), Instant::now());
+        admitted(&throttle, now, |_| ("ada".to_owned(), host(1)));
+        admitted(&throttle, now, |_| ("bob".to_owned(), host(1)));
+        admitted(&throttle, now, |number| (format!("user{number}"), host(2)));
+        admitted(&throttle, now, |number| ("ada".to_owned(), host(number)));
+        throttle.forget("ADA");
+        let is_admitted = |(name, number)| throttle.attempt(name, host(number), now).is_ok();
+        assert_eq!([("ada", 1), ("bob", 1), ("ada", 2)].map(is_admitted), [true, false, false]);
     }
 
     #[test]

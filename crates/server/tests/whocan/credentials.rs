@@ -92,3 +92,19 @@ async fn the_database_holds_no_secret_and_is_its_owners_alone() {
     #[cfg(unix)]
     assert_eq!(std::os::unix::fs::MetadataExt::mode(&std::fs::metadata(site.path("whocan.db")).unwrap()) & 0o077, 0);
 }
+
+#[tokio::test]
+async fn using_a_reset_link_lifts_the_lock_out_on_guesses() {
+    let site = Site::office();
+    let (ada, visitor) = (site.as_user("ada"), site.anonymous());
+    let has_way_in = async || ada.get("/users/bob/credentials").await.ok()["has_way_in"].take();
+    for status in [401; 10].into_iter().chain([429]) {
+        visitor.sign_in("Bob", "a wrong guess").await.problem(status);
+    }
+    let link = site.link("bob");
+    visitor.sign_in("bob", PASSWORD).await.problem(429);
+    assert_eq!(has_way_in().await, false);
+    visitor.redeem(&link).await.ok();
+    visitor.sign_in("bob", PASSWORD).await.ok();
+    assert_eq!(has_way_in().await, true);
+}

@@ -49,6 +49,8 @@ struct IssuedLink {
 #[derive(Serialize, ToSchema)]
 struct Credentials {
     has_password: bool,
+    /// Whether they have a password or have used single sign-on, and so can sign in for as long as they are active.
+    has_way_in: bool,
     tokens: Vec<TokenSummary>,
 }
 
@@ -102,7 +104,7 @@ async fn create_link(
     Ok(Json(IssuedLink { url: link.url(&origin::base_url(&headers)), expires_at: link.expires_at }))
 }
 
-/// Whether a user has a password, and their tokens.
+/// Whether a user has a password or another way to sign in, and their tokens.
 #[utoipa::path(get, path = "/users/{user}/credentials", tag = "credentials", params(("user" = String, Path)),
     responses((status = 200, body = Credentials), (status = 403)))]
 async fn get_credentials(
@@ -112,7 +114,9 @@ async fn get_credentials(
 ) -> Result<Json<Credentials>> {
     let user = owner(&caller, &user)?;
     let has_password = app.accounts.has_password(user).await?;
-    Ok(Json(Credentials { has_password, tokens: app.accounts.tokens(Holder::User(user)).await? }))
+    let issuer = app.options.sso.as_ref().map(|provider| provider.settings.issuer.as_str());
+    let has_way_in = app.accounts.has_way_in(user, issuer).await?;
+    Ok(Json(Credentials { has_password, has_way_in, tokens: app.accounts.tokens(Holder::User(user)).await? }))
 }
 
 /// Makes a token that acts as the user.
