@@ -1,40 +1,93 @@
-//! Whole-repository downloads. The server streams them, from what is committed.
+//! Whole-repository downloads. The server streams them, from what is committed now or was at the moment on show.
 
 use leptos::prelude::*;
 use whocan_core::{ElementId, Permission};
 
-use crate::store::Store;
 use crate::store::words::sentence;
-use crate::widgets::{Glyph, Icon};
+use crate::store::{Extract, Store};
+use crate::widgets::{Glyph, Icon, Notice};
 
-/// Each with its address below the API, its name and what it holds.
-const DOWNLOADS: [(&str, &str, &str); 4] = [
-    (
-        "export",
-        "Bundle",
-        "The whole access model as JSON, in a stable order that suits git. It imports back without loss.",
-    ),
-    ("export?format=csv", "ACL table", "A row for each entry, for a spreadsheet."),
-    ("export?format=memberships", "Membership table", "A row for each member of each group."),
-    ("report", "Effective access", "A row wherever a user holds something. It can be very long."),
+struct Download {
+    /// Below the API, with the start of the query.
+    path: &'static str,
+    label: &'static str,
+    subject: &'static str,
+    extension: &'static str,
+    holds: &'static str,
+    /// Whether it lacks what [`whocan_files::table_omissions`] lists.
+    has_omissions: bool,
+}
+
+const DOWNLOADS: [Download; 4] = [
+    Download {
+        path: "export?format=json",
+        label: "Bundle",
+        subject: "whocan bundle",
+        extension: "json",
+        holds: "The whole access model as JSON, in a stable order that suits git. It imports back without loss.",
+        has_omissions: false,
+    },
+    Download {
+        path: "export?format=csv",
+        label: "ACL table",
+        subject: "ACL entries",
+        extension: "csv",
+        holds: "A row for each entry, for a spreadsheet.",
+        has_omissions: true,
+    },
+    Download {
+        path: "export?format=memberships",
+        label: "Membership table",
+        subject: "memberships",
+        extension: "csv",
+        holds: "A row for each member of each group.",
+        has_omissions: true,
+    },
+    Download {
+        path: "report?format=csv",
+        label: "Effective access",
+        subject: "effective access",
+        extension: "csv",
+        holds: "A row wherever a user holds something. It can be very long.",
+        has_omissions: false,
+    },
 ];
 
 #[component]
 pub fn Exports() -> impl IntoView {
     let store = Store::get();
     let may_export = move || store.committed.read().is_authorized(store.me, Permission::Read, ElementId::CONTENT_ADMIN);
-    let download = |(path, name, holds): (&str, &'static str, &'static str)| {
+    let past = Memo::new(move |_| store.moment.read().as_ref().map(|moment| moment.revision));
+    let revision = Memo::new(move |_| past.get().unwrap_or_else(|| store.revision.get()));
+    let omissions = Memo::new(move |_| {
+        let exported = store.moment.get().map_or_else(|| store.committed.get(), |moment| moment.repository);
+        whocan_files::table_omissions(&exported)
+    });
+    let download = move |Download { path, label, subject, extension, holds, has_omissions }| {
+        // Asking for the revision that the name gives keeps the name true, whoever commits meanwhile.
+        let href = move || format!("/api/v1/{path}&as_of={}&named=false", revision.get());
+        let name = move || {
+            revision.track();
+            let extract = Extract::of(subject).partial(has_omissions && !omissions.read().is_empty());
+            format!(
+                "{}.{extension}",
+                store.file_name(if past.read().is_some() { extract } else { extract.committed() })
+            )
+        };
         view! {
-            <a class="button" href=format!("/api/v1/{path}") rel="external" download="">
+            <a class="button" href=href rel="external" download=name>
                 <Icon glyph=Glyph::DOWNLOAD />
-                {name}
+                {label}
             </a>
             <p class="quiet">{holds}</p>
         }
     };
-    let omissions = move || {
-        let omissions = whocan_files::table_omissions(&store.committed.read());
-        let lines: Vec<_> = omissions.iter().map(|omission| view! { <li>{sentence(omission)}</li> }).collect();
+    let scope = move || match past.get() {
+        Some(revision) => Some(format!("These hold the past moment on show: revision {revision}.")),
+        None => (store.staged_count() > 0).then(|| "These hold what is committed, without your staged changes.".into()),
+    };
+    let left_out = move || {
+        let lines: Vec<_> = omissions.read().iter().map(|omission| view! { <li>{sentence(omission)}</li> }).collect();
         (!lines.is_empty()).then(|| {
             view! {
                 <h3>"What the tables cannot hold"</h3>
@@ -46,8 +99,9 @@ pub fn Exports() -> impl IntoView {
     };
     view! {
         <Show when=may_export fallback=|| view! { <p class="quiet">"Exporting needs READ on content-admin."</p> }>
+            {move || scope().map(|words| view! { <Notice>{words}</Notice> })}
             <div class="downloads">{DOWNLOADS.map(download)}</div>
-            {omissions}
+            {left_out}
         </Show>
     }
 }

@@ -1,20 +1,39 @@
 //! Importing a file: choosing it, and having the server read it.
 
 use gloo_net::http::Method;
+use js_sys::Array;
 use leptos::ev::DragEvent;
 use leptos::prelude::*;
-use web_sys::{File, FileList, HtmlInputElement};
+use wasm_bindgen_futures::JsFuture;
+use web_sys::{Blob, File, FileList, HtmlInputElement};
+use whocan_core::wording::quote;
 use whocan_core::{ElementId, Error, Permission};
 use whocan_files::Import;
 
 use super::reading::Reading;
-use crate::platform::api::problem;
+use crate::platform::api::{Outcome, problem};
 use crate::platform::browser::encoded;
 use crate::store::{Shared, Store, Task};
 use crate::widgets::{Check, Glyph, Icon, ProblemNotice};
 
 /// What a tab can hold and preview in comfort. The command line takes larger files.
 const MAX_MIB: u32 = 32;
+
+/// `staged` is the staged actions as JSON, or empty. The file may name what they create.
+async fn read_on_server(store: Store, file: &File, staged: &str, create_principals: bool) -> Outcome<Import> {
+    let (name, length) = (file.name(), staged.len());
+    let path =
+        format!("/files/read?name={}&create_principals={create_principals}&actions_length={length}", encoded(&name));
+    let call = store.call(Method::POST, &path);
+    // Sending a file that has changed on disk would fail just as a lost connection does, so it is read first.
+    let unreadable = |_| {
+        let error = Error::invalid(format!("{} has changed or moved since it was chosen", quote(&name)));
+        problem(error.with_hint("choose it again"))
+    };
+    let bytes = JsFuture::from(file.array_buffer()).await.map_err(unreadable)?;
+    let body = Blob::new_with_buffer_source_sequence(&Array::of2(&staged.into(), &bytes)).map_err(unreadable)?;
+    call.body("application/octet-stream", body.into()).answer().await
+}
 
 #[component]
 pub fn Importer() -> impl IntoView {
@@ -24,14 +43,15 @@ pub fn Importer() -> impl IntoView {
     let read = RwSignal::new(None::<(Shared<Import>, bool)>);
     let upload = move || {
         let (Some(file), create) = (file.get_untracked(), create_principals.get_untracked()) else { return };
+        let preview = store.preview.get_untracked().and_then(Result::ok);
+        let staged = preview.and_then(|preview| serde_json::to_string(&preview.actions).ok()).unwrap_or_default();
         read.set(None);
         task.run(async move {
             if file.size() > f64::from(MAX_MIB << 20) {
                 let error = Error::invalid(format!("the console takes files of up to {MAX_MIB} MiB"));
                 return Err(problem(error.with_hint("use `whocan import` for this one")));
             }
-            let path = format!("/files/read?name={}&create_principals={create}", encoded(&file.name()));
-            let import = store.call(Method::POST, &path).body("application/octet-stream", file.into()).answer().await?;
+            let import = read_on_server(store, &file, &staged, create).await?;
             read.try_set(Some((Shared::new(import), create)));
             Ok(())
         });

@@ -25,6 +25,26 @@ async fn a_file_is_read_without_a_change_and_its_bundle_then_imports() {
 }
 
 #[tokio::test]
+async fn a_file_can_name_what_uncommitted_actions_create() {
+    let site = Site::office();
+    let ada = site.as_user("ada");
+    let read = async |actions: &str, length: usize| {
+        let request = format!("POST /files/read?actions_length={length}");
+        ada.raw(&request, BYTES, format!("{actions}group,member\ncafé,user:bob\n")).await
+    };
+    let detail = |problem: serde_json::Value| problem["detail"].as_str().unwrap().to_owned();
+    assert_eq!(detail(read("", 0).await.problem(400)), "line 2: no group `café`");
+    let create = json!([{"create_group": {"id": "café"}}]).to_string();
+    let accepted = read(&create, create.len()).await;
+    assert_eq!((&accepted.ok()["account"]["counts"]["memberships"], ada.revision().await), (&json!(1), 1));
+
+    assert!(detail(read(&create, 9999).await.problem(400)).contains("`actions_length` is more"));
+    assert!(detail(read(&create, 9).await.problem(400)).starts_with("the changes before the file: line 1"));
+    let taken = create.replace("café", "editors");
+    assert!(detail(read(&taken, taken.len()).await.problem(409)).starts_with("the changes before the file: the group"));
+}
+
+#[tokio::test]
 async fn only_someone_who_may_import_is_asked_for_a_large_body() {
     let site = Site::office();
     for (user, request, length, status) in [
@@ -52,6 +72,8 @@ async fn a_download_is_an_attachment_that_a_spreadsheet_reads() {
         let reply = ada.get(route).await;
         assert_eq!(reply.header("content-disposition"), format!("attachment; filename=\"{name}\""));
         assert_eq!(reply.text(), format!("\u{feff}{}", site.run(command).ok()));
+        let unnamed = format!("{route}{}named=false", if route.contains('?') { '&' } else { '?' });
+        assert_eq!(ada.get(&unnamed).await.header("content-disposition"), "attachment");
     }
     assert!(ada.get("/export?format=csv").await.header("whocan-omissions").contains("2 elements with an empty ACL"));
     let bundle = ada.get("/export").await;

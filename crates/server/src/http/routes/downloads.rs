@@ -1,6 +1,7 @@
 //! Files that go out: the access model, and the report of who holds what.
 
 use axum::extract::State;
+use axum::http::header::{CONTENT_DISPOSITION, HeaderName};
 use axum::response::IntoResponse;
 use serde::Deserialize;
 use utoipa::IntoParams;
@@ -35,6 +36,8 @@ struct ExportOptions {
     /// A revision or an RFC 3339 time, in place of the present.
     #[param(value_type = Option<String>, example = "1")]
     as_of: Option<Moment>,
+    /// `false` suggests no file name, so that a browser takes the one that its link gives.
+    named: Option<bool>,
 }
 
 #[derive(Deserialize, IntoParams)]
@@ -54,10 +57,17 @@ struct ReportOptions {
     /// A revision or an RFC 3339 time, in place of the present. For administrators.
     #[param(value_type = Option<String>, example = "1")]
     as_of: Option<Moment>,
+    /// `false` suggests no file name, so that a browser takes the one that its link gives.
+    named: Option<bool>,
 }
 
 fn destination(spreadsheet: Option<bool>) -> Destination {
     if spreadsheet == Some(false) { Destination::StandardOutput } else { Destination::Download }
+}
+
+/// The header that takes the place of an attachment's own, if it is to have no name.
+fn unnamed(named: Option<bool>) -> Option<[(HeaderName, &'static str); 1]> {
+    (named == Some(false)).then_some([(CONTENT_DISPOSITION, "attachment")])
 }
 
 /// The access model, as a bundle or a table. Needs READ on `content-admin`.
@@ -81,7 +91,7 @@ async fn export(
         ExportFormat::Memberships => "whocan-memberships.csv",
     };
     let file = attachment(name, repository, move |repository| format.write(destination, repository));
-    Ok((omissions.map(|omissions| [(OMISSIONS_HEADER, omissions)]), file))
+    Ok((omissions.map(|omissions| [(OMISSIONS_HEADER, omissions)]), unnamed(options.named), file))
 }
 
 /// A row of `user`, `kind`, `path` and `permissions` wherever a user holds something.
@@ -103,7 +113,10 @@ async fn report(
         ReportFormat::Csv => "whocan-report.csv",
         ReportFormat::Json => "whocan-report.json",
     };
-    Ok(attachment(name, visible, move |visible| format.write(destination, visible, user, element)))
+    Ok((
+        unnamed(options.named),
+        attachment(name, visible, move |visible| format.write(destination, visible, user, element)),
+    ))
 }
 
 /// The right is checked before the user's id, so that a refusal does not say who exists.

@@ -2,22 +2,23 @@
 
 use std::sync::Arc;
 
-use axum::extract::Request;
+use axum::extract::{Request, State};
 use axum::response::IntoResponse;
 use serde::Deserialize;
 use utoipa::IntoParams;
 use utoipa_axum::routes;
 use whocan_core::Permission::Write;
-use whocan_core::wire::{ChangeRequest, Receipt};
-use whocan_core::{Action, Bundle, ElementId};
+use whocan_core::wire::{self, ChangeRequest, Receipt};
+use whocan_core::{Action, Bundle, ElementId, Error, Repository};
 use whocan_files::{Import, ReadOptions};
 
 use super::Routes;
 use crate::failure::{Failure, Result, blocking};
-use crate::http::MAX_UPLOADED_FILE_BYTES;
 use crate::http::caller::Caller;
 use crate::http::committer::{Committed, Committer};
 use crate::http::extract::{Json, Query, read_body};
+use crate::http::{App, MAX_UPLOADED_FILE_BYTES};
+use crate::ledger::Change;
 
 /// The size of a snapshot before compression, by which the console shows its progress.
 const LENGTH_HEADER: &str = "whocan-length";
@@ -34,6 +35,9 @@ struct FileOptions {
     name: Option<String>,
     /// Whether a principal that is named but does not exist is to be created, instead of being an error.
     create_principals: Option<bool>,
+    /// How many bytes of the body come before the file. They are a JSON list of actions, and the file is read against
+    /// the state that those would give.
+    actions_length: Option<usize>,
 }
 
 #[derive(Deserialize, IntoParams)]
@@ -59,18 +63,40 @@ async fn get_snapshot(caller: Caller) -> Result<impl IntoResponse> {
 /// The answer's `bundle` is ready for an `import` action with the same `create_principals`.
 #[utoipa::path(post, path = "/files/read", tag = "files", params(FileOptions),
     request_body(content_type = "application/octet-stream", description = "The file."),
-    responses((status = 200, body = Import), (status = 409)))]
-async fn read_file(caller: Caller, Query(options): Query<FileOptions>, request: Request) -> Result<impl IntoResponse> {
+    responses((status = 200, body = Import), (status = 404), (status = 409)))]
+async fn read_file(
+    State(app): State<App>,
+    caller: Caller,
+    Query(options): Query<FileOptions>,
+    request: Request,
+) -> Result<impl IntoResponse> {
     // The reader's problems name and suggest whatever is in the repository.
     caller.sight().require(Write, ElementId::CONTENT_ADMIN)?;
-    let bytes = read_body(request, MAX_UPLOADED_FILE_BYTES).await?;
+    let mut bytes = read_body(request, MAX_UPLOADED_FILE_BYTES).await?;
+    let repository = match options.actions_length.unwrap_or_default() {
+        0 => caller.repository().clone(),
+        length if length > bytes.len() => {
+            return Err(Error::invalid("`actions_length` is more than the length of the body").at("the query").into());
+        }
+        length => after(&app, &caller, bytes.drain(..length).collect()).await.map_err(|mut failure| {
+            failure.0.detail.insert_str(0, "the changes before the file: ");
+            failure
+        })?,
+    };
     let reading = ReadOptions { create_principals: options.create_principals.unwrap_or_default() };
     // The answer can be as large as the file, so it too is written away from the threads that answer requests.
     blocking(move || {
-        let import = whocan_files::read(&bytes, options.name.as_deref(), caller.repository(), reading, |_| {});
+        let import = whocan_files::read(&bytes, options.name.as_deref(), &repository, reading, |_| {});
         import.map(|import| Json(import).into_response()).map_err(Failure::from)
     })
     .await
+}
+
+/// The state that a JSON list of the caller's actions would give.
+async fn after(app: &App, caller: &Caller, json: Vec<u8>) -> Result<Repository> {
+    let actions = blocking(move || Ok(wire::from_json(&json)?)).await?;
+    let change = Change::new(caller.user, ChangeRequest { actions, ..ChangeRequest::default() });
+    Ok(app.ledger.preview(change, caller.head.clone()).await?.after().clone())
 }
 
 /// Brings the repository into line with a bundle, leaving alone what it does not name. Needs WRITE on `content-admin`.
