@@ -28,6 +28,7 @@ pub fn App() -> impl IntoView {
 fn Site() -> impl IntoView {
     Nav::provide();
     Toasts::provide();
+    shell::guard_presses();
     let visit = RwSignal::new(Visit::Checking);
     spawn_local_scoped_with_cancellation(async move {
         visit.set(match api::session().await {

@@ -3,10 +3,13 @@
 use std::rc::Rc;
 use std::str::FromStr;
 
+use leptos::ev::MouseEvent;
 use leptos::prelude::*;
 use leptos_router::NavigateOptions;
 use leptos_router::hooks::{use_location, use_navigate};
-use web_sys::UrlSearchParams;
+use wasm_bindgen::closure::Closure;
+use wasm_bindgen::{JsCast, JsValue};
+use web_sys::{Element, HtmlAnchorElement, UrlSearchParams};
 use whocan_core::{Directory, ElementId, Principal, Repository};
 
 use crate::platform::shelf::Shelf;
@@ -17,6 +20,12 @@ const CARRIED: [&str; 3] = ["as", "reachable", "at"];
 /// Parameters whose value, if it is a number, is an element's id.
 pub const ELEMENT_PARAMETERS: [&str; 5] = ["in", "on", "a", "b", "element"];
 
+/// Parameters that open a pane beside a list.
+const PANES: [&str; 2] = ["on", "who"];
+
+/// Up to this width, in pixels, such a pane covers the list. It must match the style sheets.
+const NARROW: f64 = 820.0;
+
 /// A parameter and its new value. Empty text removes it.
 pub type Setting<'a> = (&'a str, &'a str);
 
@@ -24,6 +33,7 @@ pub type Setting<'a> = (&'a str, &'a str);
 pub struct Nav {
     path: Memo<String>,
     query: Memo<String>,
+    fragment: Memo<String>,
     navigate: StoredValue<Rc<Navigate>, LocalStorage>,
 }
 
@@ -33,8 +43,16 @@ impl Nav {
     pub fn provide() -> Self {
         let location = use_location();
         let navigate: Rc<Navigate> = Rc::new(use_navigate());
-        let nav = Self { path: location.pathname, query: location.search, navigate: StoredValue::new_local(navigate) };
+        let nav = Self {
+            path: location.pathname,
+            query: location.search,
+            fragment: location.hash,
+            navigate: StoredValue::new_local(navigate),
+        };
         provide_context(nav);
+        // The document hears a click before the window, where the router listens.
+        let listener = Closure::<dyn Fn(MouseEvent)>::new(move |click| nav.follow_link(&click)).into_js_value();
+        let _ = document().add_event_listener_with_callback("click", listener.unchecked_ref());
         nav
     }
 
@@ -44,6 +62,11 @@ impl Nav {
 
     pub fn path(self) -> String {
         self.path.get()
+    }
+
+    /// What follows the `#`.
+    pub fn fragment(self) -> String {
+        self.fragment.read().trim_start_matches('#').to_owned()
     }
 
     /// A parameter's value. The router's own map decodes twice, which would spoil a name with `%` in it.
@@ -79,13 +102,39 @@ impl Nav {
         self.screen("/people", &[("who", &directory.reference(principal))])
     }
 
+    /// Goes, as a step that Back takes back.
+    ///
+    /// The step is not left to the router. It skips one whenever its own record of the history ends in the target,
+    /// and that record is wrong after a replacement or a jump of several steps.
     pub fn go(self, href: &str) {
-        self.navigate.get_value()(href, NavigateOptions { scroll: false, ..Default::default() });
+        if href != address() {
+            let _ = window().history().and_then(|history| history.push_state_with_url(&JsValue::NULL, "", Some(href)));
+        }
+        self.show(href);
     }
 
     /// Goes without leaving a step for Back, as suits typing and moving a cursor.
+    ///
+    /// A pane that covers its list looks like another page, so opening or closing one is a step all the same.
     pub fn replace(self, href: &str) {
+        let is_narrow = || window().inner_width().ok().and_then(|width| width.as_f64()).is_some_and(|it| it <= NARROW);
+        if has_pane(href) != has_pane(&address()) && is_narrow() { self.go(href) } else { self.show(href) }
+    }
+
+    fn show(self, href: &str) {
         self.navigate.get_value()(href, NavigateOptions { scroll: false, replace: true, ..Default::default() });
+    }
+
+    /// Takes a plain click on a link within the console. Any other is the browser's.
+    fn follow_link(self, click: &MouseEvent) {
+        let is_modified = click.ctrl_key() || click.meta_key() || click.shift_key() || click.alt_key();
+        let inner = "a[href^='/']:not([href^='//'], [target], [download], [rel~=external])";
+        let link = click.target().and_then(|target| target.dyn_into::<Element>().ok()?.closest(inner).ok()?);
+        if let Some(link) = link.filter(|_| !is_modified && click.button() == 0 && !click.default_prevented()) {
+            click.prevent_default();
+            let link = link.unchecked_into::<HtmlAnchorElement>();
+            self.go(&(link.pathname() + &link.search() + &link.hash()));
+        }
     }
 
     /// Changes parameters of this screen, as a step that Back takes back.
@@ -97,6 +146,16 @@ impl Nav {
     pub fn adjust(self, settings: &[Setting]) {
         self.replace(&untrack(|| self.here(settings)));
     }
+}
+
+/// What the address bar shows after the origin.
+fn address() -> String {
+    let location = window().location();
+    [location.pathname(), location.search(), location.hash()].map(Result::unwrap_or_default).concat()
+}
+
+fn has_pane(href: &str) -> bool {
+    href.split(['?', '&']).filter_map(|setting| setting.split_once('=')).any(|(key, _)| PANES.contains(&key))
 }
 
 fn href(path: &str, query: &str, settings: &[Setting]) -> String {

@@ -1,13 +1,13 @@
 //! Going to a past moment, and the banner that says the console is showing one.
 
 use leptos::prelude::*;
-use whocan_core::Timestamp;
+use whocan_core::{Revision, Timestamp};
 
 use crate::platform::api::problem;
 use crate::platform::browser::{date_time, from_local, now, to_local};
 use crate::platform::nav::Nav;
 use crate::store::{Store, Task};
-use crate::widgets::{Cancel, Dialog, Glyph, Icon, ProblemNotice};
+use crate::widgets::{Cancel, Dialog, Glyph, Icon, Notice, ProblemNotice, Tone};
 
 const DAY: Timestamp = 24 * 60 * 60;
 
@@ -15,6 +15,7 @@ const DAY: Timestamp = 24 * 60 * 60;
 pub fn AsOfDialog(#[prop(into)] on_close: Callback<()>) -> impl IntoView {
     let (store, nav, task) = (Store::get(), Nav::get(), Task::new());
     let typed = RwSignal::new(to_local(now() - DAY));
+    let is_future = move || from_local(&typed.read()).is_some_and(|time| time > now());
     let go = move |time: Timestamp| {
         task.run(async move {
             let revision = move || store.with_history(|history| history.revision_at(time));
@@ -28,7 +29,7 @@ pub fn AsOfDialog(#[prop(into)] on_close: Callback<()>) -> impl IntoView {
     let submit = move |event: leptos::ev::SubmitEvent| {
         event.prevent_default();
         // The box has no seconds, so the whole of its minute is meant.
-        if let Some(time) = from_local(&typed.get_untracked()) {
+        if let Some(time) = from_local(&typed.get_untracked()).filter(|_| !untrack(is_future)) {
             go(time + 59);
         }
     };
@@ -48,6 +49,9 @@ pub fn AsOfDialog(#[prop(into)] on_close: Callback<()>) -> impl IntoView {
                         {[("A day ago", 1), ("A week ago", 7), ("30 days ago", 30)].map(shortcut)}
                     </div>
                     <label class="field">"Or as of" <input type="datetime-local" required bind:value=typed /></label>
+                    <Show when=is_future>
+                        <Notice tone=Tone::Failure>"That is in the future. Choose a moment that has passed."</Notice>
+                    </Show>
                     <ProblemNotice problem=task.problem />
                     <Show when=move || task.busy.get()>
                         <progress aria-label="Reading the history" />
@@ -55,7 +59,7 @@ pub fn AsOfDialog(#[prop(into)] on_close: Callback<()>) -> impl IntoView {
                 </div>
                 <footer>
                     <Cancel on_close />
-                    <button class="primary">"Go there"</button>
+                    <button class="primary" aria-disabled=move || is_future().then_some("true")>"Go there"</button>
                 </footer>
             </form>
         </Dialog>
@@ -65,6 +69,7 @@ pub fn AsOfDialog(#[prop(into)] on_close: Callback<()>) -> impl IntoView {
 #[component]
 pub fn PastBanner() -> impl IntoView {
     let (store, nav) = (Store::get(), Nav::get());
+    let named = nav.watch::<Revision>("at");
     let words = move || match store.moment.read().as_ref().map(|moment| (moment.revision, moment.at)) {
         Some((revision, Some(at))) => {
             let until = store.log.read().get(revision + 1).map_or("now".to_owned(), |next| date_time(next.at));
@@ -74,10 +79,16 @@ pub fn PastBanner() -> impl IntoView {
             )
         }
         Some(_) => "This is the past, before the first change was made.".to_owned(),
+        None if !store.standing.get().is_administrator => {
+            "Only administrators may see a past moment. This is the present.".to_owned()
+        }
+        None if named.get().is_none_or(|revision| revision > store.revision.get()) => {
+            "The address names a moment that the history does not have. This is the present.".to_owned()
+        }
         None => "That moment is not loaded yet. This is still the present.".to_owned(),
     };
     view! {
-        <Show when=move || nav.param("at").is_some() && store.standing.get().is_administrator>
+        <Show when=move || nav.param("at").is_some()>
             <section class="banner warning" aria-label="Past moment">
                 <Icon glyph=Glyph::CLOCK />
                 <p>{words}</p>

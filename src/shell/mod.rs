@@ -4,6 +4,8 @@ mod as_of;
 mod commands;
 mod connection;
 mod palette;
+mod presses;
+mod renames;
 mod screens;
 mod shortcuts;
 mod theme;
@@ -16,6 +18,7 @@ use leptos_router::components::Outlet;
 use self::as_of::{AsOfDialog, PastBanner};
 use self::connection::{ConnectionBanner, ConnectionStatus};
 use self::palette::Palette;
+pub use self::presses::guard as guard_presses;
 use self::screens::Screen;
 pub use self::screens::routes;
 use self::shortcuts::ShortcutSheet;
@@ -37,6 +40,7 @@ enum Overlay {
 pub fn Shell() -> impl IntoView {
     let (store, nav) = (Store::get(), Nav::get());
     Effect::watch(move || nav.path(), |_, _, _| focus_screen(), false);
+    renames::follow(store, nav);
     let overlay = RwSignal::new(None);
     shortcuts::listen(overlay);
     let close = move |()| overlay.set(None);

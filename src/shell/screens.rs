@@ -4,7 +4,7 @@ use leptos::prelude::*;
 use leptos::tachys::view::iterators::StaticVec;
 use leptos_router::{MatchNestedRoutes, NestedRoute, StaticSegment, WildcardSegment};
 
-use crate::platform::nav::Setting;
+use crate::platform::nav::{Nav, Setting};
 use crate::screens::access::AccessScreen;
 use crate::screens::account::AccountScreen;
 use crate::screens::compare::CompareScreen;
@@ -169,9 +169,10 @@ fn NotFound() -> impl IntoView {
 }
 
 fn dead_end(glyph: Glyph, title: &'static str) -> AnyView {
+    let nav = Nav::get();
     view! {
         <Empty glyph title>
-            <a href="/">"Go to the content"</a>
+            <a href=move || nav.screen("/", &[])>"Go to the content"</a>
         </Empty>
     }
     .into_any()

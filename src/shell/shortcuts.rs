@@ -50,7 +50,7 @@ pub fn listen(overlay: RwSignal<Option<Overlay>>) {
             return;
         }
         match event.key().as_str() {
-            "k" => overlay.set(Some(Overlay::Palette)),
+            "k" | "K" if !event.shift_key() => overlay.set(Some(Overlay::Palette)),
             "/" => overlay.set(Some(Overlay::Shortcuts)),
             "Enter" if untrack(|| store.staged_count()) > 0 => store.review(),
             _ => return,

@@ -26,6 +26,7 @@ pub fn ViewAs() -> impl IntoView {
 #[component]
 pub fn ViewAsBanner() -> impl IntoView {
     let (store, nav) = (Store::get(), Nav::get());
+    let absence = Memo::new(move |_| Some(absence(store, &nav.param("as").filter(|_| store.viewed.read().is_none())?)));
     view! {
         <Show when=move || store.viewed.read().is_some()>
             <section class="banner" aria-label="Viewing as">
@@ -48,5 +49,26 @@ pub fn ViewAsBanner() -> impl IntoView {
                 <button on:click=move |_| store.stop_viewing_as()>"Stop viewing as"</button>
             </section>
         </Show>
+        <Show when=move || absence.read().is_some()>
+            <section class="banner warning" aria-label="Viewing as">
+                <Icon glyph=Glyph::EYE />
+                <p role="status">{absence}" This is your own access."</p>
+                <button on:click=move |_| store.stop_viewing_as()>"Stop viewing as"</button>
+            </section>
+        </Show>
+    }
+}
+
+/// Why the person whom the address names is not on show.
+fn absence(store: Store, id: &str) -> String {
+    let committed = store.committed.get();
+    let known = committed.directory().find_user(id).map(|user| committed.directory().name_of(user));
+    // The marks isolate the name, so that a right-to-left one does not reorder the sentence.
+    let name = format!("\u{2068}{}\u{2069}", known.unwrap_or(id));
+    match known {
+        _ if !store.standing.get().is_manager => "Viewing as someone else is for those who manage access.".to_owned(),
+        _ if store.moment.read().is_some() => format!("{name} did not exist at this moment."),
+        Some(_) => format!("Your staged changes delete {name}."),
+        None => format!("There is no user {name}. They may have been renamed or deleted."),
     }
 }

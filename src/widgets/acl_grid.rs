@@ -96,9 +96,9 @@ pub fn AclGrid(
             "ArrowUp" => go(row.saturating_sub(1), column),
             "ArrowRight" => go(row, column + 1),
             "ArrowLeft" => go(row, column.saturating_sub(1)),
-            "a" => set(Effect::Allow),
-            "d" => set(Effect::Deny),
-            "u" | "Delete" | "Backspace" => set(Effect::Unset),
+            "a" | "A" => set(Effect::Allow),
+            "d" | "D" => set(Effect::Deny),
+            "u" | "U" | "Delete" | "Backspace" => set(Effect::Unset),
             _ => return,
         };
         event.prevent_default();

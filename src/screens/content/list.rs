@@ -41,7 +41,7 @@ pub fn List() -> impl IntoView {
             (_, Some(at)) if moved => choose(at, event.shift_key(), false),
             (" ", Some(at)) => choose(at, event.shift_key(), true),
             ("Enter", Some(at)) => browser.rows.get_untracked().get(at).copied().map_or((), enter),
-            ("a", _) if event.ctrl_key() || event.meta_key() => {
+            ("a" | "A", _) if event.ctrl_key() || event.meta_key() => {
                 browser.ticks.write().tick_all(&browser.rows.get_untracked())
             }
             ("Escape", _) => browser.ticks.set(Ticks::default()),

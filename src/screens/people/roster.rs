@@ -130,7 +130,7 @@ pub fn Roster(chosen: Memo<Option<Principal>>) -> impl IntoView {
                     on_input=move |text: String| nav.adjust(&[("q", &text)])
                 />
                 <Show when=move || store.standing.get().is_administrator>
-                    <a class="button" href="/import">
+                    <a class="button" href=move || nav.screen("/import", &[])>
                         "Import…"
                     </a>
                 </Show>

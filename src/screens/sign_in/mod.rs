@@ -36,6 +36,9 @@ struct Invited {
 pub fn SignIn(visit: RwSignal<Visit>, expired: bool) -> impl IntoView {
     let (user, password, task) = (RwSignal::new(String::new()), RwSignal::new(String::new()), Task::new());
     let provider = company::provider();
+    let (user_box, password_box) = (NodeRef::new(), NodeRef::new());
+    focus_when(user_box, || true);
+    focus_when(password_box, move || task.problem.read().is_some());
     let submit = move |event: leptos::ev::SubmitEvent| {
         event.prevent_default();
         let credentials =
@@ -52,13 +55,13 @@ pub fn SignIn(visit: RwSignal<Visit>, expired: bool) -> impl IntoView {
             <Company provider />
             <form class="stack" on:submit=submit>
                 <label class="field">
-                    "User" <input autocomplete="username" autocapitalize="none" autofocus required bind:value=user />
+                    "User" <input autocomplete="username" autocapitalize="none" required node_ref=user_box bind:value=user />
                 </label>
                 <label class="field">
-                    "Password" <input type="password" autocomplete="current-password" required bind:value=password />
+                    "Password" <input type="password" autocomplete="current-password" required node_ref=password_box bind:value=password />
                 </label>
                 <ProblemNotice problem=task.problem />
-                <button class:primary=move || provider.read().is_none() disabled=task.busy>
+                <button class:primary=move || provider.read().is_none() aria-disabled=move || task.busy.get().then_some("true")>
                     "Sign in"
                 </button>
             </form>
@@ -69,7 +72,14 @@ pub fn SignIn(visit: RwSignal<Visit>, expired: bool) -> impl IntoView {
 
 #[component]
 pub fn Welcome(visit: RwSignal<Visit>) -> impl IntoView {
-    let token = window().location().hash().unwrap_or_default().trim_start_matches('#').to_owned();
+    let nav = Nav::get();
+    // Links differ only after the `#`, so a second one opened in this tab loads no new page.
+    let token = Memo::new(move |_| nav.path().starts_with("/welcome").then(|| nav.fragment()));
+    move || token.get().map(|token| view! { <Invitation token visit /> }.into_any())
+}
+
+#[component]
+fn Invitation(token: String, visit: RwSignal<Visit>) -> impl IntoView {
     let invited = RwSignal::new(None::<Outcome<Option<Invited>>>);
     let link = Link { token: token.clone(), password: None };
     spawn_local_scoped_with_cancellation(async move {
@@ -95,6 +105,8 @@ pub fn Welcome(visit: RwSignal<Visit>) -> impl IntoView {
 #[component]
 fn NewPassword(user: String, token: String, visit: RwSignal<Visit>) -> impl IntoView {
     let (nav, password, task) = (Nav::get(), RwSignal::new(String::new()), Task::new());
+    let password_box = NodeRef::new();
+    focus_when(password_box, move || !task.busy.get());
     let submit = move |event: leptos::ev::SubmitEvent| {
         event.prevent_default();
         let link = Link { token: token.clone(), password: Some(password.get_untracked()) };
@@ -113,18 +125,28 @@ fn NewPassword(user: String, token: String, visit: RwSignal<Visit>) -> impl Into
                 <input
                     type="password"
                     autocomplete="new-password"
-                    autofocus
+                    node_ref=password_box
                     required
                     minlength=MIN_PASSWORD_CHARS
                     bind:value=password
                 /> <small>{format!("At least {MIN_PASSWORD_CHARS} characters.")}</small>
             </label>
             <ProblemNotice problem=task.problem />
-            <button class="primary" disabled=task.busy>
+            <button class="primary" aria-disabled=move || task.busy.get().then_some("true")>
                 "Set password and sign in"
             </button>
         </form>
     }
+}
+
+/// Puts the keyboard in the box, ready to type over it. A page heeds `autofocus` only the first time.
+fn focus_when(input: NodeRef<leptos::html::Input>, is_due: impl Fn() -> bool + 'static) {
+    Effect::new(move || {
+        if let Some(input) = input.get().filter(|_| is_due()) {
+            let _ = input.focus();
+            input.select();
+        }
+    });
 }
 
 #[component]
