@@ -20,6 +20,26 @@ pub fn repository() -> Repository {
     Repository::from_bundle(Bundle::parse(json).unwrap()).unwrap()
 }
 
+/// Documents that Bob may read in a folder that he may not list, most of them in a category or of a type that he may.
+pub fn filed() -> Repository {
+    let json = r#"{"format": "whocan/1",
+        "users": [{"id": "bob"}],
+        "elements": [
+            {"kind": "folder", "path": "/", "acl": [{"principal": "user:bob", "allow": ["READ"]}]},
+            {"kind": "category", "path": "/", "acl": [{"principal": "user:bob", "allow": ["LIST"]}]},
+            {"kind": "category", "path": "/Topics", "acl": [{"principal": "user:bob", "allow": ["LIST"]}]},
+            {"kind": "category", "path": "/Topics/Sport", "acl": [{"principal": "user:bob", "allow": ["LIST"]}]},
+            {"kind": "category", "path": "/Closed", "acl": []},
+            {"kind": "category", "path": "/Closed/Open", "acl": [{"principal": "user:bob", "allow": ["LIST"]}]},
+            {"kind": "doc-type", "path": "/Memo", "acl": [{"principal": "user:bob", "allow": ["LIST"]}]},
+            {"kind": "document", "path": "/both.txt", "categories": ["category:/Topics", "category:/Topics/Sport"]},
+            {"kind": "document", "path": "/sport.txt", "categories": ["category:/Topics/Sport"]},
+            {"kind": "document", "path": "/memo.txt", "details": {"doc_type": "doc-type:/Memo"}},
+            {"kind": "document", "path": "/stray.txt", "categories": ["category:/Closed/Open"]}
+        ]}"#;
+    Repository::from_bundle(Bundle::parse(json).unwrap()).unwrap()
+}
+
 pub fn element(repository: &Repository, path: &str) -> ElementId {
     repository.resolve(&path.into()).unwrap()
 }

@@ -59,6 +59,7 @@ fn choices(store: Store, nav: Nav, typed: &str) -> Vec<Choice> {
             glyph: Glyph::CHEVRON_RIGHT,
             label: title.to_owned(),
             note: purpose.to_owned(),
+            is_spelt_out: false,
         })
         .partition(|choice| needle.matches(&choice.label));
     if typed.trim().is_empty() {
@@ -75,11 +76,11 @@ fn choices(store: Store, nav: Nav, typed: &str) -> Vec<Choice> {
             glyph: Glyph::SEARCH,
             label: format!("List all {} that match", number(total)),
             note: String::new(),
+            is_spelt_out: false,
         });
     }
-    for choice in
-        principal_choices(world.directory(), Among::All, typed, if standing.is_manager { PRINCIPALS } else { 0 })
-    {
+    let people = if standing.is_manager { PRINCIPALS } else { 0 };
+    for choice in principal_choices(world.directory(), standing.is_manager, Among::All, typed, people) {
         choices.push(Choice { value: nav.screen("/people", &[("who", &choice.value)]), ..choice.clone() });
         if let Some(id) = choice.value.strip_prefix("user:") {
             let label = format!("What {} can access", choice.label);
@@ -88,6 +89,7 @@ fn choices(store: Store, nav: Nav, typed: &str) -> Vec<Choice> {
                 glyph: Glyph::EYE,
                 label,
                 note: String::new(),
+                is_spelt_out: false,
             });
         }
     }

@@ -33,7 +33,7 @@ use self::log::Log;
 use self::planner::Planner;
 pub use self::preview::Preview;
 pub use self::provisional::Renumbering;
-pub use self::reach::{Reach, is_link_only};
+pub use self::reach::Reach;
 use self::rework::Rework;
 pub use self::rights::{Rights, Standing};
 pub use self::saving::Extract;

@@ -1,6 +1,6 @@
 //! A text box that offers choices as the reader types, with the WAI-ARIA combobox keys.
 
-use leptos::ev::KeyboardEvent;
+use leptos::ev::{FocusEvent, KeyboardEvent};
 use leptos::html;
 use leptos::prelude::*;
 
@@ -16,6 +16,8 @@ pub struct Choice {
     pub label: String,
     /// What tells it from its neighbours, such as a group's size.
     pub note: String,
+    /// Whether what was typed names it in full.
+    pub is_spelt_out: bool,
 }
 
 #[component]
@@ -64,6 +66,23 @@ pub fn Combobox(
             on_pick.run(choice.value);
         }
     };
+    // Someone who has typed a whole name, or moved to a choice, and goes on to the next control has made up their mind.
+    let leave = move |has_moved: bool| {
+        let spelt_out = offered.try_with_untracked(|offered| {
+            let mut spelt_out = offered.iter().enumerate().filter(|(_, choice)| choice.is_spelt_out);
+            spelt_out.next().filter(|_| spelt_out.next().is_none()).map(|(position, _)| position)
+        });
+        match if has_moved { Some(active.get_untracked()) } else { spelt_out.flatten() } {
+            Some(position) if !inline => pick(position),
+            _ => close(),
+        }
+    };
+    // The box keeps the focus within the page while another window has the keyboard.
+    let blur = move |event: FocusEvent| {
+        if event.target() != document().active_element().map(Into::into) {
+            leave(false);
+        }
+    };
     let key = move |event: KeyboardEvent| {
         let (count, at) = (offered.read_untracked().len().max(1), active.get_untracked());
         match (event.key().as_str(), is_open.get_untracked()) {
@@ -76,6 +95,7 @@ pub fn Combobox(
                 }
             }
             ("Enter", true) => pick(at),
+            ("Tab", true) => return leave(at > 0),
             ("Escape", true) if !inline => close(),
             _ => return,
         }
@@ -128,7 +148,7 @@ pub fn Combobox(
                     on:input=move |event| open(event_target_value(&event))
                     on:click=click
                     on:focus=move |_| input.get_untracked().map_or((), |input| input.select())
-                    on:blur=move |_| close()
+                    on:blur=blur
                     on:keydown=key
                 />
             </span>

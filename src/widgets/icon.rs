@@ -29,6 +29,7 @@ impl Glyph {
     pub const MORE: Self = Self(
         "M2.6 8a.6.6 0 101.2 0 .6.6 0 00-1.2 0M7.4 8a.6.6 0 101.2 0 .6.6 0 00-1.2 0M12.2 8a.6.6 0 101.2 0 .6.6 0 00-1.2 0",
     );
+    pub const PENCIL: Self = Self("M2.5 13.5l.7-3.2L11 2.5 13.5 5l-7.8 7.8z");
     pub const PHONE: Self = Self("M4.5 1.8h7v12.4h-7zM7.5 12h1");
     pub const PLUS: Self = Self("M8 3v10M3 8h10");
     pub const SEARCH: Self = Self("M2.5 7a4.5 4.5 0 109 0 4.5 4.5 0 00-9 0M10.4 10.4L14 14");

@@ -6,6 +6,31 @@ use whocan_core::{Counts, Effect, Permission, Permissions, Shift};
 
 use super::{Glyph, Icon};
 
+/// A word after a name in a row. Where the name needs the room, only its icon shows.
+#[derive(Clone, Copy)]
+pub struct Badge {
+    class: &'static str,
+    glyph: Glyph,
+    word: &'static str,
+}
+
+impl Badge {
+    pub const STAGED: Self = Self { class: "chip badge accent", glyph: Glyph::PENCIL, word: "staged" };
+    pub const LINK_ONLY: Self = Self { class: "chip badge caution", glyph: Glyph::LINK, word: "direct link only" };
+    pub const CHECKED_OUT: Self = Self { class: "chip badge", glyph: Glyph::LOCK, word: "checked out" };
+    pub const PUBLISHED: Self = Self { class: "chip badge", glyph: Glyph::EYE, word: "published" };
+
+    pub fn draw(self) -> AnyView {
+        view! {
+            <span class=self.class title=self.word>
+                <Icon glyph=self.glyph />
+                <span>{self.word}</span>
+            </span>
+        }
+        .into_any()
+    }
+}
+
 pub fn effect_mark(effect: Effect) -> AnyView {
     match effect {
         Effect::Allow => view! {

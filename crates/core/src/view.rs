@@ -59,7 +59,14 @@ impl View {
     }
 
     /// Whether the user could click their way down to the element: they may list every container above it.
+    ///
+    /// A document can also be reached through its type or one of its categories.
     pub fn can_browse_to(&self, element: ElementId) -> bool {
+        let leads_to_it = |list| self.permissions(list).contains(Permission::List) && self.can_descend_to(list);
+        self.can_descend_to(element) || self.repository.details(element).listed_in().any(leads_to_it)
+    }
+
+    fn can_descend_to(&self, element: ElementId) -> bool {
         let repository = &self.repository;
         match (repository.parent(element), repository.kind(element).and_then(Kind::container)) {
             (Some(_), Some(Kind::Folder | Kind::Category)) => {

@@ -6,8 +6,8 @@ use whocan_core::{Decision, Effect, ElementId, Kind, Permission, Phrase, Princip
 use super::flips::Flips;
 use crate::panels::history::SinceWhen;
 use crate::platform::browser::{focus, unique_id};
-use crate::store::{Store, is_link_only};
-use crate::widgets::{Among, Notice, PrincipalLink, PrincipalPicker, Tone, Unmanaged, effect_mark};
+use crate::store::Store;
+use crate::widgets::{Among, ElementLink, Notice, PrincipalLink, PrincipalPicker, Tone, Unmanaged, effect_mark};
 
 #[component]
 pub fn EffectiveAccess(id: ElementId, kind: Kind) -> impl IntoView {
@@ -15,6 +15,15 @@ pub fn EffectiveAccess(id: ElementId, kind: Kind) -> impl IntoView {
     let person = Memo::new(move |_| store.view.read().user());
     let is_shown = Memo::new(move |_| person.get() == store.me || store.may_inspect(id));
     let pick = move |person: Principal| store.view_as(person);
+    let link_only = move || {
+        let closed = store.viewed.get().and_then(|_| store.barrier(id))?;
+        Some(view! {
+            <Notice tone=Tone::Warning>
+                "Direct link only: they lack LIST on " <ElementLink id=closed />
+                ", so an application that lists from the top will not lead them here. This console still shows it to them."
+            </Notice>
+        })
+    };
     view! {
         <div class="stack padded">
             <Show when=move || store.standing.get().is_manager>
@@ -36,11 +45,7 @@ pub fn EffectiveAccess(id: ElementId, kind: Kind) -> impl IntoView {
                         .map(|permission| view! { <Verdict person permission id /> })
                         .collect_view()}
                 </ul>
-                <Show when=move || store.viewed.read().is_some() && is_link_only(&store.view.get(), id)>
-                    <Notice tone=Tone::Warning>
-                        "Direct link only: they lack LIST on a container above this, so they cannot browse to it."
-                    </Notice>
-                </Show>
+                {link_only}
             </Show>
         </div>
     }

@@ -7,7 +7,7 @@ use whocan_core::{ElementId, Entry, Needle, Principal};
 use crate::platform::nav::Nav;
 use crate::store::words::{element_name, element_path};
 use crate::store::{Extract, Shared, Store};
-use crate::widgets::{Empty, ExportButton, Glyph, Icon, Notice, Row, SearchBox, VirtualList, element_label};
+use crate::widgets::{Empty, ExportButton, Glyph, Icon, Notice, Row, SearchBox, Sought, VirtualList, element_label};
 
 /// A place with an entry for the principal.
 #[derive(Clone)]
@@ -39,9 +39,10 @@ pub fn Mentions(principal: Principal) -> impl IntoView {
     });
     let shown = Memo::new(move |_| {
         let (world, needle) = (store.world.get(), Needle::new(&filter.read()));
+        let admits = Sought::new(&filter.read()).filter(&world);
         let is_match = |mention: &&Mention| match mention {
             Mention::Master(name, _) => needle.matches(name),
-            Mention::Element(id, _) => needle.matches(element_name(&world, *id)),
+            Mention::Element(id, _) => admits(*id) || id.is_built_in() && needle.matches(element_name(&world, *id)),
         };
         Shared::new(all.get().iter().filter(is_match).cloned().collect::<Vec<_>>())
     });

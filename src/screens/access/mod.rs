@@ -2,15 +2,15 @@
 
 use leptos::prelude::*;
 use whocan_core::wording::{count, number};
-use whocan_core::{ElementId, GroupId, Kind, Needle, Permission, Permissions, Principal};
+use whocan_core::{ElementId, GroupId, Kind, Permission, Permissions, Principal};
 
 use crate::panels::inspector::Inspector;
 use crate::panels::people::HandoverDialog;
 use crate::platform::nav::Nav;
-use crate::store::{Extract, Shared, Store, is_link_only};
+use crate::store::{Extract, Shared, Store};
 use crate::widgets::{
-    Among, Empty, ExportButton, Glyph, Listbox, Notice, PrincipalLink, PrincipalPicker, SearchBox, Segment, cursor_on,
-    element_label, held, position,
+    Among, Badge, Empty, ExportButton, Glyph, Listbox, Notice, PrincipalLink, PrincipalPicker, SearchBox, Segment,
+    Sought, cursor_on, element_label, held, position,
 };
 
 #[component]
@@ -27,7 +27,7 @@ pub fn AccessScreen() -> impl IntoView {
     };
     view! {
         <div class="browser treeless" class:alone=move || needs_person.get() && inspected.read().is_none()>
-            <section class="listing" aria-label="Access">
+            <section class="listing holdings" aria-label="Access">
                 <Person />
                 <Show when=move || !needs_person.get() fallback=invitation>
                     <Holdings inspected />
@@ -85,11 +85,10 @@ fn Holdings(inspected: Memo<Option<ElementId>>) -> impl IntoView {
     let (permission, text) = (nav.watch::<Permission>("holds"), nav.watch::<String>("q"));
     let is_partial = Memo::new(move |_| !store.standing.get().is_administrator && store.view.read().user() != store.me);
     let rows = Memo::new(move |_| {
-        let (world, needle) = (store.world.get(), Needle::new(&text.get().unwrap_or_default()));
+        let world = store.world.get();
+        let admits = Sought::new(&text.get().unwrap_or_default()).filter(&world);
         let (view, wanted) = (store.view.get(), permission.get().map_or(Permissions::ALL, Permissions::from));
-        let is_listed = |&id: &ElementId| {
-            !(view.permissions(id) & wanted).is_empty() && (needle.is_empty() || needle.matches(world.name(id)))
-        };
+        let is_listed = |&id: &ElementId| !(view.permissions(id) & wanted).is_empty() && admits(id);
         let mut rows: Vec<_> = world.in_tree_order().filter(is_listed).collect();
         if is_partial.get() {
             rows.retain(|&id| store.may_inspect(id));
@@ -105,8 +104,8 @@ fn Holdings(inspected: Memo<Option<ElementId>>) -> impl IntoView {
         view! {
             <span class="name">
                 {element_label(&world, id, true)}
-                {(!is_partial.get() && is_link_only(&view, id))
-                    .then(|| view! { <span class="chip caution">"direct link only"</span> })}
+                {store.barrier(id).is_some()
+                    .then(|| Badge::LINK_ONLY.draw())}
             </span>
             {held(view.permissions(id), world.kind(id).map(Kind::permissions).unwrap_or_default())}
         }
@@ -139,6 +138,14 @@ fn Holdings(inspected: Memo<Option<ElementId>>) -> impl IntoView {
         });
         store.save_csv(&name, &["user", "kind", "path", "permissions"], Box::new(rows));
     };
+    let nothing = move || {
+        let (glyph, title) = match (text.get().is_some_and(|text| !text.trim().is_empty()), permission.get()) {
+            (true, _) => (Glyph::SEARCH, "Nothing within reach matches the filter".to_owned()),
+            (_, Some(permission)) => (Glyph::LOCK, format!("{permission} is held on nothing here")),
+            _ => (Glyph::LOCK, "Nothing here is within reach".to_owned()),
+        };
+        view! { <Empty glyph title /> }.into_any()
+    };
     let size = Memo::new(move |_| rows.read().len());
     view! {
         <div class="stack padded">
@@ -164,7 +171,7 @@ fn Holdings(inspected: Memo<Option<ElementId>>) -> impl IntoView {
         </div>
         <Show
             when=move || { size.get() > 0 }
-            fallback=|| view! { <Empty glyph=Glyph::LOCK title="Nothing here is within reach" /> }
+            fallback=nothing
         >
             <Listbox label="Elements within reach" count=size row cursor on_choose=inspect on_move=inspect />
         </Show>
@@ -181,7 +188,7 @@ fn Groups() -> impl IntoView {
         let groups: Vec<GroupId> =
             world.directory().groups_of(user).filter(|&group| group != GroupId::EVERYONE).collect();
         let standing = match (world.directory().is_active(user), world.is_administrator(user)) {
-            (false, _) => "Inactive, and so holds nothing. ",
+            (false, _) => "Inactive: none of their groups and entries counts until they are reactivated. ",
             (_, true) => "An administrator, and so holds everything. ",
             _ => "",
         };

@@ -64,11 +64,9 @@ pub fn TwoPeople(pair: [UserId; 2]) -> impl IntoView {
     });
     let give = move || {
         let [a, b] = names.get();
-        let note = match edits_groups.get() {
-            true => "They join the other’s groups, and personal entries make up the rest. They keep what they have.",
-            false => "You may not edit groups, so this adds personal entries on the elements that you manage.",
-        };
-        view! { <Give title=format!("Give {a} what {b} has") note actions /> }
+        let is_active = pair.map(|user| store.world.read().directory().is_active(user));
+        let (title, note) = offer(&a, &b, is_active, edits_groups.get());
+        view! { <Give title note actions /> }
     };
     let summary = move |side: usize| move || later.value.get().map(|found| summary(&found, pair[side], side));
     let tables = move || match later.value.get() {
@@ -91,13 +89,29 @@ pub fn TwoPeople(pair: [UserId; 2]) -> impl IntoView {
     }
 }
 
+/// The title of the offer to even them, and what it does. Only a change of groups can revive an inactive person's access.
+fn offer(a: &str, b: &str, is_active: [bool; 2], edits_groups: bool) -> (String, String) {
+    let is_revived = edits_groups && !is_active[1];
+    let title = format!("Give {a} what {b} {}", if is_revived { "would have if active" } else { "has" });
+    let how = match edits_groups {
+        true => "They join the other’s groups, and personal entries make up the rest. They keep what they have.",
+        false => "You may not edit groups, so this adds personal entries on the elements that you manage.",
+    };
+    let when = if is_active[0] { "" } else { " They are inactive, so it counts only once they are reactivated." };
+    (title, format!("{how}{when}"))
+}
+
 fn summary(found: &Differences, user: UserId, side: usize) -> AnyView {
     let alone = Permission::ALL.into_iter().zip(found.only[side]).filter(|&(_, elements)| elements > 0);
     let chips: Vec<_> = alone
         .map(|(permission, elements)| format!("{permission} on {}", number(elements)))
         .map(|words| view! { <span class="chip accent">{words}</span> })
         .collect();
-    let words = if chips.is_empty() { "Holds nothing that the other lacks." } else { "Holds, and the other does not:" };
+    let words = match (found.world.directory().is_active(user), chips.is_empty()) {
+        (false, _) => "Inactive: none of their groups and entries counts until they are reactivated.",
+        (_, true) => "Holds nothing that the other lacks.",
+        _ => "Holds, and the other does not:",
+    };
     view! {
         <h2>{principal_label(found.world.directory(), user.into(), false)}</h2>
         <p class="quiet">{found.world.is_administrator(user).then_some("An administrator. ")}{words}</p>
@@ -168,6 +182,13 @@ mod tests {
 
     use super::*;
     use crate::fixture::{self, element, user};
+
+    #[test]
+    fn the_offer_says_what_it_does_when_either_is_inactive() {
+        assert_eq!(offer("Al", "Zoe", [true, true], true).0, "Give Al what Zoe has");
+        assert_eq!(offer("Al", "Zoe", [true, false], true).0, "Give Al what Zoe would have if active");
+        assert!(offer("Al", "Zoe", [false, true], true).1.ends_with("only once they are reactivated."));
+    }
 
     #[test]
     fn counts_and_gifts_stay_within_what_may_be_inspected() {

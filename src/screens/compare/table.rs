@@ -103,8 +103,8 @@ fn list(Table { title, subject, rows, otherwise, draw, .. }: Table, sides: [Stri
 
 /// A button that previews a change, for staging.
 #[component]
-pub fn Give(title: String, note: &'static str, actions: Callback<(), Vec<Action>>) -> impl IntoView {
-    let (is_open, title) = (RwSignal::new(false), StoredValue::new(title));
+pub fn Give(title: String, #[prop(into)] note: String, actions: Callback<(), Vec<Action>>) -> impl IntoView {
+    let (is_open, title, note) = (RwSignal::new(false), StoredValue::new(title), StoredValue::new(note));
     let close = move |()| is_open.set(false);
     let actions = Callback::new(move |()| Box::pin(std::future::ready(actions.run(()))) as _);
     view! {
@@ -114,7 +114,7 @@ pub fn Give(title: String, note: &'static str, actions: Callback<(), Vec<Action>
         <Show when=move || is_open.get()>
             <Dialog title=title.get_value() on_close=close>
                 <div class="body stack">
-                    <p class="quiet">{note}</p>
+                    <p class="quiet">{note.get_value()}</p>
                     <Proposal actions verb="Stage" otherwise="There is nothing to give." on_staged=close>
                         <Cancel on_close=close />
                     </Proposal>

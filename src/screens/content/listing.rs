@@ -1,11 +1,13 @@
 //! Which elements the list shows, and in what order.
 
+use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
-use whocan_core::{ElementId, Kind, Needle, Permission, Repository, View};
+use whocan_core::{ElementId, Kind, Permission, Repository, View};
 
 use super::drift::Drift;
 use crate::platform::shelf::Shelf;
 use crate::store::Reach;
+use crate::widgets::Sought;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Column {
@@ -54,15 +56,17 @@ impl Query {
 
     /// `view` is the person whose access is shown, if any; without one, the access column counts readers.
     pub fn run(&self, repository: &Repository, view: Option<&View>, reach: Option<&Reach>) -> Vec<ElementId> {
-        let needle = Needle::new(&self.text);
+        let sought = Sought::new(&self.text);
         let mut rows = match self.shelf {
-            Shelf::Everything => repository.search(&needle),
+            Shelf::Everything if !sought.is_path() => sought.search(repository),
             shelf => {
-                let mut rows = shelf.contents(repository);
-                if self.deep {
-                    rows = rows.into_iter().flat_map(|top| repository.subtree(top)).collect();
-                }
-                rows.retain(|&id| needle.is_empty() || needle.matches(repository.name(id)));
+                let mut rows = match shelf {
+                    Shelf::Everything => repository.in_tree_order().collect(),
+                    _ if self.deep => with_all_inside(repository, &shelf.contents(repository)),
+                    _ => shelf.contents(repository),
+                };
+                let admits = sought.filter(repository);
+                rows.retain(|&id| admits(id));
                 rows
             }
         };
@@ -98,6 +102,20 @@ impl Query {
         }
         rows
     }
+}
+
+/// The elements with all that lives in them, then the documents that any category or type among those lists.
+fn with_all_inside(repository: &Repository, tops: &[ElementId]) -> Vec<ElementId> {
+    let mut rows: Vec<_> = tops.iter().flat_map(|&top| repository.subtree(top)).collect();
+    if tops.iter().any(|&top| matches!(repository.kind(top), Some(Kind::Category | Kind::DocType))) {
+        let found: FixedBitSet = rows.iter().map(|id| id.index()).collect();
+        let is_found = |id: &ElementId| found.contains(id.index());
+        rows.extend(repository.in_tree_order().filter(|id| {
+            let details = repository.details(*id);
+            details.doc_type.iter().chain(&details.categories).any(is_found) && !is_found(id)
+        }));
+    }
+    rows
 }
 
 /// Lowest rank first, and otherwise in the order given. Ranks are few, so gathering by rank beats sorting the rows.
@@ -139,6 +157,23 @@ mod tests {
     fn a_deep_filter_looks_inside_containers() {
         let query = Query { text: "BUDGET".into(), deep: true, ..Query::default() };
         assert_eq!(names(&fixture::repository(), &query, None), ["budget.txt", "budget-link.txt"]);
+    }
+
+    #[test]
+    fn looking_inside_finds_the_documents_of_subcategories_and_types_once_each() {
+        let repository = fixture::filed();
+        let inside = |shelf| names(&repository, &Query { shelf, deep: true, ..Query::default() }, None);
+        assert_eq!(
+            inside(Shelf::Element(element(&repository, "category:/Topics"))),
+            ["Sport", "both.txt", "sport.txt"]
+        );
+        assert_eq!(inside(Shelf::Types), ["Memo", "memo.txt"]);
+    }
+
+    #[test]
+    fn a_search_of_everything_takes_a_path() {
+        let query = Query { shelf: Shelf::Everything, text: "/News/2026".into(), ..Query::default() };
+        assert_eq!(names(&fixture::repository(), &query, None), ["2026", "budget.txt"]);
     }
 
     #[test]

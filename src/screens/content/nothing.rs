@@ -7,7 +7,7 @@ use super::Browser;
 use crate::platform::nav::Nav;
 use crate::platform::shelf::Shelf;
 use crate::store::Store;
-use crate::widgets::{Empty, Glyph};
+use crate::widgets::{Empty, Glyph, Sought};
 
 #[component]
 pub fn Nothing() -> impl IntoView {
@@ -27,7 +27,7 @@ pub fn Nothing() -> impl IntoView {
             }
             .into_any(),
             _ if !query.text.is_empty() => view! {
-                <Empty glyph=Glyph::SEARCH title="No name matches">
+                <Empty glyph=Glyph::SEARCH title=if Sought::new(&query.text).is_path() { "Nothing here has that path" } else { "No name matches" }>
                     {(query.shelf != Shelf::Everything)
                         .then(|| {
                             view! {
@@ -50,7 +50,7 @@ pub fn Nothing() -> impl IntoView {
                     <p>
                         "Bring in your people from a directory and your ACLs from a spreadsheet, or start with a new folder."
                     </p>
-                    <a class="button primary" href="/import">
+                    <a class="button primary" href=nav.screen("/import", &[])>
                         "Import a file"
                     </a>
                 </Empty>

@@ -9,8 +9,8 @@ use whocan_core::{ElementId, Kind, Permission, PolicyId};
 
 use super::Browser;
 use super::drift::Drift;
-use crate::store::{Shared, Store, is_link_only};
-use crate::widgets::{Glyph, Icon, held, kind_name};
+use crate::store::{Shared, Store};
+use crate::widgets::{Badge, Glyph, Icon, held, kind_name};
 
 #[derive(Clone, Copy)]
 pub struct Cells {
@@ -44,17 +44,16 @@ impl Cells {
         let is_staged = self.store.moment.read().is_none()
             && (world.policy(id), world.parent(id), world.name(id))
                 != (committed.policy(id), committed.parent(id), committed.name(id));
-        let is_link_only =
-            self.store.viewed.read().is_some() && self.is_known(id) && is_link_only(&self.store.view.get(), id);
+        let is_link_only = self.store.viewed.read().is_some() && self.store.barrier(id).is_some();
         let details = world.details(id);
         let badges = [
-            (is_staged, "chip accent", "staged"),
-            (is_link_only, "chip caution", "direct link only"),
-            (details.checked_out_by.is_some(), "chip", "checked out"),
-            (details.published.is_some(), "chip", "published"),
+            (is_staged, Badge::STAGED),
+            (is_link_only, Badge::LINK_ONLY),
+            (details.checked_out_by.is_some(), Badge::CHECKED_OUT),
+            (details.published.is_some(), Badge::PUBLISHED),
         ];
         let shown = badges.into_iter().filter(|badge| badge.0);
-        shown.map(|(_, class, text)| view! { <span class=class>{text}</span> }).collect_view().into_any()
+        shown.map(|(_, badge)| badge.draw()).collect_view().into_any()
     }
 
     pub fn access(self, id: ElementId) -> AnyView {
@@ -91,7 +90,7 @@ impl Cells {
                 <span class="chip" title=words.clone()>
                     <Icon glyph=Glyph::LOCK />
                     <span class="unseen">"restricted: "</span>
-                    {policy.restricted.to_string()}
+                    <span>{policy.restricted.to_string()}</span>
                 </span>
             }
         });
