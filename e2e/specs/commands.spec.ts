@@ -1,6 +1,6 @@
 // The search as a command palette, and the keys that the shortcut sheet promises everywhere.
 import type { Page } from "@playwright/test";
-import { cell, enter, openFolder, review, tray } from "../harness/console.ts";
+import { cell, enter, openFolder, pick, review, tray } from "../harness/console.ts";
 import { expect, test } from "../harness/index.ts";
 
 async function command(page: Page, text: string) {
@@ -11,7 +11,10 @@ async function command(page: Page, text: string) {
 }
 
 test("the search leads to tabs, and runs what the banners and the tray offer", async ({ page, whocan }) => {
-  await enter(page, whocan, "/?as=bob&at=3&tab=acl");
+  await enter(page, whocan);
+  await pick(page, "View as", "bob");
+  await command(page, "past moment");
+  await page.getByRole("button", { name: "30 days ago" }).click();
   await expect(page.getByRole("region", { name: "Past moment" })).toContainText("This is the past");
   for (const [text, banner] of [
     ["present", "Past moment"],

@@ -1,6 +1,6 @@
 // Two people and two elements side by side, and giving the first what the second has.
 import type { Page } from "@playwright/test";
-import { commit, download, enter, pick } from "../harness/console.ts";
+import { commit, download, enter, goTo, pick } from "../harness/console.ts";
 import { expect, expectAccessible, test } from "../harness/index.ts";
 
 function exported(page: Page) {
@@ -19,7 +19,9 @@ async function give(page: Page, title: string, effect: RegExp) {
 test("an author is given what a publisher has", async ({ page, whocan }) => {
   const publishes = async () => (await whocan.cli("check", "tomas", "PUBLISH", "/News/House style.md")).stdout;
   expect(await publishes()).toMatch(/^no/);
-  await enter(page, whocan, "/compare?a=user:tomas");
+  await enter(page, whocan);
+  await goTo(page, "Compare");
+  await pick(page, "First person", "tomas");
   await pick(page, "Second person", "priya");
   await expect(page.getByText(/^PUBLISH on \d+/)).toBeVisible();
   await expectAccessible(page);
@@ -33,8 +35,8 @@ test("an author is given what a publisher has", async ({ page, whocan }) => {
 });
 
 test("a folder is given the ACL of another", async ({ page, whocan }) => {
-  await enter(page, whocan, "/compare");
-  await page.getByRole("tab", { name: "Two elements" }).click();
+  await enter(page, whocan);
+  await goTo(page, "Compare", "Two elements");
   await pick(page, "First element", "Finance");
   await pick(page, "Second element", "Payroll");
   await page.getByRole("button", { name: "Swap" }).click();
@@ -49,7 +51,10 @@ test("a folder is given the ACL of another", async ({ page, whocan }) => {
 });
 
 test("a manager compares and gives only what they manage, and is shown no stand-in", async ({ openAs, whocan }) => {
-  const mei = await openAs("mei", "/compare?a=user:tomas&b=user:harriet.finch");
+  const mei = await openAs("mei");
+  await goTo(mei, "Compare");
+  await pick(mei, "First person", "tomas");
+  await pick(mei, "Second person", "harriet.finch");
   await expect(mei.getByRole("grid")).toBeVisible();
   const paths = (await exported(mei)).trim().split("\n").slice(1);
   expect(paths.length).toBeGreaterThan(1000);

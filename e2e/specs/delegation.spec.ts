@@ -1,6 +1,18 @@
 // A delegated manager's day. Mei holds PROTECT throughout /Magazines, and is no administrator.
 import type { Page } from "@playwright/test";
-import { assign, cell, commit, enter, inspector, live, openFolder, pick, review, tray } from "../harness/console.ts";
+import {
+  assign,
+  cell,
+  commit,
+  enter,
+  find,
+  goTo,
+  inspector,
+  openFolder,
+  pick,
+  review,
+  tray,
+} from "../harness/console.ts";
 import { type Server, expect, expectAccessible, test } from "../harness/index.ts";
 
 test.beforeEach(async ({ page, whocan }) => {
@@ -36,20 +48,20 @@ test("she manages her part in the same console, and nothing beyond it", async ({
   await page.keyboard.press("Escape");
   await tray(page).getByRole("button", { name: "Discard" }).click();
 
-  await page.goto("/");
+  await goTo(page, "Content");
   await openFolder(page, "/Marketing");
   await expect(inspector(page)).toContainText("Read only. You need PROTECT on /Marketing.");
 });
 
 test("she reads the directory and settings, and is told what editing them needs", async ({ page }) => {
-  await page.goto("/people?who=user:bob");
+  await find(page, "user:bob");
   await expect(page.getByText("Read only. You need WRITE on content-admin.")).toBeVisible();
   await expect(page.getByRole("button", { name: "New user" })).toBeDisabled();
   await expect(page.getByRole("main")).not.toContainText("bob@example.com");
   await expectAccessible(page);
 
   // Her copy stands in for the ACL of content-admin with entries that the real one does not have.
-  await page.goto("/people?who=user:omar&tab=entries");
+  await find(page, "user:omar", "Entries");
   await expect(page.getByText("No ACL names them")).toBeVisible();
   await page.getByRole("link", { name: "Settings" }).click();
   const administrators = page.getByRole("list", { name: "Administrators" }).getByRole("listitem");
@@ -59,8 +71,8 @@ test("she reads the directory and settings, and is told what editing them needs"
 });
 
 test("what is hidden from her is in no tree, search or count until she is let in", async ({ page, whocan, openAs }) => {
-  const ada = await openAs("ada", "/people?who=group:marketing&tab=entries");
-  await page.goto("/people?who=group:marketing&tab=entries");
+  const ada = await openAs("ada");
+  for (const reader of [ada, page]) await find(reader, "group:marketing", "Entries");
   const entries = async (of: Page) => {
     const tally = await of.getByRole("region", { name: "Details" }).getByRole("status").innerText();
     return Number(tally.replace(/\D/g, ""));
@@ -70,7 +82,7 @@ test("what is hidden from her is in no tree, search or count until she is let in
   await expect.poll(() => entries(page)).toBe(0);
 
   // She may list the root, so she knows of Finance, but of nothing in it.
-  await page.goto("/");
+  await goTo(page, "Content");
   await openFolder(page, "/Finance");
   await expect(page.getByText("You may not list this")).toBeVisible();
   const payroll = page.getByRole("treeitem", { name: "Payroll" });
@@ -88,8 +100,7 @@ test("what is hidden from her is in no tree, search or count until she is let in
 });
 
 test("her console follows her rights as they go and return", async ({ page, whocan }) => {
-  await page.goto("/people?who=user:carla");
-  await live(page);
+  await find(page, "user:carla");
   const heading = page.getByRole("heading", { name: /^Carla/ });
   await expect(heading).toBeVisible();
   const protect = { principal: "user:mei", permissions: ["PROTECT"] };

@@ -1,7 +1,7 @@
 // Findings and guardrails, on the demo's three months of drift.
 import { readFile } from "node:fs/promises";
 import type { Page } from "@playwright/test";
-import { commit, enter, inspector, pick, tray } from "../harness/console.ts";
+import { commit, enter, goTo, inspector, pick, tray } from "../harness/console.ts";
 import { expect, expectAccessible, test } from "../harness/index.ts";
 
 const cause = (page: Page, name: string) =>
@@ -13,7 +13,8 @@ async function checked(page: Page) {
 }
 
 test.beforeEach(async ({ page, whocan }) => {
-  await enter(page, whocan, "/findings");
+  await enter(page, whocan);
+  await goTo(page, "Findings");
 });
 
 test("a drifted folder is found, previewed and repaired with its contents", async ({ page, whocan }) => {
@@ -89,7 +90,8 @@ test("a guardrail says at once that it is broken, and is enforced until it is de
 });
 
 test("guardrails need PROTECT on content-admin, and findings are for administrators", async ({ openAs }) => {
-  const omar = await openAs("omar", "/findings?show=guardrails");
+  const omar = await openAs("omar");
+  await goTo(omar, "Findings", "Guardrails");
   await expect(omar.getByRole("button", { name: "New guardrail" })).toHaveAttribute("title", /You need PROTECT/);
   const mei = await openAs("mei", "/findings");
   await expect(mei.getByRole("link", { name: "Go to the content" })).toBeVisible();

@@ -5,6 +5,7 @@ import {
   commit,
   download,
   enter,
+  goTo,
   inspector,
   live,
   openFolder,
@@ -23,6 +24,14 @@ function changes(page: Page) {
 
 function chosen(page: Page) {
   return page.getByRole("region", { name: "The chosen change" });
+}
+
+async function openSecondRevision(page: Page) {
+  await goTo(page, "History");
+  await page.getByRole("button", { name: "Show older" }).click();
+  await changes(page)
+    .filter({ hasText: /revision 2$/ })
+    .click();
 }
 
 test.beforeEach(async ({ page, whocan }) => {
@@ -60,7 +69,7 @@ test("a delegated manager can undo her own commit, without reading the history",
 });
 
 test("the history says who, when and why, filters, and exports", async ({ page }) => {
-  await page.getByRole("link", { name: "History" }).click();
+  await goTo(page, "History");
   await pick(page, "Changed by", "omar");
   await pick(page, "About whom", "sales");
   await expect(changes(page)).toHaveText([BULK_EDIT]);
@@ -85,7 +94,7 @@ test("the history says who, when and why, filters, and exports", async ({ page }
 });
 
 test("two moments can be compared", async ({ page }) => {
-  await page.goto("/history?rev=2");
+  await openSecondRevision(page);
   const headline = chosen(page)
     .getByRole("listitem")
     .filter({ hasText: /(gain|lose)s? [A-Z]+ on/ });
@@ -99,7 +108,7 @@ test("an undo shows the later edits that overlap it, and overwrites none unasked
   await whocan.api("ada", "POST", "/changes", {
     actions: [{ assign: { to: { elements: ["/Books/Fiction"] }, edit } }],
   });
-  await page.getByRole("link", { name: "History" }).click();
+  await goTo(page, "History");
   await changes(page).filter({ hasText: BULK_EDIT }).click();
   await page.getByRole("button", { name: "Undo…" }).click();
   const question = page.getByRole("dialog", { name: "Later edits overlap this change" });
@@ -108,7 +117,9 @@ test("an undo shows the later edits that overlap it, and overwrites none unasked
   await question.getByRole("button", { name: "Keep them, undo the rest" }).click();
   await expect(review(page)).toContainText("lose WRITE");
 
-  await page.goto("/");
+  await review(page).getByRole("button", { name: "Keep editing" }).click();
+  await goTo(page, "Content");
+  await page.reload();
   await expect(tray(page)).toContainText("lose WRITE");
   await commit(page);
   await openFolder(page, "/Books/Fiction");
@@ -176,7 +187,7 @@ test("a long log is searched in part until more is asked for", async ({ page, wh
 });
 
 test("an old revision that is open is still there after a lost connection", async ({ page, whocan }) => {
-  await page.goto("/history?rev=2");
+  await openSecondRevision(page);
   await live(page);
   await expect(chosen(page).getByRole("button", { name: "Undo…" })).toBeVisible();
   const title = await chosen(page).getByRole("heading").first().textContent();
@@ -189,7 +200,10 @@ test("an old revision that is open is still there after a lost connection", asyn
 });
 
 test("no fix is forecast in a past moment, where it would count all that has happened since", async ({ page }) => {
-  await page.goto("/findings?at=10");
+  await page.getByRole("button", { name: "See a past moment" }).click();
+  await page.getByRole("button", { name: "30 days ago" }).click();
+  await expect(page.getByRole("region", { name: "Past moment" })).toContainText("This is the past");
+  await goTo(page, "Findings");
   await expect(page.getByRole("region", { name: "Effect" }).getByRole("status")).toHaveText(
     "The past cannot be changed. Return to the present first.",
   );

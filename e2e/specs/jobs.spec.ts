@@ -164,7 +164,8 @@ for (const Device of [Mouse, Keyboard]) {
           const hands = new Device(page);
           await whocan.change(whocan.admin, { create_user: { id: "newcomer" } });
           const before = new Set(await holdings(whocan, "newcomer"));
-          await enter(page, whocan, "/people");
+          await enter(page, whocan);
+          await hands.link(page, "People");
           await hands.button(page, "New group");
           await hands.type(page.getByRole("textbox", { name: /^Id/ }), "night-desk");
           await hands.button(page.getByRole("dialog"), "Stage");

@@ -1,6 +1,6 @@
 // The access map: what shows at a glance, the keyboard path, and what a manager is not shown.
 import type { Page } from "@playwright/test";
-import { enter, inspector, pick } from "../harness/console.ts";
+import { enter, goTo, inspector, pick } from "../harness/console.ts";
 import { expect, expectAccessible, test } from "../harness/index.ts";
 
 const tile = (page: Page, path: string) => page.getByRole("treeitem", { name: new RegExp(`^${path}:`) });
@@ -8,7 +8,8 @@ const colour = (page: Page, path: string) => tile(page, path).evaluate((tile) =>
 const legend = (page: Page) => page.getByRole("list", { name: "Legend" });
 
 test.beforeEach(async ({ page, whocan }) => {
-  await enter(page, whocan, "/map");
+  await enter(page, whocan);
+  await goTo(page, "Map");
 });
 
 test("a small odd subtree is named and coloured apart without zooming", async ({ page }) => {
@@ -56,7 +57,8 @@ test("the keyboard moves and zooms, and the address keeps the place", async ({ p
 });
 
 test("a manager sees colour only where they may inspect", async ({ openAs }) => {
-  const mei = await openAs("mei", "/map");
+  const mei = await openAs("mei");
+  await goTo(mei, "Map");
   await expect(tile(mei, "/Magazines")).toHaveAccessibleName(/people can READ/);
   await expect(tile(mei, "/News")).toHaveAccessibleName(/not yours to inspect/);
   await expect(tile(mei, "/Finance/Payroll")).toBeHidden();

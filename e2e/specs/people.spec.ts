@@ -1,12 +1,7 @@
 // An administrator's day among users and groups, and the limits on one who lacks PROTECT on content-admin.
 import type { Page } from "@playwright/test";
-import { commit, download, live, pick, review, tray } from "../harness/console.ts";
+import { commit, download, enter, find, goTo, live, pick, review, tray } from "../harness/console.ts";
 import { PASSWORD, expect, expectAccessible, test } from "../harness/index.ts";
-
-async function open(page: Page, who: string, tab = "") {
-  await page.goto(`/people?${new URLSearchParams({ who, tab }).toString()}`);
-  await live(page);
-}
 
 function details(page: Page) {
   return page.getByRole("region", { name: "Details" });
@@ -35,11 +30,11 @@ async function newUser(page: Page, id: string, name: string) {
 const MANUSCRIPT = "/Books/Fiction/The Salt Orchard/Manuscript";
 
 test.describe("with PROTECT on content-admin", () => {
-  test.beforeEach(({ page, whocan }) => whocan.signIn(page, "ada"));
+  test.beforeEach(({ page, whocan }) => enter(page, whocan));
 
   test("a new user is committed, invited, and signs in by the link", async ({ page, browser, context }) => {
     await context.grantPermissions(["clipboard-read", "clipboard-write"]);
-    await open(page, "");
+    await goTo(page, "People");
     const form = await newUser(page, "BOB", "<b>Zoë</b> 100%");
     await expect(form.getByRole("alert")).toHaveText(/The user bob already exists/);
     await expectAccessible(page);
@@ -70,7 +65,7 @@ test.describe("with PROTECT on content-admin", () => {
   });
 
   test("the directory is searched, walked by keyboard and exported", async ({ page }) => {
-    await open(page, "user:bobb");
+    await page.goto("/people?who=user:bobb");
     await expect(details(page)).toContainText("Did you mean bob?");
     await page.getByLabel("Search people and groups").fill("bob@");
     const directory = page.getByRole("listbox", { name: "People and groups" });
@@ -89,7 +84,7 @@ test.describe("with PROTECT on content-admin", () => {
   });
 
   test("nesting a group is previewed, and a cycle is refused and named", async ({ page, whocan }) => {
-    await open(page, "group:summer-2026");
+    await find(page, "group:summer-2026");
     await pick(details(page), "Add a member", "staff");
     await expect(details(page).getByRole("alert")).toHaveText(/cycle: summer-2026 holds staff holds interns holds/);
     await expect(tray(page)).toBeHidden();
@@ -107,7 +102,7 @@ test.describe("with PROTECT on content-admin", () => {
   });
 
   test("a group is created and renamed, and its page follows", async ({ page }) => {
-    await open(page, "");
+    await goTo(page, "People");
     await page.getByRole("button", { name: "New group" }).click();
     await page.getByRole("textbox", { name: /^Id/ }).fill("nights");
     await page.getByRole("button", { name: "Stage", exact: true }).click();
@@ -125,7 +120,7 @@ test.describe("with PROTECT on content-admin", () => {
     const bob = await openAs("bob");
     await live(bob);
     expect((await whocan.api("bob", "GET", "/snapshot")).status).toBe(200);
-    await open(page, "user:bob");
+    await find(page, "user:bob");
     await more(page, "Deactivate…");
     await expect(review(page)).toContainText("1 person loses READ");
     await commit(page);
@@ -141,7 +136,7 @@ test.describe("with PROTECT on content-admin", () => {
 
   test("someone leaves: their entries and groups go to a successor", async ({ page, whocan }) => {
     expect(await whocan.may("tomas", "WRITE", MANUSCRIPT)).toBe(false);
-    await open(page, "user:carla", "entries");
+    await find(page, "user:carla", "Entries");
     await expect(listed(page, "Manuscript")).toContainText(/allows READ.*WRITE.*LIST/);
     expect(await download(page, "Export these entries")).toContain(`user:carla,folder,${MANUSCRIPT},READ WRITE LIST,`);
     await page.getByRole("button", { name: "Hand over…" }).click();
@@ -157,14 +152,14 @@ test.describe("with PROTECT on content-admin", () => {
 
     await expect(details(page)).toContainText(/inactive.*No ACL names them/);
     expect(await whocan.may("tomas", "WRITE", MANUSCRIPT)).toBe(true);
-    await open(page, "user:tomas");
+    await find(page, "user:tomas");
     await expect(listed(page, "contractors")).toContainText("through");
   });
 
   test("a re-created name has nothing", async ({ page, whocan }) => {
     expect(await whocan.may("carla", "WRITE", MANUSCRIPT)).toBe(true);
     await whocan.token("carla");
-    await open(page, "user:carla");
+    await find(page, "user:carla");
     await more(page, "Delete this user…");
     await expect(review(page)).toContainText("1 person loses WRITE");
     await commit(page);
@@ -180,9 +175,10 @@ test.describe("with PROTECT on content-admin", () => {
 
   test("the last holder of PROTECT can be neither deactivated nor deleted", async ({ page }) => {
     for (const command of ["Deactivate…", "Delete this user…"]) {
-      await open(page, "user:ada");
+      await find(page, "user:ada");
       await more(page, command);
       await expect(page.getByRole("status", { name: "Messages" })).toContainText("its last active holder");
+      await page.getByRole("button", { name: "Dismiss" }).click();
       await expect(tray(page)).toBeHidden();
     }
   });
@@ -193,13 +189,13 @@ test("without PROTECT on content-admin, every route to it says what is missing",
   const actions = [{ assign: { to: { elements: ["content-admin:/"] }, edit } }];
   expect((await whocan.api("ada", "POST", "/changes", { actions })).status).toBe(200);
   const missing = /You need PROTECT on content-admin/;
-  await whocan.signIn(page, "omar");
+  await enter(page, whocan, "/", "omar");
 
-  await open(page, "user:omar");
+  await find(page, "user:omar");
   await pick(details(page), "Add to a group", "leadership");
   await expect(details(page).getByRole("alert")).toHaveText(missing);
 
-  await open(page, "user:ada", "sign-in");
+  await find(page, "user:ada", "Invitation and sign-in");
   await expect(details(page)).toContainText(missing);
   await page.getByRole("button", { name: "Hand over…" }).click();
   await pick(page.getByRole("dialog"), "Who takes over", "omar");
@@ -207,11 +203,12 @@ test("without PROTECT on content-admin, every route to it says what is missing",
   await expect(page.getByRole("dialog")).toContainText(missing);
   await expect(page.getByRole("dialog").getByRole("alert")).toHaveText(/nothing here that you can hand over/);
 
-  await page.goto("/settings");
+  await page.getByRole("dialog").getByRole("button", { name: "Cancel" }).click();
+  await goTo(page, "Settings");
   await expect(page.getByRole("region", { name: "The content-admin ACL" })).toContainText(missing);
   await expect(tray(page)).toBeHidden();
 
-  await open(page, "user:omar");
+  await find(page, "user:omar");
   await pick(details(page), "Add to a group", "finance");
   await commit(page);
   await expect(listed(page, "finance")).toContainText("direct");

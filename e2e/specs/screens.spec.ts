@@ -2,7 +2,7 @@
 // With PICTURES set to a folder, each is also saved there at three widths in both themes, to be looked at.
 import { join } from "node:path";
 import type { Page, Route } from "@playwright/test";
-import { assign, cell, enter, inspector, live, pick } from "../harness/console.ts";
+import { assign, cell, enter, find, goTo, inspector, pick } from "../harness/console.ts";
 import { type Server, expect, expectAccessible, test } from "../harness/index.ts";
 
 const LONG = "Überprüfung-der-Zuständigkeiten_für_grenzüberschreitende_Lizenzverträge-2026-endgültige-Fassung";
@@ -25,12 +25,18 @@ async function addAwkwardNames(whocan: Server) {
     ...[`group:${LONG}`, "group:summer-2026", "user:odd0", "user:odd1", "user:odd2"].map(allow),
   ];
   const reason = NAMES.join(" ");
-  const { body } = await whocan.api<{ revision: number; created: number[] }>("ada", "POST", "/changes", {
-    actions,
-    reason,
-  });
-  const [folder, document] = body.created;
-  return { revision: body.revision, folder: `in=${folder}&on=${folder}`, document: `in=${folder}&on=${document}` };
+  expect((await whocan.api("ada", "POST", "/changes", { actions, reason })).status).toBe(200);
+}
+
+/** Chips that are cut off, names that badges leave no room, and headings that run into the next. */
+function cramped() {
+  const all = (selector: string) => [...document.querySelectorAll(selector)].filter((box) => box.checkVisibility());
+  const overflows = (box: Element) => box.scrollWidth > box.clientWidth + 1;
+  return [
+    ...all(".row .chips, .row > .drift").filter((box) => overflows(box) || (innerWidth > 390 && box.scrollHeight > 32)),
+    ...all(".name:has(.badge) bdi").filter((name) => overflows(name) && name.clientWidth < 90),
+    ...all(".acl thead th").filter(overflows),
+  ].map((box) => box.textContent);
 }
 
 /** Checks the page as it now is. A menu stays where it was opened, so it is checked at one width only. */
@@ -50,13 +56,18 @@ async function check(page: Page, name: string, widths = [390, 1280]) {
         all.filter((box) => box.scrollWidth > box.clientWidth + 1).map((box) => box.classList.value),
       );
     expect.soft(tooWide, `what scrolls sideways in ${name} at ${width} px`).toEqual([]);
+    expect.soft(await page.evaluate(cramped), `what is cut off in ${name} at ${width} px`).toEqual([]);
   }
   await test.step(name, () => expectAccessible(page));
 }
 
-async function visit(page: Page, name: string, address: string) {
-  await page.goto(address);
-  await live(page);
+async function visit(page: Page, name: string, screen: string, tab?: string) {
+  await goTo(page, screen, tab);
+  await check(page, name);
+}
+
+async function look(page: Page, name: string, sought: string, tab?: string) {
+  await find(page, sought, tab);
   await check(page, name);
 }
 
@@ -79,13 +90,15 @@ async function menu(page: Page, name: string) {
 test.beforeEach(() => test.slow());
 
 test("the content, its inspector and the dialogs that manage it", async ({ page, whocan }) => {
-  const { folder, document } = await addAwkwardNames(whocan);
-  await enter(page, whocan, `/?${folder}`);
+  await addAwkwardNames(whocan);
+  await enter(page, whocan);
+  await find(page, FOLDER);
   await check(page, "content");
   for (const name of ["New", "Actions", "More ACL actions"]) await menu(page, name);
   await dialog(page, "create", "New", "Folder…");
   await dialog(page, "upload", "New", "Upload files…");
-  await visit(page, "why", `/?${document}&as=odd1`);
+  await pick(page, "View as", "odd1");
+  await look(page, "why", `${FOLDER}/${LONG}`);
   for (const tab of ["Who can", "History", "Details"]) {
     await inspector(page).getByRole("tab", { name: tab }).click();
     await check(page, `inspector ${tab}`);
@@ -98,8 +111,9 @@ test("the content, its inspector and the dialogs that manage it", async ({ page,
 });
 
 test("assigning, reviewing and the frame around every screen", async ({ page, whocan }) => {
-  const { folder, revision } = await addAwkwardNames(whocan);
-  await enter(page, whocan, `/?${folder}`);
+  await addAwkwardNames(whocan);
+  await enter(page, whocan);
+  await find(page, FOLDER);
   await menu(page, "Account");
   await dialog(page, "shortcuts", "Account", "Keyboard shortcuts");
   await dialog(page, "past moment", "See a past moment");
@@ -121,47 +135,62 @@ test("assigning, reviewing and the frame around every screen", async ({ page, wh
     await page.getByRole("tab", { name: tab }).click();
     await check(page, `review ${tab}`);
   }
-  await visit(page, "past", `/?at=${revision - 1}&as=bob`);
+  await page.getByRole("button", { name: "Keep editing" }).click();
+  await pick(page, "View as", "odd1");
+  await page.getByRole("button", { name: "See a past moment" }).click();
+  await page.getByRole("button", { name: "A day ago" }).click();
+  await expect(page.getByRole("region", { name: "Viewing as" })).toContainText("did not exist");
+  await pick(page, "View as", "bob");
+  await visit(page, "past", "Content");
 });
 
 test("people, settings and one's own account", async ({ page, whocan }) => {
   await addAwkwardNames(whocan);
-  await enter(page, whocan, "/people");
-  await check(page, "people");
+  await enter(page, whocan);
+  await visit(page, "people", "People");
   await dialog(page, "new group", "New group");
-  await visit(page, "group", `/people?who=group:${LONG}`);
-  await visit(page, "person", "/people?who=user:odd1");
+  await look(page, "group", `group:${LONG}`);
+  await look(page, "person", "user:odd1");
   await menu(page, "More actions");
   await dialog(page, "edit user", "Edit…");
   await dialog(page, "hand over", "Hand over…");
-  await visit(page, "entries", "/people?who=user:odd2&tab=entries");
-  await visit(page, "sign-in", "/people?who=user:odd0&tab=sign-in");
-  await visit(page, "administrators", "/settings");
-  await visit(page, "roles", "/settings?tab=roles");
+  await look(page, "entries", "user:odd2", "Entries");
+  await look(page, "sign-in", "user:odd0", "Invitation and sign-in");
+  await visit(page, "administrators", "Settings");
+  await visit(page, "roles", "Settings", "Roles");
   await dialog(page, "role", "New role");
-  await visit(page, "masters", "/settings?tab=masters");
+  await visit(page, "masters", "Settings", "Master ACLs");
   await dialog(page, "master", "Edit Public");
-  await visit(page, "service tokens", "/settings?tab=services");
-  await visit(page, "import", "/import");
-  await visit(page, "account", "/account");
+  await visit(page, "service tokens", "Settings", "Service tokens");
+  await visit(page, "import", "Import and export");
+  await visit(page, "account", "Your account");
 });
 
 test("access, the map, findings, comparisons and the history", async ({ page, whocan }) => {
-  const { revision } = await addAwkwardNames(whocan);
-  await enter(page, whocan, "/access");
-  await check(page, "access of nobody");
-  await visit(page, "access", "/access?as=odd0");
-  await visit(page, "map", "/map");
-  await visit(page, "findings", "/findings");
-  await visit(page, "guardrails", "/findings?show=guardrails");
+  await addAwkwardNames(whocan);
+  await enter(page, whocan);
+  await visit(page, "access of nobody", "Access");
+  await pick(page, "Choose a person", "odd0");
+  await check(page, "access");
+  await page.getByRole("button", { name: "Stop viewing as" }).click();
+  await visit(page, "map", "Map");
+  await visit(page, "findings", "Findings");
+  await visit(page, "guardrails", "Findings", "Guardrails");
   await dialog(page, "guardrail", "Edit…");
-  await visit(page, "compare", "/compare?a=user:odd0&b=user:tomas");
-  await visit(page, "history", `/history?rev=${revision}`);
+  await goTo(page, "Compare");
+  await pick(page, "First person", "odd0");
+  await pick(page, "Second person", "tomas");
+  await check(page, "compare");
+  await goTo(page, "History");
+  await page.getByRole("list", { name: "Changes" }).getByRole("link").first().click();
+  await check(page, "history");
   for (const tab of ["Elements", "Before and after"]) {
     await page.getByRole("tab", { name: tab }).click();
     await check(page, `history ${tab}`);
   }
-  await visit(page, "no such screen", "/nowhere");
+  await page.goto("/nowhere");
+  await expect(page.getByText("There is no such screen")).toBeVisible();
+  await check(page, "no such screen");
 });
 
 test("what is shown while the console loads, and when it cannot", async ({ page, whocan, allowError }) => {
@@ -183,20 +212,29 @@ test("what is shown while the console loads, and when it cannot", async ({ page,
 });
 
 test("what someone who manages nothing is shown", async ({ page, whocan }) => {
-  await whocan.signIn(page, "bob");
-  for (const screen of ["", "access", "history"]) await visit(page, `reader ${screen}`, `/${screen}`);
+  await enter(page, whocan, "/history", "bob");
+  await check(page, "reader History");
+  for (const screen of ["Content", "Access"]) await visit(page, `reader ${screen}`, screen);
 });
 
 test.describe("with a real organisation's data", () => {
   test.use({ data: "kubernetes" });
 
   test("the fullest screens", async ({ page, whocan }) => {
-    const { body } = await whocan.api<{ id: number }>(whocan.admin, "GET", "/elements/%2Fcommunity%2Fsig-auth");
-    await enter(page, whocan, `/?in=${body.id}&on=${body.id}`);
-    await check(page, "full content");
-    await visit(page, "full group", "/people?who=group:org-members");
-    await visit(page, "full access", "/access?as=member0148");
-    for (const screen of ["map", "findings"]) await visit(page, `full ${screen}`, `/${screen}`);
+    await enter(page, whocan);
+    await look(page, "full content", "/community/sig-auth");
+    await look(page, "full group", "group:org-members");
+    for (const screen of ["Map", "Findings"]) await visit(page, `full ${screen}`, screen);
+    await pick(page, "View as", "member0148");
+    await visit(page, "full access", "Access");
+    await page.setViewportSize({ width: 390, height: 664 });
+    const list = page.getByRole("listbox", { name: "Elements within reach" });
+    await list.scrollIntoViewIfNeeded();
+    await expect(list.getByRole("option").nth(11), "a phone has room for a dozen rows").toBeInViewport();
+    await page.setViewportSize({ width: 1280, height: 800 });
+    await look(page, "full badges", "/community/sig-auth", "ACL");
+    await page.locator(".acl thead th").evaluateAll((all) => all.forEach((th) => (th.style.fontSize = "18px")));
+    expect(await page.evaluate(cramped), "with large text").toEqual([]);
   });
 });
 
@@ -207,8 +245,8 @@ test.describe("with nothing in the repository", () => {
     await page.goto("/");
     await expect(page.getByRole("button", { name: "Sign in" })).toBeVisible();
     await check(page, "empty sign-in");
-    await whocan.signIn(page);
-    for (const screen of ["", "map", "findings", "history", "compare"])
-      await visit(page, `empty ${screen}`, `/${screen}`);
+    await enter(page, whocan);
+    for (const screen of ["Content", "Map", "Findings", "History", "Compare"])
+      await visit(page, `empty ${screen}`, screen);
   });
 });

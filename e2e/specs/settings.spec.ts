@@ -1,10 +1,11 @@
 // Administrators, roles, master ACLs and one's own account.
 import type { Page } from "@playwright/test";
-import { commit, enter, live, openFolder, pick, review, tray } from "../harness/console.ts";
+import { commit, enter, find, goTo, live, openFolder, pick, review, tray } from "../harness/console.ts";
 import { PASSWORD, answeredWith, expect, expectAccessible, test } from "../harness/index.ts";
 
 test.beforeEach(async ({ page, whocan }) => {
-  await enter(page, whocan, "/settings");
+  await enter(page, whocan);
+  await goTo(page, "Settings");
 });
 
 function region(page: Page, name: string) {
@@ -12,7 +13,7 @@ function region(page: Page, name: string) {
 }
 
 async function assignOn(page: Page, folder: string, action: string) {
-  await page.getByRole("link", { name: "Content", exact: true }).click();
+  await goTo(page, "Content");
   await openFolder(page, folder);
   await page.getByRole("button", { name: "Assign…" }).click();
   const form = page.getByRole("dialog", { name: "Assign access" });
@@ -76,7 +77,7 @@ test("a custom role is made, given from the bulk form, renamed and deleted", asy
   await finish(page);
   expect(await whocan.cli("check", "bob", "LIST", "/Legal")).toMatchObject({ status: 0 });
 
-  await page.goto("/settings?tab=roles");
+  await goTo(page, "Settings", "Roles");
   await page.getByRole("button", { name: "Edit Browser" }).click();
   await page.getByLabel("Name", { exact: true }).fill("Visitor");
   await finish(page);
@@ -104,7 +105,7 @@ test("a master ACL is made, applied from the bulk form, edited and deleted", asy
   await form.getByLabel("Master ACL").selectOption("Open day");
   await finish(page);
 
-  await page.goto("/people?who=group:interns&tab=entries");
+  await find(page, "group:interns", "Entries");
   await page.getByRole("link", { name: "Open day" }).click();
   await page.getByRole("button", { name: "Edit Open day" }).click();
   await page.getByRole("button", { name: "READ for interns" }).click();
@@ -121,8 +122,7 @@ test("anyone changes their password, and makes and revokes a token", async ({ wh
   allowError(answeredWith(403));
   const [page, elsewhere] = [await openAs("bob"), await openAs("bob")];
   await live(elsewhere);
-  await page.getByRole("button", { name: "Account" }).click();
-  await page.getByRole("menuitem", { name: "Your account" }).click();
+  await goTo(page, "Your account");
   await page.getByLabel("Current password").fill("not the password");
   await page.getByLabel("New password").fill("a longer, newer one");
   await page.getByRole("button", { name: "Change password" }).click();
@@ -148,8 +148,8 @@ test("anyone changes their password, and makes and revokes a token", async ({ wh
   expect(await status()).toBe(401);
 });
 
-test("a service token is made, answers about anyone, and is revoked", async ({ openAs, whocan }) => {
-  const page = await openAs("ada", "/settings?tab=services");
+test("a service token is made, answers about anyone, and is revoked", async ({ page, whocan }) => {
+  await page.getByRole("tab", { name: "Service tokens" }).click();
   await page.getByLabel("Token name").fill("Intranet");
   await page.getByRole("button", { name: "Create token" }).click();
   const headers = { authorization: `Bearer ${await page.getByLabel("New token").inputValue()}` };

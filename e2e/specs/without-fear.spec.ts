@@ -57,7 +57,7 @@ test("drift is repaired, a guardrail holds, a bulk edit is undone, and the past 
     const before = await readers("before");
     expect(before).toMatch(/^judith\.ashworth,.*,document,\/Finance\/Reports\/.*,READ,/m);
     expect(before).not.toContain("auditors is allowed READ");
-    await page.goto(commitPage);
+    while (page.url() !== commitPage) await page.goBack();
     expect(await readers("after")).toContain("auditors is allowed READ");
   });
 });
