@@ -20,6 +20,7 @@ impl Examiner<'_> {
                 _ => staying.push(entry),
             }
         }
+        let idle_users = idle.len();
         // Each group is judged against what stays, so that of two that repeat each other only one goes.
         for position in (0..staying.len()).rev() {
             let entry = staying[position];
@@ -31,6 +32,10 @@ impl Examiner<'_> {
             {
                 idle.push(staying.remove(position));
             }
+        }
+        if idle.len() > idle_users {
+            // A user's entry may have done nothing but outweigh one of those groups'.
+            idle.extend(self.idle_entries(&Policy { acl: Some(staying.into_iter().collect()), ..*policy }));
         }
         idle
     }
