@@ -249,6 +249,15 @@ pub enum Action {
         /// What is passed over.
         except: Vec<ElementRef>,
     },
+    /// As [`Action::Undo`]. What the commit allowed or denied is also taken from the elements that have copied it since.
+    UndoWithCopies {
+        /// The revision that the commit made.
+        #[cfg_attr(feature = "utoipa", schema(value_type = u64))]
+        revision: Revision,
+        /// What to do where a later edit has changed the same thing.
+        #[serde(default)]
+        overlaps: Overlaps,
+    },
 }
 
 impl Action {
@@ -257,17 +266,22 @@ impl Action {
         Self::Assign(Assignment { to: to.into(), edit, skip_forbidden: false, keep_denials: false })
     }
 
+    /// An undo, which reaches the elements that have copied the commit's entries since, or leaves them.
+    pub fn undo(revision: Revision, overlaps: Overlaps, with_copies: bool) -> Self {
+        if with_copies { Self::UndoWithCopies { revision, overlaps } } else { Self::Undo { revision, overlaps } }
+    }
+
     /// The commits that planning these actions needs in [`Context::with_log`](crate::Context::with_log), oldest first.
     pub fn revisions_needed(actions: &[Self]) -> Vec<Revision> {
         let undone = actions.iter().filter_map(|action| match action {
-            Self::Undo { revision, .. } => Some(*revision),
+            Self::Undo { revision, .. } | Self::UndoWithCopies { revision, .. } => Some(*revision),
             _ => None,
         });
         distinct(undone)
     }
 }
 
-/// What an undo does where a later edit has changed the same thing.
+/// What an undo does where a later edit has changed the same thing, or has asked for it again.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[cfg_attr(feature = "utoipa", derive(utoipa::ToSchema))]
 #[serde(rename_all = "snake_case")]

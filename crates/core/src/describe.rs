@@ -1,11 +1,38 @@
 //! Edits and impact in words, for reviews, conflicts and the command line.
 
-use crate::wording::{bare, count, list};
-use crate::{Details, Edit, Effect, ElementId, Impact, Permission, Policy, Principal, Repository, Swap, WithoutAcl};
+use std::cmp::Ordering;
+
+use crate::wording::{bare, count, list, quote};
+use crate::{
+    Contrast, Details, Edit, Effect, ElementId, Impact, Permission, Policy, Principal, Repository, Swap, WithoutAcl,
+};
+
+const EFFECTS: [(Effect, &str); 3] = [(Effect::Allow, "allowed"), (Effect::Deny, "denied"), (Effect::Unset, "unset")];
 
 impl Edit {
-    /// The edit as a sentence. `None` for the policy or details of an element that is also created or deleted.
+    /// The edit as a sentence, with what was there before.
+    ///
+    /// `None` for the policy or details of an element that is also created or deleted, and for [`Edit::Asked`].
     pub fn describe(&self, before: &Repository, after: &Repository) -> Option<String> {
+        let title = self.title(before, after)?;
+        let separator = match self {
+            Self::Members { .. } | Self::Place(..) | Self::Policy(..) | Self::WithoutAcl(_) | Self::Accepted(..) => {
+                return Some(title);
+            }
+            Self::Details(_, swap) if document_event(swap).is_some() => "; ",
+            _ => ": ",
+        };
+        let clause = |Contrast { what, before, after, .. }| match (&*before, &*after) {
+            ("", _) => format!("{what} set to {}", quote(&after)),
+            (_, "") => format!("{what} was {}", quote(&before)),
+            _ => format!("{what} from {} to {}", quote(&before), quote(&after)),
+        };
+        let clauses: Vec<_> = self.values(Swap { before, after }, false).into_iter().map(clause).collect();
+        Some(if clauses.is_empty() { title } else { title + separator + &abridged(clauses, |all| all.join("; ")) })
+    }
+
+    /// What was done to what, as a heading for [`Edit::before_and_after`]. `None` as for [`Edit::describe`].
+    pub fn title(&self, before: &Repository, after: &Repository) -> Option<String> {
         let states = Swap { before, after };
         Some(match self {
             Self::User(id, Swap { before: Some(old), after: Some(new) }) if old.active != new.active => {
@@ -31,7 +58,10 @@ impl Edit {
                 }
             }
             Self::Details(id, _) if !before.contains(*id) || !after.contains(*id) => return None,
-            Self::Details(id, swap) => format!("{}: {}", states.label(*id), details_change(swap)),
+            Self::Details(id, swap) => match document_event(swap) {
+                Some(event) => format!("{}: {event}", states.label(*id)),
+                None => states.label(*id),
+            },
             Self::WithoutAcl(Swap { after: WithoutAcl::Open, .. }) => "Opened elements with no ACL".to_owned(),
             Self::WithoutAcl(_) => "Closed elements with no ACL".to_owned(),
             Self::Role(_, swap) => format!("{} the role {}", verb(swap), either(swap)?.name),
@@ -39,8 +69,16 @@ impl Edit {
             Self::Guardrail(_, swap) => format!("{} the guardrail {}", verb(swap), either(swap)?.name),
             Self::Accepted(cause, rows) => {
                 let done = if rows.iter().any(|(_, swap)| swap.after.is_some()) { "Accepted" } else { "Reopened" };
-                format!("{done} the finding {cause} on {}", count(rows.len(), "element"))
+                match &rows[..] {
+                    [(only, _)] => format!("{done} the finding {cause} on {}", states.label(*only)),
+                    all => format!(
+                        "{done} the finding {cause} on {} and {}",
+                        states.label(all.first()?.0),
+                        count(all.len() - 1, "other")
+                    ),
+                }
             }
+            Self::Asked(_) => return None,
         })
     }
 }
@@ -71,27 +109,37 @@ fn either<T>(swap: &Swap<Option<T>>) -> Option<&T> {
     swap.after.as_ref().or(swap.before.as_ref())
 }
 
-fn details_change(Swap { before, after }: &Swap<Details>) -> String {
-    match (after.versions.last(), after.published) {
-        (Some(latest), _) if after.versions.len() > before.versions.len() => {
-            format!("checked in version {}", latest.number)
-        }
-        (_, Some(number)) if after.published != before.published => format!("published version {number}"),
-        (_, None) if before.published.is_some() => "withdrawn".to_owned(),
-        _ if after.checked_out_by == before.checked_out_by => "details edited".to_owned(),
-        _ if after.checked_out_by.is_some() => "checked out".to_owned(),
-        _ => "check-out cancelled".to_owned(),
-    }
+/// What happened to a document's versions, publication and check-out.
+fn document_event(Swap { before, after }: &Swap<Details>) -> Option<String> {
+    let (old, new) = (before.versions.last(), after.versions.last());
+    let version = match after.versions.len().cmp(&before.versions.len()) {
+        Ordering::Greater => new.map(|latest| format!("checked in version {}", latest.number)),
+        Ordering::Less => old.map(|latest| format!("version {} taken back", latest.number)),
+        Ordering::Equal => None,
+    };
+    let publication = match (before.published, after.published) {
+        (was, is) if was == is => None,
+        (Some(was), Some(is)) => Some(format!("published version {is} in place of {was}")),
+        (Some(was), None) => Some(format!("version {was} withdrawn")),
+        (None, is) => is.map(|is| format!("published version {is}")),
+    };
+    let check_out = match after.checked_out_by {
+        holder if holder == before.checked_out_by => None,
+        Some(_) => Some("checked out".to_owned()),
+        None => version.is_none().then(|| "check-out cancelled".to_owned()),
+    };
+    let events: Vec<String> = [version, publication, check_out].into_iter().flatten().collect();
+    (!events.is_empty()).then(|| events.join("; "))
 }
 
 /// Names come from whichever state has the thing.
 impl Swap<&Repository> {
-    fn id_of(&self, principal: Principal) -> &str {
+    pub(crate) fn id_of(&self, principal: Principal) -> &str {
         let state = if self.after.directory.contains(principal) { self.after } else { self.before };
         state.directory.id_of(principal)
     }
 
-    fn label(&self, element: ElementId) -> String {
+    pub(crate) fn label(&self, element: ElementId) -> String {
         let state = if self.after.contains(element) { self.after } else { self.before };
         bare(&state.address(element)).to_owned()
     }
@@ -107,13 +155,19 @@ impl Swap<&Repository> {
             (was, Some(is)) => {
                 parts.extend(was.is_none().then(|| "ACL added".to_owned()));
                 for (was, is) in was.clone().unwrap_or_default().differences(is) {
-                    for (effect, done) in
-                        [(Effect::Allow, "allowed"), (Effect::Deny, "denied"), (Effect::Unset, "unset")]
-                    {
-                        let changed =
-                            Permission::ALL.into_iter().filter(|&p| is.effect(p) == effect && was.effect(p) != effect);
-                        if changed.clone().next().is_some() {
-                            parts.push(format!("{} {done} for {}", list(changed), self.id_of(is.principal)));
+                    for (effect, done) in EFFECTS {
+                        for (earlier, undone) in EFFECTS.into_iter().filter(|&(earlier, _)| earlier != effect) {
+                            let changed = is.saying(effect) & was.saying(earlier);
+                            if changed.is_empty() {
+                                continue;
+                            }
+                            let past =
+                                if earlier == Effect::Unset { String::new() } else { format!(" (was {undone})") };
+                            parts.push(format!(
+                                "{} {done} for {}{past}",
+                                list(changed.iter()),
+                                self.id_of(is.principal)
+                            ));
                         }
                     }
                 }

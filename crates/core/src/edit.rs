@@ -6,7 +6,7 @@ use crate::catalog::Catalog;
 use crate::column::CHUNK;
 use crate::order::distinct;
 use crate::{
-    Cause, Details, ElementId, Group, GroupId, Guardrail, Kind, MasterAcl, Place, Policy, Principal, Repository,
+    Asked, Cause, Details, ElementId, Group, GroupId, Guardrail, Kind, MasterAcl, Place, Policy, Principal, Repository,
     Revision, Role, Timestamp, User, UserId, WithoutAcl,
 };
 
@@ -65,6 +65,10 @@ pub enum Edit {
     Guardrail(String, Swap<Option<Guardrail>>),
     /// Findings were accepted or reopened. Each value is the digest of the facts that were accepted.
     Accepted(Cause, Vec<(ElementId, Swap<Option<u64>>)>),
+    /// What the commit asked for, beyond the difference that it made. It changes nothing, and comes last.
+    ///
+    /// Only [`Preview::edits_to_log`](crate::Preview::edits_to_log) gives one.
+    Asked(Box<Asked>),
 }
 
 impl Edit {
@@ -190,6 +194,7 @@ impl Repository {
                     self.catalog_mut().set_accepted(*cause, *element, *swap.side(forward));
                 }
             }
+            Edit::Asked(_) => {}
         }
     }
 }

@@ -35,7 +35,7 @@
 //! | Decide | [`Repository::is_authorized`], [`Repository::decide`], [`Repository::view`], [`Repository::who_can`] |
 //! | Change | [`Action`], [`Repository::plan`], [`Impact`], [`Repository::apply`] |
 //! | Answer one user without showing what is hidden from them | [`Sight`] |
-//! | Look back | [`Commit`], [`History`] |
+//! | Look back | [`Commit`], [`History`], [`Edit::before_and_after`] |
 //! | Find and mend what has gone wrong | [`Repository::findings`], [`Repository::fix`], [`Repository::flips`] |
 //! | Talk to a server | [`wire`] |
 //!
@@ -54,7 +54,7 @@
 //!     actor: "command line".into(),
 //!     reason: "A new team".into(),
 //!     summary: plan.summary(),
-//!     edits: plan.edits().to_vec(),
+//!     edits: plan.edits_to_log(),
 //! }];
 //! repository.apply(plan.edits());
 //! assert!(repository.directory().find_group("editors").is_some());
@@ -95,6 +95,7 @@
 
 mod acl;
 mod action;
+mod asked;
 pub mod bundle;
 mod catalog;
 mod classes;
@@ -102,6 +103,7 @@ mod closure;
 mod cohort;
 mod column;
 mod compare;
+mod contrast;
 mod decide;
 mod describe;
 mod details;
@@ -134,9 +136,11 @@ pub mod wording;
 
 pub use acl::{Acl, Effect, Entry, Policy};
 pub use action::{AclEdit, AclsFrom, Action, Assignment, Metadata, NamedEntry, Overlaps, Selection, UserUpdate};
+pub use asked::Asked;
 pub use bundle::Bundle;
 pub use catalog::{MasterAcl, Role, WithoutAcl};
 pub use compare::{Difference, ElementComparison, PeopleComparison};
+pub use contrast::Contrast;
 pub use decide::{Decision, Reason};
 pub use details::{Body, Details, Version};
 pub use directory::{Directory, Group, User, fold};
@@ -146,7 +150,7 @@ pub use explain::Phrase;
 pub use findings::{Cause, Finding, Fixing, Survey};
 pub use flip::Flip;
 pub use guardrail::{Guardrail, NamedGuardrail, Rule, Violation};
-pub use history::{History, HistoryFilter, Since};
+pub use history::{History, HistoryFilter, Reversal, Since};
 pub use id::{ElementId, GroupId, Principal, Revision, Timestamp, UserId};
 pub use impact::{Counting, Counts, Impact, Shift, Tally};
 pub use kind::Kind;

@@ -1,9 +1,11 @@
 //! Reading the log: who changed what, and how things stood at a past moment.
 
 mod filter;
+mod reversal;
 mod since;
 
 pub use self::filter::HistoryFilter;
+pub use self::reversal::Reversal;
 pub use self::since::Since;
 use crate::{Commit, Error, Impact, Repository, Revision, Swap, Timestamp};
 

@@ -1,10 +1,12 @@
 //! Assignments: one ACL edit over a selection, worked out once for each distinct policy.
 
 use fixedbitset::FixedBitSet;
+use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
 use super::{Context, Planner, Step};
 use crate::Permission::Protect;
+use crate::asked::{Cells, Runs};
 use crate::classes::{Class, Partition};
 use crate::order::by_level;
 use crate::wording::{count, list};
@@ -12,6 +14,9 @@ use crate::{
     Acl, AclEdit, Actor, Assignment, Effect, ElementId, ElementRef, Entry, Error, Kind, Needle, Permissions, Policy,
     PolicyId, Principal, Repository, Role, Selection,
 };
+
+/// How many places a step names before it counts the rest.
+const NAMED: usize = 3;
 
 /// Why a target of an assignment was left as it is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -94,6 +99,33 @@ impl Operation {
         // Taking something out of no ACL must not leave an empty one, which answers differently.
         Some(Policy { acl: (policy.acl.is_some() || !acl.entries().is_empty()).then_some(acl), ..*policy })
     }
+
+    /// The cells of the policy that it asks for, whether or not they are already so.
+    fn cells_of(&self, policy: &Policy, keep_denials: bool) -> Cells {
+        let kept = |principal| policy.entry(principal).deny.only_if(keep_denials);
+        match self {
+            &Self::Set(who, Effect::Allow, permissions) => Cells::of([(who, permissions - kept(who))]),
+            &Self::Set(who, _, permissions) => Cells::of([(who, permissions)]),
+            Self::Role(who, role) => Cells::of([(*who, role.on(policy.kind) - kept(*who))]),
+            &Self::Replace(who, by) if who == by => Cells::default(),
+            &Self::Replace(who, by) => Cells::of([(who, Permissions::ALL), (by, policy.entry(who).mentioned())]),
+            &Self::Clear(who, effect, permissions) => {
+                let entry = policy.entry(who);
+                Cells::of([(who, permissions - (entry.mentioned() - entry.saying(effect)))])
+            }
+            Self::Cells(master) => {
+                let asked = |given: &Entry| (given.principal, (given.allow - kept(given.principal)) | given.deny);
+                Cells::of(master.entries().iter().map(asked))
+            }
+            Self::Entries(master) => {
+                let master = master.limited_to(policy.kind.permissions());
+                Cells::of(master.entries().iter().map(|given| (given.principal, Permissions::ALL)))
+            }
+            Self::Whole(_) => Cells::WHOLE_ACL,
+            Self::Reset => Cells::default(),
+            &Self::Restrict(restrictions, _) => Cells { restrictions, ..Cells::default() },
+        }
+    }
 }
 
 impl Repository {
@@ -117,12 +149,13 @@ impl Planner<'_> {
             targets.drain(..).for_each(|target| bits.insert(target.index()));
             targets.extend(bits.ones().map(ElementId::at));
         }
-        let place = self.selection_in_words(&assignment.to, &targets)?;
+        let only = if let [only] = targets[..] { Some(only) } else { None };
         let is_restriction = matches!(assignment.edit, AclEdit::Restrict(_) | AclEdit::Lift(_));
         if !is_restriction && !self.sight.is_manager() && !targets.iter().any(|&target| self.is_new(target)) {
             // They may change none of these, and must not learn from a look-up which names exist.
             self.authorise(targets, &Operation::Whole(None), assignment.skip_forbidden)?;
-            return Ok(format!("Leave {place} unchanged"));
+            let places = self.elements(&assignment.to.elements)?;
+            return Ok(format!("Leave {} unchanged", self.some_of(&places, "other")));
         }
         let (operation, words) = self.operation(&assignment.edit, &targets)?;
         if matches!(operation, Operation::Restrict(..)) {
@@ -134,17 +167,44 @@ impl Planner<'_> {
         if self.copied_unseen.is_some() && !matches!(operation, Operation::Whole(_)) && targets.iter().any(is_fresh) {
             self.require_copies_seen()?;
         }
-        if matches!(operation, Operation::Reset) {
-            self.reset(targets);
+        let changed = if matches!(operation, Operation::Reset) {
+            self.reset(targets)
         } else {
             let partition = self.draft.partition(&targets);
-            self.settle(&partition, &|own, _| operation.applied_to(own, assignment.keep_denials));
-        }
-        Ok(format!("{words} on {place}"))
+            self.note_cells(&partition, &|own| operation.cells_of(own, assignment.keep_denials));
+            self.settle(&partition, &|own, _| operation.applied_to(own, assignment.keep_denials))
+        };
+        let place = match only {
+            Some(only) => self.label(only),
+            None => self.changes_in_words(&assignment.to, &changed)?,
+        };
+        Ok(match &self.elements(except)?[..] {
+            [] => format!("{words} on {place}"),
+            excepted => format!("{words} on {place}, except {}", self.some_of(excepted, "other")),
+        })
     }
 
-    /// Gives each class the policy that `change` makes of its pair, or notes why not.
-    fn settle(&mut self, partition: &Partition, change: &dyn Fn(&Policy, Option<&Policy>) -> Option<Policy>) {
+    /// Notes which cells are asked for on each class.
+    fn note_cells(&mut self, partition: &Partition, asked_of: &dyn Fn(&Policy) -> Cells) {
+        let (mut lists, mut positions) = (Vec::new(), FxHashMap::default());
+        let position = |class: &Class| {
+            let cells = self.draft.policies.get(class.pair.0).map(asked_of).unwrap_or_default();
+            *positions.entry(cells).or_insert_with_key(|cells| {
+                lists.push((cells.clone(), Runs::default()));
+                lists.len() - 1
+            })
+        };
+        let by_class: Vec<usize> = partition.classes.iter().map(position).collect();
+        partition.members().for_each(|(element, class)| lists[by_class[class]].1.append(element.into()));
+        lists.into_iter().for_each(|(cells, elements)| self.notes.asked.note_cells(cells, elements));
+    }
+
+    /// Gives each class the policy that `change` makes of its pair, or notes why not. It returns those that changed.
+    fn settle(
+        &mut self,
+        partition: &Partition,
+        change: &dyn Fn(&Policy, Option<&Policy>) -> Option<Policy>,
+    ) -> Vec<ElementId> {
         let outcome = |class: &Class| {
             let [own, second] = [class.pair.0, class.pair.1].map(|id| self.draft.policies.get(id));
             let new = own.and_then(|own| change(own, second)).ok_or(Skip::NotApplicable)?;
@@ -157,25 +217,36 @@ impl Planner<'_> {
                 self.notes.skipped.entry(cause).or_default().extend(skipped.map(|(element, _)| element));
             }
         }
+        let changed = partition.members().filter(|&(_, class)| outcomes[class].is_ok());
+        let changed = changed.map(|(element, _)| element).collect();
         self.draft.set_policies(partition, outcomes.into_iter().map(Result::ok));
+        changed
     }
 
     /// Top down, so that a whole subtree ends up like the container above it.
-    fn reset(&mut self, targets: Vec<ElementId>) {
+    fn reset(&mut self, targets: Vec<ElementId>) -> Vec<ElementId> {
+        let mut changed = Vec::new();
         for level in by_level(targets, |&target| self.draft.ancestors(target).count()) {
             let container = |id| self.visible_parent(id).map_or(PolicyId::VACANT, |above| self.draft.policy_id(above));
             let partition = self.draft.partition_with(&level, container);
-            self.settle(&partition, &|own, container| {
+            changed.extend(self.settle(&partition, &|own, container| {
                 Some(Policy { restricted: own.restricted, ..container?.copied_to(own.kind) })
-            });
+            }));
+            for (element, class) in partition.members() {
+                if partition.classes[class].pair.1 != PolicyId::VACANT {
+                    self.note_from_container(element);
+                }
+            }
         }
+        changed
+    }
+
+    fn elements(&self, references: &[ElementRef]) -> Result<Vec<ElementId>, Error> {
+        references.iter().map(|reference| Ok(self.element(reference)?.0)).collect()
     }
 
     fn select(&self, selection: &Selection) -> Result<Vec<ElementId>, Error> {
-        let mut pending = Vec::with_capacity(selection.elements.len());
-        for reference in &selection.elements {
-            pending.push(self.element(reference)?.0);
-        }
+        let mut pending = self.elements(&selection.elements)?;
         pending.reverse();
         let needle = Needle::new(&selection.name_contains);
         let sees_all = self.sight.is_administrator();
@@ -308,11 +379,31 @@ impl Planner<'_> {
         self.sight.require(Protect, existing.unwrap_or(ElementId::CONTENT_ADMIN))
     }
 
-    fn selection_in_words(&self, selection: &Selection, targets: &[ElementId]) -> Step {
-        Ok(match (targets, &selection.elements[..]) {
-            (&[only], _) => self.label(only),
-            (_, [top]) => format!("{} in {}", count(targets.len(), "element"), self.label(self.element(top)?.0)),
-            _ => count(targets.len(), "element"),
-        })
+    /// How many of a selection's elements changed, and where.
+    fn changes_in_words(&self, selection: &Selection, changed: &[ElementId]) -> Step {
+        let (mut places, how_many) = (self.elements(&selection.elements)?, count(changed.len(), "element"));
+        match changed.len() {
+            0 if places.is_empty() => return Ok(how_many),
+            0 => {}
+            1 => return Ok(self.label(changed[0])),
+            ..=NAMED if !selection.subtree => return Ok(self.some_of(changed, "other")),
+            _ if !selection.subtree => return Ok(format!("{how_many}: {}", self.some_of(changed, "other"))),
+            _ if places.len() > 1 => {
+                let changed: FixedBitSet = changed.iter().map(|element| element.index()).collect();
+                let mut seen = FixedBitSet::with_capacity(self.draft.id_bound());
+                places.retain(|&top| {
+                    !seen.put(top.index()) && self.draft.subtree(top).any(|element| changed.contains(element.index()))
+                });
+            }
+            _ => {}
+        }
+        Ok(format!("{how_many} in {}", self.some_of(&places, "other place")))
+    }
+
+    /// The first few elements, and a count of the rest, each of which is an `other`.
+    pub(super) fn some_of(&self, elements: &[ElementId], other: &str) -> String {
+        let (named, rest) = elements.split_at(elements.len().min(NAMED));
+        let rest = (!rest.is_empty()).then(|| count(rest.len(), other));
+        list(named.iter().map(|&element| self.label(element)).chain(rest))
     }
 }

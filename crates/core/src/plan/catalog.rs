@@ -2,6 +2,7 @@
 
 use super::{Planner, Step};
 use crate::Permission::Protect;
+use crate::asked::{Part, Thing};
 use crate::directory::fold;
 use crate::error::quote;
 use crate::names::check_label;
@@ -11,6 +12,7 @@ impl Planner<'_> {
     pub(super) fn set_without_acl(&mut self, setting: WithoutAcl) -> Step {
         self.sight.require(Protect, ElementId::CONTENT_ADMIN)?;
         self.draft.catalog_mut().without_acl = setting;
+        self.notes.asked.parts.push((Thing::Setting, Part::Whole));
         Ok(match setting {
             WithoutAcl::Open => "Open elements with no ACL to everyone".to_owned(),
             WithoutAcl::Closed => "Close elements with no ACL".to_owned(),

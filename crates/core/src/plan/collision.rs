@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
+use crate::asked::{Cells, Runs};
 use crate::{Action, Commit, Edit, ElementId, Error, ErrorKind, LoggedContext, Plan, Repository, Revision};
 
 /// Why a previewed change cannot be committed.
@@ -16,7 +17,8 @@ pub enum Rejection {
 impl Repository {
     /// Plans actions that were previewed before `since`, the commits that have led to this state, oldest first.
     ///
-    /// The change is planned on both states. It passes if it makes the same edits with the same impact.
+    /// The change is planned on both states. It passes if it makes the same edits with the same impact, and its
+    /// undos overwrite the same later edits.
     pub fn plan_previewed(
         &self,
         context: LoggedContext,
@@ -32,11 +34,20 @@ impl Repository {
         for commit in since.iter().rev() {
             base.rewind(&commit.edits);
         }
-        match (base.plan(context, actions), now) {
+        let seen = context.log.partition_point(|commit| commit.revision < since[0].revision);
+        match (base.plan(LoggedContext { log: &context.log[..seen], ..context }, actions), now) {
             (Err(_), Err(error)) => Err(Rejection::Refused(error)),
-            (Ok(then), Ok(now)) if then.edits() == now.edits() && then.impact().is_like(&now.impact()) => Ok(now),
+            (Ok(then), Ok(now)) if then.is_like(&now) => Ok(now),
             (then, now) => Err(Rejection::Overtaken(culprits(then.iter().chain(&now), since))),
         }
+    }
+}
+
+impl Plan {
+    fn is_like(&self, other: &Self) -> bool {
+        self.edits() == other.edits()
+            && self.notes.overwritten == other.notes.overwritten
+            && self.impact().is_like(&other.impact())
     }
 }
 
@@ -46,9 +57,11 @@ fn culprits<'a>(plans: impl Iterator<Item = &'a Plan>, since: &[Commit]) -> Vec<
     let having = |test: &dyn Fn(&Edit) -> bool| -> Vec<Revision> {
         since.iter().filter(|commit| commit.edits.iter().any(test)).map(|commit| commit.revision).collect()
     };
+    let names_touched = |(_, elements): &(Cells, Runs)| elements.iter().any(|element| touched.contains(&element));
     let suspects = [
         having(&|edit| edit.elements().iter().any(|element| touched.contains(element))),
-        having(&|edit| edit.elements().is_empty()),
+        having(&|edit| matches!(edit, Edit::Asked(asked) if asked.cells.iter().any(names_touched))),
+        having(&|edit| edit.elements().is_empty() && !matches!(edit, Edit::Asked(_))),
         having(&|_| true),
     ];
     suspects.into_iter().find(|revisions| !revisions.is_empty()).unwrap_or_default()

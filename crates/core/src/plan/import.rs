@@ -3,17 +3,19 @@
 use std::collections::hash_map::Entry;
 use std::hash::Hash;
 
+use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
 
 use super::{Planner, Step};
+use crate::asked::{Cells, Part, Thing};
 use crate::bundle::{Bundle, BundleElement};
 use crate::column::Column;
 use crate::directory::fold;
 use crate::error::quote;
 use crate::order::by_level;
 use crate::path::{MAX_DEPTH, origin, segments};
-use crate::wording::count;
-use crate::{Acl, ElementId, Error, ErrorKind, Kind, Metadata, Permissions, Policy, UserUpdate};
+use crate::wording::{count, list};
+use crate::{Acl, Cause, ElementId, Error, ErrorKind, Kind, Metadata, Permissions, Policy, Repository, UserUpdate};
 
 /// Past this many problems a file is the wrong file, and looking further only delays the answer.
 const MAX_PROBLEMS: usize = 200;
@@ -70,12 +72,40 @@ fn place(list: &str, index: usize, name: &str) -> String {
     format!("{list}[{index}] {}", quote(name))
 }
 
+/// How much an import has created or changed, which may be far less than its file names.
+fn changes_in_words(old: &Repository, new: &Repository) -> String {
+    let (was, is) = (&old.directory, &new.directory);
+    let users = is.users().filter(|&(id, user)| was.user(id) != Some(user));
+    let groups = is.groups().filter(|&(id, group)| was.group(id) != Some(group) || was.members(id) != is.members(id));
+    let rows = old.policy_ids.unshared(&new.policy_ids).chain(old.details.unshared(&new.details));
+    let is_edited = |id| old.policy(id) != new.policy(id) || old.details(id) != new.details(id);
+    let edited: FixedBitSet = rows.filter(|&row| row < old.id_bound() && is_edited(ElementId::at(row))).collect();
+    let (was, is) = (&old.catalog, &new.catalog);
+    let accepted = |&cause: &Cause| {
+        is.accepted(cause).iter().filter(move |&(id, facts)| was.accepted(cause).get(id) != Some(facts))
+    };
+    let sizes = [
+        (users.count(), "user"),
+        (groups.count(), "group"),
+        (edited.count_ones(..) + new.id_bound() - old.id_bound(), "element"),
+        (is.roles.iter().filter(|&(key, role)| was.roles.get(key) != Some(role)).count(), "role"),
+        (is.masters.iter().filter(|&(key, master)| was.masters.get(key) != Some(master)).count(), "master ACL"),
+        (is.guardrails.iter().filter(|&(key, rule)| was.guardrails.get(key) != Some(rule)).count(), "guardrail"),
+        (Cause::ALL.iter().flat_map(accepted).count(), "accepted finding"),
+        (usize::from(was.without_acl != is.without_acl), "setting"),
+    ];
+    list(sizes.into_iter().filter(|&(size, _)| size > 0).map(|(size, noun)| count(size, noun)))
+}
+
 impl Planner<'_> {
     pub(super) fn import(&mut self, bundle: &Bundle, create_principals: bool) -> Step {
         self.require_admin_write()?;
         bundle.check_format()?;
-        if let Some(setting) = bundle.settings.without_acl.filter(|&setting| setting != self.draft.without_acl()) {
-            self.set_without_acl(setting)?;
+        let found = self.draft.clone();
+        match bundle.settings.without_acl {
+            Some(setting) if setting != found.without_acl() => drop(self.set_without_acl(setting)?),
+            Some(_) => self.notes.asked.parts.push((Thing::Setting, Part::Whole)),
+            None => {}
         }
         let mut problems = Problems::default();
         self.import_principals(bundle, &mut problems)?;
@@ -87,8 +117,7 @@ impl Planner<'_> {
         self.import_elements(&bundle.elements, &mut problems)?;
         self.import_safeguards(bundle, &mut problems)?;
         problems.finish()?;
-        let sizes = [(bundle.users.len(), "user"), (bundle.groups.len(), "group"), (bundle.elements.len(), "element")];
-        Ok(format!("Import {}", crate::wording::list(sizes.map(|(size, noun)| count(size, noun)))))
+        Ok(format!("Import {}", changes_in_words(&found, &self.draft)))
     }
 
     fn import_principals(&mut self, bundle: &Bundle, problems: &mut Problems) -> Result<(), Error> {
@@ -138,13 +167,19 @@ impl Planner<'_> {
         // Emptying them all first lets a file reverse a nesting without passing through a cycle.
         for &(_, _, id) in groups.iter().filter(|(_, group, _)| group.members.is_some()) {
             self.empty_group(id);
+            self.notes.asked.parts.push((Thing::Principal(id.into()), Part::AllMembers));
         }
         for (index, group, id) in groups {
             for (key, members) in
                 [("members", group.members.as_deref().unwrap_or_default()), ("add_members", &group.add_members)]
             {
                 for (position, member) in members.iter().enumerate() {
-                    let result = self.principal(member).and_then(|member| self.join(id, member));
+                    let result = self.principal(member).and_then(|member| {
+                        if group.members.is_none() {
+                            self.note_membership(id, member, true);
+                        }
+                        self.join(id, member)
+                    });
                     problems.note(result, || format!("{}, {key}[{position}]", place("groups", index, &group.id)))?;
                 }
             }
@@ -254,6 +289,10 @@ impl Planner<'_> {
             }
             is_new = found.is_none();
             current = Some(found.unwrap_or_else(|| self.add(current, name, &self.inherited(expected, current))));
+            // An ACL that the file spells out takes the place of the container's.
+            if let Some(id) = current.filter(|_| is_new && (level + 1 < names.len() || element.acl.is_none())) {
+                self.note_inherited(id);
+            }
             containers.extend(current.filter(|_| level + 2 == names.len()).map(|id| (key, id)));
         }
         Ok((current.ok_or_else(misshapen)?, is_new))
@@ -262,6 +301,7 @@ impl Planner<'_> {
     fn import_policy(&mut self, id: ElementId, is_new: bool, element: &BundleElement) -> Result<(), Error> {
         let kind = element.kind;
         let mut policy = self.draft.policy(id).cloned().unwrap_or(Policy::bare(kind));
+        let mut asked = Cells { whole_acl: element.acl.is_some(), ..Cells::default() };
         if let Some(acl) = &element.acl {
             policy.acl = acl.as_deref().map(|entries| self.acl(entries, |named| kind.check(named))).transpose()?;
             if is_new {
@@ -270,6 +310,13 @@ impl Planner<'_> {
         }
         if !element.entries.is_empty() {
             let set = self.entries(&element.entries, |named| kind.check(named))?;
+            // Where the ACL says something else so far, the edits will show what was asked for.
+            let unshown = set.iter().map(|new| {
+                let old = policy.entry(new.principal);
+                let same = Permissions::ALL - old.allow.differing_from(new.allow) - old.deny.differing_from(new.deny);
+                (new.principal, if is_new { same & new.mentioned() } else { same })
+            });
+            asked.entries = Cells::of(unshown).entries;
             let acl: Acl = policy.entries().iter().copied().chain(set).collect();
             policy.acl = (policy.acl.is_some() || !acl.entries().is_empty()).then_some(acl);
         }
@@ -279,7 +326,9 @@ impl Planner<'_> {
                 return Err(Error::invalid("content-admin cannot be restricted: its ACL alone decides"));
             }
             policy.restricted = restricted;
+            asked.restrictions = Permissions::ALL;
         }
+        self.notes.asked.note_cells(asked, [id].into_iter().collect());
         if self.draft.policy(id) != Some(&policy) {
             self.draft.set_policy(&[id], Some(&policy));
         }

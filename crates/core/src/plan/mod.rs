@@ -3,6 +3,7 @@
 mod assign;
 mod catalog;
 mod collision;
+mod copying;
 mod documents;
 mod elements;
 mod import;
@@ -50,9 +51,9 @@ impl Context {
         Self { heeds_guardrails: false, ..Self::new(Actor::Operator, now) }
     }
 
-    /// Supplies the commits that [`Action::revisions_needed`] names, oldest first.
+    /// Supplies the commits that [`Action::revisions_needed`] names, and all that follow them, oldest first.
     ///
-    /// Later ones are optional: with them, a refused undo tells an administrator whose edits are in its way.
+    /// Without those that follow, an undo sees only what now differs: not what was asked for again, and no copies.
     pub fn with_log(self, log: &[Commit]) -> LoggedContext<'_> {
         LoggedContext { actor: self.actor, now: self.now, log, heeds_guardrails: self.heeds_guardrails }
     }
@@ -144,7 +145,8 @@ impl<'a> Planner<'a> {
             Action::DeleteGuardrail { name } => self.delete_guardrail(name),
             Action::AcceptFinding { cause, elements } => self.accept_finding(*cause, elements, true),
             Action::ReopenFinding { cause, elements } => self.accept_finding(*cause, elements, false),
-            Action::Undo { revision, overlaps } => self.undo(*revision, *overlaps),
+            Action::Undo { revision, overlaps } => self.undo(*revision, *overlaps, false),
+            Action::UndoWithCopies { revision, overlaps } => self.undo(*revision, *overlaps, true),
         }
     }
 

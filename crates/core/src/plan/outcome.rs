@@ -3,8 +3,9 @@
 use std::collections::BTreeMap;
 use std::ops::Deref;
 
+use super::undo::Overlap;
 use super::{Context, Skip};
-use crate::{Edit, ElementId, Error, Impact, Repository, Violation, wording};
+use crate::{Asked, Edit, ElementId, Error, Impact, Repository, Violation, wording};
 
 /// What an authorised change would do, even one that breaks a guardrail.
 ///
@@ -41,6 +42,10 @@ pub(super) struct Notes {
     pub created: Vec<ElementId>,
     pub skipped: BTreeMap<Skip, Vec<ElementId>>,
     pub warnings: Vec<String>,
+    pub asked: Asked,
+    /// The later edits that its undos overwrite.
+    pub overwritten: Vec<Overlap>,
+    pub copies_left: Vec<ElementId>,
 }
 
 impl Preview {
@@ -57,6 +62,26 @@ impl Preview {
     /// What it changes. Empty if the repository is already as asked.
     pub fn edits(&self) -> &[Edit] {
         &self.edits
+    }
+
+    /// What a [`Commit`](crate::Commit) of it holds: its edits, then what a later undo must know of what it asked for.
+    pub fn edits_to_log(&self) -> Vec<Edit> {
+        self.edits.iter().cloned().chain(self.asked()).collect()
+    }
+
+    /// [`Preview::edits_to_log`] as [`Edit::to_bytes`] writes them, without a copy of each.
+    pub fn bytes_to_log(&self) -> Result<Vec<u8>, Error> {
+        crate::snapshot::encode(&Vec::from_iter(self.edits.iter().chain(&self.asked())))
+    }
+
+    fn asked(&self) -> Option<Edit> {
+        let asked = &self.notes.asked;
+        (!self.edits.is_empty() && !asked.is_empty()).then(|| Edit::Asked(Box::new(asked.clone())))
+    }
+
+    /// The elements that have copied what it undoes, and keep that. [`Action::UndoWithCopies`](crate::Action) leaves none.
+    pub fn copies_left(&self) -> &[ElementId] {
+        &self.notes.copies_left
     }
 
     /// Who gains and loses what.
@@ -88,7 +113,7 @@ impl Preview {
         &self.notes.skipped
     }
 
-    /// Input that was accepted, but stored in an equivalent form.
+    /// Input that was stored in an equivalent form, and what an undo overwrites or leaves.
     pub fn warnings(&self) -> &[String] {
         &self.notes.warnings
     }

@@ -2,6 +2,7 @@
 
 use super::{Planner, Step};
 use crate::Permission::Write;
+use crate::asked::{Part, Thing};
 use crate::error::quote;
 use crate::names::check_label;
 use crate::{ElementId, Error, Group, GroupId, Policy, Principal, User, UserId, UserUpdate};
@@ -36,6 +37,9 @@ impl Planner<'_> {
             active: active.unwrap_or(old.active),
         };
         self.put_user(row, user)?;
+        if self.before.directory.user(row).is_some_and(|was| Some(was.active) == active) {
+            self.notes.asked.parts.push((Thing::Principal(row.into()), Part::Active));
+        }
         Ok(words)
     }
 
@@ -99,8 +103,16 @@ impl Planner<'_> {
         } else {
             self.draft.directory.set_member(group, member, false);
         }
+        self.note_membership(group, member, present);
         let (group, member) = (self.draft.directory.id_of(group), self.draft.directory.id_of(member));
         Ok(if present { format!("Add {member} to {group}") } else { format!("Remove {member} from {group}") })
+    }
+
+    /// Notes that a membership was asked for, if it was already so and the edits will therefore not show it.
+    pub(super) fn note_membership(&mut self, group: GroupId, member: Principal, present: bool) {
+        if self.before.directory.members(group).contains(&member) == present {
+            self.notes.asked.parts.push((Thing::Principal(group.into()), Part::Member(member)));
+        }
     }
 
     /// Adds a member, unless that closes a cycle.

@@ -43,5 +43,6 @@ fn without_past(edit: Edit) -> Edit {
             Edit::Accepted(cause, swaps.into_iter().map(|(id, swap)| (id, blank(swap))).collect())
         }
         Edit::Members { .. } | Edit::WithoutAcl(_) => edit,
+        Edit::Asked(_) => Edit::Asked(Box::default()),
     }
 }

@@ -41,6 +41,15 @@ impl Sight<'_> {
         let patched = Redactor::of(*self).and_then(|redactor| redactor.patch(before, copy.clone()));
         patched.unwrap_or_else(|| self.redacted())
     }
+
+    /// The element's policy in the actor's copy.
+    pub(crate) fn visible_policy(&self, element: ElementId) -> Option<Policy> {
+        let (Actor::User(me), Err(_)) = (self.actor, self.acl(element)) else {
+            return self.repository.policy(element).cloned();
+        };
+        let is_manager = element == ElementId::CONTENT_ADMIN && self.is_manager();
+        Redactor { sight: *self, source: self.repository, me, is_manager }.visible_policy(element)
+    }
 }
 
 impl<'a> Redactor<'a> {

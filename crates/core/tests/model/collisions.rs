@@ -40,3 +40,22 @@ fn a_right_lost_since_the_preview_refuses_the_change() {
     let rejection = rejection(&[set("/News/Drafts", "unset", "user:mia", "PROTECT")]);
     assert!(matches!(rejection, Some(Rejection::Refused(error)) if error.kind == ErrorKind::Security));
 }
+
+#[test]
+fn asking_for_a_cell_again_overtakes_an_undo_that_would_take_it_and_nothing_else() {
+    let grant = throughout(set("/News", "allow", "user:eve", "READ"));
+    let again = json!([set("/News/today", "allow", "user:eve", "READ"), join("interns", "user:ada")]);
+    for overlaps in ["refuse", "keep", "overwrite"] {
+        let mut office = Office::new();
+        office.commit("root", grant.clone());
+        let rejection = |office: &Office, change| {
+            office.state.plan_previewed(office.context(office.user("root")), &actions(change), &office.log[1..]).err()
+        };
+        let undo = json!({"undo": {"revision": 1, "overlaps": overlaps}});
+        office.commit("root", json!([set("/Finance", "allow", "user:eve", "READ"), create_in("/News")]));
+        assert_eq!(rejection(&office, undo.clone()), None);
+        office.commit("root", again.clone());
+        assert_eq!(rejection(&office, undo), Some(Rejection::Overtaken(vec![3])), "{overlaps}");
+        assert_eq!(rejection(&office, set("/News/today", "allow", "user:eve", "READ WRITE")), None);
+    }
+}

@@ -3,10 +3,12 @@
 #![allow(clippy::unwrap_used, clippy::panic, reason = "a test fails by panicking")]
 
 mod agreement;
+mod assignments;
 mod authority;
 mod bundles;
 mod collisions;
 mod comparisons;
+mod descriptions;
 mod findings;
 mod flips;
 mod guardrails;
@@ -21,3 +23,4 @@ mod redaction;
 mod round_trips;
 mod steps;
 mod undo;
+mod undo_later;

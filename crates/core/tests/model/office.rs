@@ -122,7 +122,7 @@ impl Office {
     /// Revision `n` is made at time `100 n`.
     pub fn record(&mut self, actor: &str, plan: &Plan) {
         let revision = self.log.len() as u64 + 1;
-        let (actor, summary, edits) = (actor.to_owned(), plan.summary(), plan.edits().to_vec());
+        let (actor, summary, edits) = (actor.to_owned(), plan.summary(), plan.edits_to_log());
         self.state.apply(&edits);
         self.log.push(Commit { revision, at: revision as i64 * 100, actor, reason: String::new(), summary, edits });
     }

@@ -178,7 +178,7 @@ impl Dice {
         let element = self.element(state);
         let kind = state.kind(element).unwrap();
         let (principal, permissions) = (self.principal(state), self.some_of(kind.permissions()));
-        let edit = match self.below(14) {
+        let edit = match self.below(17) {
             0..3 => AclEdit::Allow { principal, permissions },
             3 => AclEdit::Deny { principal, permissions },
             4 => AclEdit::Unset { principal, permissions },
@@ -190,10 +190,17 @@ impl Dice {
             10 => AclEdit::ResetToContainer,
             11 => AclEdit::RemoveAcl,
             12 => AclEdit::Restrict(permissions),
+            13 => AclEdit::MergeMasterAcl { name: "master".into() },
+            14 => AclEdit::UnsetAllowed { principal, permissions },
+            15 => AclEdit::UnsetDenied { principal, permissions },
             _ => AclEdit::Lift(permissions),
         };
         let to = Selection { subtree: self.one_in(2), ..element.into() };
-        Action::Assign(Assignment { to, edit, skip_forbidden: self.one_in(2), keep_denials: self.one_in(2) })
+        let assignment = Assignment { to, edit, skip_forbidden: self.one_in(2), keep_denials: self.one_in(2) };
+        if !assignment.to.subtree || !self.one_in(3) {
+            return Action::Assign(assignment);
+        }
+        Action::AssignExcept { assignment, except: vec![self.pick(&Vec::from_iter(state.subtree(element))).into()] }
     }
 
     fn tree_action(&mut self, state: &Repository) -> Action {

@@ -22,7 +22,8 @@ fn stored_edits_replay_to_the_preview_and_rewind_to_the_start() {
         let mut state = dice.repository();
         for _ in 0..12 {
             let plan = dice.plan(&state);
-            let edits = Edit::from_bytes(&Edit::to_bytes(plan.edits()).unwrap()).unwrap();
+            let edits = Edit::from_bytes(&plan.bytes_to_log().unwrap()).unwrap();
+            assert_eq!(edits, plan.edits_to_log());
             state.apply(&edits);
             assert_same(&state, plan.after());
             let mut rewound = state.clone();

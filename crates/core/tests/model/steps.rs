@@ -38,7 +38,7 @@ fn told(outcome: Result<Preview, Error>) -> String {
     let told = outcome.map(|preview| {
         let notes = (preview.steps(), preview.created(), preview.skipped(), preview.warnings());
         let refusal = preview.clone().into_plan().err();
-        format!("{:?}", (preview.edits(), notes, preview.violations(), preview.copies_unseen_acl(), refusal))
+        format!("{:?}", (preview.edits_to_log(), notes, preview.violations(), preview.copies_unseen_acl(), refusal))
     });
     format!("{told:?}")
 }

@@ -16,8 +16,11 @@ pub struct Preview {
     pub steps: Vec<String>,
     /// How many targets would be left as they are, by cause.
     skipped: BTreeMap<Skip, usize>,
-    /// Input that would be stored in an equivalent form.
+    /// Input that would be stored in an equivalent form, and what an undo would overwrite or leave.
     pub warnings: Vec<String>,
+    /// How many elements have copied what it undoes, and would keep that.
+    #[serde(default)]
+    copies_left: usize,
     /// `null` unless the caller may inspect other people's access to every element whose access it changes.
     pub impact: Option<ImpactCounts>,
 }
@@ -31,6 +34,7 @@ impl Preview {
             steps: plan.steps().to_vec(),
             skipped: plan.skipped().iter().map(|(&cause, elements)| (cause, elements.len())).collect(),
             warnings: plan.warnings().to_vec(),
+            copies_left: plan.copies_left().len(),
             impact: plan.is_inspectable_by(actor).then(|| ImpactCounts::from(&plan.impact())),
         }
     }

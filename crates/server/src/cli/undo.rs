@@ -10,7 +10,8 @@ use crate::failure::Failure;
 
 const EXAMPLES: &str = "Examples:
   whocan undo --database whocan.db --dry-run
-  whocan undo 42 --server https://whocan.example --overlaps keep --reason 'Ticket 1042'";
+  whocan undo 42 --server https://whocan.example --overlaps keep --reason 'Ticket 1042'
+  whocan undo 42 --database whocan.db --with-copies";
 
 /// Reverse a change with a new one
 #[derive(Args)]
@@ -20,9 +21,12 @@ pub struct Undo {
     revision: Option<Revision>,
     #[command(flatten)]
     source: WriteSource,
-    /// What to do where a later edit changed the same thing [default: list them, and change nothing]
+    /// What to do where a later edit changed the same thing, or asked for it again [default: list them, and change nothing]
     #[arg(long, value_enum)]
     overlaps: Option<LaterEdits>,
+    /// Also take what it allowed or denied from the elements that have copied that since
+    #[arg(long)]
+    with_copies: bool,
     #[command(flatten)]
     manner: Manner,
 }
@@ -37,7 +41,7 @@ enum LaterEdits {
 
 impl Undo {
     pub async fn run(self) -> Outcome {
-        let Self { revision, source, overlaps, manner } = self;
+        let Self { revision, source, overlaps, with_copies, manner } = self;
         let overlaps = match overlaps {
             None => Overlaps::Refuse,
             Some(LaterEdits::Keep) => Overlaps::Keep,
@@ -48,7 +52,7 @@ impl Undo {
                 (None, 0) => bail!("there is no change to undo"),
                 (revision, latest) => revision.unwrap_or(latest),
             };
-            manner.carry_out(&target, Action::Undo { revision, overlaps }, String::new()).await
+            manner.carry_out(&target, Action::undo(revision, overlaps, with_copies), String::new()).await
         };
         source.with(undo).await.map_err(naming_the_flag)
     }

@@ -242,7 +242,7 @@ fn prepare(change: Change, head: &Head, past: &Past) -> Result<Prepared> {
         warnings: plan.warnings().to_vec(),
     };
     let byline = change.byline(&head.repository, summary);
-    let entry = Entry { revision: receipt.revision, byline, edits: Edit::to_bytes(plan.edits())? };
+    let entry = Entry { revision: receipt.revision, byline, edits: plan.bytes_to_log()? };
     let retry = change.key().map(|key| -> Result<Retry> {
         let receipt = serde_json::to_string(&receipt).map_err(Failure::system)?;
         Ok(Retry { key, fingerprint: change.fingerprint()?, receipt })

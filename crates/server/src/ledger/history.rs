@@ -14,7 +14,7 @@ use crate::failure::{Failure, Result, blocking};
 use crate::storage::log;
 
 /// How many commits a stretch has.
-const STRETCH: u64 = 200;
+pub(super) const STRETCH: u64 = 200;
 
 /// A point in the history. As text it is a revision, or an RFC 3339 time.
 #[derive(Clone, Copy)]
@@ -92,7 +92,7 @@ impl Ledger {
         filter: HistoryFilter,
         through: Revision,
         limit: usize,
-    ) -> Result<Vec<(Revision, Byline)>> {
+    ) -> Result<Vec<Listed>> {
         // Rewinding is the costly part, and only a filter on a subtree reads the state.
         let stateless = |revision| Arc::new(Head::new(revision, Repository::new()));
         let through = through.min(head.revision);
@@ -103,7 +103,7 @@ impl Ledger {
             let (stretch, filter) = (self.stretch(end, 0).await?, filter.clone());
             (found, end) = blocking(move || {
                 let (history, room) = (stretch.history(), limit - found.len());
-                found.extend(history.matching(&filter).take(room).map(|commit| (commit.revision, byline(commit))));
+                found.extend(history.matching(&filter).take(room).map(Listed::from));
                 let goes_on = filter.subtree && found.len() < limit && history.earliest() > 0;
                 Ok((found, if goes_on { stretch.start() } else { stateless(history.earliest()) }))
             })
@@ -137,8 +137,22 @@ impl Ledger {
 }
 
 /// A commit without its edits.
-pub fn byline(Commit { at, actor, reason, summary, .. }: &Commit) -> Byline {
-    Byline { at: *at, actor: actor.clone(), reason: reason.clone(), summary: summary.clone() }
+pub struct Listed {
+    pub revision: Revision,
+    pub byline: Byline,
+    /// The revisions that it undid.
+    pub undoes: Vec<Revision>,
+}
+
+impl From<&Commit> for Listed {
+    fn from(commit: &Commit) -> Self {
+        let Commit { revision, at, actor, reason, summary, .. } = commit;
+        Self {
+            revision: *revision,
+            byline: Byline { at: *at, actor: actor.clone(), reason: reason.clone(), summary: summary.clone() },
+            undoes: commit.reversals().iter().map(|reversal| reversal.undone).collect(),
+        }
+    }
 }
 
 fn no_revision(revision: Revision, head: &Head) -> Failure {

@@ -8,6 +8,7 @@ mod freshness;
 mod history;
 pub mod integrity;
 mod past;
+mod reversals;
 
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -17,7 +18,8 @@ use whocan_core::{Commit, Repository, Revision};
 
 pub use self::commit::{Change, Upload};
 use self::freshness::Freshness;
-pub use self::history::{Moment, byline};
+pub use self::history::{Listed, Moment};
+use self::reversals::Reversals;
 use crate::failure::{Failure, Result, blocking};
 use crate::storage::log::{self, Tip};
 use crate::storage::{Connection, Location, Storage, checkpoints};
@@ -73,6 +75,7 @@ pub struct Ledger {
     /// Held while a new head is made, so that each follows from the last. Taken after the database's write lock.
     advancing: Mutex<()>,
     pub freshness: Freshness,
+    reversals: Mutex<Reversals>,
 }
 
 impl Ledger {
@@ -80,7 +83,8 @@ impl Ledger {
     pub async fn open(location: &str, lock_timeout: Duration) -> Result<Arc<Self>> {
         let storage = Storage::open(Location::parse(location)?, lock_timeout).await?;
         let head = watch::Sender::new(Arc::new(last_checkpoint(&mut *storage.snapshot().await?).await?));
-        let ledger = Self { storage, head, advancing: Mutex::new(()), freshness: Freshness::new() };
+        let ledger =
+            Self { storage, head, advancing: Mutex::new(()), freshness: Freshness::new(), reversals: Mutex::default() };
         ledger.refresh().await?;
         Ok(Arc::new(ledger))
     }

@@ -1,9 +1,10 @@
 //! Reading the parts of the log that planning a change needs.
 
-use whocan_core::{Action, Commit, Error};
+use whocan_core::{Action, Actor, Commit, Error, Revision};
 
+use super::history::STRETCH;
 use super::{Change, Head, Ledger, conflict};
-use crate::failure::Result;
+use crate::failure::{Result, blocking};
 
 /// The most commits that one change may undo.
 const MAX_UNDONE: usize = 100;
@@ -12,7 +13,7 @@ const MAX_UNDONE: usize = 100;
 pub struct Past {
     /// Those that its preview did not see.
     pub since: Vec<Commit>,
-    /// Those that it undoes. For an administrator, later ones too, so that a refusal can name what is in the way.
+    /// Those that it undoes, and those since, which may be in the way.
     pub undone: Vec<Commit>,
 }
 
@@ -20,25 +21,40 @@ impl Ledger {
     pub(super) async fn past(&self, change: &Change, head: &Head) -> Result<Past> {
         let base = change.request.base_revision.unwrap_or(head.revision);
         let since = self.recent(base, head).await?.ok_or_else(|| conflict::out_of_reach(base, head))?;
-        Ok(Past { since, undone: self.undone(change, head).await? })
+        let revisions = Action::revisions_needed(&change.request.actions);
+        Ok(Past { since, undone: self.undone(change.actor, revisions, head).await? })
     }
 
-    async fn undone(&self, change: &Change, head: &Head) -> Result<Vec<Commit>> {
-        let mut revisions = Action::revisions_needed(&change.request.actions);
+    /// What planning the actor's undos of these revisions, which are in order, needs of the log.
+    pub async fn undone(&self, actor: Actor, mut revisions: Vec<Revision>, head: &Head) -> Result<Vec<Commit>> {
         if revisions.len() > MAX_UNDONE {
             return Err(Error::invalid(format!("one change may undo at most {MAX_UNDONE} others")).into());
         }
         revisions.retain(|revision| (1..=head.revision).contains(revision));
-        if let Some(first) = revisions.first()
-            && head.repository.sight(change.actor).is_administrator()
-            && let Some(all) = self.recent(first - 1, head).await?
-        {
-            return Ok(all);
-        }
-        let mut commits = Vec::new();
+        let mut undone = Vec::new();
         for revision in revisions {
-            commits.extend(self.commits(revision - 1, revision).await?);
+            undone.extend(self.commits(revision - 1, revision).await?);
         }
-        Ok(commits)
+        let Some(first) = undone.first().map(|commit| commit.revision) else { return Ok(undone) };
+        if let Actor::User(user) = actor
+            && !head.repository.sight(user).is_administrator()
+            && !undone.iter().all(|commit| commit.is_by(user, head.repository.directory()))
+        {
+            // It will be refused, whatever has happened since.
+            return Ok(undone);
+        }
+        if let Some(later) = self.recent(first, head).await? {
+            return Ok(undone.into_iter().take(1).chain(later).collect());
+        }
+        let mut log = Vec::new();
+        for after in (first..head.revision).step_by(STRETCH as usize) {
+            let stretch = self.commits(after, head.revision.min(after + STRETCH)).await?;
+            (log, undone) = blocking(move || {
+                log.extend(Commit::bearing_on(stretch, &undone));
+                Ok((log, undone))
+            })
+            .await?;
+        }
+        Ok(undone.into_iter().take(1).chain(log).collect())
     }
 }

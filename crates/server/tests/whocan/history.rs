@@ -1,6 +1,7 @@
 //! The history, past moments and undo.
 
 use serde_json::{Value, json};
+use whocan_core::{Action, Commit, Context, Overlaps};
 
 use crate::client::{Client, at};
 use crate::site::{Site, allow};
@@ -178,4 +179,72 @@ async fn two_moments_are_compared_by_person_and_by_element() {
     let mut lost = ada.get("/compare/moments/cy?from=4").await.each("/element");
     lost.sort_by_key(Value::to_string);
     assert_eq!(lost, ["document:/Board/minutes.txt", "document:/News/today.txt", "folder:/Board", "folder:/News"]);
+}
+
+fn create_in(parent: &str, name: &str) -> Value {
+    json!({"create": {"kind": "document", "parent": parent, "name": name}})
+}
+
+#[tokio::test]
+async fn a_cell_that_was_asked_for_again_overlaps_after_a_restore_and_for_a_delegate() {
+    let site = Site::office();
+    site.as_user("mia").change([allow("user:bob", "PROTECT", "/News")]).await.ok();
+    let again = [allow("user:bob", "PROTECT", "/News/today.txt"), allow("user:bob", "READ", "/Board/minutes.txt")];
+    site.as_user("ada").send("POST /changes", json!({"actions": again, "reason": "Ticket 9"})).await.ok();
+    assert_eq!(site.as_user("ada").change(again).await.ok()["changed"], false);
+
+    let (backup, mut restored) = (site.path("backup.whocan"), Site::empty());
+    site.run(&["backup", &backup]).ok();
+    restored.run(&["restore", &backup]).ok();
+    restored.start(&[]);
+    let (ada, mia) = (restored.as_user("ada"), restored.as_user("mia"));
+    let overlap = "/News/today.txt: PROTECT for bob asked for again since";
+    assert_eq!(mia.call("POST /history/2/undo").await.problem(409)["details"], json!([overlap]));
+    let named = format!("{overlap} (in revision 3 by user:ada)");
+    assert_eq!(ada.call("POST /history/2/undo").await.problem(409)["details"], json!([named]));
+
+    let excerpt = Commit::from_bytes(&mia.get("/log/undo?revisions=2").await.bytes).unwrap();
+    let (_, copy) = mia.snapshot().await;
+    let context = Context::new(copy.directory().resolve_user("mia").unwrap(), 0).with_log(&excerpt);
+    let refusal = copy.plan(context, &[Action::undo(2, Overlaps::Refuse, false)]).unwrap_err();
+    assert_eq!(refusal.others[0].message, overlap);
+    assert_eq!([&excerpt[1].actor, &excerpt[1].reason, &excerpt[1].summary], [""; 3]);
+    let anothers = mia.get("/log/undo?revisions=2,3").await.problem(403);
+    assert_eq!(anothers, mia.get("/log/undo?revisions=99").await.problem(403));
+    mia.get("/log/undo?revisions=two").await.problem(400);
+
+    mia.call("POST /history/2/undo?overlaps=keep").await.ok();
+    assert!(!ada.allowed("bob", "PROTECT", "/News").await && ada.allowed("bob", "PROTECT", "/News/today.txt").await);
+    let entry = ada.get("/history/2").await.ok();
+    assert_eq!((&entry["undone_by"], &entry["undone_in_part"]), (&json!(4), &json!(true)));
+}
+
+#[tokio::test]
+async fn an_undo_says_what_has_copied_the_grant_and_takes_it_from_them_when_asked() {
+    let (site, ada) = eventful_office().await;
+    ada.change([create_in("/Board", "agenda.txt")]).await.ok();
+    let preview = ada.get("/history/2/undo").await.ok();
+    let warning = "1 element copied what revision 2 set, and keeps it: /Board/agenda.txt";
+    assert_eq!((&preview["warnings"], &preview["copies_left"]), (&json!([warning]), &json!(1)));
+    assert_eq!(ada.get("/history/2/undo?with_copies=true").await.ok()["warnings"], json!([]));
+    assert_eq!(ada.call("POST /history/2/undo").await.ok()["warnings"], json!([warning]));
+    assert!(ada.allowed("bob", "READ", "/Board/agenda.txt").await);
+
+    let said = site.run_remotely(&site.token("ada"), &["undo", "2", "--with-copies"]).ok();
+    assert!(said.starts_with("Revision 7: Undo revision 2, also on 1 element that copied it: Allow READ"), "{said}");
+    assert_eq!(ada.acl("/Board/agenda.txt").await, json!([]));
+}
+
+#[tokio::test]
+async fn the_history_marks_what_stands_undone_on_every_page() {
+    let (_site, ada) = eventful_office().await;
+    let marks = async |query: &str| json!(ada.get(&format!("/history?{query}")).await.each("/undone_by"));
+    ada.change([4, 2].map(|revision| json!({"undo": {"revision": revision}}))).await.ok();
+    assert_eq!(marks("limit=2").await, json!([null, 5]));
+    assert_eq!(marks("before=4").await, json!([null, 5, null]));
+    assert_eq!(ada.get("/history/5").await.ok()["undoes"], json!([4, 2]));
+    ada.call("POST /history/5/undo").await.ok();
+    assert_eq!(marks("").await, json!([null, 6, null, null, null, null]));
+    ada.call("POST /history/6/undo").await.ok();
+    assert_eq!(marks("").await, json!([null, 7, null, 5, null, 5, null]));
 }

@@ -88,6 +88,7 @@ async fn probe(eve: &Client, marks: &[&str]) -> usize {
             "/check?user=eve&permission=READ&element=#&as_of=2",
             "/history/#",
             "/history/#/undo",
+            "/log/undo?revisions=#",
         ] {
             search(route, eve.get(&route.replace('#', &id.to_string())).await);
         }

@@ -4,14 +4,24 @@ use rustc_hash::FxHashSet;
 
 use crate::Permission::{Protect, Publish, Read, Write};
 use crate::plan::Planner;
-use crate::{Actor, Commit, Details, Edit, ElementId, Error, Kind, Missing, Permission, Place, Revision, Swap, fold};
+use crate::{
+    Actor, Commit, Details, Directory, Edit, ElementId, Error, Kind, Missing, Permission, Place, Revision, Swap,
+    UserId, fold,
+};
+
+impl Commit {
+    /// Whether the user made it, and so may undo it without being an administrator.
+    pub fn is_by(&self, user: UserId, directory: &Directory) -> bool {
+        fold(&self.actor) == fold(&directory.reference(user))
+    }
+}
 
 impl<'a> Planner<'a> {
     /// The log is hidden from non-administrators, so someone else's commit and a missing one get the same answer.
     pub(super) fn undoable(&self, revision: Revision) -> Result<&'a Commit, Error> {
         let commit = self.context.log.iter().rev().find(|commit| commit.revision == revision);
         let is_own = |commit: &Commit| match self.context.actor {
-            Actor::User(user) => fold(&commit.actor) == fold(&self.before.directory.reference(user)),
+            Actor::User(user) => commit.is_by(user, &self.before.directory),
             Actor::Operator => false,
         };
         if !commit.is_some_and(is_own) {
@@ -40,6 +50,7 @@ impl<'a> Planner<'a> {
                 }
                 // These come and go with their element.
                 Edit::Policy(..) | Edit::Details(..) => {}
+                Edit::Asked(_) => {}
                 _ => self.require_admin_write()?,
             }
         }

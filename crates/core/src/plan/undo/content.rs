@@ -4,10 +4,11 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Subject, Undoing, blocked};
 use crate::Permission::Write;
+use crate::asked::{Part, Thing};
 use crate::classes::Class;
 use crate::error::quote;
 use crate::path::MAX_DEPTH;
-use crate::{Details, Edit, ElementId, Error, Kind, Place, Policy, Swap};
+use crate::{Details, Edit, ElementId, Error, Kind, Place, Policy, PolicyId, Swap};
 
 impl<'a> Undoing<'a, '_> {
     fn places(&self) -> impl Iterator<Item = (ElementId, Kind, &'a Swap<Option<Place>>)> + use<'a> {
@@ -32,8 +33,13 @@ impl<'a> Undoing<'a, '_> {
                     draft.set_place(id, kind, Some((old.parent, &old.name)));
                 }
                 (Some(old), Some(new), true) => {
-                    let parent = merge.value("its container", &old.parent, &new.parent, &self.found.parent(id));
-                    let name = merge.value("its name", &&*old.name, &&*new.name, &self.found.name(id));
+                    merge.asked = self.later.parts_of(&Thing::Element(id));
+                    let parent = merge.value(
+                        Part::Container,
+                        "its container",
+                        [&old.parent, &new.parent, &self.found.parent(id)],
+                    );
+                    let name = merge.value(Part::Name, "its name", [&&*old.name, &&*new.name, &self.found.name(id)]);
                     draft.set_place(id, kind, Some((parent, name)));
                     self.note(Subject::Elements(id, 1));
                 }
@@ -68,7 +74,11 @@ impl<'a> Undoing<'a, '_> {
         let mut reversals = Vec::new();
         for edit in self.edits {
             let Edit::Policy(elements, Swap { before: Some(before), after }) = edit else { continue };
-            let partition = self.found.partition(elements);
+            // Elements on which different cells have been asked for must not share a class.
+            let partition = match self.later.has_claims() {
+                true => self.found.partition_with(elements, |id| PolicyId(self.later.list_number(id))),
+                false => self.found.partition(elements),
+            };
             reversals.extend(partition.classes.iter().map(|class| self.reverted(class, before, after.as_ref())));
             if let [Some(only)] = &reversals[..] {
                 self.planner.draft.set_policy(elements, Some(only));
@@ -88,8 +98,11 @@ impl<'a> Undoing<'a, '_> {
         let (directory, merge) = (&self.planner.draft.directory, &mut self.merge);
         let is_whole = || before.entries().iter().all(|entry| directory.contains(entry.principal));
         let policy = match (after, self.found.policy(class.first)) {
-            (after, now) if after == now && is_whole() => before.clone(),
-            (Some(after), Some(now)) => merge.policy(directory, before, after, now),
+            (after, now) if after == now && self.later.list_number(class.first) == 0 && is_whole() => before.clone(),
+            (Some(after), Some(now)) => {
+                merge.asked = self.later.cells_of(class.first, before, after);
+                merge.policy(directory, before, after, now)
+            }
             (None, None) => {
                 Policy { acl: before.acl.as_ref().map(|acl| merge.living_entries(directory, acl)), ..*before }
             }
@@ -112,6 +125,7 @@ impl<'a> Undoing<'a, '_> {
                 && draft.contains(*id)
                 && !whole.contains(id)
             {
+                self.merge.asked = self.later.parts_of(&Thing::Element(*id));
                 draft.set_details(*id, self.merge.details(draft, swap, self.found.details(*id)));
                 self.note(Subject::Elements(*id, 1));
             }

@@ -2,35 +2,81 @@
 
 use std::collections::BTreeSet;
 
-use crate::{Acl, Details, Directory, ElementId, Overlaps, Permission, Policy, Repository, Swap};
+use super::later::AskedParts;
+use crate::asked::Part;
+use crate::describe::abridged;
+use crate::wording::list;
+use crate::{
+    Acl, Details, Directory, ElementId, Overlaps, Permission, Permissions, Policy, Repository, Revision, Swap,
+};
 
+#[derive(Default)]
 pub(super) struct Merge {
     pub overwrites: bool,
     /// Whether something could not come back, because what it refers to has been deleted.
     pub left_out: bool,
-    overlaps: Vec<String>,
+    /// What later changes have asked for, of the thing that is being merged.
+    pub asked: AskedParts,
+    /// The parts that have been given another value since, in words.
+    changed: Vec<String>,
+    /// Those that have the same value, because it has been asked for again.
+    repeated: Vec<String>,
+    /// The latest revision to have asked for one of those.
+    repeated_in: Option<Revision>,
 }
 
 impl Merge {
     pub fn new(overlaps: Overlaps) -> Self {
-        Self { overwrites: overlaps == Overlaps::Overwrite, left_out: false, overlaps: Vec::new() }
+        Self { overwrites: overlaps == Overlaps::Overwrite, ..Self::default() }
     }
 
-    /// The parts found to have been edited since, in words.
-    pub fn take_overlaps(&mut self) -> Vec<String> {
-        self.overlaps.dedup();
-        std::mem::take(&mut self.overlaps)
+    /// Ends the merging of one thing. It gives the overlaps in words, with the revision behind them if that is known.
+    pub fn take_overlaps(&mut self) -> Option<(String, Option<Revision>)> {
+        self.asked.clear();
+        let revision = self.repeated_in.take().filter(|_| self.changed.is_empty());
+        let kinds = [(&mut self.changed, "changed since"), (&mut self.repeated, "asked for again since")];
+        let clauses = kinds.into_iter().filter(|(parts, _)| !parts.is_empty()).map(|(parts, what)| {
+            parts.dedup();
+            format!("{} {what}", abridged(std::mem::take(parts), list))
+        });
+        let clauses: Vec<String> = clauses.collect();
+        (!clauses.is_empty()).then(|| (clauses.join("; "), revision))
     }
 
     /// Notes a later edit to `part`, and says whether to overwrite it.
     pub fn overlap(&mut self, part: &str) -> bool {
-        self.overlaps.push(part.to_owned());
+        self.changed.push(part.to_owned());
         self.overwrites
     }
 
-    pub fn value<T: Clone + PartialEq>(&mut self, part: &str, before: &T, after: &T, now: &T) -> T {
-        let reverts = before != after && before != now && (now == after || self.overlap(part));
+    /// Whether to take back a part that is as the commit left it. It is an overlap if it has been asked for since.
+    pub fn takes_back(&mut self, part: Part, words: &dyn Fn() -> String) -> bool {
+        let Some(&revision) = self.asked.get(&part) else { return true };
+        self.repeated.push(words());
+        self.repeated_in = self.repeated_in.max(Some(revision));
+        self.overwrites
+    }
+
+    /// Whether to take back a part that the commit changed, and that is not yet as it was before.
+    fn reverts(&mut self, part: Part, words: &dyn Fn() -> String, is_as_left: bool) -> bool {
+        if is_as_left { self.takes_back(part, words) } else { self.overlap(&words()) }
+    }
+
+    pub fn value<T: Clone + PartialEq>(&mut self, part: Part, words: &str, [before, after, now]: [&T; 3]) -> T {
+        let reverts = before != after && before != now && self.reverts(part, &|| words.to_owned(), now == after);
         if reverts { before.clone() } else { now.clone() }
+    }
+
+    fn links(&mut self, words: &str, sets: [&BTreeSet<ElementId>; 3]) -> BTreeSet<ElementId> {
+        let [before, after, now] = sets;
+        let mut links = now.clone();
+        for &link in before.symmetric_difference(after) {
+            match self.value(Part::Link(link), words, sets.map(|set| set.contains(&link)).each_ref()) {
+                true => links.insert(link),
+                false => links.remove(&link),
+            };
+        }
+        links
     }
 
     /// Each permission of each principal is merged by itself.
@@ -44,8 +90,9 @@ impl Merge {
             let mut entry = now.entry(was.principal);
             for permission in Permission::ALL {
                 let [was, became, is] = [was, became, entry].map(|entry| entry.effect(permission));
-                let part = || format!("{permission} for {}", directory.id_of(entry.principal));
-                if was != became && was != is && (is == became || self.overlap(&part())) {
+                let who = entry.principal;
+                let words = || format!("{permission} for {}", directory.id_of(who));
+                if was != became && was != is && self.reverts(Part::Cell(who, permission), &words, is == became) {
                     entry = entry.with(was, permission.into());
                 }
             }
@@ -56,52 +103,53 @@ impl Merge {
 
     /// The ACL without the entries of principals that have been deleted.
     pub fn living_entries(&mut self, directory: &Directory, acl: &Acl) -> Acl {
-        self.acl(directory, acl, &Acl::default(), &Acl::default())
+        self.left_out |= acl.entries().iter().any(|entry| !directory.contains(entry.principal));
+        acl.entries().iter().copied().filter(|entry| directory.contains(entry.principal)).collect()
     }
 
     pub fn policy(&mut self, directory: &Directory, before: &Policy, after: &Policy, now: &Policy) -> Policy {
         let [was, became, is] = [before, after, now].map(|policy| policy.acl.clone().unwrap_or_default());
         let merged = self.acl(directory, &was, &became, &is);
         let has_entries = !merged.entries().is_empty();
+        let words = "whether it has an ACL";
         let has_acl = match [before, after, now].map(|policy| policy.acl.is_some()) {
             // An ACL that the change added stays for the sake of later entries.
-            [false, true, _] => has_entries,
-            [true, false, _] => true,
-            [true, true, false] => has_entries && self.overlap("whether it has an ACL"),
+            [false, true, has_acl] => has_entries || has_acl && !self.takes_back(Part::HasAcl, &|| words.to_owned()),
+            [true, false, has_acl] => has_entries || has_acl || self.takes_back(Part::HasAcl, &|| words.to_owned()),
+            [true, true, false] => has_entries && self.overlap(words),
             [.., has_acl] => has_acl,
         };
-        let changed = before.restricted.differing_from(after.restricted);
+        let changed =
+            before.restricted.differing_from(after.restricted) & before.restricted.differing_from(now.restricted);
+        let reverts = |&permission: &Permission| {
+            self.takes_back(Part::Restriction(permission), &|| format!("the restriction of {permission}"))
+        };
+        let changed: Permissions = changed.iter().filter(reverts).collect();
         let restricted = (now.restricted - changed) | (before.restricted & changed);
         Policy { kind: now.kind, acl: has_acl.then_some(merged), restricted }
     }
 
     pub fn details(&mut self, state: &Repository, Swap { before, after }: &Swap<Details>, now: &Details) -> Details {
-        let links = |before: &BTreeSet<ElementId>, after, now| &(now - &(after - before)) | &(before - after);
+        let all = [before, after, now];
         let mut values = now.values.clone();
         for field in before.values.keys().chain(after.values.keys()) {
-            let [was, became, is] = [before, after, now].map(|details| details.values.get(field));
-            match self.value("a field's value", &was, &became, &is) {
+            match self.value(Part::Value(*field), "a field's value", all.map(|of| of.values.get(field)).each_ref()) {
                 Some(value) => values.insert(*field, value.clone()),
                 None => values.remove(field),
             };
         }
         let mut details = Details {
-            description: self.value("its description", &before.description, &after.description, &now.description),
-            doc_type: self.value("its type", &before.doc_type, &after.doc_type, &now.doc_type),
-            categories: links(&before.categories, &after.categories, &now.categories),
+            description: self.value(Part::Description, "its description", all.map(|of| &of.description)),
+            doc_type: self.value(Part::DocType, "its type", all.map(|of| &of.doc_type)),
+            categories: self.links("a category", all.map(|of| &of.categories)),
             values,
-            versions: self.value("its versions", &before.versions, &after.versions, &now.versions),
-            published: self.value("what is published", &before.published, &after.published, &now.published),
-            checked_out_by: self.value(
-                "its check-out",
-                &before.checked_out_by,
-                &after.checked_out_by,
-                &now.checked_out_by,
-            ),
-            fields: links(&before.fields, &after.fields, &now.fields),
-            styles: links(&before.styles, &after.styles, &now.styles),
-            client: self.value("its client", &before.client, &after.client, &now.client),
-            layout: self.value("its layout", &before.layout, &after.layout, &now.layout),
+            versions: self.value(Part::Versions, "its versions", all.map(|of| &of.versions)),
+            published: self.value(Part::Published, "what is published", all.map(|of| &of.published)),
+            checked_out_by: self.value(Part::CheckOut, "its check-out", all.map(|of| &of.checked_out_by)),
+            fields: self.links("a field", all.map(|of| &of.fields)),
+            styles: self.links("a layout style", all.map(|of| &of.styles)),
+            client: self.value(Part::Client, "its client", all.map(|of| &of.client)),
+            layout: self.value(Part::Layout, "its layout", all.map(|of| &of.layout)),
         };
         if details.published.is_some_and(|number| details.version(number).is_none()) {
             if details.published != now.published {

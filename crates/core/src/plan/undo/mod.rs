@@ -2,25 +2,43 @@
 
 mod authority;
 mod content;
+mod copies;
+mod excerpt;
+mod footprint;
+mod later;
 mod merge;
 mod people;
 
+use self::copies::Copies;
+use self::later::Later;
 use self::merge::Merge;
 use super::{Planner, Step};
+use crate::asked::{Part, Thing};
 use crate::edit::put;
 use crate::error::quote;
-use crate::wording::{count, list};
+use crate::wording::count;
 use crate::{Commit, Edit, ElementId, Error, MasterAcl, Overlaps, Principal, Repository, Revision, Swap};
 
 /// How many overlaps a refusal spells out.
 const MAX_LISTED: usize = 50;
 
 /// What a later edit was made to.
+#[derive(Clone, Debug, PartialEq)]
 enum Subject {
     /// The first of so many elements.
     Elements(ElementId, usize),
     Principal(Principal),
     Named(String),
+}
+
+/// A later edit that is in an undo's way.
+#[derive(Clone, Debug, PartialEq)]
+pub(super) struct Overlap {
+    subject: Subject,
+    /// What has happened to the subject.
+    what: String,
+    /// The revision that asked for it again, where nothing else has happened.
+    asked_in: Option<Revision>,
 }
 
 /// One undo under way.
@@ -29,87 +47,120 @@ struct Undoing<'a, 'p> {
     edits: &'a [Edit],
     /// The draft as the undo found it.
     found: Repository,
+    later: Later,
     merge: Merge,
-    /// Each subject with what has happened to it.
-    overlaps: Vec<(Subject, String)>,
+    overlaps: Vec<Overlap>,
 }
 
 impl Planner<'_> {
-    pub(super) fn undo(&mut self, revision: Revision, overlaps: Overlaps) -> Step {
+    pub(super) fn undo(&mut self, revision: Revision, overlaps: Overlaps, with_copies: bool) -> Step {
         let commit = self.undoable(revision)?;
         self.authorise_undo(&commit.edits)?;
         self.require_copies_seen()?;
-        let (found, merge) = (self.draft.clone(), Merge::new(overlaps));
-        let mut undoing = Undoing { planner: self, edits: &commit.edits, found, merge, overlaps: Vec::new() };
-        undoing.reverse()?;
+        let (found, later, merge) = (self.draft.clone(), self.later_than(commit), Merge::new(overlaps));
+        let mut undoing = Undoing { planner: self, edits: &commit.edits, found, later, merge, overlaps: Vec::new() };
+        let copies = undoing.reverse(with_copies)?;
 
         let Undoing { found, merge, overlaps: met, .. } = undoing;
         if !met.is_empty() && overlaps == Overlaps::Refuse {
-            self.draft = found;
+            self.draft = found.clone();
             self.refuse_overlaps(revision, &met)?;
         }
         if !met.is_empty() {
             let done = if merge.overwrites { "overwritten" } else { "kept" };
             self.notes.warnings.push(format!("{} {done}", count(met.len(), "later edit")));
         }
+        self.notes.asked.undid.push((revision, !met.is_empty() && !merge.overwrites));
+        if merge.overwrites {
+            self.notes.overwritten.extend(met);
+        }
+        let mut copies: Vec<ElementId> = copies.into_iter().flat_map(|(_, elements)| elements).collect();
+        // Some may have gone with what the commit created.
+        copies.retain(|&copy| {
+            self.draft.contains(copy) && (with_copies || self.draft.policy(copy) == found.policy(copy))
+        });
+        let reach = match copies.len() {
+            copies @ 1.. if with_copies => format!(", also on {} that copied it", count(copies, "element")),
+            _ => String::new(),
+        };
+        if !with_copies && !copies.is_empty() {
+            self.warn_of_copies(revision, copies);
+        }
         if merge.left_out {
             self.notes.warnings.push("what refers to things that have since been deleted was not restored".to_owned());
         }
         // A summary names things as its author saw them, who may since have lost sight of them.
         let summary = if self.sight.is_administrator() { format!(": {}", commit.summary) } else { String::new() };
-        Ok(format!("Undo revision {revision}{summary}"))
+        Ok(format!("Undo revision {revision}{reach}{summary}"))
     }
 
-    fn refuse_overlaps(&self, revision: Revision, overlaps: &[(Subject, String)]) -> Result<(), Error> {
+    fn warn_of_copies(&mut self, revision: Revision, copies: Vec<ElementId>) {
+        let (how_many, which) = (count(copies.len(), "element"), self.some_of(&copies, "other"));
+        let keep = if copies.len() == 1 { "keeps" } else { "keep" };
+        self.notes.warnings.push(format!("{how_many} copied what revision {revision} set, and {keep} it: {which}"));
+        self.notes.copies_left.extend(copies);
+    }
+
+    fn refuse_overlaps(&self, revision: Revision, overlaps: &[Overlap]) -> Result<(), Error> {
         let verb = if overlaps.len() == 1 { "overlaps" } else { "overlap" };
         let headline = Error::conflict(format!("{} {verb} revision {revision}", count(overlaps.len(), "later edit")))
             .with_hint("choose whether to keep the later edits or to overwrite them");
-        let listed = overlaps.iter().take(MAX_LISTED).map(|(subject, what)| {
+        let listed = overlaps.iter().take(MAX_LISTED).map(|Overlap { subject, what, asked_in }| {
             let label = match subject {
                 &Subject::Elements(only, 1) => self.label(only),
                 &Subject::Elements(first, all) => format!("{} and {}", self.label(first), count(all - 1, "other")),
                 &Subject::Principal(principal) => self.draft.directory.reference(principal),
                 Subject::Named(name) => name.clone(),
             };
-            let source = self.last_to_touch(subject).filter(|commit| commit.revision > revision);
-            let source =
-                source.map(|commit| format!(" (last edited in revision {} by {})", commit.revision, commit.actor));
+            let (done, source) = match *asked_in {
+                Some(asked_in) => ("in", self.last_where(&|commit| commit.revision == asked_in)),
+                None => ("last edited in", self.last_to_touch(subject).filter(|commit| commit.revision > revision)),
+            };
+            let source = source.map(|commit| format!(" ({done} revision {} by {})", commit.revision, commit.actor));
             Error::conflict(format!("{label}: {what}{}", source.unwrap_or_default()))
         });
         Error::gather(std::iter::once(headline).chain(listed).collect())
     }
 
-    /// Only administrators may read the log.
     fn last_to_touch(&self, subject: &Subject) -> Option<&Commit> {
         let touches = |edit: &Edit| match subject {
             Subject::Elements(element, _) => edit.elements().binary_search(element).is_ok(),
             Subject::Principal(principal) => edit.names(*principal),
             Subject::Named(_) => false,
         };
-        self.context.log.iter().rev().find(|commit| self.sight.is_administrator() && commit.edits.iter().any(touches))
+        self.last_where(&|commit| commit.edits.iter().any(touches))
+    }
+
+    /// Only administrators may read the log.
+    fn last_where(&self, test: &dyn Fn(&Commit) -> bool) -> Option<&Commit> {
+        self.context.log.iter().rev().find(|commit| self.sight.is_administrator() && test(commit))
     }
 }
 
 impl Undoing<'_, '_> {
     /// What was deleted comes back first and what was created goes last, so that all in between can refer to either.
-    fn reverse(&mut self) -> Result<(), Error> {
+    fn reverse(&mut self, with_copies: bool) -> Result<Copies, Error> {
         self.revert_principals();
         self.revert_members()?;
         self.revert_places()?;
         self.revert_policies();
+        let copies = self.find_copies();
+        for (policy, elements) in copies.iter().filter(|_| with_copies) {
+            self.planner.draft.set_policy(elements, Some(policy));
+        }
         self.revert_details();
         self.revert_catalog();
         self.remove_created_elements()?;
         self.remove_created_principals();
         self.check_element_names()?;
-        self.check_principal_names()
+        self.check_principal_names()?;
+        Ok(copies)
     }
 
     /// Records what the merge has met since it was last asked, as one overlap.
     fn note(&mut self, subject: Subject) {
-        let parts = self.merge.take_overlaps();
-        if !parts.is_empty() {
-            self.overlaps.push((subject, format!("{} changed since", crate::describe::abridged(parts, list))));
+        if let Some((what, asked_in)) = self.merge.take_overlaps() {
+            self.overlaps.push(Overlap { subject, what, asked_in });
         }
     }
 
@@ -118,36 +169,42 @@ impl Undoing<'_, '_> {
             let (draft, merge) = (&mut self.planner.draft, &mut self.merge);
             let (noun, key) = match edit {
                 Edit::WithoutAcl(swap) => {
-                    draft.catalog_mut().without_acl = swap.before;
+                    merge.asked = self.later.parts_of(&Thing::Setting);
+                    let setting = merge.value(Part::Whole, "it", [&swap.before, &swap.after, &draft.without_acl()]);
+                    draft.catalog_mut().without_acl = setting;
+                    self.note(Subject::Named("the setting for elements with no ACL".to_owned()));
                     continue;
                 }
                 Edit::Accepted(cause, rows) => {
                     for (element, swap) in rows {
                         let now = draft.catalog.accepted(*cause).get(element).copied();
-                        let digest = merge.value("its acceptance", &swap.before, &swap.after, &now);
+                        let digest = merge.value(Part::Whole, "its acceptance", [&swap.before, &swap.after, &now]);
                         draft.catalog_mut().set_accepted(*cause, *element, digest);
                     }
                     ("finding", cause.name())
                 }
                 Edit::Role(key, Swap { before, after }) => {
-                    let role = merge.value("it", before, after, &draft.catalog.roles.get(key).cloned());
+                    merge.asked = self.later.parts_of(&Thing::Role(key.clone()));
+                    let role = merge.value(Part::Whole, "it", [before, after, &draft.catalog.roles.get(key).cloned()]);
                     put(&mut draft.catalog_mut().roles, key, &role);
                     ("role", &**key)
                 }
                 Edit::Guardrail(key, Swap { before, after }) => {
-                    let guardrail = merge.value("it", before, after, &draft.catalog.guardrails.get(key).cloned());
+                    merge.asked = self.later.parts_of(&Thing::Guardrail(key.clone()));
+                    let now = draft.catalog.guardrails.get(key).cloned();
+                    let guardrail = merge.value(Part::Whole, "it", [before, after, &now]);
                     put(&mut draft.catalog_mut().guardrails, key, &guardrail);
                     ("guardrail", &**key)
                 }
                 Edit::MasterAcl(key, Swap { before, after }) => {
+                    merge.asked = self.later.parts_of(&Thing::MasterAcl(key.clone()));
                     let master = match (before, after, draft.catalog.masters.get(key)) {
                         (Some(before), Some(after), Some(now)) => Some(MasterAcl {
-                            name: merge.value("its name", &before.name, &after.name, &now.name),
+                            name: merge.value(Part::Name, "its name", [&before.name, &after.name, &now.name]),
                             acl: merge.acl(&draft.directory, &before.acl, &after.acl, &now.acl),
                         }),
-                        (.., now) => merge.value("it", before, after, &now.cloned()).map(|master| MasterAcl {
-                            acl: merge.living_entries(&draft.directory, &master.acl),
-                            ..master
+                        (.., now) => merge.value(Part::Whole, "it", [before, after, &now.cloned()]).map(|master| {
+                            MasterAcl { acl: merge.living_entries(&draft.directory, &master.acl), ..master }
                         }),
                     };
                     put(&mut draft.catalog_mut().masters, key, &master);

@@ -3,8 +3,9 @@
 use rustc_hash::FxHashSet;
 
 use super::{Subject, Undoing, blocked};
+use crate::asked::{Part, Thing};
 use crate::error::quote;
-use crate::{Edit, Error, Group, Principal, Swap, User, fold};
+use crate::{Edit, Error, Group, GroupId, Principal, Swap, User, fold};
 
 impl Undoing<'_, '_> {
     pub(super) fn revert_principals(&mut self) {
@@ -15,11 +16,20 @@ impl Undoing<'_, '_> {
                     match (after, self.found.directory.user(*id)) {
                         (None, None) => directory.set_user(*id, Some(old.clone())),
                         (Some(new), Some(now)) => {
+                            merge.asked = self.later.parts_of(&Thing::Principal((*id).into()));
                             let user = User {
-                                id: merge.value("its id", &old.id, &new.id, &now.id),
-                                name: merge.value("its name", &old.name, &new.name, &now.name),
-                                email: merge.value("its email address", &old.email, &new.email, &now.email),
-                                active: if old.active == new.active { now.active } else { old.active },
+                                id: merge.value(Part::Id, "its id", [&old.id, &new.id, &now.id]),
+                                name: merge.value(Part::Name, "its name", [&old.name, &new.name, &now.name]),
+                                email: merge.value(
+                                    Part::Email,
+                                    "its email address",
+                                    [&old.email, &new.email, &now.email],
+                                ),
+                                active: merge.value(
+                                    Part::Active,
+                                    "being active or not",
+                                    [&old.active, &new.active, &now.active],
+                                ),
                             };
                             directory.set_user(*id, Some(user));
                         }
@@ -31,9 +41,10 @@ impl Undoing<'_, '_> {
                     match (after, self.found.directory.group(*id)) {
                         (None, None) => directory.set_group(*id, Some(old.clone())),
                         (Some(new), Some(now)) => {
+                            merge.asked = self.later.parts_of(&Thing::Principal((*id).into()));
                             let group = Group {
-                                id: merge.value("its id", &old.id, &new.id, &now.id),
-                                name: merge.value("its name", &old.name, &new.name, &now.name),
+                                id: merge.value(Part::Id, "its id", [&old.id, &new.id, &now.id]),
+                                name: merge.value(Part::Name, "its name", [&old.name, &new.name, &now.name]),
                             };
                             directory.set_group(*id, Some(group));
                         }
@@ -51,10 +62,15 @@ impl Undoing<'_, '_> {
         let mut returning = Vec::new();
         for edit in self.edits {
             let Edit::Members { group, added, removed } = edit else { continue };
+            self.merge.asked = self.later.parts_of(&Thing::Principal((*group).into()));
             for &member in added {
-                self.planner.draft.directory.set_member(*group, member, false);
+                if self.reverts_membership(*group, member, true) {
+                    self.planner.draft.directory.set_member(*group, member, false);
+                }
             }
-            returning.extend(removed.iter().map(|&member| (*group, member)));
+            let removed = removed.iter().filter(|&&member| self.reverts_membership(*group, member, false));
+            returning.extend(removed.map(|&member| (*group, member)));
+            self.note(Subject::Principal((*group).into()));
         }
         for (group, member) in returning {
             let directory = &self.planner.draft.directory;
@@ -66,6 +82,16 @@ impl Undoing<'_, '_> {
             }
         }
         Ok(())
+    }
+
+    /// Whether to take back a membership, which the commit left `present` or not.
+    fn reverts_membership(&mut self, group: GroupId, member: Principal, present: bool) -> bool {
+        let directory = &self.planner.draft.directory;
+        let is_as_left = directory.contains(member) && directory.members(group).contains(&member) == present;
+        let part =
+            if self.merge.asked.contains_key(&Part::AllMembers) { Part::AllMembers } else { Part::Member(member) };
+        let words = || format!("{} being {}", directory.id_of(member), if present { "in it" } else { "out of it" });
+        !is_as_left || self.merge.takes_back(part, &words)
     }
 
     /// By now the commit's own mentions of them are gone, so any that remains is a later edit.

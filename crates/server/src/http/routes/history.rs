@@ -1,23 +1,28 @@
 //! The history: who changed what, since when a decision has stood, and undoing a change.
 
+use std::collections::{BTreeMap, BTreeSet};
+
 use axum::extract::State;
 use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 use utoipa_axum::routes;
 use whocan_core::wire::{Byline, ChangeRequest, Receipt};
-use whocan_core::{Action, ElementRef, Error, HistoryFilter, Impact, Overlaps, Repository, Since};
+use whocan_core::wording::quote;
+use whocan_core::{
+    Action, Commit, ElementRef, Error, HistoryFilter, Impact, Overlaps, Repository, Reversal, Revision, Since,
+};
 
 use super::Routes;
 use super::changes::preview;
 use super::decisions::Decision;
 use crate::answers::{ImpactCounts, Preview};
-use crate::failure::Result;
+use crate::failure::{Result, blocking};
 use crate::http::App;
 use crate::http::caller::Caller;
 use crate::http::committer::{Committed, Committer};
 use crate::http::extract::{Json, Path, Query};
 use crate::http::paging::{Page, Paged, Window, checked_limit};
-use crate::ledger::byline;
+use crate::ledger::Listed;
 
 /// Completes "only an administrator may …".
 pub const READ_THE_HISTORY: &str = "read the history";
@@ -27,6 +32,7 @@ pub fn routes() -> Routes {
         .routes(routes!(list_history))
         .routes(routes!(get_commit))
         .routes(routes!(preview_undo, undo))
+        .routes(routes!(get_log_for_undoing))
         .routes(routes!(since))
 }
 
@@ -76,6 +82,20 @@ struct HistoryEntry {
     revision: u64,
     #[serde(flatten)]
     byline: Byline,
+    /// The revisions that it undid.
+    undoes: Vec<u64>,
+    /// The revision that undid it; `null` if none has, or if that undo has been undone.
+    undone_by: Option<u64>,
+    /// Whether that undo left some of it, for the sake of later edits.
+    undone_in_part: bool,
+}
+
+impl HistoryEntry {
+    fn new(Listed { revision, byline, undoes }: Listed, undone: &BTreeMap<Revision, Reversal>) -> Self {
+        let reversal = undone.get(&revision);
+        let undone_in_part = reversal.is_some_and(|reversal| reversal.is_partial);
+        Self { revision, byline, undoes, undone_by: reversal.map(|reversal| reversal.by), undone_in_part }
+    }
 }
 
 /// Part of the history. It is paged by revision, since new commits would shift an offset.
@@ -99,8 +119,10 @@ struct CommitAccount {
 #[serde(deny_unknown_fields)]
 #[into_params(parameter_in = Query)]
 struct UndoOptions {
-    /// What to do where a later edit changed the same thing. Left out, the undo is refused with a list of them.
+    /// What to do where a later edit changed the same thing, or asked for it again. Left out, the undo is refused with a list of them.
     overlaps: Option<Overlaps>,
+    /// Whether what the commit allowed or denied is also taken from the elements that have copied it since.
+    with_copies: Option<bool>,
     /// Why, for the log.
     reason: Option<String>,
     /// The revision that the undo was previewed on. It is refused if it would no longer do what it did there.
@@ -110,12 +132,20 @@ struct UndoOptions {
 impl UndoOptions {
     fn request(self, revision: u64) -> ChangeRequest {
         ChangeRequest {
-            actions: vec![Action::Undo { revision, overlaps: self.overlaps.unwrap_or_default() }],
+            actions: vec![Action::undo(revision, self.overlaps.unwrap_or_default(), self.with_copies == Some(true))],
             reason: self.reason.unwrap_or_default(),
             base_revision: self.base_revision,
             idempotency_key: None,
         }
     }
+}
+
+#[derive(Deserialize, IntoParams)]
+#[serde(deny_unknown_fields)]
+#[into_params(parameter_in = Query)]
+struct Undos {
+    /// The revisions to be undone, separated by commas.
+    revisions: String,
 }
 
 /// The commits that pass every filter, newest first. For administrators.
@@ -129,9 +159,11 @@ async fn list_history(
     caller.sight().require_administrator(READ_THE_HISTORY)?;
     let (filter, limit) = (selector.filter(caller.repository())?, checked_limit(selector.limit)? as usize);
     let through = selector.before.unwrap_or(u64::MAX).saturating_sub(1);
-    let found = app.ledger.matching(caller.head, filter, through, limit + 1).await?;
-    let next_before = found.get(limit).map(|(revision, _)| revision + 1);
-    let items = found.into_iter().take(limit).map(|(revision, byline)| HistoryEntry { revision, byline });
+    let found = app.ledger.matching(caller.head.clone(), filter, through, limit + 1).await?;
+    let next_before = found.get(limit).map(|next| next.revision + 1);
+    let oldest = found.last().map_or(caller.head.revision, |oldest| oldest.revision);
+    let undone = app.ledger.undone_from(oldest, &caller.head).await?;
+    let items = found.into_iter().take(limit).map(|commit| HistoryEntry::new(commit, &undone));
     Ok(Json(HistoryPage { items: items.collect(), next_before }))
 }
 
@@ -146,11 +178,12 @@ async fn get_commit(
 ) -> Result<Json<CommitAccount>> {
     caller.sight().require_administrator(READ_THE_HISTORY)?;
     let (commit, head) = app.ledger.revision(caller.head.clone(), revision).await?;
+    let undone = app.ledger.undone_from(revision, &caller.head).await?;
     caller
         .answer(move |_| {
             let (before, after) = (head.before(std::slice::from_ref(&commit)), &head.repository);
             Ok(CommitAccount {
-                entry: HistoryEntry { revision, byline: byline(&commit) },
+                entry: HistoryEntry::new(Listed::from(&commit), &undone),
                 edits: window.page(commit.edits.iter().filter_map(|edit| edit.describe(&before, after)), |words| words),
                 impact: ImpactCounts::from(&Impact::between(&before, after)),
             })
@@ -175,6 +208,19 @@ async fn preview_undo(
     responses((status = 200, body = Receipt)))]
 async fn undo(committer: Committer, Path(revision): Path<u64>, Query(options): Query<UndoOptions>) -> Committed {
     committer.commit(options.request(revision), Vec::new()).await
+}
+
+/// As much of the log as the caller's console needs to preview their undos, in its binary form. It is refused unless
+/// they may undo each revision.
+#[utoipa::path(get, path = "/log/undo", tag = "console", params(Undos),
+    responses((status = 200, content_type = "application/octet-stream"), (status = 403), (status = 404), (status = 409)))]
+async fn get_log_for_undoing(State(app): State<App>, caller: Caller, Query(undos): Query<Undos>) -> Result<Vec<u8>> {
+    let revisions: Result<BTreeSet<Revision>, _> = undos.revisions.split(',').map(str::parse).collect();
+    let malformed =
+        |_| Error::invalid(format!("{} is not a list of revisions", quote(&undos.revisions))).at("the query");
+    let revisions = Vec::from_iter(revisions.map_err(malformed)?);
+    let log = app.ledger.undone(caller.user.into(), revisions.clone(), &caller.head).await?;
+    blocking(move || Ok(Commit::to_bytes(&caller.repository().log_for_undoing(caller.user, &revisions, &log)?)?)).await
 }
 
 /// Since which commit a decision has had its present answer, and what that commit did. For administrators.
