@@ -73,9 +73,7 @@ impl Store {
 
     fn announce(self, receipt: &Receipt) {
         if receipt.changed {
-            let revision = receipt.revision;
-            self.toasts
-                .offer(format!("Committed: {}.", receipt.summary), "Undo", move || self.undoing.set(Some(revision)));
+            self.offer_undo(format!("Committed: {}.", receipt.summary), receipt.revision);
         } else {
             self.toasts.say("Nothing to commit: it was already so.");
         }

@@ -16,6 +16,7 @@ mod staging;
 mod sync;
 mod task;
 mod toasts;
+mod undo;
 pub mod words;
 
 use std::ops::Deref;
@@ -182,6 +183,7 @@ impl Store {
         provide_context(store);
         store.keep_in_step();
         store.follow_the_past();
+        store.keep_excerpt_fresh();
         store.renumber_the_address();
         store.warn_before_losing_staged();
         store.resume_commit();

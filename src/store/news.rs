@@ -50,9 +50,7 @@ impl Store {
             return;
         }
         let is_visible = repository != self.committed.get_untracked();
-        if is_visible {
-            self.prepare_for(revision, &repository).await;
-        }
+        // The log goes first, since a staged undo is planned with it.
         for commit in commits {
             match commit {
                 Some(commit) => self.log.write().push(commit),
@@ -60,6 +58,7 @@ impl Store {
             }
         }
         if is_visible {
+            self.prepare_for(revision, &repository).await;
             self.committed.set(repository);
         }
         self.revision.set(revision);

@@ -1,7 +1,7 @@
 //! Planning actions on the committed state, in the browser.
 
 use leptos::prelude::*;
-use whocan_core::{Action, Commit, Context, Planning, Repository, UserId};
+use whocan_core::{Action, Commit, Context, Planning, Repository, Revision, UserId};
 
 use super::preview::{Recent, Refusal};
 use super::{Log, Preview, Shared};
@@ -13,8 +13,8 @@ use crate::platform::slices::{self, in_slices};
 pub(super) struct Planner {
     me: UserId,
     log: RwSignal<Log>,
-    /// The commits that undos staged before a reload refer to, for a user who cannot fetch them again.
-    restored: StoredValue<Vec<Commit>>,
+    /// What their undos are planned with, for a user who may not read the log.
+    restored: RwSignal<Vec<Commit>>,
     recent: StoredValue<Recent>,
 }
 
@@ -37,18 +37,28 @@ impl Job<'_> {
 
 impl Planner {
     pub fn new(me: UserId, log: RwSignal<Log>, restored: Vec<Commit>) -> Self {
-        Self { me, log, restored: StoredValue::new(restored), recent: StoredValue::default() }
+        Self { me, log, restored: RwSignal::new(restored), recent: StoredValue::default() }
     }
 
     pub fn restore(self, undone: Vec<Commit>) {
-        self.restored.set_value(undone);
+        if *self.restored.read_untracked() != undone {
+            self.recent.set_value(Recent::default());
+            self.restored.set(undone);
+        }
     }
 
-    /// The commits at hand that the actions undo.
+    pub fn has_excerpt_for(self, revisions: &[Revision]) -> bool {
+        let excerpt = self.restored.read_untracked();
+        revisions.iter().all(|&revision| excerpt.iter().any(|commit| commit.revision == revision))
+    }
+
+    /// The commits at hand that the actions undo, and those since.
     pub fn undone_by(self, actions: &[Action]) -> Vec<Commit> {
-        let (log, restored) = (self.log.read(), self.restored.read_value());
-        let find = |revision| log.get(revision).or_else(|| restored.iter().find(|commit| commit.revision == revision));
-        Action::revisions_needed(actions).into_iter().filter_map(|revision| find(revision).cloned()).collect()
+        match &Action::revisions_needed(actions)[..] {
+            [] => Vec::new(),
+            all if self.has_excerpt_for(all) => self.restored.get(),
+            [first, ..] => self.log.read().commits.iter().filter(|commit| commit.revision >= *first).cloned().collect(),
+        }
     }
 
     /// The preview of what is staged, from which further edits carry on. `None` if nothing is.
@@ -60,13 +70,14 @@ impl Planner {
 
     pub fn preview(self, base: &Shared<Repository>, actions: &[Action]) -> Outcome<Shared<Preview>> {
         slices::begin();
+        self.restored.track();
         let job = self.job(base, actions);
         if let Some(known) = self.recall(&job) {
             return known;
         }
         let plan = if Action::revisions_needed(actions).is_empty() {
             job.planning(&[]).finish()
-        } else if !self.restored.read_value().is_empty() {
+        } else if self.has_excerpt_for(&Action::revisions_needed(actions)) {
             job.planning(&self.undone_by(actions)).finish()
         } else {
             job.planning(&self.log.read().commits).finish()

@@ -5,7 +5,8 @@ use leptos::prelude::*;
 use whocan_core::wording::{count, number};
 use whocan_core::{HistoryFilter, Revision};
 
-use super::{actor_name, commit_href};
+use super::export::save;
+use super::{actor_name, commit_href, undone_in_words};
 use crate::platform::browser::{date_time, focus, unique_id};
 use crate::platform::nav::Nav;
 use crate::store::{Store, Task};
@@ -26,6 +27,7 @@ pub fn Commits(filter: Memo<HistoryFilter>, #[prop(optional)] chosen: Option<Mem
     let (store, nav, task) = (Store::get(), Nav::get(), Task::new());
     let limit = RwSignal::new(PAGE);
     let found = Memo::new(move |_| matching(store, &filter.read(), limit.get()));
+    let undone = Memo::new(move |_| store.with_history(|history| history.undone()));
     let depth = RwSignal::new(SEARCHED);
     let at_hand = move || store.log.read().commits.len();
     let is_short = store.keep_log(task, move || found.read().len() < limit.get() && at_hand() < depth.get());
@@ -64,6 +66,12 @@ pub fn Commits(filter: Memo<HistoryFilter>, #[prop(optional)] chosen: Option<Mem
         };
         let is_chosen = move || chosen.is_some_and(|chosen| chosen.get() == Some(revision));
         let actor = actor_name(store.committed.read_untracked().directory(), &commit.actor);
+        let mark = move || {
+            let reversal = *undone.read().get(&revision)?;
+            Some(
+                view! { <span class="chip caution" title=format!("By revision {}", reversal.by)>{undone_in_words(reversal)}</span> },
+            )
+        };
         Some(view! {
             <li>
                 <a
@@ -73,7 +81,7 @@ pub fn Commits(filter: Memo<HistoryFilter>, #[prop(optional)] chosen: Option<Mem
                     aria-current=move || is_chosen().then_some("true")
                     on:keydown=move |event| step(event, revision)
                 >
-                    <strong>{commit.summary.clone()}</strong>
+                    <strong>{mark}{commit.summary.clone()}</strong>
                     {(!commit.reason.is_empty()).then(|| view! { <span>{commit.reason.clone()}</span> })}
                     <small>
                         <bdi>{actor}</bdi>
@@ -116,15 +124,4 @@ pub fn Commits(filter: Memo<HistoryFilter>, #[prop(optional)] chosen: Option<Mem
             <ExportButton label="Export this history" on_press=export />
         </div>
     }
-}
-
-fn save(store: Store, filter: &HistoryFilter) {
-    store.with_history(|history| {
-        let rows = history.matching(filter).map(|commit| {
-            let at = crate::platform::browser::to_utc(commit.at);
-            vec![commit.revision.to_string(), at, commit.actor.clone(), commit.summary.clone(), commit.reason.clone()]
-        });
-        let rows = Vec::from_iter(rows).into_iter();
-        store.save_csv("history", &["revision", "time", "actor", "change", "reason"], Box::new(rows));
-    });
 }

@@ -1,80 +1,92 @@
-//! What differs between two states, edit by edit, with ACL entries before and after.
+//! What differs between two states, edit by edit, with each value before and after.
 
 use leptos::prelude::*;
-use whocan_core::wording::count;
-use whocan_core::{Edit, Entry, Impact, Policy, Principal, Swap};
+use whocan_core::wording::number;
+use whocan_core::{Contrast, Edit, Impact};
 
 use crate::store::Shared;
 use crate::widgets::principal_label;
 
-const EDITS: usize = 200;
-const ENTRIES: usize = 12;
+/// How many edits are listed at a time, and how many values of each.
+const EDITS: usize = 100;
+const VALUES: usize = 12;
 
 #[component]
 pub fn Edits(impact: Shared<Impact>) -> impl IntoView {
-    let edits = impact.before().diff(impact.after());
-    let described = edits.iter().filter_map(|edit| Some((edit, edit.describe(impact.before(), impact.after())?)));
-    let item = |(edit, sentence): (&Edit, String)| {
-        let table = match edit {
-            Edit::Policy(_, Swap { before: Some(old), after: Some(new) }) => entries(&impact, old, new),
-            _ => None,
-        };
+    let mut edits = impact.before().diff(impact.after());
+    // The ACL and details of what is created or deleted are shown with it.
+    let is_lasting = |id| impact.before().contains(id) && impact.after().contains(id);
+    edits.retain(|edit| matches!(edit, Edit::Place(..)) || edit.elements().first().copied().is_none_or(is_lasting));
+    let (total, limit) = (edits.len(), RwSignal::new(EDITS));
+    let edits = Shared::new(edits);
+    let item = move |index: usize| {
+        let (edit, before, after) = (&edits[index], impact.before(), impact.after());
         view! {
             <li>
-                <p>{sentence}</p>
-                {table}
+                <p>{edit.title(before, after)}</p>
+                <Values impact=impact.clone() values=edit.before_and_after(before, after) />
             </li>
         }
     };
-    let items: Vec<_> = described.take(EDITS).map(item).collect();
-    let more =
-        (items.len() == EDITS).then(|| format!("These are the first {EDITS} of {}.", count(edits.len(), "edit")));
     view! {
         <ul class="edits" tabindex="0" aria-label="Edits">
-            {items}
-            {more.map(|more| view! { <li class="quiet">{more}</li> })}
+            <For each=move || 0..limit.get().min(total) key=|&index| index children=item />
+            {move || (limit.get() < total).then(|| view! { <li>{more(limit, total, EDITS)}</li> })}
+            {(total == 0).then(|| view! { <li class="quiet">"Nothing differs."</li> })}
         </ul>
     }
 }
 
-fn entries(impact: &Impact, old: &Policy, new: &Policy) -> Option<AnyView> {
-    let (old, new) = (old.acl.clone().unwrap_or_default(), new.acl.clone().unwrap_or_default());
-    let label = |principal: Principal| {
-        let state = if impact.after().directory().contains(principal) { impact.after() } else { impact.before() };
-        principal_label(state.directory(), principal, false)
-    };
-    let row = |(was, is): (Entry, Entry)| {
+#[component]
+fn Values(impact: Shared<Impact>, values: Vec<Contrast>) -> impl IntoView {
+    let (total, limit) = (values.len(), RwSignal::new(VALUES));
+    let values = Shared::new(values);
+    let row = move |index: usize| {
+        let Contrast { what, principal, before, after, .. } = &values[index];
+        let label = match *principal {
+            Some(who) => {
+                let state = if impact.after().directory().contains(who) { impact.after() } else { impact.before() };
+                principal_label(state.directory(), who, false).into_any()
+            }
+            None => what.clone().into_any(),
+        };
         view! {
             <tr>
-                <th scope="row">{label(is.principal)}</th>
-                <td>{words(was)}</td>
-                <td>{words(is)}</td>
+                <th scope="row">{label}</th>
+                {[before, after].map(|text| value(text))}
             </tr>
         }
     };
-    let rows: Vec<_> = old.differences(&new).take(ENTRIES).map(row).collect();
-    (!rows.is_empty()).then(|| {
+    (total > 0).then(|| {
         view! {
             <table>
                 <thead>
                     <tr>
-                        <th scope="col">"Entry"</th>
+                        <th scope="col">"What"</th>
                         <th scope="col">"Before"</th>
                         <th scope="col">"After"</th>
                     </tr>
                 </thead>
-                <tbody>{rows}</tbody>
+                <tbody>
+                    <For each=move || 0..limit.get().min(total) key=|&index| index children=row />
+                </tbody>
             </table>
+            {move || (limit.get() < total).then(|| more(limit, total, 10 * VALUES))}
         }
-        .into_any()
     })
 }
 
-fn words(entry: Entry) -> String {
-    match (entry.allow.is_empty(), entry.deny.is_empty()) {
-        (true, true) => "none".to_owned(),
-        (false, true) => format!("allow {}", entry.allow),
-        (true, false) => format!("deny {}", entry.deny),
-        (false, false) => format!("allow {}; deny {}", entry.allow, entry.deny),
+fn value(text: &str) -> AnyView {
+    let shown = if text.is_empty() { "none" } else { text }.to_owned();
+    view! { <td class:quiet=text.is_empty()>{shown}</td> }.into_any()
+}
+
+/// A button that raises the limit.
+fn more(limit: RwSignal<usize>, total: usize, step: usize) -> AnyView {
+    view! {
+        <button type="button" class="link" on:click=move |_| *limit.write() += step>
+            {move || format!("Show more ({} left)", number(total.saturating_sub(limit.get())))}
+        </button>
     }
+    .into_any()
 }

@@ -2,10 +2,11 @@
 
 mod commits;
 mod edits;
+mod export;
 mod since;
 
 use leptos::prelude::*;
-use whocan_core::{Directory, ElementId, HistoryFilter, Revision};
+use whocan_core::{Directory, ElementId, HistoryFilter, Reversal, Revision};
 
 pub use self::commits::Commits;
 pub use self::edits::Edits;
@@ -29,6 +30,10 @@ pub fn ElementHistory(id: ElementId) -> impl IntoView {
 
 pub fn commit_href(nav: Nav, revision: Revision) -> String {
     nav.screen("/history", &[("rev", &revision.to_string())])
+}
+
+pub fn undone_in_words(reversal: Reversal) -> &'static str {
+    if reversal.is_partial { "Partly undone" } else { "Undone" }
 }
 
 /// The log's `user:ada` as a name, if there is still such a user.

@@ -7,6 +7,7 @@ use whocan_core::wording::number;
 use super::{
     ByElement, ByPerson, ExportImpact, Headline, Lines, PlainList, Violations, clauses, headline, skip_in_words,
 };
+use crate::panels::history::Edits;
 use crate::store::words::sentence;
 use crate::store::{Preview, Shared, Store};
 use crate::widgets::{Glyph, Icon, Notice, Tabs, Tone, element_label, quoted};
@@ -38,6 +39,7 @@ pub fn Outcome(
     let mut tabs = vec![
         ("people", format!("People ({})", number(impact.people().len()))),
         ("elements", format!("Elements ({})", number(impact.element_count()))),
+        ("edits", "Before and after".to_owned()),
         ("steps", format!("Steps ({})", number(preview.actions.len()))),
     ];
     tabs.extend((!skipped.is_empty()).then(|| ("skipped", format!("Skipped ({})", number(skipped.len())))));
@@ -59,6 +61,7 @@ pub fn Outcome(
     let panel = move || match current.get() {
         "people" => view! { <ByPerson impact=impact.clone() /> }.into_any(),
         "elements" => view! { <ByElement impact=impact.clone() /> }.into_any(),
+        "edits" => view! { <Edits impact=impact.clone() /> }.into_any(),
         "skipped" => view! { <PlainList label="Skipped elements" lines=skipped.clone() /> }.into_any(),
         _ => view! { <Steps preview=preview.clone() remove /> }.into_any(),
     };

@@ -4,7 +4,7 @@ use leptos::prelude::*;
 use whocan_core::wording::number;
 use whocan_core::{Impact, Revision};
 
-use crate::panels::history::{Edits, actor_name};
+use crate::panels::history::{Edits, actor_name, undone_in_words};
 use crate::panels::review::{ByElement, ByPerson, Counted, ExportImpact, Headline, clauses};
 use crate::platform::browser::date_time;
 use crate::platform::nav::Nav;
@@ -47,6 +47,13 @@ fn Byline(revision: Revision) -> impl IntoView {
     let actor = actor_name(store.committed.read_untracked().directory(), &commit.actor);
     let browse = move |at: Revision| move || nav.screen("/", &[("at", &at.to_string())]);
     let obstacle = Signal::derive(move || store.past_obstacle());
+    let link = move |other: Revision, words: &str| {
+        let href = move || nav.here(&[("rev", &other.to_string()), ("versus", "")]);
+        view! { " · "<a href=href>{format!("{words} revision {other}")}</a> }.into_any()
+    };
+    let undoes = commit.reversals().into_iter().map(|reversal| link(reversal.undone, "Undoes")).collect_view();
+    let undone = Memo::new(move |_| store.with_history(|history| history.undone().remove(&revision)));
+    let undone = move || undone.get().map(|reversal| link(reversal.by, &format!("{} by", undone_in_words(reversal))));
     Some(view! {
         <header class="stack">
             <div class="spread">
@@ -62,6 +69,8 @@ fn Byline(revision: Revision) -> impl IntoView {
             <p class="quiet">
                 <bdi>{actor}</bdi>
                 {format!(" · {} · revision {revision}", date_time(commit.at))}
+                {undoes}
+                {undone}
             </p>
             {(!commit.reason.is_empty()).then(|| view! { <blockquote>{commit.reason.clone()}</blockquote> })}
             <div class="cluster">
