@@ -102,6 +102,17 @@ fn whatever_asks_for_the_same_thing_again_is_in_the_way_until_it_is_undone() {
 }
 
 #[test]
+fn a_reset_to_a_container_that_a_delegate_does_not_manage_is_in_her_way_too() {
+    let mut office = Office::new();
+    office.commit("mia", set("/News/Drafts/plan", "allow", "user:eve", "READ"));
+    let edits = [("allow", "user:eve", "READ"), ("unset", "user:mia", "PROTECT")];
+    office.commit("root", json!(edits.map(|(effect, who, what)| set("/News/Drafts", effect, who, what))));
+    let manage = set("/News/Drafts/plan", "allow", "user:mia", "PROTECT");
+    office.commit("root", json!([assign("/News/Drafts/plan", json!("reset_to_container")), manage]));
+    assert_eq!(overlaps(&office, "mia"), ["/News/Drafts/plan: READ for eve asked for again since"]);
+}
+
+#[test]
 fn what_was_changed_and_changed_back_is_in_the_way() {
     let cell = |effect| set("/News", effect, "user:eve", "READ");
     let member = |verb: &str| json!({verb: {"group": "interns", "member": "user:eve"}});

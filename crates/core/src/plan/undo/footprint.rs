@@ -110,8 +110,10 @@ impl Asked {
             copied: Vec::new(),
             undid: self.undid,
         };
-        for (original, copies) in self.copied.into_iter().filter(|(original, _)| manages(original)) {
-            copies.iter().filter(manages).for_each(|copy| seen.note_copy(original, copy));
+        for (original, copies) in self.copied {
+            // Where the original may not be told, a copy of itself still says that its whole ACL was replaced.
+            let original = Some(original).filter(manages);
+            copies.iter().filter(manages).for_each(|copy| seen.note_copy(original.unwrap_or(copy), copy));
         }
         seen
     }

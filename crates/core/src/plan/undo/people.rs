@@ -87,7 +87,8 @@ impl Undoing<'_, '_> {
     /// Whether to take back a membership, which the commit left `present` or not.
     fn reverts_membership(&mut self, group: GroupId, member: Principal, present: bool) -> bool {
         let directory = &self.planner.draft.directory;
-        let is_as_left = directory.contains(member) && directory.members(group).contains(&member) == present;
+        let both_exist = directory.contains(group.into()) && directory.contains(member);
+        let is_as_left = both_exist && directory.members(group).contains(&member) == present;
         let part =
             if self.merge.asked.contains_key(&Part::AllMembers) { Part::AllMembers } else { Part::Member(member) };
         let words = || format!("{} being {}", directory.id_of(member), if present { "in it" } else { "out of it" });
