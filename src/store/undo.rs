@@ -5,16 +5,25 @@
 use gloo_net::http::Method;
 use leptos::prelude::*;
 use leptos::task::spawn_local;
+use serde::Deserialize;
 use whocan_core::{Action, Commit, Revision};
 
 use super::Store;
 use crate::platform::api::{Outcome, problem};
 
+#[derive(Deserialize)]
+struct Verdict {
+    undoable: bool,
+}
+
 impl Store {
     /// Whether the server would accept this user's undo of a commit that they have just made.
     pub async fn may_undo(self, revision: Revision) -> bool {
-        self.standing.get_untracked().is_administrator
-            || self.call(Method::GET, &format!("/history/{revision}/undo?overlaps=keep")).send().await.is_ok()
+        if self.standing.get_untracked().is_administrator {
+            return true;
+        }
+        let answer = self.call(Method::GET, &format!("/history/{revision}/undoable")).answer().await;
+        answer.is_ok_and(|Verdict { undoable }| undoable)
     }
 
     /// Tells of a commit, and offers to undo it if the user may.

@@ -150,29 +150,20 @@ impl Swap<&Repository> {
 
     fn policy_change(&self, old: &Policy, new: &Policy) -> String {
         let mut parts = Vec::new();
-        match (&old.acl, &new.acl) {
-            (Some(_), None) => parts.push("ACL removed".to_owned()),
-            (was, Some(is)) => {
-                parts.extend(was.is_none().then(|| "ACL added".to_owned()));
-                for (was, is) in was.clone().unwrap_or_default().differences(is) {
-                    for (effect, done) in EFFECTS {
-                        for (earlier, undone) in EFFECTS.into_iter().filter(|&(earlier, _)| earlier != effect) {
-                            let changed = is.saying(effect) & was.saying(earlier);
-                            if changed.is_empty() {
-                                continue;
-                            }
-                            let past =
-                                if earlier == Effect::Unset { String::new() } else { format!(" (was {undone})") };
-                            parts.push(format!(
-                                "{} {done} for {}{past}",
-                                list(changed.iter()),
-                                self.id_of(is.principal)
-                            ));
-                        }
+        if old.acl.is_some() != new.acl.is_some() {
+            parts.push(if new.acl.is_some() { "ACL added" } else { "ACL removed" }.to_owned());
+        }
+        let [old_acl, new_acl] = [old, new].map(|policy| policy.acl.clone().unwrap_or_default());
+        for (was, is) in old_acl.differences(&new_acl) {
+            for (effect, done) in EFFECTS {
+                for (earlier, undone) in EFFECTS.into_iter().filter(|&(earlier, _)| earlier != effect) {
+                    let changed = is.saying(effect) & was.saying(earlier);
+                    if !changed.is_empty() {
+                        let past = if earlier == Effect::Unset { String::new() } else { format!(" (was {undone})") };
+                        parts.push(format!("{} {done} for {}{past}", list(changed.iter()), self.id_of(is.principal)));
                     }
                 }
             }
-            (None, None) => {}
         }
         for (permissions, done) in
             [(new.restricted - old.restricted, "restricted"), (old.restricted - new.restricted, "no longer restricted")]

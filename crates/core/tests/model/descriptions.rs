@@ -59,6 +59,10 @@ fn an_edit_is_described_with_its_values_before_and_after() {
             set("/Finance", "deny", "user:ada", "READ WRITE"),
             "/Finance: READ denied for ada (was allowed); WRITE denied for ada",
         ),
+        (
+            json!({"assign": {"to": {"elements": ["/Finance/salaries"]}, "edit": "remove_acl"}}),
+            "/Finance/salaries: ACL removed; READ unset for ada (was allowed)",
+        ),
     ] {
         let plan = office.plan("root", change).unwrap();
         let sentences = plan

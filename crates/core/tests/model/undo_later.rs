@@ -52,6 +52,7 @@ fn a_role_given_since_keeps_the_cells_that_it_shares_with_the_undone_grant() {
         office.commit("mia", undo(1, choice));
         assert_eq!([office.held("eve", "/News"), office.held("eve", "/News/today")], ["", held]);
         assert_eq!(office.history().undone()[&1].is_partial, is_partial);
+        assert_eq!(office.log[2].summary.ends_with(", in part"), is_partial);
     }
 }
 
@@ -105,7 +106,7 @@ fn whatever_asks_for_the_same_thing_again_is_in_the_way_until_it_is_undone() {
 fn a_reset_to_a_container_that_a_delegate_does_not_manage_is_in_her_way_too() {
     let mut office = Office::new();
     office.commit("mia", set("/News/Drafts/plan", "allow", "user:eve", "READ"));
-    let edits = [("allow", "user:eve", "READ"), ("unset", "user:mia", "PROTECT")];
+    let edits = [("allow", "user:eve", "READ WRITE"), ("unset", "user:mia", "PROTECT")];
     office.commit("root", json!(edits.map(|(effect, who, what)| set("/News/Drafts", effect, who, what))));
     let manage = set("/News/Drafts/plan", "allow", "user:mia", "PROTECT");
     office.commit("root", json!([assign("/News/Drafts/plan", json!("reset_to_container")), manage]));

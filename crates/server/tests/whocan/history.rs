@@ -156,6 +156,9 @@ async fn an_undo_overwrites_a_later_edit_only_when_told_to() {
 async fn someone_who_is_not_an_administrator_undoes_only_their_own_changes() {
     let (site, _ada) = eventful_office().await;
     let mia = site.as_user("mia");
+    for (revision, is_undoable) in [(2, false), (4, true), (99, false)] {
+        assert_eq!(mia.get(&format!("/history/{revision}/undoable")).await.ok()["undoable"], is_undoable);
+    }
     for method in ["GET", "POST"] {
         let anothers = mia.call(&format!("{method} /history/2/undo")).await.problem(403);
         assert_eq!(anothers, mia.call(&format!("{method} /history/99/undo")).await.problem(403));

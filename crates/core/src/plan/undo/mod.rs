@@ -70,7 +70,8 @@ impl Planner<'_> {
             let done = if merge.overwrites { "overwritten" } else { "kept" };
             self.notes.warnings.push(format!("{} {done}", count(met.len(), "later edit")));
         }
-        self.notes.asked.undid.push((revision, !met.is_empty() && !merge.overwrites));
+        let is_partial = !met.is_empty() && !merge.overwrites;
+        self.notes.asked.undid.push((revision, is_partial));
         if merge.overwrites {
             self.notes.overwritten.extend(met);
         }
@@ -91,7 +92,8 @@ impl Planner<'_> {
         }
         // A summary names things as its author saw them, who may since have lost sight of them.
         let summary = if self.sight.is_administrator() { format!(": {}", commit.summary) } else { String::new() };
-        Ok(format!("Undo revision {revision}{reach}{summary}"))
+        let extent = if is_partial { ", in part" } else { "" };
+        Ok(format!("Undo revision {revision}{extent}{reach}{summary}"))
     }
 
     fn warn_of_copies(&mut self, revision: Revision, copies: Vec<ElementId>) {

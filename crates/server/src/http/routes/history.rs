@@ -22,7 +22,7 @@ use crate::http::caller::Caller;
 use crate::http::committer::{Committed, Committer};
 use crate::http::extract::{Json, Path, Query};
 use crate::http::paging::{Page, Paged, Window, checked_limit};
-use crate::ledger::Listed;
+use crate::ledger::{Change, Listed};
 
 /// Completes "only an administrator may …".
 pub const READ_THE_HISTORY: &str = "read the history";
@@ -32,6 +32,7 @@ pub fn routes() -> Routes {
         .routes(routes!(list_history))
         .routes(routes!(get_commit))
         .routes(routes!(preview_undo, undo))
+        .routes(routes!(get_undoable))
         .routes(routes!(get_log_for_undoing))
         .routes(routes!(since))
 }
@@ -104,6 +105,11 @@ struct HistoryPage {
     items: Vec<HistoryEntry>,
     /// The `before` of the next page, or `null` after the last.
     next_before: Option<u64>,
+}
+
+#[derive(Serialize, ToSchema)]
+struct Undoable {
+    undoable: bool,
 }
 
 #[derive(Serialize, ToSchema)]
@@ -208,6 +214,17 @@ async fn preview_undo(
     responses((status = 200, body = Receipt)))]
 async fn undo(committer: Committer, Path(revision): Path<u64>, Query(options): Query<UndoOptions>) -> Committed {
     committer.commit(options.request(revision), Vec::new()).await
+}
+
+/// Whether the caller could undo a commit now, keeping any later edits that overlap it.
+#[utoipa::path(get, path = "/history/{revision}/undoable", tag = "history", params(("revision" = u64, Path)),
+    responses((status = 200, body = Undoable)))]
+async fn get_undoable(State(app): State<App>, caller: Caller, Path(revision): Path<u64>) -> Result<Json<Undoable>> {
+    let request = ChangeRequest { actions: vec![Action::undo(revision, Overlaps::Keep, false)], ..Default::default() };
+    match app.ledger.preview(Change::new(caller.user, request), caller.head).await {
+        Err(failure) if failure.0.status >= 500 => Err(failure),
+        outcome => Ok(Json(Undoable { undoable: outcome.is_ok() })),
+    }
 }
 
 /// As much of the log as the caller's console needs to preview their undos, in its binary form. It is refused unless
