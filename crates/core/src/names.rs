@@ -23,6 +23,17 @@ pub(crate) fn check_label(what: &str, name: &str) -> Result<(), Error> {
     }
 }
 
+/// Refuses text that cannot be an id or name by which the API addresses something.
+///
+/// Clients take `.` and `..` out of a URL's path. What is already called that must stay editable, so it passes.
+pub(crate) fn check_key(what: &str, key: &str, exists: bool) -> Result<(), Error> {
+    check_label(what, key)?;
+    if matches!(key, "." | "..") && !exists {
+        return Err(Error::invalid(format!("{what} cannot be {}, which no web address can hold", quote(key))));
+    }
+    Ok(())
+}
+
 /// Refuses text that cannot name an element.
 pub(crate) fn check_name(name: &str) -> Result<(), Error> {
     check_label("a name", name)?;

@@ -5,7 +5,7 @@ use crate::Permission::Protect;
 use crate::asked::{Part, Thing};
 use crate::directory::fold;
 use crate::error::quote;
-use crate::names::check_label;
+use crate::names::check_key;
 use crate::{ElementId, Error, MasterAcl, NamedEntry, Role, WithoutAcl};
 
 impl Planner<'_> {
@@ -21,7 +21,7 @@ impl Planner<'_> {
 
     pub(super) fn save_role(&mut self, role: &Role) -> Step {
         self.require_admin_write()?;
-        check_label("a role's name", &role.name)?;
+        check_key("a role's name", &role.name, self.draft.catalog.roles.contains_key(&fold(&role.name)))?;
         check_custom(role)?;
         role.permissions.iter().try_for_each(|(kind, &permissions)| kind.check(permissions))?;
         let mut role = role.clone();
@@ -41,7 +41,7 @@ impl Planner<'_> {
 
     pub(super) fn save_master(&mut self, name: &str, entries: &[NamedEntry]) -> Step {
         self.require_admin_write()?;
-        check_label("a master ACL's name", name)?;
+        check_key("a master ACL's name", name, self.draft.catalog.masters.contains_key(&fold(name)))?;
         let master = MasterAcl { name: name.to_owned(), acl: self.acl(entries, |_| Ok(()))? };
         self.draft.catalog_mut().masters.insert(fold(name), master);
         Ok(format!("Save the master ACL {name}"))

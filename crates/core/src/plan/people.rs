@@ -4,7 +4,7 @@ use super::{Planner, Step};
 use crate::Permission::Write;
 use crate::asked::{Part, Thing};
 use crate::error::quote;
-use crate::names::check_label;
+use crate::names::{check_key, check_label};
 use crate::{ElementId, Error, Group, GroupId, Policy, Principal, User, UserId, UserUpdate};
 
 impl Planner<'_> {
@@ -44,7 +44,8 @@ impl Planner<'_> {
     }
 
     fn put_user(&mut self, row: UserId, user: User) -> Result<(), Error> {
-        check_identity(&user.id, &[("a display name", &user.name), ("an email address", &user.email)])?;
+        let exists = self.draft.directory.id_of(row) == user.id;
+        check_identity(&user.id, exists, &[("a display name", &user.name), ("an email address", &user.email)])?;
         let directory = &mut self.draft.directory;
         if let Some(other) = directory.find_user(&user.id).filter(|&other| other != row) {
             return Err(Error::already_exists(format!("the user {} already exists", quote(directory.id_of(other)))));
@@ -76,7 +77,7 @@ impl Planner<'_> {
     }
 
     fn put_group(&mut self, row: GroupId, group: Group) -> Result<(), Error> {
-        check_identity(&group.id, &[("a display name", &group.name)])?;
+        check_identity(&group.id, self.draft.directory.id_of(row) == group.id, &[("a display name", &group.name)])?;
         let directory = &mut self.draft.directory;
         if let Some(other) = directory.find_group(&group.id).filter(|&other| other != row) {
             return Err(Error::already_exists(format!("the group {} already exists", quote(directory.id_of(other)))));
@@ -179,8 +180,8 @@ impl Planner<'_> {
     }
 }
 
-fn check_identity(id: &str, optional: &[(&str, &str)]) -> Result<(), Error> {
-    check_label("an id", id)?;
+fn check_identity(id: &str, exists: bool, optional: &[(&str, &str)]) -> Result<(), Error> {
+    check_key("an id", id, exists)?;
     if id.trim() != id {
         return Err(Error::invalid(format!("the id {} starts or ends with a space", quote(id))));
     }

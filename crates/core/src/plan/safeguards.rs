@@ -5,7 +5,7 @@ use crate::Permission::Protect;
 use crate::directory::fold;
 use crate::error::quote;
 use crate::findings::Examiner;
-use crate::names::check_label;
+use crate::names::check_key;
 use crate::wording::count;
 use crate::{Cause, ElementId, ElementRef, Error, Guardrail, Kind, NamedGuardrail, Permissions, Violation};
 
@@ -20,7 +20,7 @@ impl Planner<'_> {
 
     /// Resolves a guardrail, and refuses one that nothing could ever break.
     pub(super) fn guardrail(&self, named: &NamedGuardrail) -> Result<Guardrail, Error> {
-        check_label("a guardrail's name", &named.name)?;
+        check_key("a guardrail's name", &named.name, self.draft.catalog.guardrails.contains_key(&fold(&named.name)))?;
         let (principal, (under, kind)) = (self.principal(&named.principal)?, self.element(&named.under)?);
         if named.permissions.is_empty() {
             return Err(Error::invalid("a guardrail needs at least one permission"));

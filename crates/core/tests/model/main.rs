@@ -16,6 +16,7 @@ mod history;
 mod manual;
 mod mistakes;
 mod naive;
+mod names;
 mod office;
 mod random;
 mod real_data;
