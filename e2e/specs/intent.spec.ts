@@ -130,7 +130,22 @@ test("an author is not told that there is no type, and cannot replace a hidden o
   await expect(dialog(page)).toContainText("hidden from you is not copied");
 });
 
-test("the review warns of leaving nobody who can sign in", async ({ page, whocan, openAs }) => {
+test("the review warns of a guardrail that the same change breaks, and of leaving nobody who can sign in", async ({
+  page,
+  whocan,
+  openAs,
+}) => {
+  await goTo(page, "Findings", "Guardrails");
+  await press(page, "New guardrail…");
+  await pick(dialog(page), "Person or group", "eve");
+  await pick(dialog(page), "Folder or other element", "Desk");
+  await dialog(page).getByLabel("Name").fill("..");
+  await press(dialog(page), "Stage");
+  await expect(dialog(page).getByRole("alert")).toContainText("no web address can hold");
+  await dialog(page).getByLabel("Name").fill("Staff only");
+  await expect(dialog(page).getByRole("alert")).toBeHidden();
+  await press(dialog(page), "Stage");
+
   await goTo(page, "People");
   await page.getByRole("option", { name: new RegExp(`^${whocan.admin}`) }).click();
   await press(page, "Hand over…");
@@ -139,6 +154,7 @@ test("the review warns of leaving nobody who can sign in", async ({ page, whocan
   await expect(dialog(page)).toContainText(lockOut);
   await press(dialog(page), "Review…");
   await expect(review(page)).toContainText(lockOut);
+  await expect(review(page)).toContainText("This saves the guardrail Staff only and also breaks it");
   await expectAccessible(page);
 
   await press(review(page), "Keep editing");

@@ -26,9 +26,21 @@ impl Repository {
 
     /// The violations that are here and were not in `before`, of the guardrails that both states have.
     pub(crate) fn violations_added(&self, before: &Self, edits: &[Edit]) -> Vec<Violation> {
+        self.added_to(self.guardrails().filter(|guardrail| before.has_terms_of(guardrail)).collect(), before, edits)
+    }
+
+    /// The same, of the guardrails that `before` lacks, had they been there.
+    pub(crate) fn violations_of_new_guardrails(&self, before: &Self, edits: &[Edit]) -> Vec<Violation> {
+        self.added_to(self.guardrails().filter(|guardrail| !before.has_terms_of(guardrail)).collect(), before, edits)
+    }
+
+    /// Whether some guardrail here says the same, under whatever name.
+    fn has_terms_of(&self, guardrail: &Guardrail) -> bool {
         let terms = |of: &Guardrail| (of.rule, of.principal, of.permissions, of.under);
-        let is_standing = |now: &&Guardrail| before.guardrails().any(|then| terms(then) == terms(now));
-        let guardrails: Vec<_> = self.guardrails().filter(is_standing).collect();
+        self.guardrails().any(|own| terms(own) == terms(guardrail))
+    }
+
+    fn added_to(&self, guardrails: Vec<&Guardrail>, before: &Self, edits: &[Edit]) -> Vec<Violation> {
         if guardrails.is_empty() {
             return Vec::new();
         }

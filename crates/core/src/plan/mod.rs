@@ -82,10 +82,8 @@ impl Preview {
     /// `log` is what [`Context::with_log`] would be given for the further actions.
     pub fn continuing<'a>(&'a self, log: &'a [Commit], actions: &'a [Action]) -> Planning<'a> {
         let mut notes = self.notes.clone();
-        if !self.context.heeds_guardrails {
-            // The last warnings are of the violations, which are judged afresh.
-            notes.warnings.truncate(notes.warnings.len() - self.violations.len());
-        }
+        // The guardrails are judged afresh.
+        notes.warnings.drain(..notes.guardrail_warnings);
         let fresh = Planner::new(&self.before, self.context.with_log(log));
         Planning::new(Planner { draft: self.after.clone(), notes, copied_unseen: self.copied_unseen, ..fresh }, actions)
     }

@@ -42,6 +42,8 @@ pub(super) struct Notes {
     pub created: Vec<ElementId>,
     pub skipped: BTreeMap<Skip, Vec<ElementId>>,
     pub warnings: Vec<String>,
+    /// How many of the first warnings are about guardrails, and so about the change as a whole.
+    pub guardrail_warnings: usize,
     pub asked: Asked,
     /// The later edits that its undos overwrite.
     pub overwritten: Vec<Overlap>,
@@ -113,7 +115,7 @@ impl Preview {
         &self.notes.skipped
     }
 
-    /// Input that was stored in an equivalent form, and what an undo overwrites or leaves.
+    /// Guardrails that it breaks unrefused, input that was not stored as given, and what an undo overwrites or leaves.
     pub fn warnings(&self) -> &[String] {
         &self.notes.warnings
     }

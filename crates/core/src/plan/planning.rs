@@ -1,7 +1,6 @@
 //! Working through a change's actions in order, and then judging it as a whole.
 
 use super::{Context, LoggedContext, Planner, Preview};
-use crate::error::quote;
 use crate::{Action, Error};
 
 /// A change, while it is being planned. [`Repository::planning`](crate::Repository::planning) starts one.
@@ -42,13 +41,10 @@ impl<'a> Planning<'a> {
         planner.keep_guarded_things()?;
         let edits = planner.before.diff(&planner.draft);
         let violations = planner.draft.violations_added(planner.before, &edits);
-        let mut refusal = planner.refuse_violations(&violations).err();
-        if !planner.context.heeds_guardrails {
-            refusal = None;
-            let broken =
-                violations.iter().map(|broken| format!("this breaks the guardrail {}", quote(&broken.guardrail)));
-            planner.notes.warnings.extend(broken);
-        }
+        let refusal = planner.refuse_violations(&violations).err().filter(|_| planner.context.heeds_guardrails);
+        let warnings = planner.guardrail_warnings(&edits, &violations);
+        planner.notes.guardrail_warnings = warnings.len();
+        planner.notes.warnings.splice(..0, warnings);
         let LoggedContext { actor, now, heeds_guardrails, .. } = planner.context;
         Ok(Preview {
             context: Context { actor, now, log: &[], heeds_guardrails },

@@ -7,7 +7,7 @@ use crate::error::quote;
 use crate::findings::Examiner;
 use crate::names::check_key;
 use crate::wording::count;
-use crate::{Cause, ElementId, ElementRef, Error, Guardrail, Kind, NamedGuardrail, Permissions, Violation};
+use crate::{Cause, Edit, ElementId, ElementRef, Error, Guardrail, Kind, NamedGuardrail, Permissions, Violation};
 
 impl Planner<'_> {
     pub(super) fn save_guardrail(&mut self, named: &NamedGuardrail) -> Step {
@@ -69,6 +69,23 @@ impl Planner<'_> {
             Error::conflict(message)
         };
         Error::gather(violations.iter().take(shown).map(refusal).collect())
+    }
+
+    /// Warnings of the guardrails that the change breaks without being refused: those that it saves itself, which
+    /// bind only from the next change on, and in a recovery any.
+    pub(super) fn guardrail_warnings(&self, edits: &[Edit], violations: &[Violation]) -> Vec<String> {
+        let overruled = violations.iter().filter(|_| !self.context.heeds_guardrails);
+        let overruled = overruled.map(|broken| format!("this breaks the guardrail {}", quote(&broken.guardrail)));
+        // Only an administrator can save one, so an example gives nothing away.
+        let saved = self.draft.violations_of_new_guardrails(self.before, edits).into_iter().map(|broken| {
+            let (people, elements) = (count(broken.people, "person"), count(broken.elements, "element"));
+            let name = quote(&broken.guardrail);
+            format!(
+                "this saves the guardrail {name} and also breaks it, for {people} on {elements}: {}",
+                broken.example
+            )
+        });
+        overruled.chain(saved).collect()
     }
 
     fn guardrail_label(&self, name: &str) -> String {

@@ -1,5 +1,6 @@
 //! A guardrail refuses exactly the changes that add a violation, whatever their route.
 
+use std::cell::Cell;
 use std::collections::BTreeSet;
 
 use serde_json::{Value, json};
@@ -148,4 +149,45 @@ fn importing_a_guardrail_needs_protect_unless_it_is_already_there() {
     let import = json!({"import": {"bundle": serde_json::from_str::<Value>(&export(&office.state)).unwrap()}});
     assert_eq!(office.plan("clerk", import.clone()).unwrap().edits(), []);
     assert_eq!(Office::new().refusal("clerk", import).kind, ErrorKind::Security);
+}
+
+#[test]
+fn a_change_that_breaks_a_guardrail_which_it_saves_is_warned_in_either_order() {
+    let office = Office::new();
+    let (rule, grant) =
+        (guardrail("never", "group:contractors", "READ", "/Finance"), set("/Finance", "allow", "user:eve", "READ"));
+    for change in [json!([rule, grant]), json!([grant, rule])] {
+        assert_eq!(
+            office.plan("root", change).unwrap().warnings(),
+            [
+                "this saves the guardrail `never` and also breaks it, for 1 person on 1 element: eve would hold READ on /Finance"
+            ]
+        );
+    }
+
+    let warned = office.plan("root", json!([rule, grant])).unwrap();
+    let mend = actions(set("/Finance", "unset", "user:eve", "READ"));
+    assert_eq!(warned.continuing(&[], &mend).finish().unwrap().warnings(), [""; 0]);
+    let already_broken = guardrail("never", "user:ada", "READ", "/Finance");
+    assert_eq!(office.plan("root", json!([already_broken, grant])).unwrap().warnings(), [""; 0]);
+}
+
+#[test]
+fn the_warning_for_a_new_guardrail_equals_brute_force() {
+    let warned = Cell::new(0);
+    check(48, |dice| {
+        let (state, operator) = (dice.repository(), Context::new(Actor::Operator, 0));
+        for _ in 0..20 {
+            let Ok(first) = state.preview(operator, &[dice.action(&state), dice.action(&state)]) else { continue };
+            let Ok(both) = first.continuing(&[], &[dice.guardrail(first.after())]).finish() else { continue };
+            for new in both.after().guardrails().filter(|new| !state.guardrails().any(|old| old == *new)) {
+                let earlier = if state.contains(new.under) { breaches(&state, new) } else { Breaches::new() };
+                let is_added = !breaches(both.after(), new).is_subset(&earlier);
+                let start = format!("this saves the guardrail `{}`", new.name);
+                assert_eq!(both.warnings().iter().any(|warning| warning.starts_with(&start)), is_added);
+                warned.update(|count| count + usize::from(is_added));
+            }
+        }
+    });
+    assert!(warned.get() >= 10, "only {} cases were warned", warned.get());
 }

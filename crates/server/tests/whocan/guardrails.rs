@@ -86,3 +86,23 @@ async fn a_broken_guardrail_is_listed_with_an_example_and_never_blocks_a_deactiv
     ada.send("PATCH /users/cy", json!({"active": false})).await.ok();
     assert_eq!(ada.get("/guardrails").await.each("/violation"), [Value::Null, Value::Null]);
 }
+
+#[tokio::test]
+async fn saving_a_guardrail_and_breaking_it_at_once_is_warned_of_by_every_route() {
+    const WARNING: &str = "this saves the guardrail `No interns` and also breaks it";
+    let site = Site::office();
+    let ada = site.as_user("ada");
+    let mut guardrail = no_interns();
+    guardrail["name"] = "No interns".into();
+    let change = json!({"actions": [{"save_guardrail": guardrail}, allow("user:cy", "READ", "/Board")]});
+    for request in ["POST /changes/preview", "POST /changes"] {
+        assert!(ada.send(request, change.clone()).await.ok()["warnings"][0].as_str().unwrap().starts_with(WARNING));
+    }
+    let bundle = ada.get("/export").await.ok();
+    ada.call("POST /history/2/undo").await.ok();
+    for flags in [&["--dry-run"][..], &[]] {
+        let ran = site.import(&bundle, flags);
+        assert!(ran.stderr.contains(WARNING), "{}", ran.stderr);
+        ran.ok();
+    }
+}
