@@ -48,8 +48,7 @@ test("she manages her part in the same console, and nothing beyond it", async ({
   await page.keyboard.press("Escape");
   await tray(page).getByRole("button", { name: "Discard" }).click();
 
-  await goTo(page, "Content");
-  await openFolder(page, "/Marketing");
+  await find(page, "/Marketing");
   await expect(inspector(page)).toContainText("Read only. You need PROTECT on /Marketing.");
 });
 

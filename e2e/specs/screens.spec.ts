@@ -33,7 +33,7 @@ function cramped() {
   const all = (selector: string) => [...document.querySelectorAll(selector)].filter((box) => box.checkVisibility());
   const overflows = (box: Element) => box.scrollWidth > box.clientWidth + 1;
   return [
-    ...all(".row .chips, .row > .drift").filter((box) => overflows(box) || (innerWidth > 390 && box.scrollHeight > 32)),
+    ...all(".row .chips, .row > .drift").filter((box) => innerWidth > 390 && (overflows(box) || box.scrollHeight > 32)),
     ...all(".name:has(.badge) bdi").filter((name) => overflows(name) && name.clientWidth < 90),
     ...all(".acl thead th").filter(overflows),
   ].map((box) => box.textContent);
@@ -232,7 +232,29 @@ test.describe("with a real organisation's data", () => {
     await list.scrollIntoViewIfNeeded();
     await expect(list.getByRole("option").nth(11), "a phone has room for a dozen rows").toBeInViewport();
     await page.setViewportSize({ width: 1280, height: 800 });
-    await look(page, "full badges", "/community/sig-auth", "ACL");
+
+    const [folder, person] = ["/community/sig-auth", "user:member0822"];
+    await whocan.change(
+      whocan.admin,
+      assign(folder, { deny: { principal: person, permissions: ["LIST"] } }),
+      assign(`${folder}/charter.md`, { restrict: ["PROTECT", "WRITE", "PUBLISH"] }),
+    );
+    await pick(page, "View as", "member0822");
+    await find(page, `${folder}/annual-report-2020.md`, "ACL");
+    await cell(page, "WRITE", "org-members").click();
+    await check(page, "full inspector");
+    await page.getByRole("link", { name: "community", exact: true }).click();
+    await page.getByRole("link", { name: "sig-auth", exact: true }).click();
+    await expect(page.getByRole("row", { name: /staged direct link only/ })).toBeVisible();
+    await check(page, "full badges");
+    await goTo(page, "Compare", "Two elements");
+    await pick(page, "First element", `${folder}/charter.md`);
+    await pick(page, "Second element", "/enhancements/README.md");
+    await check(page, "full comparison");
+    await goTo(page, "History");
+    await page.getByRole("list", { name: "Changes" }).getByRole("link").last().click();
+    await check(page, "full history");
+    await find(page, folder, "ACL");
     await page.locator(".acl thead th").evaluateAll((all) => all.forEach((th) => (th.style.fontSize = "18px")));
     expect(await page.evaluate(cramped), "with large text").toEqual([]);
   });

@@ -29,6 +29,7 @@ pub fn guard() {
         }
         if is_dropped { swallow(&event) } else { keep_focus() }
     });
+    capture(&["popstate"], |_| keep_focus());
     capture(&["keydown"], |event| {
         let is_enter_held = event.dyn_ref::<KeyboardEvent>().is_some_and(|key| key.repeat() && key.key() == "Enter");
         if is_enter_held && event_target::<Element>(&event).tag_name() != "TEXTAREA" {

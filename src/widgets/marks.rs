@@ -90,8 +90,14 @@ pub fn counts(counts: Counts) -> AnyView {
     chips(all)
 }
 
-fn chips(chips: Vec<(&'static str, String)>) -> AnyView {
+fn chips(mut chips: Vec<(&'static str, String)>) -> AnyView {
+    /// As many as the two lines of a row hold.
+    const SHOWN: usize = 5;
     let title = chips.iter().map(|(_, text)| &**text).collect::<Vec<_>>().join(", ");
+    if chips.len() > SHOWN {
+        let rest = chips.split_off(SHOWN - 1).len();
+        chips.push(("chip", format!("and {rest} more")));
+    }
     let chips = chips.into_iter().map(|(class, text)| view! { <span class=class>{text}</span> }).collect_view();
     view! {
         <span class="chips" title=title>

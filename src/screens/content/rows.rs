@@ -86,11 +86,15 @@ impl Cells {
         };
         let restricted = (!policy.restricted.is_empty()).then(|| {
             let words = format!("restricted: {}", policy.restricted);
+            let brief = match policy.restricted.iter().count() {
+                ..=2 => policy.restricted.to_string(),
+                several => count(several, "permission"),
+            };
             view! {
                 <span class="chip" title=words.clone()>
                     <Icon glyph=Glyph::LOCK />
-                    <span class="unseen">"restricted: "</span>
-                    <span>{policy.restricted.to_string()}</span>
+                    <span class="unseen">{words.clone()}</span>
+                    <span aria-hidden="true">{brief}</span>
                 </span>
             }
         });
