@@ -20,7 +20,7 @@ pub struct Swap<T> {
 }
 
 impl<T: PartialEq> Swap<T> {
-    fn of(before: T, after: T) -> Option<Self> {
+    pub(crate) fn of(before: T, after: T) -> Option<Self> {
         (before != after).then_some(Self { before, after })
     }
 

@@ -10,6 +10,9 @@ use crate::{Action, Edit, ElementId, Error, ErrorKind, Missing, Revision, Timest
 /// The header that carries [`Session::csrf_token`] on every request that a cookie authenticates and that changes something.
 pub const CSRF_HEADER: &str = "x-csrf-token";
 
+/// The header that carries an idempotency key, on every route that commits.
+pub const IDEMPOTENCY_HEADER: &str = "idempotency-key";
+
 /// The header in which a response names the revision that it reflects.
 pub const REVISION_HEADER: &str = "whocan-revision";
 
@@ -70,6 +73,21 @@ pub struct Receipt {
     pub created: Vec<ElementId>,
     /// Input that was stored in an equivalent form.
     pub warnings: Vec<String>,
+}
+
+/// What became of a change whose answer was lost.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "utoipa", derive(utoipa::ToSchema))]
+#[non_exhaustive]
+pub struct Settlement {
+    /// Its receipt. `None` if it was not committed, and now never will be.
+    pub receipt: Option<Receipt>,
+}
+
+impl From<Option<Receipt>> for Settlement {
+    fn from(receipt: Option<Receipt>) -> Self {
+        Self { receipt }
+    }
 }
 
 /// An RFC 9457 problem document.

@@ -11,6 +11,7 @@ mod outcome;
 mod people;
 mod planning;
 mod safeguards;
+mod staged;
 mod undo;
 
 use std::collections::BTreeMap;
@@ -21,6 +22,7 @@ pub use self::documents::MAX_TEXT_BYTES;
 use self::outcome::Notes;
 pub use self::outcome::{Plan, Preview};
 pub use self::planning::Planning;
+pub use self::staged::{Colliding, Collision, Rival};
 use crate::Permission::Protect;
 use crate::error::quote;
 use crate::{

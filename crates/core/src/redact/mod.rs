@@ -1,6 +1,7 @@
 //! A copy of a repository that holds only what one actor may see, for sending to their browser.
 
 mod changes;
+mod missed;
 mod patch;
 mod people;
 

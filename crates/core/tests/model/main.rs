@@ -22,6 +22,7 @@ mod random;
 mod real_data;
 mod redaction;
 mod round_trips;
+mod staged;
 mod steps;
 mod undo;
 mod undo_later;

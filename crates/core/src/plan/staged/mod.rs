@@ -1,0 +1,175 @@
+//! Steps that were staged a while ago, set against what others have committed since.
+
+mod cells;
+mod names;
+mod overwritten;
+mod premises;
+mod restoring;
+
+use self::overwritten::Overwriting;
+use self::premises::Premises;
+use super::{Planner, Preview};
+use crate::wire::Byline;
+use crate::wording::{bare, count};
+use crate::{Action, Actor, Commit, Context, Edit, Repository, Revision, Swap};
+
+/// How many of one commit's edits a collision spells out.
+const DESCRIBED: usize = 5;
+
+/// A step that would overwrite what was committed after it was staged, or whose meaning that has changed.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Collision {
+    /// The step's position in the change.
+    pub step: usize,
+    /// Whether it overwrites anything. If not, it only relies on something that has changed, such as a role.
+    pub overwrites: bool,
+    /// The commits in its way, oldest first.
+    pub rivals: Vec<Rival>,
+    /// What to stage in its place so that their work stands, with the rest of its own. Empty if nothing would be left.
+    pub instead: Vec<Action>,
+}
+
+/// A commit that a step collides with.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Rival {
+    /// The revision that it made.
+    pub revision: Revision,
+    /// Who made it, when and why, if the reader may know.
+    pub byline: Option<Byline>,
+    /// What it did that the step collides with, in words.
+    pub edits: Vec<String>,
+}
+
+/// Edits of one commit.
+type Part<'a> = (&'a Commit, Vec<Edit>);
+
+/// Collisions, while they are being found. [`Preview::colliding`] starts one.
+pub struct Colliding<'a> {
+    planner: Planner<'a>,
+    actions: &'a [Action],
+    staged_on: &'a [Revision],
+    news: Vec<&'a Commit>,
+    /// What the change as a whole overwrites. Steps are planned again only to find which of them does it.
+    overwritten: Vec<Part<'a>>,
+    premises: Premises<'a>,
+    done: usize,
+    found: Vec<Collision>,
+}
+
+impl Preview {
+    /// Sets the `actions` of this preview against `news`, the commits that have led to the state that it was planned on.
+    ///
+    /// `staged_on` gives for each action the last revision that its author had seen. `log` is what
+    /// [`Context::with_log`] was given. In `news`, an empty actor is one whom the reader may not know.
+    pub fn colliding<'a>(
+        &'a self,
+        log: &'a [Commit],
+        actions: &'a [Action],
+        staged_on: &'a [Revision],
+        news: impl IntoIterator<Item = &'a Commit>,
+    ) -> Colliding<'a> {
+        let oldest = staged_on.iter().copied().min().unwrap_or(Revision::MAX);
+        let news = Vec::from_iter(news.into_iter().filter(|commit| commit.revision > oldest));
+        let overwriting = Overwriting { before: &self.before, after: &self.after };
+        Colliding {
+            planner: Planner::new(&self.before, self.context.with_log(log)),
+            actions,
+            staged_on,
+            overwritten: overwriting.narrow(news.iter().map(|&commit| (commit, &*commit.edits))),
+            premises: Premises::new(&news, actions),
+            news,
+            done: 0,
+            found: Vec::new(),
+        }
+    }
+}
+
+impl<'a> Colliding<'a> {
+    /// Looks at one more step. It gives the fraction done, or `None` once there is no more to find.
+    pub fn advance(&mut self) -> Option<f64> {
+        if self.overwritten.is_empty() && self.premises.is_empty() {
+            return None;
+        }
+        let (action, &seen) = self.actions.get(self.done).zip(self.staged_on.get(self.done))?;
+        let (mut parts, mut instead) = (Vec::new(), Vec::new());
+        if !self.overwritten.is_empty() {
+            let before = self.planner.draft.clone();
+            // The same step on the same state went well in the preview.
+            _ = self.planner.perform(action);
+            let step = Overwriting { before: &before, after: &self.planner.draft };
+            let unseen = self.overwritten.iter().filter(|(commit, _)| commit.revision > seen);
+            if !step.narrow(unseen.map(|(commit, edits)| (*commit, &**edits))).is_empty() {
+                // A choice about the step covers all of it, even what a later step happens to put back.
+                let unseen = self.news.iter().filter(|commit| commit.revision > seen);
+                parts = step.narrow(unseen.map(|&commit| (commit, &*commit.edits)));
+                instead = self.sparing(action, &before, &parts).unwrap_or_default();
+            }
+        }
+        let (overwrites, changed) = (!parts.is_empty(), self.premises.of(action, seen));
+        if !changed.is_empty() {
+            instead.clear();
+        }
+        parts.extend(changed);
+        if !parts.is_empty() {
+            let rivals = rivals(self.planner.before, parts);
+            self.found.push(Collision { step: self.done, overwrites, rivals, instead });
+        }
+        self.done += 1;
+        Some(self.done as f64 / self.actions.len() as f64)
+    }
+
+    /// The collisions, in the order of their steps.
+    pub fn finish(mut self) -> Vec<Collision> {
+        while self.advance().is_some() {}
+        self.found
+    }
+
+    /// The step that has just been planned on `before`, made to spare `parts`. `None` if nothing of it can stay.
+    fn sparing(&self, action: &Action, before: &Repository, parts: &[Part]) -> Option<Vec<Action>> {
+        let after = &self.planner.draft;
+        let mut actions = restoring::restore(self.planner.before, after, parts.iter().flat_map(|(_, edits)| edits))?;
+        let spared = after.preview(Context::new(Actor::Operator, 0), &actions).ok()?;
+        if before.diff(spared.after()).is_empty() {
+            return None;
+        }
+        // A template is saved whole, so the mended one takes the step's place.
+        if !matches!(action, Action::SaveRole(_) | Action::SaveMasterAcl { .. }) {
+            actions.insert(0, action.clone());
+        }
+        Some(actions)
+    }
+}
+
+fn rivals(now: &Repository, parts: Vec<Part>) -> Vec<Rival> {
+    let mut rivals: Vec<Rival> = Vec::new();
+    for (commit, edits) in parts {
+        let mut words = Vec::from_iter(edits.iter().take(DESCRIBED).filter_map(|edit| in_words(now, edit)));
+        words.extend((edits.len() > DESCRIBED).then(|| format!("And {}", count(edits.len() - DESCRIBED, "more edit"))));
+        let Commit { revision, at, actor, reason, summary, .. } = commit;
+        let byline = Byline { at: *at, actor: actor.clone(), reason: reason.clone(), summary: summary.clone() };
+        let byline = Some(byline).filter(|byline| !byline.actor.is_empty());
+        let position = rivals.partition_point(|rival| rival.revision < *revision);
+        match rivals.get_mut(position).filter(|rival| (rival.revision, &rival.byline) == (*revision, &byline)) {
+            Some(rival) => rival.edits.extend(words),
+            None => rivals.insert(position, Rival { revision: *revision, byline, edits: words }),
+        }
+    }
+    rivals
+}
+
+/// [`Edit::describe`] takes former names from the former state, which is not at hand.
+fn in_words(now: &Repository, edit: &Edit) -> Option<String> {
+    let path = |&id| bare(&now.address(id)).to_owned();
+    Some(match edit {
+        Edit::User(_, Swap { before: Some(user), after: None }) => format!("Deleted the user {}", user.id),
+        Edit::Group(_, Swap { before: Some(group), after: None }) => format!("Deleted the group {}", group.id),
+        Edit::Place(id, _, Swap { before: Some(old), after }) => match after.as_ref().filter(|_| now.contains(*id)) {
+            Some(new) if new.parent == old.parent => format!("Renamed {} to {}", old.name, path(id)),
+            Some(_) => format!("Moved {} to {}", old.name, path(id)),
+            None => format!("Deleted {}", old.name),
+        },
+        other => return other.describe(now, now),
+    })
+}

@@ -1,0 +1,172 @@
+//! The names by which an action refers to things, and following those things through renames.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use crate::{AclEdit, Action, Bundle, Edit, Kind, Metadata, NamedEntry, Swap, UserUpdate, fold};
+
+/// What a name is the name of.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Sort {
+    User,
+    Group,
+    Field,
+    Role,
+    MasterAcl,
+}
+
+/// A name, in the form in which it is compared.
+pub(super) type Name = (Sort, String);
+
+impl Sort {
+    pub fn name(self, text: &str) -> Name {
+        (self, if self == Self::Field { text.to_owned() } else { fold(text) })
+    }
+}
+
+/// Is shown each name that an action looks up, and may change it.
+struct Visitor<'a>(&'a mut dyn FnMut(Sort, &mut String));
+
+impl Action {
+    /// Makes actions that were written before one commit name the same users, groups and fields after it.
+    ///
+    /// It says whether any had to change.
+    pub fn follow_renames(actions: &mut [Self], edits: &[Edit]) -> bool {
+        let (mut renames, mut has_changed) = (FxHashMap::from_iter(edits.iter().filter_map(rename)), false);
+        for action in actions {
+            if renames.is_empty() {
+                break;
+            }
+            action.visit_names(&mut |sort, name| {
+                if let Some(&new) = renames.get(&sort.name(name)) {
+                    (*name, has_changed) = (new.to_owned(), true);
+                }
+            });
+            // From here on, the name means what this step gave it to.
+            if let Some(given) = action.name_given() {
+                renames.remove(&given);
+            }
+        }
+        has_changed
+    }
+
+    fn name_given(&self) -> Option<Name> {
+        Some(match self {
+            Self::CreateUser { id, .. } | Self::UpdateUser { set: UserUpdate { id: Some(id), .. }, .. } => {
+                Sort::User.name(id)
+            }
+            Self::CreateGroup { id, .. } | Self::UpdateGroup { new_id: Some(id), .. } => Sort::Group.name(id),
+            Self::Create { kind: Kind::Field, name, .. } => Sort::Field.name(name),
+            _ => return None,
+        })
+    }
+
+    pub(super) fn visit_names(&mut self, visit: &mut dyn FnMut(Sort, &mut String)) {
+        let mut visitor = Visitor(visit);
+        match self {
+            Self::Assign(assignment) | Self::AssignExcept { assignment, .. } => visitor.edit(&mut assignment.edit),
+            Self::Create { acl, .. } => visitor.entries(acl.as_deref_mut().unwrap_or_default()),
+            Self::Describe { set, .. } => visitor.metadata(set),
+            Self::UpdateUser { id, .. } => visitor.0(Sort::User, id),
+            Self::UpdateGroup { id, .. } => visitor.0(Sort::Group, id),
+            Self::DeletePrincipal { principal } => visitor.principal(principal),
+            Self::AddMember { group, member } | Self::RemoveMember { group, member } => {
+                visitor.0(Sort::Group, group);
+                visitor.principal(member);
+            }
+            Self::SaveMasterAcl { acl, .. } => visitor.entries(acl),
+            Self::Import { bundle, .. } => visitor.bundle(Arc::make_mut(bundle)),
+            Self::SaveGuardrail(guardrail) => visitor.principal(&mut guardrail.principal),
+            Self::Rename { .. }
+            | Self::Move { .. }
+            | Self::Copy { .. }
+            | Self::Delete { .. }
+            | Self::File { .. }
+            | Self::Unfile { .. }
+            | Self::CheckOut { .. }
+            | Self::CancelCheckOut { .. }
+            | Self::CheckIn { .. }
+            | Self::Publish { .. }
+            | Self::Withdraw { .. }
+            | Self::CreateUser { .. }
+            | Self::CreateGroup { .. }
+            | Self::SaveRole(_)
+            | Self::DeleteRole { .. }
+            | Self::DeleteMasterAcl { .. }
+            | Self::SetWithoutAcl(_)
+            | Self::DeleteGuardrail { .. }
+            | Self::AcceptFinding { .. }
+            | Self::ReopenFinding { .. }
+            | Self::Undo { .. } => {}
+        }
+    }
+}
+
+/// The old name and the new, if the edit renames something that actions refer to by name.
+fn rename(edit: &Edit) -> Option<(Name, &str)> {
+    let (sort, old, new) = match edit {
+        Edit::User(_, Swap { before: Some(old), after: Some(new) }) => (Sort::User, &old.id, &new.id),
+        Edit::Group(_, Swap { before: Some(old), after: Some(new) }) => (Sort::Group, &old.id, &new.id),
+        Edit::Place(_, Kind::Field, Swap { before: Some(old), after: Some(new) }) => {
+            (Sort::Field, &old.name, &new.name)
+        }
+        _ => return None,
+    };
+    (old != new).then(|| (sort.name(old), &**new))
+}
+
+impl Visitor<'_> {
+    fn principal(&mut self, reference: &mut String) {
+        let Some((prefix, id)) = reference.split_once(':') else { return };
+        let mut id = id.to_owned();
+        self.0(if prefix.eq_ignore_ascii_case("user") { Sort::User } else { Sort::Group }, &mut id);
+        *reference = format!("{prefix}:{id}");
+    }
+
+    fn entries(&mut self, entries: &mut [NamedEntry]) {
+        entries.iter_mut().for_each(|entry| self.principal(&mut entry.principal));
+    }
+
+    fn metadata(&mut self, metadata: &mut Metadata) {
+        for (mut field, value) in std::mem::take(&mut metadata.values) {
+            self.0(Sort::Field, &mut field);
+            metadata.values.insert(field, value);
+        }
+    }
+
+    fn edit(&mut self, edit: &mut AclEdit) {
+        match edit {
+            AclEdit::Allow { principal, .. }
+            | AclEdit::Deny { principal, .. }
+            | AclEdit::Unset { principal, .. }
+            | AclEdit::UnsetAllowed { principal, .. }
+            | AclEdit::UnsetDenied { principal, .. }
+            | AclEdit::RemovePrincipal { principal } => self.principal(principal),
+            AclEdit::ReplacePrincipal { principal, by } => {
+                [principal, by].into_iter().for_each(|who| self.principal(who))
+            }
+            AclEdit::ApplyRole { principal, role } => {
+                self.principal(principal);
+                self.0(Sort::Role, role);
+            }
+            AclEdit::ApplyMasterAcl { name, .. } | AclEdit::MergeMasterAcl { name } => self.0(Sort::MasterAcl, name),
+            AclEdit::SetAcl(entries) => self.entries(entries),
+            AclEdit::ResetToContainer | AclEdit::RemoveAcl | AclEdit::Restrict(_) | AclEdit::Lift(_) => {}
+        }
+    }
+
+    fn bundle(&mut self, bundle: &mut Bundle) {
+        bundle.users.iter_mut().for_each(|user| self.0(Sort::User, &mut user.id));
+        for group in &mut bundle.groups {
+            self.0(Sort::Group, &mut group.id);
+            group.members.iter_mut().flatten().chain(&mut group.add_members).for_each(|member| self.principal(member));
+        }
+        bundle.master_acls.iter_mut().for_each(|master| self.entries(&mut master.acl));
+        bundle.guardrails.iter_mut().for_each(|guardrail| self.principal(&mut guardrail.principal));
+        for element in &mut bundle.elements {
+            element.acl.iter_mut().flatten().chain([&mut element.entries]).for_each(|entries| self.entries(entries));
+            element.details.iter_mut().for_each(|details| self.metadata(details));
+        }
+    }
+}

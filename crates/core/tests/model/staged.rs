@@ -1,0 +1,188 @@
+//! Steps set against what was committed after they were staged.
+
+use serde_json::{Value, json};
+use whocan_core::{Action, Actor, Bundle, Collision, Commit, Context, Repository};
+
+fn office() -> Repository {
+    let bundle = json!({"format": "whocan/1",
+        "users": [{"id": "ada"}, {"id": "mia", "email": "mia@example.com"}, {"id": "bob", "email": "bob@example.com"}],
+        "groups": [{"id": "team", "members": ["user:bob"]}, {"id": "guests"}],
+        "roles": [{"name": "Reader", "permissions": {"folder": ["READ"]}}],
+        "master_acls": [{"name": "Usual", "acl": []}],
+        "elements": [
+            {"kind": "content-admin", "path": "/", "acl": [{"principal": "user:ada", "allow": ["PROTECT"]}]},
+            {"kind": "folder", "path": "/News", "acl": [{"principal": "user:mia", "allow": ["PROTECT", "READ", "LIST"]}]},
+            {"kind": "document", "path": "/News/2025/a"}, {"kind": "folder", "path": "/Board", "acl": []},
+            {"kind": "doc-type", "path": "/Memo"}, {"kind": "field", "path": "/To"}, {"kind": "field", "path": "/From"}]});
+    Repository::from_bundle(Bundle::parse(&bundle.to_string()).unwrap()).unwrap()
+}
+
+fn actions(all: &[Value]) -> Vec<Action> {
+    all.iter().map(|action| serde_json::from_value(action.clone()).unwrap()).collect()
+}
+
+fn operator() -> Context {
+    Context::new(Actor::Operator, 0)
+}
+
+/// The office after each action has been committed by itself, and those commits.
+fn after(theirs: &[Value]) -> (Repository, Vec<Commit>) {
+    let (mut state, mut log) = (office(), Vec::new());
+    for (action, revision) in actions(theirs).into_iter().zip(2..) {
+        let plan = state.plan(operator(), &[action]).unwrap();
+        let (actor, reason, edits) = ("user:omar".to_owned(), "Legal asked".to_owned(), plan.edits().to_vec());
+        log.push(Commit { revision, at: 7, actor, reason, summary: plan.summary(), edits });
+        state = plan.after().clone();
+    }
+    (state, log)
+}
+
+/// One step staged on the office, set against their commits.
+fn collision(mine: Value, theirs: &[Value]) -> Option<Collision> {
+    let ((now, log), mut mine) = (after(theirs), actions(&[mine]));
+    log.iter().for_each(|commit| _ = Action::follow_renames(&mut mine, &commit.edits));
+    now.preview(operator(), &mine).unwrap().colliding(&[], &mine, &[1], &log).finish().pop()
+}
+
+/// Keeping their work must give what making `expected` after it would.
+#[track_caller]
+fn assert_mended(mine: Value, theirs: &[Value], expected: &[Value]) {
+    let (now, instead) = (after(theirs).0, collision(mine, theirs).unwrap().instead);
+    let [mended, expected] = [instead, actions(expected)].map(|actions| now.plan(operator(), &actions).unwrap());
+    assert_eq!(mended.after().diff(expected.after()), []);
+}
+
+fn set(effect: &str, principal: &str, permission: &str, top: &str, subtree: bool) -> Value {
+    let edit = json!({effect: {"principal": principal, "permissions": [permission]}});
+    json!({"assign": {"to": {"elements": [top], "subtree": subtree}, "edit": edit}})
+}
+
+fn grant() -> Value {
+    set("allow", "group:team", "WRITE", "/News", true)
+}
+
+fn upload(folder: &str, acl: Value) -> Value {
+    json!({"create": {"kind": "document", "parent": folder, "name": "new", "acl": acl}})
+}
+
+#[test]
+fn a_grant_collides_with_a_denial_of_the_same_cell_and_can_spare_it_and_its_copies() {
+    let theirs = [set("deny", "group:team", "WRITE", "/News/2025", true), upload("/News/2025", Value::Null)];
+    let rival = &collision(grant(), &theirs).unwrap().rivals[0];
+    assert_eq!((rival.revision, &*rival.byline.as_ref().unwrap().actor), (2, "user:omar"));
+    assert_eq!(rival.edits, ["/News/2025: WRITE denied for team", "/News/2025/a: WRITE denied for team"]);
+    assert_mended(grant(), &theirs, &[set("allow", "group:team", "WRITE", "/News", false)]);
+}
+
+#[test]
+fn unrelated_commits_are_silent() {
+    for theirs in [
+        set("deny", "group:team", "READ", "/News", true),
+        set("deny", "group:guests", "WRITE", "/News", true),
+        set("deny", "group:team", "WRITE", "/Board", true),
+        set("allow", "group:team", "WRITE", "/News/2025", true),
+        upload("/News", Value::Null),
+        json!({"rename": {"element": "/News/2025", "name": "Old"}}),
+        json!({"update_group": {"id": "team", "new_id": "desk"}}),
+        json!({"add_member": {"group": "team", "member": "user:mia"}}),
+        json!({"delete": {"element": "/News/2025"}}),
+        json!({"save_role": {"name": "Reader", "permissions": {}}}),
+    ] {
+        assert_eq!(collision(grant(), std::slice::from_ref(&theirs)), None, "{theirs}");
+    }
+}
+
+#[test]
+fn every_kind_of_thing_collides_when_both_change_it() {
+    let describe = |text: &str| json!({"describe": {"element": "/News", "set": {"description": text}}});
+    let board = office().resolve(&"/Board".into()).unwrap();
+    let rename = |name: &str| json!({"rename": {"element": board, "name": name}});
+    let user = |name: &str| json!({"update_user": {"id": "bob", "set": {"name": name}}});
+    let group = |name: &str| json!({"update_group": {"id": "team", "name": name}});
+    let role = |held: &str| json!({"save_role": {"name": "New", "permissions": {"folder": [held]}}});
+    let rule = |held: &str| json!({"save_guardrail": {"name": "G", "rule": "never", "principal": "group:guests", "permissions": [held], "under": "/"}});
+    let deletion = json!({"delete": {"element": "/News/2025"}});
+    for (mine, theirs) in [
+        (describe("mine"), describe("theirs")),
+        (rename("Mine"), rename("Theirs")),
+        (user("Mine"), user("Theirs")),
+        (group("Mine"), group("Theirs")),
+        (role("READ"), role("WRITE")),
+        (rule("READ"), rule("WRITE")),
+        (deletion.clone(), upload("/News/2025", Value::Null)),
+        (deletion, set("deny", "group:team", "READ", "/News/2025/a", false)),
+        (
+            json!({"delete_principal": {"principal": "group:guests"}}),
+            set("deny", "group:guests", "READ", "/Board", false),
+        ),
+        (
+            set("allow", "group:team", "READ", "/Board", false),
+            json!({"assign": {"to": {"elements": ["/Board"]}, "edit": "remove_acl"}}),
+        ),
+    ] {
+        let found = collision(mine.clone(), &[theirs]).unwrap_or_else(|| panic!("{mine}"));
+        assert!(found.overwrites && found.instead.is_empty() && !found.rivals[0].edits.is_empty(), "{found:?}");
+    }
+    assert!(collision(grant(), &[upload("/News", json!([{"principal": "group:team", "deny": ["WRITE"]}]))]).is_some());
+}
+
+#[test]
+fn two_edits_to_one_master_acl_role_or_type_can_both_stand() {
+    let master = |who: &[&str]| {
+        let acl = Vec::from_iter(who.iter().map(|who| json!({"principal": who, "allow": ["READ"]})));
+        json!({"save_master_acl": {"name": "Usual", "acl": acl}})
+    };
+    assert_mended(master(&["user:bob"]), &[master(&["user:mia"])], &[master(&["user:bob", "user:mia"])]);
+    let role = |held: &[&str]| json!({"save_role": {"name": "Reader", "permissions": {"folder": held}}});
+    assert_mended(role(&["READ", "LIST"]), &[role(&["WRITE"])], &[role(&["WRITE", "LIST"])]);
+    let fields = |fields: &[&str]| json!({"describe": {"element": "doc-type:/Memo", "set": {"fields": fields}}});
+    assert_mended(fields(&["field:/To"]), &[fields(&["field:/From"])], &[fields(&["field:/To", "field:/From"])]);
+}
+
+#[test]
+fn a_step_is_held_when_what_it_names_has_come_to_mean_something_else() {
+    let give = json!({"assign": {"to": {"elements": ["/Board"]}, "edit": {"apply_role": {"principal": "user:bob", "role": "reader"}}}});
+    let widened = json!({"save_role": {"name": "Reader", "permissions": {"folder": ["READ", "PROTECT"]}}});
+    assert!(!collision(give, &[widened]).unwrap().overwrites);
+    let namesake = [json!({"delete_principal": {"principal": "group:team"}}), json!({"create_group": {"id": "Team"}})];
+    assert_eq!(collision(grant(), &namesake).unwrap().rivals[0].edits, ["Deleted the group team"]);
+    let import = json!({"import": {"bundle": {"format": "whocan/1", "elements": [{"kind": "folder", "path": "/Board/Minutes"}]}}});
+    let renamed = json!({"rename": {"element": "/Board", "name": "Council"}});
+    assert_eq!(collision(import, &[renamed]).unwrap().rivals[0].edits, ["Renamed Board to /Council"]);
+}
+
+#[test]
+fn a_rename_is_followed_until_a_step_gives_the_old_name_to_another() {
+    let join = |group: &str| json!({"add_member": {"group": group, "member": "user:mia"}});
+    let steps = |name: &str| {
+        let set_aside = json!({"update_group": {"id": name, "new_id": "old"}});
+        actions(&[join(name), set_aside, json!({"create_group": {"id": "team"}}), join("team")])
+    };
+    let (mut staged, log) = (steps("TEAM"), after(&[json!({"update_group": {"id": "team", "new_id": "desk"}})]).1);
+    assert!(Action::follow_renames(&mut staged, &log[0].edits));
+    assert_eq!(staged, steps("desk"));
+}
+
+#[test]
+fn a_manager_is_told_only_of_what_they_could_see_then_and_can_see_now() {
+    let secret = |text: &str| json!({"describe": {"element": "/Board", "set": {"description": text}}});
+    let (now, log) = after(&[
+        secret("merger"),
+        set("deny", "user:bob", "READ", "/", true),
+        secret(""),
+        set("allow", "user:mia", "READ", "/Board", false),
+        json!({"update_user": {"id": "bob", "set": {"id": "rob", "email": "rob@example.com"}}}),
+        json!({"describe": {"element": "/News/2025/a", "set": {"description": "scoop"}}}),
+        set("unset", "user:mia", "READ", "/News/2025/a", false),
+    ]);
+    let told = now.sight(now.directory().find_user("mia").unwrap()).missed(log.clone());
+    let reached =
+        |commit: &Commit| Vec::from_iter(commit.edits.iter().flat_map(|edit| edit.elements()).map(|&id| now.path(id)));
+    assert_eq!(reached(&told[1]), ["/News", "/News/2025", "/News/2025/a"]);
+    let text = format!("{told:?}");
+    assert!(
+        text.contains("rob") && ["merger", "scoop", "@", "omar", "Legal"].iter().all(|word| !text.contains(word)),
+        "{text}"
+    );
+    assert_eq!(now.sight(Actor::Operator).missed(log.clone()), log);
+}
