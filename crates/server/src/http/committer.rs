@@ -4,7 +4,7 @@ use axum::extract::FromRequestParts;
 use axum::http::request::Parts;
 use serde::Deserialize;
 use utoipa::IntoParams;
-use whocan_core::wire::{ChangeRequest, Receipt};
+use whocan_core::wire::{ChangeRequest, IDEMPOTENCY_HEADER, Receipt, Settlement};
 use whocan_core::{Action, Error};
 
 use super::caller::Caller;
@@ -12,8 +12,6 @@ use super::extract::Json;
 use super::{App, Reflected};
 use crate::failure::{Failure, Result};
 use crate::ledger::{Change, Upload};
-
-pub const IDEMPOTENCY_HEADER: &str = "idempotency-key";
 
 /// What every route that commits answers.
 pub type Committed = Result<Json<Receipt>>;
@@ -66,6 +64,13 @@ impl Committer {
         let outcome = ledger.commit(Change { uploads, ..Change::new(self.caller.user, request) }).await;
         self.reflected.set(ledger.head().revision);
         outcome.map(Json)
+    }
+
+    /// Says for good whether the caller has committed anything under a key.
+    pub async fn settle(self, key: &str) -> Result<Json<Settlement>> {
+        let receipt = self.app.ledger.settle(self.caller.user, key).await?;
+        self.reflected.set(self.app.ledger.head().revision);
+        Ok(Json(receipt.into()))
     }
 }
 

@@ -2,10 +2,9 @@
 
 use serde_json::{Value, json};
 use utoipa::OpenApi;
-use whocan_core::wire::{CSRF_HEADER, Problem, REVISION_HEADER};
+use whocan_core::wire::{CSRF_HEADER, IDEMPOTENCY_HEADER, Problem, REVISION_HEADER};
 
 use super::caller::SESSION_COOKIE;
-use super::committer::IDEMPOTENCY_HEADER;
 use super::problem;
 use super::readiness::DEMAND_HEADER;
 

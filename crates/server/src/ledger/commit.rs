@@ -9,14 +9,11 @@ use whocan_core::{
 };
 
 use super::past::Past;
-use super::{Head, Ledger, conflict};
+use super::{Head, Ledger, conflict, keys};
 use crate::digest::{self, Digest};
 use crate::failure::{Failure, Result, blocking};
 use crate::storage::log::{self, Entry, Retry};
 use crate::storage::{Connection, Transaction, bodies, credentials};
-
-/// The longest idempotency key, in bytes.
-const MAX_KEY_BYTES: usize = 255;
 
 /// The most actions in one change. One action may reach any number of elements.
 const MAX_ACTIONS: usize = 100_000;
@@ -101,21 +98,12 @@ impl Change {
         if reason.len() > MAX_TEXT_BYTES || reason.contains('\0') {
             return Err(Error::invalid(format!("a reason is at most {MAX_TEXT_BYTES} bytes long, and holds no NUL")));
         }
-        let is_malformed = |key: &str| !(1..=MAX_KEY_BYTES).contains(&key.len()) || key.contains(char::is_control);
-        if idempotency_key.as_deref().is_some_and(is_malformed) {
-            let message = format!("an idempotency key is 1 to {MAX_KEY_BYTES} bytes long, with no control character");
-            return Err(Error::invalid(message));
-        }
-        Ok(())
+        idempotency_key.as_deref().map_or(Ok(()), keys::check)
     }
 
     /// The idempotency key, in a form that no other actor's can take.
     fn key(&self) -> Option<String> {
-        let key = self.request.idempotency_key.as_ref()?;
-        Some(match self.actor {
-            Actor::User(user) => format!("{user}:{key}"),
-            Actor::Operator => format!("operator:{key}"),
-        })
+        self.request.idempotency_key.as_deref().map(|key| keys::owned(self.actor, key))
     }
 
     /// A digest of what is asked for, which tells a retry from another change under the same key.
@@ -173,10 +161,11 @@ impl Ledger {
 
     async fn commit_in_turn(&self, change: Change) -> Result<Receipt> {
         let mut turn = self.turn().await?;
-        if let Some(key) = change.key()
-            && let Some(first) = log::retry(&mut turn.db, &key).await?
-        {
-            return blocking(move || first_receipt(&change, &first)).await;
+        if let Some(key) = change.key() {
+            if let Some(first) = log::retry(&mut turn.db, &key).await? {
+                return blocking(move || first_receipt(&change, &first)).await;
+            }
+            keys::require_open(&mut turn.db, &key).await?;
         }
         let prepared = self.prepare(&turn.head, change).await?;
         let receipt = prepared.receipt.clone();

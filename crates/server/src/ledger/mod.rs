@@ -7,6 +7,7 @@ mod conflict;
 mod freshness;
 mod history;
 pub mod integrity;
+mod keys;
 mod past;
 mod reversals;
 

@@ -14,6 +14,7 @@ pub mod log;
 pub mod profiles;
 mod schema;
 pub mod tokens;
+pub mod withdrawn_keys;
 
 use std::sync::Arc;
 use std::time::Duration;

@@ -22,8 +22,12 @@ macro_rules! migration {
 }
 
 /// Each format's name and its SQL for SQLite and for PostgreSQL. A released one is never edited.
-const MIGRATIONS: &[(&str, &str, &str)] =
-    &[migration!("0001_create"), migration!("0002_count_ended_sessions"), migration!("0003_company_identity")];
+const MIGRATIONS: &[(&str, &str, &str)] = &[
+    migration!("0001_create"),
+    migration!("0002_count_ended_sessions"),
+    migration!("0003_company_identity"),
+    migration!("0004_withdrawn_keys"),
+];
 
 /// PostgreSQL's code for a database that does not exist.
 const NO_SUCH_DATABASE: &str = "3D000";

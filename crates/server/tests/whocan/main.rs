@@ -17,6 +17,7 @@ mod history;
 mod insight;
 mod library;
 mod limits;
+mod lost_answers;
 mod mistakes;
 mod operations;
 mod protocol;

@@ -2,10 +2,10 @@
 
 use axum::extract::State;
 use serde::Deserialize;
-use utoipa::IntoParams;
+use utoipa::{IntoParams, ToSchema};
 use utoipa_axum::routes;
-use whocan_core::Commit;
-use whocan_core::wire::{ChangeRequest, Receipt};
+use whocan_core::wire::{ChangeRequest, Receipt, Settlement};
+use whocan_core::{Commit, Error};
 
 use super::Routes;
 use super::history::READ_THE_HISTORY;
@@ -18,8 +18,17 @@ use crate::http::extract::{Json, Query};
 use crate::http::paging::checked_limit;
 use crate::ledger::Change;
 
+/// Telling what a user could see works out the directory's groups again after each commit that may have changed them.
+/// This bounds those commits, times the users.
+const MOST_REGROUPED: usize = 5_000_000;
+
 pub fn routes() -> Routes {
-    Routes::new().routes(routes!(commit_change)).routes(routes!(preview_change)).routes(routes!(get_log))
+    Routes::new()
+        .routes(routes!(commit_change))
+        .routes(routes!(preview_change))
+        .routes(routes!(settle_change))
+        .routes(routes!(get_log))
+        .routes(routes!(get_missed))
 }
 
 #[derive(Deserialize, IntoParams)]
@@ -31,6 +40,21 @@ struct Stretch {
     /// How many commits at most.
     #[param(minimum = 1, maximum = 1000, default = 100)]
     limit: Option<u32>,
+}
+
+#[derive(Deserialize, IntoParams)]
+#[serde(deny_unknown_fields)]
+#[into_params(parameter_in = Query)]
+struct Absence {
+    /// The last revision that the console saw.
+    after: u64,
+}
+
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+struct Unanswered {
+    /// The key that the change was sent with.
+    idempotency_key: String,
 }
 
 /// Commits any actions, all of them or none. Each is authorised against the state before the change.
@@ -51,6 +75,14 @@ async fn preview_change(
     preview(&app, caller, request).await
 }
 
+/// Says what became of a change or an upload of the caller's whose answer was lost, and commits nothing.
+/// If it has not been committed, it is refused from now on.
+#[utoipa::path(post, path = "/changes/settle", tag = "changes", request_body = Unanswered,
+    responses((status = 200, body = Settlement)))]
+async fn settle_change(committer: Committer, Json(unanswered): Json<Unanswered>) -> Result<Json<Settlement>> {
+    committer.settle(&unanswered.idempotency_key).await
+}
+
 /// What a change would do, on the caller's authority.
 pub async fn preview(app: &App, caller: Caller, request: ChangeRequest) -> Result<Json<Preview>> {
     let plan = app.ledger.preview(Change::new(caller.user, request), caller.head.clone()).await?;
@@ -66,4 +98,26 @@ async fn get_log(State(app): State<App>, caller: Caller, Query(stretch): Query<S
     let through = stretch.before.unwrap_or(u64::MAX).saturating_sub(1).min(caller.head.revision);
     let commits = app.ledger.commits(through.saturating_sub(limit), through).await?;
     blocking(move || Ok(Commit::to_bytes(&commits)?)).await
+}
+
+/// The commits after a revision, as far as the caller may see them, in the console's binary form.
+#[utoipa::path(get, path = "/missed", tag = "console", params(Absence),
+    responses((status = 200, content_type = "application/octet-stream"), (status = 409)))]
+async fn get_missed(
+    State(app): State<App>,
+    caller: Caller,
+    Query(Absence { after }): Query<Absence>,
+) -> Result<Vec<u8>> {
+    let out_of_reach =
+        move || Error::conflict(format!("revision {after} does not exist, or is too old to compare with the present"));
+    let commits = app.ledger.recent(after, &caller.head).await?.ok_or_else(out_of_reach)?;
+    blocking(move || {
+        let (sight, users) = (caller.sight(), caller.repository().directory().users().count());
+        let regroupings = commits.iter().filter(|commit| commit.edits.iter().any(|edit| edit.elements().is_empty()));
+        if !sight.is_administrator() && regroupings.count() * users > MOST_REGROUPED {
+            return Err(out_of_reach().into());
+        }
+        Ok(Commit::to_bytes(&sight.missed(commits))?)
+    })
+    .await
 }
