@@ -7,11 +7,11 @@ use leptos_router::components::{RouteChildren, Router, Routes};
 use leptos_router::{NestedRoute, StaticSegment};
 use whocan_core::wire::{Problem, Session};
 
-use crate::platform::api::{self, State, Visit};
+use crate::platform::api::{self, Visit};
 use crate::platform::nav::Nav;
 use crate::screens::sign_in::{SignIn, Welcome};
 use crate::shell::{self, Shell};
-use crate::store::{Store, Toasts};
+use crate::store::{Loaded, Store, Toasts};
 use crate::widgets::ProblemNotice;
 
 #[component]
@@ -61,9 +61,10 @@ fn Gate(visit: RwSignal<Visit>) -> impl IntoView {
 #[component]
 fn Loader(session: Session, visit: RwSignal<Visit>) -> impl IntoView {
     let progress = RwSignal::new(None);
-    let loaded = RwSignal::new(None::<api::Outcome<State>>);
+    let loaded = RwSignal::new_local(None::<api::Outcome<Loaded>>);
+    let owner = session.clone();
     spawn_local_scoped_with_cancellation(async move {
-        match api::snapshot(|fraction| progress.set(Some(fraction))).await {
+        match Loaded::fetch(&owner, |fraction| progress.set(Some(fraction))).await {
             Err(problem) if problem.status == api::NOT_SIGNED_IN => visit.set(Visit::SignedOut { expired: true }),
             outcome => loaded.set(Some(outcome)),
         }
@@ -75,10 +76,10 @@ fn Loader(session: Session, visit: RwSignal<Visit>) -> impl IntoView {
         match outcome {
             None => view! { <Splash label="Loading the repository…" progress /> }.into_any(),
             Some(Err(problem)) => view! { <Failed problem /> }.into_any(),
-            Some(Ok(state)) => {
+            Some(Ok(loaded)) => {
                 // What was said or offered to one session must not reach the next.
                 Toasts::get().clear();
-                untrack(|| Store::provide(session.clone(), state, visit));
+                untrack(|| Store::provide(session.clone(), loaded, visit));
                 view! { <Shell /> }.into_any()
             }
         }

@@ -19,7 +19,6 @@ use leptos::prelude::*;
 
 fn main() {
     platform::crash::watch();
-    store::keep_staged_when_the_tab_closes();
     shell::Theme::stored().apply();
     if let Some(splash) = document().get_element_by_id("boot") {
         splash.remove();

@@ -11,14 +11,15 @@ test.beforeEach(async ({ page, whocan }) => {
   await openFolder(page, FOLDER);
 });
 
-/** Stages a new group for each id, by way of what the tab stores. */
+/** Stages a new group for each id, by way of what the browser stores. */
 async function stageGroups(page: Page, ids: string[]) {
   await cell(page, "WRITE", "sales").click();
   await expect(tray(page)).toBeVisible();
   await page.evaluate((ids) => {
-    const key = Object.keys(sessionStorage).find((key) => key.startsWith("whocan.staged.")) ?? "";
+    const key = Object.keys(localStorage).find((key) => key.startsWith("whocan.staged.")) ?? "";
     const actions = ids.map((id) => ({ create_group: { id, name: id } }));
-    sessionStorage.setItem(key, JSON.stringify({ actions, attempt: null, undone: [] }));
+    const { revision } = JSON.parse(localStorage.getItem(key) ?? "") as { revision: number };
+    localStorage.setItem(key, JSON.stringify({ actions, revision, staged_on: ids.map(() => revision) }));
   }, ids);
   await page.reload();
   await expect(tray(page)).toContainText(`${String(ids.length)} staged changes`);
@@ -147,9 +148,10 @@ test("an export goes on when its screen is left, and holds what was on show when
 
 test("cancelling an export saves nothing, and spares another of the same name", async ({ page }) => {
   const saved: string[] = [];
-  page.on("download", (file) => saved.push(file.suggestedFilename()));
+  page.on("download", (file) => saved.push(file.suggestedFilename().split(" (")[0]));
   const slices = await holdSlices(page);
-  await page.getByRole("button", { name: "Export this list" }).click({ clickCount: 2 });
+  await page.getByRole("button", { name: "Export this list" }).click();
+  await page.getByRole("button", { name: "Export this list" }).press("Enter");
   const cancel = page.getByRole("status", { name: "Messages" }).getByRole("button", { name: "Cancel" });
   await expect(cancel).toHaveCount(2);
   await cancel.last().click();
@@ -157,5 +159,5 @@ test("cancelling an export saves nothing, and spares another of the same name", 
   await expect(cancel).toHaveCount(0);
   await page.getByRole("link", { name: "People", exact: true }).click();
   await page.getByRole("button", { name: "Export the directory" }).click();
-  await expect.poll(() => saved.toSorted()).toEqual(["Books.csv", "people.csv"]);
+  await expect.poll(() => saved.toSorted()).toEqual(["Books", "people"]);
 });

@@ -1,7 +1,7 @@
 // Whatever goes wrong, the console says so, shows a way forward and keeps what was staged.
 import { cp, rm, writeFile } from "node:fs/promises";
 import type { Page } from "@playwright/test";
-import { assign, cell, commit, enter, live, openFolder, review, tray } from "../harness/console.ts";
+import { assign, cell, commit, download, enter, live, openFolder, review, tray } from "../harness/console.ts";
 import { PASSWORD, answeredWith, expect, expectAccessible, test } from "../harness/index.ts";
 
 const FOLDER = "/News/Science";
@@ -46,19 +46,66 @@ test("after a panic the console starts again with what was staged", async ({ pag
   await commit(page);
 });
 
-test("what a closed tab had staged goes to the next tab, and to that one alone", async ({ page, context }) => {
-  await closeTab(page);
-  const [next, another] = [await context.newPage(), await context.newPage()];
-  // The closed tab's last write reaches other processes a moment later.
-  await expect.poll(async () => JSON.stringify(await context.storageState())).toContain("whocan.staged.");
+test("what a crashed tab had staged goes to the next tab, with its reason, and to that one alone", async ({
+  page,
+  context,
+}) => {
+  await tray(page).getByRole("button", { name: "Review…" }).click();
+  await review(page).getByLabel("Reason").fill("Half a thought");
+  const next = await context.newPage();
   await next.goto("/");
-  await expect(next.getByRole("status", { name: "Messages" })).toContainText("from a tab that was closed");
+  await live(next);
+  await expect(tray(next)).toBeHidden();
+  const crash = (await context.newCDPSession(page)).send("Page.crash").catch(() => undefined);
+  await page.waitForEvent("crash");
+  await page.close();
+  await crash;
+  // Two tabs may share a process, and then crash together.
+  await next.close();
+
+  const [third, fourth] = [await context.newPage(), await context.newPage()];
+  await third.goto("/");
+  await expect(third.getByRole("status", { name: "Messages" })).toContainText("from a tab that was closed");
+  await third.reload();
+  await expect(tray(third)).toContainText(STAGED);
+  await tray(third).getByRole("button", { name: "Review…" }).click();
+  await expect(review(third).getByLabel("Reason")).toHaveValue("Half a thought");
+  await fourth.goto("/");
+  await live(fourth);
+  await expect(tray(fourth)).toBeHidden();
+});
+
+test("where a page gets no locks, staged work moves to a new tab and both say so", async ({ page, context }) => {
+  const next = await context.newPage();
+  await next.addInitScript(() => Reflect.deleteProperty(Navigator.prototype, "locks"));
+  await next.goto("/");
   await expect(tray(next)).toContainText(STAGED);
+  await expect(page.getByRole("status", { name: "Messages" })).toContainText("have moved to the tab");
+  await expect(tray(page)).toBeHidden();
   await next.reload();
   await expect(tray(next)).toContainText(STAGED);
-  await another.goto("/");
-  await live(another);
-  await expect(tray(another)).toBeHidden();
+});
+
+test("an upgraded server brings its console, and what was staged under the old one is not dropped", async ({
+  page,
+  whocan,
+}) => {
+  const reloaded = page.waitForEvent("load");
+  await page.evaluate(() => {
+    // To this page, the server now has another console, and a later one has stored what this one cannot read.
+    document.querySelector("script[type=module]")?.append("// older");
+    const record = Object.keys(localStorage).find((key) => key.startsWith("whocan.staged.")) ?? "";
+    localStorage.setItem(`${record}-later`, '{"actions": [{"unheard_of": {}}]}');
+  });
+  await whocan.restart();
+  await reloaded;
+  await expect(tray(page)).toContainText(STAGED);
+  await expect(page.getByRole("region", { name: "Unreadable work" })).toBeVisible();
+  await expectAccessible(page);
+  expect(await download(page, "Save them as a file")).toContain("unheard_of");
+  await page.getByRole("button", { name: "Discard them" }).click();
+  await commit(page);
+  expect(await page.evaluate(() => localStorage.length)).toBe(0);
 });
 
 test("whoever signs out leaves nothing staged in the browser", async ({ page, context, whocan }) => {
@@ -85,15 +132,16 @@ test("signing out everywhere ends every session, and signing in brings the work 
   await expect(page.getByRole("heading", { level: 1 })).toHaveText("Science");
 });
 
-test("a commit that meets an ended session is finished after signing in", async ({ page, whocan, allowError }) => {
+test("a commit that meets an ended session is still staged after signing in", async ({ page, whocan, allowError }) => {
   allowError(answeredWith(401));
   await tray(page).getByRole("button", { name: "Review…" }).click();
   await page.context().clearCookies();
   await review(page).getByRole("button", { name: "Commit" }).click();
   await expect(page.getByText("Your session has ended")).toBeVisible();
   await signIn(page);
-  await expect(page.getByRole("status", { name: "Messages" })).toContainText("Committed: Deny WRITE for editors");
-  expect(await whocan.may("bob", "WRITE", FOLDER)).toBe(false);
+  await expect(tray(page)).toContainText(STAGED);
+  expect(await whocan.may("bob", "WRITE", FOLDER)).toBe(true);
+  await commit(page);
 });
 
 test("too many wrong passwords are answered with how long to wait", async ({ page, whocan, allowError }) => {
@@ -128,8 +176,8 @@ test("a server without its database is waited for, by an open page and by a new 
   await expect(page.getByText("This page will load by itself")).toBeVisible();
   await expectAccessible(page);
   await page.unrouteAll();
-  await expect(page.getByRole("status", { name: "Messages" })).toContainText("Committed");
-  expect(await whocan.may("bob", "WRITE", FOLDER)).toBe(false);
+  await expect(tray(page)).toContainText(STAGED);
+  expect(await whocan.may("bob", "WRITE", FOLDER)).toBe(true);
 });
 
 test("a connection that falls silent without closing is given up, and made again", async ({ page, whocan }) => {
@@ -165,6 +213,10 @@ test("a database that comes back with another history is shown as it now is", as
   await expect(cell(page, "READ", "sales")).toBeVisible();
   await expect(cell(page, "READ", "legal")).toBeHidden();
   await expect(tray(page)).toContainText(STAGED);
+  await tray(page).getByRole("button", { name: "Review…" }).click();
+  await expect(review(page).getByRole("button", { name: "Commit" })).toBeDisabled();
+  await review(page).getByRole("button", { name: "I have checked" }).click();
+  await commit(page);
 });
 
 test("with too many tabs open, one more still shows changes, and says why it is slow", async ({

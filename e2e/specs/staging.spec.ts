@@ -131,5 +131,5 @@ test("an export that holds staged changes says so in its name", async ({ page })
   await page.getByRole("link", { name: "People", exact: true }).click();
   const saved = page.waitForEvent("download");
   await page.getByRole("button", { name: "Export the directory as CSV" }).click();
-  expect((await saved).suggestedFilename()).toBe("people with staged changes.csv");
+  expect((await saved).suggestedFilename()).toMatch(/^people \([\d-]+, revision \d+, with staged changes\)\.csv$/);
 });

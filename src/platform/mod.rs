@@ -3,6 +3,8 @@
 pub mod api;
 pub mod browser;
 pub mod crash;
+pub mod lock;
 pub mod nav;
 pub mod shelf;
 pub mod slices;
+pub mod until;

@@ -2,6 +2,7 @@
 
 use leptos::prelude::*;
 
+use crate::platform::browser::reload;
 use crate::store::words::sentence;
 use crate::store::{Connection, Store};
 use crate::widgets::{Glyph, Icon};
@@ -46,5 +47,20 @@ pub fn ConnectionBanner() -> impl IntoView {
                 <p role="status">{words}</p>
             </section>
         })
+    }
+}
+
+/// Shown when the page could not reload by itself without losing something.
+#[component]
+pub fn UpgradeBanner() -> impl IntoView {
+    let store = Store::get();
+    view! {
+        <Show when=move || store.is_outdated.get()>
+            <section class="banner warning" aria-label="Upgrade">
+                <Icon glyph=Glyph::WARNING />
+                <p role="status">"Whocan has been upgraded. Reload this page to go on with the new version."</p>
+                <button on:click=|_| reload()>"Reload"</button>
+            </section>
+        </Show>
     }
 }

@@ -16,7 +16,7 @@ use leptos::task::spawn_local;
 use leptos_router::components::Outlet;
 
 use self::as_of::{AsOfDialog, PastBanner};
-use self::connection::{ConnectionBanner, ConnectionStatus};
+use self::connection::{ConnectionBanner, ConnectionStatus, UpgradeBanner};
 use self::palette::Palette;
 pub use self::presses::guard as guard_presses;
 use self::screens::Screen;
@@ -50,6 +50,7 @@ pub fn Shell() -> impl IntoView {
                 "Skip to the screen"
             </button>
             <TopBar overlay />
+            <UpgradeBanner />
             <ConnectionBanner />
             <PastBanner />
             <ViewAsBanner />

@@ -1,74 +1,71 @@
-//! Sending changes to the server, so that each applies once however often it is sent.
+//! Committing the tray, and everyday work that needs no review.
 
 use gloo_net::http::Method;
 use leptos::prelude::*;
-use leptos::task::spawn_local_scoped_with_cancellation;
-use whocan_core::wire::{ChangeRequest, Receipt};
-use whocan_core::{Action, Revision};
+use leptos::task::spawn_local;
+use whocan_core::wire::{ChangeRequest, Receipt, Settlement};
+use whocan_core::{Action, Error, Revision};
 
 use super::Store;
-use super::kept::Attempt;
-use crate::platform::api::{Outcome, is_refusal};
-use crate::platform::browser;
+use super::delivery::{Answer, undelivered};
+use super::tray::{Phase, Verdict};
+use crate::platform::api::{Outcome, problem};
+use crate::platform::browser::unique_key;
 
 impl Store {
     /// Commits the staged changes as they were previewed on `base`. On failure they stay staged.
-    pub async fn commit_staged(self, base: Revision, reason: String) -> Outcome<()> {
-        // An attempt whose outcome is unknown is repeated as it was, under its own key.
-        let earlier = self.staged.read_untracked().attempt.clone();
-        let attempt = earlier.unwrap_or_else(|| Attempt { key: browser::unique_key(), reason, base });
-        self.note_attempt(Some(attempt.clone()));
-        let request = ChangeRequest {
-            actions: self.staged.read_untracked().actions.clone(),
-            reason: attempt.reason,
-            base_revision: Some(attempt.base),
-            idempotency_key: Some(attempt.key),
+    pub async fn commit_staged(self, base: Revision) -> Outcome<()> {
+        self.require_server().await?;
+        self.require_present()?;
+        let pending = || problem(Error::conflict("the staged changes are still being checked; try again in a moment"));
+        let (check, key) = (self.check.get_untracked().ok_or_else(pending)?, unique_key());
+        let request = self.edit_tray(|tray| tray.begin_commit(&check, base, key.clone()))?;
+        let answer = self.send(self.call(Method::POST, "/changes").json(&request)).await;
+        let outcome = match answer {
+            Answer::Committed(receipt) => Ok(receipt),
+            Answer::Refused(problem) => Err(problem),
+            Answer::Lost(cause) => {
+                self.tray.try_update(|tray| tray.lose_answer());
+                let Some(Settlement { receipt, .. }) = self.settle(&key).await else { return Ok(()) };
+                receipt.ok_or_else(|| undelivered(cause))
+            }
         };
-        self.is_committing.set_value(true);
-        let outcome = self.send(&request).await;
-        if self.is_committing.try_set_value(false).is_some() {
-            // The session ended meanwhile. The stored attempt will be taken up after the next sign-in.
-            return Ok(());
-        }
-        match outcome {
-            Ok(receipt) => {
-                self.restage(Vec::new());
-                self.announce(&receipt);
-                Ok(())
-            }
-            Err(problem) => {
-                if is_refusal(&problem) {
-                    self.note_attempt(None);
-                }
-                Err(problem)
-            }
-        }
+        self.conclude(outcome.as_ref().ok()).await;
+        outcome.map(drop)
     }
 
-    /// Commits actions at once, past the tray: for everyday work that needs no review.
+    /// Commits actions at once, past the tray, unless something that the screen has yet to show is in their way.
     pub async fn commit_now(self, actions: Vec<Action>) -> Outcome<Receipt> {
-        self.send(&ChangeRequest { actions, idempotency_key: Some(browser::unique_key()), ..Default::default() }).await
+        let revision = self.revision.get_untracked();
+        let plan = self.committed.get_untracked().preview(self.context(), &actions);
+        let what = plan.map_or_else(|_| "your last change".to_owned(), |plan| format!("“{}”", plan.summary()));
+        let request = ChangeRequest { actions, base_revision: Some(revision), ..ChangeRequest::default() };
+        self.deliver(what, self.call(Method::POST, "/changes").json(&request)).await
     }
 
-    /// Finds out what became of a commit that was on its way when the page was reloaded.
-    pub(super) fn resume_commit(self) {
-        let Some(attempt) = self.staged.read_untracked().attempt.clone() else { return };
-        spawn_local_scoped_with_cancellation(async move {
-            if let Err(problem) = self.commit_staged(attempt.base, attempt.reason).await {
-                self.toasts.problem(&problem);
+    /// Finds out what became of a commit that was on its way when the page was last left.
+    pub(super) fn settle_commit(self) {
+        let Phase::OutcomeUnknown(key) = self.phase.get_untracked() else { return };
+        spawn_local(async move {
+            let Some(Settlement { receipt, .. }) = self.settle(&key).await else { return };
+            if receipt.is_none() {
+                self.toasts.warn("Your last commit was cut off, and changed nothing. The changes are still staged.");
             }
+            self.conclude(receipt.as_ref()).await;
         });
     }
 
-    async fn send(self, request: &ChangeRequest) -> Outcome<Receipt> {
-        let receipt: Receipt = self.call(Method::POST, "/changes").json(request).answer().await?;
-        self.catch_up(receipt.revision).await;
-        Ok(receipt)
-    }
-
-    fn note_attempt(self, attempt: Option<Attempt>) {
-        self.staged.write_untracked().attempt = attempt;
-        self.persist();
+    /// If the session has ended, the stored attempt is settled after the next sign-in instead.
+    async fn conclude(self, receipt: Option<&Receipt>) {
+        if let Some(receipt) = receipt {
+            self.catch_up(receipt.revision).await;
+        }
+        if self.has_ended() {
+            return;
+        }
+        let verdict = if receipt.is_some() { Verdict::Committed } else { Verdict::NotCommitted };
+        self.update_tray(|tray| tray.conclude(verdict));
+        receipt.into_iter().for_each(|receipt| self.announce(receipt));
     }
 
     fn announce(self, receipt: &Receipt) {

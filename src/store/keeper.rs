@@ -1,118 +1,181 @@
-//! Keeping staged changes in the browser: with their tab while it is open, and for the next tab once it has closed.
+//! Keeping staged work in the browser, through a reload, a closed tab, a crash and an upgrade.
+//!
+//! Each tab writes a record of its own to local storage at every edit, and holds a lock of the same name. A record
+//! whose lock is free was left by a tab that has gone, and the next tab takes it over.
 
-use std::hash::BuildHasher;
-
+use leptos::ev;
 use leptos::prelude::*;
-use serde::{Deserialize, Serialize};
 use whocan_core::wire::Session;
 use whocan_core::wording::count;
-use whocan_core::{Action, Commit, Revision};
 
-use super::{Store, Toasts};
-use crate::platform::browser::{lasting_storage, tab_storage};
+use super::Store;
+use super::tray::{Kept, Phase};
+use crate::platform::browser::{lasting_storage, save_file, tab_storage, unique_key};
+use crate::platform::lock::Lock;
 
-/// In the tab's storage, the key of the staged changes that are to outlive it.
-const TO_LEAVE: &str = "whocan.to-leave";
+/// How long a reloaded page waits for its predecessor to let go. A duplicated tab waits in vain.
+const RELOAD_PATIENCE_MS: u32 = 1000;
 
-/// A commit that was sent and may or may not have arrived.
-#[derive(Clone, Serialize, Deserialize)]
-pub(super) struct Attempt {
-    pub key: String,
-    pub reason: String,
-    pub base: Revision,
+/// A record that this version cannot read. It stays in the browser until its owner discards it.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct Unreadable {
+    record: String,
+    text: String,
 }
 
-#[derive(Default, Serialize, Deserialize)]
-pub(super) struct Staged {
-    pub actions: Vec<Action>,
-    pub attempt: Option<Attempt>,
-    /// The commits that the actions undo. An administrator's console fetches them instead.
-    pub undone: Vec<Commit>,
+/// What a tab finds when it starts.
+#[derive(Default)]
+pub(super) struct Found {
+    pub kept: Kept,
+    /// Whether another tab left it.
+    pub is_inherited: bool,
+    pub unreadable: Vec<Unreadable>,
 }
 
-fn storage_key(session: &Session) -> String {
-    format!("whocan.staged.{}.{}", session.repository, session.user_number)
+pub(super) struct Keeper {
+    /// What the names of this user's records start with. In the tab's own storage, it holds work that must not outlive it.
+    prefix: String,
+    record: String,
+    _lock: Option<Lock>,
+    /// Whether the browser has refused the last write.
+    has_failed: bool,
 }
 
-/// Where a closed tab leaves them. The name comes from the content, so two tabs never overwrite each other's.
-fn left_key(key: &str, json: &str) -> String {
-    format!("{key}/{:x}", rustc_hash::FxBuildHasher.hash_one(json))
+fn stored(name: &str) -> Option<String> {
+    lasting_storage()?.get_item(name).ok()?
 }
 
-/// A tab cannot tell closing from reloading, so it always leaves a copy, and takes it back if it returns.
-///
-/// This touches nothing reactive, and so works after a panic and after the session has ended.
-pub fn keep_staged_when_the_tab_closes() {
-    let leave = || {
-        let tab = tab_storage()?;
-        let key = tab.get_item(TO_LEAVE).ok()??;
-        let json = tab.get_item(&key).ok()??;
-        lasting_storage()?.set_item(&left_key(&key, &json), &json).ok()
-    };
-    window_event_listener_untyped("pagehide", move |_| _ = leave());
+fn erase(name: &str) {
+    _ = lasting_storage().map(|lasting| lasting.remove_item(name));
 }
 
-/// Whoever signs out may be at a shared computer, so nothing of theirs stays once the tab closes.
-pub(super) fn confine_to_this_tab() {
-    let _ = tab_storage().map(|tab| tab.remove_item(TO_LEAVE));
+fn records(prefix: &str) -> Vec<String> {
+    let names = (0..).map_while(|index| lasting_storage()?.key(index).ok()?);
+    names.filter(|name| name.strip_prefix(prefix).is_some_and(|rest| rest.starts_with('/'))).collect()
 }
 
-/// What this tab has stored, with any copy that it left taken back.
-fn own(key: &str) -> Option<String> {
-    let json = tab_storage()?.get_item(key).ok()??;
-    let _ = lasting_storage().map(|lasting| lasting.remove_item(&left_key(key, &json)));
-    Some(json)
-}
-
-/// Takes over what one closed tab left.
-fn take_left(key: &str) -> Option<String> {
-    let (lasting, prefix) = (lasting_storage()?, format!("{key}/"));
-    let left = (0..).map_while(|index| lasting.key(index).ok()?).find(|left| left.starts_with(&prefix))?;
-    let json = lasting.get_item(&left).ok()?;
-    lasting.remove_item(&left).ok()?;
-    json
-}
-
-impl Staged {
-    pub fn restore(session: &Session, toasts: Toasts) -> Self {
-        let key = storage_key(session);
-        let _ = tab_storage().map(|tab| tab.set_item(TO_LEAVE, &key));
-        let read = |json: String| serde_json::from_slice::<Self>(json.as_bytes()).ok();
-        if let Some(json) = own(&key) {
-            return read(json).unwrap_or_default();
+impl Keeper {
+    /// Takes over this tab's own record if it has one, or else one that was left, or else starts one.
+    pub async fn claim(session: &Session) -> (Self, Found) {
+        let prefix = format!("whocan.staged.{}.{}", session.repository, session.user_number);
+        let pointer = format!("{prefix}.record");
+        let in_tab = |name: &str| tab_storage()?.get_item(name).ok()?;
+        let (mut found, own) = (Found::default(), in_tab(&pointer));
+        let mut fresh = Self::fresh(prefix.clone()).await;
+        if let Some(text) = in_tab(&prefix) {
+            // The first versions kept it in the tab, and left a copy whenever the page was unloaded.
+            records(&prefix).iter().filter(|name| stored(name).as_ref() == Some(&text)).for_each(|name| erase(name));
+            if let Ok(kept) = serde_json::from_str(&text) {
+                return (fresh, Found { kept, ..found });
+            }
+            fresh.write(Some(&text));
+            fresh = Self::fresh(prefix.clone()).await;
         }
-        let Some(left) = take_left(&key).and_then(read) else { return Self::default() };
-        // Its commit may have been abandoned on purpose, days ago, so it is not sent again unasked.
-        let staged = Self { attempt: None, ..left };
-        staged.keep(session);
-        toasts.say(format!("Restored {} from a tab that was closed.", count(staged.actions.len(), "staged change")));
-        staged
+        let mut candidates = records(&prefix);
+        candidates.sort_by_key(|record| Some(record) != own.as_ref());
+        let mut claimed = None;
+        for record in candidates {
+            let is_own = Some(&record) == own.as_ref();
+            let Some(lock) = Lock::take(&record, if is_own { RELOAD_PATIENCE_MS } else { 0 }).await else { continue };
+            let Some(text) = stored(&record) else { continue };
+            match serde_json::from_str(&text) {
+                Err(_) => found.unreadable.push(Unreadable { record, text }),
+                Ok(_) if claimed.is_some() => {}
+                Ok(kept) => {
+                    (found.kept, found.is_inherited) = (kept, !is_own);
+                    claimed = Some(Self { prefix: prefix.clone(), record, _lock: Some(lock), has_failed: false });
+                }
+            }
+        }
+        (claimed.unwrap_or(fresh), found)
     }
 
-    /// Whether it was stored. If it was not, nothing older is left to be mistaken for it.
-    fn keep(&self, session: &Session) -> bool {
-        let key = storage_key(session);
-        let _ = own(&key).and(tab_storage()).map(|tab| tab.remove_item(&key));
-        let store = || tab_storage()?.set_item(&key, &serde_json::to_string(self).ok()?).ok();
-        self.actions.is_empty() || store().is_some()
+    async fn fresh(prefix: String) -> Self {
+        let record = format!("{prefix}/{}", unique_key());
+        Self { _lock: Lock::take(&record, 0).await, prefix, record, has_failed: false }
+    }
+
+    /// Stores the text, or nothing. If that fails, nothing older is left to be mistaken for it.
+    fn write(&mut self, text: Option<&str>) {
+        let store = |text| lasting_storage()?.set_item(&self.record, text).ok();
+        self.has_failed = text.is_some_and(|text| store(text).is_none());
+        if text.is_none() || self.has_failed {
+            erase(&self.record);
+        }
+        if let Some(tab) = tab_storage() {
+            _ = tab.remove_item(&self.prefix);
+            _ = tab.set_item(&format!("{}.record", self.prefix), &self.record);
+        }
     }
 }
 
 impl Store {
     pub(super) fn persist(self) {
-        let is_kept = self.staged.read_untracked().keep(&self.session.read_value());
-        self.is_unkept.set_value(!is_kept);
-        if !is_kept {
+        let mut kept = self.tray.read_untracked().kept();
+        (kept.undone, kept.errands) = (self.undone_to_keep(), self.errands.get_value());
+        let text = serde_json::to_string(&kept).ok().filter(|_| !kept.is_empty());
+        let mut keeper = self.keeper.write_value();
+        let had_failed = keeper.has_failed;
+        keeper.write(text.as_deref());
+        if keeper.has_failed && !had_failed && kept.step_count() > 0 {
             self.toasts.warn("This browser cannot store these staged changes, so a reload would lose them.");
         }
     }
 
-    pub(super) fn warn_before_losing_staged(self) {
-        let listener = window_event_listener_untyped("beforeunload", move |event| {
-            if self.is_unkept.get_value() {
+    /// Whether a reload would lose staged work.
+    pub(super) fn is_unkept(self) -> bool {
+        self.keeper.read_value().has_failed
+    }
+
+    /// Whoever signs out may be at a shared computer, so nothing of theirs stays once the tab closes.
+    pub(super) fn confine_to_this_tab(self) {
+        let keeper = self.keeper.read_value();
+        if let Some((tab, text)) = tab_storage().zip(stored(&keeper.record)) {
+            _ = tab.set_item(&keeper.prefix, &text);
+        }
+        erase(&keeper.record);
+    }
+
+    pub(super) fn keep_staged(self, is_inherited: bool) {
+        let steps = untrack(|| self.staged_count());
+        if is_inherited && steps > 0 {
+            self.toasts.say(format!("Restored {} from a tab that was closed.", count(steps, "staged change")));
+        }
+        // Where there are no locks, this is how a tab that is still open learns that its record has been taken.
+        erase(&self.keeper.read_value().record);
+        self.persist();
+        let unloading = window_event_listener_untyped("beforeunload", move |event| {
+            if self.is_unkept() {
                 event.prevent_default();
             }
         });
-        on_cleanup(move || listener.remove());
+        let taken = window_event_listener(ev::storage, move |event| {
+            if event.key().is_some_and(|name| name == self.keeper.read_value().record) {
+                self.give_way();
+            }
+        });
+        on_cleanup(move || [unloading, taken].into_iter().for_each(WindowListenerHandle::remove));
+    }
+
+    /// Two tabs that held the same steps could each commit them.
+    fn give_way(self) {
+        let mut keeper = self.keeper.write_value();
+        keeper.record = format!("{}/{}", keeper.prefix, unique_key());
+        drop(keeper);
+        self.cancel_rework();
+        if untrack(|| self.staged_count() > 0 && self.phase.get() == Phase::Editing) {
+            _ = self.edit_tray(|tray| tray.stage(0, &[]));
+            self.toasts.warn("The staged changes have moved to the tab that was just opened.");
+        }
+    }
+
+    pub fn save_unreadable(self, Unreadable { text, .. }: Unreadable) {
+        let save = save_file("staged changes.json", "application/json", std::iter::once(text));
+        self.toasts.attend("Writing the staged changes".to_owned(), save);
+    }
+
+    pub fn discard_unreadable(self, unwanted: &Unreadable) {
+        erase(&unwanted.record);
+        self.unreadable.write().retain(|other| other != unwanted);
     }
 }

@@ -98,7 +98,7 @@ impl Store {
         let named = self.nav.watch::<Revision>("at");
         let at = Memo::new(move |_| named.get().filter(|_| self.standing.get().is_administrator));
         let missing = Memo::new(move |_| {
-            let undone = Action::revisions_needed(&self.staged.read().actions);
+            let undone = Action::revisions_needed(self.steps.read().actions());
             let oldest = undone.into_iter().chain(at.get()).min()?.max(1);
             (self.standing.get().is_administrator && oldest < self.first_at_hand()).then_some(oldest)
         });

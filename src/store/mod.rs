@@ -1,8 +1,10 @@
 //! The console's state. The repository stays outside the reactive graph: screens wake when it is swapped for another.
 
+mod collisions;
 mod commit;
 mod comparison;
-mod kept;
+mod delivery;
+mod keeper;
 mod log;
 mod news;
 mod planner;
@@ -16,20 +18,22 @@ mod staging;
 mod sync;
 mod task;
 mod toasts;
+mod tray;
 mod undo;
 pub mod words;
 
 use std::ops::Deref;
 use std::sync::Arc;
 
+use futures_util::future::join;
 use gloo_net::http::Method;
 use leptos::prelude::*;
 use whocan_core::wire::Session;
-use whocan_core::{Context, Principal, Repository, Revision, Timestamp, UserId, View};
+use whocan_core::{Commit, Context, Principal, Repository, Revision, Timestamp, UserId, View};
 
 pub use self::comparison::Comparison;
-use self::kept::Staged;
-pub use self::kept::keep_staged_when_the_tab_closes;
+pub use self::keeper::Unreadable;
+use self::keeper::{Found, Keeper};
 use self::log::Log;
 use self::planner::Planner;
 pub use self::preview::Preview;
@@ -41,10 +45,13 @@ pub use self::saving::Extract;
 pub use self::sync::Connection;
 pub use self::task::Task;
 pub use self::toasts::{Toast, Toasts};
-use crate::platform::api::{Call, Outcome, State, Visit};
+pub use self::tray::{Check, Phase, Steps};
+use self::tray::{Errand, Tray};
+use crate::platform::api::{self, Call, Outcome, State, Visit};
 use crate::platform::nav::Nav;
 
 /// A large value in a memo. It is equal only to itself, so that comparing costs nothing.
+#[derive(Default)]
 pub struct Shared<T>(Arc<T>);
 
 impl<T> Shared<T> {
@@ -89,6 +96,28 @@ pub struct Moment {
     pub repository: Shared<Repository>,
 }
 
+/// All that the console needs before it can draw.
+pub struct Loaded {
+    state: State,
+    keeper: Keeper,
+    found: Found,
+    /// The commits since the kept steps were staged, if they can be had.
+    missed: Option<Vec<Commit>>,
+}
+
+impl Loaded {
+    /// `progress` hears what fraction of the repository has arrived.
+    pub async fn fetch(session: &Session, progress: impl Fn(f64)) -> Outcome<Self> {
+        let (state, (keeper, found)) = join(api::snapshot(progress), Keeper::claim(session)).await;
+        let state = state?;
+        let missed = match found.kept.needs_news_after() {
+            Some(after) => api::missed(after, state.revision).await?,
+            None => None,
+        };
+        Ok(Self { state, keeper, found, missed })
+    }
+}
+
 #[derive(Clone, Copy)]
 pub struct Store {
     pub me: UserId,
@@ -112,17 +141,25 @@ pub struct Store {
     /// Set to ask for a revision to be undone.
     pub undoing: RwSignal<Option<Revision>>,
     pub log: RwSignal<Log>,
-    staged: RwSignal<Staged>,
+    /// What the tray is doing.
+    pub phase: Memo<Phase>,
+    pub steps: Memo<Shared<Steps>>,
+    /// Where the steps collide with other people's commits, once that is known.
+    pub check: Memo<Option<Shared<Check>>>,
+    /// Staged work in this browser that this version cannot read.
+    pub unreadable: RwSignal<Vec<Unreadable>>,
+    /// Whether the server has been upgraded since this page was loaded.
+    pub is_outdated: RwSignal<bool>,
+    tray: RwSignal<Tray>,
+    /// What has been sent past the tray and is not yet answered.
+    errands: StoredValue<Vec<Errand>>,
+    keeper: StoredValue<Keeper, LocalStorage>,
     planner: Planner,
     /// The last revision for which the staged changes were planned ahead, or are being.
     arrived: StoredValue<Revision>,
-    rework: RwSignal<Option<Rework>>,
-    /// Whether the staged changes are on their way to the server.
-    is_committing: StoredValue<bool>,
+    rework: StoredValue<Option<Rework>>,
     /// Whether the user has asked for the session to end, which the feed may report before the answer does.
     is_signing_out: StoredValue<bool>,
-    /// Whether the browser has refused to store them.
-    is_unkept: StoredValue<bool>,
     session: StoredValue<Session>,
     nav: Nav,
     visit: RwSignal<Visit>,
@@ -130,14 +167,17 @@ pub struct Store {
 }
 
 impl Store {
-    pub fn provide(session: Session, state: State, visit: RwSignal<Visit>) {
+    pub fn provide(session: Session, loaded: Loaded, visit: RwSignal<Visit>) {
+        let Loaded { state, keeper, found: Found { mut kept, is_inherited, unreadable }, missed } = loaded;
+        let (undone, errands) = (std::mem::take(&mut kept.undone), std::mem::take(&mut kept.errands));
         let me = session.user_number;
         let committed = RwSignal::new(Shared::new(state.repository));
-        let staged = RwSignal::new(Staged::restore(&session, Toasts::get()));
+        let tray = RwSignal::new(Tray::resume(kept, state.revision, missed));
+        let steps = Memo::new(move |_| tray.read().steps().clone());
         let moment = RwSignal::new(None::<Moment>);
         let log = RwSignal::new(Log::default());
-        let planner = Planner::new(me, log, staged.read_untracked().undone.clone());
-        let preview = Memo::new(move |_| planner.preview_tray(&committed.get(), &staged.read().actions));
+        let planner = Planner::new(me, log, undone);
+        let preview = Memo::new(move |_| planner.preview_tray(&committed.get(), steps.get().actions()));
         let world = Memo::new(move |_| match (moment.get(), preview.get()) {
             (Some(moment), _) => moment.repository,
             (None, Some(Ok(preview))) => preview.after.clone(),
@@ -168,13 +208,18 @@ impl Store {
             choosing_moment: RwSignal::new(false),
             undoing: RwSignal::new(None),
             log,
-            staged,
+            phase: Memo::new(move |_| tray.read().phase().clone()),
+            steps,
+            check: collisions::watch(tray, preview, planner),
+            unreadable: RwSignal::new(unreadable),
+            is_outdated: RwSignal::new(false),
+            tray,
+            errands: StoredValue::new(errands),
+            keeper: StoredValue::new_local(keeper),
             planner,
             arrived: StoredValue::new(state.revision),
-            rework: RwSignal::new(None),
-            is_committing: StoredValue::new(false),
+            rework: StoredValue::new(None),
             is_signing_out: StoredValue::new(false),
-            is_unkept: StoredValue::new(false),
             session: StoredValue::new(session),
             nav: Nav::get(),
             visit,
@@ -185,12 +230,18 @@ impl Store {
         store.follow_the_past();
         store.keep_excerpt_fresh();
         store.renumber_the_address();
-        store.warn_before_losing_staged();
-        store.resume_commit();
+        store.keep_staged(is_inherited);
+        store.settle_commit();
+        store.settle_errands();
     }
 
     pub fn get() -> Self {
         expect_context()
+    }
+
+    /// Whether the session is over, and with it everything here. Work that has waited asks before it goes on.
+    pub fn has_ended(self) -> bool {
+        self.tray.is_disposed()
     }
 
     /// A request on the signed-in user's behalf.

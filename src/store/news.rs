@@ -5,6 +5,7 @@ use whocan_core::wire::Byline;
 use whocan_core::{Commit, Edit, Repository, Revision, UserId};
 
 use super::{Log, Shared, Store};
+use crate::platform::api::{self, Outcome, State};
 
 pub(super) struct News {
     me: UserId,
@@ -12,6 +13,8 @@ pub(super) struct News {
     repository: Shared<Repository>,
     /// What the log is to learn of each. `None` is a gap in it.
     commits: Vec<Option<Commit>>,
+    /// What the tray is to learn of each.
+    for_tray: Vec<Shared<Commit>>,
 }
 
 impl News {
@@ -25,27 +28,40 @@ impl News {
             after.apply(&edits);
             self.repository = Shared::new(after);
         }
+        let told = match &byline {
+            Some(byline) => signed(revision, byline.clone(), edits.clone()),
+            None => anonymous(revision, before.diff(&self.repository)),
+        };
         self.commits.push(match byline {
-            Some(Byline { at, actor, reason, summary }) => Some(Commit { revision, at, actor, reason, summary, edits }),
+            Some(byline) => Some(signed(revision, byline, edits)),
             // Others are not told whose commit it was. They are only ever offered the undo of their own, and
             // previewing that takes its edits, as far as they could see them.
             None if revision == self.revision + 1 && !before.sight(self.me).is_administrator() => {
-                let (actor, edits) = (before.directory().reference(self.me), before.diff(&self.repository));
-                Some(Commit { revision, at: 0, actor, reason: String::new(), summary: String::new(), edits })
+                Some(Commit { actor: before.directory().reference(self.me), ..told.clone() })
             }
             None => None,
         });
+        self.for_tray.push(Shared::new(told));
         self.revision = revision;
     }
+}
+
+fn signed(revision: Revision, Byline { at, actor, reason, summary }: Byline, edits: Vec<Edit>) -> Commit {
+    Commit { revision, at, actor, reason, summary, edits }
+}
+
+/// A commit of which the user is told only what it changed for them.
+fn anonymous(revision: Revision, edits: Vec<Edit>) -> Commit {
+    Commit { revision, at: 0, actor: String::new(), reason: String::new(), summary: String::new(), edits }
 }
 
 impl Store {
     pub(super) fn no_news(self) -> News {
         let (revision, repository) = (self.revision.get_untracked(), self.committed.get_untracked());
-        News { me: self.me, revision, repository, commits: Vec::new() }
+        News { me: self.me, revision, repository, commits: Vec::new(), for_tray: Vec::new() }
     }
 
-    pub(super) async fn take_in(self, News { revision, repository, commits, .. }: News) {
+    pub(super) async fn take_in(self, News { revision, repository, commits, for_tray, .. }: News) {
         if commits.is_empty() {
             return;
         }
@@ -57,10 +73,29 @@ impl Store {
                 None => self.log.set(Log::default()),
             }
         }
+        self.prepare_for(revision, &repository, &for_tray).await;
+        self.tray.write().take_in(revision, Some(&for_tray));
         if is_visible {
-            self.prepare_for(revision, &repository).await;
             self.committed.set(repository);
         }
         self.revision.set(revision);
+    }
+
+    /// What has led from the committed state to a freshly loaded one. `None` if it does not follow from it.
+    pub(super) async fn news_between(
+        self,
+        State { revision, repository }: &State,
+    ) -> Outcome<Option<Vec<Shared<Commit>>>> {
+        let (known, committed) = (self.revision.get_untracked(), self.committed.get_untracked());
+        let is_told = [&*committed, repository].iter().all(|state| state.is_administrator(self.me));
+        let mut commits = if is_told { api::missed(known, *revision).await?.unwrap_or_default() } else { Vec::new() };
+        let mut rewound = repository.clone();
+        commits.iter().rev().for_each(|commit| rewound.rewind(&commit.edits));
+        match committed.diff(&rewound) {
+            unexplained if unexplained.is_empty() && known <= *revision => {}
+            unexplained if commits.is_empty() && known < *revision => commits.push(anonymous(*revision, unexplained)),
+            _ => return Ok(None),
+        }
+        Ok(Some(commits.into_iter().map(Shared::new).collect()))
     }
 }

@@ -65,7 +65,7 @@ impl Store {
     /// Names elements by [`Store::reference`] in actions that the core has made, which names them all by id.
     pub(super) fn anchor(self, actions: &mut [Action]) {
         let (committed, world) = (self.committed.get_untracked(), self.world.get_untracked());
-        for named in actions.iter_mut().filter(|_| committed != world).filter_map(targets).flatten() {
+        for named in actions.iter_mut().filter(|_| committed != world).flat_map(element_lists).flatten() {
             if let ElementRef::Id(id) = *named {
                 *named = reference(&committed, &world, id);
             }
@@ -123,14 +123,13 @@ impl Store {
     }
 }
 
-/// The elements of an action that works on a list of them.
-pub(super) fn targets(action: &mut Action) -> Option<&mut Vec<ElementRef>> {
+/// The elements of an action that works on a list of them, and then those that it passes over.
+pub(super) fn element_lists(action: &mut Action) -> Vec<&mut Vec<ElementRef>> {
     match action {
-        Action::Assign(Assignment { to, .. }) | Action::AssignExcept { assignment: Assignment { to, .. }, .. } => {
-            Some(&mut to.elements)
-        }
-        Action::AcceptFinding { elements, .. } | Action::ReopenFinding { elements, .. } => Some(elements),
-        _ => None,
+        Action::Assign(Assignment { to, .. }) => vec![&mut to.elements],
+        Action::AssignExcept { assignment: Assignment { to, .. }, except } => vec![&mut to.elements, except],
+        Action::AcceptFinding { elements, .. } | Action::ReopenFinding { elements, .. } => vec![elements],
+        _ => Vec::new(),
     }
 }
 

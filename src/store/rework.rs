@@ -7,11 +7,13 @@ use futures_util::future::{AbortHandle, abortable};
 use leptos::prelude::*;
 use leptos::task::spawn_local;
 use whocan_core::wording::{count, list};
-use whocan_core::{Action, ElementRef, Repository, Revision};
+use whocan_core::{Commit, ElementRef, Repository, Revision};
 
-use super::provisional::targets;
+use super::provisional::element_lists;
+use super::tray::{Phase, Steps};
 use super::{Shared, Store};
-use crate::platform::slices::pause;
+use crate::platform::api::problem;
+use crate::platform::until::until;
 
 /// An edit to the tray that is being planned. Dropping it cancels the edit.
 pub(super) struct Rework(AbortHandle);
@@ -25,80 +27,88 @@ impl Drop for Rework {
 impl Store {
     /// Whether an edit to the tray is being planned. Meanwhile the tray and the committed state hold still.
     pub fn is_reworking(self) -> bool {
-        self.rework.read().is_some()
+        self.phase.try_get() == Some(Phase::Reworking)
     }
 
     pub fn cancel_rework(self) {
-        self.rework.set(None);
+        self.rework.set_value(None);
+        self.tray.write().end_rework(None);
     }
 
     pub fn unstage(self, index: usize) {
-        self.start_rework(async move |base, mut actions| {
-            if index < actions.len() {
-                actions.remove(index);
-            }
-            self.planner.prepare(&base, &actions).await;
-            self.restage(actions);
+        self.start_rework(async move |_, mut steps| {
+            steps.remove(index);
+            (steps, None)
         });
     }
 
     /// Takes out the elements that are gone and the steps that can no longer be planned, and keeps the rest.
     pub fn drop_failing(self) {
-        self.start_rework(async move |base, mut actions| {
-            let (steps, gone) = (actions.len(), drop_deleted_targets(&base, &mut actions));
-            while let Some(index) = self.planner.culprit(&base, &actions).await {
-                actions.remove(index);
+        self.start_rework(async move |base, mut steps| {
+            let (before, gone) = (steps.actions().len(), drop_deleted_targets(&base, &mut steps));
+            while let Some(index) = self.planner.culprit(&base, steps.actions()).await {
+                steps.remove(index);
             }
-            self.planner.prepare(&base, &actions).await;
-            let dropped = [(gone, "deleted element"), (steps - actions.len(), "step")];
+            let dropped = [(gone, "deleted element"), (before - steps.actions().len(), "step")];
             let dropped = dropped.into_iter().filter(|&(size, _)| size > 0).map(|(size, noun)| count(size, noun));
-            self.toasts.say(format!("Dropped {}.", list(dropped)));
-            self.restage(actions);
+            (steps, Some(format!("Dropped {}.", list(dropped))))
         });
     }
 
-    fn start_rework(self, work: impl AsyncFnOnce(Shared<Repository>, Vec<Action>) + 'static) {
-        self.warn_of(self.require_rest().map(|()| {
-            let (base, actions) = (self.committed.get_untracked(), self.staged.read_untracked().actions.clone());
-            let (work, handle) = abortable(async move {
-                work(base, actions).await;
-                self.rework.set(None);
-            });
-            self.rework.set(Some(Rework(handle)));
-            spawn_local(async move { _ = work.await });
-        }));
+    /// `edit` gives the steps to switch to, and what to say then.
+    pub(super) fn start_rework(
+        self,
+        edit: impl AsyncFnOnce(Shared<Repository>, Steps) -> (Steps, Option<String>) + 'static,
+    ) {
+        let steps = match self.tray.write().begin_rework() {
+            Ok(steps) => steps,
+            Err(refusal) => return self.toasts.problem(&problem(refusal)),
+        };
+        let base = self.committed.get_untracked();
+        let (work, handle) = abortable(async move {
+            let (steps, remark) = edit(base.clone(), steps).await;
+            self.planner.prepare(&base, steps.actions()).await;
+            let remark = remark.or_else(|| steps.is_empty().then(|| "Nothing is left staged.".to_owned()));
+            if self.update_tray(|tray| tray.end_rework(Some(steps))) {
+                remark.into_iter().for_each(|remark| self.toasts.say(remark));
+            }
+        });
+        self.rework.set_value(Some(Rework(handle)));
+        spawn_local(async move { _ = work.await });
     }
 
-    /// Plans the staged changes on a state that is about to be the committed one. They may be edited meanwhile.
-    pub(super) async fn prepare_for(self, revision: Revision, base: &Shared<Repository>) {
+    /// Plans the staged changes on the state that `commits` are about to lead to. They may be edited meanwhile.
+    pub(super) async fn prepare_for(self, revision: Revision, base: &Shared<Repository>, commits: &[Shared<Commit>]) {
         self.arrived.set_value(revision);
-        let is_reworking = || untrack(|| self.is_reworking());
         loop {
-            while is_reworking() {
-                pause().await;
+            if untrack(|| self.is_reworking()) {
+                until(move || !self.is_reworking()).await;
             }
-            let actions = self.staged.read_untracked().actions.clone();
-            self.planner.prepare(base, &actions).await;
-            if !is_reworking() && self.staged.read_untracked().actions == actions {
+            let steps = self.steps.get_untracked();
+            let renamed = steps.renamed(commits);
+            self.planner.prepare(base, renamed.as_ref().unwrap_or(&steps).actions()).await;
+            if !untrack(|| self.is_reworking()) && self.steps.get_untracked() == steps {
                 return;
             }
         }
     }
 }
 
-/// Says how many elements those were. An action that is left with none goes too.
-fn drop_deleted_targets(base: &Repository, actions: &mut Vec<Action>) -> usize {
+/// Says how many elements those were. An action that is left with no target goes too.
+fn drop_deleted_targets(base: &Repository, steps: &mut Steps) -> usize {
     let mut gone = BTreeSet::new();
-    actions.retain_mut(|action| {
-        let Some(targets) = targets(action) else { return true };
-        targets.retain(|target| match *target {
-            ElementRef::Id(id) if !base.contains(id) => {
-                gone.insert(id);
-                false
-            }
-            _ => true,
-        });
-        !targets.is_empty()
+    steps.retain(|action| {
+        let mut lists = element_lists(action);
+        for list in &mut lists {
+            list.retain(|element| match *element {
+                ElementRef::Id(id) if !base.contains(id) => {
+                    gone.insert(id);
+                    false
+                }
+                _ => true,
+            });
+        }
+        lists.first().is_none_or(|targets| !targets.is_empty())
     });
     gone.len()
 }

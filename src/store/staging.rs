@@ -1,20 +1,26 @@
 //! Staged changes: collected from every screen, and previewed in the browser.
 
+use std::time::Duration;
+
 use leptos::prelude::*;
 use whocan_core::wire::Problem;
-use whocan_core::{Action, Error};
+use whocan_core::{Action, Commit, Error};
 
-use super::{Preview, Shared, Staged, Store};
+use super::tray::Tray;
+use super::{Preview, Shared, Store};
 use crate::platform::api::{Outcome, problem};
+
+/// How long discarded steps are held, which is longer than the offer to restore them is on show.
+const RESTORABLE: Duration = Duration::from_secs(60);
 
 impl Store {
     /// How many actions are staged.
     pub fn staged_count(self) -> usize {
-        self.staged.read().actions.len()
+        self.steps.read().actions().len()
     }
 
     pub fn with_staged<T>(self, read: impl FnOnce(&[Action]) -> T) -> T {
-        read(&self.staged.read().actions)
+        read(self.steps.get().actions())
     }
 
     /// What the staged changes and then these actions would do. Nothing is staged.
@@ -30,20 +36,16 @@ impl Store {
 
     fn staged_and(self, mut actions: Vec<Action>) -> Vec<Action> {
         self.anchor(&mut actions);
-        actions.splice(..0, self.staged.read().actions.iter().cloned());
+        actions.splice(..0, self.steps.read().actions().iter().cloned());
         actions
     }
 
     /// Adds actions to the tray, unless they cannot be planned or would change nothing.
     pub fn stage(self, actions: Vec<Action>) -> Outcome<()> {
-        self.require_open_tray()?;
-        if !self.add(&actions)? {
-            return Err(problem(Error::conflict("this would change nothing: it is already so")));
+        match self.stage_after(untrack(|| self.staged_count()), actions)? {
+            true => Ok(()),
+            false => Err(problem(Error::conflict("this would change nothing: it is already so"))),
         }
-        if untrack(|| self.staged_count()) == 0 {
-            self.toasts.say("That takes back what was staged, so there is nothing to review.");
-        }
-        Ok(())
     }
 
     /// As [`Store::stage`], for a control with no room of its own to show a refusal.
@@ -59,77 +61,96 @@ impl Store {
     /// Stages an action in place of the last one if that is among `overridden`, so that clicking round a cell
     /// stages one step, and going full circle stages none.
     pub fn stage_over(self, overridden: &[Action], action: Action) {
-        self.warn_of(self.require_open_tray().and_then(|()| {
-            if self.staged.read_untracked().actions.last().is_some_and(|last| overridden.contains(last)) {
-                self.edit_tray(|actions| drop(actions.pop()));
-            }
-            self.add(&[action]).map(drop)
+        let steps = self.steps.get_untracked();
+        let kept =
+            steps.actions().len() - usize::from(steps.actions().last().is_some_and(|last| overridden.contains(last)));
+        self.warn_of(self.stage_after(kept, vec![action]).map(drop));
+    }
+
+    /// Opens the review, if anything is staged. It is of the present, so a past moment is left for it.
+    pub fn review(self) {
+        let is_due = untrack(|| self.staged_count()) > 0;
+        if is_due && self.moment.read_untracked().is_some() {
+            self.nav.set(&[("at", "")]);
+        }
+        self.reviewing.set(is_due);
+    }
+
+    /// Empties the tray, and offers for a moment to put it back.
+    pub fn discard(self) {
+        self.warn_of(self.edit_tray(Tray::discard).map(|discard| {
+            self.toasts
+                .offer("Staged changes discarded.", "Restore", move || self.warn_of(self.edit_tray(Tray::restore)));
+            set_timeout(move || _ = self.tray.try_update_untracked(|tray| tray.forget(discard)), RESTORABLE);
         }));
     }
 
-    /// Opens the review, if anything is staged.
-    pub fn review(self) {
-        self.reviewing.set(untrack(|| self.staged_count()) > 0);
+    pub fn reason(self) -> String {
+        self.tray.read().reason.clone()
     }
 
-    pub(super) fn warn_of(self, outcome: Outcome<()>) {
+    pub fn set_reason(self, reason: String) {
+        self.update_tray(|tray| tray.reason = reason);
+    }
+
+    fn warn_of(self, outcome: Outcome<()>) {
         if let Err(problem) = outcome {
             self.toasts.problem(&problem);
         }
     }
 
-    fn require_open_tray(self) -> Outcome<()> {
-        untrack(|| self.past_obstacle()).map_or_else(|| self.require_rest(), |why| Err(problem(Error::conflict(why))))
+    pub(super) fn require_present(self) -> Outcome<()> {
+        untrack(|| self.past_obstacle()).map_or(Ok(()), |why| Err(problem(Error::conflict(why))))
     }
 
-    /// A commit or a rework holds what the tray held when it began, and replaces that if it succeeds.
-    pub(super) fn require_rest(self) -> Outcome<()> {
-        let busy = match (self.is_committing.get_value(), untrack(|| self.is_reworking())) {
-            (true, _) => "a commit is under way",
-            (_, true) => "the staged changes are being updated",
-            _ => return Ok(()),
+    /// Keeps the first `kept` steps, and adds the actions if they change anything, which it says. A refusal changes nothing.
+    fn stage_after(self, kept: usize, mut actions: Vec<Action>) -> Outcome<bool> {
+        self.require_present()?;
+        self.tray.read_untracked().require_editing().map_err(problem)?;
+        self.anchor(&mut actions);
+        let (base, steps) = (self.committed.get_untracked(), self.steps.get_untracked());
+        let (stem, plan) =
+            (&steps.actions()[..kept], |actions: &[Action]| untrack(|| self.planner.preview(&base, actions)));
+        let earlier = match kept {
+            0 => None,
+            _ if kept == steps.actions().len() => self.preview.get_untracked().and_then(Result::ok),
+            _ => plan(stem).ok(),
         };
-        Err(problem(Error::conflict(format!("{busy}; try again in a moment"))))
-    }
-
-    /// Whether the actions change anything, and so were added.
-    fn add(self, actions: &[Action]) -> Outcome<bool> {
-        let earlier = self.preview.get_untracked().and_then(Result::ok);
-        let preview = untrack(|| self.try_out(actions))?;
+        let preview = plan(&[stem, &actions].concat()).map_err(without_step)?;
         let edits = preview.plan.edits();
         let is_news = earlier.map_or(!edits.is_empty(), |earlier| earlier.plan.edits() != edits);
-        if is_news {
-            // Edits that cancel out leave nothing to review.
-            self.restage(if edits.is_empty() { Vec::new() } else { preview.actions.clone() });
+        if is_news && edits.is_empty() {
+            self.edit_tray(|tray| tray.stage(0, &[]))?;
+            self.toasts.say("That takes back what was staged, so there is nothing to review.");
+        } else if is_news || kept < steps.actions().len() {
+            self.edit_tray(|tray| tray.stage(kept, if is_news { &actions } else { &[] }))?;
         }
         Ok(is_news)
     }
 
-    /// Changes what is staged, in a way that needs no planning from the start.
-    fn edit_tray(self, edit: impl FnOnce(&mut Vec<Action>)) {
-        self.warn_of(self.require_rest().map(|()| {
-            let mut actions = self.staged.read_untracked().actions.clone();
-            edit(&mut actions);
-            self.restage(actions);
-        }));
-    }
-
-    /// Empties the tray, and offers for a moment to put it back.
-    pub fn discard(self) {
-        self.edit_tray(|actions| {
-            let actions = std::mem::take(actions);
-            self.toasts.offer("Staged changes discarded.", "Restore", move || self.stage_or_warn(actions.clone()));
-        });
-    }
-
-    pub(super) fn restage(self, actions: Vec<Action>) {
-        if actions.is_empty() {
+    /// Every change to what is staged goes through here, so that it is stored.
+    pub(super) fn update_tray<T>(self, update: impl FnOnce(&mut Tray) -> T) -> T {
+        let outcome = update(&mut self.tray.write());
+        if self.tray.read_untracked().actions().is_empty() && self.reviewing.get_untracked() {
             self.reviewing.set(false);
         }
-        let is_administrator = self.standing.get_untracked().is_administrator;
-        let undone = if is_administrator { Vec::new() } else { untrack(|| self.planner.undone_by(&actions)) };
-        self.staged.set(Staged { actions, attempt: None, undone });
         self.persist();
+        outcome
+    }
+
+    /// As [`Store::update_tray`], for what the tray may refuse.
+    pub(super) fn edit_tray<T>(self, edit: impl FnOnce(&mut Tray) -> Result<T, Error>) -> Outcome<T> {
+        self.update_tray(edit).map_err(problem)
+    }
+
+    /// The commits that the staged changes undo, for a user who could not fetch them again.
+    pub(super) fn undone_to_keep(self) -> Vec<Commit> {
+        let is_administrator = self.standing.get_untracked().is_administrator;
+        if is_administrator {
+            Vec::new()
+        } else {
+            untrack(|| self.with_staged(|actions| self.planner.undone_by(actions)))
+        }
     }
 }
 

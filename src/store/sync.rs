@@ -1,18 +1,38 @@
 //! Keeping the console's copy in step with the server, across lost connections and restarts.
 
+use std::pin::pin;
+
 use futures_util::FutureExt;
+use futures_util::future::{Either, select};
 use gloo_timers::future::TimeoutFuture;
 use leptos::prelude::*;
 use leptos::task::spawn_local_scoped_with_cancellation;
 use whocan_core::wire::FeedMessage;
 use whocan_core::{Action, Revision};
 
-use super::{Log, Shared, Store, kept};
+use super::{Log, Shared, Store};
 use crate::platform::api::feed::Feed;
 use crate::platform::api::{self, Outcome, Visit};
+use crate::platform::until::until;
 
-const FIRST_RETRY_MS: u32 = 250;
-const LONGEST_RETRY_MS: u32 = 2500;
+/// The wait before the server is tried again, which grows with each failure.
+pub(super) struct Backoff {
+    delay_ms: u32,
+}
+
+impl Default for Backoff {
+    fn default() -> Self {
+        Self { delay_ms: 250 }
+    }
+}
+
+impl Backoff {
+    pub async fn wait(&mut self) {
+        const LONGEST_MS: u32 = 2500;
+        TimeoutFuture::new(self.delay_ms).await;
+        self.delay_ms = LONGEST_MS.min(self.delay_ms * 2);
+    }
+}
 
 #[derive(Clone, PartialEq, Eq)]
 pub enum Connection {
@@ -27,12 +47,12 @@ pub enum Connection {
 impl Store {
     pub(super) fn keep_in_step(self) {
         spawn_local_scoped_with_cancellation(async move {
-            let mut delay = FIRST_RETRY_MS;
+            let mut backoff = Backoff::default();
             loop {
-                match self.follow(&mut delay).await {
+                match self.follow(&mut backoff).await {
                     Some(FeedMessage::SignedOut) => return self.end_session(),
                     Some(_) if self.reload().await.is_ok() => {}
-                    _ if self.recover(&mut delay).await => {}
+                    _ if self.recover(&mut backoff).await => {}
                     _ => return,
                 }
             }
@@ -40,7 +60,7 @@ impl Store {
     }
 
     /// Applies updates until the feed ends, or says something else.
-    async fn follow(self, delay: &mut u32) -> Option<FeedMessage> {
+    async fn follow(self, backoff: &mut Backoff) -> Option<FeedMessage> {
         let mut feed = Feed::open(self.revision.get_untracked())?;
         loop {
             let (mut news, mut waiting) = (self.no_news(), Some(feed.next().await));
@@ -51,7 +71,7 @@ impl Store {
             }
             if is_live {
                 self.take_in(news).await;
-                *delay = FIRST_RETRY_MS;
+                *backoff = Backoff::default();
                 self.report(Connection::Live);
             }
             if let Some(last) = waiting {
@@ -61,16 +81,19 @@ impl Store {
     }
 
     async fn reload(self) -> Outcome<()> {
+        self.notice_upgrade().await;
         let state = api::snapshot(|_| ()).await?;
+        let wants_news = self.tray.read_untracked().wants_news();
+        let news = if wants_news { self.news_between(&state).await? } else { None };
         let repository = Shared::new(state.repository);
         // A staged undo has to wait for the log to be fetched again, since that may be another database's.
-        if Action::revisions_needed(&self.staged.read_untracked().actions).is_empty() {
-            self.prepare_for(state.revision, &repository).await;
-        } else if untrack(|| self.is_reworking()) {
-            self.cancel_rework();
+        if Action::revisions_needed(self.steps.read_untracked().actions()).is_empty() {
+            self.prepare_for(state.revision, &repository, news.as_deref().unwrap_or_default()).await;
         }
+        self.cancel_rework();
         self.arrived.set_value(state.revision);
-        self.planner.restore(self.staged.read_untracked().undone.clone());
+        self.planner.restore(self.undone_to_keep());
+        self.update_tray(|tray| tray.take_in(state.revision, news.as_deref()));
         self.log.set(Log::default());
         self.committed.set(repository);
         self.revision.set(state.revision);
@@ -78,14 +101,13 @@ impl Store {
     }
 
     /// Waits until the server answers, and says whether this session still stands.
-    async fn recover(self, delay: &mut u32) -> bool {
+    async fn recover(self, backoff: &mut Backoff) -> bool {
         let mut is_feed_refused = self.connection.get_untracked() != Connection::Live;
         if !is_feed_refused {
             self.report(Connection::Connecting);
         }
         loop {
-            TimeoutFuture::new(*delay).await;
-            *delay = LONGEST_RETRY_MS.min(*delay * 2);
+            backoff.wait().await;
             let outcome = match api::session().await {
                 Ok(Some(session)) if session != *self.session.read_value() => {
                     self.visit.set(Visit::SignedIn(session));
@@ -102,7 +124,12 @@ impl Store {
             };
             match outcome {
                 Ok(()) => return true,
-                Err(problem) => self.report(Connection::Offline(problem.detail)),
+                Err(problem) => {
+                    if !api::is_outage(&problem) {
+                        self.notice_upgrade().await;
+                    }
+                    self.report(Connection::Offline(problem.detail));
+                }
             }
             is_feed_refused = false;
         }
@@ -111,6 +138,18 @@ impl Store {
     async fn poll(self) -> Outcome<()> {
         self.report(Connection::Delayed);
         if api::revision().await? == self.revision.get_untracked() { Ok(()) } else { self.reload().await }
+    }
+
+    /// Loads the new console if the server has one. If that would lose anything, it is left to the user.
+    async fn notice_upgrade(self) {
+        if self.is_outdated.get_untracked() || !api::is_upgraded().await {
+            return;
+        }
+        self.is_outdated.set(true);
+        let tray = self.tray.read_untracked();
+        if !tray.has_open_form() && !self.is_unkept() && self.errands.read_value().is_empty() {
+            crate::platform::browser::reload();
+        }
     }
 
     fn report(self, connection: Connection) {
@@ -122,7 +161,7 @@ impl Store {
     pub(super) fn end_session(self) {
         let Some(was_asked_for) = self.is_signing_out.try_get_value() else { return };
         if was_asked_for {
-            kept::confine_to_this_tab();
+            self.confine_to_this_tab();
             self.toasts.clear();
         }
         if matches!(*self.visit.read_untracked(), Visit::SignedIn(_)) {
@@ -132,13 +171,11 @@ impl Store {
 
     /// Waits a little for the feed to deliver a revision, so that a screen does not flick back after a commit.
     pub async fn catch_up(self, revision: Revision) {
-        let mut turns_left = 200;
-        while turns_left > 0 && self.revision.try_get_untracked().is_some_and(|current| current < revision) {
-            // Once it has arrived, it is only a matter of planning the staged changes on it.
-            if self.arrived.get_value() < revision {
-                turns_left -= 1;
-            }
-            TimeoutFuture::new(15).await;
-        }
+        const PATIENCE_MS: u32 = 3000;
+        let mut shown = pin!(until(move || self.revision.try_get().is_none_or(|current| current >= revision)));
+        // Once it has arrived, it is only a matter of planning the staged changes on it.
+        while let Either::Right(_) = select(shown.as_mut(), TimeoutFuture::new(PATIENCE_MS)).await
+            && self.arrived.try_get_value().is_some_and(|arrived| arrived >= revision)
+        {}
     }
 }

@@ -76,6 +76,19 @@ impl Toasts {
         }
     }
 
+    /// Says what is being waited for, until the result is dropped.
+    pub fn during(self, text: String) -> impl Drop {
+        struct Shown(Toasts, String);
+
+        impl Drop for Shown {
+            fn drop(&mut self) {
+                self.0.dismiss(&self.1);
+            }
+        }
+
+        Shown(self, self.push(text, false, None, Some(AbortHandle::new_pair().0)))
+    }
+
     fn show(self, text: String, is_warning: bool, offer: Option<Offer>) {
         let seconds = if is_warning || offer.is_some() { 15 } else { 5 };
         let id = self.push(text, is_warning, offer, None);

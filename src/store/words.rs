@@ -1,7 +1,7 @@
 //! Names and messages as plain text, which the store and the screens write alike.
 
 use whocan_core::wording::bare;
-use whocan_core::{ElementId, Repository};
+use whocan_core::{Directory, ElementId, Repository};
 
 /// The element's name, or what stands for one on a built-in element.
 pub fn element_name(repository: &Repository, id: ElementId) -> &str {
@@ -26,4 +26,10 @@ pub fn sentence(message: &str) -> String {
     let first = characters.next().into_iter().flat_map(char::to_uppercase);
     let stop = if message.ends_with(['.', '?']) { "" } else { "." };
     first.chain(characters).chain(stop.chars()).collect()
+}
+
+/// The log's `user:ada` as a name, if there is still such a user.
+pub fn actor_name(directory: &Directory, actor: &str) -> String {
+    let id = actor.strip_prefix("user:");
+    id.and_then(|id| directory.find_user(id)).map_or(id.unwrap_or(actor), |user| directory.name_of(user)).to_owned()
 }

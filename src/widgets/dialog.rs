@@ -7,6 +7,7 @@ use wasm_bindgen::JsCast;
 use super::toast::DialogToasts;
 use super::{Glyph, Icon};
 use crate::platform::browser::{focus_screen, unique_id};
+use crate::store::Store;
 
 /// The children are usually a `div.body` and a `footer`, or a `form` holding both.
 #[component]
@@ -18,6 +19,7 @@ pub fn Dialog(
     class: &'static str,
     children: Children,
 ) -> impl IntoView {
+    use_context::<Store>().into_iter().for_each(Store::note_form);
     let node = NodeRef::<html::Dialog>::new();
     let opener = StoredValue::new_local(document().active_element());
     Effect::new(move |_| node.get().map(|dialog| dialog.show_modal().is_ok()));

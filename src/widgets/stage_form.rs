@@ -17,6 +17,13 @@ pub fn StageForm(
     children: Children,
 ) -> impl IntoView {
     let (store, problem) = (Store::get(), RwSignal::new(None));
+    // A refusal is of the form as it stood, and stays only for as long as that does.
+    Effect::new(move || {
+        if problem.read().is_some() {
+            let asked = Memo::new(move |_| actions.run(()));
+            Effect::watch(move || asked.get(), move |_, _, _| problem.set(None), false);
+        }
+    });
     let stage = move |then_review: bool| {
         if let Err(refusal) = untrack(|| actions.run(())).and_then(|actions| store.stage(actions)) {
             return problem.set(Some(refusal));
@@ -35,7 +42,7 @@ pub fn StageForm(
     };
     view! {
         <Dialog title on_close>
-            <form on:submit=submit>
+            <form on:submit=submit on:input=move |_| problem.set(None)>
                 <div class="body stack">{children()}<ProblemNotice problem /></div>
                 <footer>
                     <Cancel on_close />

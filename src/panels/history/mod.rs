@@ -6,13 +6,14 @@ mod export;
 mod since;
 
 use leptos::prelude::*;
-use whocan_core::{Directory, ElementId, HistoryFilter, Reversal, Revision};
+use whocan_core::{ElementId, HistoryFilter, Reversal, Revision};
 
 pub use self::commits::Commits;
 pub use self::edits::Edits;
 pub use self::since::SinceWhen;
 use crate::platform::nav::Nav;
 use crate::store::Store;
+pub use crate::store::words::actor_name;
 use crate::widgets::{Empty, Glyph};
 
 /// The changes to one element, for the inspector.
@@ -34,10 +35,4 @@ pub fn commit_href(nav: Nav, revision: Revision) -> String {
 
 pub fn undone_in_words(reversal: Reversal) -> &'static str {
     if reversal.is_partial { "Partly undone" } else { "Undone" }
-}
-
-/// The log's `user:ada` as a name, if there is still such a user.
-pub fn actor_name(directory: &Directory, actor: &str) -> String {
-    let id = actor.strip_prefix("user:");
-    id.and_then(|id| directory.find_user(id)).map_or(id.unwrap_or(actor), |user| directory.name_of(user)).to_owned()
 }

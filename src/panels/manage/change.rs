@@ -25,8 +25,12 @@ fn can_go_first(committed: &Repository, context: Context, actions: &[Action], st
     committed.plan(context, &[actions, staged].concat()).is_ok()
 }
 
-/// Whether the actions have to join the tray, because they or the `involved` elements depend on what is in it, or may.
+/// Whether the actions have to join the tray: they collide with a commit made since their form was opened, or they or
+/// the `involved` elements depend on what is staged, or may.
 fn must_wait(store: Store, actions: &[Action], involved: &[ElementId]) -> bool {
+    if store.is_overtaken(actions) {
+        return true;
+    }
     let Some(Ok(staged)) = store.preview.get() else { return false };
     let committed = store.committed.get();
     staged.plan.edits().iter().map(|edit| edit.elements().len()).sum::<usize>() > MOST_OVERTAKEN

@@ -75,15 +75,17 @@ pub async fn send(
     let content = JsFuture::from(file.array_buffer()).await.map_err(|_| {
         problem(Error::invalid(format!("{} cannot be read: it is a folder, or has changed or gone", quote(&name))))
     })?;
+    if store.has_ended() {
+        return Err(problem(Error::conflict("the session has ended")));
+    }
+    let what = format!("the upload of {}", quote(&name));
     let acl = acl.map(|acl| format!("&acl={}", encoded(&serde_json::to_string(&acl).unwrap_or_default())));
     let (name, comment, acl) = (encoded(&name), encoded(comment), acl.unwrap_or_default());
     let path = match to {
         Destination::Folder(id) => format!("/elements/{id}/documents?name={name}&comment={comment}{acl}"),
         Destination::Document(id) => format!("/elements/{id}/versions?comment={comment}"),
     };
-    let receipt: Receipt = store.call(Method::POST, &path).body(&file.type_(), content).answer().await?;
-    store.catch_up(receipt.revision).await;
-    Ok(receipt)
+    store.deliver(what, store.call(Method::POST, &path).body(&file.type_(), content)).await
 }
 
 #[cfg(test)]

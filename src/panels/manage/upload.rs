@@ -37,7 +37,7 @@ enum Status {
     Exists,
     Refused(String),
     Sending,
-    /// It was sent and did not arrive. It may be tried again.
+    /// The server has said that it did not arrive. It may be tried again.
     Failed(String),
     Done,
 }
@@ -136,6 +136,10 @@ pub fn UploadDialog(folder: ElementId, files: Vec<File>, on_close: Callback<()>)
                 item.sent
                     .set(Some(outcome.map_or_else(|problem| Status::Failed(in_words(&problem)), |_| Status::Done)));
             }
+            if store.has_ended() {
+                // What became of the last one is said after the next sign-in.
+                return Ok(());
+            }
             if arrived == queue.len() {
                 toasts.say(format!("Uploaded {}.", count(arrived, "file")));
             } else {
@@ -165,6 +169,16 @@ pub fn UploadDialog(folder: ElementId, files: Vec<File>, on_close: Callback<()>)
             <small>{format!("{} of {total}", done + 1)}</small>
         }
     };
+    // Among many files, or above a long ACL, the one that was refused would go unseen.
+    let list = NodeRef::<leptos::html::Ul>::new();
+    Effect::new(move || {
+        batch.items.track();
+        if let Some(list) = list.get().filter(|_| !task.busy.get()) {
+            request_animation_frame(move || {
+                list.query_selector("li:has(.refused)").into_iter().flatten().for_each(|line| line.scroll_into_view());
+            });
+        }
+    });
     let title = format!("Upload to {}", element_name(&store.world.read_untracked(), folder));
     view! {
         <Dialog title class="manage" on_close>
@@ -176,7 +190,7 @@ pub fn UploadDialog(folder: ElementId, files: Vec<File>, on_close: Callback<()>)
                         <small>{format!("Up to {} each", size_in_words(MAX_BODY_BYTES))}</small>
                         <input class="unseen" type="file" multiple on:change=choose />
                     </label>
-                    <ul class="uploads" aria-label="Files">
+                    <ul node_ref=list class="uploads" aria-label="Files">
                         {move || batch.items.get().into_iter().map(|item| line(batch, item, task)).collect_view()}
                     </ul>
                     <Show when=move || has_namesakes.get()>

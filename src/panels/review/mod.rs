@@ -1,6 +1,7 @@
 //! The review: who gains and loses what, a reason, and one atomic commit of exactly what is shown.
 
 mod breakdown;
+mod collisions;
 mod counted;
 mod export;
 mod headline;
@@ -13,15 +14,16 @@ use leptos::prelude::*;
 use whocan_core::{ErrorKind, Impact, Revision};
 
 pub use self::breakdown::{ByElement, ByPerson, Lines, PlainList};
+use self::collisions::Collisions;
 pub use self::counted::Counted;
 pub use self::export::ExportImpact;
 pub use self::headline::{Headline, Summary, Violations, clauses, skip_in_words};
 pub use self::lock_out::LockOut;
 use self::outcome::{Outcome, Steps};
-use self::tray::Reworking;
 pub use self::tray::Tray;
-use crate::store::{Preview, Shared, Store, Task};
-use crate::widgets::{Dialog, Notice, ProblemNotice};
+use self::tray::{Reworking, UNKNOWN_OUTCOME};
+use crate::store::{Phase, Preview, Shared, Store, Task};
+use crate::widgets::{Dialog, Notice, ProblemNotice, Tone};
 
 /// The preview on show, and the revision that it was planned on. It holds still while other people commit.
 #[derive(Clone, PartialEq)]
@@ -32,41 +34,57 @@ struct Pinned {
 
 #[component]
 fn Review() -> impl IntoView {
-    let (store, task, reason) = (Store::get(), Task::new(), RwSignal::new(String::new()));
+    let (store, task) = (Store::get(), Task::new());
     let pinned = RwSignal::new(None);
-    let pin = move || match store.preview.get_untracked() {
-        _ if untrack(|| store.is_reworking()) => drop(pinned.try_set(None)),
-        Some(Ok(preview)) => drop(pinned.try_set(Some(Pinned { base: store.revision.get_untracked(), preview }))),
+    let pin = move || match (store.phase.get_untracked(), store.preview.get_untracked()) {
+        (Phase::Reworking, _) => pinned.set(None),
+        (Phase::Committing(_) | Phase::OutcomeUnknown(_), _) if pinned.read_untracked().is_some() => {}
+        (_, Some(Ok(preview))) => pinned.set(Some(Pinned { base: store.revision.get_untracked(), preview })),
         _ => store.reviewing.set(false),
     };
     pin();
-    let is_blocked =
-        Memo::new(move |_| pinned.read().as_ref().is_some_and(|pinned| !pinned.preview.plan.violations().is_empty()));
+    let is_editing = Memo::new(move |_| store.phase.get() == Phase::Editing);
     let is_counted = RwSignal::new(false);
+    let collides = Memo::new(move |_| store.check.get().map(|check| !check.is_clear()));
+    let obstacle = Memo::new(move |_| {
+        let is_stopped = pinned.read().as_ref().is_some_and(|pinned| !pinned.preview.plan.violations().is_empty());
+        match collides.get() {
+            _ if task.busy.get() || !is_editing.get() => Some("Wait a moment."),
+            _ if is_stopped => Some("A guardrail forbids this change."),
+            Some(true) => Some("Choose what to do about the other changes first."),
+            Some(false) if is_counted.get() => None,
+            _ => Some("The effect is still being worked out."),
+        }
+    });
     let was_overtaken = RwSignal::new(false);
     let commit = move |event: leptos::ev::SubmitEvent| {
         event.prevent_default();
         let Some(base) = pinned.with_untracked(|pinned| pinned.as_ref().map(|pinned| pinned.base)) else { return };
-        if is_blocked.get_untracked() || !is_counted.get_untracked() {
+        if obstacle.get_untracked().is_some() {
             return;
         }
-        let reason = reason.get_untracked();
         task.run(async move {
-            let outcome = store.commit_staged(base, reason).await;
+            let outcome = store.commit_staged(base).await;
             let is_overtaken = outcome
                 .as_ref()
                 .is_err_and(|problem| problem.kind() == ErrorKind::Conflict && !problem.details.is_empty());
             if is_overtaken {
                 store.catch_up(base + 1).await;
+            }
+            if was_overtaken.try_set(is_overtaken).is_none() && is_overtaken {
                 pin();
             }
-            was_overtaken.try_set(is_overtaken);
             outcome
         });
     };
     let tab = RwSignal::new(None);
     let remove = Callback::new(move |step: usize| store.unstage(step));
-    Effect::watch(move || store.is_reworking(), move |_, _, _| pin(), false);
+    // It holds still only for commits that leave the steps as they are, clear of them and possible.
+    let footing = Memo::new(move |_| {
+        let is_possible = !is_editing.get() || matches!(*store.preview.read(), Some(Ok(_)));
+        (store.is_reworking(), store.steps.get(), is_editing.get() && collides.get() == Some(true), is_possible)
+    });
+    Effect::watch(move || footing.get(), move |_, _, _| pin(), false);
     let outcome = move || {
         is_counted.set(false);
         let Some(Pinned { preview, .. }) = pinned.get() else { return view! { <Reworking /> }.into_any() };
@@ -95,6 +113,12 @@ fn Review() -> impl IntoView {
                         "Nothing was committed. The review below is now up to date: check it, then commit again."
                     </Notice>
                 </Show>
+                <Show when=move || matches!(store.phase.get(), Phase::OutcomeUnknown(_))>
+                    <Notice tone=Tone::Warning>{UNKNOWN_OUTCOME}</Notice>
+                </Show>
+                <Show when=move || is_editing.get()>
+                    <Collisions />
+                </Show>
                 {outcome}
             </div>
             <footer>
@@ -104,17 +128,17 @@ fn Review() -> impl IntoView {
                         placeholder="Why? This goes in the history"
                         maxlength="1000"
                         autofocus
-                        bind:value=reason
+                        readonly=move || !is_editing.get()
+                        prop:value=untrack(|| store.reason())
+                        on:input=move |event| store.set_reason(event_target_value(&event))
                     />
                     <button type="button" on:click=move |_| store.reviewing.set(false)>
                         "Keep editing"
                     </button>
                     <button
                         class="primary"
-                        aria-disabled=move || {
-                            (task.busy.get() || is_blocked.get() || !is_counted.get()).then_some("true")
-                        }
-                        title=move || is_blocked.get().then_some("A guardrail forbids this change.")
+                        aria-disabled=move || obstacle.get().map(|_| "true")
+                        title=obstacle
                     >
                         {move || if task.busy.get() { "Committing…" } else { "Commit" }}
                     </button>

@@ -4,11 +4,15 @@ use leptos::prelude::*;
 use whocan_core::Impact;
 use whocan_core::wording::count;
 
+use super::collisions::in_brief;
 use super::undo::Undoing;
 use super::{Counted, Review};
 use crate::store::words::sentence;
-use crate::store::{Shared, Store};
-use crate::widgets::{Working, quoted};
+use crate::store::{Phase, Shared, Store, Unreadable};
+use crate::widgets::{Glyph, Icon, Working, quoted};
+
+pub const UNKNOWN_OUTCOME: &str =
+    "No answer came for this commit. The server is being asked whether it was made, and nothing will be sent again.";
 
 #[component]
 pub fn Reworking() -> impl IntoView {
@@ -24,7 +28,12 @@ pub fn Reworking() -> impl IntoView {
 #[component]
 pub fn Tray() -> impl IntoView {
     let store = Store::get();
-    let is_sound = Memo::new(move |_| matches!(*store.preview.read(), Some(Ok(_))));
+    let is_sent = Memo::new(move |_| matches!(store.phase.get(), Phase::Committing(_) | Phase::OutcomeUnknown(_)));
+    let is_sound = Memo::new(move |_| is_sent.get() || matches!(*store.preview.read(), Some(Ok(_))));
+    let collision = move || {
+        let words = in_brief(store, &*store.check.get()?)?;
+        Some(view! { <b class="caution" title=words.clone()>{words.clone()}" · "</b> })
+    };
     let summary = move || {
         store.preview.get().map(|preview| match preview {
             Ok(preview) => {
@@ -51,6 +60,12 @@ pub fn Tray() -> impl IntoView {
             }
         })
     };
+    // Once the steps are sent they may have landed, and would then look impossible or like someone else's work.
+    let status = move || match is_sent.get().then(|| store.phase.get()) {
+        Some(Phase::OutcomeUnknown(_)) => view! { <span class="caution">{UNKNOWN_OUTCOME}</span> }.into_any(),
+        Some(_) => "Committing…".into_any(),
+        None => (collision, summary).into_any(),
+    };
     let is_repairing = move || store.is_reworking() && !store.reviewing.get();
     let repair = move || {
         view! {
@@ -61,10 +76,11 @@ pub fn Tray() -> impl IntoView {
     };
     view! {
         <Undoing />
+        <For each=move || store.unreadable.get() key=Clone::clone children=move |work| unreadable(store, work) />
         <Show when=move || { store.staged_count() > 0 }>
             <section class="tray" aria-label="Staged changes">
                 <strong>{move || count(store.staged_count(), "staged change")}</strong>
-                <p role="status" hidden=is_repairing>{summary}</p>
+                <p role="status" hidden=is_repairing>{status}</p>
                 <Show when=is_repairing>
                     <Reworking />
                 </Show>
@@ -79,5 +95,17 @@ pub fn Tray() -> impl IntoView {
                 <Review />
             </Show>
         </Show>
+    }
+}
+
+fn unreadable(store: Store, work: Unreadable) -> impl IntoView {
+    let saved = work.clone();
+    view! {
+        <section class="banner warning" aria-label="Unreadable work">
+            <Icon glyph=Glyph::WARNING />
+            <p>"This browser holds staged changes that this version of Whocan cannot read."</p>
+            <button on:click=move |_| store.save_unreadable(saved.clone())>"Save them as a file"</button>
+            <button on:click=move |_| store.discard_unreadable(&work)>"Discard them"</button>
+        </section>
     }
 }

@@ -2,16 +2,16 @@
 
 pub mod feed;
 
-use gloo_net::http::{Method, RequestBuilder, Response};
+use gloo_net::http::{Method, Request, RequestBuilder, Response};
 use js_sys::{Reflect, Uint8Array};
-use leptos::prelude::{RwSignal, Set};
+use leptos::prelude::{RwSignal, Set, document};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use wasm_bindgen::{JsCast, JsValue};
 use wasm_bindgen_futures::JsFuture;
 use web_sys::{AbortSignal, ReadableStreamDefaultReader};
-use whocan_core::wire::{CSRF_HEADER, Problem, REVISION_HEADER, Session};
-use whocan_core::{Error, ErrorKind, Repository, Revision};
+use whocan_core::wire::{CSRF_HEADER, IDEMPOTENCY_HEADER, Problem, REVISION_HEADER, Session};
+use whocan_core::{Commit, Error, ErrorKind, Repository, Revision};
 
 pub type Outcome<T> = Result<T, Box<Problem>>;
 
@@ -53,7 +53,7 @@ pub fn problem(error: Error) -> Box<Problem> {
     Box::new(error.into())
 }
 
-fn no_answer<E>(_: E) -> Box<Problem> {
+pub fn no_answer<E>(_: E) -> Box<Problem> {
     let error =
         Error::new(ErrorKind::System, "the server did not answer").with_hint("check the connection and try again");
     Box::new(Problem { status: NO_ANSWER, ..error.into() })
@@ -84,6 +84,11 @@ impl Call {
     /// Proves that the console, and not another site, is asking.
     pub fn signed(self, session: &Session, visit: RwSignal<Visit>) -> Self {
         Self { request: self.request.header(CSRF_HEADER, &session.csrf_token), visit: Some(visit), ..self }
+    }
+
+    /// Makes what it commits apply at most once, and lets the server be asked about it.
+    pub fn keyed(self, key: &str) -> Self {
+        Self { request: self.request.header(IDEMPOTENCY_HEADER, key), ..self }
     }
 
     pub fn body(self, media_type: &str, body: JsValue) -> Self {
@@ -157,4 +162,30 @@ pub async fn snapshot(progress: impl Fn(f64)) -> Outcome<State> {
         progress(bytes.len() as f64 / length.max(bytes.len()) as f64);
     }
     Ok(State { revision, repository: Repository::from_bytes(&bytes).map_err(problem)? })
+}
+
+/// The commits after one revision and up to another, as far as the user may see them. `None` if they cannot be had.
+pub async fn missed(after: Revision, through: Revision) -> Outcome<Option<Vec<Commit>>> {
+    if after >= through {
+        return Ok((after == through).then(Vec::new));
+    }
+    let call = Call::new(Method::GET, &format!("/missed?after={after}"));
+    let call = Call { request: call.request.header("whocan-min-revision", &through.to_string()), ..call };
+    let mut commits = match call.bytes().await {
+        Err(problem) if is_outage(&problem) => return Err(problem),
+        outcome => outcome.ok().and_then(|bytes| Commit::from_bytes(&bytes).ok()),
+    };
+    commits.iter_mut().for_each(|commits| commits.retain(|commit| commit.revision <= through));
+    Ok(commits)
+}
+
+/// Whether the server now serves another console than this one. The page's script names its files by their content.
+pub async fn is_upgraded() -> bool {
+    let compare = async {
+        let own = document().query_selector("script[type=module]").ok()??.text_content()?;
+        let patience = AbortSignal::timeout_with_u32(PROBE_PATIENCE_MS);
+        let page = Request::get("/").abort_signal(Some(&patience)).send().await.ok().filter(Response::ok)?;
+        Some(!page.text().await.ok()?.contains(&own))
+    };
+    compare.await.unwrap_or(false)
 }

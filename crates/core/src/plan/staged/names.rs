@@ -98,7 +98,8 @@ impl Action {
             | Self::DeleteGuardrail { .. }
             | Self::AcceptFinding { .. }
             | Self::ReopenFinding { .. }
-            | Self::Undo { .. } => {}
+            | Self::Undo { .. }
+            | Self::UndoWithCopies { .. } => {}
         }
     }
 }

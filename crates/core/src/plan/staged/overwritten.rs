@@ -128,6 +128,7 @@ impl Overwriting<'_> {
                 let rows = Vec::from_iter(rows.iter().filter(|(id, _)| before.get(id) != after.get(id)).cloned());
                 (!rows.is_empty()).then_some(Edit::Accepted(*cause, rows))
             }
+            Edit::Asked(_) => None,
         };
         found.extend(overwritten);
     }

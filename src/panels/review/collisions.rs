@@ -1,0 +1,143 @@
+//! Where staged steps collide with what others have committed since: who did what, and the choice that this calls for.
+
+use leptos::prelude::*;
+use whocan_core::wording::{count, list};
+use whocan_core::{Collision, Rival};
+
+use crate::platform::browser::date_time;
+use crate::store::words::actor_name;
+use crate::store::{Check, Shared, Steps, Store};
+use crate::widgets::{Notice, Tone};
+
+/// How many steps are spelled out at a time.
+const SHOWN: usize = 3;
+/// How many commits are spelled out for one step.
+const COMMITS: usize = 20;
+
+/// Only administrators are told who made a commit.
+fn author(store: Store, rival: &Rival) -> String {
+    let committed = store.committed.read();
+    match &rival.byline {
+        None => "Someone else".to_owned(),
+        Some(byline) if byline.actor == committed.directory().reference(store.me) => "You, elsewhere".to_owned(),
+        Some(byline) => actor_name(committed.directory(), &byline.actor),
+    }
+}
+
+/// What stands in the way of a commit, in one line for the tray.
+pub fn in_brief(store: Store, check: &Check) -> Option<String> {
+    let rivals = || check.collisions.iter().flat_map(|collision| &collision.rivals);
+    let Some(first) = rivals().next() else {
+        return (!check.is_clear()).then(|| "Not compared with what has changed since".to_owned());
+    };
+    let mut authors = Vec::new();
+    for author in rivals().map(|rival| author(store, rival)) {
+        if !authors.contains(&author) {
+            authors.push(author);
+        }
+    }
+    Some(format!("Changed since by {}: {}", list(authors), first.edits.first().map_or("", |edit| edit)))
+}
+
+#[component]
+pub fn Collisions() -> impl IntoView {
+    let store = Store::get();
+    move || {
+        let (check, preview) = (store.check.get().filter(|check| !check.is_clear())?, store.preview.get()?.ok()?);
+        let notice = |collision: &Collision| {
+            let step = preview.plan.steps().get(collision.step).cloned().unwrap_or_default();
+            notice(store, &check, collision, step)
+        };
+        Some(view! {
+            <section class="stack collisions" aria-label="Changed since you staged">
+                {uncompared(store, &check)}
+                {check.collisions.iter().take(SHOWN).map(notice).collect_view()}
+                {all_at_once(store, &check)}
+            </section>
+        })
+    }
+}
+
+fn choice(
+    store: Store,
+    check: &Shared<Check>,
+    label: &'static str,
+    class: &'static str,
+    choose: impl Fn(&Check) -> Steps + 'static,
+) -> AnyView {
+    let check = check.clone();
+    view! {
+        <button type="button" class=class on:click=move |_| store.resolve(&check, &choose)>
+            {label}
+        </button>
+    }
+    .into_any()
+}
+
+fn notice(store: Store, check: &Shared<Check>, collision: &Collision, words: String) -> AnyView {
+    let only = Some(collision.step);
+    let (problem, go_ahead) = match collision.overwrites {
+        true => ("would overwrite later work", "Overwrite theirs"),
+        false => ("relies on something that has changed", "Go ahead"),
+    };
+    let keep = match (collision.overwrites, collision.instead.is_empty()) {
+        (true, false) => "Keep theirs, and the rest of mine",
+        (true, true) => "Keep theirs, and drop this step",
+        (false, _) => "Drop this step",
+    };
+    let earlier = collision.rivals.len().saturating_sub(COMMITS);
+    let commits = collision.rivals[earlier..].iter().map(|rival| commit(store, rival)).collect_view();
+    let choices = [
+        choice(store, check, keep, "", move |check| check.keeping_theirs(only)),
+        choice(store, check, go_ahead, "danger", move |check| check.overwriting(only)),
+    ];
+    let title = format!("Step {} {problem}. ", collision.step + 1);
+    view! {
+        <Notice tone=Tone::Warning>
+            <p><strong>{title}</strong>{words}</p>
+            {(earlier > 0).then(|| view! { <p>{format!("{}, and then:", count(earlier, "earlier commit"))}</p> })}
+            {commits}
+            <div class="cluster">{choices}</div>
+        </Notice>
+    }
+    .into_any()
+}
+
+fn commit(store: Store, rival: &Rival) -> AnyView {
+    let circumstances = rival.byline.as_ref().map(|byline| {
+        let why = if byline.reason.is_empty() { String::new() } else { format!(", “{}”", byline.reason) };
+        format!(" ({}, revision {}{why})", date_time(byline.at), rival.revision)
+    });
+    view! {
+        <p><b><bdi>{author(store, rival)}</bdi></b>{circumstances}":"</p>
+        <ul>{rival.edits.iter().map(|edit| view! { <li>{edit.clone()}</li> }).collect_view()}</ul>
+    }
+    .into_any()
+}
+
+fn all_at_once(store: Store, check: &Shared<Check>) -> Option<AnyView> {
+    let steps = Some(check.collisions.len()).filter(|&steps| steps > 1)?;
+    let unshown = if steps > SHOWN { format!(" The first {SHOWN} are shown.") } else { String::new() };
+    let keep = choice(store, check, "Keep theirs everywhere", "", |check| check.keeping_theirs(None));
+    // Nothing may be overwritten that has not been on show.
+    let overwrite =
+        (steps <= SHOWN).then(|| choice(store, check, "Go ahead with all", "danger", |check| check.overwriting(None)));
+    let words = format!("{} collide.{unshown}", count(steps, "step"));
+    Some(view! { <div class="cluster"><span>{words}</span>{keep}{overwrite}</div> }.into_any())
+}
+
+fn uncompared(store: Store, check: &Shared<Check>) -> Option<AnyView> {
+    let steps = Some(check.uncompared()).filter(|&steps| steps > 0)?;
+    let title = format!("{} cannot be compared with what others have changed since. ", count(steps, "step"));
+    let vouch = choice(store, check, "I have checked", "", Check::vouched_for);
+    let notice = view! {
+        <Notice tone=Tone::Warning>
+            <p>
+                <strong>{title}</strong>
+                "The server has been upgraded or restored, or too much has happened. Check below that nothing is overwritten that should stay."
+            </p>
+            <div class="cluster">{vouch}</div>
+        </Notice>
+    };
+    Some(notice.into_any())
+}

@@ -1,0 +1,89 @@
+//! The tray as it is stored, and as it is taken up again after a reload, a crash or an upgrade.
+
+use serde::{Deserialize, Serialize};
+use whocan_core::{Action, Commit, Revision};
+
+use super::{Phase, Steps, Tray, UNKNOWN};
+use crate::store::Shared;
+
+/// Later versions read what earlier ones stored, so a field is only ever added, with a default.
+#[derive(Default, Serialize, Deserialize)]
+pub struct Kept {
+    actions: Vec<Action>,
+    #[serde(default)]
+    staged_on: Vec<Revision>,
+    /// The revision whose names the actions use.
+    #[serde(default)]
+    revision: Revision,
+    #[serde(default)]
+    reason: String,
+    attempt: Option<Attempt>,
+    /// The commits that the actions undo. An administrator's console fetches them instead.
+    #[serde(default)]
+    pub undone: Vec<Commit>,
+    #[serde(default)]
+    pub errands: Vec<Errand>,
+}
+
+/// A commit of the steps that was sent, and may or may not have arrived.
+#[derive(Serialize, Deserialize)]
+struct Attempt {
+    key: String,
+    /// Where the first versions kept the reason.
+    #[serde(default, skip_serializing)]
+    reason: String,
+}
+
+/// Something sent past the tray, such as an upload, that may or may not have arrived.
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
+pub struct Errand {
+    pub key: String,
+    /// Such as "the upload of `a.txt`".
+    pub what: String,
+}
+
+impl Kept {
+    pub fn step_count(&self) -> usize {
+        self.actions.len()
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.actions.is_empty() && self.errands.is_empty()
+    }
+
+    /// The revision after which the steps need to hear of every commit. `None` if there is no such need or revision.
+    pub fn needs_news_after(&self) -> Option<Revision> {
+        let known = self.staged_on.iter().chain([&self.revision]).copied().filter(|&seen| seen != UNKNOWN);
+        known.min().filter(|_| !self.actions.is_empty())
+    }
+}
+
+impl Tray {
+    pub fn kept(&self) -> Kept {
+        let attempt = match &self.phase {
+            Phase::Editing | Phase::Reworking => None,
+            Phase::Committing(key) | Phase::OutcomeUnknown(key) => {
+                Some(Attempt { key: key.clone(), reason: String::new() })
+            }
+        };
+        let (actions, staged_on) = (self.actions().to_vec(), self.steps.staged_on().to_vec());
+        Kept { actions, staged_on, revision: self.revision, reason: self.reason.clone(), attempt, ..Kept::default() }
+    }
+
+    /// Takes up what was kept, at `revision`. `missed` are the commits after [`Kept::needs_news_after`], if they can be had.
+    pub fn resume(kept: Kept, revision: Revision, missed: Option<Vec<Commit>>) -> Self {
+        let (phase, reason) = match kept.attempt {
+            Some(Attempt { key, reason }) => (Phase::OutcomeUnknown(key), kept.reason + &reason),
+            None => (Phase::Editing, kept.reason),
+        };
+        let steps = Shared::new(Steps::new(kept.actions, kept.staged_on));
+        let mut tray = Self { phase, steps, reason, ..Self::default() };
+        let mut missed =
+            missed.filter(|_| kept.revision <= revision).map(|all| Vec::from_iter(all.into_iter().map(Shared::new)));
+        // The steps had followed the renames in these before they were stored.
+        tray.news
+            .extend(missed.iter_mut().flat_map(|all| all.extract_if(.., |commit| commit.revision <= kept.revision)));
+        tray.take_in(revision, missed.as_deref());
+        tray
+    }
+}
