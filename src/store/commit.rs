@@ -20,6 +20,7 @@ impl Store {
         let pending = || problem(Error::conflict("the staged changes are still being checked; try again in a moment"));
         let (check, key) = (self.check.get_untracked().ok_or_else(pending)?, unique_key());
         let request = self.edit_tray(|tray| tray.begin_commit(&check, base, key.clone()))?;
+        let reviewed = self.preview.get_untracked().and_then(Result::ok);
         let answer = self.send(self.call(Method::POST, "/changes").json(&request)).await;
         let outcome = match answer {
             Answer::Committed(receipt) => Ok(receipt),
@@ -30,7 +31,7 @@ impl Store {
                 receipt.ok_or_else(|| undelivered(cause))
             }
         };
-        self.conclude(outcome.as_ref().ok()).await;
+        self.conclude(outcome.as_ref().ok(), reviewed.as_ref().map_or(&[], |it| it.plan.warnings())).await;
         outcome.map(drop)
     }
 
@@ -51,12 +52,12 @@ impl Store {
             if receipt.is_none() {
                 self.toasts.warn("Your last commit was cut off, and changed nothing. The changes are still staged.");
             }
-            self.conclude(receipt.as_ref()).await;
+            self.conclude(receipt.as_ref(), &[]).await;
         });
     }
 
     /// If the session has ended, the stored attempt is settled after the next sign-in instead.
-    async fn conclude(self, receipt: Option<&Receipt>) {
+    async fn conclude(self, receipt: Option<&Receipt>, foreseen: &[String]) {
         if let Some(receipt) = receipt {
             self.catch_up(receipt.revision).await;
         }
@@ -65,7 +66,10 @@ impl Store {
         }
         let verdict = if receipt.is_some() { Verdict::Committed } else { Verdict::NotCommitted };
         self.update_tray(|tray| tray.conclude(verdict));
-        receipt.into_iter().for_each(|receipt| self.announce(receipt));
+        if let Some(receipt) = receipt {
+            self.announce(receipt);
+            self.pass_on_warnings(receipt, foreseen);
+        }
     }
 
     fn announce(self, receipt: &Receipt) {

@@ -58,9 +58,17 @@ impl Store {
         };
         if let Ok(receipt) = &outcome {
             self.catch_up(receipt.revision).await;
+            self.pass_on_warnings(receipt, &[]);
         }
         self.close_errand(&errand);
         outcome
+    }
+
+    /// The server may warn of what the console could not foresee, such as a hidden link that a copy has left out.
+    pub(super) fn pass_on_warnings(self, receipt: &Receipt, foreseen: &[String]) {
+        if let Some(first) = receipt.warnings.iter().find(|warning| !foreseen.contains(warning)) {
+            self.toasts.warn(sentence(first));
+        }
     }
 
     /// Says what became of whatever was on its way when the page was last left.

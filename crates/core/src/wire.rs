@@ -71,7 +71,7 @@ pub struct Receipt {
     pub summary: String,
     /// The element that each `create` and `copy` made.
     pub created: Vec<ElementId>,
-    /// Input that was stored in an equivalent form.
+    /// What [`Preview::warnings`](crate::Preview::warnings) gave.
     pub warnings: Vec<String>,
 }
 

@@ -97,7 +97,7 @@ impl Server {
         let plan = self.state().plan_previewed(context.with_log(&self.log), &request.actions, since);
         let is_spent = self.withdrawn_keys.contains(&key) || self.committed_keys.contains(&key);
         let Some(plan) = plan.ok().filter(|plan| !is_spent && !plan.edits().is_empty()) else { return false };
-        let (actor, edits) = (self.state().directory().reference(user), plan.edits().to_vec());
+        let (actor, edits) = (self.state().directory().reference(user), plan.edits_to_log());
         let (revision, reason) = (self.revision() + 1, request.reason.clone());
         self.log.push(Commit { revision, at: 0, actor, reason, summary: plan.summary(), edits });
         self.touched.push(changed(self.state(), plan.after()).into_keys().collect());
