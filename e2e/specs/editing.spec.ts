@@ -135,26 +135,6 @@ test("staged changes wait out an expired session", async ({ page, whocan }) => {
   await expect(tray(page)).toContainText("1 person gains WRITE");
 });
 
-test("a commit whose answer is lost applies once, and its outcome survives a reload", async ({
-  page,
-  whocan,
-  allowError,
-}) => {
-  allowError(/ERR_FAILED/);
-  const revision = async () => Number((await page.request.get("/api/v1/session")).headers()["whocan-revision"]);
-  const start = await revision();
-  await allowCarla(page);
-  await page.route("**/changes", async (route) => (await route.fetch(), route.abort()), { times: 1 });
-  await tray(page).getByRole("button", { name: "Review…" }).click();
-  await review(page).getByRole("button", { name: "Commit" }).click();
-  await expect(review(page).getByRole("alert")).toBeVisible();
-  await page.reload();
-  await expect(page.getByRole("status", { name: "Messages" })).toContainText("Committed: Allow WRITE for carla");
-  await expect(tray(page)).toBeHidden();
-  expect(await revision()).toBe(start + 1);
-  expect(await whocan.may("carla", "WRITE", FOLDER)).toBe(true);
-});
-
 test("a conflict shows what changed, and both edits stand afterwards", async ({ page, whocan, allowError }) => {
   allowError(answeredWith(409));
   await allowCarla(page);

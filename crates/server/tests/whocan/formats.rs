@@ -61,6 +61,10 @@ async fn examine(mut site: Site, format: usize) {
         let found = scim.fetch("GET", "/scim/v2/Users?filter=externalId+eq+z", Vec::new()).await.ok();
         assert_eq!((&found["Resources"][0]["userName"], site.count("bindings").await), (&json!("zoe"), 1));
     }
+    if let Some(key) = expected["withdrawn_key"].as_str() {
+        let late = ada.with("idempotency-key", key).call("DELETE /roles/Reader").await.problem(409);
+        assert_eq!(late["detail"], "this idempotency key was settled as not committed");
+    }
     let last = ada.revision().await;
     assert_eq!(ada.call(&format!("POST /history/{last}/undo")).await.ok()["revision"], last + 1);
 }
@@ -118,9 +122,12 @@ async fn store_this_format() {
         ("PATCH /users/mia", json!({"active": false})),
         ("DELETE /groups/editors/members/user:bob", Value::Null),
         ("POST /elements/%2FBoard%2Fminutes.txt/move", json!({"to": "/News"})),
+        ("POST /changes/settle", json!({"idempotency_key": "lost"})),
+        ("POST /elements", json!({"kind": "folder", "parent": "/News", "name": "Mistake"})),
     ] {
         ada.send(request, body).await.ok();
     }
+    ada.call(&format!("POST /history/{}/undo", ada.revision().await)).await.ok();
     // Only megabytes of edits or a thousand commits bring a checkpoint about, but a snapshot has the same bytes.
     let snapshot = ada.get("/snapshot").await;
     let checkpoint = sqlx::query("INSERT INTO checkpoints VALUES ($1, $2)").bind(snapshot.revision().cast_signed());
@@ -133,7 +140,7 @@ async fn store_this_format() {
     for route in exports.chain(others.map(String::from)) {
         answers[&route] = ask(&ada, &route).await;
     }
-    let expected = json!({"token": token, "scim_token": scim_token.trim(), "anchor": site.run(&["verify-log"]).ok(), "answers": answers});
+    let expected = json!({"token": token, "scim_token": scim_token.trim(), "withdrawn_key": "lost", "anchor": site.run(&["verify-log"]).ok(), "answers": answers});
     std::fs::write(stored(format, "answers.json"), expected.to_string() + "\n").unwrap();
     site.run(&["backup", &stored(format, "sqlite.whocan")]).ok();
     let moved = Site::on(Engine::Postgres);

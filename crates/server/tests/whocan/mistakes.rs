@@ -134,7 +134,10 @@ async fn a_name_that_is_created_again_has_nothing() {
     assert!(!session.is_signed_in().await && !token.is_signed_in().await);
     site.anonymous().sign_in("mia", PASSWORD).await.problem(401);
     assert_eq!(ada.get("/users/mia/access").await.ok()["total"], 0);
-    assert_eq!(ada.get("/users/mia/credentials").await.ok(), json!({"has_password": false, "tokens": []}));
+    assert_eq!(
+        ada.get("/users/mia/credentials").await.ok(),
+        json!({"has_password": false, "has_way_in": false, "tokens": []})
+    );
 }
 
 #[tokio::test]
