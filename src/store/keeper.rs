@@ -65,7 +65,7 @@ impl Keeper {
         if let Some(text) = in_tab(&prefix) {
             // The first versions kept it in the tab, and left a copy whenever the page was unloaded.
             records(&prefix).iter().filter(|name| stored(name).as_ref() == Some(&text)).for_each(|name| erase(name));
-            if let Ok(kept) = serde_json::from_str(&text) {
+            if let Some(kept) = Kept::parse(&text) {
                 return (fresh, Found { kept, ..found });
             }
             fresh.write(Some(&text));
@@ -78,10 +78,10 @@ impl Keeper {
             let is_own = Some(&record) == own.as_ref();
             let Some(lock) = Lock::take(&record, if is_own { RELOAD_PATIENCE_MS } else { 0 }).await else { continue };
             let Some(text) = stored(&record) else { continue };
-            match serde_json::from_str(&text) {
-                Err(_) => found.unreadable.push(Unreadable { record, text }),
-                Ok(_) if claimed.is_some() => {}
-                Ok(kept) => {
+            match Kept::parse(&text) {
+                None => found.unreadable.push(Unreadable { record, text }),
+                Some(_) if claimed.is_some() => {}
+                Some(kept) => {
                     (found.kept, found.is_inherited) = (kept, !is_own);
                     claimed = Some(Self { prefix: prefix.clone(), record, _lock: Some(lock), has_failed: false });
                 }
@@ -112,7 +112,7 @@ impl Keeper {
 impl Store {
     pub(super) fn persist(self) {
         let mut kept = self.tray.read_untracked().kept();
-        (kept.undone, kept.errands) = (self.undone_to_keep(), self.errands.get_value());
+        kept.errands = self.errands.get_value();
         let text = serde_json::to_string(&kept).ok().filter(|_| !kept.is_empty());
         let mut keeper = self.keeper.write_value();
         let had_failed = keeper.has_failed;

@@ -169,14 +169,14 @@ pub struct Store {
 impl Store {
     pub fn provide(session: Session, loaded: Loaded, visit: RwSignal<Visit>) {
         let Loaded { state, keeper, found: Found { mut kept, is_inherited, unreadable }, missed } = loaded;
-        let (undone, errands) = (std::mem::take(&mut kept.undone), std::mem::take(&mut kept.errands));
+        let errands = std::mem::take(&mut kept.errands);
         let me = session.user_number;
         let committed = RwSignal::new(Shared::new(state.repository));
         let tray = RwSignal::new(Tray::resume(kept, state.revision, missed));
         let steps = Memo::new(move |_| tray.read().steps().clone());
         let moment = RwSignal::new(None::<Moment>);
         let log = RwSignal::new(Log::default());
-        let planner = Planner::new(me, log, undone);
+        let planner = Planner::new(me, log);
         let preview = Memo::new(move |_| planner.preview_tray(&committed.get(), steps.get().actions()));
         let world = Memo::new(move |_| match (moment.get(), preview.get()) {
             (Some(moment), _) => moment.repository,

@@ -2,16 +2,15 @@
 
 use leptos::prelude::*;
 use whocan_core::wire::Byline;
-use whocan_core::{Commit, Edit, Repository, Revision, UserId};
+use whocan_core::{Commit, Edit, Repository, Revision};
 
 use super::{Log, Shared, Store};
 use crate::platform::api::{self, Outcome, State};
 
 pub(super) struct News {
-    me: UserId,
     revision: Revision,
     repository: Shared<Repository>,
-    /// What the log is to learn of each. `None` is a gap in it.
+    /// What the log is to learn of each. `None` is a gap in it: only administrators are sent the log.
     commits: Vec<Option<Commit>>,
     /// What the tray is to learn of each.
     for_tray: Vec<Shared<Commit>>,
@@ -32,15 +31,7 @@ impl News {
             Some(byline) => signed(revision, byline.clone(), edits.clone()),
             None => anonymous(revision, before.diff(&self.repository)),
         };
-        self.commits.push(match byline {
-            Some(byline) => Some(signed(revision, byline, edits)),
-            // Others are not told whose commit it was. They are only ever offered the undo of their own, and
-            // previewing that takes its edits, as far as they could see them.
-            None if revision == self.revision + 1 && !before.sight(self.me).is_administrator() => {
-                Some(Commit { actor: before.directory().reference(self.me), ..told.clone() })
-            }
-            None => None,
-        });
+        self.commits.push(byline.map(|byline| signed(revision, byline, edits)));
         self.for_tray.push(Shared::new(told));
         self.revision = revision;
     }
@@ -58,7 +49,7 @@ fn anonymous(revision: Revision, edits: Vec<Edit>) -> Commit {
 impl Store {
     pub(super) fn no_news(self) -> News {
         let (revision, repository) = (self.revision.get_untracked(), self.committed.get_untracked());
-        News { me: self.me, revision, repository, commits: Vec::new(), for_tray: Vec::new() }
+        News { revision, repository, commits: Vec::new(), for_tray: Vec::new() }
     }
 
     pub(super) async fn take_in(self, News { revision, repository, commits, for_tray, .. }: News) {

@@ -36,8 +36,8 @@ impl Job<'_> {
 }
 
 impl Planner {
-    pub fn new(me: UserId, log: RwSignal<Log>, restored: Vec<Commit>) -> Self {
-        Self { me, log, restored: RwSignal::new(restored), recent: StoredValue::default() }
+    pub fn new(me: UserId, log: RwSignal<Log>) -> Self {
+        Self { me, log, restored: RwSignal::default(), recent: StoredValue::default() }
     }
 
     pub fn restore(self, undone: Vec<Commit>) {

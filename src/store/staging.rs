@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use leptos::prelude::*;
 use whocan_core::wire::Problem;
-use whocan_core::{Action, Commit, Error};
+use whocan_core::{Action, Error};
 
 use super::tray::Tray;
 use super::{Preview, Shared, Store};
@@ -141,16 +141,6 @@ impl Store {
     /// As [`Store::update_tray`], for what the tray may refuse.
     pub(super) fn edit_tray<T>(self, edit: impl FnOnce(&mut Tray) -> Result<T, Error>) -> Outcome<T> {
         self.update_tray(edit).map_err(problem)
-    }
-
-    /// The commits that the staged changes undo, for a user who could not fetch them again.
-    pub(super) fn undone_to_keep(self) -> Vec<Commit> {
-        let is_administrator = self.standing.get_untracked().is_administrator;
-        if is_administrator {
-            Vec::new()
-        } else {
-            untrack(|| self.with_staged(|actions| self.planner.undone_by(actions)))
-        }
     }
 }
 

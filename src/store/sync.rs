@@ -92,7 +92,6 @@ impl Store {
         }
         self.cancel_rework();
         self.arrived.set_value(state.revision);
-        self.planner.restore(self.undone_to_keep());
         self.update_tray(|tray| tray.take_in(state.revision, news.as_deref()));
         self.log.set(Log::default());
         self.committed.set(repository);

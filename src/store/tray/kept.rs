@@ -6,7 +6,7 @@ use whocan_core::{Action, Commit, Revision};
 use super::{Phase, Steps, Tray, UNKNOWN};
 use crate::store::Shared;
 
-/// Later versions read what earlier ones stored, so a field is only ever added, with a default.
+/// Later versions read what earlier ones stored, so a new field has a default, and none changes its meaning.
 #[derive(Default, Serialize, Deserialize)]
 pub struct Kept {
     actions: Vec<Action>,
@@ -18,9 +18,6 @@ pub struct Kept {
     #[serde(default)]
     reason: String,
     attempt: Option<Attempt>,
-    /// The commits that the actions undo. An administrator's console fetches them instead.
-    #[serde(default)]
-    pub undone: Vec<Commit>,
     #[serde(default)]
     pub errands: Vec<Errand>,
 }
@@ -43,6 +40,11 @@ pub struct Errand {
 }
 
 impl Kept {
+    /// Reads bytes, as the server's answers are read, so that the wasm holds one JSON reader for each type and not two.
+    pub fn parse(text: &str) -> Option<Self> {
+        serde_json::from_slice(text.as_bytes()).ok()
+    }
+
     pub fn step_count(&self) -> usize {
         self.actions.len()
     }

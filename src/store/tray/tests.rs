@@ -59,7 +59,7 @@ impl Office {
     }
 
     fn reload(&mut self) {
-        let kept: Kept = serde_json::from_str(&serde_json::to_string(&self.tray.kept()).unwrap()).unwrap();
+        let kept = Kept::parse(&serde_json::to_string(&self.tray.kept()).unwrap()).unwrap();
         let missed = kept.needs_news_after().map(|after| self.log[after as usize - 1..].to_vec());
         self.tray = Tray::resume(kept, self.revision(), missed);
     }
@@ -154,7 +154,7 @@ fn what_the_first_versions_stored_is_taken_up_and_its_author_asked_to_check_it()
     let stored = r#"{"actions": [{"delete": {"element": "/about.txt"}}],
         "attempt": {"key": "k", "reason": "why", "base": 1}, "undone": []}"#;
     let mut office = Office::with(&[]);
-    office.tray = Tray::resume(serde_json::from_str(stored).unwrap(), 1, None);
+    office.tray = Tray::resume(Kept::parse(stored).unwrap(), 1, None);
     assert_eq!((office.tray.phase(), &*office.tray.reason), (&Phase::OutcomeUnknown("k".into()), "why"));
     office.tray.conclude(Verdict::NotCommitted);
     assert!(office.check().uncompared() == 1 && office.send("k2").is_err());

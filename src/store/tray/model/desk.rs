@@ -82,7 +82,7 @@ impl Desk {
 
     /// Only what was stored outlives the page.
     pub fn reload(&mut self, server: &Server) {
-        let kept: Kept = serde_json::from_str(&serde_json::to_string(&self.tray.kept()).unwrap()).unwrap();
+        let kept = Kept::parse(&serde_json::to_string(&self.tray.kept()).unwrap()).unwrap();
         let sight = server.state().sight(self.user);
         let missed = kept.needs_news_after().map(|after| sight.missed(server.log[after as usize..].to_vec()));
         (self.revision, self.copy) = (server.revision(), sight.redacted());
