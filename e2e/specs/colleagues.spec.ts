@@ -69,7 +69,14 @@ test("a later denial is named, survives a reload, and can be kept beside the res
   await expectAccessible(page);
   await button(page, "Keep theirs, and the rest of mine").click();
   await expect(collisions(page)).toBeHidden();
+  await button(page, "Keep editing").click();
+  await meanwhile(page, whocan, { create: { kind: "document", parent: "/News/Sport/2025", name: "late.txt" } });
+  await expect(tray(page)).toContainText("1 staged change");
   await commit(page);
+  await expect(page.getByText(/^Committed: Give trade .*, keeping other work on \d+ elements\.$/)).toBeVisible();
+  expect((await whocan.api("ada", "GET", "/elements/%2FNews%2FSport%2F2025%2Flate.txt/acl")).body).toMatchObject({
+    acl: expect.arrayContaining([{ principal: "group:trade", allow: ["READ"], deny: ["WRITE"] }]),
+  });
   await expect(cell(page, "WRITE", "trade")).toHaveAccessibleName(/allow/);
   await openFolder(page, "/2025");
   await expect(cell(page, "WRITE", "trade")).toHaveAccessibleName(/den/);
@@ -107,13 +114,34 @@ test("a manager is told what was changed while her page was closed, though not b
     await expect(tray(next)).toBeVisible({ timeout: 1000 });
   }).toPass();
   await expect(tray(next)).toContainText(
-    "Changed since by Someone else: /Magazines/Good Table: WRITE denied for carla.r",
+    "Changed since by someone else: /Magazines/Good Table: WRITE denied for carla.r",
   );
   await openReview(next);
   await button(next, "Keep theirs, and the rest of mine").click();
   await commit(next);
   expect(await whocan.may("carla.r", "WRITE", "/Magazines/Good Table")).toBe(false);
 });
+
+for (const user of ["ada", "mei"]) {
+  test(`an undo staged by ${user} is held by a later request for the same cell`, async ({ page, whocan }) => {
+    await enter(page, whocan, "/", user);
+    await stageAuthor(page, "/Magazines", "carla");
+    await commit(page);
+    await page.getByRole("button", { name: "Undo", exact: true }).click();
+    await button(page, "Keep editing").click();
+    const again = assign("/Magazines/Good Table", set("allow", "user:carla", "WRITE"));
+    await meanwhile(page, whocan, again, assign("/Finance", set("allow", "user:carla", "LIST")));
+    await expect(tray(page)).toContainText(/Changed since by .*Good Table: WRITE for carla asked for again/);
+    await page.reload();
+    await openReview(page);
+    await expect(button(page, "Commit")).toBeDisabled();
+    await button(page, "Keep theirs, and the rest of mine").click();
+    await expect(review(page)).toContainText("1 later edit kept");
+    await commit(page);
+    expect(await whocan.may("carla", "WRITE", "/Magazines/Good Table")).toBe(true);
+    expect(await whocan.may("carla", "WRITE", "/Magazines")).toBe(false);
+  });
+}
 
 test("a form remembers what it was opened on, whether it stages or saves at once", async ({ page, whocan }) => {
   await enter(page, whocan);

@@ -18,6 +18,9 @@ pub(super) fn watch(
     let checking = Memo::new(move |_| tray.read().checking());
     let work = Memo::new(move |_| {
         let (checking, preview) = (checking.get(), preview.get()?.ok()?);
+        if planner.lags_behind(&preview.actions, checking.revision) {
+            return None;
+        }
         let undone = if checking.is_needed() { planner.undone_by(&preview.actions) } else { Vec::new() };
         Some(eventually(async move {
             let mut colliding = checking.colliding(&preview.plan, &undone);

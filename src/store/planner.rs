@@ -15,6 +15,8 @@ pub(super) struct Planner {
     log: RwSignal<Log>,
     /// What their undos are planned with, for a user who may not read the log.
     restored: RwSignal<Vec<Commit>>,
+    /// The revision up to which that is complete.
+    restored_through: RwSignal<Revision>,
     recent: StoredValue<Recent>,
 }
 
@@ -37,10 +39,17 @@ impl Job<'_> {
 
 impl Planner {
     pub fn new(me: UserId, log: RwSignal<Log>) -> Self {
-        Self { me, log, restored: RwSignal::default(), recent: StoredValue::default() }
+        Self {
+            me,
+            log,
+            restored: RwSignal::default(),
+            restored_through: RwSignal::default(),
+            recent: StoredValue::default(),
+        }
     }
 
-    pub fn restore(self, undone: Vec<Commit>) {
+    pub fn restore(self, undone: Vec<Commit>, through: Revision) {
+        self.restored_through.set(through);
         if *self.restored.read_untracked() != undone {
             self.recent.set_value(Recent::default());
             self.restored.set(undone);
@@ -50,6 +59,12 @@ impl Planner {
     pub fn has_excerpt_for(self, revisions: &[Revision]) -> bool {
         let excerpt = self.restored.read_untracked();
         revisions.iter().all(|&revision| excerpt.iter().any(|commit| commit.revision == revision))
+    }
+
+    /// Whether the actions' undos are planned with an excerpt that stops short of `revision`.
+    pub fn lags_behind(self, actions: &[Action], revision: Revision) -> bool {
+        let needed = Action::revisions_needed(actions);
+        !needed.is_empty() && self.restored_through.get() < revision && self.has_excerpt_for(&needed)
     }
 
     /// The commits at hand that the actions undo, and those since.

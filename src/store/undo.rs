@@ -9,7 +9,7 @@ use serde::Deserialize;
 use whocan_core::{Action, Commit, Revision};
 
 use super::Store;
-use crate::platform::api::{Outcome, problem};
+use crate::platform::api::{Outcome, is_refusal, problem};
 
 #[derive(Deserialize)]
 struct Verdict {
@@ -50,13 +50,20 @@ impl Store {
     /// Fetches the excerpt again after each commit, for as long as an undo is staged.
     pub(super) fn keep_excerpt_fresh(self) {
         Effect::new(move || {
-            self.revision.track();
+            let revision = self.revision.get();
+            self.connection.track();
             let revisions = untrack(|| self.with_staged(Action::revisions_needed));
             if self.standing.get().is_administrator {
-                self.planner.restore(Vec::new());
+                self.planner.restore(Vec::new(), revision);
             } else if !revisions.is_empty() {
-                // If it is refused, so is the undo, and the tray says why.
-                spawn_local(async move { _ = self.fetch_excerpt(&revisions).await });
+                spawn_local(async move {
+                    // Without an excerpt the undo cannot be planned, and the tray says so.
+                    if self.fetch_excerpt(&revisions).await.is_err_and(|problem| is_refusal(&problem))
+                        && !self.has_ended()
+                    {
+                        self.planner.restore(Vec::new(), revision);
+                    }
+                });
             }
         });
     }
@@ -69,7 +76,7 @@ impl Store {
         match self.revision.try_get_untracked() {
             // An answer that was overtaken must not replace a newer one.
             Some(now) if now != asked_at && self.planner.has_excerpt_for(revisions) => {}
-            Some(_) => self.planner.restore(excerpt),
+            Some(_) => self.planner.restore(excerpt, asked_at),
             None => {}
         }
         Ok(())

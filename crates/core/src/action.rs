@@ -247,7 +247,11 @@ pub enum Action {
         /// Where, and what.
         assignment: Assignment,
         /// What is passed over.
+        #[serde(default)]
         except: Vec<ElementRef>,
+        /// Cells that are left as they are.
+        #[serde(default, skip_serializing_if = "Vec::is_empty")]
+        spare: Vec<Spared>,
     },
     /// As [`Action::Undo`]. What the commit allowed or denied is also taken from the elements that have copied it since.
     UndoWithCopies {
@@ -456,6 +460,20 @@ pub enum AclsFrom {
     Source,
     /// Each has a copy of the target container's.
     Target,
+}
+
+/// Cells that an assignment leaves as they are: on some elements, and on their contents for as far down as those say the same.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "utoipa", derive(utoipa::ToSchema))]
+#[serde(deny_unknown_fields)]
+pub struct Spared {
+    /// Where. One that no longer exists is passed over.
+    pub(crate) elements: Vec<ElementId>,
+    /// Whose cells. Without one, the whole ACL and the restrictions are left.
+    #[serde(default)]
+    pub(crate) principal: Option<String>,
+    /// Which of that principal's cells.
+    pub(crate) permissions: Permissions,
 }
 
 /// An ACL entry as files and requests write it.

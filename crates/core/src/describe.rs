@@ -24,7 +24,7 @@ impl Edit {
         };
         let clause = |Contrast { what, before, after, .. }| match (&*before, &*after) {
             ("", _) => format!("{what} set to {}", quote(&after)),
-            (_, "") => format!("{what} was {}", quote(&before)),
+            (_, "") => format!("{what} no longer {}", quote(&before)),
             _ => format!("{what} from {} to {}", quote(&before), quote(&after)),
         };
         let clauses: Vec<_> = self.values(Swap { before, after }, false).into_iter().map(clause).collect();

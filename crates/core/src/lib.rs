@@ -135,7 +135,9 @@ pub mod wire;
 pub mod wording;
 
 pub use acl::{Acl, Effect, Entry, Policy};
-pub use action::{AclEdit, AclsFrom, Action, Assignment, Metadata, NamedEntry, Overlaps, Selection, UserUpdate};
+pub use action::{
+    AclEdit, AclsFrom, Action, Assignment, Metadata, NamedEntry, Overlaps, Selection, Spared, UserUpdate,
+};
 pub use asked::Asked;
 pub use bundle::Bundle;
 pub use catalog::{MasterAcl, Role, WithoutAcl};

@@ -105,7 +105,11 @@ impl Extent {
     pub fn assign(self, edit: AclEdit, keep_denials: bool) -> Action {
         let Self { to, except } = self;
         let assignment = Assignment { to, edit, skip_forbidden: true, keep_denials };
-        if except.is_empty() { Action::Assign(assignment) } else { Action::AssignExcept { assignment, except } }
+        if except.is_empty() {
+            Action::Assign(assignment)
+        } else {
+            Action::AssignExcept { assignment, except, spare: Vec::new() }
+        }
     }
 }
 

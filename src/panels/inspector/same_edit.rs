@@ -204,7 +204,7 @@ mod tests {
         let mut desk = Desk::after(&[]);
         let (to, edit) = (Selection::subtree("/News"), set(Effect::Allow, Write));
         let assignment = Assignment { to, edit, skip_forbidden: true, keep_denials: false };
-        desk.staged.push(Action::AssignExcept { assignment, except: vec!["/News/2026".into()] });
+        desk.staged.push(Action::AssignExcept { assignment, except: vec!["/News/2026".into()], spare: Vec::new() });
         assert_eq!(desk.offered(), []);
     }
 

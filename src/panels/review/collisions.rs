@@ -7,7 +7,7 @@ use whocan_core::{Collision, Rival};
 use crate::platform::browser::date_time;
 use crate::store::words::actor_name;
 use crate::store::{Check, Shared, Steps, Store};
-use crate::widgets::{Notice, Tone};
+use crate::widgets::{Notice, Tone, quoted};
 
 /// How many steps are spelled out at a time.
 const SHOWN: usize = 3;
@@ -15,11 +15,11 @@ const SHOWN: usize = 3;
 const COMMITS: usize = 20;
 
 /// Only administrators are told who made a commit.
-fn author(store: Store, rival: &Rival) -> String {
+fn author(store: Store, rival: &Rival, [unknown, own]: [&str; 2]) -> String {
     let committed = store.committed.read();
     match &rival.byline {
-        None => "Someone else".to_owned(),
-        Some(byline) if byline.actor == committed.directory().reference(store.me) => "You, elsewhere".to_owned(),
+        None => unknown.to_owned(),
+        Some(byline) if byline.actor == committed.directory().reference(store.me) => own.to_owned(),
         Some(byline) => actor_name(committed.directory(), &byline.actor),
     }
 }
@@ -31,7 +31,7 @@ pub fn in_brief(store: Store, check: &Check) -> Option<String> {
         return (!check.is_clear()).then(|| "Not compared with what has changed since".to_owned());
     };
     let mut authors = Vec::new();
-    for author in rivals().map(|rival| author(store, rival)) {
+    for author in rivals().map(|rival| author(store, rival, ["someone else", "you"])) {
         if !authors.contains(&author) {
             authors.push(author);
         }
@@ -109,8 +109,8 @@ fn commit(store: Store, rival: &Rival) -> AnyView {
         format!(" ({}, revision {}{why})", date_time(byline.at), rival.revision)
     });
     view! {
-        <p><b><bdi>{author(store, rival)}</bdi></b>{circumstances}":"</p>
-        <ul>{rival.edits.iter().map(|edit| view! { <li>{edit.clone()}</li> }).collect_view()}</ul>
+        <p><b><bdi>{author(store, rival, ["Someone else", "You"])}</bdi></b>{circumstances}":"</p>
+        <ul>{rival.edits.iter().map(|edit| view! { <li>{quoted(edit)}</li> }).collect_view()}</ul>
     }
     .into_any()
 }

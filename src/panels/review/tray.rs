@@ -32,7 +32,7 @@ pub fn Tray() -> impl IntoView {
     let is_sound = Memo::new(move |_| is_sent.get() || matches!(*store.preview.read(), Some(Ok(_))));
     let collision = move || {
         let words = in_brief(store, &*store.check.get()?)?;
-        Some(view! { <b class="caution" title=words.clone()>{words.clone()}" · "</b> })
+        Some(view! { <b class="caution" title=words.clone()>{quoted(&words)}" · "</b> })
     };
     let summary = move || {
         store.preview.get().map(|preview| match preview {

@@ -15,6 +15,9 @@ use crate::widgets::{Check, Dialog, quoted};
 /// How many of the elements that have copied a change are listed.
 const LISTED: usize = 50;
 
+/// How an undo is staged while nothing overlaps it. The tray asks about any later edit, where `Refuse` would only fail.
+const UNOPPOSED: Overlaps = Overlaps::Overwrite;
+
 /// What the reader has to decide before an undo can be staged.
 #[derive(Clone)]
 struct Question {
@@ -61,7 +64,7 @@ impl Copies {
         let more = (self.total > LISTED).then(|| format!("and {} more", number(self.total - LISTED)));
         let lines = self.paths.into_iter().chain(more).map(|line| view! { <li><bdi>{line}</bdi></li> });
         view! {
-            <p>{format!("{} copied what this change set, on being created, copied or moved.", count(self.total, "item"))}</p>
+            <p>{format!("{} copied what this change set, on being created, copied or moved.", count(self.total, "element"))}</p>
             <ul class="sentences" tabindex="0" aria-label="Copies">
                 {lines.collect_view()}
             </ul>
@@ -84,7 +87,7 @@ pub fn Undoing() -> impl IntoView {
                 question.set(Some(open));
                 return Ok(());
             }
-            let (overlaps, with_copies) = answer.unwrap_or_default();
+            let (overlaps, with_copies) = answer.unwrap_or((UNOPPOSED, false));
             store.stage(vec![Action::undo(revision, overlaps, with_copies)]).map(|()| store.review())
         };
         spawn_local(async move {
@@ -127,18 +130,18 @@ fn OverlapQuestion(
         view! {
             {copies.view()}
             <Check checked=with_copies on_change=move |is_on| with_copies.set(is_on)>
-                "Take it from the copies too"
+                "Take it from the copies too, unless what they copied keeps it"
             </Check>
         }
     });
     view! {
         <Dialog title="Later edits overlap this change" on_close>
             <div class="body stack">
+                {copies}
                 <p>{sentence(&problem.detail)}" Either way, you review the result before it is committed."</p>
                 <ul class="sentences" tabindex="0" aria-label="Overlaps">
                     {lines}
                 </ul>
-                {copies}
             </div>
             <footer>
                 <button class="danger" on:click=move |_| choose(Overlaps::Overwrite)>
@@ -160,8 +163,8 @@ fn CopyQuestion(copies: Copies, answer: Callback<(Overlaps, bool)>, on_close: Ca
                 {copies.view()} <p>"Either way, you review the result before it is committed."</p>
             </div>
             <footer>
-                <button on:click=move |_| answer.run((Overlaps::Refuse, false))>"Leave it on the copies"</button>
-                <button class="primary" autofocus on:click=move |_| answer.run((Overlaps::Refuse, true))>
+                <button on:click=move |_| answer.run((UNOPPOSED, false))>"Leave it on the copies"</button>
+                <button class="primary" autofocus on:click=move |_| answer.run((UNOPPOSED, true))>
                     "Take it from the copies too"
                 </button>
             </footer>

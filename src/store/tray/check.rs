@@ -10,7 +10,7 @@ use crate::store::Shared;
 pub struct Checking {
     steps: Shared<Steps>,
     news: Vec<Shared<Commit>>,
-    revision: Revision,
+    pub revision: Revision,
 }
 
 /// What stands between the steps and a commit. It holds only until they change, or another commit arrives.
@@ -48,10 +48,12 @@ impl Check {
     }
 
     /// The steps, made to leave other people's work standing. `only` is one step; `None` is all that collide.
+    ///
+    /// They have still not seen that work, so it is brought up again if a later edit to the tray would overwrite it.
     pub fn keeping_theirs(&self, only: Option<usize>) -> Steps {
         let mut steps = Steps::clone(&self.of.steps);
         for Collision { step, instead, .. } in self.chosen(only).rev() {
-            steps.replace(*step, instead, self.of.revision);
+            steps.replace(*step, instead);
         }
         steps
     }

@@ -39,7 +39,7 @@ impl Steps {
     }
 
     pub fn remove(&mut self, index: usize) {
-        self.replace(index, &[], UNKNOWN);
+        self.replace(index, &[]);
     }
 
     /// Lets `edit` change each action, and keeps those for which it says so.
@@ -49,9 +49,9 @@ impl Steps {
             steps.filter_map(|(mut action, seen)| edit(&mut action).then_some((action, seen))).unzip();
     }
 
-    /// Puts `actions`, staged on `seen`, in the place of one step.
-    pub(super) fn replace(&mut self, index: usize, actions: &[Action], seen: Revision) {
-        if index < self.actions.len() {
+    /// Puts `actions` in the place of one step. They have seen what it had.
+    pub(super) fn replace(&mut self, index: usize, actions: &[Action]) {
+        if let Some(&seen) = self.staged_on.get(index) {
             self.actions.splice(index..=index, actions.iter().cloned());
             self.staged_on.splice(index..=index, actions.iter().map(|_| seen));
         }

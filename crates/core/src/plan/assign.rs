@@ -4,6 +4,7 @@ use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
+use super::sparing::Sparing;
 use super::{Context, Planner, Step};
 use crate::Permission::Protect;
 use crate::asked::{Cells, Runs};
@@ -12,7 +13,7 @@ use crate::order::by_level;
 use crate::wording::{count, list};
 use crate::{
     Acl, AclEdit, Actor, Assignment, Effect, ElementId, ElementRef, Entry, Error, Kind, Needle, Permissions, Policy,
-    PolicyId, Principal, Repository, Role, Selection,
+    PolicyId, Principal, Repository, Role, Selection, Spared,
 };
 
 /// How many places a step names before it counts the rest.
@@ -136,7 +137,7 @@ impl Repository {
 }
 
 impl Planner<'_> {
-    pub(super) fn assign(&mut self, assignment: &Assignment, except: &[ElementRef]) -> Step {
+    pub(super) fn assign(&mut self, assignment: &Assignment, except: &[ElementRef], spare: &[Spared]) -> Step {
         let mut targets = self.select(&assignment.to)?;
         if !except.is_empty() {
             let excepted = Selection { elements: except.to_vec(), subtree: true, ..Selection::default() };
@@ -167,21 +168,43 @@ impl Planner<'_> {
         if self.copied_unseen.is_some() && !matches!(operation, Operation::Whole(_)) && targets.iter().any(is_fresh) {
             self.require_copies_seen()?;
         }
-        let changed = if matches!(operation, Operation::Reset) {
-            self.reset(targets)
-        } else {
-            let partition = self.draft.partition(&targets);
-            self.note_cells(&partition, &|own| operation.cells_of(own, assignment.keep_denials));
-            self.settle(&partition, &|own, _| operation.applied_to(own, assignment.keep_denials))
+        let sparing = self.sparing(spare)?;
+        let spared = sparing.count_among(&targets);
+        let changed = match operation {
+            Operation::Reset => self.reset(targets, &sparing),
+            _ => self.apply(&operation, assignment.keep_denials, targets, &sparing),
         };
         let place = match only {
             Some(only) => self.label(only),
             None => self.changes_in_words(&assignment.to, &changed)?,
         };
-        Ok(match &self.elements(except)?[..] {
-            [] => format!("{words} on {place}"),
-            excepted => format!("{words} on {place}, except {}", self.some_of(excepted, "other")),
-        })
+        let mut step = format!("{words} on {place}");
+        if !except.is_empty() {
+            step += &format!(", except {}", self.some_of(&self.elements(except)?, "other"));
+        }
+        if spared > 0 {
+            step += &format!(", keeping other work on {}", count(spared, "element"));
+        }
+        Ok(step)
+    }
+
+    fn apply(
+        &mut self,
+        operation: &Operation,
+        keep_denials: bool,
+        targets: Vec<ElementId>,
+        sparing: &Sparing,
+    ) -> Vec<ElementId> {
+        let groups = sparing.divide(targets).into_iter().map(|(leave, targets)| {
+            let partition = self.draft.partition(&targets);
+            self.note_cells(&partition, &|own| leave.narrow(operation.cells_of(own, keep_denials)));
+            self.settle(&partition, &|own, _| Some(leave.mend(own, operation.applied_to(own, keep_denials)?)))
+        });
+        let joined = groups.reduce(|mut all, more| {
+            all.extend(more);
+            all
+        });
+        joined.unwrap_or_default()
     }
 
     /// Notes which cells are asked for on each class.
@@ -224,13 +247,14 @@ impl Planner<'_> {
     }
 
     /// Top down, so that a whole subtree ends up like the container above it.
-    fn reset(&mut self, targets: Vec<ElementId>) -> Vec<ElementId> {
+    fn reset(&mut self, targets: Vec<ElementId>, sparing: &Sparing) -> Vec<ElementId> {
         let mut changed = Vec::new();
-        for level in by_level(targets, |&target| self.draft.ancestors(target).count()) {
+        let levels = by_level(targets, |&target| self.draft.ancestors(target).count());
+        for (leave, level) in levels.into_iter().flat_map(|level| sparing.divide(level)) {
             let container = |id| self.visible_parent(id).map_or(PolicyId::VACANT, |above| self.draft.policy_id(above));
             let partition = self.draft.partition_with(&level, container);
             changed.extend(self.settle(&partition, &|own, container| {
-                Some(Policy { restricted: own.restricted, ..container?.copied_to(own.kind) })
+                Some(leave.mend(own, Policy { restricted: own.restricted, ..container?.copied_to(own.kind) }))
             }));
             for (element, class) in partition.members() {
                 if partition.classes[class].pair.1 != PolicyId::VACANT {

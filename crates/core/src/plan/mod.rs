@@ -2,6 +2,7 @@
 
 mod assign;
 mod catalog;
+mod cells;
 mod collision;
 mod copying;
 mod documents;
@@ -11,6 +12,7 @@ mod outcome;
 mod people;
 mod planning;
 mod safeguards;
+mod sparing;
 mod staged;
 mod undo;
 
@@ -113,8 +115,8 @@ impl<'a> Planner<'a> {
 
     fn perform(&mut self, action: &Action) -> Step {
         match action {
-            Action::Assign(assignment) => self.assign(assignment, &[]),
-            Action::AssignExcept { assignment, except } => self.assign(assignment, except),
+            Action::Assign(assignment) => self.assign(assignment, &[], &[]),
+            Action::AssignExcept { assignment, except, spare } => self.assign(assignment, except, spare),
             Action::Create { kind, parent, name, acl } => self.create(*kind, parent.as_ref(), name, acl.as_deref()),
             Action::Rename { element, name } => self.rename(element, name),
             Action::Move { element, to, acls } => self.relocate(element, to, *acls),

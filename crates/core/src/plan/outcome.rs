@@ -39,6 +39,8 @@ impl Deref for Plan {
 #[derive(Clone, Debug, Default)]
 pub(super) struct Notes {
     pub steps: Vec<String>,
+    /// How many of the first steps changed nothing. The last is never counted.
+    pub idle_steps: usize,
     pub created: Vec<ElementId>,
     pub skipped: BTreeMap<Skip, Vec<ElementId>>,
     pub warnings: Vec<String>,
@@ -96,12 +98,12 @@ impl Preview {
         &self.notes.steps
     }
 
-    /// The whole change in one line.
+    /// The whole change in one line, headed by the first step that changes anything.
     pub fn summary(&self) -> String {
-        match self.steps() {
-            [] => "No change".to_owned(),
-            [only] => only.clone(),
-            [first, rest @ ..] => format!("{first}, and {}", wording::count(rest.len(), "more step")),
+        match (self.steps().get(self.notes.idle_steps), self.steps().len()) {
+            (None, _) => "No change".to_owned(),
+            (Some(only), 1) => only.clone(),
+            (Some(first), all) => format!("{first}, and {}", wording::count(all - 1, "more step")),
         }
     }
 

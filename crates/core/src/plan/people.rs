@@ -24,17 +24,19 @@ impl Planner<'_> {
         self.require_admin_write()?;
         let row = self.draft.directory.resolve_user(id)?;
         let Some(old) = self.draft.directory.user(row).cloned() else { return Ok(String::new()) };
-        let words = match set.active {
-            Some(true) if !old.active => format!("Reactivate {}", old.id),
-            Some(false) if old.active => format!("Deactivate {}", old.id),
-            _ => format!("Edit the user {}", old.id),
-        };
         let UserUpdate { id, name, email, active } = set.clone();
         let user = User {
-            id: id.unwrap_or(old.id),
-            name: name.unwrap_or(old.name),
-            email: email.unwrap_or(old.email),
+            id: id.unwrap_or_else(|| old.id.clone()),
+            name: name.unwrap_or_else(|| old.name.clone()),
+            email: email.unwrap_or_else(|| old.email.clone()),
             active: active.unwrap_or(old.active),
+        };
+        let also =
+            if (&user.id, &user.name, &user.email) == (&old.id, &old.name, &old.email) { "" } else { " and edit" };
+        let words = match (old.active, user.active) {
+            (false, true) => format!("Reactivate{also} {}", old.id),
+            (true, false) => format!("Deactivate{also} {}", old.id),
+            _ => format!("Edit the user {}", old.id),
         };
         self.put_user(row, user)?;
         if self.before.directory.user(row).is_some_and(|was| Some(was.active) == active) {

@@ -20,6 +20,10 @@ impl<'a> Planning<'a> {
     /// Plans one more action. It gives the fraction done, or `None` once none is left or one is refused.
     pub fn advance(&mut self) -> Option<f64> {
         let action = self.actions.get(self.done() - self.earlier).filter(|_| self.refusal.is_none())?;
+        let Planner { before, draft, notes, .. } = &mut self.planner;
+        if notes.idle_steps + 1 == notes.steps.len() && before.diff(draft).is_empty() {
+            notes.idle_steps += 1;
+        }
         match self.planner.perform_noting_copies(action) {
             Ok(step) => self.planner.notes.steps.push(step),
             Err(error) if self.earlier + self.actions.len() == 1 => self.refusal = Some(error),

@@ -107,3 +107,13 @@ fn an_import_counts_what_it_changes_rather_than_what_it_names() {
     bundle["roles"] = json!([{"name": "Reader", "permissions": {"document": ["READ"]}}]);
     assert_eq!(summary(&bundle), "Import 1 user, 2 elements and 1 role");
 }
+
+#[test]
+fn a_summary_is_headed_by_the_first_step_that_changes_anything() {
+    let office = with_mixed_entry();
+    let update = json!({"update_user": {"id": "eve", "set": {"name": "Eve Adams", "active": false}}});
+    let steps: Vec<_> =
+        serde_json::from_value(json!([set("/News/today", "allow", "user:eve", "READ"), update])).unwrap();
+    let plan = office.state.plan(whocan_core::Context::new(office.user("root"), 0), &steps).unwrap();
+    assert_eq!(plan.summary(), "Deactivate and edit eve, and 1 more step");
+}

@@ -28,7 +28,7 @@ fn an_edit_is_described_with_its_values_before_and_after() {
         ),
         (role(json!(["READ"])), "Created the role R: folder set to `READ`"),
         (role(json!(["READ", "LIST"])), "Edited the role R: folder from `READ` to `READ LIST`"),
-        (json!({"delete_role": {"name": "R"}}), "Deleted the role R: folder was `READ LIST`"),
+        (json!({"delete_role": {"name": "R"}}), "Deleted the role R: folder no longer `READ LIST`"),
         (master("allow"), "Created the master ACL M: eve set to `allow READ`"),
         (master("deny"), "Edited the master ACL M: eve from `allow READ` to `deny READ`"),
         (guardrail("/News"), "Created the guardrail G: rule set to `eve may never WRITE under /News`"),
@@ -49,7 +49,7 @@ fn an_edit_is_described_with_its_values_before_and_after() {
         ),
         (
             describe("/News/today", json!({"description": "New", "values": {"Year": ""}})),
-            "/News/today: description from `Old` to `New`; Year was `1999`",
+            "/News/today: description from `Old` to `New`; Year no longer `1999`",
         ),
         (
             json!({"file": {"document": "/News/today", "category": "category:/Sport"}}),

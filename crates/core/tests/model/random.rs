@@ -200,7 +200,15 @@ impl Dice {
         if !assignment.to.subtree || !self.one_in(3) {
             return Action::Assign(assignment);
         }
-        Action::AssignExcept { assignment, except: vec![self.pick(&Vec::from_iter(state.subtree(element))).into()] }
+        let (except, kept) = (Vec::from_iter(state.subtree(element)), self.element(state));
+        let whose = state.policy(kept).and_then(|policy| policy.entries().first().map(|entry| entry.principal));
+        let whose = whose.filter(|_| self.one_in(2)).map(|who| state.directory().reference(who));
+        let spare = serde_json::json!([{"elements": [kept], "principal": whose, "permissions": ["READ", "WRITE"]}]);
+        Action::AssignExcept {
+            assignment,
+            except: vec![self.pick(&except).into()],
+            spare: serde_json::from_value(spare).unwrap(),
+        }
     }
 
     fn tree_action(&mut self, state: &Repository) -> Action {

@@ -25,12 +25,13 @@ fn operator() -> Context {
     Context::new(Actor::Operator, 0)
 }
 
-/// The office after each action has been committed by itself, and those commits.
+/// The office after each action or list of actions has been committed by itself, and those commits.
 fn after(theirs: &[Value]) -> (Repository, Vec<Commit>) {
     let (mut state, mut log) = (office(), Vec::new());
-    for (action, revision) in actions(theirs).into_iter().zip(2..) {
-        let plan = state.plan(operator(), &[action]).unwrap();
-        let (actor, reason, edits) = ("user:omar".to_owned(), "Legal asked".to_owned(), plan.edits().to_vec());
+    for (change, revision) in theirs.iter().zip(2..) {
+        let steps = change.as_array().map_or(std::slice::from_ref(change), |steps| steps);
+        let plan = state.plan(operator(), &actions(steps)).unwrap();
+        let (actor, reason, edits) = ("user:omar".to_owned(), "Legal asked".to_owned(), plan.edits_to_log());
         log.push(Commit { revision, at: 7, actor, reason, summary: plan.summary(), edits });
         state = plan.after().clone();
     }
@@ -48,6 +49,7 @@ fn collision(mine: Value, theirs: &[Value]) -> Option<Collision> {
 #[track_caller]
 fn assert_mended(mine: Value, theirs: &[Value], expected: &[Value]) {
     let (now, instead) = (after(theirs).0, collision(mine, theirs).unwrap().instead);
+    assert_eq!(instead.len(), 1, "{instead:?}");
     let [mended, expected] = [instead, actions(expected)].map(|actions| now.plan(operator(), &actions).unwrap());
     assert_eq!(mended.after().diff(expected.after()), []);
 }
@@ -72,6 +74,70 @@ fn a_grant_collides_with_a_denial_of_the_same_cell_and_can_spare_it_and_its_copi
     assert_eq!((rival.revision, &*rival.byline.as_ref().unwrap().actor), (2, "user:omar"));
     assert_eq!(rival.edits, ["/News/2025: WRITE denied for team", "/News/2025/a: WRITE denied for team"]);
     assert_mended(grant(), &theirs, &[set("allow", "group:team", "WRITE", "/News", false)]);
+}
+
+#[test]
+fn a_step_that_spares_a_denial_counts_what_it_changes_and_spares_later_copies_too() {
+    let denial = set("deny", "group:team", "WRITE", "/News/2025", true);
+    let instead = collision(grant(), std::slice::from_ref(&denial)).unwrap().instead;
+    let (now, log) = after(&[denial, upload("/News/2025", Value::Null)]);
+    let plan = now.preview(operator(), &instead).unwrap();
+    assert_eq!(plan.summary(), "Allow WRITE for team on /News, keeping other work on 3 elements");
+    assert_eq!(plan.colliding(&[], &instead, &[1], &log).finish(), []);
+
+    // It has not asked for those cells either, so the denial can be undone without a question.
+    let mine = Commit { revision: 4, edits: plan.edits_to_log(), ..log[0].clone() };
+    let undo = actions(&[json!({"undo": {"revision": 2}})]);
+    assert!(plan.after().plan(operator().with_log(&[log, vec![mine]].concat()), &undo).is_ok());
+}
+
+#[test]
+fn every_kind_of_assignment_can_spare_a_cell() {
+    let theirs = [set("deny", "group:team", "WRITE", "/News/2025/a", false)];
+    for edit in [json!("remove_acl"), json!({"set_acl": []}), json!("reset_to_container")] {
+        let mine = json!({"assign": {"to": {"elements": ["/News"], "subtree": true}, "edit": edit}});
+        let (now, instead) = (after(&theirs).0, collision(mine, &theirs).unwrap().instead);
+        let plan = now.plan(operator(), &instead).unwrap();
+        let policy = plan.after().policy(now.resolve(&"/News/2025/a".into()).unwrap()).unwrap();
+        let denied = policy.entry(now.directory().resolve("group:team").unwrap()).deny;
+        assert_eq!((instead.len(), denied.to_string()), (1, "WRITE".to_owned()), "{edit}");
+    }
+}
+
+#[test]
+fn an_undo_that_may_overwrite_is_held_by_what_was_asked_for_after_it_was_staged() {
+    let again = json!([set("allow", "group:team", "WRITE", "/News/2025/a", false), {"create_group": {"id": "new"}}]);
+    let (now, log) = after(&[grant(), again]);
+    let undo = |overlaps: &str| actions(&[json!({"undo": {"revision": 2, "overlaps": overlaps}})]);
+    let (mine, context) = (undo("overwrite"), operator().with_log(&log));
+    let found = |seen| now.preview(context, &mine).unwrap().colliding(&log, &mine, &[seen], &log).finish();
+    assert_eq!(found(3), []);
+    let Collision { overwrites: true, rivals, instead, .. } = &found(2)[0] else { panic!() };
+    assert_eq!(rivals[0].edits, ["/News/2025/a: WRITE for team asked for again since"]);
+    assert_eq!((&*rivals[0].byline.as_ref().unwrap().actor, instead), ("user:omar", &undo("keep")));
+}
+
+#[test]
+fn a_step_about_something_staged_does_not_pass_to_a_colleagues_namesake() {
+    let crew =
+        collision(set("allow", "group:crew", "READ", "/News", false), &[json!({"create_group": {"id": "Crew"}})]);
+    assert_eq!(crew.unwrap().rivals[0].edits, ["Created the group Crew"]);
+    let folder = collision(set("allow", "group:team", "READ", "/News/new", false), &[upload("/News", Value::Null)]);
+    assert_eq!(folder.unwrap().rivals[0].edits, ["Created /News/new"]);
+}
+
+#[test]
+fn a_role_is_followed_to_a_new_name_only_if_it_is_the_same() {
+    let give = |role: &str| {
+        let edit = json!({"apply_role": {"principal": "user:bob", "role": role}});
+        actions(&[json!({"assign": {"to": {"elements": ["/Board"]}, "edit": edit}})])
+    };
+    for (held, expected) in [("READ", "Viewer"), ("PROTECT", "reader")] {
+        let save = json!({"save_role": {"name": "Viewer", "permissions": {"folder": [held]}}});
+        let (mut staged, log) = (give("reader"), after(&[json!([save, {"delete_role": {"name": "Reader"}}])]).1);
+        Action::follow_renames(&mut staged, &log[0].edits);
+        assert_eq!(staged, give(expected));
+    }
 }
 
 #[test]

@@ -194,13 +194,13 @@ impl Model {
         let deletes = matches!(desk.tray.actions()[step], Action::Undo { .. });
         require(deletes || named.difference(&overwritten).all(is_beyond_cells), Breach::FalseAlarm)?;
         require(!collision.overwrites || overwritten.is_subset(&named), Breach::OverwrittenUnseen)?;
-        let asked = Intent { seen: desk.revision, ..desk.intents[step].clone() };
         if self.rng.bool() {
-            desk.intents[step] = asked;
+            desk.intents[step].seen = desk.revision;
             self.rework(at, check.overwriting(Some(step)));
             self.meet("overwritten by choice");
         } else {
-            let further = |place: usize| Intent { number: self.numbered + place, about: None, ..asked };
+            let seen = desk.intents[step].seen;
+            let further = |place: usize| Intent { number: self.numbered + place, about: None, seen };
             desk.intents.splice(step..=step, (1..=collision.instead.len()).map(further));
             self.numbered += collision.instead.len();
             self.rework(at, check.keeping_theirs(Some(step)));

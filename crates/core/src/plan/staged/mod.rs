@@ -1,6 +1,5 @@
 //! Steps that were staged a while ago, set against what others have committed since.
 
-mod cells;
 mod names;
 mod overwritten;
 mod premises;
@@ -11,7 +10,7 @@ use self::premises::Premises;
 use super::{Planner, Preview};
 use crate::wire::Byline;
 use crate::wording::{bare, count};
-use crate::{Action, Actor, Commit, Context, Edit, Repository, Revision, Swap};
+use crate::{Action, Commit, Edit, Repository, Revision, Swap};
 
 /// How many of one commit's edits a collision spells out.
 const DESCRIBED: usize = 5;
@@ -53,6 +52,8 @@ pub struct Colliding<'a> {
     news: Vec<&'a Commit>,
     /// What the change as a whole overwrites. Steps are planned again only to find which of them does it.
     overwritten: Vec<Part<'a>>,
+    /// Whether an undo overwrites something that one of `news` has asked for again.
+    takes_what_was_asked: bool,
     premises: Premises<'a>,
     done: usize,
     found: Vec<Collision>,
@@ -62,7 +63,7 @@ impl Preview {
     /// Sets the `actions` of this preview against `news`, the commits that have led to the state that it was planned on.
     ///
     /// `staged_on` gives for each action the last revision that its author had seen. `log` is what
-    /// [`Context::with_log`] was given. In `news`, an empty actor is one whom the reader may not know.
+    /// [`Context::with_log`](crate::Context::with_log) was given. In `news`, an empty actor is one whom the reader may not know.
     pub fn colliding<'a>(
         &'a self,
         log: &'a [Commit],
@@ -78,7 +79,8 @@ impl Preview {
             actions,
             staged_on,
             overwritten: overwriting.narrow(news.iter().map(|&commit| (commit, &*commit.edits))),
-            premises: Premises::new(&news, actions),
+            takes_what_was_asked: self.notes.overwritten.iter().any(|overlap| overlap.asked_in > Some(oldest)),
+            premises: Premises::new(&self.before, &news, actions),
             news,
             done: 0,
             found: Vec::new(),
@@ -89,31 +91,29 @@ impl Preview {
 impl<'a> Colliding<'a> {
     /// Looks at one more step. It gives the fraction done, or `None` once there is no more to find.
     pub fn advance(&mut self) -> Option<f64> {
-        if self.overwritten.is_empty() && self.premises.is_empty() {
+        let may_overwrite = !self.overwritten.is_empty() || self.takes_what_was_asked;
+        if !may_overwrite && self.premises.is_empty() {
             return None;
         }
         let (action, &seen) = self.actions.get(self.done).zip(self.staged_on.get(self.done))?;
-        let (mut parts, mut instead) = (Vec::new(), Vec::new());
-        if !self.overwritten.is_empty() {
+        let (mut rivals, mut instead) = (Vec::new(), Vec::new());
+        if may_overwrite {
             let before = self.planner.draft.clone();
             // The same step on the same state went well in the preview.
-            _ = self.planner.perform(action);
-            let step = Overwriting { before: &before, after: &self.planner.draft };
-            let unseen = self.overwritten.iter().filter(|(commit, _)| commit.revision > seen);
-            if !step.narrow(unseen.map(|(commit, edits)| (*commit, &**edits))).is_empty() {
-                // A choice about the step covers all of it, even what a later step happens to put back.
-                let unseen = self.news.iter().filter(|commit| commit.revision > seen);
-                parts = step.narrow(unseen.map(|&commit| (commit, &*commit.edits)));
+            _ = self.planner.perform_noting_copies(action);
+            let parts = self.overwritten_since(seen, &before);
+            parts.iter().for_each(|part| add_edits(&mut rivals, self.planner.before, part));
+            self.add_what_was_asked(&mut rivals, seen);
+            if !rivals.is_empty() {
                 instead = self.sparing(action, &before, &parts).unwrap_or_default();
             }
         }
-        let (overwrites, changed) = (!parts.is_empty(), self.premises.of(action, seen));
-        if !changed.is_empty() {
+        let overwrites = !rivals.is_empty();
+        for part in self.premises.of(action, seen) {
+            add_edits(&mut rivals, self.planner.before, &part);
             instead.clear();
         }
-        parts.extend(changed);
-        if !parts.is_empty() {
-            let rivals = rivals(self.planner.before, parts);
+        if !rivals.is_empty() {
             self.found.push(Collision { step: self.done, overwrites, rivals, instead });
         }
         self.done += 1;
@@ -126,37 +126,61 @@ impl<'a> Colliding<'a> {
         self.found
     }
 
+    /// What the step that has just been planned on `before` overwrites.
+    fn overwritten_since(&self, seen: Revision, before: &Repository) -> Vec<Part<'a>> {
+        let step = Overwriting { before, after: &self.planner.draft };
+        let unseen = self.overwritten.iter().filter(|(commit, _)| commit.revision > seen);
+        if step.narrow(unseen.map(|(commit, edits)| (*commit, &**edits))).is_empty() {
+            return Vec::new();
+        }
+        // A choice about the step covers all of it, even what a later step happens to put back.
+        let unseen = self.news.iter().filter(|commit| commit.revision > seen);
+        step.narrow(unseen.map(|&commit| (commit, &*commit.edits)))
+    }
+
+    /// If the step that has just been planned is an undo, it also overwrites what has only been asked for again.
+    fn add_what_was_asked(&mut self, rivals: &mut Vec<Rival>, seen: Revision) {
+        let overlaps = std::mem::take(&mut self.planner.notes.overwritten);
+        for commit in self.planner.context.log.iter().filter(|commit| commit.revision > seen) {
+            let own = Vec::from_iter(overlaps.iter().filter(|overlap| overlap.asked_in == Some(commit.revision)));
+            let words = own.iter().take(DESCRIBED).map(|overlap| self.planner.overlap_in_words(overlap));
+            let more = (own.len() > DESCRIBED).then(|| format!("And {}", count(own.len() - DESCRIBED, "more edit")));
+            if !own.is_empty() {
+                add(rivals, commit, words.chain(more).collect());
+            }
+        }
+    }
+
     /// The step that has just been planned on `before`, made to spare `parts`. `None` if nothing of it can stay.
     fn sparing(&self, action: &Action, before: &Repository, parts: &[Part]) -> Option<Vec<Action>> {
-        let after = &self.planner.draft;
-        let mut actions = restoring::restore(self.planner.before, after, parts.iter().flat_map(|(_, edits)| edits))?;
-        let spared = after.preview(Context::new(Actor::Operator, 0), &actions).ok()?;
-        if before.diff(spared.after()).is_empty() {
-            return None;
-        }
-        // A template is saved whole, so the mended one takes the step's place.
-        if !matches!(action, Action::SaveRole(_) | Action::SaveMasterAcl { .. }) {
-            actions.insert(0, action.clone());
-        }
-        Some(actions)
+        let Planner { before: now, draft: after, context, .. } = &self.planner;
+        let actions = restoring::instead_of(action, now, after, parts.iter().flat_map(|(_, edits)| edits))?;
+        let mut trial = Planner { draft: before.clone(), ..Planner::new(now, *context) };
+        actions.iter().try_for_each(|action| trial.perform(action).map(drop)).ok()?;
+        let rest = Overwriting { before, after: &trial.draft };
+        let is_clear = rest.narrow(parts.iter().map(|(commit, edits)| (*commit, &**edits))).is_empty();
+        (is_clear && !before.diff(&trial.draft).is_empty()).then_some(actions)
     }
 }
 
-fn rivals(now: &Repository, parts: Vec<Part>) -> Vec<Rival> {
-    let mut rivals: Vec<Rival> = Vec::new();
-    for (commit, edits) in parts {
-        let mut words = Vec::from_iter(edits.iter().take(DESCRIBED).filter_map(|edit| in_words(now, edit)));
-        words.extend((edits.len() > DESCRIBED).then(|| format!("And {}", count(edits.len() - DESCRIBED, "more edit"))));
-        let Commit { revision, at, actor, reason, summary, .. } = commit;
-        let byline = Byline { at: *at, actor: actor.clone(), reason: reason.clone(), summary: summary.clone() };
-        let byline = Some(byline).filter(|byline| !byline.actor.is_empty());
-        let position = rivals.partition_point(|rival| rival.revision < *revision);
-        match rivals.get_mut(position).filter(|rival| (rival.revision, &rival.byline) == (*revision, &byline)) {
-            Some(rival) => rival.edits.extend(words),
-            None => rivals.insert(position, Rival { revision: *revision, byline, edits: words }),
-        }
+fn add_edits(rivals: &mut Vec<Rival>, now: &Repository, (commit, edits): &Part) {
+    let (told, rest) = edits.split_at(edits.len().min(DESCRIBED));
+    let more = match rest.iter().map(|edit| edit.elements().len()).sum() {
+        _ if rest.is_empty() => None,
+        0 => Some(format!("And {}", count(rest.len(), "more edit"))),
+        elements => Some(format!("And edits to {}", count(elements, "more element"))),
+    };
+    add(rivals, commit, told.iter().filter_map(|edit| in_words(now, edit)).chain(more).collect());
+}
+
+fn add(rivals: &mut Vec<Rival>, Commit { revision, at, actor, reason, summary, .. }: &Commit, words: Vec<String>) {
+    let byline = Byline { at: *at, actor: actor.clone(), reason: reason.clone(), summary: summary.clone() };
+    let byline = Some(byline).filter(|byline| !byline.actor.is_empty());
+    let position = rivals.partition_point(|rival| rival.revision < *revision);
+    match rivals.get_mut(position).filter(|rival| (rival.revision, &rival.byline) == (*revision, &byline)) {
+        Some(rival) => rival.edits.extend(words),
+        None => rivals.insert(position, Rival { revision: *revision, byline, edits: words }),
     }
-    rivals
 }
 
 /// [`Edit::describe`] takes former names from the former state, which is not at hand.

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use crate::{AclEdit, Action, Bundle, Edit, Kind, Metadata, NamedEntry, Swap, UserUpdate, fold};
+use crate::{AclEdit, Action, Bundle, Edit, ElementRef, Kind, Metadata, NamedEntry, Swap, UserUpdate, fold};
 
 /// What a name is the name of.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -29,11 +29,12 @@ impl Sort {
 struct Visitor<'a>(&'a mut dyn FnMut(Sort, &mut String));
 
 impl Action {
-    /// Makes actions that were written before one commit name the same users, groups and fields after it.
+    /// Makes actions that were written before one commit name the same users, groups, fields and templates after it.
     ///
     /// It says whether any had to change.
     pub fn follow_renames(actions: &mut [Self], edits: &[Edit]) -> bool {
-        let (mut renames, mut has_changed) = (FxHashMap::from_iter(edits.iter().filter_map(rename)), false);
+        let renames = edits.iter().filter_map(rename).chain(template_renames(edits));
+        let (mut renames, mut has_changed) = (FxHashMap::from_iter(renames), false);
         for action in actions {
             if renames.is_empty() {
                 break;
@@ -58,14 +59,40 @@ impl Action {
             }
             Self::CreateGroup { id, .. } | Self::UpdateGroup { new_id: Some(id), .. } => Sort::Group.name(id),
             Self::Create { kind: Kind::Field, name, .. } => Sort::Field.name(name),
+            Self::SaveRole(role) => Sort::Role.name(&role.name),
+            Self::SaveMasterAcl { name, .. } => Sort::MasterAcl.name(name),
             _ => return None,
         })
+    }
+
+    /// The elements that it acts on, or in.
+    pub(super) fn elements(&self) -> Vec<&ElementRef> {
+        match self {
+            Self::Assign(assignment) | Self::AssignExcept { assignment, .. } => assignment.to.elements.iter().collect(),
+            Self::Create { parent, .. } => parent.iter().collect(),
+            Self::Move { element, to, .. } => vec![element, to],
+            Self::Copy { element, to, .. } => to.iter().chain([element]).collect(),
+            Self::File { document, category } | Self::Unfile { document, category } => vec![document, category],
+            Self::Rename { element, .. } | Self::Delete { element } | Self::Describe { element, .. } => vec![element],
+            Self::CheckOut { document }
+            | Self::CancelCheckOut { document }
+            | Self::CheckIn { document, .. }
+            | Self::Publish { document, .. }
+            | Self::Withdraw { document } => vec![document],
+            Self::SaveGuardrail(guardrail) => vec![&guardrail.under],
+            Self::AcceptFinding { elements, .. } | Self::ReopenFinding { elements, .. } => elements.iter().collect(),
+            _ => Vec::new(),
+        }
     }
 
     pub(super) fn visit_names(&mut self, visit: &mut dyn FnMut(Sort, &mut String)) {
         let mut visitor = Visitor(visit);
         match self {
-            Self::Assign(assignment) | Self::AssignExcept { assignment, .. } => visitor.edit(&mut assignment.edit),
+            Self::Assign(assignment) => visitor.edit(&mut assignment.edit),
+            Self::AssignExcept { assignment, spare, .. } => {
+                visitor.edit(&mut assignment.edit);
+                spare.iter_mut().flat_map(|spared| &mut spared.principal).for_each(|who| visitor.principal(who));
+            }
             Self::Create { acl, .. } => visitor.entries(acl.as_deref_mut().unwrap_or_default()),
             Self::Describe { set, .. } => visitor.metadata(set),
             Self::UpdateUser { id, .. } => visitor.0(Sort::User, id),
@@ -115,6 +142,23 @@ fn rename(edit: &Edit) -> Option<(Name, &str)> {
         _ => return None,
     };
     (old != new).then(|| (sort.name(old), &**new))
+}
+
+/// A role or master ACL is renamed by deleting it, and saving the same under another name.
+fn template_renames(edits: &[Edit]) -> impl Iterator<Item = (Name, &str)> {
+    let successor = |gone: &Edit, new| match (gone, new) {
+        (Edit::Role(key, old), &Edit::Role(_, Swap { before: None, after: Some(ref new) })) => {
+            (old.before.as_ref()?.permissions == new.permissions).then(|| (Sort::Role.name(key), &*new.name))
+        }
+        (Edit::MasterAcl(key, old), Edit::MasterAcl(_, Swap { before: None, after: Some(new) })) => {
+            (old.before.as_ref()?.acl == new.acl).then(|| (Sort::MasterAcl.name(key), &*new.name))
+        }
+        _ => None,
+    };
+    let is_gone = |edit: &&Edit| {
+        matches!(edit, Edit::Role(_, Swap { after: None, .. }) | Edit::MasterAcl(_, Swap { after: None, .. }))
+    };
+    edits.iter().filter(is_gone).filter_map(move |gone| edits.iter().find_map(|new| successor(gone, new)))
 }
 
 impl Visitor<'_> {

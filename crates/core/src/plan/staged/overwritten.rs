@@ -8,7 +8,7 @@ use std::collections::BTreeSet;
 use rustc_hash::FxHashMap;
 
 use super::Part;
-use super::cells::{entries, shared, taking};
+use crate::plan::cells::{entries, shared, taking};
 use crate::{
     Commit, Details, Edit, ElementId, Group, Kind, MasterAcl, Place, Policy, Principal, Repository, Role, Swap, User,
 };

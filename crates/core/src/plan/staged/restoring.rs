@@ -1,12 +1,12 @@
-//! The actions that put back what a step overwrites, and leave the rest of the step.
+//! What to stage in place of a step, so that it does all but overwrite other people's work.
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::cells::{differing, entries, shared, taking};
 use crate::order::distinct;
+use crate::plan::cells::{differing, entries, shared, taking};
 use crate::{
-    Acl, AclEdit, Action, Details, Edit, Effect, ElementId, ElementRef, Kind, Metadata, Permissions, Policy, Principal,
-    Repository, Selection, Swap,
+    Acl, AclEdit, Action, Details, Edit, Effect, ElementId, ElementRef, Kind, Metadata, Overlaps, Permissions, Policy,
+    Principal, Repository, Selection, Spared, Swap,
 };
 
 /// One edit to the ACLs of many elements.
@@ -26,28 +26,76 @@ struct Restoring<'a> {
     actions: Vec<Action>,
 }
 
-/// `edits` are narrowed to what the step overwrites. `None` if it cannot be parted from them, as a deletion cannot.
-pub(super) fn restore<'a>(
+/// `step` has led to `after`, and `edits` are narrowed to what it overwrites.
+///
+/// It stays one step wherever it can, so that its summary is true and it is taken out whole. `None` if it cannot be parted
+/// from the edits, as a deletion cannot.
+pub(super) fn instead_of<'a>(
+    step: &Action,
     now: &Repository,
     after: &Repository,
     edits: impl Iterator<Item = &'a Edit>,
 ) -> Option<Vec<Action>> {
+    let mut step = step.clone();
+    if let Action::Undo { overlaps, .. } | Action::UndoWithCopies { overlaps, .. } = &mut step {
+        *overlaps = Overlaps::Keep;
+        return Some(vec![step]);
+    }
     let mut restoring = Restoring { now, draft: after.clone(), mends: BTreeMap::new(), actions: Vec::new() };
     for edit in edits {
         restoring.put_back(edit)?;
     }
-    let Restoring { mends, mut actions, draft: Repository { directory, .. }, .. } = restoring;
-    for (mend, elements) in mends {
-        let edit = match mend {
-            Mend::Cells(who, effect, permissions) => AclEdit::set(directory.reference(who), effect, permissions),
-            Mend::Whole(Some(acl)) => AclEdit::SetAcl(acl.named(&directory)),
-            Mend::Whole(None) => AclEdit::RemoveAcl,
-            Mend::Restriction(true, permissions) => AclEdit::Restrict(permissions),
-            Mend::Restriction(false, permissions) => AclEdit::Lift(permissions),
-        };
-        actions.push(Action::assign(Selection::of(&distinct(elements.into_iter())), edit));
+    let Restoring { mends, mut actions, .. } = restoring;
+    let mends = mends.into_iter().map(|(mend, elements)| (mend, distinct(elements.into_iter())));
+    if let Action::Assign(assignment) = step {
+        step = Action::AssignExcept { assignment, except: Vec::new(), spare: Vec::new() };
     }
-    Some(actions)
+    match &mut step {
+        Action::AssignExcept { spare, .. } => spare.extend(mends.map(|(mend, elements)| mend.spared(elements, after))),
+        // A template is saved whole, and each mended one holds the mends before it.
+        Action::SaveRole(_) | Action::SaveMasterAcl { .. } => step = actions.pop()?,
+        Action::Describe { set, .. } => actions.into_iter().for_each(|mend| override_with(set, mend)),
+        _ => {
+            actions.extend(mends.map(|(mend, elements)| Action::assign(Selection::of(&elements), mend.edit(after))));
+            return Some([vec![step], actions].concat());
+        }
+    }
+    Some(vec![step])
+}
+
+fn override_with(mine: &mut Metadata, mend: Action) {
+    let Action::Describe { set: theirs, .. } = mend else { return };
+    let Metadata { description, doc_type, mut values, fields, styles, client, layout } = std::mem::take(mine);
+    values.extend(theirs.values);
+    *mine = Metadata {
+        description: theirs.description.or(description),
+        doc_type: theirs.doc_type.or(doc_type),
+        values,
+        fields: theirs.fields.or(fields),
+        styles: theirs.styles.or(styles),
+        client: theirs.client.or(client),
+        layout: theirs.layout.or(layout),
+    };
+}
+
+impl Mend {
+    fn spared(self, elements: Vec<ElementId>, state: &Repository) -> Spared {
+        let (principal, permissions) = match self {
+            Self::Cells(who, _, permissions) => (Some(state.directory.reference(who)), permissions),
+            Self::Whole(_) | Self::Restriction(..) => (None, Permissions::NONE),
+        };
+        Spared { elements, principal, permissions }
+    }
+
+    fn edit(self, state: &Repository) -> AclEdit {
+        match self {
+            Self::Cells(who, effect, permissions) => AclEdit::set(state.directory.reference(who), effect, permissions),
+            Self::Whole(Some(acl)) => AclEdit::SetAcl(acl.named(&state.directory)),
+            Self::Whole(None) => AclEdit::RemoveAcl,
+            Self::Restriction(true, permissions) => AclEdit::Restrict(permissions),
+            Self::Restriction(false, permissions) => AclEdit::Lift(permissions),
+        }
+    }
 }
 
 impl Restoring<'_> {

@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::later::AskedParts;
+use super::{Overlap, Subject};
 use crate::asked::Part;
 use crate::describe::abridged;
 use crate::wording::list;
@@ -30,17 +31,17 @@ impl Merge {
         Self { overwrites: overlaps == Overlaps::Overwrite, ..Self::default() }
     }
 
-    /// Ends the merging of one thing. It gives the overlaps in words, with the revision behind them if that is known.
-    pub fn take_overlaps(&mut self) -> Option<(String, Option<Revision>)> {
+    /// Ends the merging of one thing. It gives what was in the way there, if anything was.
+    pub fn take_overlap(&mut self, subject: Subject) -> Option<Overlap> {
         self.asked.clear();
-        let revision = self.repeated_in.take().filter(|_| self.changed.is_empty());
+        let (asked_in, has_changed) = (self.repeated_in.take(), !self.changed.is_empty());
         let kinds = [(&mut self.changed, "changed since"), (&mut self.repeated, "asked for again since")];
         let clauses = kinds.into_iter().filter(|(parts, _)| !parts.is_empty()).map(|(parts, what)| {
             parts.dedup();
             format!("{} {what}", abridged(std::mem::take(parts), list))
         });
         let clauses: Vec<String> = clauses.collect();
-        (!clauses.is_empty()).then(|| (clauses.join("; "), revision))
+        (!clauses.is_empty()).then(|| Overlap { subject, what: clauses.join("; "), asked_in, has_changed })
     }
 
     /// Notes a later edit to `part`, and says whether to overwrite it.

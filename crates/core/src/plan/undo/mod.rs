@@ -37,8 +37,10 @@ pub(super) struct Overlap {
     subject: Subject,
     /// What has happened to the subject.
     what: String,
-    /// The revision that asked for it again, where nothing else has happened.
-    asked_in: Option<Revision>,
+    /// The latest revision to have asked again for a value that was already so.
+    pub asked_in: Option<Revision>,
+    /// Whether any value has been changed, too.
+    has_changed: bool,
 }
 
 /// One undo under way.
@@ -107,21 +109,25 @@ impl Planner<'_> {
         let verb = if overlaps.len() == 1 { "overlaps" } else { "overlap" };
         let headline = Error::conflict(format!("{} {verb} revision {revision}", count(overlaps.len(), "later edit")))
             .with_hint("choose whether to keep the later edits or to overwrite them");
-        let listed = overlaps.iter().take(MAX_LISTED).map(|Overlap { subject, what, asked_in }| {
-            let label = match subject {
-                &Subject::Elements(only, 1) => self.label(only),
-                &Subject::Elements(first, all) => format!("{} and {}", self.label(first), count(all - 1, "other")),
-                &Subject::Principal(principal) => self.draft.directory.reference(principal),
-                Subject::Named(name) => name.clone(),
-            };
-            let (done, source) = match *asked_in {
+        let listed = overlaps.iter().take(MAX_LISTED).map(|overlap| {
+            let (done, source) = match overlap.asked_in.filter(|_| !overlap.has_changed) {
                 Some(asked_in) => ("in", self.last_where(&|commit| commit.revision == asked_in)),
-                None => ("last edited in", self.last_to_touch(subject).filter(|commit| commit.revision > revision)),
+                None => ("last edited in", self.last_to_touch(&overlap.subject).filter(|it| it.revision > revision)),
             };
             let source = source.map(|commit| format!(" ({done} revision {} by {})", commit.revision, commit.actor));
-            Error::conflict(format!("{label}: {what}{}", source.unwrap_or_default()))
+            Error::conflict(self.overlap_in_words(overlap) + &source.unwrap_or_default())
         });
         Error::gather(std::iter::once(headline).chain(listed).collect())
+    }
+
+    pub(super) fn overlap_in_words(&self, Overlap { subject, what, .. }: &Overlap) -> String {
+        let label = match subject {
+            &Subject::Elements(only, 1) => self.label(only),
+            &Subject::Elements(first, all) => format!("{} and {}", self.label(first), count(all - 1, "other")),
+            &Subject::Principal(principal) => self.draft.directory.reference(principal),
+            Subject::Named(name) => name.clone(),
+        };
+        format!("{label}: {what}")
     }
 
     fn last_to_touch(&self, subject: &Subject) -> Option<&Commit> {
@@ -161,9 +167,7 @@ impl Undoing<'_, '_> {
 
     /// Records what the merge has met since it was last asked, as one overlap.
     fn note(&mut self, subject: Subject) {
-        if let Some((what, asked_in)) = self.merge.take_overlaps() {
-            self.overlaps.push(Overlap { subject, what, asked_in });
-        }
+        self.overlaps.extend(self.merge.take_overlap(subject));
     }
 
     fn revert_catalog(&mut self) {

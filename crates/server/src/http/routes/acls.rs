@@ -62,7 +62,11 @@ struct AssignmentRequest {
 impl From<AssignmentRequest> for Action {
     fn from(AssignmentRequest { to, except, edit, skip_forbidden, keep_denials }: AssignmentRequest) -> Self {
         let assignment = Assignment { to, edit, skip_forbidden, keep_denials };
-        if except.is_empty() { Self::Assign(assignment) } else { Self::AssignExcept { assignment, except } }
+        if except.is_empty() {
+            Self::Assign(assignment)
+        } else {
+            Self::AssignExcept { assignment, except, spare: Vec::new() }
+        }
     }
 }
 
