@@ -110,3 +110,30 @@ test("a filter takes a path, and the exported file is named for it and for its m
     /^access of carla, matching '_Books_Fiction' \(\d{4}-\d\d-\d\d, revision \d+\)\.csv$/,
   );
 });
+
+test("ticked rows that have left the list leave nothing to act on, until another row is chosen", async ({ page }) => {
+  const rows = page.getByRole("grid", { name: "Elements" });
+  await find(page, "/News/Sport");
+  await rows.getByRole("row").filter({ hasText: "2025" }).getByRole("gridcell").first().click();
+  await page.getByLabel("Filter by name").fill("/News/Sport/2026/");
+  await expect(page.getByRole("button", { name: "Assign…" })).toBeDisabled();
+  await rows.getByRole("row").nth(1).getByRole("gridcell").last().click();
+  await expect(page.getByRole("button", { name: "Assign…" })).toBeEnabled();
+});
+
+test("an excuse goes with its cause, and Back closes a dialog", async ({ page }) => {
+  await openFolder(page, "/News/Sport");
+  await page.getByRole("button", { name: "Assign…" }).click();
+  const form = page.getByRole("dialog", { name: "Assign access" });
+  const excuse = form.getByRole("status", { name: "Messages" }).getByText("Choose a person or group.");
+  await page.clock.install();
+  await page.clock.pauseAt(Date.now() + 60_000);
+  await form.getByRole("button", { name: "Stage" }).click({ force: true });
+  await expect(excuse).toBeVisible();
+  await pick(form, "Person or group", "bob");
+  await expect(excuse).toBeHidden();
+  await page.clock.resume();
+  await page.goBack();
+  await expect(page.getByRole("heading", { level: 1 })).toHaveText("News");
+  await expect(form).toBeHidden();
+});

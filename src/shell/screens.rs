@@ -156,8 +156,10 @@ fn Guarded(screen: &'static Screen) -> impl IntoView {
     move || {
         if is_open.get() {
             (screen.view)()
-        } else {
+        } else if (screen.is_open_to)(Standing { is_administrator: false, is_manager: true }) {
             dead_end(Glyph::LOCK, "This screen is for those who manage access")
+        } else {
+            dead_end(Glyph::LOCK, "This screen is for administrators")
         }
     }
 }

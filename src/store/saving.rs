@@ -1,7 +1,7 @@
 //! Saving what a screen lists as a spreadsheet, under a name that says what the file holds and of which moment.
 
 use leptos::prelude::*;
-use whocan_core::Revision;
+use whocan_core::{ElementId, Repository, Revision};
 use whocan_files::Destination;
 
 use super::Store;
@@ -23,6 +23,14 @@ pub struct Extract {
 impl Extract {
     pub fn of(subject: impl Into<String>) -> Self {
         Self { subject: subject.into(), ..Self::default() }
+    }
+
+    /// About one element. Many share a name, so the containers follow it, nearest first.
+    pub fn within(mut self, repository: &Repository, element: Option<ElementId>) -> Self {
+        for above in element.into_iter().flat_map(|id| repository.ancestors(id)).filter(|id| !id.is_built_in()) {
+            self.subject += &format!(" in {}", repository.name(above));
+        }
+        self
     }
 
     /// Narrowed by the reader, in words such as `inactive only`.
@@ -139,6 +147,13 @@ mod tests {
             extract.name(DATE, 41, Tense::Present),
             "access of bob, WRITE only, matching '_News' (partial, 2026-12-20, revision 41)"
         );
+    }
+
+    #[test]
+    fn a_name_says_where_its_element_is() {
+        let repository = crate::fixture::repository();
+        let extract = Extract::of("2026").within(&repository, Some(crate::fixture::element(&repository, "/News/2026")));
+        assert_eq!(extract.name(None, 41, Tense::Present), "2026 in News (revision 41)");
     }
 
     #[test]

@@ -35,6 +35,15 @@ pub struct Toasts {
     open_dialogs: StoredValue<Vec<String>>,
 }
 
+/// Dropping it takes its toast away.
+pub struct Shown(Toasts, String);
+
+impl Drop for Shown {
+    fn drop(&mut self) {
+        self.0.dismiss(&self.1);
+    }
+}
+
 impl Toasts {
     pub fn provide() {
         provide_context(Self { shown: RwSignal::new(Vec::new()), open_dialogs: StoredValue::new(Vec::new()) });
@@ -54,6 +63,11 @@ impl Toasts {
 
     pub fn warn(self, text: impl Into<String>) {
         self.show(text.into(), true, None);
+    }
+
+    /// As [`Toasts::warn`], but it is taken back when the result is dropped.
+    pub fn warn_for_now(self, text: String) -> Shown {
+        Shown(self, self.show(text, true, None))
     }
 
     pub fn problem(self, problem: &Problem) {
@@ -77,22 +91,16 @@ impl Toasts {
     }
 
     /// Says what is being waited for, until the result is dropped.
-    pub fn during(self, text: String) -> impl Drop {
-        struct Shown(Toasts, String);
-
-        impl Drop for Shown {
-            fn drop(&mut self) {
-                self.0.dismiss(&self.1);
-            }
-        }
-
+    pub fn during(self, text: String) -> Shown {
         Shown(self, self.push(text, false, None, Some(AbortHandle::new_pair().0)))
     }
 
-    fn show(self, text: String, is_warning: bool, offer: Option<Offer>) {
+    fn show(self, text: String, is_warning: bool, offer: Option<Offer>) -> String {
         let seconds = if is_warning || offer.is_some() { 15 } else { 5 };
         let id = self.push(text, is_warning, offer, None);
-        set_timeout(move || self.dismiss(&id), Duration::from_secs(seconds));
+        let overdue = id.clone();
+        set_timeout(move || self.dismiss(&overdue), Duration::from_secs(seconds));
+        id
     }
 
     fn push(self, text: String, is_warning: bool, offer: Option<Offer>, work: Option<AbortHandle>) -> String {

@@ -13,9 +13,13 @@ pub fn Button(
     #[prop(optional)] class: &'static str,
     children: Children,
 ) -> impl IntoView {
-    let toasts = Toasts::get();
+    let (toasts, excuse) = (Toasts::get(), StoredValue::new(None));
+    let obstacle = Memo::new(move |_| obstacle.get());
+    let retract = move || drop(excuse.try_update_value(Option::take));
+    Effect::watch(move || obstacle.track(), move |_, _, _| retract(), false);
+    on_cleanup(retract);
     let click = move |_| match obstacle.get_untracked() {
-        Some(why) => toasts.warn(why),
+        Some(why) => excuse.set_value(Some(toasts.warn_for_now(why))),
         None => on_press.run(()),
     };
     view! {

@@ -23,8 +23,11 @@ pub fn Dialog(
     let node = NodeRef::<html::Dialog>::new();
     let opener = StoredValue::new_local(document().active_element());
     Effect::new(move |_| node.get().map(|dialog| dialog.show_modal().is_ok()));
+    // Back and Forward lead to another place or moment than the one that it is about.
+    let leaving = window_event_listener_untyped("popstate", move |_| _ = on_close.try_run(()));
     // The browser hands focus back when a dialog is closed, but not when it is removed.
     on_cleanup(move || {
+        leaving.remove();
         let opener = opener.try_get_value().flatten().and_then(|opener| opener.dyn_into::<web_sys::HtmlElement>().ok());
         request_animation_frame(move || {
             if document().active_element().is_none_or(|focused| focused.tag_name() == "BODY") {

@@ -70,7 +70,8 @@ fn Holders(id: ElementId, kind: Kind) -> impl IntoView {
     let export = move |()| {
         let (world, people, permission) =
             (store.world.get_untracked(), people.get_untracked(), permission.get_untracked());
-        let extract = Extract::of(format!("who can {permission} {}", element_name(&world, id)));
+        let extract =
+            Extract::of(format!("who can {permission} {}", element_name(&world, id))).within(&world, Some(id));
         let name = store.file_name(extract.matching(&filter.read_untracked()));
         let rows = people.items().map(move |user| {
             let directory = world.directory();

@@ -140,13 +140,13 @@ pub fn UploadDialog(folder: ElementId, files: Vec<File>, on_close: Callback<()>)
                 // What became of the last one is said after the next sign-in.
                 return Ok(());
             }
-            if arrived == queue.len() {
-                toasts.say(format!("Uploaded {}.", count(arrived, "file")));
-            } else {
-                toasts.warn(format!("Uploaded {arrived} of {}.", count(queue.len(), "file")));
+            let is_left = |item: &&Item| item.sent.get_untracked() != Some(Status::Done);
+            let left = batch.items.try_with_untracked(|items| items.iter().filter(is_left).count());
+            match left.unwrap_or(queue.len() - arrived) {
+                0 => toasts.say(format!("Uploaded {}.", count(arrived, "file"))),
+                left => toasts.warn(format!("Uploaded {arrived} of {}.", count(arrived + left, "file"))),
             }
-            let is_done = |item: &Item| item.sent.get_untracked() == Some(Status::Done);
-            if batch.items.try_with_untracked(|items| items.iter().all(is_done)) == Some(true) {
+            if left == Some(0) {
                 on_close.run(());
             }
             Ok(())

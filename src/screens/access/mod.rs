@@ -9,8 +9,8 @@ use crate::panels::people::HandoverDialog;
 use crate::platform::nav::Nav;
 use crate::store::{Extract, Shared, Store};
 use crate::widgets::{
-    Among, Badge, Empty, ExportButton, Glyph, Listbox, Notice, PrincipalLink, PrincipalPicker, SearchBox, Segment,
-    Sought, cursor_on, element_label, held, position,
+    Among, Badge, Button, Empty, ExportButton, Glyph, Listbox, Notice, PrincipalLink, PrincipalPicker, SearchBox,
+    Segment, Sought, cursor_on, element_label, held, position,
 };
 
 #[component]
@@ -67,9 +67,12 @@ fn Person() -> impl IntoView {
                                 <a class="button" href=href>
                                     "Compare…"
                                 </a>
-                                <button on:click=move |_| {
-                                    leaver.set(Some(Principal::User(user)))
-                                }>"Hand over…"</button>
+                                <Button
+                                    obstacle=Signal::derive(move || store.past_obstacle())
+                                    on_press=move |()| leaver.set(Some(Principal::User(user)))
+                                >
+                                    "Hand over…"
+                                </Button>
                             }
                         })
                 }}

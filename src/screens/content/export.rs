@@ -14,6 +14,7 @@ pub fn export(store: Store, browser: Browser) {
     let access = if is_personal { format!("{} can", world.directory().id_of(view.user())) } else { "readers".into() };
     let (query, person) = (browser.query.get(), world.directory().id_of(view.user()));
     let extract = Extract::of(query.shelf.title(&world))
+        .within(&world, query.shelf.element())
         .filtered(query.deep.then_some("with all inside"))
         .filtered(browser.reach.read().is_some().then(|| format!("within reach of {person}")))
         .matching(&query.text)

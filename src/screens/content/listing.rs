@@ -51,7 +51,12 @@ pub struct Query {
 impl Query {
     /// Whether the rows come from many containers, so that each should say where it is.
     pub fn is_scattered(&self) -> bool {
-        self.deep || self.shelf == Shelf::Everything
+        self.looks_inside() || self.shelf == Shelf::Everything
+    }
+
+    /// A path says how deep to look.
+    fn looks_inside(&self) -> bool {
+        self.deep || Sought::new(&self.text).is_path()
     }
 
     /// `view` is the person whose access is shown, if any; without one, the access column counts readers.
@@ -62,7 +67,7 @@ impl Query {
             shelf => {
                 let mut rows = match shelf {
                     Shelf::Everything => repository.in_tree_order().collect(),
-                    _ if self.deep => with_all_inside(repository, &shelf.contents(repository)),
+                    _ if self.looks_inside() => with_all_inside(repository, &shelf.contents(repository)),
                     _ => shelf.contents(repository),
                 };
                 let admits = sought.filter(repository);

@@ -37,6 +37,8 @@ pub struct Browser {
     pub selected: Memo<Shared<Vec<ElementId>>>,
     /// The element in the inspector: the chosen row, or else the open container.
     pub inspected: Memo<Option<ElementId>>,
+    /// Whether all that the reader ticked or chose has left the list: deleted, moved away or filtered out.
+    is_selection_gone: Memo<bool>,
     query: Memo<Query>,
     ticks: RwSignal<Ticks>,
     reach: Memo<Option<Shared<Reach>>>,
@@ -68,16 +70,23 @@ impl Browser {
         });
         let ticks = RwSignal::new(Ticks::default());
         let selected = Memo::new(move |_| Shared::new(ticks.read().among(&rows.get())));
+        let chosen = Memo::new(move |_| nav.param("on").and_then(|id| id.parse().ok()).map(ElementId));
         let inspected = Memo::new(move |_| {
-            let chosen = nav.param("on").and_then(|id| id.parse().ok()).map(ElementId);
             let open =
                 shelf.get().element().or((shelf.get() == Shelf::Administrators).then_some(ElementId::CONTENT_ADMIN));
-            [chosen, open].into_iter().flatten().find(|&id| store.world.read().contains(id))
+            [chosen.get(), open].into_iter().flatten().find(|&id| store.world.read().contains(id))
+        });
+        let has_selection = Memo::new(move |_| !selected.read().is_empty());
+        // Choosing another row after the ticked ones have gone is a fresh start.
+        let chosen_then = Memo::new(move |_| (has_selection.get(), chosen.get_untracked()));
+        let is_selection_gone = Memo::new(move |_| {
+            let ((has_selection, then), now) = (chosen_then.get(), chosen.get());
+            !has_selection && (then == now && !ticks.read().is_empty() || now.is_some() && inspected.get() != now)
         });
         let tree_is_out = RwSignal::new(false);
         Effect::watch(move || shelf.get(), move |_, _, _| ticks.set(Ticks::default()), false);
         store.on_renumbering(move |renumbering| ticks.write().renumber(renumbering));
-        Self { shelf, rows, selected, inspected, query, ticks, reach, is_personal, tree_is_out, nav }
+        Self { shelf, rows, selected, inspected, is_selection_gone, query, ticks, reach, is_personal, tree_is_out, nav }
     }
 
     pub fn get() -> Self {

@@ -41,11 +41,11 @@ impl Cells {
 
     pub fn badges(self, id: ElementId) -> AnyView {
         let (world, committed) = (self.store.world.get(), self.store.committed.get());
-        let is_staged = self.store.moment.read().is_none()
-            && (world.policy(id), world.parent(id), world.name(id))
-                != (committed.policy(id), committed.parent(id), committed.name(id));
+        let done = if self.store.moment.read().is_some() { &world } else { &committed };
+        let is_staged = (world.policy(id), world.parent(id), world.name(id), world.details(id))
+            != (done.policy(id), done.parent(id), done.name(id), done.details(id));
         let is_link_only = self.store.viewed.read().is_some() && self.store.barrier(id).is_some();
-        let details = world.details(id);
+        let details = done.details(id);
         let badges = [
             (is_staged, Badge::STAGED),
             (is_link_only, Badge::LINK_ONLY),

@@ -65,18 +65,11 @@ pub fn Toolbar(asked: Asked) -> impl IntoView {
     }
 }
 
-/// Whether all that the reader ticked or chose has left the list: deleted, moved away or filtered out.
-fn is_selection_gone(browser: Browser) -> bool {
-    let chosen = browser.nav.param("on").and_then(|id| id.parse().ok()).map(ElementId);
-    browser.selected.read().is_empty()
-        && chosen.map_or_else(|| !browser.ticks.read().is_empty(), |chosen| browser.inspected.get() != Some(chosen))
-}
-
 /// The ticked rows; failing that, the element in the inspector, with its contents.
 fn targets(browser: Browser) -> Targets {
     match browser.selected.get() {
         // The inspector has fallen back to the open container, which is not what the reader was working on.
-        _ if is_selection_gone(browser) => Targets { elements: Vec::new(), subtree: false },
+        _ if browser.is_selection_gone.get() => Targets { elements: Vec::new(), subtree: false },
         ticked if ticked.is_empty() => {
             Targets { elements: browser.inspected.get().into_iter().collect(), subtree: true }
         }
@@ -142,7 +135,7 @@ fn Tally() -> impl IntoView {
         <div class="tally" role="status">
             {tally}
         </div>
-        <Show when=move || is_selection_gone(browser)>
+        <Show when=move || browser.is_selection_gone.get()>
             <button class="link" title="What you selected is no longer in this list." on:click=clear>
                 "Clear the selection"
             </button>

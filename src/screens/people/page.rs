@@ -123,7 +123,10 @@ fn Commands(principal: Principal) -> impl IntoView {
             {user.map(|user| view! { <AccessLinks user /> })}
             <Button obstacle on_press=move |()| form.set(Some(Form::Identity))>
                 "Edit…"
-            </Button> <Button on_press=move |()| form.set(Some(Form::Handover))>"Hand over…"</Button>
+            </Button>
+            <Button obstacle=Signal::derive(move || store.past_obstacle()) on_press=move |()| form.set(Some(Form::Handover))>
+                "Hand over…"
+            </Button>
             <Menu label="More actions">
                 {user.map(|user| view! { <Activation user /> })} <MenuItem obstacle on_press=delete>
                     {format!("Delete this {}…", noun(principal))}
