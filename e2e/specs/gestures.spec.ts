@@ -125,14 +125,13 @@ test("an excuse goes with its cause, and Back closes a dialog", async ({ page })
   await openFolder(page, "/News/Sport");
   await page.getByRole("button", { name: "Assign…" }).click();
   const form = page.getByRole("dialog", { name: "Assign access" });
-  const excuse = form.getByRole("status", { name: "Messages" }).getByText("Choose a person or group.");
-  await page.clock.install();
-  await page.clock.pauseAt(Date.now() + 60_000);
+  const excuse = form.locator(".toasts").getByText("Choose a person or group.");
   await form.getByRole("button", { name: "Stage" }).click({ force: true });
   await expect(excuse).toBeVisible();
   await pick(form, "Person or group", "bob");
-  await expect(excuse).toBeHidden();
-  await page.clock.resume();
+  await expect(form.getByRole("region", { name: "Effect" })).toContainText("Choose a permission.");
+  // Not waited for, since every toast goes in the end.
+  expect(await excuse.count()).toBe(0);
   await page.goBack();
   await expect(page.getByRole("heading", { level: 1 })).toHaveText("News");
   await expect(form).toBeHidden();

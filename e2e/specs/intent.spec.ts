@@ -128,7 +128,8 @@ test("an author is not told that there is no type, and cannot replace a hidden o
   await press(dialog(page), "Cancel");
   await choose(page, "Actions", "Copy…");
   await expect(dialog(page)).toContainText("hidden from you is not copied");
-  await press(dialog(page), "Copy");
+  await press(dialog(page), "Review…");
+  await commit(page);
   await expect(page.getByText("is copied without the types, values or links hidden from you")).toBeVisible();
 });
 

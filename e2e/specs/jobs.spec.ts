@@ -165,7 +165,7 @@ for (const Device of [Mouse, Keyboard]) {
           await whocan.change(whocan.admin, { create_user: { id: "newcomer" } });
           const before = new Set(await holdings(whocan, "newcomer"));
           await enter(page, whocan);
-          await hands.link(page, "People");
+          await goTo(hands, page, "People");
           await hands.button(page, "New group");
           await hands.type(page.getByRole("textbox", { name: /^Id/ }), "night-desk");
           await hands.button(page.getByRole("dialog"), "Stage");
@@ -213,7 +213,7 @@ for (const Device of [Mouse, Keyboard]) {
           await hands.button(form, "Review…");
           await commit(hands, page, "They have left");
 
-          await expect(page.getByText("Inactive, and so holds nothing")).toBeVisible();
+          await expect(page.getByText("Inactive: none of their groups and entries counts")).toBeVisible();
           expect(await holdings(whocan, leaver)).toEqual([]);
           expect(await holdings(whocan, "successor")).toEqual(held);
           await whocan.change("successor", { check_out: { document: draft } });

@@ -107,8 +107,10 @@ test("a button in a dialog says in that dialog why it cannot be used", async ({ 
   await toast.getByRole("button", { name: "Dismiss" }).click();
   await expect(toast).toBeHidden();
   await form.getByRole("button", { name: "Stage" }).click({ force: true });
+  await expect(toast).toBeVisible();
   await page.keyboard.press("Escape");
-  await expect(messages(page)).toHaveText("Choose a person or group.");
+  await expect(form).toBeHidden();
+  expect(await messages(page).textContent()).toBe("");
 });
 
 test("the review shows the next person's elements from the top", async ({ page }) => {
