@@ -46,7 +46,7 @@ pub(super) fn instead_of<'a>(
         restoring.put_back(edit)?;
     }
     let Restoring { mends, mut actions, .. } = restoring;
-    let mends = mends.into_iter().map(|(mend, elements)| (mend, distinct(elements.into_iter())));
+    let mends = mends.into_iter().map(|(mend, elements)| (mend, distinct(elements)));
     if let Action::Assign(assignment) = step {
         step = Action::AssignExcept { assignment, except: Vec::new(), spare: Vec::new() };
     }
