@@ -105,6 +105,7 @@ impl Desk {
             },
             1 => Action::Create { kind: Kind::Document, parent: Some(element.into()), name: word, acl: None },
             2 => Action::assign(element, AclEdit::MergeMasterAcl { name: "Usual".into() }),
+            3 if world.kind(element) == Some(Kind::Document) => Action::Delete { element: element.into() },
             10 => Action::UpdateGroup { id, new_id: Some(word), name: None },
             11 if rng.bool() => Action::AddMember { group: id, member },
             11 => Action::RemoveMember { group: id, member },

@@ -15,7 +15,7 @@ use self::desk::{Desk, Intent, principal_of};
 use self::server::{Cell, Server, changed};
 use super::{Phase, Steps, Verdict};
 
-const SEEDS: u64 = 40;
+const SEEDS: u64 = 60;
 const EVENTS: usize = 250;
 
 /// A way of doing without one of the tray's safeguards, to show that the model can tell.
@@ -162,6 +162,12 @@ impl Model {
             _ => return Ok(()),
         }
         let Some((plan, check)) = desk.check(&self.server) else {
+            if desk.discarded.is_empty() && self.rng.bool() {
+                self.discard_or_restore(at);
+                self.discard_or_restore(at);
+                self.meet("restored with a step that fails");
+                return Ok(());
+            }
             let mut steps = Steps::clone(desk.tray.steps());
             steps.remove(desk.intents.len() - 1);
             desk.intents.pop();
@@ -191,9 +197,12 @@ impl Model {
             let edits = &self.server.log[revision as usize - 1].edits;
             edits.iter().any(|edit| matches!(edit, Edit::Place(..) | Edit::Group(..) | Edit::MasterAcl(..)))
         };
-        let deletes = matches!(desk.tray.actions()[step], Action::Undo { .. });
+        let deletes = matches!(desk.tray.actions()[step], Action::Undo { .. } | Action::Delete { .. });
         require(deletes || named.difference(&overwritten).all(is_beyond_cells), Breach::FalseAlarm)?;
-        require(!collision.overwrites || overwritten.is_subset(&named), Breach::OverwrittenUnseen)?;
+        // A later step that changes the same cell answers for it.
+        let is_final = |cell: &&Cell| !by_step[step + 1..].iter().any(|later| later.contains(cell));
+        let is_named = by_step[step].iter().filter(is_final).flat_map(unseen).all(|revision| named.contains(&revision));
+        require(!collision.overwrites || is_named, Breach::OverwrittenUnseen)?;
         if self.rng.bool() {
             desk.intents[step].seen = desk.revision;
             self.rework(at, check.overwriting(Some(step)));
@@ -282,7 +291,7 @@ fn nothing_is_overwritten_unseen_applied_twice_or_lost() {
         assert_eq!(model.run(), Ok(()), "seed {seed}");
         model.met.into_iter().for_each(|(situation, times)| *met.entry(situation).or_default() += times);
     }
-    assert!(met.len() == 8 && met.values().all(|&times| times >= 5), "{met:?}");
+    assert!(met.len() == 9 && met.values().all(|&times| times >= 5), "{met:?}");
 }
 
 #[test]
@@ -292,6 +301,6 @@ fn each_shortcut_breaks_the_promise_that_its_safeguard_keeps() {
         (Shortcut::SilenceTakenForFailure, Breach::AppliedTwice),
         (Shortcut::RestoreByStaging, Breach::StepLost),
     ] {
-        assert!((0..10 * SEEDS).any(|seed| Model::new(seed, Some(shortcut)).run() == Err(breach)), "{breach:?}");
+        assert!((0..SEEDS).any(|seed| Model::new(seed, Some(shortcut)).run() == Err(breach)), "{breach:?}");
     }
 }
