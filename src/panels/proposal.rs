@@ -15,10 +15,11 @@ const NAMED_PEOPLE: usize = 6;
 const NAMED_STEPS: usize = 5;
 
 struct Forecast {
-    actions: Vec<Action>,
-    steps: Vec<String>,
-    comparison: Shared<Comparison>,
+    /// Of what is staged, and then the proposal.
     preview: Shared<Preview>,
+    /// How many of its steps are staged already.
+    earlier: usize,
+    comparison: Shared<Comparison>,
 }
 
 /// `None` if there is nothing to do.
@@ -27,10 +28,8 @@ async fn effect(store: Store, actions: Vec<Action>) -> Option<Outcome<Shared<For
         return None;
     }
     let (world, earlier) = (store.world.get(), store.staged_count());
-    Some(store.try_out_in_slices(actions).await.map(|preview| {
-        let (actions, steps) = (preview.actions[earlier..].to_vec(), preview.plan.steps()[earlier..].to_vec());
-        Shared::new(Forecast { actions, steps, comparison: preview.beyond(&world), preview })
-    }))
+    let preview = store.try_out_in_slices(actions).await;
+    Some(preview.map(|preview| Shared::new(Forecast { comparison: preview.beyond(&world), preview, earlier })))
 }
 
 fn some_names(repository: &Repository, people: &[UserId]) -> String {
@@ -40,7 +39,8 @@ fn some_names(repository: &Repository, people: &[UserId]) -> String {
     list(named.chain((people.len() > NAMED_PEOPLE).then(|| count(people.len() - NAMED_PEOPLE, "other"))))
 }
 
-fn in_words(Forecast { steps, preview, .. }: &Forecast, impact: &Impact) -> AnyView {
+fn in_words(Forecast { preview, earlier, .. }: &Forecast, impact: &Impact) -> AnyView {
+    let steps = &preview.plan.steps()[*earlier..];
     let side = |term: &'static str, people: &[UserId]| {
         (!people.is_empty()).then(|| {
             view! {
@@ -89,7 +89,7 @@ pub fn Proposal(
     });
     let stage = move |()| {
         if let Some(Some(Ok(effect))) = later.value.get_untracked() {
-            match store.stage(effect.actions.clone()) {
+            match store.stage(effect.preview.actions[effect.earlier..].to_vec()) {
                 Ok(()) => on_staged.run(()),
                 Err(problem) => later.value.set(Some(Some(Err(problem)))),
             }

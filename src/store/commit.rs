@@ -19,10 +19,11 @@ impl Store {
         self.require_present()?;
         let pending = || problem(Error::conflict("the staged changes are still being checked; try again in a moment"));
         let (check, key) = (self.check.get_untracked().ok_or_else(pending)?, unique_key());
-        let request = self.edit_tray(|tray| tray.begin_commit(&check, base, key.clone()))?;
+        let call = self.call(Method::POST, "/changes");
+        let call = call.json(&self.edit_tray(|tray| tray.begin_commit(&check, base, key.clone()))?);
         let reviewed = self.preview.get_untracked().and_then(Result::ok);
-        let answer = self.send(self.call(Method::POST, "/changes").json(&request)).await;
-        let outcome = match answer {
+        let foreseen = reviewed.map(|preview| preview.plan.warnings().to_vec()).unwrap_or_default();
+        let outcome = match self.send(call).await {
             Answer::Committed(receipt) => Ok(receipt),
             Answer::Refused(problem) => Err(problem),
             Answer::Lost(cause) => {
@@ -31,7 +32,7 @@ impl Store {
                 receipt.ok_or_else(|| undelivered(cause))
             }
         };
-        self.conclude(outcome.as_ref().ok(), reviewed.as_ref().map_or(&[], |it| it.plan.warnings())).await;
+        self.conclude(outcome.as_ref().ok(), &foreseen).await;
         outcome.map(drop)
     }
 

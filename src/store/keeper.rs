@@ -26,7 +26,7 @@ pub struct Unreadable {
 /// What a tab finds when it starts.
 #[derive(Default)]
 pub(super) struct Found {
-    pub kept: Kept,
+    pub kept: Kept<'static>,
     /// Whether another tab left it.
     pub is_inherited: bool,
     pub unreadable: Vec<Unreadable>,
@@ -111,7 +111,8 @@ impl Keeper {
 
 impl Store {
     pub(super) fn persist(self) {
-        let mut kept = self.tray.read_untracked().kept();
+        let tray = self.tray.read_untracked();
+        let mut kept = tray.kept();
         kept.errands = self.errands.get_value();
         let text = serde_json::to_string(&kept).ok().filter(|_| !kept.is_empty());
         let mut keeper = self.keeper.write_value();

@@ -86,7 +86,12 @@ impl Store {
             }
             let steps = self.steps.get_untracked();
             let renamed = steps.renamed(commits);
-            self.planner.prepare(base, renamed.as_ref().unwrap_or(&steps).actions()).await;
+            let actions = renamed.as_ref().unwrap_or(&steps).actions();
+            match self.phase.get_untracked() {
+                // This is most likely their own commit, so nothing is prepared for a further edit.
+                Phase::Committing(_) => _ = self.planner.preview_in_slices(base, actions).await,
+                _ => self.planner.prepare(base, actions).await,
+            }
             if !untrack(|| self.is_reworking()) && self.steps.get_untracked() == steps {
                 return;
             }

@@ -2,6 +2,8 @@
 //!
 //! These types are stored. Add a variant at the end of an enum, and change nothing else.
 
+use std::sync::Arc;
+
 use serde::{Deserialize, Serialize};
 
 use crate::{Commit, Edit, ElementId, Permission, Permissions, Policy, Principal, Revision};
@@ -9,10 +11,10 @@ use crate::{Commit, Edit, ElementId, Permission, Permissions, Policy, Principal,
 /// What a commit asked for even if it was already so, whose ACLs it copied, and what it undid.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Asked {
-    /// The cells that it named, and on which elements.
-    pub(crate) cells: Vec<(Cells, Runs)>,
+    /// The cells that it named, and on which elements. A preview shares these with the one that it carries on from.
+    pub(crate) cells: Vec<(Cells, Arc<Runs>)>,
     /// The cells that it changed. Only a commit that is given without its edits lists them here.
-    pub(crate) changed: Vec<(Cells, Runs)>,
+    pub(crate) changed: Vec<(Cells, Arc<Runs>)>,
     /// The other values that it named.
     pub(crate) parts: Vec<(Thing, Part)>,
     /// Each element whose ACL was copied, with those that took the copy, in the order in which they did.
@@ -26,11 +28,17 @@ impl Asked {
         *self == Self::default()
     }
 
-    pub(crate) fn note_cells(&mut self, cells: Cells, elements: Runs) {
+    pub(crate) fn note_cells(&mut self, cells: Cells, mut elements: Runs) {
         match self.cells.last_mut() {
             _ if cells.is_empty() || elements.0.is_empty() => {}
-            Some((last, runs)) if *last == cells => elements.0.into_iter().for_each(|run| runs.append(run)),
-            _ => self.cells.push((cells, elements)),
+            Some((last, runs)) if *last == cells => {
+                let runs = Arc::make_mut(runs);
+                elements.0.into_iter().for_each(|run| runs.append(run));
+            }
+            _ => {
+                elements.0.shrink_to_fit();
+                self.cells.push((cells, Arc::new(elements)));
+            }
         }
     }
 

@@ -1,5 +1,7 @@
 //! The tray as it is stored, and as it is taken up again after a reload, a crash or an upgrade.
 
+use std::borrow::Cow;
+
 use serde::{Deserialize, Serialize};
 use whocan_core::{Action, Commit, Revision};
 
@@ -8,8 +10,9 @@ use crate::store::Shared;
 
 /// Later versions read what earlier ones stored, so a new field has a default, and none changes its meaning.
 #[derive(Default, Serialize, Deserialize)]
-pub struct Kept {
-    actions: Vec<Action>,
+pub struct Kept<'a> {
+    /// Borrowed for writing, since a large tray is tens of megabytes.
+    actions: Cow<'a, [Action]>,
     #[serde(default)]
     staged_on: Vec<Revision>,
     /// The revision whose names the actions use.
@@ -39,7 +42,7 @@ pub struct Errand {
     pub what: String,
 }
 
-impl Kept {
+impl Kept<'_> {
     /// Reads bytes, as the server's answers are read, so that the wasm holds one JSON reader for each type and not two.
     pub fn parse(text: &str) -> Option<Self> {
         serde_json::from_slice(text.as_bytes()).ok()
@@ -61,14 +64,14 @@ impl Kept {
 }
 
 impl Tray {
-    pub fn kept(&self) -> Kept {
+    pub fn kept(&self) -> Kept<'_> {
         let attempt = match &self.phase {
             Phase::Editing | Phase::Reworking => None,
             Phase::Committing(key) | Phase::OutcomeUnknown(key) => {
                 Some(Attempt { key: key.clone(), reason: String::new() })
             }
         };
-        let (actions, staged_on) = (self.actions().to_vec(), self.steps.staged_on().to_vec());
+        let (actions, staged_on) = (self.actions().into(), self.steps.staged_on().to_vec());
         Kept { actions, staged_on, revision: self.revision, reason: self.reason.clone(), attempt, ..Kept::default() }
     }
 
@@ -78,7 +81,7 @@ impl Tray {
             Some(Attempt { key, reason }) => (Phase::OutcomeUnknown(key), kept.reason + &reason),
             None => (Phase::Editing, kept.reason),
         };
-        let steps = Shared::new(Steps::new(kept.actions, kept.staged_on));
+        let steps = Shared::new(Steps::new(kept.actions.into_owned(), kept.staged_on));
         let mut tray = Self { phase, steps, reason, ..Self::default() };
         let mut missed =
             missed.filter(|_| kept.revision <= revision).map(|all| Vec::from_iter(all.into_iter().map(Shared::new)));

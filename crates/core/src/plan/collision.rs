@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::asked::{Cells, Runs};
+use crate::asked::Runs;
 use crate::{Action, Commit, Edit, ElementId, Error, ErrorKind, LoggedContext, Plan, Repository, Revision};
 
 /// Why a previewed change cannot be committed.
@@ -57,10 +57,10 @@ fn culprits<'a>(plans: impl Iterator<Item = &'a Plan>, since: &[Commit]) -> Vec<
     let having = |test: &dyn Fn(&Edit) -> bool| -> Vec<Revision> {
         since.iter().filter(|commit| commit.edits.iter().any(test)).map(|commit| commit.revision).collect()
     };
-    let names_touched = |(_, elements): &(Cells, Runs)| elements.iter().any(|element| touched.contains(&element));
+    let names_touched = |elements: &Runs| elements.iter().any(|element| touched.contains(&element));
     let suspects = [
         having(&|edit| edit.elements().iter().any(|element| touched.contains(element))),
-        having(&|edit| matches!(edit, Edit::Asked(asked) if asked.cells.iter().any(names_touched))),
+        having(&|edit| matches!(edit, Edit::Asked(asked) if asked.cells.iter().any(|(_, on)| names_touched(on)))),
         having(&|edit| edit.elements().is_empty() && !matches!(edit, Edit::Asked(_))),
         having(&|_| true),
     ];

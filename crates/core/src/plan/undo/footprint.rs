@@ -1,5 +1,7 @@
 //! What the commits to be undone have changed, and how much of a later commit bears on that.
 
+use std::sync::Arc;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::Permission::Protect;
@@ -45,7 +47,7 @@ impl Footprint {
             match edit {
                 Edit::Policy(elements, Swap { before: Some(old), after: Some(new) }) => {
                     let cells = self.within(&Cells::between(old, new));
-                    share.changed.extend(cells.map(|cells| (cells, elements.iter().copied().collect())));
+                    share.changed.extend(cells.map(|cells| (cells, Arc::new(elements.iter().copied().collect()))));
                 }
                 Edit::Place(id, kind, Swap { before: None, after: Some(place) }) => {
                     if let Some(container) = place.parent.filter(|_| infers_copies && kind.copies_container()) {
@@ -60,7 +62,7 @@ impl Footprint {
     }
 
     pub fn narrowed(&self, asked: &Asked) -> Asked {
-        let narrow = |all: &[(Cells, Runs)]| {
+        let narrow = |all: &[(Cells, Arc<Runs>)]| {
             all.iter().filter_map(|(cells, elements)| Some((self.within(cells)?, elements.clone()))).collect()
         };
         Asked {
@@ -92,9 +94,9 @@ impl Asked {
             return self;
         }
         let manages = |&element: &ElementId| sight.holds(Protect, element);
-        let managed = |all: Vec<(Cells, Runs)>| {
-            let all = all.into_iter().map(|(cells, elements)| (cells, elements.iter().filter(manages).collect()));
-            all.filter(|(_, elements): &(_, Runs)| !elements.is_empty()).collect()
+        let managed = |all: Vec<(Cells, Arc<Runs>)>| {
+            let all = all.into_iter().map(|(cells, runs)| (cells, Runs::from_iter(runs.iter().filter(manages))));
+            all.filter(|(_, runs)| !runs.is_empty()).map(|(cells, runs)| (cells, Arc::new(runs))).collect()
         };
         let is_known = |part: &(Thing, Part)| match *part {
             (Thing::Element(element), Part::Link(other) | Part::Value(other)) => {
