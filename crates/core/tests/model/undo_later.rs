@@ -216,6 +216,42 @@ fn a_log_that_does_not_say_what_was_asked_still_shows_undos_and_copies() {
 }
 
 #[test]
+fn a_delegates_preview_keeps_her_folder_for_the_sake_of_contents_that_she_cannot_see() {
+    let mut office = Office::new();
+    office.commit("mia", json!({"create": {"kind": "folder", "parent": "/News", "name": "Hers"}}));
+    office.commit("root", json!({"create": {"kind": "document", "parent": "/News/Hers", "name": "secret", "acl": []}}));
+    let (mia, action) = (office.user("mia"), [Action::undo(1, Overlaps::Keep, false)]);
+    let excerpt = office.state.log_for_undoing(mia, &[1], &office.log).unwrap();
+    let preview = office.state.sight(mia).redacted().plan(Context::new(mia, 0).with_log(&excerpt), &action).unwrap();
+    assert_eq!((preview.edits(), preview.warnings()), (&[][..], &["1 later edit kept".to_owned()][..]));
+    assert_eq!(
+        office.refusal("root", undo(1, "refuse")).others[0].message,
+        "/News/Hers: its contents changed since (last edited in revision 2 by user:root)"
+    );
+}
+
+#[test]
+fn two_documents_in_hidden_folders_may_share_a_name_in_a_delegates_preview_too() {
+    let mut office = Office::new();
+    office.commit(
+        "root",
+        json!(["/Finance/salaries", "/News/today"].map(|it| set(it, "allow", "user:eve", "READ WRITE"))),
+    );
+    let (eve, id) = (office.user("eve"), office.element("/Finance/salaries"));
+    let (there, back) =
+        (json!({"rename": {"element": id, "name": "today"}}), json!({"rename": {"element": id, "name": "pay"}}));
+    assert!(office.state.sight(eve).redacted().plan(Context::new(eve, 0), &actions(there.clone())).is_ok());
+    office.commit("eve", there);
+    office.commit("eve", back);
+    let (copy, excerpt) =
+        (office.state.sight(eve).redacted(), office.state.log_for_undoing(eve, &[3], &office.log).unwrap());
+    assert_eq!(
+        copy.plan(Context::new(eve, 0).with_log(&excerpt), &actions(undo(3, "refuse"))).unwrap().after().name(id),
+        "today"
+    );
+}
+
+#[test]
 fn a_log_cut_down_plans_the_same_undo_and_so_does_a_delegates_excerpt() {
     let (overlapped, copied, delegated) = (Cell::new(0), Cell::new(0), Cell::new(0));
     check(64, |dice| {

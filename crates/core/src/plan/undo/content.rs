@@ -156,9 +156,11 @@ impl<'a> Undoing<'a, '_> {
         let mut kept = Vec::new();
         for &(id, _, swap) in &created {
             let place = swap.after.as_ref().map(|place| (place.parent, &*place.name));
+            // A delegate's excerpt of the log leaves out the policy of whatever is no longer as it was made.
+            let acl = if policies.contains_key(&id) { "its ACL" } else { "its ACL, or something hidden from you," };
             for (part, differs) in [
                 ("its name or container", place != Some((draft.parent(id), draft.name(id)))),
-                ("its ACL", policies.get(&id).and_then(|policy| policy.as_ref()) != draft.policy(id)),
+                (acl, policies.get(&id).and_then(|policy| policy.as_ref()) != draft.policy(id)),
                 ("its details", details.get(&id).copied().unwrap_or(Details::EMPTY) != draft.details(id)),
                 ("its contents", draft.children(id).iter().any(|child| !doomed.contains(child))),
                 ("what refers to it", linked.contains(&id)),
@@ -189,7 +191,9 @@ impl<'a> Undoing<'a, '_> {
 
     pub(super) fn check_element_names(&self) -> Result<(), Error> {
         let draft = &self.planner.draft;
-        match self.placed().find(|&(id, kind, _)| draft.has_namesake(kind, id)) {
+        // In a redacted repository, elements whose containers are hidden sit side by side without being siblings.
+        let has_siblings = |id, kind: Kind| draft.parent(id).is_some() || kind.container().is_none();
+        match self.placed().find(|&(id, kind, _)| draft.has_namesake(kind, id) && has_siblings(id, kind)) {
             Some((.., name)) => {
                 Err(blocked(format!("{} would share its name", quote(name)), "rename the other element"))
             }

@@ -2,6 +2,8 @@
 
 use std::collections::BTreeSet;
 
+use rustc_hash::{FxHashMap, FxHashSet};
+
 use super::footprint::Footprint;
 use crate::Permission::{Protect, Publish, Read};
 use crate::asked::Cells;
@@ -61,6 +63,7 @@ impl Sight<'_> {
         let creations = edits.iter().filter(|edit| matches!(edit, Edit::Place(_, _, Swap { before: None, .. })));
         let created: BTreeSet<ElementId> = creations.flat_map(Edit::elements).copied().collect();
         let is_known = |id: ElementId| state.contains(id) && self.knows(id);
+        let worked_on_unseen = self.worked_on_unseen(&created, edits);
         let seen = |edit: &Edit| match edit {
             Edit::Place(id, kind, Swap { before, after }) if is_known(*id) => {
                 let [before, after] = [before, after].map(|place| {
@@ -78,7 +81,9 @@ impl Sight<'_> {
             }
             // Of a new element, an undo asks only whether it is still as it was made.
             Edit::Policy(elements, Swap { before: None, after }) => {
-                let is_as_made = |&id: &ElementId| is_known(id) && state.policy(id) == after.as_ref();
+                let is_as_made = |&id: &ElementId| {
+                    is_known(id) && state.policy(id) == after.as_ref() && !worked_on_unseen.contains(&id)
+                };
                 let unedited: Vec<_> = elements.iter().copied().filter(is_as_made).collect();
                 let after = self.visible_policy(*unedited.first()?);
                 Some(Edit::Policy(unedited, Swap { before: None, after }))
@@ -97,6 +102,28 @@ impl Sight<'_> {
             _ => None,
         };
         edits.iter().filter_map(seen).collect()
+    }
+
+    /// Those of the elements that `edits` created whose later details, contents or uses do not show in the actor's copy.
+    fn worked_on_unseen(&self, created: &BTreeSet<ElementId>, edits: &[Edit]) -> FxHashSet<ElementId> {
+        let (state, mut found) = (self.repository, FxHashSet::default());
+        if created.is_empty() {
+            return found;
+        }
+        let first_details = FxHashMap::from_iter(edits.iter().filter_map(|edit| match edit {
+            Edit::Details(id, swap) => Some((*id, &swap.after)),
+            _ => None,
+        }));
+        let is_unseen = |&id: &ElementId| {
+            let is_described = first_details.get(&id).copied().unwrap_or(Details::EMPTY) != state.details(id);
+            let is_hidden = |child: &ElementId| !created.contains(child) && self.parent(*child).is_none();
+            is_described && self.details(id) == *Details::EMPTY || state.children(id).iter().any(is_hidden)
+        };
+        found.extend(created.iter().copied().filter(is_unseen));
+        for (_, details) in state.all_details().filter(|(id, _)| !created.contains(id) && !self.holds(Read, *id)) {
+            found.extend(details.links().filter(|link| created.contains(link)));
+        }
+        found
     }
 
     /// The parts of `own` that differ from `other`'s, as far as the actor may see them on the element.

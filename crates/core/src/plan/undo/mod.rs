@@ -112,7 +112,7 @@ impl Planner<'_> {
         let listed = overlaps.iter().take(MAX_LISTED).map(|overlap| {
             let (done, source) = match overlap.asked_in.filter(|_| !overlap.has_changed) {
                 Some(asked_in) => ("in", self.last_where(&|commit| commit.revision == asked_in)),
-                None => ("last edited in", self.last_to_touch(&overlap.subject).filter(|it| it.revision > revision)),
+                None => ("last edited in", self.last_to_touch(&overlap.subject, revision)),
             };
             let source = source.map(|commit| format!(" ({done} revision {} by {})", commit.revision, commit.actor));
             Error::conflict(self.overlap_in_words(overlap) + &source.unwrap_or_default())
@@ -130,13 +130,20 @@ impl Planner<'_> {
         format!("{label}: {what}")
     }
 
-    fn last_to_touch(&self, subject: &Subject) -> Option<&Commit> {
+    /// The last commit after `revision` that edited the subject, or failing that, put something in it.
+    fn last_to_touch(&self, subject: &Subject, revision: Revision) -> Option<&Commit> {
         let touches = |edit: &Edit| match subject {
             Subject::Elements(element, _) => edit.elements().binary_search(element).is_ok(),
             Subject::Principal(principal) => edit.names(*principal),
             Subject::Named(_) => false,
         };
-        self.last_where(&|commit| commit.edits.iter().any(touches))
+        let fills = |edit: &Edit| match (subject, edit) {
+            (Subject::Elements(id, _), Edit::Place(.., Swap { after: Some(place), .. })) => place.parent == Some(*id),
+            _ => false,
+        };
+        let last =
+            |test: &dyn Fn(&Edit) -> bool| self.last_where(&|it| it.revision > revision && it.edits.iter().any(test));
+        last(&touches).or_else(|| last(&fills))
     }
 
     /// Only administrators may read the log.
