@@ -157,7 +157,7 @@ test("the review warns of a guardrail that the same change breaks, and of leavin
   await expect(dialog(page)).toContainText(lockOut);
   await press(dialog(page), "Review…");
   await expect(review(page)).toContainText(lockOut);
-  await expect(review(page)).toContainText("This saves the guardrail Staff only and also breaks it");
+  await expect(review(page)).toContainText("This saves the guardrail Staff only, which is broken");
   await expectAccessible(page);
 
   await press(review(page), "Keep editing");

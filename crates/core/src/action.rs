@@ -10,8 +10,8 @@ use serde::{Deserialize, Deserializer, Serialize};
 
 use crate::order::{distinct, sort_by};
 use crate::{
-    Acl, Body, Bundle, Cause, Directory, Effect, ElementId, ElementRef, Kind, NamedGuardrail, Permissions, Revision,
-    Role, WithoutAcl,
+    Acl, Body, Bundle, Cause, Directory, Effect, ElementId, ElementRef, Handover, Kind, NamedGuardrail, Permissions,
+    Revision, Role, WithoutAcl,
 };
 
 /// One step of a change. The steps of a change are committed together or not at all.
@@ -262,6 +262,8 @@ pub enum Action {
         #[serde(default)]
         overlaps: Overlaps,
     },
+    /// Passes every entry of a user or group to a successor, as they are when the change is committed.
+    HandOver(Handover),
 }
 
 impl Action {

@@ -159,7 +159,7 @@ pub use kind::Kind;
 pub use names::name_order;
 pub use path::ElementRef;
 pub use permission::{Permission, Permissions};
-pub use plan::{Colliding, Collision, Rival};
+pub use plan::{Colliding, Collision, Handover, Rival};
 pub use plan::{Context, LoggedContext, MAX_TEXT_BYTES, Plan, Planning, Preview, Rejection, Skip};
 pub use policies::PolicyId;
 pub use repository::{Place, Repository};

@@ -3,16 +3,24 @@
 use leptos::prelude::*;
 use whocan_core::Permission::Protect;
 use whocan_core::wording::{count, list};
-use whocan_core::{Error, Principal};
+use whocan_core::{Action, Error, Handover, Principal, UserUpdate};
 
 use super::mentions::elements_naming;
-use super::succession::{Extras, Succession, checked_out_by};
 use super::{directory_obstacle, ties};
 use crate::panels::review::{LockOut, Summary};
 use crate::platform::api::problem;
 use crate::store::Store;
 use crate::store::words::sentence;
 use crate::widgets::{Check, Notice, PrincipalPicker, StageForm, Tone, principal_name, quoted};
+
+/// What is to be done besides handing over the entries on elements.
+#[derive(Clone, Copy, Default)]
+struct Extras {
+    masters: bool,
+    memberships: bool,
+    check_outs: bool,
+    deactivate: bool,
+}
 
 #[component]
 pub fn HandoverDialog(principal: Principal, on_close: Callback<()>) -> impl IntoView {
@@ -31,12 +39,13 @@ pub fn HandoverDialog(principal: Principal, on_close: Callback<()>) -> impl Into
     let masters = world.master_acls().filter(|master| may_edit_directory && master.acl.names(principal)).count();
     let groups = world.directory().memberships(principal).len();
     let is_administrator = store.standing.get_untracked().is_administrator;
-    let check_outs = if is_administrator { checked_out_by(&world, principal).len() } else { 0 };
+    let is_held = |&id: &_| world.details(id).checked_out_by.map(Principal::User) == Some(principal);
+    let check_outs = if is_administrator { world.elements().filter(is_held).count() } else { 0 };
     let can_deactivate = matches!(principal, Principal::User(user) if world.directory().is_active(user));
 
     let (successor, extras) = (
         store.chosen_principal(None),
-        RwSignal::new(Extras { masters: masters > 0, check_outs: check_outs > 0, ..Extras::default() }),
+        RwSignal::new(Extras { masters: may_edit_directory, check_outs: is_administrator, ..Extras::default() }),
     );
     let actions = Callback::new(move |()| {
         let refuse = |why: &str| Err(problem(Error::invalid(why)));
@@ -45,14 +54,18 @@ pub fn HandoverDialog(principal: Principal, on_close: Callback<()>) -> impl Into
             Some(same) if same == principal => return refuse("choose someone else to take over"),
             Some(successor) => successor,
         };
-        let elements = if movable() == 0 { Vec::new() } else { elements.get() };
-        let elements = elements.into_iter().map(|id| store.reference(id)).collect();
-        match (Succession { repository: &store.world.get(), leaver: principal, successor })
-            .actions(elements, extras.get())
-        {
-            actions if actions.is_empty() => refuse("there is nothing here that you can hand over"),
-            actions => Ok(actions),
+        let (world, extras) = (store.world.get(), extras.get());
+        let directory = world.directory();
+        let mut handover = Handover::new(directory.reference(principal), directory.reference(successor));
+        (handover.masters, handover.memberships, handover.check_outs) =
+            (extras.masters, extras.memberships, extras.check_outs);
+        let has_more = extras.masters && masters > 0 || extras.memberships || extras.check_outs && check_outs > 0;
+        if movable() == 0 && !has_more && !extras.deactivate {
+            return refuse("there is nothing here that you can hand over");
         }
+        let set = UserUpdate { active: Some(false), ..UserUpdate::default() };
+        let deactivation = Action::UpdateUser { id: directory.id_of(principal).to_owned(), set };
+        Ok(Vec::from_iter([Action::HandOver(handover)].into_iter().chain(extras.deactivate.then_some(deactivation))))
     });
     let effect = move || match actions.run(()).and_then(|actions| store.try_out(&actions)) {
         Ok(preview) => view! {

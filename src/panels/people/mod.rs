@@ -3,7 +3,6 @@
 mod handover;
 mod mentions;
 mod principal_list;
-mod succession;
 pub mod ties;
 
 use leptos::prelude::*;

@@ -27,7 +27,7 @@ fn author(store: Store, rival: &Rival, [unknown, own]: [&str; 2]) -> String {
 /// What stands in the way of a commit, in one line for the tray.
 pub fn in_brief(store: Store, check: &Check) -> Option<String> {
     let rivals = || check.collisions.iter().flat_map(|collision| &collision.rivals);
-    let Some(first) = rivals().next() else {
+    let Some(latest) = check.collisions.first().and_then(|collision| collision.rivals.last()) else {
         return (!check.is_clear()).then(|| "Not compared with what has changed since".to_owned());
     };
     let mut authors = Vec::new();
@@ -36,7 +36,7 @@ pub fn in_brief(store: Store, check: &Check) -> Option<String> {
             authors.push(author);
         }
     }
-    Some(format!("Changed since by {}: {}", list(authors), first.edits.first().map_or("", |edit| edit)))
+    Some(format!("Changed since by {}: {}", list(authors), latest.edits.first().map_or("", |edit| edit)))
 }
 
 #[component]
@@ -76,14 +76,13 @@ fn choice(
 
 fn notice(store: Store, check: &Shared<Check>, collision: &Collision, words: String) -> AnyView {
     let only = Some(collision.step);
-    let (problem, go_ahead) = match collision.overwrites {
-        true => ("would overwrite later work", "Overwrite theirs"),
-        false => ("relies on something that has changed", "Go ahead"),
-    };
-    let keep = match (collision.overwrites, collision.instead.is_empty()) {
-        (true, false) => "Keep theirs, and the rest of mine",
-        (true, true) => "Keep theirs, and drop this step",
-        (false, _) => "Drop this step",
+    let [problem, keep, go_ahead] = match (collision.overwrites, collision.instead.is_empty()) {
+        (true, false) => ["would overwrite later work", "Keep theirs, and the rest of mine", "Overwrite theirs"],
+        (true, true) => ["would overwrite later work", "Keep theirs, and drop this step", "Overwrite theirs"],
+        (false, true) => ["relies on something that has changed", "Drop this step", "Go ahead"],
+        (false, false) => {
+            ["misses what has since copied an ACL that it changes", "Include the copies", "Leave them out"]
+        }
     };
     let earlier = collision.rivals.len().saturating_sub(COMMITS);
     let commits = collision.rivals[earlier..].iter().map(|rival| commit(store, rival)).collect_view();
@@ -118,7 +117,9 @@ fn commit(store: Store, rival: &Rival) -> AnyView {
 fn all_at_once(store: Store, check: &Shared<Check>) -> Option<AnyView> {
     let steps = Some(check.collisions.len()).filter(|&steps| steps > 1)?;
     let unshown = if steps > SHOWN { format!(" The first {SHOWN} are shown.") } else { String::new() };
-    let keep = choice(store, check, "Keep theirs everywhere", "", |check| check.keeping_theirs(None));
+    let only_misses = check.collisions.iter().all(|collision| !collision.overwrites && !collision.instead.is_empty());
+    let keep = if only_misses { "Include the copies everywhere" } else { "Keep theirs everywhere" };
+    let keep = choice(store, check, keep, "", |check| check.keeping_theirs(None));
     // Nothing may be overwritten that has not been on show.
     let overwrite =
         (steps <= SHOWN).then(|| choice(store, check, "Go ahead with all", "danger", |check| check.overwriting(None)));

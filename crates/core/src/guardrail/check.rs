@@ -19,19 +19,20 @@ struct Class {
 impl Repository {
     /// Every guardrail that is broken, by name.
     pub fn violations(&self) -> Vec<Violation> {
-        let guardrails: Vec<_> = self.guardrails().collect();
-        let classes = classify([self, self], &guardrails, &covered(self, &guardrails));
-        judge(None, self, &guardrails, &classes, self.directory.users_in(GroupId::EVERYONE))
+        self.violations_of(&Vec::from_iter(self.guardrails()))
     }
 
-    /// The violations that are here and were not in `before`, of the guardrails that both states have.
-    pub(crate) fn violations_added(&self, before: &Self, edits: &[Edit]) -> Vec<Violation> {
-        self.added_to(self.guardrails().filter(|guardrail| before.has_terms_of(guardrail)).collect(), before, edits)
+    /// Those of the guardrails that `before` lacks, whoever has broken them.
+    pub(crate) fn violations_of_new_guardrails(&self, before: &Self) -> Vec<Violation> {
+        self.violations_of(&Vec::from_iter(self.guardrails().filter(|guardrail| !before.has_terms_of(guardrail))))
     }
 
-    /// The same, of the guardrails that `before` lacks, had they been there.
-    pub(crate) fn violations_of_new_guardrails(&self, before: &Self, edits: &[Edit]) -> Vec<Violation> {
-        self.added_to(self.guardrails().filter(|guardrail| !before.has_terms_of(guardrail)).collect(), before, edits)
+    fn violations_of(&self, guardrails: &[&Guardrail]) -> Vec<Violation> {
+        if guardrails.is_empty() {
+            return Vec::new();
+        }
+        let classes = classify([self, self], guardrails, &covered(self, guardrails));
+        judge(None, self, guardrails, &classes, self.directory.users_in(GroupId::EVERYONE))
     }
 
     /// Whether some guardrail here says the same, under whatever name.
@@ -40,7 +41,9 @@ impl Repository {
         self.guardrails().any(|own| terms(own) == terms(guardrail))
     }
 
-    fn added_to(&self, guardrails: Vec<&Guardrail>, before: &Self, edits: &[Edit]) -> Vec<Violation> {
+    /// The violations that are here and were not in `before`, of the guardrails that both states have.
+    pub(crate) fn violations_added(&self, before: &Self, edits: &[Edit]) -> Vec<Violation> {
+        let guardrails: Vec<_> = self.guardrails().filter(|guardrail| before.has_terms_of(guardrail)).collect();
         if guardrails.is_empty() {
             return Vec::new();
         }

@@ -265,7 +265,7 @@ impl Planner<'_> {
         changed
     }
 
-    fn elements(&self, references: &[ElementRef]) -> Result<Vec<ElementId>, Error> {
+    pub(super) fn elements(&self, references: &[ElementRef]) -> Result<Vec<ElementId>, Error> {
         references.iter().map(|reference| Ok(self.element(reference)?.0)).collect()
     }
 

@@ -7,6 +7,7 @@ mod collision;
 mod copying;
 mod documents;
 mod elements;
+mod handover;
 mod import;
 mod outcome;
 mod people;
@@ -21,6 +22,7 @@ use std::collections::BTreeMap;
 pub use self::assign::Skip;
 pub use self::collision::Rejection;
 pub use self::documents::MAX_TEXT_BYTES;
+pub use self::handover::Handover;
 use self::outcome::Notes;
 pub use self::outcome::{Plan, Preview};
 pub use self::planning::Planning;
@@ -149,6 +151,7 @@ impl<'a> Planner<'a> {
             Action::ReopenFinding { cause, elements } => self.accept_finding(*cause, elements, false),
             Action::Undo { revision, overlaps } => self.undo(*revision, *overlaps, false),
             Action::UndoWithCopies { revision, overlaps } => self.undo(*revision, *overlaps, true),
+            Action::HandOver(handover) => self.hand_over(handover),
         }
     }
 

@@ -46,7 +46,7 @@ impl<'a> Planning<'a> {
         let edits = planner.before.diff(&planner.draft);
         let violations = planner.draft.violations_added(planner.before, &edits);
         let refusal = planner.refuse_violations(&violations).err().filter(|_| planner.context.heeds_guardrails);
-        let warnings = planner.guardrail_warnings(&edits, &violations);
+        let warnings = planner.guardrail_warnings(&violations);
         planner.notes.guardrail_warnings = warnings.len();
         planner.notes.warnings.splice(..0, warnings);
         let LoggedContext { actor, now, heeds_guardrails, .. } = planner.context;

@@ -7,7 +7,7 @@ use crate::error::quote;
 use crate::findings::Examiner;
 use crate::names::check_key;
 use crate::wording::count;
-use crate::{Cause, Edit, ElementId, ElementRef, Error, Guardrail, Kind, NamedGuardrail, Permissions, Violation};
+use crate::{Cause, ElementId, ElementRef, Error, Guardrail, Kind, NamedGuardrail, Permissions, Violation};
 
 impl Planner<'_> {
     pub(super) fn save_guardrail(&mut self, named: &NamedGuardrail) -> Step {
@@ -71,19 +71,16 @@ impl Planner<'_> {
         Error::gather(violations.iter().take(shown).map(refusal).collect())
     }
 
-    /// Warnings of the guardrails that the change breaks without being refused: those that it saves itself, which
-    /// bind only from the next change on, and in a recovery any.
-    pub(super) fn guardrail_warnings(&self, edits: &[Edit], violations: &[Violation]) -> Vec<String> {
+    /// Warnings of the guardrails that are left broken without a refusal: those that the change saves, which bind only
+    /// from the next change on, and those that a recovery breaks.
+    pub(super) fn guardrail_warnings(&self, violations: &[Violation]) -> Vec<String> {
         let overruled = violations.iter().filter(|_| !self.context.heeds_guardrails);
         let overruled = overruled.map(|broken| format!("this breaks the guardrail {}", quote(&broken.guardrail)));
         // Only an administrator can save one, so an example gives nothing away.
-        let saved = self.draft.violations_of_new_guardrails(self.before, edits).into_iter().map(|broken| {
+        let saved = self.draft.violations_of_new_guardrails(self.before).into_iter().map(|broken| {
             let (people, elements) = (count(broken.people, "person"), count(broken.elements, "element"));
             let name = quote(&broken.guardrail);
-            format!(
-                "this saves the guardrail {name} and also breaks it, for {people} on {elements}: {}",
-                broken.example
-            )
+            format!("this saves the guardrail {name}, which is broken for {people} on {elements}: {}", broken.example)
         });
         overruled.chain(saved).collect()
     }
@@ -96,14 +93,14 @@ impl Planner<'_> {
         self.require_admin_write()?;
         let state = self.draft.clone();
         let mut examiner = Examiner::new(&state);
-        for reference in elements {
-            let (element, _) = self.element(reference)?;
+        let elements = self.elements(elements)?;
+        for &element in &elements {
             let absent = || Error::not_found(format!("{} has no finding `{cause}`", quote(&self.address(element))));
             let digest = accepted.then(|| examiner.facts(cause, element).map(|facts| facts.digest).ok_or_else(absent));
             let digest = digest.transpose()?;
             self.draft.catalog_mut().set_accepted(cause, element, digest);
         }
         let verb = if accepted { "Accept" } else { "Reopen" };
-        Ok(format!("{verb} the finding {cause} on {}", count(elements.len(), "element")))
+        Ok(format!("{verb} the finding {cause} on {}", self.some_of(&elements, "other")))
     }
 }

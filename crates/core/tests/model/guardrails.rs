@@ -159,9 +159,7 @@ fn a_change_that_breaks_a_guardrail_which_it_saves_is_warned_in_either_order() {
     for change in [json!([rule, grant]), json!([grant, rule])] {
         assert_eq!(
             office.plan("root", change).unwrap().warnings(),
-            [
-                "this saves the guardrail `never` and also breaks it, for 1 person on 1 element: eve would hold READ on /Finance"
-            ]
+            ["this saves the guardrail `never`, which is broken for 1 person on 1 element: eve holds READ on /Finance"]
         );
     }
 
@@ -169,7 +167,9 @@ fn a_change_that_breaks_a_guardrail_which_it_saves_is_warned_in_either_order() {
     let mend = actions(set("/Finance", "unset", "user:eve", "READ"));
     assert_eq!(warned.continuing(&[], &mend).finish().unwrap().warnings(), [""; 0]);
     let already_broken = guardrail("never", "user:ada", "READ", "/Finance");
-    assert_eq!(office.plan("root", json!([already_broken, grant])).unwrap().warnings(), [""; 0]);
+    assert!(
+        office.plan("root", already_broken).unwrap().warnings()[0].ends_with("2 elements: ada holds READ on /Finance")
+    );
 }
 
 #[test]
@@ -181,11 +181,10 @@ fn the_warning_for_a_new_guardrail_equals_brute_force() {
             let Ok(first) = state.preview(operator, &[dice.action(&state), dice.action(&state)]) else { continue };
             let Ok(both) = first.continuing(&[], &[dice.guardrail(first.after())]).finish() else { continue };
             for new in both.after().guardrails().filter(|new| !state.guardrails().any(|old| old == *new)) {
-                let earlier = if state.contains(new.under) { breaches(&state, new) } else { Breaches::new() };
-                let is_added = !breaches(both.after(), new).is_subset(&earlier);
+                let is_broken = !breaches(both.after(), new).is_empty();
                 let start = format!("this saves the guardrail `{}`", new.name);
-                assert_eq!(both.warnings().iter().any(|warning| warning.starts_with(&start)), is_added);
-                warned.update(|count| count + usize::from(is_added));
+                assert_eq!(both.warnings().iter().any(|warning| warning.starts_with(&start)), is_broken);
+                warned.update(|count| count + usize::from(is_broken));
             }
         }
     });

@@ -12,6 +12,7 @@ mod descriptions;
 mod findings;
 mod flips;
 mod guardrails;
+mod handovers;
 mod history;
 mod manual;
 mod mistakes;

@@ -7,8 +7,8 @@ use proptest::prelude::any;
 use proptest::test_runner::{Config, RngSeed, TestRunner};
 use whocan_core::bundle::{BundleElement, BundleGroup, BundleUser};
 use whocan_core::{
-    AclEdit, AclsFrom, Action, Actor, Assignment, Body, Bundle, Cause, Context, ElementId, ElementRef, Kind, Metadata,
-    NamedEntry, NamedGuardrail, Permission, Permissions, Plan, Repository, Role, Rule, Selection, UserUpdate,
+    AclEdit, AclsFrom, Action, Actor, Assignment, Body, Bundle, Cause, Context, ElementId, ElementRef, Handover, Kind,
+    Metadata, NamedEntry, NamedGuardrail, Permission, Permissions, Plan, Repository, Role, Rule, Selection, UserUpdate,
     WithoutAcl,
 };
 
@@ -259,7 +259,12 @@ impl Dice {
 
     fn directory_action(&mut self, state: &Repository) -> Action {
         let (group, member, number) = (self.group(state), self.principal(state), self.below(8));
-        match self.below(11) {
+        match self.below(12) {
+            11 => {
+                let mut handover = Handover::new(member, self.principal(state));
+                [handover.masters, handover.memberships, handover.check_outs] = [(); 3].map(|()| self.one_in(3));
+                Action::HandOver(handover)
+            }
             0..3 => Action::AddMember { group, member },
             3 | 4 => Action::RemoveMember { group, member },
             5 => Action::DeletePrincipal { principal: member },

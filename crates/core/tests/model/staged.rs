@@ -252,3 +252,44 @@ fn a_manager_is_told_only_of_what_they_could_see_then_and_can_see_now() {
     );
     assert_eq!(now.sight(Actor::Operator).missed(log.clone()), log);
 }
+
+#[test]
+fn a_step_is_held_by_an_edit_to_the_acl_that_it_copies_or_accepts_and_by_no_other() {
+    let reset = json!({"assign": {"to": {"elements": ["/News/2025"], "subtree": true}, "edit": "reset_to_container"}});
+    let relocate = json!({"move": {"element": "/Board", "to": "/News", "acls": "target"}});
+    let accept = json!({"accept_finding": {"cause": "nobody-can-read", "elements": ["/Board"]}});
+    for (mine, source, other) in [(reset, "/News", "/Board"), (relocate, "/News", "/"), (accept, "/Board", "/News")] {
+        let theirs = |place| [set("allow", "group:guests", "PROTECT", place, false)];
+        let found = collision(mine.clone(), &theirs(source)).unwrap_or_else(|| panic!("{mine}"));
+        assert_eq!(found.rivals[0].edits, [format!("{source}: PROTECT allowed for guests")]);
+        assert!(!found.overwrites && collision(mine, &theirs(other)).is_none());
+    }
+    assert_eq!(collision(upload("/News", Value::Null), &[grant()]), None);
+}
+
+#[test]
+fn a_hand_over_follows_renames_and_is_held_when_the_successor_is_deactivated() {
+    let mine = json!({"hand_over": {"from": "user:mia", "to": "user:bob"}});
+    let update = |id: &str, set: Value| [json!({"update_user": {"id": id, "set": set}})];
+    assert_eq!(collision(mine.clone(), &update("bob", json!({"id": "rob"}))), None);
+    assert_eq!(collision(mine.clone(), &update("mia", json!({"active": false}))), None);
+    assert_eq!(collision(mine, &update("bob", json!({"active": false}))).unwrap().rivals[0].edits, ["Deactivated bob"]);
+}
+
+#[test]
+fn a_list_of_a_folder_and_its_contents_can_take_in_what_has_copied_that_folder_since() {
+    let unset = |places: &[&str]| {
+        let edit = json!({"unset": {"principal": "user:mia", "permissions": ["READ"]}});
+        json!({"assign": {"to": {"elements": places}, "edit": edit}})
+    };
+    let folder = json!({"create": {"kind": "folder", "parent": "/News/2025", "name": "May"}});
+    let theirs = [folder, upload("/News/2025/May", Value::Null)];
+    let (mine, all) = (unset(&["/News/2025", "/News/2025/a"]), set("unset", "user:mia", "READ", "/News/2025", true));
+    let found = collision(mine.clone(), &theirs).unwrap();
+    assert_eq!((found.overwrites, &*found.rivals[0].edits), (false, &["Created /News/2025/May".to_owned()][..]));
+    assert_mended(mine.clone(), &theirs, &[all]);
+    assert_eq!(collision(serde_json::to_value(&found.instead[0]).unwrap(), &theirs), None);
+
+    assert_eq!(collision(unset(&["/News/2025"]), &theirs), None, "a folder's edit leaves its contents");
+    assert_eq!(collision(mine, &[upload("/News/2025", json!([]))]), None, "it has copied nothing");
+}

@@ -30,7 +30,7 @@ fn undoing_changes_newest_first_restores_each_export_byte_for_byte() {
         for (revision, earlier) in (1..11).rev().zip(states.iter().rev()) {
             let preview = office.state.preview(office.context(Actor::Operator), &actions(undo(revision))).unwrap();
             assert_same(preview.after(), earlier);
-            assert_eq!(preview.warnings(), [""; 0]);
+            assert_eq!(preview.warnings().iter().find(|it| !it.starts_with("this saves the guardrail")), None);
             // Undoing a repair brings its violation back, which a guardrail refuses.
             let Ok(plan) = preview.into_plan() else { return };
             office.record("command line", &plan);

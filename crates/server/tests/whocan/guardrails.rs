@@ -89,7 +89,7 @@ async fn a_broken_guardrail_is_listed_with_an_example_and_never_blocks_a_deactiv
 
 #[tokio::test]
 async fn saving_a_guardrail_and_breaking_it_at_once_is_warned_of_by_every_route() {
-    const WARNING: &str = "this saves the guardrail `No interns` and also breaks it";
+    const WARNING: &str = "this saves the guardrail `No interns`, which is broken";
     let site = Site::office();
     let ada = site.as_user("ada");
     let mut guardrail = no_interns();

@@ -1,10 +1,12 @@
 //! Steps that were staged a while ago, set against what others have committed since.
 
 mod names;
+mod newcomers;
 mod overwritten;
 mod premises;
 mod restoring;
 
+use self::newcomers::Newcomers;
 use self::overwritten::Overwriting;
 use self::premises::Premises;
 use super::{Planner, Preview};
@@ -26,6 +28,8 @@ pub struct Collision {
     /// The commits in its way, oldest first.
     pub rivals: Vec<Rival>,
     /// What to stage in its place so that their work stands, with the rest of its own. Empty if nothing would be left.
+    ///
+    /// For a step that overwrites nothing, it is the step widened to the new elements that its list misses.
     pub instead: Vec<Action>,
 }
 
@@ -55,6 +59,7 @@ pub struct Colliding<'a> {
     /// Whether an undo overwrites something that one of `news` has asked for again.
     takes_what_was_asked: bool,
     premises: Premises<'a>,
+    newcomers: Newcomers<'a>,
     done: usize,
     found: Vec<Collision>,
 }
@@ -81,6 +86,7 @@ impl Preview {
             overwritten: overwriting.narrow(news.iter().map(|&commit| (commit, &*commit.edits))),
             takes_what_was_asked: self.notes.overwritten.iter().any(|overlap| overlap.asked_in > Some(oldest)),
             premises: Premises::new(&self.before, &news, actions),
+            newcomers: Newcomers::new(self, &news),
             news,
             done: 0,
             found: Vec::new(),
@@ -92,7 +98,7 @@ impl<'a> Colliding<'a> {
     /// Looks at one more step. It gives the fraction done, or `None` once there is no more to find.
     pub fn advance(&mut self) -> Option<f64> {
         let may_overwrite = !self.overwritten.is_empty() || self.takes_what_was_asked;
-        if !may_overwrite && self.premises.is_empty() {
+        if !may_overwrite && self.premises.is_empty() && self.newcomers.is_empty() {
             return None;
         }
         let (action, &seen) = self.actions.get(self.done).zip(self.staged_on.get(self.done))?;
@@ -109,6 +115,10 @@ impl<'a> Colliding<'a> {
             }
         }
         let overwrites = !rivals.is_empty();
+        if let Some((parts, widened)) = self.newcomers.missed_by(action, seen) {
+            parts.iter().for_each(|part| add_edits(&mut rivals, self.planner.before, part));
+            instead.extend((!overwrites).then_some(widened));
+        }
         for part in self.premises.of(action, seen) {
             add_edits(&mut rivals, self.planner.before, &part);
             instead.clear();
@@ -161,6 +171,18 @@ impl<'a> Colliding<'a> {
         let is_clear = rest.narrow(parts.iter().map(|(commit, edits)| (*commit, &**edits))).is_empty();
         (is_clear && !before.diff(&trial.draft).is_empty()).then_some(actions)
     }
+}
+
+/// Joins the neighbouring parts that are of one commit.
+fn by_commit<'a>(parts: impl IntoIterator<Item = Part<'a>>) -> Vec<Part<'a>> {
+    let mut joined: Vec<Part> = Vec::new();
+    for (commit, edits) in parts {
+        match joined.last_mut() {
+            Some((last, earlier)) if std::ptr::eq(*last, commit) => earlier.extend(edits),
+            _ => joined.push((commit, edits)),
+        }
+    }
+    joined
 }
 
 fn add_edits(rivals: &mut Vec<Rival>, now: &Repository, (commit, edits): &Part) {

@@ -65,10 +65,11 @@ impl Action {
         })
     }
 
-    /// The elements that it acts on, or in.
-    pub(super) fn elements(&self) -> Vec<&ElementRef> {
+    /// The elements that it names to act on, act in or pass over.
+    pub fn elements(&self) -> Vec<&ElementRef> {
         match self {
-            Self::Assign(assignment) | Self::AssignExcept { assignment, .. } => assignment.to.elements.iter().collect(),
+            Self::Assign(assignment) => assignment.to.elements.iter().collect(),
+            Self::AssignExcept { assignment, except, .. } => assignment.to.elements.iter().chain(except).collect(),
             Self::Create { parent, .. } => parent.iter().collect(),
             Self::Move { element, to, .. } => vec![element, to],
             Self::Copy { element, to, .. } => to.iter().chain([element]).collect(),
@@ -105,6 +106,10 @@ impl Action {
             Self::SaveMasterAcl { acl, .. } => visitor.entries(acl),
             Self::Import { bundle, .. } => visitor.bundle(Arc::make_mut(bundle)),
             Self::SaveGuardrail(guardrail) => visitor.principal(&mut guardrail.principal),
+            Self::HandOver(handover) => {
+                visitor.principal(&mut handover.from);
+                visitor.principal(&mut handover.to);
+            }
             Self::Rename { .. }
             | Self::Move { .. }
             | Self::Copy { .. }
