@@ -163,7 +163,7 @@ test("an unrelated change does not collide", async ({ page, whocan }) => {
 test("staged changes are previewed again when someone else commits", async ({ page, whocan }) => {
   await allowCarla(page);
   await assign(whocan, FOLDER, { allow: { principal: "user:carla", permissions: ["WRITE"] } });
-  await expect(tray(page)).toContainText("Nobody's access changes");
+  await expect(tray(page)).toContainText("All of this is already so");
   await whocan.api("ada", "POST", "/changes", { actions: [{ delete_principal: { principal: "user:carla" } }] });
   await expect(tray(page)).toContainText("No longer possible");
   await tray(page).getByRole("button", { name: "Drop what fails" }).click();

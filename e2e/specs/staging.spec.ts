@@ -68,7 +68,7 @@ test("one deleted target does not take the rest of an assignment with it", async
   await form.getByRole("button", { name: "Stage" }).click();
   await whocan.change("omar", { delete: { element: `${FOLDER}/Theirs` } });
   await tray(page).getByRole("button", { name: "Drop what fails" }).click();
-  await expect(messages(page)).toContainText("Dropped 1 deleted element.");
+  await expect(messages(page)).toContainText(`Dropped what is gone: ${FOLDER}/Theirs.`);
   await commit(page);
   expect(await whocan.may("carla", "WRITE", `${FOLDER}/Fiction`)).toBe(true);
 });

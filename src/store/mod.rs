@@ -4,6 +4,7 @@ mod collisions;
 mod commit;
 mod comparison;
 mod delivery;
+mod failing;
 mod keeper;
 mod log;
 mod news;

@@ -1,6 +1,7 @@
 //! Planning actions on the committed state, in the browser.
 
 use leptos::prelude::*;
+use whocan_core::wire::Problem;
 use whocan_core::{Action, Commit, Context, Planning, Repository, Revision, UserId};
 
 use super::preview::{Recent, Refusal};
@@ -17,6 +18,8 @@ pub(super) struct Planner {
     restored: RwSignal<Vec<Commit>>,
     /// The revision up to which that is complete.
     restored_through: RwSignal<Revision>,
+    /// Why the server gave none, when it was last asked.
+    excerpt_refusal: RwSignal<Option<Box<Problem>>>,
     recent: StoredValue<Recent>,
 }
 
@@ -44,16 +47,26 @@ impl Planner {
             log,
             restored: RwSignal::default(),
             restored_through: RwSignal::default(),
+            excerpt_refusal: RwSignal::default(),
             recent: StoredValue::default(),
         }
     }
 
     pub fn restore(self, undone: Vec<Commit>, through: Revision) {
         self.restored_through.set(through);
+        if self.excerpt_refusal.read_untracked().is_some() {
+            self.excerpt_refusal.set(None);
+        }
         if *self.restored.read_untracked() != undone {
             self.recent.set_value(Recent::default());
             self.restored.set(undone);
         }
+    }
+
+    /// Without an excerpt the undos cannot be planned, and only the server knows why.
+    pub fn refuse_excerpt(self, refusal: Box<Problem>, at: Revision) {
+        self.restore(Vec::new(), at);
+        self.excerpt_refusal.set(Some(refusal));
     }
 
     pub fn has_excerpt_for(self, revisions: &[Revision]) -> bool {
@@ -94,6 +107,8 @@ impl Planner {
             job.planning(&[]).finish()
         } else if self.has_excerpt_for(&Action::revisions_needed(actions)) {
             job.planning(&self.undone_by(actions)).finish()
+        } else if let Some(refusal) = self.excerpt_refusal.get() {
+            return Err(refusal);
         } else {
             job.planning(&self.log.read().commits).finish()
         };
@@ -131,19 +146,20 @@ impl Planner {
         }
     }
 
-    /// The index of an action without which the rest may be possible, if they are not possible together.
-    pub async fn culprit(self, base: &Shared<Repository>, actions: &[Action]) -> Option<usize> {
+    /// The index of an action without which the rest may be possible, if they are not possible together, and why.
+    pub async fn culprit(self, base: &Shared<Repository>, actions: &[Action]) -> Option<(usize, Box<Problem>)> {
         let undone = untrack(|| self.undone_by(actions));
         let refused = async |actions: &[Action]| {
             let job = self.job(base, actions);
             let mut planning = job.planning(&undone);
             in_slices(|| planning.advance(), |_| ()).await;
             let done = planning.done();
-            planning.finish().map(|plan| self.remember(&job, plan)).is_err().then_some(done)
+            planning.finish().map(|plan| self.remember(&job, plan)).err().map(|error| (done, problem(error)))
         };
-        let done = refused(actions).await?;
+        let (done, refusal) = refused(actions).await?;
         if done < actions.len() {
-            return Some(done);
+            let is_undo = !Action::revisions_needed(&actions[done..=done]).is_empty();
+            return Some((done, self.excerpt_refusal.get_untracked().filter(|_| is_undo).unwrap_or(refusal)));
         }
         // Each action passed, so the change was refused as a whole. It is the first after which that happens.
         let (mut sound, mut fatal) = (0, done);
@@ -154,7 +170,7 @@ impl Planner {
                 None => sound = middle,
             }
         }
-        Some(sound)
+        Some((sound, refusal))
     }
 
     fn job<'a>(self, base: &'a Shared<Repository>, actions: &'a [Action]) -> Job<'a> {

@@ -1,15 +1,11 @@
 //! Whatever makes the staged changes be planned from the start. That can take seconds, so it is done in slices first,
 //! and the screens are then switched to the finished preview.
 
-use std::collections::BTreeSet;
-
 use futures_util::future::{AbortHandle, abortable};
 use leptos::prelude::*;
 use leptos::task::spawn_local;
-use whocan_core::wording::{count, list};
-use whocan_core::{Commit, ElementRef, Repository, Revision};
+use whocan_core::{Commit, Repository, Revision};
 
-use super::provisional::element_lists;
 use super::tray::{Phase, Steps};
 use super::{Shared, Store};
 use crate::platform::api::problem;
@@ -42,20 +38,7 @@ impl Store {
         });
     }
 
-    /// Takes out the elements that are gone and the steps that can no longer be planned, and keeps the rest.
-    pub fn drop_failing(self) {
-        self.start_rework(async move |base, mut steps| {
-            let (before, gone) = (steps.actions().len(), drop_deleted_targets(&base, &mut steps));
-            while let Some(index) = self.planner.culprit(&base, steps.actions()).await {
-                steps.remove(index);
-            }
-            let dropped = [(gone, "deleted element"), (before - steps.actions().len(), "step")];
-            let dropped = dropped.into_iter().filter(|&(size, _)| size > 0).map(|(size, noun)| count(size, noun));
-            (steps, Some(format!("Dropped {}.", list(dropped))))
-        });
-    }
-
-    /// `edit` gives the steps to switch to, and what to say then.
+    /// `edit` gives the steps to switch to, and what to warn of then.
     pub(super) fn start_rework(
         self,
         edit: impl AsyncFnOnce(Shared<Repository>, Steps) -> (Steps, Option<String>) + 'static,
@@ -66,11 +49,15 @@ impl Store {
         };
         let base = self.committed.get_untracked();
         let (work, handle) = abortable(async move {
-            let (steps, remark) = edit(base.clone(), steps).await;
+            let (steps, warning) = edit(base.clone(), steps).await;
             self.planner.prepare(&base, steps.actions()).await;
-            let remark = remark.or_else(|| steps.is_empty().then(|| "Nothing is left staged.".to_owned()));
+            let is_empty = steps.is_empty();
             if self.update_tray(|tray| tray.end_rework(Some(steps))) {
-                remark.into_iter().for_each(|remark| self.toasts.say(remark));
+                match warning.filter(|warning| !warning.is_empty()) {
+                    Some(warning) => self.toasts.warn(warning),
+                    None if is_empty => self.toasts.say("Nothing is left staged."),
+                    None => {}
+                }
             }
         });
         self.rework.set_value(Some(Rework(handle)));
@@ -97,23 +84,4 @@ impl Store {
             }
         }
     }
-}
-
-/// Says how many elements those were. An action that is left with no target goes too.
-fn drop_deleted_targets(base: &Repository, steps: &mut Steps) -> usize {
-    let mut gone = BTreeSet::new();
-    steps.retain(|action| {
-        let mut lists = element_lists(action);
-        for list in &mut lists {
-            list.retain(|element| match *element {
-                ElementRef::Id(id) if !base.contains(id) => {
-                    gone.insert(id);
-                    false
-                }
-                _ => true,
-            });
-        }
-        lists.first().is_none_or(|targets| !targets.is_empty())
-    });
-    gone.len()
 }

@@ -57,11 +57,11 @@ impl Store {
                 self.planner.restore(Vec::new(), revision);
             } else if !revisions.is_empty() {
                 spawn_local(async move {
-                    // Without an excerpt the undo cannot be planned, and the tray says so.
-                    if self.fetch_excerpt(&revisions).await.is_err_and(|problem| is_refusal(&problem))
+                    if let Err(problem) = self.fetch_excerpt(&revisions).await
+                        && is_refusal(&problem)
                         && !self.has_ended()
                     {
-                        self.planner.restore(Vec::new(), revision);
+                        self.planner.refuse_excerpt(problem, revision);
                     }
                 });
             }

@@ -50,11 +50,27 @@ pub fn Inspector(element: Memo<Option<ElementId>>) -> impl IntoView {
             _ => view! { <AclEditor id kind /> }.into_any(),
         })
     };
-    let nothing = || {
+    let nothing = move || {
+        let is_gone = move || nav.param("on").is_some();
+        let unchosen = || {
+            view! {
+                <Empty glyph=Glyph::SHIELD title="Nothing chosen">
+                    "Choose an element to see who can access it, and why."
+                </Empty>
+            }
+        };
+        let why = move || match *store.moment.read() {
+            Some(_) => "What was chosen did not exist at this moment.",
+            None if store.standing.get().is_administrator => "What was chosen has been deleted, or is staged to be.",
+            None => "What was chosen has been deleted, is staged to be, or is hidden from you.",
+        };
         view! {
-            <Empty glyph=Glyph::SHIELD title="Nothing chosen">
-                "Choose an element to see who can access it, and why."
-            </Empty>
+            <Show when=is_gone fallback=unchosen>
+                <Empty glyph=Glyph::SEARCH title="Not here">
+                    <p>{why}</p>
+                    <button on:click=move |_| nav.adjust(&[("on", "")])>"Close"</button>
+                </Empty>
+            </Show>
         }
     };
     view! {

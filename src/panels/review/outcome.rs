@@ -4,6 +4,7 @@ use leptos::prelude::*;
 use whocan_core::Impact;
 use whocan_core::wording::number;
 
+use super::tray::ALREADY_SO;
 use super::{
     ByElement, ByPerson, ExportImpact, Headline, Lines, PlainList, Violations, clauses, headline, skip_in_words,
 };
@@ -27,6 +28,7 @@ pub fn Outcome(
 ) -> impl IntoView {
     let store = Store::get();
     let mut cautions = headline::warnings(&impact, store.me);
+    cautions.extend(preview.plan.edits().is_empty().then(|| ALREADY_SO.to_owned()));
     cautions.extend(preview.plan.warnings().iter().take(NOTES).map(|note| sentence(note)));
     let more = preview.plan.warnings().len().saturating_sub(NOTES);
     cautions.extend((more > 0).then(|| format!("And {} more like these.", number(more))));

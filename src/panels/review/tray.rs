@@ -7,12 +7,13 @@ use whocan_core::wording::count;
 use super::collisions::in_brief;
 use super::undo::Undoing;
 use super::{Counted, Review};
-use crate::store::words::sentence;
 use crate::store::{Phase, Shared, Store, Unreadable};
 use crate::widgets::{Glyph, Icon, Working, quoted};
 
 pub const UNKNOWN_OUTCOME: &str =
     "No answer came for this commit. The server is being asked whether it was made, and nothing will be sent again.";
+
+pub const ALREADY_SO: &str = "All of this is already so. Committing would change nothing.";
 
 #[component]
 pub fn Reworking() -> impl IntoView {
@@ -36,6 +37,7 @@ pub fn Tray() -> impl IntoView {
     };
     let summary = move || {
         store.preview.get().map(|preview| match preview {
+            Ok(preview) if preview.plan.edits().is_empty() => ALREADY_SO.into_any(),
             Ok(preview) => {
                 let is_blocked = !preview.plan.violations().is_empty();
                 let stop = is_blocked.then(|| view! { <b class="caution">"Breaks a guardrail · "</b> });
@@ -55,7 +57,7 @@ pub fn Tray() -> impl IntoView {
                 .into_any()
             }
             Err(problem) => {
-                view! { <span class="caution">"No longer possible. "{quoted(&sentence(&problem.detail))}</span> }
+                view! { <span class="caution">"No longer possible. "{quoted(&store.why_impossible(&problem))}</span> }
                     .into_any()
             }
         })

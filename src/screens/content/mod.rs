@@ -74,7 +74,8 @@ impl Browser {
         let inspected = Memo::new(move |_| {
             let open =
                 shelf.get().element().or((shelf.get() == Shelf::Administrators).then_some(ElementId::CONTENT_ADMIN));
-            [chosen.get(), open].into_iter().flatten().find(|&id| store.world.read().contains(id))
+            // The container never stands in for a chosen row that is gone: the next edit would be made to it.
+            chosen.get().or(open).filter(|&id| store.world.read().contains(id))
         });
         let has_selection = Memo::new(move |_| !selected.read().is_empty());
         // Choosing another row after the ticked ones have gone is a fresh start.

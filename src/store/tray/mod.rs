@@ -9,6 +9,7 @@
 //! that they were committed.
 
 mod check;
+mod deleted;
 mod kept;
 #[cfg(test)]
 mod model;
@@ -20,6 +21,7 @@ use whocan_core::wire::ChangeRequest;
 use whocan_core::{Action, Commit, Error, Revision};
 
 pub use self::check::Check;
+pub use self::deleted::Deleted;
 pub use self::kept::{Errand, Kept};
 pub use self::steps::Steps;
 use self::steps::UNKNOWN;

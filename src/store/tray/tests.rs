@@ -150,6 +150,20 @@ fn restoring_brings_back_every_step_and_the_reason_even_if_one_step_fails() {
 }
 
 #[test]
+fn a_deleted_element_that_a_step_names_is_known_by_its_path_and_who_deleted_it() {
+    let id = fixture::element(&fixture::repository(), "/about.txt");
+    let mut office = Office::with(&[Action::assign(id, AclEdit::RemoveAcl)]);
+    office.commit(Action::Delete { element: "/Vault".into() });
+    assert_eq!(office.tray.deleted(&office.state), []);
+    office.commit_unheard(Action::Delete { element: id.into() });
+    office.reload();
+    assert_eq!(
+        office.tray.deleted(&office.state),
+        [Deleted { id, path: "/about.txt".into(), actor: "user:omar".into() }]
+    );
+}
+
+#[test]
 fn what_the_first_versions_stored_is_taken_up_and_its_author_asked_to_check_it() {
     let stored = r#"{"actions": [{"delete": {"element": "/about.txt"}}],
         "attempt": {"key": "k", "reason": "why", "base": 1}, "undone": []}"#;
