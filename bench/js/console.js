@@ -274,11 +274,13 @@ async function remember(page, figures, server) {
       const actions = [{ assign: { to: { elements: [100 + (number >> 1) * 97] }, edit: change } }];
       receipt = JSON.parse(await server.call("/api/v1/changes", headers, JSON.stringify({ actions })));
     }
+    const last = performance.now();
     await page.locator(`.connection[title="Revision ${receipt.revision}"]`).waitFor();
+    return (performance.now() - last) / 1000;
   };
   await signIn(page, {}, server);
   await page.locator(".connection.live").waitFor();
-  await edit(0);
+  figures["Show the last of 1,000 commits in a row"] = time(await edit(0));
   const settled = await memory(page);
   await edit(EDITS);
   const growth = (await memory(page)) - settled;

@@ -13,6 +13,7 @@ use whocan_core::{Action, Revision};
 use super::{Log, Shared, Store};
 use crate::platform::api::feed::Feed;
 use crate::platform::api::{self, Outcome, Visit};
+use crate::platform::slices;
 use crate::platform::until::until;
 
 /// The wait before the server is tried again, which grows with each failure.
@@ -73,6 +74,8 @@ impl Store {
                 self.take_in(news).await;
                 *backoff = Backoff::default();
                 self.report(Connection::Live);
+                // The screens are drawn again after each batch, so a burst of commits must be left to gather into a few.
+                slices::pause().await;
             }
             if let Some(last) = waiting {
                 return last;

@@ -166,15 +166,16 @@ fn Restrictions(editor: Editor) -> impl IntoView {
 #[component]
 fn Contents(editor: Editor) -> impl IntoView {
     let store = editor.store;
-    let subtree = Memo::new(move |_| {
+    let inside = Memo::new(move |_| store.world.read().subtree(editor.id).count().saturating_sub(1));
+    // A container holds at most one kind besides its own, so the walk can stop at the first.
+    let supported = Memo::new(move |_| {
         let world = store.world.get();
-        let kinds = world.subtree(editor.id).filter_map(|id| world.kind(id));
-        kinds.fold((0_usize, Permissions::NONE), |(size, supported), kind| (size + 1, supported | kind.permissions()))
+        let other = world.subtree(editor.id).filter_map(|id| world.kind(id)).find(|&kind| kind != editor.kind);
+        editor.kind.permissions() | other.unwrap_or(editor.kind).permissions()
     });
-    let inside = Memo::new(move |_| subtree.get().0.saturating_sub(1));
     let pending = Memo::new(move |_| {
         let (world, committed, policy) = (store.world.get(), &editor.baseline.get(), &editor.policy.get());
-        let (element, (_, supported)) = (store.reference(editor.id), subtree.get());
+        let (element, supported) = (store.reference(editor.id), supported.get());
         store.with_staged(|staged| {
             Container { directory: world.directory(), element, committed, policy, supported, staged }.same_edits()
         })
