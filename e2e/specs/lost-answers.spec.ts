@@ -1,6 +1,6 @@
 // When an answer is lost, the server is asked what happened. Nothing is guessed, and nothing is sent again unasked.
 import type { Page, Request } from "@playwright/test";
-import { cell, commit, enter, inspector, openFolder, review, tray } from "../harness/console.ts";
+import { cell, commit, enter, goTo, inspector, openFolder, review, tray } from "../harness/console.ts";
 import { type Server, expect, expectAccessible, test } from "../harness/index.ts";
 
 const FOLDER = "/News/Science";
@@ -96,4 +96,13 @@ test("an upload and a check-in that landed unanswered are each said to have, and
   await page.unrouteAll();
   await expect(messages(page)).toContainText("The upload of notes.txt went through.");
   expect((await latest(whocan)).revision).toBe(before.revision + 1);
+});
+
+test("a token that was made unanswered is listed, to be revoked", async ({ page }) => {
+  await goTo(page, "Your account");
+  await dropAnswer(page, "**/tokens");
+  await page.getByLabel("Token name").fill("nightly");
+  await page.getByRole("button", { name: "Create token" }).click();
+  await expect(page.getByRole("alert")).toContainText("its secret is lost");
+  await expect(page.getByRole("button", { name: "Revoke nightly" })).toBeVisible();
 });

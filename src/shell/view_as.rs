@@ -27,12 +27,14 @@ pub fn ViewAs() -> impl IntoView {
 pub fn ViewAsBanner() -> impl IntoView {
     let (store, nav) = (Store::get(), Nav::get());
     let absence = Memo::new(move |_| Some(absence(store, &nav.param("as").filter(|_| store.viewed.read().is_none())?)));
+    let is_inactive = move || store.viewed.get().is_some_and(|user| !store.world.read().directory().is_active(user));
     view! {
         <Show when=move || store.viewed.read().is_some()>
             <section class="banner" aria-label="Viewing as">
                 <Icon glyph=Glyph::EYE />
                 <p>
                     "Viewing as " {move || store.viewed.get().map(|principal| view! { <PrincipalLink principal /> })}
+                    {move || is_inactive().then_some(", who is inactive and so holds nothing")}
                     {move || {
                         (store.staged_count() > 0 && store.moment.read().is_none())
                             .then_some(", with your staged changes")

@@ -3,6 +3,8 @@
 use leptos::ev::{FocusEvent, KeyboardEvent};
 use leptos::html;
 use leptos::prelude::*;
+use wasm_bindgen::JsCast;
+use web_sys::HtmlInputElement;
 
 use super::menu::place;
 use super::{Glyph, Icon};
@@ -18,6 +20,14 @@ pub struct Choice {
     pub note: String,
     /// Whether what was typed names it in full.
     pub is_spelt_out: bool,
+}
+
+/// Whether every box in the open dialog holds a choice or nothing. If not, the reader is taken to the first that does not.
+///
+/// The browser asks this itself before it submits a form. Any other button that acts on one has to.
+pub fn confirm_choices() -> bool {
+    let stray = document().query_selector("dialog[open] [role=combobox]:invalid").ok().flatten();
+    stray.is_none_or(|input| input.unchecked_into::<HtmlInputElement>().report_validity())
 }
 
 #[component]
@@ -41,6 +51,13 @@ pub fn Combobox(
     let option_id = move |position: usize| format!("{}-{position}", id.read_value());
     // `None` while the list is closed.
     let typed = RwSignal::new(inline.then(String::new));
+    // Text that was left in a dialog's box and names no one choice. Dropping it would make the form do something else.
+    let stray = RwSignal::new(None::<String>);
+    let set_stray = move |text: Option<String>| {
+        let complaint = if text.is_some() { "Choose one from the list, or clear this box." } else { "" };
+        input.try_get_untracked().flatten().into_iter().for_each(|input| input.set_custom_validity(complaint));
+        stray.try_set(text);
+    };
     let active = RwSignal::new(0);
     let offered = Memo::new(move |_| typed.get().map(|text| choices.run((text,))).unwrap_or_default());
     let is_open = Memo::new(move |_| typed.read().is_some());
@@ -52,9 +69,11 @@ pub fn Combobox(
         }
     });
     let open = move |text: String| {
+        set_stray(None);
         typed.set(Some(text));
         active.set(0);
     };
+    let reopen = move || open(stray.get_untracked().unwrap_or_default());
     let close = move || {
         if !inline {
             typed.try_set(None);
@@ -74,7 +93,15 @@ pub fn Combobox(
         });
         match if has_moved { Some(active.get_untracked()) } else { spelt_out.flatten() } {
             Some(position) if !inline => pick(position),
-            _ => close(),
+            _ => {
+                let input = input.try_get_untracked().flatten().filter(|_| !inline);
+                let is_in_dialog = input.is_some_and(|input| input.closest("dialog").is_ok_and(|it| it.is_some()));
+                let text = typed.try_get_untracked().flatten().filter(|text| is_in_dialog && !text.trim().is_empty());
+                if text.is_some() && text != chosen.try_get_untracked() {
+                    set_stray(text);
+                }
+                close();
+            }
         }
     };
     // The box keeps the focus within the page while another window has the keyboard.
@@ -86,7 +113,7 @@ pub fn Combobox(
     let key = move |event: KeyboardEvent| {
         let (count, at) = (offered.read_untracked().len().max(1), active.get_untracked());
         match (event.key().as_str(), is_open.get_untracked()) {
-            ("ArrowDown" | "ArrowUp", false) => open(String::new()),
+            ("ArrowDown" | "ArrowUp", false) => reopen(),
             (arrow @ ("ArrowDown" | "ArrowUp"), true) => {
                 let next = (at + if arrow == "ArrowDown" { 1 } else { count - 1 }) % count;
                 active.set(next);
@@ -103,7 +130,7 @@ pub fn Combobox(
     };
     let click = move |_| {
         if !is_open.get_untracked() {
-            open(String::new());
+            reopen();
         }
     };
     let option = move |(position, choice): (usize, Choice)| {
@@ -144,7 +171,7 @@ pub fn Combobox(
                     aria-controls=id.get_value()
                     aria-expanded=move || is_open.get().to_string()
                     aria-activedescendant=move || (!offered.read().is_empty()).then(|| option_id(active.get()))
-                    prop:value=move || typed.get().unwrap_or_else(|| chosen.get())
+                    prop:value=move || typed.get().or_else(|| stray.get()).unwrap_or_else(|| chosen.get())
                     on:input=move |event| open(event_target_value(&event))
                     on:click=click
                     on:focus=move |_| input.get_untracked().map_or((), |input| input.select())

@@ -22,7 +22,7 @@ mod toast;
 mod virtual_list;
 
 pub use acl_grid::{AclGrid, CellEdit};
-pub use combobox::{Choice, Combobox};
+pub use combobox::{Choice, Combobox, confirm_choices};
 pub use controls::{Button, Check, SearchBox, Segment};
 pub use dialog::{Cancel, Dialog};
 pub use empty::{Empty, Unmanaged};

@@ -3,7 +3,7 @@
 use leptos::prelude::*;
 use whocan_core::Action;
 
-use super::{Cancel, Dialog, ProblemNotice};
+use super::{Cancel, Dialog, ProblemNotice, confirm_choices};
 use crate::platform::api::Outcome;
 use crate::store::Store;
 
@@ -25,6 +25,9 @@ pub fn StageForm(
         }
     });
     let stage = move |then_review: bool| {
+        if !confirm_choices() {
+            return;
+        }
         if let Err(refusal) = untrack(|| actions.run(())).and_then(|actions| store.stage(actions)) {
             return problem.set(Some(refusal));
         }

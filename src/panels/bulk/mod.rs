@@ -19,7 +19,7 @@ use self::now::Now;
 use self::places::Where;
 use self::what::What;
 use crate::store::{Shared, Store};
-use crate::widgets::{Button, Cancel, Dialog};
+use crate::widgets::{Button, Cancel, Dialog, confirm_choices};
 
 /// What the form opens on.
 #[derive(Clone, PartialEq)]
@@ -84,7 +84,9 @@ pub fn BulkDialog(
         Ok(Ok(effect)) => (effect.edited == 0).then(|| "This would change nothing.".to_owned()),
     });
     let stage = move |then_review: bool| {
-        if let Ok(action) = action.get_untracked() {
+        if confirm_choices()
+            && let Ok(action) = action.get_untracked()
+        {
             on_close.run(());
             if then_review { store.stage_for_review(action) } else { store.stage_or_warn(vec![action]) }
         }

@@ -3,8 +3,10 @@
 use gloo_net::http::Method;
 use leptos::prelude::*;
 use serde::{Deserialize, Serialize};
+use whocan_core::wire::Problem;
 
 use super::{Credentials, Secret, Token};
+use crate::platform::api::is_refusal;
 use crate::platform::browser::date_time;
 use crate::store::{Store, Task};
 use crate::widgets::{Cancel, Dialog, ProblemNotice};
@@ -20,6 +22,14 @@ struct Issued {
     token: String,
 }
 
+/// Unless the server has refused it, the token may exist although its secret never arrived.
+fn perhaps_made(mut problem: Box<Problem>) -> Box<Problem> {
+    if !is_refusal(&problem) {
+        problem.hint = Some("if the token is in the list, its secret is lost: revoke it, and make another".to_owned());
+    }
+    problem
+}
+
 #[component]
 pub fn Tokens(credentials: Credentials) -> impl IntoView {
     let (task, name, issued) = (Task::new(), RwSignal::new(String::new()), RwSignal::new(None::<Issued>));
@@ -28,9 +38,10 @@ pub fn Tokens(credentials: Credentials) -> impl IntoView {
         let wanted = NewToken { name: name.get_untracked().trim().to_owned() };
         let call = credentials.call(Method::POST, "tokens").json(&wanted);
         task.run(async move {
-            issued.try_set(Some(call.answer().await?));
-            name.try_set(String::new());
+            let outcome = call.answer().await;
             credentials.refresh();
+            issued.try_set(Some(outcome.map_err(perhaps_made)?));
+            name.try_set(String::new());
             Ok(())
         });
     };
@@ -113,9 +124,10 @@ fn Revocation(credentials: Credentials, token: Token, doomed: RwSignal<Option<To
     let revoke = move |_| {
         let call = credentials.call(Method::DELETE, &format!("tokens/{}", token.id));
         task.run(async move {
-            call.send().await?;
-            doomed.try_set(None);
+            let outcome = call.send().await;
             credentials.refresh();
+            outcome?;
+            doomed.try_set(None);
             Ok(())
         });
     };

@@ -9,8 +9,8 @@ use super::Subject;
 use crate::panels::manage::{Destination, check_size, files_in, send};
 use crate::platform::api::problem;
 use crate::store::Task;
-use crate::store::words::sentence;
-use crate::widgets::{Button, Cancel, Dialog, Notice, PrincipalLink, ProblemNotice};
+use crate::store::words::{actor_name, sentence};
+use crate::widgets::{Button, Cancel, Dialog, Notice, PrincipalLink, ProblemNotice, Tone};
 
 #[component]
 pub fn CheckOut(subject: Subject) -> impl IntoView {
@@ -64,7 +64,7 @@ pub fn CheckOut(subject: Subject) -> impl IntoView {
 
 #[component]
 fn CheckInDialog(subject: Subject, on_close: Callback<()>) -> impl IntoView {
-    let Subject { store, toasts, id, .. } = subject;
+    let Subject { store, toasts, id, details, .. } = subject;
     let (task, file, comment) = (Task::new(), RwSignal::new(None::<File>), RwSignal::new(String::new()));
     let choose = move |event| {
         let chosen = files_in(event_target::<HtmlInputElement>(&event).files()).pop();
@@ -82,6 +82,16 @@ fn CheckInDialog(subject: Subject, on_close: Callback<()>) -> impl IntoView {
             Ok(())
         });
     };
+    let latest = move || details.read().versions.last().map(|version| (version.number, version.author.clone()));
+    let opened_on = untrack(latest);
+    // The reader's own version arrives while the form is still busy.
+    let newer = Memo::new(move |_| {
+        let (number, author) = latest().filter(|latest| !task.busy.get() && Some(latest) != opened_on.as_ref())?;
+        let author = actor_name(store.committed.read().directory(), &format!("user:{author}"));
+        Some(format!(
+            "{author} has checked in version {number} meanwhile. Yours would become the latest, without their changes."
+        ))
+    });
     let is_blocked = move || task.busy.get() || file.read().is_none();
     view! {
         <Dialog title="Check in a new version" class="manage" on_close>
@@ -90,6 +100,7 @@ fn CheckInDialog(subject: Subject, on_close: Callback<()>) -> impl IntoView {
                     <label class="field">"File"<input type="file" required on:change=choose /></label>
                     <label class="field">"Comment"<input dir="auto" maxlength="1000" bind:value=comment /></label>
                     <p class="quiet">"This ends your check-out, if you have one. What is published stays as it is."</p>
+                    {move || newer.get().map(|words| view! { <Notice tone=Tone::Warning>{words}</Notice> })}
                 </div>
                 <ProblemNotice problem=task.problem />
                 <footer>
@@ -98,7 +109,7 @@ fn CheckInDialog(subject: Subject, on_close: Callback<()>) -> impl IntoView {
                     </Show>
                     <Cancel on_close />
                     <button class="primary" aria-disabled=move || is_blocked().then_some("true")>
-                        "Check in"
+                        {move || if newer.read().is_some() { "Check in anyway" } else { "Check in" }}
                     </button>
                 </footer>
             </form>
