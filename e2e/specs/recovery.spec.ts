@@ -108,6 +108,25 @@ test("an upgraded server brings its console, and what was staged under the old o
   expect(await page.evaluate(() => localStorage.length)).toBe(0);
 });
 
+test("a tray that the browser will not store says so, and is stored again once it has shrunk", async ({ page }) => {
+  await page.evaluate(() => {
+    const store = Reflect.get(Storage.prototype, "setItem");
+    Storage.prototype.setItem = function (key, text) {
+      if (text.includes("PROTECT")) throw new DOMException("full", "QuotaExceededError");
+      store.call(this, key, text);
+    };
+  });
+  await cell(page, "PROTECT", "editors").click();
+  await expect(page.getByRole("status", { name: "Messages" })).toContainText("a reload would lose them");
+  expect(await page.evaluate(() => localStorage.length)).toBe(0);
+  await tray(page).getByRole("button", { name: "Review…" }).click();
+  await review(page).getByRole("tab", { name: "Steps" }).click();
+  await review(page).getByRole("button", { name: "Take out step 2" }).click();
+  await expect(tray(page)).toContainText(STAGED);
+  await page.reload();
+  await expect(tray(page)).toContainText(STAGED);
+});
+
 test("whoever signs out leaves nothing staged in the browser", async ({ page, context, whocan }) => {
   await page.keyboard.press("Control+k");
   await page.getByRole("combobox", { name: "Search" }).fill("sign out");

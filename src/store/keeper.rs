@@ -37,8 +37,8 @@ pub(super) struct Keeper {
     prefix: String,
     record: String,
     _lock: Option<Lock>,
-    /// Whether the browser has refused the last write.
-    has_failed: bool,
+    /// How many steps there were, if the browser has refused the last write.
+    refused: Option<usize>,
 }
 
 fn stored(name: &str) -> Option<String> {
@@ -83,7 +83,7 @@ impl Keeper {
                 Some(_) if claimed.is_some() => {}
                 Some(kept) => {
                     (found.kept, found.is_inherited) = (kept, !is_own);
-                    claimed = Some(Self { prefix: prefix.clone(), record, _lock: Some(lock), has_failed: false });
+                    claimed = Some(Self { prefix: prefix.clone(), record, _lock: Some(lock), refused: None });
                 }
             }
         }
@@ -92,40 +92,45 @@ impl Keeper {
 
     async fn fresh(prefix: String) -> Self {
         let record = format!("{prefix}/{}", unique_key());
-        Self { _lock: Lock::take(&record, 0).await, prefix, record, has_failed: false }
+        Self { _lock: Lock::take(&record, 0).await, prefix, record, refused: None }
     }
 
-    /// Stores the text, or nothing. If that fails, nothing older is left to be mistaken for it.
-    fn write(&mut self, text: Option<&str>) {
+    /// Stores the text, or nothing, and says whether it could. If not, nothing older is left to be mistaken for it.
+    fn write(&self, text: Option<&str>) -> bool {
         let store = |text| lasting_storage()?.set_item(&self.record, text).ok();
-        self.has_failed = text.is_some_and(|text| store(text).is_none());
-        if text.is_none() || self.has_failed {
+        let is_stored = text.is_none_or(|text| store(text).is_some());
+        if text.is_none() || !is_stored {
             erase(&self.record);
         }
         if let Some(tab) = tab_storage() {
             _ = tab.remove_item(&self.prefix);
             _ = tab.set_item(&format!("{}.record", self.prefix), &self.record);
         }
+        is_stored
     }
 }
 
 impl Store {
     pub(super) fn persist(self) {
         let tray = self.tray.read_untracked();
+        let (steps, refused) = (tray.actions().len(), self.keeper.read_value().refused);
+        // A tray that is too large is also slow to write out, and it has not shrunk.
+        if refused.is_some_and(|then| then > 0 && steps >= then) {
+            return;
+        }
         let mut kept = tray.kept();
         kept.errands = self.errands.get_value();
         let text = serde_json::to_string(&kept).ok().filter(|_| !kept.is_empty());
         let mut keeper = self.keeper.write_value();
-        let had_failed = keeper.has_failed;
-        keeper.write(text.as_deref());
-        if keeper.has_failed && !had_failed && kept.step_count() > 0 {
+        keeper.refused = (!keeper.write(text.as_deref())).then_some(steps);
+        if keeper.refused.is_some() && refused.is_none_or(|then| then == 0) && steps > 0 {
             self.toasts.warn("This browser cannot store these staged changes, so a reload would lose them.");
         }
     }
 
     /// Whether a reload would lose staged work.
     pub(super) fn is_unkept(self) -> bool {
-        self.keeper.read_value().has_failed
+        self.keeper.read_value().refused.is_some()
     }
 
     /// Whoever signs out may be at a shared computer, so nothing of theirs stays once the tab closes.

@@ -48,10 +48,6 @@ impl Kept<'_> {
         serde_json::from_slice(text.as_bytes()).ok()
     }
 
-    pub fn step_count(&self) -> usize {
-        self.actions.len()
-    }
-
     pub fn is_empty(&self) -> bool {
         self.actions.is_empty() && self.errands.is_empty()
     }

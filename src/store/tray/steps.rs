@@ -1,6 +1,6 @@
 //! The staged actions, each with the revision that it was staged on.
 
-use whocan_core::{Action, Commit, Edit, Revision};
+use whocan_core::{Action, Commit, Edit, Kind, Revision};
 
 use crate::store::Shared;
 
@@ -90,8 +90,12 @@ impl Steps {
 
     /// The steps with the names that things have after the commits. `None` if those are the names that they use.
     pub fn renamed(&self, commits: &[Shared<Commit>]) -> Option<Self> {
-        // Most commits edit only ACLs, and a large tray is slow to copy.
-        let may_rename = |commit: &&Shared<Commit>| commit.edits.iter().any(|edit| !matches!(edit, Edit::Policy(..)));
+        // Most commits edit ACLs or documents, and a large tray is slow to copy.
+        let keeps_names = |edit: &Edit| match edit {
+            Edit::Place(_, kind, _) => *kind != Kind::Field,
+            other => matches!(other, Edit::Policy(..) | Edit::Details(..) | Edit::Members { .. } | Edit::Asked(_)),
+        };
+        let may_rename = |commit: &&Shared<Commit>| !commit.edits.iter().all(keeps_names);
         let (mut renamed, mut has_changed) = (None, false);
         for commit in commits.iter().filter(may_rename) {
             let steps: &mut Self = renamed.get_or_insert_with(|| self.clone());
