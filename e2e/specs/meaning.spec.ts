@@ -37,6 +37,10 @@ test("a fix offers to reach a document that has since copied the drift", async (
   expect(await whocan.may("jasper.cole", "READ", "/Finance/Payroll/December.xlsx")).toBe(true);
   await expect(tray(page)).toContainText("Changed since by Omar Farouk: Created /Finance/Payroll/December.xlsx");
   await press(tray(page), "Review…");
+  await whocan.change("omar", {
+    move: { element: "/News/Culture/Contacts.xlsx", to: "/Finance/Payroll", acls: "target" },
+  });
+  await expect(review(page)).toContainText("Moved Contacts.xlsx");
   await expectAccessible(page);
   await review(page)
     .getByRole("button", { name: /^Include the copies/ })
@@ -90,6 +94,8 @@ test("text that names nothing stops a form, instead of being dropped", async ({ 
     await press(form, "Stage");
     await expect(box).toBeFocused();
     await expect(box).toHaveValue(typo);
+    await box.press("Escape");
+    await expect(box).not.toHaveValue(typo);
     await pick(form, name, meant);
   }
   await press(form, "Stage");

@@ -124,6 +124,7 @@ pub fn Combobox(
             ("Enter", true) => pick(at),
             ("Tab", true) => return leave(at > 0),
             ("Escape", true) if !inline => close(),
+            ("Escape", false) if stray.read_untracked().is_some() => set_stray(None),
             _ => return,
         }
         event.prevent_default();

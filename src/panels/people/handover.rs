@@ -109,6 +109,7 @@ pub fn HandoverDialog(principal: Principal, on_close: Callback<()>) -> impl Into
     ];
     let summary = move || match movable() {
         0 if barred.read().is_some() => String::new(),
+        0 if !is_administrator => "No ACL that you can see names them directly.".to_owned(),
         0 => "No element’s ACL names them directly.".to_owned(),
         size => {
             format!("Their entries on {} go to the successor, whose own entries come first.", count(size, "element"))

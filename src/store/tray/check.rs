@@ -52,7 +52,11 @@ impl Check {
     /// They have still not seen that work, so it is brought up again if a later edit to the tray would overwrite it.
     pub fn keeping_theirs(&self, only: Option<usize>) -> Steps {
         let mut steps = Steps::clone(&self.of.steps);
-        for Collision { step, instead, .. } in self.chosen(only).rev() {
+        for Collision { step, instead, overwrites, .. } in self.chosen(only).rev() {
+            if !overwrites {
+                // To take in what has arrived is to choose to change it, whatever its ACL was before it came.
+                steps.acknowledge(self.of.revision, |index, _| index == *step);
+            }
             steps.replace(*step, instead);
         }
         steps

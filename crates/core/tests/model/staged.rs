@@ -277,6 +277,23 @@ fn a_hand_over_follows_renames_and_is_held_when_the_successor_is_deactivated() {
 }
 
 #[test]
+fn what_is_kept_from_a_hand_over_does_not_reach_the_successor() {
+    let master = json!({"save_master_acl": {"name": "Usual", "acl": [{"principal": "user:mia", "allow": ["READ"]}]}});
+    let join = json!({"add_member": {"group": "guests", "member": "user:mia"}});
+    let theirs = [set("allow", "user:mia", "READ", "/Board", false), join, master];
+    let replace = |top: &str| {
+        let edit = json!({"replace_principal": {"principal": "user:mia", "by": "user:bob"}});
+        json!({"assign": {"to": {"elements": [top], "subtree": true}, "edit": edit}})
+    };
+    assert_mended(replace("/"), &theirs, &[replace("/News")]);
+
+    let mine = json!({"hand_over": {"from": "user:mia", "to": "user:bob", "masters": true, "memberships": true}});
+    let (now, instead) = (after(&theirs).0, collision(mine, &theirs).unwrap().instead);
+    let [mended, expected] = [instead, actions(&[replace("/News")])].map(|it| now.plan(operator(), &it).unwrap());
+    assert_eq!(mended.after().diff(expected.after()), []);
+}
+
+#[test]
 fn a_list_of_a_folder_and_its_contents_can_take_in_what_has_copied_that_folder_since() {
     let unset = |places: &[&str]| {
         let edit = json!({"unset": {"principal": "user:mia", "permissions": ["READ"]}});
@@ -289,6 +306,9 @@ fn a_list_of_a_folder_and_its_contents_can_take_in_what_has_copied_that_folder_s
     assert_eq!((found.overwrites, &*found.rivals[0].edits), (false, &["Created /News/2025/May".to_owned()][..]));
     assert_mended(mine.clone(), &theirs, &[all]);
     assert_eq!(collision(serde_json::to_value(&found.instead[0]).unwrap(), &theirs), None);
+
+    let with_empty_folder = serde_json::to_value(&collision(mine.clone(), &theirs[..1]).unwrap().instead[0]).unwrap();
+    assert_eq!(collision(with_empty_folder, &theirs).unwrap().rivals[0].edits, ["Created /News/2025/May/new"]);
 
     assert_eq!(collision(unset(&["/News/2025"]), &theirs), None, "a folder's edit leaves its contents");
     assert_eq!(collision(mine, &[upload("/News/2025", json!([]))]), None, "it has copied nothing");

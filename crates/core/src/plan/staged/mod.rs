@@ -164,7 +164,7 @@ impl<'a> Colliding<'a> {
     /// The step that has just been planned on `before`, made to spare `parts`. `None` if nothing of it can stay.
     fn sparing(&self, action: &Action, before: &Repository, parts: &[Part]) -> Option<Vec<Action>> {
         let Planner { before: now, draft: after, context, .. } = &self.planner;
-        let actions = restoring::instead_of(action, now, after, parts.iter().flat_map(|(_, edits)| edits))?;
+        let actions = restoring::instead_of(action, now, [before, after], parts.iter().flat_map(|(_, edits)| edits))?;
         let mut trial = Planner { draft: before.clone(), ..Planner::new(now, *context) };
         actions.iter().try_for_each(|action| trial.perform(action).map(drop)).ok()?;
         let rest = Overwriting { before, after: &trial.draft };

@@ -86,6 +86,18 @@ impl Action {
         }
     }
 
+    /// Whose entries it passes on, and to whom.
+    pub(super) fn succession(&self) -> Option<[&str; 2]> {
+        match self {
+            Self::HandOver(handover) => Some([&handover.from, &handover.to]),
+            Self::Assign(assignment) | Self::AssignExcept { assignment, .. } => match &assignment.edit {
+                AclEdit::ReplacePrincipal { principal, by } => Some([principal, by]),
+                _ => None,
+            },
+            _ => None,
+        }
+    }
+
     pub(super) fn visit_names(&mut self, visit: &mut dyn FnMut(Sort, &mut String)) {
         let mut visitor = Visitor(visit);
         match self {

@@ -33,10 +33,11 @@ impl<'a> Newcomers<'a> {
         let mut all = Vec::from_iter(edits.filter_map(arrival));
         let arrived = FxHashSet::from_iter(all.iter().map(|newcomer| newcomer.element));
         let is_left_behind = |id| is_like_container(before, id) && after.contains(id) && !is_like_container(after, id);
+        let is_changed = |id| before.policy(id) != after.policy(id);
         // An edit to a container alone is not meant to reach its contents, old or new.
         let takes_contents_along = |&container: &ElementId| {
-            let mut older = before.children(container).iter().copied().filter(|id| !arrived.contains(id));
-            !older.clone().any(is_left_behind) && older.any(|id| before.policy(id) != after.policy(id))
+            let older = before.children(container).iter().copied().filter(|id| !arrived.contains(id));
+            !older.clone().any(is_left_behind) && older.chain(before.parent(container)).any(is_changed)
         };
         let mut verdicts = FxHashMap::default();
         all.retain(|it| {

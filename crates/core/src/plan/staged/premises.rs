@@ -69,7 +69,7 @@ impl<'a> Premises<'a> {
         }
         let reached = FxHashSet::from_iter(paths(action).filter_map(|path| self.now.resolve(path).ok()));
         let read = if reads_acls(action) { self.acls_read_by(action) } else { FxHashSet::default() };
-        let successor = successor(action).and_then(|name| self.now.directory.resolve(name).ok());
+        let successor = action.succession().and_then(|[_, name]| self.now.directory.resolve(name).ok());
         let own = |edit: &Edit, premise: &Premise| {
             let is_its_own = match (premise, edit) {
                 (Premise::Named(name), _) => names.contains(name),
@@ -119,17 +119,6 @@ fn reads_acls(action: &Action) -> bool {
         Action::Assign(it) | Action::AssignExcept { assignment: it, .. } => it.edit == AclEdit::ResetToContainer,
         Action::Move { acls, .. } | Action::Copy { acls, .. } => *acls == AclsFrom::Target,
         other => matches!(other, Action::AcceptFinding { .. }),
-    }
-}
-
-fn successor(action: &Action) -> Option<&str> {
-    match action {
-        Action::HandOver(handover) => Some(&handover.to),
-        Action::Assign(assignment) | Action::AssignExcept { assignment, .. } => match &assignment.edit {
-            AclEdit::ReplacePrincipal { by, .. } => Some(by),
-            _ => None,
-        },
-        _ => None,
     }
 }
 

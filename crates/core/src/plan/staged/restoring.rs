@@ -17,23 +17,33 @@ enum Mend {
     Restriction(bool, Permissions),
 }
 
+/// A step that passes what one principal has to another. What is to stay with the first must not reach the second.
+#[derive(Clone, Copy)]
+struct Succession<'a> {
+    from: Principal,
+    to: Principal,
+    /// The state that the step was planned on.
+    before: &'a Repository,
+}
+
 struct Restoring<'a> {
     /// What is committed, and is to stand.
     now: &'a Repository,
     /// The state after the step, with what has been put back in its templates and details so far.
     draft: Repository,
+    succession: Option<Succession<'a>>,
     mends: BTreeMap<Mend, Vec<ElementId>>,
     actions: Vec<Action>,
 }
 
-/// `step` has led to `after`, and `edits` are narrowed to what it overwrites.
+/// `step` has led from `before` to `after`, and `edits` are narrowed to what it overwrites.
 ///
 /// It stays one step wherever it can, so that its summary is true and it is taken out whole. `None` if it cannot be parted
 /// from the edits, as a deletion cannot.
 pub(super) fn instead_of<'a>(
     step: &Action,
     now: &Repository,
-    after: &Repository,
+    [before, after]: [&Repository; 2],
     edits: impl Iterator<Item = &'a Edit>,
 ) -> Option<Vec<Action>> {
     let mut step = step.clone();
@@ -41,7 +51,12 @@ pub(super) fn instead_of<'a>(
         *overlaps = Overlaps::Keep;
         return Some(vec![step]);
     }
-    let mut restoring = Restoring { now, draft: after.clone(), mends: BTreeMap::new(), actions: Vec::new() };
+    let succession = step.succession().and_then(|names| {
+        let [from, to] = names.map(|name| before.directory.resolve(name).ok());
+        Some(Succession { from: from?, to: to?, before })
+    });
+    let mut restoring =
+        Restoring { now, draft: after.clone(), succession, mends: BTreeMap::new(), actions: Vec::new() };
     for edit in edits {
         restoring.put_back(edit)?;
     }
@@ -105,8 +120,10 @@ impl Restoring<'_> {
                 elements.iter().try_for_each(|&id| self.policy(id, was, is))?;
             }
             Edit::Members { group, added, removed } => {
-                for &member in added.iter().chain(removed) {
-                    let is_member = self.now.directory.members(*group).contains(&member);
+                let theirs = added.iter().chain(removed).map(|&member| (member, self.now));
+                let successor = self.succession.filter(|it| added.contains(&it.from)).map(|it| (it.to, it.before));
+                for (member, source) in theirs.chain(successor) {
+                    let is_member = source.directory.members(*group).contains(&member);
                     let directory = &self.draft.directory;
                     let (group, member) = (directory.id_of(*group).to_owned(), directory.reference(member));
                     let action = if is_member {
@@ -128,7 +145,12 @@ impl Restoring<'_> {
             Edit::MasterAcl(key, Swap { before: Some(was), after: Some(is) }) => {
                 let (now, master) =
                     self.now.catalog.masters.get(key).zip(self.draft.catalog_mut().masters.get_mut(key))?;
-                master.acl = taking(&master.acl, &shared([&was.acl, &is.acl], [&was.acl, &is.acl]), &now.acl);
+                let theirs = shared([&was.acl, &is.acl], [&was.acl, &is.acl]);
+                master.acl = taking(&master.acl, &theirs, &now.acl);
+                if let Some(Succession { from, to, before }) = self.succession {
+                    let passed = theirs.iter().filter(|cell| cell.0 == from).map(|cell| (to, cell.1)).collect();
+                    master.acl = taking(&master.acl, &passed, &before.catalog.masters.get(key)?.acl);
+                }
                 let (name, acl) = (master.name.clone(), master.acl.clone());
                 self.actions.push(Action::SaveMasterAcl { name, acl: acl.named(&self.draft.directory) });
             }
@@ -152,10 +174,14 @@ impl Restoring<'_> {
             return Some(());
         }
         for (was, is) in entries(was).differences(&entries(is)) {
-            for effect in [Effect::Allow, Effect::Deny, Effect::Unset] {
-                let permissions = differing(was, is) & now.entry(is.principal).saying(effect);
-                if !permissions.is_empty() {
-                    mend(Mend::Cells(is.principal, effect, permissions));
+            let successor = self.succession.filter(|it| it.from == is.principal);
+            let successor = successor.and_then(|it| Some(it.before.policy(id)?.entry(it.to)));
+            for standing in successor.into_iter().chain([now.entry(is.principal)]) {
+                for effect in [Effect::Allow, Effect::Deny, Effect::Unset] {
+                    let permissions = differing(was, is) & standing.saying(effect);
+                    if !permissions.is_empty() {
+                        mend(Mend::Cells(standing.principal, effect, permissions));
+                    }
                 }
             }
         }
