@@ -4,20 +4,22 @@ use leptos::prelude::*;
 use whocan_core::Action;
 
 use super::planner::Planner;
-use super::tray::{Check, Steps, Tray};
+use super::tray::{Check, Phase, Steps, Tray};
 use super::{Preview, Shared, Store};
 use crate::platform::api::{Outcome, problem};
 use crate::platform::slices::{eventually, in_slices};
 
-/// The check of the tray as it stands. `None` while that is being made, and while the steps cannot be planned.
+/// The check of the tray as it stands. `None` while that is being made, and while the steps are sent or cannot be planned.
 pub(super) fn watch(
     tray: RwSignal<Tray>,
     preview: Memo<Option<Outcome<Shared<Preview>>>>,
     planner: Planner,
 ) -> Memo<Option<Shared<Check>>> {
-    let checking = Memo::new(move |_| tray.read().checking());
+    // Steps that have been sent would be set against their own commit, which is slow if they are many.
+    let is_sent = |tray: &Tray| matches!(tray.phase(), Phase::Committing(_) | Phase::OutcomeUnknown(_));
+    let checking = Memo::new(move |_| tray.with(|tray| (!is_sent(tray)).then(|| tray.checking())));
     let work = Memo::new(move |_| {
-        let (checking, preview) = (checking.get(), preview.get()?.ok()?);
+        let (checking, preview) = (checking.get()?, preview.get()?.ok()?);
         if planner.lags_behind(&preview.actions, checking.revision) {
             return None;
         }
