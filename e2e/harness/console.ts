@@ -9,6 +9,11 @@ export async function pick(scope: Page | Locator, label: string, name: string) {
   await scope.getByRole("listbox", { name: label, exact: true }).getByRole("option").first().click();
 }
 
+/** Presses the button of exactly that name. */
+export function press(scope: Page | Locator, name: string) {
+  return scope.getByRole("button", { name, exact: true }).click();
+}
+
 /** Waits until the console has loaded and its feed is connected. */
 export async function live(page: Page) {
   await expect(page.getByRole("banner").getByRole("status")).toHaveText("Live");

@@ -2,16 +2,25 @@
 import { readFile, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import type { Page } from "@playwright/test";
-import { assign, cell, commit, enter, goTo, inspector, openFolder, pick, review, tray } from "../harness/console.ts";
+import {
+  assign,
+  cell,
+  commit,
+  enter,
+  goTo,
+  inspector,
+  openFolder,
+  pick,
+  press,
+  review,
+  tray,
+} from "../harness/console.ts";
 import { answeredWith, expect, expectAccessible, test } from "../harness/index.ts";
 
 test.use({ data: "empty" });
 
 const dialog = (page: Page) => page.getByRole("dialog");
 const rows = (page: Page) => page.getByRole("grid", { name: "Elements" });
-
-const press = (scope: Pick<Page, "getByRole">, name: string) =>
-  scope.getByRole("button", { name, exact: true }).click();
 
 async function choose(page: Page, menu: string, item: string) {
   await press(page, menu);

@@ -10,13 +10,12 @@ import {
   inspector,
   openFolder,
   pick,
+  press,
   review,
   tray,
 } from "../harness/console.ts";
 import { answeredWith, expect, expectAccessible, test } from "../harness/index.ts";
 
-const press = (scope: Pick<Page, "getByRole">, name: string) =>
-  scope.getByRole("button", { name, exact: true }).click();
 const messages = (page: Page) => page.getByRole("status", { name: "Messages" });
 const create = (kind: string, parent: string, name: string) => ({ create: { kind, parent, name } });
 const allow = (principal: string, permission: string) => ({ allow: { principal, permissions: [permission] } });

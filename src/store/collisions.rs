@@ -4,7 +4,7 @@ use leptos::prelude::*;
 use whocan_core::Action;
 
 use super::planner::Planner;
-use super::tray::{Check, Phase, Steps, Tray};
+use super::tray::{Check, Steps, Tray};
 use super::{Preview, Shared, Store};
 use crate::platform::api::{Outcome, problem};
 use crate::platform::slices::{eventually, in_slices};
@@ -16,8 +16,7 @@ pub(super) fn watch(
     planner: Planner,
 ) -> Memo<Option<Shared<Check>>> {
     // Steps that have been sent would be set against their own commit, which is slow if they are many.
-    let is_sent = |tray: &Tray| matches!(tray.phase(), Phase::Committing(_) | Phase::OutcomeUnknown(_));
-    let checking = Memo::new(move |_| tray.with(|tray| (!is_sent(tray)).then(|| tray.checking())));
+    let checking = Memo::new(move |_| tray.with(|tray| (!tray.phase().is_sent()).then(|| tray.checking())));
     let work = Memo::new(move |_| {
         let (checking, preview) = (checking.get()?, preview.get()?.ok()?);
         if planner.lags_behind(&preview.actions, checking.revision) {

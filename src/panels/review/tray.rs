@@ -29,7 +29,7 @@ pub fn Reworking() -> impl IntoView {
 #[component]
 pub fn Tray() -> impl IntoView {
     let store = Store::get();
-    let is_sent = Memo::new(move |_| matches!(store.phase.get(), Phase::Committing(_) | Phase::OutcomeUnknown(_)));
+    let is_sent = Memo::new(move |_| store.phase.get().is_sent());
     let is_sound = Memo::new(move |_| is_sent.get() || matches!(*store.preview.read(), Some(Ok(_))));
     let collision = move || {
         let words = in_brief(store, &*store.check.get()?)?;

@@ -39,6 +39,13 @@ pub enum Phase {
     OutcomeUnknown(String),
 }
 
+impl Phase {
+    /// Whether the steps have been sent, and so may have been committed.
+    pub fn is_sent(&self) -> bool {
+        matches!(self, Self::Committing(_) | Self::OutcomeUnknown(_))
+    }
+}
+
 /// What the server has said for certain about a commit.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Verdict {
@@ -160,7 +167,7 @@ impl Tray {
     }
 
     pub fn conclude(&mut self, verdict: Verdict) {
-        if matches!(self.phase, Phase::Committing(_) | Phase::OutcomeUnknown(_)) {
+        if self.phase.is_sent() {
             self.phase = Phase::Editing;
             if verdict == Verdict::Committed {
                 self.set_steps(Steps::default());

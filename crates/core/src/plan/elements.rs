@@ -9,6 +9,11 @@ use crate::names::check_name;
 use crate::path::MAX_DEPTH;
 use crate::{AclsFrom, Details, ElementId, ElementRef, Error, Kind, Missing, NamedEntry, Permissions, Policy};
 
+/// In a redacted repository, elements whose containers are hidden sit side by side without being siblings.
+pub(super) fn has_siblings(kind: Kind, parent: Option<ElementId>) -> bool {
+    parent.is_some() || kind.container().is_none()
+}
+
 impl Planner<'_> {
     pub(super) fn create(
         &mut self,
@@ -205,9 +210,7 @@ impl Planner<'_> {
 
     fn check_vacant(&self, kind: Kind, parent: Option<ElementId>, name: &str) -> Result<(), Error> {
         check_name(name)?;
-        // In a redacted repository, elements whose containers are hidden sit side by side without being siblings.
-        let has_siblings = parent.is_some() || kind.container().is_none();
-        match self.draft.named(kind, parent, name).filter(|_| has_siblings) {
+        match self.draft.named(kind, parent, name).filter(|_| has_siblings(kind, parent)) {
             Some(_) => Err(Error::already_exists(format!("the name {} is already taken there", quote(name)))),
             None => Ok(()),
         }

@@ -8,6 +8,7 @@ use crate::asked::{Part, Thing};
 use crate::classes::Class;
 use crate::error::quote;
 use crate::path::MAX_DEPTH;
+use crate::plan::elements::has_siblings;
 use crate::{Details, Edit, ElementId, Error, Kind, Place, Policy, PolicyId, Swap};
 
 impl<'a> Undoing<'a, '_> {
@@ -191,9 +192,8 @@ impl<'a> Undoing<'a, '_> {
 
     pub(super) fn check_element_names(&self) -> Result<(), Error> {
         let draft = &self.planner.draft;
-        // In a redacted repository, elements whose containers are hidden sit side by side without being siblings.
-        let has_siblings = |id, kind: Kind| draft.parent(id).is_some() || kind.container().is_none();
-        match self.placed().find(|&(id, kind, _)| draft.has_namesake(kind, id) && has_siblings(id, kind)) {
+        match self.placed().find(|&(id, kind, _)| draft.has_namesake(kind, id) && has_siblings(kind, draft.parent(id)))
+        {
             Some((.., name)) => {
                 Err(blocked(format!("{} would share its name", quote(name)), "rename the other element"))
             }
