@@ -1,0 +1,572 @@
+//! Intents: what a change asks for, before it is resolved against a repository.
+//!
+//! In JSON an action is an object with one key, such as `{"delete": {"element": "/Reports/q1.pdf"}}`.
+//! Principals are written `user:ada` and `group:editors`.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use serde::{Deserialize, Deserializer, Serialize};
+
+use crate::state::order::{distinct, sort_by};
+use crate::{
+    Acl, Body, Bundle, Cause, Directory, Effect, ElementId, ElementRef, Handover, Kind, NamedGuardrail, Permissions,
+    Revision, Role, WithoutAcl,
+};
+
+/// One step of a change. The steps of a change are committed together or not at all.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "utoipa", derive(utoipa::ToSchema))]
+#[serde(rename_all = "snake_case", deny_unknown_fields)]
+#[non_exhaustive]
+pub enum Action {
+    /// Edits the ACLs or restrictions of one element or many.
+    Assign(Assignment),
+    /// Adds an element.
+    Create {
+        /// What to add.
+        kind: Kind,
+        /// Its container; left out for a type, field or layout style.
+        #[serde(default)]
+        parent: Option<ElementRef>,
+        /// Its name.
+        name: String,
+        /// Its own ACL. Left out, it gets what its kind starts with.
+        #[serde(default)]
+        acl: Option<Vec<NamedEntry>>,
+    },
+    /// Renames an element.
+    Rename {
+        /// Which element.
+        element: ElementRef,
+        /// The new name.
+        name: String,
+    },
+    /// Moves an element, with its contents, to another container.
+    Move {
+        /// Which element.
+        element: ElementRef,
+        /// Its new container.
+        to: ElementRef,
+        /// Whose ACLs they have afterwards.
+        #[serde(default)]
+        acls: AclsFrom,
+    },
+    /// Copies an element and its contents.
+    Copy {
+        /// Which element.
+        element: ElementRef,
+        /// The container of the copy; left out for a type, field or layout style.
+        #[serde(default)]
+        to: Option<ElementRef>,
+        /// The name of the copy; left out, the original's.
+        #[serde(default)]
+        name: Option<String>,
+        /// Whose ACLs they have afterwards.
+        acls: AclsFrom,
+    },
+    /// Deletes an element and its contents.
+    Delete {
+        /// Which element.
+        element: ElementRef,
+    },
+    /// Edits metadata and links.
+    Describe {
+        /// Which element.
+        element: ElementRef,
+        /// What to change.
+        set: Metadata,
+    },
+    /// Files a document in a category.
+    File {
+        /// Which document.
+        document: ElementRef,
+        /// Which category.
+        category: ElementRef,
+    },
+    /// Takes a document out of a category.
+    Unfile {
+        /// Which document.
+        document: ElementRef,
+        /// Which category.
+        category: ElementRef,
+    },
+    /// Reserves a document, so that only the actor edits it.
+    CheckOut {
+        /// Which document.
+        document: ElementRef,
+    },
+    /// Ends a check-out without a new version.
+    CancelCheckOut {
+        /// Which document.
+        document: ElementRef,
+    },
+    /// Publishes one version, in place of any other.
+    Publish {
+        /// Which document.
+        document: ElementRef,
+        /// The number of the version.
+        version: u32,
+    },
+    /// Withdraws the published version.
+    Withdraw {
+        /// Which document.
+        document: ElementRef,
+    },
+    /// Adds an active user.
+    CreateUser {
+        /// The `ada` of `user:ada`.
+        id: String,
+        /// A display name.
+        #[serde(default)]
+        name: String,
+        /// An email address.
+        #[serde(default)]
+        email: String,
+    },
+    /// Changes a user. What is left out stays.
+    UpdateUser {
+        /// The `ada` of `user:ada`.
+        id: String,
+        /// What to change.
+        #[serde(default)]
+        set: UserUpdate,
+    },
+    /// Adds an empty group.
+    CreateGroup {
+        /// The `editors` of `group:editors`.
+        id: String,
+        /// A display name.
+        #[serde(default)]
+        name: String,
+    },
+    /// Changes a group's id or display name. What is left out stays.
+    UpdateGroup {
+        /// The `editors` of `group:editors`.
+        id: String,
+        /// A new id. Entries and memberships follow.
+        #[serde(default)]
+        new_id: Option<String>,
+        /// A display name.
+        #[serde(default)]
+        name: Option<String>,
+    },
+    /// Deletes a user or group, with its entries and memberships.
+    DeletePrincipal {
+        /// `user:ada` or `group:editors`.
+        principal: String,
+    },
+    /// Puts a principal in the group with this id.
+    AddMember {
+        /// The id of the group.
+        group: String,
+        /// `user:ada` or `group:editors`.
+        member: String,
+    },
+    /// Takes a principal out of the group with this id.
+    RemoveMember {
+        /// The id of the group.
+        group: String,
+        /// `user:ada` or `group:editors`.
+        member: String,
+    },
+    /// Adds a custom role, or replaces the one of that name.
+    SaveRole(Role),
+    /// Deletes a custom role. Entries that it wrote stay.
+    DeleteRole {
+        /// Its name.
+        name: String,
+    },
+    /// Adds a master ACL, or replaces the one of that name.
+    SaveMasterAcl {
+        /// Its name.
+        name: String,
+        /// Its entries.
+        acl: Vec<NamedEntry>,
+    },
+    /// Deletes a master ACL. Copies of it stay.
+    DeleteMasterAcl {
+        /// Its name.
+        name: String,
+    },
+    /// Chooses what elements with no ACL answer.
+    SetWithoutAcl(WithoutAcl),
+    /// Brings the repository into line with a bundle. What the bundle does not name is left alone.
+    Import {
+        /// What to import.
+        bundle: Arc<Bundle>,
+        /// Whether a principal that is named but not defined is created, instead of being an error.
+        #[serde(default)]
+        create_principals: bool,
+    },
+    /// Adds a guardrail, or replaces the one of that name. It may already be broken.
+    SaveGuardrail(NamedGuardrail),
+    /// Deletes a guardrail.
+    DeleteGuardrail {
+        /// Its name.
+        name: String,
+    },
+    /// Accepts a finding on these elements, for as long as its facts stay as they are.
+    AcceptFinding {
+        /// What was found.
+        cause: Cause,
+        /// Where it was found.
+        elements: Vec<ElementRef>,
+    },
+    /// Takes back the acceptance of a finding on these elements.
+    ReopenFinding {
+        /// What was found.
+        cause: Cause,
+        /// Where it was found.
+        elements: Vec<ElementRef>,
+    },
+    /// Reverses a commit, and leaves alone what it did not touch.
+    Undo {
+        /// The revision that the commit made.
+        #[cfg_attr(feature = "utoipa", schema(value_type = u64))]
+        revision: Revision,
+        /// What to do where a later edit has changed the same thing.
+        #[serde(default)]
+        overlaps: Overlaps,
+    },
+    /// Adds a version and ends the actor's check-out.
+    ///
+    /// It has no JSON form. Only the code that stored the bytes can make one, so nobody gets at another
+    /// document's content by naming its digest.
+    #[serde(skip)]
+    CheckIn {
+        /// Which document.
+        document: ElementRef,
+        /// The content.
+        body: Body,
+        /// What the author says about it.
+        comment: String,
+    },
+    /// As [`Action::Assign`], passing over some elements and whatever they hold when the change is committed.
+    AssignExcept {
+        /// Where, and what.
+        assignment: Assignment,
+        /// What is passed over.
+        #[serde(default)]
+        except: Vec<ElementRef>,
+        /// Cells that are left as they are.
+        #[serde(default, skip_serializing_if = "Vec::is_empty")]
+        spare: Vec<Spared>,
+    },
+    /// As [`Action::Undo`]. What the commit allowed or denied is also taken from the elements that have copied it since.
+    UndoWithCopies {
+        /// The revision that the commit made.
+        #[cfg_attr(feature = "utoipa", schema(value_type = u64))]
+        revision: Revision,
+        /// What to do where a later edit has changed the same thing.
+        #[serde(default)]
+        overlaps: Overlaps,
+    },
+    /// Passes every entry of a user or group to a successor, as they are when the change is committed.
+    HandOver(Handover),
+}
+
+impl Action {
+    /// An assignment that is refused unless the actor may change every target.
+    pub fn assign(to: impl Into<Selection>, edit: AclEdit) -> Self {
+        Self::Assign(Assignment { to: to.into(), edit, skip_forbidden: false, keep_denials: false })
+    }
+
+    /// An undo, which reaches the elements that have copied the commit's entries since, or leaves them.
+    pub fn undo(revision: Revision, overlaps: Overlaps, with_copies: bool) -> Self {
+        if with_copies { Self::UndoWithCopies { revision, overlaps } } else { Self::Undo { revision, overlaps } }
+    }
+
+    /// The commits that planning these actions needs in [`Context::with_log`](crate::Context::with_log), oldest first.
+    pub fn revisions_needed(actions: &[Self]) -> Vec<Revision> {
+        let undone = actions.iter().filter_map(|action| match action {
+            Self::Undo { revision, .. } | Self::UndoWithCopies { revision, .. } => Some(*revision),
+            _ => None,
+        });
+        distinct(undone)
+    }
+}
+
+/// What an undo does where a later edit has changed the same thing, or has asked for it again.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "utoipa", derive(utoipa::ToSchema))]
+#[serde(rename_all = "snake_case")]
+pub enum Overlaps {
+    /// Refuses, with a conflict that lists them.
+    #[default]
+    Refuse,
+    /// Keeps the later edits, and undoes the rest.
+    Keep,
+    /// Overwrites the later edits.
+    Overwrite,
+}
+
+/// One edit, made to every element of a selection.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "utoipa", derive(utoipa::ToSchema))]
+#[serde(deny_unknown_fields)]
+pub struct Assignment {
+    /// Where.
+    pub to: Selection,
+    /// What.
+    pub edit: AclEdit,
+    /// Whether targets that the actor may not change are skipped, instead of refusing the change.
+    #[serde(default)]
+    pub skip_forbidden: bool,
+    /// Whether an allow, a role or a merged master ACL leaves alone a permission that the same principal is denied.
+    #[serde(default)]
+    pub keep_denials: bool,
+}
+
+/// A set of elements. It never takes in an element that is hidden from the actor.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "utoipa", derive(utoipa::ToSchema))]
+#[serde(deny_unknown_fields)]
+pub struct Selection {
+    /// Where it starts.
+    pub elements: Vec<ElementRef>,
+    /// Whether it takes in everything that lives in them, at any depth.
+    #[serde(default)]
+    pub subtree: bool,
+    /// Keeps only these kinds. Empty keeps all.
+    #[serde(default)]
+    pub kinds: Vec<Kind>,
+    /// Keeps only names that hold this text, in any letter case.
+    #[serde(default)]
+    pub name_contains: String,
+}
+
+impl Selection {
+    /// Exactly these elements.
+    pub fn of(elements: &[ElementId]) -> Self {
+        Self { elements: elements.iter().copied().map(ElementRef::Id).collect(), ..Self::default() }
+    }
+
+    /// An element and everything that lives in it.
+    pub fn subtree(top: impl Into<ElementRef>) -> Self {
+        Self { subtree: true, ..Self::from(top) }
+    }
+}
+
+impl<T: Into<ElementRef>> From<T> for Selection {
+    fn from(element: T) -> Self {
+        Self { elements: vec![element.into()], ..Self::default() }
+    }
+}
+
+/// What an [`Assignment`] does to each target. Entries that it does not name stay, unless it says otherwise.
+///
+/// Each target takes only the permissions that its kind supports. Naming one that no target supports is an error.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "utoipa", derive(utoipa::ToSchema))]
+#[serde(rename_all = "snake_case", deny_unknown_fields)]
+#[non_exhaustive]
+pub enum AclEdit {
+    /// Allows permissions to a principal.
+    Allow {
+        /// `user:ada` or `group:editors`.
+        principal: String,
+        /// Which permissions.
+        permissions: Permissions,
+    },
+    /// Denies permissions to a principal.
+    Deny {
+        /// `user:ada` or `group:editors`.
+        principal: String,
+        /// Which permissions.
+        permissions: Permissions,
+    },
+    /// Takes permissions out of a principal's entry.
+    Unset {
+        /// `user:ada` or `group:editors`.
+        principal: String,
+        /// Which permissions.
+        permissions: Permissions,
+    },
+    /// Takes out a principal's entry.
+    RemovePrincipal {
+        /// `user:ada` or `group:editors`.
+        principal: String,
+    },
+    /// Hands one principal's entry to another. Where both speak of a permission, the other's word stands.
+    ReplacePrincipal {
+        /// `user:ada` or `group:editors`.
+        principal: String,
+        /// Who takes the entry.
+        by: String,
+    },
+    /// Allows a principal what a role gives on each kind.
+    ApplyRole {
+        /// `user:ada` or `group:editors`.
+        principal: String,
+        /// The name of the role.
+        role: String,
+    },
+    /// Copies in a master ACL's entries, each in place of its principal's; with `replace`, every other entry goes.
+    ApplyMasterAcl {
+        /// The name of the master ACL.
+        name: String,
+        /// Whether every other entry goes.
+        #[serde(default)]
+        replace: bool,
+    },
+    /// Replaces the whole ACL.
+    SetAcl(Vec<NamedEntry>),
+    /// Replaces the whole ACL by a copy of the container's. Restrictions stay.
+    ResetToContainer,
+    /// Leaves the element with no ACL.
+    RemoveAcl,
+    /// Restricts permissions to administrators.
+    Restrict(Permissions),
+    /// Lifts restrictions.
+    Lift(Permissions),
+    /// Sets each permission that a master ACL mentions. The rest of the same principal's entry stays.
+    MergeMasterAcl {
+        /// The name of the master ACL.
+        name: String,
+    },
+    /// Takes permissions out of a principal's entry where they are allowed. Denials stay.
+    UnsetAllowed {
+        /// `user:ada` or `group:editors`.
+        principal: String,
+        /// Which permissions.
+        permissions: Permissions,
+    },
+    /// Takes permissions out of a principal's entry where they are denied. Allows stay.
+    UnsetDenied {
+        /// `user:ada` or `group:editors`.
+        principal: String,
+        /// Which permissions.
+        permissions: Permissions,
+    },
+}
+
+impl AclEdit {
+    /// The edit that allows, denies or unsets permissions.
+    pub fn set(principal: String, effect: Effect, permissions: Permissions) -> Self {
+        match effect {
+            Effect::Allow => Self::Allow { principal, permissions },
+            Effect::Deny => Self::Deny { principal, permissions },
+            Effect::Unset => Self::Unset { principal, permissions },
+        }
+    }
+}
+
+/// Whose ACLs moved or copied elements have afterwards.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "utoipa", derive(utoipa::ToSchema))]
+#[serde(rename_all = "snake_case")]
+pub enum AclsFrom {
+    /// Each has the ACL and restrictions that it, or its original, had.
+    #[default]
+    Source,
+    /// Each has a copy of the target container's.
+    Target,
+}
+
+/// Cells that an assignment leaves as they are: on some elements, and on their contents for as far down as those say the same.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "utoipa", derive(utoipa::ToSchema))]
+#[serde(deny_unknown_fields)]
+pub struct Spared {
+    /// Where. One that no longer exists is passed over.
+    pub(crate) elements: Vec<ElementId>,
+    /// Whose cells. Without one, the whole ACL and the restrictions are left.
+    #[serde(default)]
+    pub(crate) principal: Option<String>,
+    /// Which of that principal's cells.
+    pub(crate) permissions: Permissions,
+}
+
+/// An ACL entry as files and requests write it.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[cfg_attr(feature = "utoipa", derive(utoipa::ToSchema))]
+#[serde(deny_unknown_fields)]
+pub struct NamedEntry {
+    /// `user:ada` or `group:editors`.
+    pub principal: String,
+    /// What it allows.
+    #[serde(default, skip_serializing_if = "is_none")]
+    pub allow: Permissions,
+    /// What it denies.
+    #[serde(default, skip_serializing_if = "is_none")]
+    pub deny: Permissions,
+}
+
+impl NamedEntry {
+    /// An entry that only allows.
+    pub fn allow(principal: impl Into<String>, permissions: impl Into<Permissions>) -> Self {
+        Self { principal: principal.into(), allow: permissions.into(), deny: Permissions::NONE }
+    }
+
+    /// An entry that only denies.
+    pub fn deny(principal: impl Into<String>, permissions: impl Into<Permissions>) -> Self {
+        Self { principal: principal.into(), allow: Permissions::NONE, deny: permissions.into() }
+    }
+}
+
+impl Acl {
+    /// The entries by name, sorted by it.
+    pub fn named(&self, directory: &Directory) -> Vec<NamedEntry> {
+        let named = self.entries().iter().map(|entry| NamedEntry {
+            principal: directory.reference(entry.principal),
+            allow: entry.allow,
+            deny: entry.deny,
+        });
+        let mut entries: Vec<_> = named.collect();
+        sort_by(&mut entries, |a, b| a.principal.cmp(&b.principal));
+        entries
+    }
+}
+
+/// Changes to a user. What is `None` stays.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "utoipa", derive(utoipa::ToSchema))]
+#[serde(default, deny_unknown_fields)]
+pub struct UserUpdate {
+    /// A new id. Entries and memberships follow.
+    pub id: Option<String>,
+    /// A new display name.
+    pub name: Option<String>,
+    /// A new email address.
+    pub email: Option<String>,
+    /// Whether they are active.
+    pub active: Option<bool>,
+}
+
+/// Changes to an element's metadata and links. What is left out stays.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "utoipa", derive(utoipa::ToSchema))]
+#[serde(default, deny_unknown_fields)]
+pub struct Metadata {
+    /// Free text, on any kind.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub description: Option<String>,
+    /// A document's type; `null` for none.
+    #[serde(deserialize_with = "nullable", skip_serializing_if = "Option::is_none")]
+    pub doc_type: Option<Option<ElementRef>>,
+    /// A document's values, by the name of the field. Empty text clears one.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub values: BTreeMap<String, String>,
+    /// All of a type's fields.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub fields: Option<Vec<ElementRef>>,
+    /// All of a type's layout styles.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub styles: Option<Vec<ElementRef>>,
+    /// A descriptor's kind of client.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub client: Option<String>,
+    /// A descriptor's layout document; `null` for none.
+    #[serde(deserialize_with = "nullable", skip_serializing_if = "Option::is_none")]
+    pub layout: Option<Option<ElementRef>>,
+}
+
+fn is_none(permissions: &Permissions) -> bool {
+    permissions.is_empty()
+}
+
+/// Tells a key that is `null` from one that is left out.
+pub(crate) fn nullable<'de, T: Deserialize<'de>, D: Deserializer<'de>>(input: D) -> Result<Option<T>, D::Error> {
+    T::deserialize(input).map(Some)
+}

@@ -1,0 +1,5 @@
+//! The one path for every change: what is asked for, how it is planned, and who gains and loses by it.
+
+pub(crate) mod action;
+pub(crate) mod impact;
+pub(crate) mod plan;

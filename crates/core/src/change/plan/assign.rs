@@ -1,0 +1,433 @@
+//! Assignments: one ACL edit over a selection, worked out once for each distinct policy.
+
+use fixedbitset::FixedBitSet;
+use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
+
+use super::sparing::Sparing;
+use super::{Context, Planner, Step};
+use crate::Permission::Protect;
+use crate::decide::classes::{Class, Partition};
+use crate::state::asked::{Cells, Runs};
+use crate::state::order::by_level;
+use crate::wording::{count, list};
+use crate::{
+    Acl, AclEdit, Actor, Assignment, Effect, ElementId, ElementRef, Entry, Error, Kind, Needle, Permissions, Policy,
+    PolicyId, Principal, Repository, Role, Selection, Spared,
+};
+
+/// How many places a step names before it counts the rest.
+const NAMED: usize = 3;
+
+/// Why a target of an assignment was left as it is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[cfg_attr(feature = "utoipa", derive(utoipa::ToSchema))]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Skip {
+    /// The actor may not change it, and the assignment said to skip such targets.
+    Forbidden,
+    /// The edit means nothing for its kind, or it has no container to reset to.
+    NotApplicable,
+    /// It is already as asked.
+    Unchanged,
+}
+
+/// An [`AclEdit`] with its names looked up.
+enum Operation {
+    Set(Principal, Effect, Permissions),
+    Replace(Principal, Principal),
+    Role(Principal, Role),
+    /// Unsets the permissions only where they have this effect.
+    Clear(Principal, Effect, Permissions),
+    /// Each entry takes the place of its principal's.
+    Entries(Acl),
+    /// Each permission that an entry mentions is set.
+    Cells(Acl),
+    Whole(Option<Acl>),
+    Reset,
+    Restrict(Permissions, bool),
+}
+
+impl Operation {
+    /// The policy afterwards, or `None` where the operation means nothing.
+    fn applied_to(&self, policy: &Policy, keep_denials: bool) -> Option<Policy> {
+        let supported = |permissions| Some(policy.kind.permissions() & permissions).filter(|left| !left.is_empty());
+        let old = policy.acl.clone().unwrap_or_default();
+        let set = |principal, effect, permissions: Permissions| {
+            let entry = old.entry(principal);
+            let kept = if keep_denials && effect == Effect::Allow { entry.deny } else { Permissions::NONE };
+            old.with(entry.with(effect, permissions - kept))
+        };
+        let acl = match self {
+            &Self::Set(principal, effect, permissions) => set(principal, effect, supported(permissions)?),
+            Self::Role(principal, role) => set(*principal, Effect::Allow, supported(role.on(policy.kind))?),
+            &Self::Replace(principal, by) => {
+                let (leaving, staying) = (old.entry(principal), old.entry(by));
+                let joined = staying
+                    .with(Effect::Allow, leaving.allow - staying.deny)
+                    .with(Effect::Deny, leaving.deny - staying.allow);
+                old.without(principal).with(joined)
+            }
+            &Self::Clear(principal, effect, permissions) => {
+                set(principal, Effect::Unset, supported(permissions)? & old.entry(principal).saying(effect))
+            }
+            Self::Cells(master) => {
+                let merged = |given: &Entry| {
+                    let entry = old.entry(given.principal);
+                    let kept = if keep_denials { entry.deny } else { Permissions::NONE };
+                    entry.with(Effect::Allow, given.allow - kept).with(Effect::Deny, given.deny)
+                };
+                let master = master.limited_to(policy.kind.permissions());
+                old.entries().iter().copied().chain(master.entries().iter().map(merged)).collect()
+            }
+            Self::Entries(master) => {
+                old.entries().iter().chain(master.limited_to(policy.kind.permissions()).entries()).copied().collect()
+            }
+            Self::Whole(acl) => {
+                return Some(Policy {
+                    acl: acl.as_ref().map(|acl| acl.limited_to(policy.kind.permissions())),
+                    ..*policy
+                });
+            }
+            Self::Reset => return None,
+            &Self::Restrict(permissions, on) => {
+                let permissions = supported(permissions).filter(|_| policy.kind != Kind::ContentAdmin)?;
+                let restricted = if on { policy.restricted | permissions } else { policy.restricted - permissions };
+                return Some(Policy { restricted, ..policy.clone() });
+            }
+        };
+        // Taking something out of no ACL must not leave an empty one, which answers differently.
+        Some(Policy { acl: (policy.acl.is_some() || !acl.entries().is_empty()).then_some(acl), ..*policy })
+    }
+
+    /// The cells of the policy that it asks for, whether or not they are already so.
+    fn cells_of(&self, policy: &Policy, keep_denials: bool) -> Cells {
+        let kept = |principal| policy.entry(principal).deny.only_if(keep_denials);
+        match self {
+            &Self::Set(who, Effect::Allow, permissions) => Cells::of([(who, permissions - kept(who))]),
+            &Self::Set(who, _, permissions) => Cells::of([(who, permissions)]),
+            Self::Role(who, role) => Cells::of([(*who, role.on(policy.kind) - kept(*who))]),
+            &Self::Replace(who, by) if who == by => Cells::default(),
+            &Self::Replace(who, by) => Cells::of([(who, Permissions::ALL), (by, policy.entry(who).mentioned())]),
+            &Self::Clear(who, effect, permissions) => {
+                let entry = policy.entry(who);
+                Cells::of([(who, permissions - (entry.mentioned() - entry.saying(effect)))])
+            }
+            Self::Cells(master) => {
+                let asked = |given: &Entry| (given.principal, (given.allow - kept(given.principal)) | given.deny);
+                Cells::of(master.entries().iter().map(asked))
+            }
+            Self::Entries(master) => {
+                let master = master.limited_to(policy.kind.permissions());
+                Cells::of(master.entries().iter().map(|given| (given.principal, Permissions::ALL)))
+            }
+            Self::Whole(_) => Cells::WHOLE_ACL,
+            Self::Reset => Cells::default(),
+            &Self::Restrict(restrictions, _) => Cells { restrictions, ..Cells::default() },
+        }
+    }
+}
+
+impl Repository {
+    /// The elements that a selection stands for when `actor` makes it, each container before its contents.
+    pub fn select(&self, actor: impl Into<Actor>, selection: &Selection) -> Result<Vec<ElementId>, Error> {
+        Planner::new(self, Context::new(actor, 0)).select(selection)
+    }
+}
+
+impl Planner<'_> {
+    pub(super) fn assign(&mut self, assignment: &Assignment, except: &[ElementRef], spare: &[Spared]) -> Step {
+        let mut targets = self.select(&assignment.to)?;
+        if !except.is_empty() {
+            let excepted = Selection { elements: except.to_vec(), subtree: true, ..Selection::default() };
+            let excepted: FixedBitSet = self.select(&excepted)?.into_iter().map(ElementId::index).collect();
+            targets.retain(|target| !excepted.contains(target.index()));
+        }
+        if targets.len() > crate::state::column::CHUNK {
+            // In order of id, each later pass reads the columns from end to end instead of jumping about in them.
+            let mut bits = FixedBitSet::with_capacity(self.draft.id_bound());
+            targets.drain(..).for_each(|target| bits.insert(target.index()));
+            targets.extend(bits.ones().map(ElementId::at));
+        }
+        let only = if let [only] = targets[..] { Some(only) } else { None };
+        let is_restriction = matches!(assignment.edit, AclEdit::Restrict(_) | AclEdit::Lift(_));
+        if !is_restriction && !self.sight.is_manager() && !targets.iter().any(|&target| self.is_new(target)) {
+            // They may change none of these, and must not learn from a look-up which names exist.
+            self.authorise(targets, &Operation::Whole(None), assignment.skip_forbidden)?;
+            let places = self.elements(&assignment.to.elements)?;
+            return Ok(format!("Leave {} unchanged", self.some_of(&places, "other")));
+        }
+        let (operation, words) = self.operation(&assignment.edit, &targets)?;
+        if matches!(operation, Operation::Restrict(..)) {
+            self.sight.require_administrator("restrict a permission or lift a restriction")?;
+        } else {
+            targets = self.authorise(targets, &operation, assignment.skip_forbidden)?;
+        }
+        let is_fresh = |&target: &ElementId| self.draft.policy(target) != self.before.policy(target);
+        if self.copied_unseen.is_some() && !matches!(operation, Operation::Whole(_)) && targets.iter().any(is_fresh) {
+            self.require_copies_seen()?;
+        }
+        let sparing = self.sparing(spare)?;
+        let spared = sparing.count_among(&targets);
+        let changed = match operation {
+            Operation::Reset => self.reset(targets, &sparing),
+            _ => self.apply(&operation, assignment.keep_denials, targets, &sparing),
+        };
+        let place = match only {
+            Some(only) => self.label(only),
+            None => self.changes_in_words(&assignment.to, &changed)?,
+        };
+        let mut step = format!("{words} on {place}");
+        if !except.is_empty() {
+            step += &format!(", except {}", self.some_of(&self.elements(except)?, "other"));
+        }
+        if spared > 0 {
+            step += &format!(", keeping other work on {}", count(spared, "element"));
+        }
+        Ok(step)
+    }
+
+    fn apply(
+        &mut self,
+        operation: &Operation,
+        keep_denials: bool,
+        targets: Vec<ElementId>,
+        sparing: &Sparing,
+    ) -> Vec<ElementId> {
+        let groups = sparing.divide(targets).into_iter().map(|(leave, targets)| {
+            let partition = self.draft.partition(&targets);
+            self.note_cells(&partition, &|own| leave.narrow(operation.cells_of(own, keep_denials)));
+            self.settle(&partition, &|own, _| Some(leave.mend(own, operation.applied_to(own, keep_denials)?)))
+        });
+        let joined = groups.reduce(|mut all, more| {
+            all.extend(more);
+            all
+        });
+        joined.unwrap_or_default()
+    }
+
+    /// Notes which cells are asked for on each class.
+    fn note_cells(&mut self, partition: &Partition, asked_of: &dyn Fn(&Policy) -> Cells) {
+        let (mut lists, mut positions) = (Vec::new(), FxHashMap::default());
+        let position = |class: &Class| {
+            let cells = self.draft.policies.get(class.pair.0).map(asked_of).unwrap_or_default();
+            *positions.entry(cells).or_insert_with_key(|cells| {
+                lists.push((cells.clone(), Runs::default()));
+                lists.len() - 1
+            })
+        };
+        let by_class: Vec<usize> = partition.classes.iter().map(position).collect();
+        partition.members().for_each(|(element, class)| lists[by_class[class]].1.append(element.into()));
+        lists.into_iter().for_each(|(cells, elements)| self.notes.asked.note_cells(cells, elements));
+    }
+
+    /// Gives each class the policy that `change` makes of its pair, or notes why not. It returns those that changed.
+    fn settle(
+        &mut self,
+        partition: &Partition,
+        change: &dyn Fn(&Policy, Option<&Policy>) -> Option<Policy>,
+    ) -> Vec<ElementId> {
+        let outcome = |class: &Class| {
+            let [own, second] = [class.pair.0, class.pair.1].map(|id| self.draft.policies.get(id));
+            let new = own.and_then(|own| change(own, second)).ok_or(Skip::NotApplicable)?;
+            if Some(&new) == own { Err(Skip::Unchanged) } else { Ok(new) }
+        };
+        let outcomes: Vec<Result<Policy, Skip>> = partition.classes.iter().map(outcome).collect();
+        for cause in [Skip::NotApplicable, Skip::Unchanged] {
+            if outcomes.contains(&Err(cause)) {
+                let skipped = partition.members().filter(|&(_, class)| outcomes[class].as_ref().err() == Some(&cause));
+                self.notes.skipped.entry(cause).or_default().extend(skipped.map(|(element, _)| element));
+            }
+        }
+        let changed = partition.members().filter(|&(_, class)| outcomes[class].is_ok());
+        let changed = changed.map(|(element, _)| element).collect();
+        self.draft.set_policies(partition, outcomes.into_iter().map(Result::ok));
+        changed
+    }
+
+    /// Top down, so that a whole subtree ends up like the container above it.
+    fn reset(&mut self, targets: Vec<ElementId>, sparing: &Sparing) -> Vec<ElementId> {
+        let mut changed = Vec::new();
+        let levels = by_level(targets, |&target| self.draft.ancestors(target).count());
+        for (leave, level) in levels.into_iter().flat_map(|level| sparing.divide(level)) {
+            let container = |id| self.visible_parent(id).map_or(PolicyId::VACANT, |above| self.draft.policy_id(above));
+            let partition = self.draft.partition_with(&level, container);
+            changed.extend(self.settle(&partition, &|own, container| {
+                Some(leave.mend(own, Policy { restricted: own.restricted, ..container?.copied_to(own.kind) }))
+            }));
+            for (element, class) in partition.members() {
+                if partition.classes[class].pair.1 != PolicyId::VACANT {
+                    self.note_from_container(element);
+                }
+            }
+        }
+        changed
+    }
+
+    pub(super) fn elements(&self, references: &[ElementRef]) -> Result<Vec<ElementId>, Error> {
+        references.iter().map(|reference| Ok(self.element(reference)?.0)).collect()
+    }
+
+    fn select(&self, selection: &Selection) -> Result<Vec<ElementId>, Error> {
+        let mut pending = self.elements(&selection.elements)?;
+        pending.reverse();
+        let needle = Needle::new(&selection.name_contains);
+        let sees_all = self.sight.is_administrator();
+        let mut seen = FixedBitSet::with_capacity(self.draft.id_bound());
+        let mut targets = Vec::new();
+        while let Some(element) = pending.pop() {
+            if seen.put(element.index()) {
+                continue;
+            }
+            let is_kind = |kind: &Kind| self.draft.kind(element) == Some(*kind);
+            if (selection.kinds.is_empty() || selection.kinds.iter().any(is_kind))
+                && (needle.is_empty() || needle.matches(self.draft.name(element)))
+            {
+                targets.push(element);
+            }
+            if selection.subtree {
+                let children = self.draft.children(element).iter().rev();
+                pending.extend(children.filter(|&&child| sees_all || self.visible_parent(child).is_some()));
+            }
+        }
+        Ok(targets)
+    }
+
+    /// The targets that the actor may change. Resetting also reveals the container's ACL, so they must be able to view it.
+    fn authorise(
+        &mut self,
+        targets: Vec<ElementId>,
+        operation: &Operation,
+        skip: bool,
+    ) -> Result<Vec<ElementId>, Error> {
+        if self.sight.is_administrator() && !targets.contains(&ElementId::CONTENT_ADMIN) {
+            return Ok(targets);
+        }
+        let mut allowed = Vec::with_capacity(targets.len());
+        for target in targets {
+            let verdict = || {
+                self.require(Protect, target)?;
+                match (operation, self.visible_parent(target)) {
+                    (Operation::Reset, Some(parent)) if !self.is_new(parent) => self.sight.acl(parent).map(|_| ()),
+                    _ => Ok(()),
+                }
+            };
+            // Wording a refusal takes far longer than deciding, so none is worded for what is only skipped.
+            let is_forbidden = !self.is_new(target) && !self.sight.holds(Protect, target);
+            match if skip && is_forbidden { None } else { Some(verdict()) } {
+                Some(Ok(())) => allowed.push(target),
+                Some(Err(refusal)) if !skip => return Err(refusal),
+                _ => self.notes.skipped.entry(Skip::Forbidden).or_default().push(target),
+            }
+        }
+        Ok(allowed)
+    }
+
+    fn operation(&mut self, edit: &AclEdit, targets: &[ElementId]) -> Result<(Operation, String), Error> {
+        let mut kinds = targets.iter().filter_map(|&target| self.draft.kind(target)).peekable();
+        let (first, mut supported) = (kinds.peek().copied(), Permissions::NONE);
+        while let Some(kind) = kinds.next().filter(|_| supported != Permissions::ALL) {
+            supported |= kind.permissions();
+        }
+        let check = |permissions: Permissions| first.map_or(Ok(()), |kind| kind.check(permissions - supported));
+        let set = |verb: &str, principal: &str, effect, permissions: Permissions| {
+            let who = self.principal(principal)?;
+            check(permissions)?;
+            let words = format!("{verb} {} for {}", list(permissions.iter()), self.draft.directory.id_of(who));
+            Ok((Operation::Set(who, effect, permissions), words))
+        };
+        let id_of = |principal| self.draft.directory.id_of(principal);
+        Ok(match edit {
+            AclEdit::Allow { principal, permissions } => set("Allow", principal, Effect::Allow, *permissions)?,
+            AclEdit::Deny { principal, permissions } => set("Deny", principal, Effect::Deny, *permissions)?,
+            AclEdit::Unset { principal, permissions } => set("Unset", principal, Effect::Unset, *permissions)?,
+            AclEdit::UnsetAllowed { principal, permissions } | AclEdit::UnsetDenied { principal, permissions } => {
+                let is_allow = matches!(edit, AclEdit::UnsetAllowed { .. });
+                let (effect, verb) =
+                    if is_allow { (Effect::Allow, "Stop allowing") } else { (Effect::Deny, "Stop denying") };
+                let (_, words) = set(verb, principal, effect, *permissions)?;
+                (Operation::Clear(self.principal(principal)?, effect, *permissions), words)
+            }
+            AclEdit::RemovePrincipal { principal } => {
+                let who = self.principal(principal)?;
+                (Operation::Set(who, Effect::Unset, Permissions::ALL), format!("Remove the entry for {}", id_of(who)))
+            }
+            AclEdit::ReplacePrincipal { principal, by } => {
+                let (who, by) = (self.principal(principal)?, self.principal(by)?);
+                (Operation::Replace(who, by), format!("Replace {} by {}", id_of(who), id_of(by)))
+            }
+            AclEdit::ApplyRole { principal, role } => {
+                self.require_manager(targets)?;
+                let (who, role) = (self.principal(principal)?, self.draft.catalog.role(role)?);
+                let words = format!("Give {} the {} role", id_of(who), role.name);
+                (Operation::Role(who, role), words)
+            }
+            AclEdit::ApplyMasterAcl { name, replace } => {
+                self.require_manager(targets)?;
+                let master = self.draft.catalog.master(name)?;
+                match master.acl.clone() {
+                    acl if *replace => (Operation::Whole(Some(acl)), format!("Set the master ACL {}", master.name)),
+                    acl => (Operation::Entries(acl), format!("Add the master ACL {}", master.name)),
+                }
+            }
+            AclEdit::MergeMasterAcl { name } => {
+                self.require_manager(targets)?;
+                let master = self.draft.catalog.master(name)?;
+                (Operation::Cells(master.acl.clone()), format!("Merge in the master ACL {}", master.name))
+            }
+            AclEdit::SetAcl(entries) => (Operation::Whole(Some(self.acl(entries, check)?)), "Set the ACL".to_owned()),
+            AclEdit::ResetToContainer => (Operation::Reset, "Reset the ACL to the container's".to_owned()),
+            AclEdit::RemoveAcl => (Operation::Whole(None), "Remove the ACL".to_owned()),
+            &AclEdit::Restrict(permissions) => {
+                check(permissions)?;
+                let words = format!("Restrict {} to administrators", list(permissions.iter()));
+                (Operation::Restrict(permissions, true), words)
+            }
+            &AclEdit::Lift(permissions) => {
+                check(permissions)?;
+                (
+                    Operation::Restrict(permissions, false),
+                    format!("Lift the restriction of {}", list(permissions.iter())),
+                )
+            }
+        })
+    }
+
+    /// Roles and master ACLs are hidden from those who manage nothing, so they are refused before any look-up.
+    fn require_manager(&self, targets: &[ElementId]) -> Result<(), Error> {
+        if self.sight.is_manager() {
+            return Ok(());
+        }
+        let existing = targets.iter().copied().find(|&target| !self.is_new(target));
+        self.sight.require(Protect, existing.unwrap_or(ElementId::CONTENT_ADMIN))
+    }
+
+    /// How many of a selection's elements changed, and where.
+    fn changes_in_words(&self, selection: &Selection, changed: &[ElementId]) -> Step {
+        let (mut places, how_many) = (self.elements(&selection.elements)?, count(changed.len(), "element"));
+        match changed.len() {
+            0 if places.is_empty() => return Ok(how_many),
+            0 => {}
+            1 => return Ok(self.label(changed[0])),
+            ..=NAMED if !selection.subtree => return Ok(self.some_of(changed, "other")),
+            _ if !selection.subtree => return Ok(format!("{how_many}: {}", self.some_of(changed, "other"))),
+            _ if places.len() > 1 => {
+                let changed: FixedBitSet = changed.iter().map(|element| element.index()).collect();
+                let mut seen = FixedBitSet::with_capacity(self.draft.id_bound());
+                places.retain(|&top| {
+                    !seen.put(top.index()) && self.draft.subtree(top).any(|element| changed.contains(element.index()))
+                });
+            }
+            _ => {}
+        }
+        Ok(format!("{how_many} in {}", self.some_of(&places, "other place")))
+    }
+
+    /// The first few elements, and a count of the rest, each of which is an `other`.
+    pub(super) fn some_of(&self, elements: &[ElementId], other: &str) -> String {
+        let (named, rest) = elements.split_at(elements.len().min(NAMED));
+        let rest = (!rest.is_empty()).then(|| count(rest.len(), other));
+        list(named.iter().map(|&element| self.label(element)).chain(rest))
+    }
+}

@@ -1,0 +1,63 @@
+//! Changes to settings, roles and master ACLs.
+
+use super::{Planner, Step};
+use crate::Permission::Protect;
+use crate::model::directory::fold;
+use crate::state::asked::{Part, Thing};
+use crate::state::names::check_key;
+use crate::text::error::quote;
+use crate::{ElementId, Error, MasterAcl, NamedEntry, Role, WithoutAcl};
+
+impl Planner<'_> {
+    pub(super) fn set_without_acl(&mut self, setting: WithoutAcl) -> Step {
+        self.sight.require(Protect, ElementId::CONTENT_ADMIN)?;
+        self.draft.catalog_mut().without_acl = setting;
+        self.notes.asked.parts.push((Thing::Setting, Part::Whole));
+        Ok(match setting {
+            WithoutAcl::Open => "Open elements with no ACL to everyone".to_owned(),
+            WithoutAcl::Closed => "Close elements with no ACL".to_owned(),
+        })
+    }
+
+    pub(super) fn save_role(&mut self, role: &Role) -> Step {
+        self.require_admin_write()?;
+        check_key("a role's name", &role.name, self.draft.catalog.roles.contains_key(&fold(&role.name)))?;
+        check_custom(role)?;
+        role.permissions.iter().try_for_each(|(kind, &permissions)| kind.check(permissions))?;
+        let mut role = role.clone();
+        role.permissions.retain(|_, permissions| !permissions.is_empty());
+        let words = format!("Save the role {}", role.name);
+        self.draft.catalog_mut().roles.insert(fold(&role.name), role);
+        Ok(words)
+    }
+
+    pub(super) fn delete_role(&mut self, name: &str) -> Step {
+        self.require_admin_write()?;
+        let role = self.draft.catalog.role(name)?;
+        check_custom(&role)?;
+        self.draft.catalog_mut().roles.remove(&fold(name));
+        Ok(format!("Delete the role {}", role.name))
+    }
+
+    pub(super) fn save_master(&mut self, name: &str, entries: &[NamedEntry]) -> Step {
+        self.require_admin_write()?;
+        check_key("a master ACL's name", name, self.draft.catalog.masters.contains_key(&fold(name)))?;
+        let master = MasterAcl { name: name.to_owned(), acl: self.acl(entries, |_| Ok(()))? };
+        self.draft.catalog_mut().masters.insert(fold(name), master);
+        Ok(format!("Save the master ACL {name}"))
+    }
+
+    pub(super) fn delete_master(&mut self, name: &str) -> Step {
+        self.require_admin_write()?;
+        let words = format!("Delete the master ACL {}", self.draft.catalog.master(name)?.name);
+        self.draft.catalog_mut().masters.remove(&fold(name));
+        Ok(words)
+    }
+}
+
+fn check_custom(role: &Role) -> Result<(), Error> {
+    if role.is_built_in() {
+        return Err(Error::invalid(format!("the role {} is built in and cannot be changed", quote(&role.name))));
+    }
+    Ok(())
+}

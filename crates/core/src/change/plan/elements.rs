@@ -1,0 +1,232 @@
+//! Creating, renaming, moving, copying and deleting elements.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{Planner, Step};
+use crate::Permission::{Protect, Read, Write};
+use crate::model::path::MAX_DEPTH;
+use crate::state::names::check_name;
+use crate::text::error::quote;
+use crate::{AclsFrom, Details, ElementId, ElementRef, Error, Kind, Missing, NamedEntry, Permissions, Policy};
+
+/// In a redacted repository, elements whose containers are hidden sit side by side without being siblings.
+pub(super) fn has_siblings(kind: Kind, parent: Option<ElementId>) -> bool {
+    parent.is_some() || kind.container().is_none()
+}
+
+impl Planner<'_> {
+    pub(super) fn create(
+        &mut self,
+        kind: Kind,
+        parent: Option<&ElementRef>,
+        name: &str,
+        acl: Option<&[NamedEntry]>,
+    ) -> Step {
+        let parent = self.target(kind, parent)?;
+        self.check_vacant(kind, parent, name)?;
+        self.check_depth(parent, 1)?;
+        let policy = match acl {
+            Some(entries) => Policy { acl: Some(self.acl(entries, |named| kind.check(named))?), ..Policy::bare(kind) },
+            None => self.inherited(kind, parent),
+        };
+        self.note_copy_of(parent.filter(|_| acl.is_none() && kind.copies_container()));
+        let id = self.add(parent, name, &policy);
+        self.notes.created.push(id);
+        Ok(format!("Create {}", self.label(id)))
+    }
+
+    pub(super) fn rename(&mut self, element: &ElementRef, name: &str) -> Step {
+        let (id, kind) = self.movable(element, "renamed")?;
+        self.require(Write, id)?;
+        self.check_not_held(id)?;
+        let (words, parent) = (format!("Rename {} to {name}", self.label(id)), self.draft.parent(id));
+        if name != self.draft.name(id) {
+            self.check_vacant(kind, parent, name)?;
+            self.draft.set_place(id, kind, Some((parent, name)));
+        }
+        Ok(words)
+    }
+
+    pub(super) fn relocate(&mut self, element: &ElementRef, to: &ElementRef, acls: AclsFrom) -> Step {
+        let (id, kind) = self.movable(element, "moved")?;
+        self.require(Write, id)?;
+        self.require_on_container(id)?;
+        let parent = self.target(kind, Some(to))?;
+        if acls == AclsFrom::Target {
+            self.require_throughout(Protect, id)?;
+            // Under another ACL, whoever has checked out something inside might never be able to check it in.
+            self.draft.subtree(id).try_for_each(|inside| self.check_not_held(inside))?;
+        }
+        self.check_not_held(id)?;
+        let words =
+            format!("Move {} to {}", self.label(id), parent.map(|parent| self.label(parent)).unwrap_or_default());
+        if parent.is_some_and(|parent| self.draft.is_within(parent, id)) {
+            return Err(Error::invalid(format!("{} cannot be moved into itself", quote(&self.address(id)))));
+        }
+        if parent != self.draft.parent(id) {
+            let name = self.draft.name(id).to_owned();
+            self.check_vacant(kind, parent, &name)?;
+            self.check_depth(parent, self.height(id))?;
+            self.draft.set_place(id, kind, Some((parent, &name)));
+        }
+        if acls == AclsFrom::Target
+            && let Some(container) = parent.and_then(|parent| self.draft.policy(parent)).cloned()
+        {
+            self.note_copy_of(parent);
+            self.take_policy(id, &container);
+        }
+        Ok(words)
+    }
+
+    /// Only an administrator may lift a restriction, so anyone else's move keeps those that there are.
+    fn take_policy(&mut self, top: ElementId, container: &Policy) {
+        let elements: Vec<_> = self.draft.subtree(top).collect();
+        self.draft.map_policies(&elements, |own| {
+            let mut policy = container.copied_to(own.kind);
+            policy.restricted |= if self.sight.is_administrator() { Permissions::NONE } else { own.restricted };
+            policy
+        });
+    }
+
+    pub(super) fn copy(
+        &mut self,
+        element: &ElementRef,
+        to: Option<&ElementRef>,
+        name: Option<&str>,
+        acls: AclsFrom,
+    ) -> Step {
+        let (top, kind) = self.movable(element, "copied")?;
+        self.require_throughout(Read, top)?;
+        let target = self.target(kind, to)?;
+        let source = self.draft.clone();
+        let name = name.unwrap_or(source.name(top));
+        self.check_vacant(kind, target, name)?;
+        self.check_depth(target, self.height(top))?;
+        self.note_copy_of(target.filter(|_| acls == AclsFrom::Target));
+
+        let mut copies: FxHashMap<ElementId, ElementId> = FxHashMap::default();
+        let mut is_whole = true;
+        for (original, own) in source.subtree(top).filter_map(|id| Some((id, source.policy(id)?))) {
+            let (parent, name) = match source.parent(original).and_then(|parent| copies.get(&parent)) {
+                Some(&parent) => (Some(parent), source.name(original)),
+                None => (target, name),
+            };
+            let policy = match (acls, parent.and_then(|parent| self.draft.policy(parent))) {
+                (AclsFrom::Source, _) => own.clone(),
+                (AclsFrom::Target, Some(container)) => container.copied_to(own.kind),
+                (AclsFrom::Target, None) => Policy::bare(own.kind),
+            };
+            let copy = self.add(parent, name, &policy);
+            // Filing and publishing need rights of their own, so a copy starts with neither.
+            let details = source.details(original).clone();
+            let mut details =
+                Details { categories: Default::default(), published: None, checked_out_by: None, ..details };
+            // Nor may the actor pass on, to whoever can read the copy, what they may not see themselves.
+            is_whole &= details.links().all(|link| self.knows(link));
+            details.retain_links(|link| self.knows(link));
+            self.draft.set_details(copy, details);
+            copies.insert(original, copy);
+        }
+        if !is_whole {
+            let copy = quote(&self.label(copies[&top]));
+            self.notes.warnings.push(format!("{copy} is copied without the types, values or links hidden from you"));
+        }
+        self.notes.created.push(copies[&top]);
+        Ok(format!("Copy {} to {}", self.label(top), self.label(copies[&top])))
+    }
+
+    pub(super) fn delete(&mut self, element: &ElementRef) -> Step {
+        let (top, _) = self.movable(element, "deleted")?;
+        self.require_on_container(top)?;
+        self.require_throughout(Write, top)?;
+        let doomed: Vec<ElementId> = self.draft.subtree(top).collect();
+        doomed.iter().try_for_each(|&id| self.check_not_held(id))?;
+        let words = format!("Delete {}", self.label(top));
+        self.erase(doomed);
+        Ok(words)
+    }
+
+    /// Takes elements, and every link to them, out of the draft, unchecked.
+    pub(super) fn erase(&mut self, doomed: Vec<ElementId>) {
+        for &id in doomed.iter().rev() {
+            if let Some(kind) = self.draft.kind(id) {
+                self.draft.set_place(id, kind, None);
+            }
+            self.draft.set_details(id, Details::default());
+        }
+        self.draft.set_policy(&doomed, None);
+        let doomed: FxHashSet<ElementId> = doomed.into_iter().collect();
+        let linking =
+            self.draft.all_details().filter(|(_, details)| details.links().any(|link| doomed.contains(&link)));
+        for id in linking.map(|(id, _)| id).collect::<Vec<_>>() {
+            self.edit_details(id, |details| details.retain_links(|link| !doomed.contains(&link)));
+        }
+    }
+
+    /// Adds an element to the draft, unchecked.
+    pub(super) fn add(&mut self, parent: Option<ElementId>, name: &str, policy: &Policy) -> ElementId {
+        let id = ElementId::at(self.draft.id_bound());
+        self.draft.set_policy(&[id], Some(policy));
+        self.draft.set_place(id, policy.kind, Some((parent, name)));
+        id
+    }
+
+    pub(super) fn inherited(&self, kind: Kind, parent: Option<ElementId>) -> Policy {
+        parent.and_then(|parent| self.draft.policy(parent)).map_or(Policy::bare(kind), |above| above.inherited_by(kind))
+    }
+
+    fn movable(&self, element: &ElementRef, done: &str) -> Result<(ElementId, Kind), Error> {
+        match self.element(element)? {
+            (id, _) if id.is_built_in() => {
+                Err(Error::invalid(format!("{} is built in and cannot be {done}", quote(&self.address(id)))))
+            }
+            found => Ok(found),
+        }
+    }
+
+    /// The container that an element of `kind` is to be put in, once the actor is known to hold WRITE there.
+    fn target(&self, kind: Kind, parent: Option<&ElementRef>) -> Result<Option<ElementId>, Error> {
+        let parent = match (kind.container(), parent) {
+            _ if kind == Kind::ContentAdmin => return Err(Error::already_exists("there is exactly one content-admin")),
+            (Some(container), Some(parent)) => Some(self.element_of(container, parent)?),
+            (Some(container), None) => return Err(Error::invalid(format!("a {kind} needs a {container} to live in"))),
+            (None, Some(_)) => return Err(Error::invalid(format!("a {kind} lives at the top level, in no container"))),
+            (None, None) => None,
+        };
+        self.require(Write, parent.unwrap_or(ElementId::CONTENT_ADMIN))?;
+        Ok(parent)
+    }
+
+    /// Requires WRITE on the element's container, which for the top level is `content-admin`.
+    pub(super) fn require_on_container(&self, element: ElementId) -> Result<(), Error> {
+        let is_top_level = self.draft.kind(element).and_then(Kind::container).is_none();
+        if let Some(container) = self.visible_parent(element).or(is_top_level.then_some(ElementId::CONTENT_ADMIN)) {
+            return self.require(Write, container);
+        }
+        let element = self.address(element);
+        let message = format!("you need WRITE on the container of {}, which is hidden from you", quote(&element));
+        Err(Error::security(message, Missing { permission: Some(Write), element }))
+    }
+
+    fn check_vacant(&self, kind: Kind, parent: Option<ElementId>, name: &str) -> Result<(), Error> {
+        check_name(name)?;
+        match self.draft.named(kind, parent, name).filter(|_| has_siblings(kind, parent)) {
+            Some(_) => Err(Error::already_exists(format!("the name {} is already taken there", quote(name)))),
+            None => Ok(()),
+        }
+    }
+
+    fn check_depth(&self, parent: Option<ElementId>, added: usize) -> Result<(), Error> {
+        if parent.map_or(0, |parent| self.draft.ancestors(parent).count()) + added > MAX_DEPTH {
+            return Err(Error::invalid(format!("a path may be at most {MAX_DEPTH} levels deep")));
+        }
+        Ok(())
+    }
+
+    /// How many levels the element and its contents span.
+    fn height(&self, top: ElementId) -> usize {
+        let next =
+            |level: &Vec<ElementId>| Some(level.iter().flat_map(|&id| self.draft.children(id)).copied().collect());
+        std::iter::successors(Some(vec![top]), next).take_while(|level| !level.is_empty()).count()
+    }
+}

@@ -1,0 +1,139 @@
+//! What planning gives: a preview to look at, and a plan, which alone can be committed.
+
+use std::collections::BTreeMap;
+use std::ops::Deref;
+
+use super::undo::Overlap;
+use super::{Context, Skip};
+use crate::{Asked, Edit, ElementId, Error, Impact, Repository, Violation, wording};
+
+/// What an authorised change would do, even one that breaks a guardrail.
+///
+/// It holds as much as the repository that it was planned on, whoever the actor is.
+#[derive(Clone, Debug)]
+pub struct Preview {
+    pub(super) context: Context,
+    pub(super) before: Repository,
+    pub(super) after: Repository,
+    pub(super) edits: Vec<Edit>,
+    pub(super) notes: Notes,
+    pub(super) copied_unseen: Option<ElementId>,
+    pub(super) violations: Vec<Violation>,
+    /// The violations, in words that the actor may read.
+    pub(super) refusal: Option<Error>,
+}
+
+/// A change that is authorised and breaks no guardrail. It dereferences to its [`Preview`].
+#[derive(Clone, Debug)]
+pub struct Plan(Preview);
+
+impl Deref for Plan {
+    type Target = Preview;
+
+    fn deref(&self) -> &Preview {
+        &self.0
+    }
+}
+
+/// What planning found out besides the edits.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Notes {
+    pub steps: Vec<String>,
+    /// How many of the first steps changed nothing. The last is never counted.
+    pub idle_steps: usize,
+    pub created: Vec<ElementId>,
+    pub skipped: BTreeMap<Skip, Vec<ElementId>>,
+    pub warnings: Vec<String>,
+    /// How many of the first warnings are about guardrails, and so about the change as a whole.
+    pub guardrail_warnings: usize,
+    pub asked: Asked,
+    /// The later edits that its undos overwrite.
+    pub overwritten: Vec<Overlap>,
+    pub copies_left: Vec<ElementId>,
+}
+
+impl Preview {
+    /// The state that it was planned on.
+    pub fn before(&self) -> &Repository {
+        &self.before
+    }
+
+    /// The state that committing it gives.
+    pub fn after(&self) -> &Repository {
+        &self.after
+    }
+
+    /// What it changes. Empty if the repository is already as asked.
+    pub fn edits(&self) -> &[Edit] {
+        &self.edits
+    }
+
+    /// What a [`Commit`](crate::Commit) of it holds: its edits, then what a later undo must know of what it asked for.
+    pub fn edits_to_log(&self) -> Vec<Edit> {
+        self.edits.iter().cloned().chain(self.asked()).collect()
+    }
+
+    /// [`Preview::edits_to_log`] as [`Edit::to_bytes`] writes them, without a copy of each.
+    pub fn bytes_to_log(&self) -> Result<Vec<u8>, Error> {
+        crate::state::snapshot::encode(&Vec::from_iter(self.edits.iter().chain(&self.asked())))
+    }
+
+    fn asked(&self) -> Option<Edit> {
+        let asked = &self.notes.asked;
+        (!self.edits.is_empty() && !asked.is_empty()).then(|| Edit::Asked(Box::new(asked.clone())))
+    }
+
+    /// The elements that have copied what it undoes, and keep that. [`Action::UndoWithCopies`](crate::Action) leaves none.
+    pub fn copies_left(&self) -> &[ElementId] {
+        &self.notes.copies_left
+    }
+
+    /// Who gains and loses what.
+    pub fn impact(&self) -> Impact {
+        Impact::between(&self.before, &self.after)
+    }
+
+    /// Each action in words.
+    pub fn steps(&self) -> &[String] {
+        &self.notes.steps
+    }
+
+    /// The whole change in one line, headed by the first step that changes anything.
+    pub fn summary(&self) -> String {
+        match (self.steps().get(self.notes.idle_steps), self.steps().len()) {
+            (None, _) => "No change".to_owned(),
+            (Some(only), 1) => only.clone(),
+            (Some(first), all) => format!("{first}, and {}", wording::count(all - 1, "more step")),
+        }
+    }
+
+    /// The element that each `Create` and `Copy` made, in order.
+    pub fn created(&self) -> &[ElementId] {
+        &self.notes.created
+    }
+
+    /// The targets of assignments that were left as they are, by cause.
+    pub fn skipped(&self) -> &BTreeMap<Skip, Vec<ElementId>> {
+        &self.notes.skipped
+    }
+
+    /// Guardrails that it breaks unrefused, input that was not stored as given, and what an undo overwrites or leaves.
+    pub fn warnings(&self) -> &[String] {
+        &self.notes.warnings
+    }
+
+    /// The guardrails that it breaks, counting only what it adds.
+    pub fn violations(&self) -> &[Violation] {
+        &self.violations
+    }
+
+    /// Whether it copies an ACL that the actor may not view. If so, its impact on a redacted repository is not the true one.
+    pub fn copies_unseen_acl(&self) -> bool {
+        self.copied_unseen.is_some()
+    }
+
+    /// The plan, or the refusal that the guardrails give.
+    pub fn into_plan(mut self) -> Result<Plan, Error> {
+        self.refusal.take().map_or(Ok(Plan(self)), Err)
+    }
+}

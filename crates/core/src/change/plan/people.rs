@@ -1,0 +1,191 @@
+//! Changes to users, groups and memberships.
+
+use super::{Planner, Step};
+use crate::Permission::Write;
+use crate::state::asked::{Part, Thing};
+use crate::state::names::{check_key, check_label};
+use crate::text::error::quote;
+use crate::{ElementId, Error, Group, GroupId, Policy, Principal, User, UserId, UserUpdate};
+
+impl Planner<'_> {
+    /// The directory, roles, master ACLs and imports all need WRITE on `content-admin`.
+    pub(super) fn require_admin_write(&self) -> Result<(), Error> {
+        self.sight.require(Write, ElementId::CONTENT_ADMIN)
+    }
+
+    pub(super) fn create_user(&mut self, id: &str, name: &str, email: &str) -> Step {
+        self.require_admin_write()?;
+        let user = User { id: id.to_owned(), name: name.to_owned(), email: email.to_owned(), active: true };
+        self.put_user(UserId::at(self.draft.directory.users.len()), user)?;
+        Ok(format!("Create the user {id}"))
+    }
+
+    pub(super) fn update_user(&mut self, id: &str, set: &UserUpdate) -> Step {
+        self.require_admin_write()?;
+        let row = self.draft.directory.resolve_user(id)?;
+        let Some(old) = self.draft.directory.user(row).cloned() else { return Ok(String::new()) };
+        let UserUpdate { id, name, email, active } = set.clone();
+        let user = User {
+            id: id.unwrap_or_else(|| old.id.clone()),
+            name: name.unwrap_or_else(|| old.name.clone()),
+            email: email.unwrap_or_else(|| old.email.clone()),
+            active: active.unwrap_or(old.active),
+        };
+        let also =
+            if (&user.id, &user.name, &user.email) == (&old.id, &old.name, &old.email) { "" } else { " and edit" };
+        let words = match (old.active, user.active) {
+            (false, true) => format!("Reactivate{also} {}", old.id),
+            (true, false) => format!("Deactivate{also} {}", old.id),
+            _ => format!("Edit the user {}", old.id),
+        };
+        self.put_user(row, user)?;
+        if self.before.directory.user(row).is_some_and(|was| Some(was.active) == active) {
+            self.notes.asked.parts.push((Thing::Principal(row.into()), Part::Active));
+        }
+        Ok(words)
+    }
+
+    fn put_user(&mut self, row: UserId, user: User) -> Result<(), Error> {
+        let exists = self.draft.directory.id_of(row) == user.id;
+        check_identity(&user.id, exists, &[("a display name", &user.name), ("an email address", &user.email)])?;
+        let directory = &mut self.draft.directory;
+        if let Some(other) = directory.find_user(&user.id).filter(|&other| other != row) {
+            return Err(Error::already_exists(format!("the user {} already exists", quote(directory.id_of(other)))));
+        }
+        if directory.user(row) != Some(&user) {
+            directory.set_user(row, Some(user));
+        }
+        Ok(())
+    }
+
+    pub(super) fn create_group(&mut self, id: &str, name: &str) -> Step {
+        self.require_admin_write()?;
+        self.put_group(
+            GroupId::at(self.draft.directory.groups.len()),
+            Group { id: id.to_owned(), name: name.to_owned() },
+        )?;
+        Ok(format!("Create the group {id}"))
+    }
+
+    pub(super) fn update_group(&mut self, id: &str, new_id: Option<&str>, name: Option<&str>) -> Step {
+        self.require_admin_write()?;
+        let row = self.own_group(id)?;
+        let Some(old) = self.draft.directory.group(row).cloned() else { return Ok(String::new()) };
+        self.put_group(
+            row,
+            Group { id: new_id.unwrap_or(&old.id).to_owned(), name: name.unwrap_or(&old.name).to_owned() },
+        )?;
+        Ok(format!("Edit the group {}", old.id))
+    }
+
+    fn put_group(&mut self, row: GroupId, group: Group) -> Result<(), Error> {
+        check_identity(&group.id, self.draft.directory.id_of(row) == group.id, &[("a display name", &group.name)])?;
+        let directory = &mut self.draft.directory;
+        if let Some(other) = directory.find_group(&group.id).filter(|&other| other != row) {
+            return Err(Error::already_exists(format!("the group {} already exists", quote(directory.id_of(other)))));
+        }
+        if directory.group(row) != Some(&group) {
+            directory.set_group(row, Some(group));
+        }
+        Ok(())
+    }
+
+    /// Any group but the built-in one.
+    pub(super) fn own_group(&self, id: &str) -> Result<GroupId, Error> {
+        match self.draft.directory.resolve_group(id)? {
+            GroupId::EVERYONE => Err(Error::invalid("`everyone` is built in, holds every user and cannot be changed")),
+            group => Ok(group),
+        }
+    }
+
+    pub(super) fn change_member(&mut self, group: &str, member: &str, present: bool) -> Step {
+        self.require_admin_write()?;
+        let (group, member) = (self.own_group(group)?, self.principal(member)?);
+        if present {
+            self.join(group, member)?;
+        } else {
+            self.draft.directory.set_member(group, member, false);
+        }
+        self.note_membership(group, member, present);
+        let (group, member) = (self.draft.directory.id_of(group), self.draft.directory.id_of(member));
+        Ok(if present { format!("Add {member} to {group}") } else { format!("Remove {member} from {group}") })
+    }
+
+    /// Notes that a membership was asked for, if it was already so and the edits will therefore not show it.
+    pub(super) fn note_membership(&mut self, group: GroupId, member: Principal, present: bool) {
+        if self.before.directory.members(group).contains(&member) == present {
+            self.notes.asked.parts.push((Thing::Principal(group.into()), Part::Member(member)));
+        }
+    }
+
+    /// Adds a member, unless that closes a cycle.
+    pub(super) fn join(&mut self, group: GroupId, member: Principal) -> Result<(), Error> {
+        let directory = &mut self.draft.directory;
+        if let Principal::Group(inner) = member {
+            let way_back = directory.descend(inner, group);
+            if !way_back.is_empty() {
+                let cycle: Vec<String> =
+                    [group].iter().chain(&way_back).map(|&id| quote(directory.id_of(id))).collect();
+                return Err(Error::invalid(format!("groups would form a cycle: {}", cycle.join(" holds "))));
+            }
+        }
+        directory.set_member(group, member, true);
+        Ok(())
+    }
+
+    pub(super) fn delete_principal(&mut self, reference: &str) -> Step {
+        self.require_admin_write()?;
+        let principal = self.principal(reference)?;
+        let id = self.draft.directory.id_of(principal).to_owned();
+        let noun = match principal {
+            Principal::User(_) => "user",
+            Principal::Group(_) => self.own_group(&id).map(|_| "group")?,
+        };
+        self.erase_principal(principal);
+        Ok(format!("Delete the {noun} {id}"))
+    }
+
+    /// Takes a principal, and its entries, memberships and check-outs, out of the draft, unchecked.
+    pub(super) fn erase_principal(&mut self, principal: Principal) {
+        match principal {
+            Principal::User(user) => {
+                let held = self.draft.all_details().filter(|(_, details)| details.checked_out_by == Some(user));
+                for document in held.map(|(document, _)| document).collect::<Vec<_>>() {
+                    self.edit_details(document, |details| details.checked_out_by = None);
+                }
+                self.draft.directory.set_user(user, None);
+            }
+            Principal::Group(group) => {
+                self.empty_group(group);
+                self.draft.directory.set_group(group, None);
+            }
+        }
+        for group in self.draft.directory.groups().map(|(group, _)| group).collect::<Vec<_>>() {
+            self.draft.directory.set_member(group, principal, false);
+        }
+        self.remove_entries(principal);
+    }
+
+    pub(super) fn empty_group(&mut self, group: GroupId) {
+        for member in self.draft.directory.members(group).clone() {
+            self.draft.directory.set_member(group, member, false);
+        }
+    }
+
+    fn remove_entries(&mut self, principal: Principal) {
+        let elements = self.draft.elements_naming(principal);
+        let without = |old: &Policy| Policy { acl: old.acl.as_ref().map(|acl| acl.without(principal)), ..*old };
+        self.draft.map_policies(&elements, without);
+        for master in self.draft.catalog_mut().masters.values_mut() {
+            master.acl = master.acl.without(principal);
+        }
+    }
+}
+
+fn check_identity(id: &str, exists: bool, optional: &[(&str, &str)]) -> Result<(), Error> {
+    check_key("an id", id, exists)?;
+    if id.trim() != id {
+        return Err(Error::invalid(format!("the id {} starts or ends with a space", quote(id))));
+    }
+    optional.iter().filter(|(_, text)| !text.is_empty()).try_for_each(|(what, text)| check_label(what, text))
+}

@@ -1,0 +1,106 @@
+//! Saving and enforcing guardrails, and accepting findings.
+
+use super::{Planner, Step};
+use crate::Permission::Protect;
+use crate::insight::findings::Examiner;
+use crate::model::directory::fold;
+use crate::state::names::check_key;
+use crate::text::error::quote;
+use crate::wording::count;
+use crate::{Cause, ElementId, ElementRef, Error, Guardrail, Kind, NamedGuardrail, Permissions, Violation};
+
+impl Planner<'_> {
+    pub(super) fn save_guardrail(&mut self, named: &NamedGuardrail) -> Step {
+        self.sight.require(Protect, ElementId::CONTENT_ADMIN)?;
+        let guardrail = self.guardrail(named)?;
+        let words = format!("Save the guardrail {}: {}", named.name, guardrail.describe(&self.draft));
+        self.draft.catalog_mut().guardrails.insert(fold(&named.name), guardrail);
+        Ok(words)
+    }
+
+    /// Resolves a guardrail, and refuses one that nothing could ever break.
+    pub(super) fn guardrail(&self, named: &NamedGuardrail) -> Result<Guardrail, Error> {
+        check_key("a guardrail's name", &named.name, self.draft.catalog.guardrails.contains_key(&fold(&named.name)))?;
+        let (principal, (under, kind)) = (self.principal(&named.principal)?, self.element(&named.under)?);
+        if named.permissions.is_empty() {
+            return Err(Error::invalid("a guardrail needs at least one permission"));
+        }
+        let inside = if kind == Kind::Folder { Kind::Document.permissions() } else { Permissions::NONE };
+        kind.check(named.permissions - inside)?;
+        Ok(Guardrail { name: named.name.clone(), rule: named.rule, principal, permissions: named.permissions, under })
+    }
+
+    pub(super) fn delete_guardrail(&mut self, name: &str) -> Step {
+        self.sight.require(Protect, ElementId::CONTENT_ADMIN)?;
+        match self.draft.catalog_mut().guardrails.remove(&fold(name)) {
+            Some(guardrail) => Ok(format!("Delete the guardrail {}", guardrail.name)),
+            None => Err(Error::not_found(format!("no guardrail {}", quote(name)))
+                .suggesting(name, self.draft.guardrails().map(|guardrail| &*guardrail.name))),
+        }
+    }
+
+    /// Deleting what a guardrail names, and making another of that name, would be a way round it.
+    pub(super) fn keep_guarded_things(&self) -> Result<(), Error> {
+        for guardrail in self.draft.guardrails() {
+            let gone = match (self.draft.contains(guardrail.under), self.draft.directory.contains(guardrail.principal))
+            {
+                (true, true) => continue,
+                (false, _) => "an element",
+                (_, false) => "a user or group",
+            };
+            let message = format!("{} names {gone} that would no longer exist", self.guardrail_label(&guardrail.name));
+            return Err(Error::conflict(message)
+                .with_hint("someone with PROTECT on content-admin can change or delete the guardrail first"));
+        }
+        Ok(())
+    }
+
+    /// An example names only an element that the actor knows, and only a user whose access to it they may inspect.
+    pub(super) fn refuse_violations(&self, violations: &[Violation]) -> Result<(), Error> {
+        let shown = if self.sight.is_administrator() { violations.len() } else { 1 };
+        let refusal = |violation: &Violation| {
+            let &Violation { rule, user, permission, element, .. } = violation;
+            let mut message = format!("this would break {}", self.guardrail_label(&violation.guardrail));
+            if self.knows(element) {
+                let may_inspect = self.sight.require_inspect(Some(user), element).is_ok();
+                let who = if may_inspect { self.draft.directory.id_of(user) } else { "someone" };
+                message += &format!(": {who} would {} {permission} on {}", rule.breach(), quote(&self.label(element)));
+            }
+            Error::conflict(message)
+        };
+        Error::gather(violations.iter().take(shown).map(refusal).collect())
+    }
+
+    /// Warnings of the guardrails that are left broken without a refusal: those that the change saves, which bind only
+    /// from the next change on, and those that a recovery breaks.
+    pub(super) fn guardrail_warnings(&self, violations: &[Violation]) -> Vec<String> {
+        let overruled = violations.iter().filter(|_| !self.context.heeds_guardrails);
+        let overruled = overruled.map(|broken| format!("this breaks the guardrail {}", quote(&broken.guardrail)));
+        // Only an administrator can save one, so an example gives nothing away.
+        let saved = self.draft.violations_of_new_guardrails(self.before).into_iter().map(|broken| {
+            let (people, elements) = (count(broken.people, "person"), count(broken.elements, "element"));
+            let name = quote(&broken.guardrail);
+            format!("this saves the guardrail {name}, which is broken for {people} on {elements}: {}", broken.example)
+        });
+        overruled.chain(saved).collect()
+    }
+
+    fn guardrail_label(&self, name: &str) -> String {
+        if self.sight.is_administrator() { format!("the guardrail {}", quote(name)) } else { "a guardrail".to_owned() }
+    }
+
+    pub(super) fn accept_finding(&mut self, cause: Cause, elements: &[ElementRef], accepted: bool) -> Step {
+        self.require_admin_write()?;
+        let state = self.draft.clone();
+        let mut examiner = Examiner::new(&state);
+        let elements = self.elements(elements)?;
+        for &element in &elements {
+            let absent = || Error::not_found(format!("{} has no finding `{cause}`", quote(&self.address(element))));
+            let digest = accepted.then(|| examiner.facts(cause, element).map(|facts| facts.digest).ok_or_else(absent));
+            let digest = digest.transpose()?;
+            self.draft.catalog_mut().set_accepted(cause, element, digest);
+        }
+        let verb = if accepted { "Accept" } else { "Reopen" };
+        Ok(format!("{verb} the finding {cause} on {}", self.some_of(&elements, "other")))
+    }
+}

@@ -1,0 +1,155 @@
+//! Undoing edits to users, groups and memberships.
+
+use rustc_hash::FxHashSet;
+
+use super::{Subject, Undoing, blocked};
+use crate::state::asked::{Part, Thing};
+use crate::text::error::quote;
+use crate::{Edit, Error, Group, GroupId, Principal, Swap, User, fold};
+
+impl Undoing<'_, '_> {
+    pub(super) fn revert_principals(&mut self) {
+        for edit in self.edits {
+            let (directory, merge) = (&mut self.planner.draft.directory, &mut self.merge);
+            match edit {
+                Edit::User(id, Swap { before: Some(old), after }) => {
+                    match (after, self.found.directory.user(*id)) {
+                        (None, None) => directory.set_user(*id, Some(old.clone())),
+                        (Some(new), Some(now)) => {
+                            merge.asked = self.later.parts_of(&Thing::Principal((*id).into()));
+                            let user = User {
+                                id: merge.value(Part::Id, "its id", [&old.id, &new.id, &now.id]),
+                                name: merge.value(Part::Name, "its name", [&old.name, &new.name, &now.name]),
+                                email: merge.value(
+                                    Part::Email,
+                                    "its email address",
+                                    [&old.email, &new.email, &now.email],
+                                ),
+                                active: merge.value(
+                                    Part::Active,
+                                    "being active or not",
+                                    [&old.active, &new.active, &now.active],
+                                ),
+                            };
+                            directory.set_user(*id, Some(user));
+                        }
+                        (_, now) => merge.left_out |= now.is_none(),
+                    }
+                    self.note(Subject::Principal((*id).into()));
+                }
+                Edit::Group(id, Swap { before: Some(old), after }) => {
+                    match (after, self.found.directory.group(*id)) {
+                        (None, None) => directory.set_group(*id, Some(old.clone())),
+                        (Some(new), Some(now)) => {
+                            merge.asked = self.later.parts_of(&Thing::Principal((*id).into()));
+                            let group = Group {
+                                id: merge.value(Part::Id, "its id", [&old.id, &new.id, &now.id]),
+                                name: merge.value(Part::Name, "its name", [&old.name, &new.name, &now.name]),
+                            };
+                            directory.set_group(*id, Some(group));
+                        }
+                        (_, now) => merge.left_out |= now.is_none(),
+                    }
+                    self.note(Subject::Principal((*id).into()));
+                }
+                _ => {}
+            }
+        }
+    }
+
+    /// All who joined leave before any who left return, so that reversing a nesting passes through no cycle.
+    pub(super) fn revert_members(&mut self) -> Result<(), Error> {
+        let mut returning = Vec::new();
+        for edit in self.edits {
+            let Edit::Members { group, added, removed } = edit else { continue };
+            self.merge.asked = self.later.parts_of(&Thing::Principal((*group).into()));
+            for &member in added {
+                if self.reverts_membership(*group, member, true) {
+                    self.planner.draft.directory.set_member(*group, member, false);
+                }
+            }
+            let removed = removed.iter().filter(|&&member| self.reverts_membership(*group, member, false));
+            returning.extend(removed.map(|&member| (*group, member)));
+            self.note(Subject::Principal((*group).into()));
+        }
+        for (group, member) in returning {
+            let directory = &self.planner.draft.directory;
+            if directory.contains(group.into()) && directory.contains(member) {
+                let cycle = |error: Error| blocked(error.message.clone(), "undo the later change of membership");
+                self.planner.join(group, member).map_err(cycle)?;
+            } else {
+                self.merge.left_out = true;
+            }
+        }
+        Ok(())
+    }
+
+    /// Whether to take back a membership, which the commit left `present` or not.
+    fn reverts_membership(&mut self, group: GroupId, member: Principal, present: bool) -> bool {
+        let directory = &self.planner.draft.directory;
+        let both_exist = directory.contains(group.into()) && directory.contains(member);
+        let is_as_left = both_exist && directory.members(group).contains(&member) == present;
+        let part =
+            if self.merge.asked.contains_key(&Part::AllMembers) { Part::AllMembers } else { Part::Member(member) };
+        let words = || format!("{} being {}", directory.id_of(member), if present { "in it" } else { "out of it" });
+        !is_as_left || self.merge.takes_back(part, &words)
+    }
+
+    /// By now the commit's own mentions of them are gone, so any that remains is a later edit.
+    pub(super) fn remove_created_principals(&mut self) {
+        let draft = self.planner.draft.clone();
+        let directory = &draft.directory;
+        let created = self.edits.iter().filter_map(|edit| match edit {
+            Edit::User(id, Swap { before: None, after: Some(new) }) => {
+                Some(((*id).into(), directory.user(*id)? != new))
+            }
+            Edit::Group(id, Swap { before: None, after: Some(new) }) => {
+                Some(((*id).into(), directory.group(*id)? != new))
+            }
+            _ => None,
+        });
+        let created: Vec<(Principal, bool)> = created.collect();
+        if created.is_empty() {
+            return;
+        }
+        let entries = draft.policies().flat_map(|(_, policy, _)| policy.entries());
+        let entries = entries.chain(draft.master_acls().flat_map(|master| master.acl.entries()));
+        let mut named: FxHashSet<Principal> = entries.map(|entry| entry.principal).collect();
+        named.extend(draft.all_details().filter_map(|(_, details)| details.checked_out_by.map(Principal::User)));
+        for (group, _) in directory.groups().filter(|&(group, _)| !directory.members(group).is_empty()) {
+            named.extend(directory.members(group).iter().copied().chain([group.into()]));
+        }
+
+        for (principal, is_edited) in created {
+            let is_named = named.contains(&principal);
+            let goes =
+                !(is_edited || is_named) || self.merge.overlap(if is_named { "where it is named" } else { "it" });
+            self.note(Subject::Principal(principal));
+            match principal {
+                _ if !goes => {}
+                // Looking for mentions takes a scan, which undoing an import of many users could not afford for each.
+                _ if is_named => self.planner.erase_principal(principal),
+                Principal::User(user) => self.planner.draft.directory.set_user(user, None),
+                Principal::Group(group) => self.planner.draft.directory.set_group(group, None),
+            }
+        }
+    }
+
+    pub(super) fn check_principal_names(&self) -> Result<(), Error> {
+        let (found, draft) = (&self.found.directory, &self.planner.draft.directory);
+        for edit in self.edits {
+            let (principal, holder): (Principal, Option<Principal>) = match *edit {
+                Edit::User(id, _) => (id.into(), found.find_user(draft.id_of(id)).map(Into::into)),
+                Edit::Group(id, _) => (id.into(), found.find_group(draft.id_of(id)).map(Into::into)),
+                _ => continue,
+            };
+            let id = draft.id_of(principal);
+            let still_holds =
+                |holder| holder != principal && draft.contains(holder) && fold(draft.id_of(holder)) == fold(id);
+            if draft.contains(principal) && holder.is_some_and(still_holds) {
+                return Err(blocked(format!("the id {} has been given to another", quote(id)), "rename that one"));
+            }
+        }
+        Ok(())
+    }
+}

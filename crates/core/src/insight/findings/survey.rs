@@ -1,0 +1,117 @@
+//! Gathering the elements that have one cause into findings, a few at a time.
+
+use std::rc::Rc;
+
+use fixedbitset::FixedBitSet;
+use rustc_hash::FxHashMap;
+
+use super::{Cause, Examiner, Facts, Finding, Group, STEP, words};
+use crate::state::order::sort_by;
+use crate::{ElementId, PolicyId, Repository};
+
+/// The most findings of one cause, open or accepted. The smallest are merged into the last.
+const MAX_GROUPS: usize = 50;
+
+/// The findings of one cause, while they are being worked out. [`Repository::survey`] starts one.
+pub struct Survey<'a> {
+    cause: Cause,
+    examiner: Examiner<'a>,
+    /// Every element, in tree order.
+    order: Rc<[ElementId]>,
+    done: usize,
+    /// The open groups and the accepted ones.
+    groups: [Vec<Group>; 2],
+    group_of: FxHashMap<(bool, u64), usize>,
+    last: Option<Sighting>,
+}
+
+/// What was found on an element. It holds too for its siblings of the same policy, which mostly come next.
+struct Sighting {
+    place: (Option<ElementId>, PolicyId),
+    /// The facts, and what they are grouped by.
+    found: Option<(Rc<Facts>, u64)>,
+}
+
+impl Repository {
+    /// The findings of these causes: for each, the open ones and then the accepted ones, largest first.
+    ///
+    /// They are for administrators, and mean nothing on a redacted repository.
+    pub fn findings(&self, causes: &[Cause]) -> Vec<Finding> {
+        let order: Rc<[ElementId]> = self.in_tree_order().collect();
+        causes.iter().flat_map(|&cause| Survey::new(self, cause, order.clone()).finish()).collect()
+    }
+
+    /// As [`Repository::findings`] for one cause, in steps, for a caller that has to stay responsive.
+    pub fn survey(&self, cause: Cause) -> Survey<'_> {
+        Survey::new(self, cause, self.in_tree_order().collect())
+    }
+
+    /// The outermost container of the element, short of a root unless it has no other.
+    fn area(&self, element: ElementId) -> Option<ElementId> {
+        self.ancestors(element).take_while(|above| !above.is_built_in()).last().or(self.parent(element))
+    }
+
+    /// At the top level, each kind is an area.
+    fn area_key(&self, element: ElementId) -> u64 {
+        self.area(element).map_or_else(|| self.kind(element).map_or(0, |kind| u64::MAX - kind as u64), |id| id.0.into())
+    }
+}
+
+impl<'a> Survey<'a> {
+    fn new(state: &'a Repository, cause: Cause, order: Rc<[ElementId]>) -> Self {
+        let (groups, group_of) = Default::default();
+        Self { cause, examiner: Examiner::new(state), order, done: 0, groups, group_of, last: None }
+    }
+
+    /// Looks a little further. It gives the fraction done, or `None` once nothing is left.
+    pub fn advance(&mut self) -> Option<f64> {
+        for _ in 0..STEP {
+            self.look_at(*self.order.get(self.done)?);
+            self.done += 1;
+        }
+        Some(self.done as f64 / self.order.len() as f64)
+    }
+
+    /// Looks at whatever is left.
+    pub fn finish(mut self) -> Vec<Finding> {
+        while self.advance().is_some() {}
+        let [open, accepted] = std::mem::take(&mut self.groups);
+        let mut findings = self.worded(open, false);
+        findings.extend(self.worded(accepted, true));
+        findings
+    }
+
+    fn look_at(&mut self, element: ElementId) {
+        let (state, cause) = (self.examiner.state, self.cause);
+        let place = (state.parent(element), state.policy_id(element));
+        if self.last.as_ref().is_none_or(|last| last.place != place) {
+            let key = |facts: &Facts| if cause.is_grouped_by_area() { state.area_key(element) } else { facts.digest };
+            let found = self.examiner.facts(cause, element).map(|facts| (facts.clone(), key(&facts)));
+            self.last = Some(Sighting { place, found });
+        }
+        let Some(Sighting { found: Some((facts, key)), .. }) = &self.last else { return };
+        let accepted = state.catalog.accepted(cause).get(&element) == Some(&facts.digest);
+        let groups = &mut self.groups[usize::from(accepted)];
+        let group = *self.group_of.entry((accepted, *key)).or_insert(groups.len());
+        match groups.get_mut(group) {
+            Some(group) => group.elements.push(element),
+            None => groups.push(Group { facts: facts.clone(), elements: vec![element] }),
+        }
+    }
+
+    fn worded(&self, mut groups: Vec<Group>, accepted: bool) -> Vec<Finding> {
+        let (state, cause) = (self.examiner.state, self.cause);
+        sort_by(&mut groups, |a, b| b.elements.len().cmp(&a.elements.len()));
+        let rest = groups.split_off(if groups.len() > MAX_GROUPS { MAX_GROUPS - 1 } else { groups.len() });
+        let finding = |sentence, elements| Finding { cause, sentence, elements, accepted };
+        let mut findings: Vec<_> =
+            groups.into_iter().map(|group| finding(state.sentence(cause, &group), group.elements)).collect();
+        if !rest.is_empty() {
+            let mut merged = FixedBitSet::with_capacity(state.id_bound());
+            merged.extend(rest.iter().flat_map(|group| &group.elements).map(|id| id.index()));
+            let elements: Vec<_> = self.order.iter().copied().filter(|id| merged.contains(id.index())).collect();
+            findings.push(finding(words::remainder(elements.len(), rest.len()), elements));
+        }
+        findings
+    }
+}

@@ -1,0 +1,8 @@
+//! Questions that change nothing: history, findings, comparisons, the map and search.
+
+pub(crate) mod compare;
+pub(crate) mod findings;
+pub(crate) mod flip;
+pub(crate) mod history;
+pub(crate) mod map;
+pub(crate) mod search;

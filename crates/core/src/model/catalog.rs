@@ -1,0 +1,118 @@
+//! Settings, roles, master ACLs, guardrails and accepted findings: what a repository holds besides elements and people.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use crate::Permission::{List, Publish, Read, Write};
+use crate::model::directory::fold;
+use crate::text::error::quote;
+use crate::{Acl, Cause, ElementId, Error, Guardrail, Kind, Permissions};
+
+/// What an element with no ACL answers.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "utoipa", derive(utoipa::ToSchema))]
+#[serde(rename_all = "kebab-case")]
+pub enum WithoutAcl {
+    /// No, to everyone but administrators.
+    #[default]
+    Closed,
+    /// Yes, to every active user.
+    Open,
+}
+
+/// A template of permissions by kind. Applying it writes entries; it leaves no tie.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "utoipa", derive(utoipa::ToSchema))]
+#[serde(deny_unknown_fields)]
+pub struct Role {
+    /// Its name, compared without regard to letter case.
+    pub name: String,
+    /// What it allows on each kind.
+    pub permissions: BTreeMap<Kind, Permissions>,
+}
+
+impl Role {
+    /// Author, Publisher and Administrator.
+    fn built_in() -> [Self; 3] {
+        let role = |name: &str, permissions: &[(Kind, Permissions)]| Self {
+            name: name.to_owned(),
+            permissions: permissions.iter().copied().collect(),
+        };
+        let content = |name, documents: Permissions, containers: Permissions| {
+            role(name, &[(Kind::Document, documents), (Kind::Folder, containers), (Kind::Category, containers)])
+        };
+        [
+            content("Author", Read | Write, Read | Write | List),
+            content("Publisher", Publish.into(), List.into()),
+            role("Administrator", &[(Kind::ContentAdmin, Read | Write)]),
+        ]
+    }
+
+    /// Whether it is Author, Publisher or Administrator, which cannot be changed.
+    pub fn is_built_in(&self) -> bool {
+        Self::built_in().iter().any(|role| fold(&role.name) == fold(&self.name))
+    }
+
+    /// What it allows on `kind`.
+    pub fn on(&self, kind: Kind) -> Permissions {
+        self.permissions.get(&kind).copied().unwrap_or_default()
+    }
+}
+
+/// A named ACL kept for reuse. Applying it copies it.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct MasterAcl {
+    /// Its name, compared without regard to letter case.
+    pub name: String,
+    /// It may mention any permission; a copy keeps those that its element's kind supports.
+    pub acl: Acl,
+}
+
+/// For each element on which a finding was accepted, the digest of its facts then.
+pub(crate) type Acceptances = BTreeMap<ElementId, u64>;
+
+/// Named things are keyed by folded name.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Catalog {
+    pub without_acl: WithoutAcl,
+    pub roles: BTreeMap<String, Role>,
+    pub masters: BTreeMap<String, MasterAcl>,
+    pub guardrails: BTreeMap<String, Guardrail>,
+    /// Rows outlive their elements, so that undoing a deletion brings its acceptances back.
+    accepted: BTreeMap<Cause, Arc<Acceptances>>,
+}
+
+impl Catalog {
+    pub fn accepted(&self, cause: Cause) -> &Acceptances {
+        static NONE: Acceptances = Acceptances::new();
+        self.accepted.get(&cause).map_or(&NONE, |rows| rows)
+    }
+
+    pub fn set_accepted(&mut self, cause: Cause, element: ElementId, digest: Option<u64>) {
+        let rows = Arc::make_mut(self.accepted.entry(cause).or_default());
+        match digest {
+            Some(digest) => rows.insert(element, digest),
+            None => rows.remove(&element),
+        };
+    }
+
+    pub fn all_roles(&self) -> Vec<Role> {
+        Role::built_in().into_iter().chain(self.roles.values().cloned()).collect()
+    }
+
+    pub fn role(&self, name: &str) -> Result<Role, Error> {
+        let roles = self.all_roles();
+        roles.iter().find(|role| fold(&role.name) == fold(name)).cloned().ok_or_else(|| {
+            Error::not_found(format!("no role {}", quote(name))).suggesting(name, roles.iter().map(|role| &*role.name))
+        })
+    }
+
+    pub fn master(&self, name: &str) -> Result<&MasterAcl, Error> {
+        self.masters.get(&fold(name)).ok_or_else(|| {
+            Error::not_found(format!("no master ACL {}", quote(name)))
+                .suggesting(name, self.masters.values().map(|master| &*master.name))
+        })
+    }
+}

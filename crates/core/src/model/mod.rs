@@ -1,0 +1,11 @@
+//! What access is made of: permissions, kinds, ACLs, people and the rules kept beside them. Plain values.
+
+pub(crate) mod acl;
+pub(crate) mod catalog;
+pub(crate) mod details;
+pub(crate) mod directory;
+pub(crate) mod guardrail;
+pub(crate) mod id;
+pub(crate) mod kind;
+pub(crate) mod path;
+pub(crate) mod permission;

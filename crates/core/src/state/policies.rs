@@ -1,0 +1,98 @@
+//! The table of distinct policies, counted so that a policy no element uses frees its slot.
+
+use std::hash::BuildHasher;
+use std::sync::Arc;
+
+use rustc_hash::{FxBuildHasher, FxHashMap};
+use serde::{Deserialize, Serialize};
+
+use crate::Policy;
+use crate::state::column::Column;
+
+/// The number of a distinct policy within one state of a repository. Equal numbers mean equal policies.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub struct PolicyId(pub(crate) u32);
+
+impl PolicyId {
+    /// Marks a row that holds no element.
+    pub(crate) const VACANT: Self = Self(0);
+
+    /// The number as a position, for tables keyed by it.
+    pub const fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// The index is split so that adding a policy to a shared table copies only a sliver of it.
+const SHARDS: usize = 64;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Policies {
+    slots: Column<Option<Policy>>,
+    uses: Column<u32>,
+    index: Arc<[Arc<FxHashMap<Policy, PolicyId>>; SHARDS]>,
+    free: Arc<Vec<PolicyId>>,
+}
+
+impl Default for Policies {
+    fn default() -> Self {
+        let index = Arc::new(std::array::from_fn(|_| Arc::default()));
+        Self { slots: [None].into_iter().collect(), uses: Column::default(), index, free: Arc::default() }
+    }
+}
+
+fn shard(policy: &Policy) -> usize {
+    // The maps use the hash's lowest and highest bits themselves.
+    (FxBuildHasher.hash_one(policy) >> 16) as usize % SHARDS
+}
+
+impl Policies {
+    pub fn get(&self, id: PolicyId) -> Option<&Policy> {
+        self.slots.get(id.index())?.as_ref()
+    }
+
+    pub fn uses(&self, id: PolicyId) -> usize {
+        self.uses.value(id.index()) as usize
+    }
+
+    /// Every slot in order of id, vacant ones included.
+    pub fn slots(&self) -> &Column<Option<Policy>> {
+        &self.slots
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = (PolicyId, &Policy)> {
+        self.slots.iter().enumerate().filter_map(|(slot, policy)| Some((PolicyId(slot as u32), policy.as_ref()?)))
+    }
+
+    /// Interns `policy` for `count` more elements.
+    pub fn acquire(&mut self, policy: &Policy, count: usize) -> PolicyId {
+        let shard = shard(policy);
+        let id = self.index[shard].get(policy).copied().unwrap_or_else(|| {
+            let id = Arc::make_mut(&mut self.free).pop().unwrap_or(PolicyId(self.slots.len() as u32));
+            *self.slots.slot(id.index()) = Some(policy.clone());
+            self.shard_mut(shard).insert(policy.clone(), id);
+            id
+        });
+        *self.uses.slot(id.index()) += count as u32;
+        id
+    }
+
+    fn shard_mut(&mut self, shard: usize) -> &mut FxHashMap<Policy, PolicyId> {
+        Arc::make_mut(&mut Arc::make_mut(&mut self.index)[shard])
+    }
+
+    /// Notes that `count` elements no longer use the policy.
+    pub fn release(&mut self, id: PolicyId, count: usize) {
+        if id == PolicyId::VACANT {
+            return;
+        }
+        let uses = self.uses.slot(id.index());
+        *uses -= count as u32;
+        if *uses == 0
+            && let Some(policy) = self.slots.slot(id.index()).take()
+        {
+            self.shard_mut(shard(&policy)).remove(&policy);
+            Arc::make_mut(&mut self.free).push(id);
+        }
+    }
+}

@@ -1,0 +1,229 @@
+//! The bundle: a repository's access model as one JSON file.
+
+mod export;
+
+use serde::{Deserialize, Serialize};
+
+use crate::change::action::nullable;
+use crate::text::error::quote;
+use crate::{
+    Action, Actor, Cause, Context, ElementRef, Error, Kind, Metadata, NamedEntry, NamedGuardrail, Permissions,
+    Repository, Role, WithoutAcl,
+};
+
+/// The value of a bundle's `format` key.
+const FORMAT: &str = "whocan/1";
+
+/// A bundle as it was written. [`Action::Import`] checks it against a repository.
+///
+/// Throughout, `None` is a key left out: what already exists keeps its value.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "utoipa", derive(utoipa::ToSchema))]
+#[serde(deny_unknown_fields, expecting = "a bundle: an object with a `format` key")]
+pub struct Bundle {
+    format: String,
+    /// The repository's settings.
+    #[serde(default)]
+    pub settings: Settings,
+    /// Users to create or update.
+    #[serde(default)]
+    pub users: Vec<BundleUser>,
+    /// Groups to create or update.
+    #[serde(default)]
+    pub groups: Vec<BundleGroup>,
+    /// Custom roles to save.
+    #[serde(default)]
+    pub roles: Vec<Role>,
+    /// Master ACLs to save.
+    #[serde(default)]
+    pub master_acls: Vec<BundleMaster>,
+    /// Elements to create or update, in any order.
+    #[serde(default)]
+    pub elements: Vec<BundleElement>,
+    /// Guardrails to save.
+    #[serde(default)]
+    pub guardrails: Vec<NamedGuardrail>,
+    /// Findings that have been accepted.
+    #[serde(default)]
+    pub accepted_findings: Vec<BundleAcceptance>,
+}
+
+impl Default for Bundle {
+    fn default() -> Self {
+        Self {
+            format: FORMAT.to_owned(),
+            settings: Settings::default(),
+            users: Vec::new(),
+            groups: Vec::new(),
+            roles: Vec::new(),
+            master_acls: Vec::new(),
+            elements: Vec::new(),
+            guardrails: Vec::new(),
+            accepted_findings: Vec::new(),
+        }
+    }
+}
+
+/// A bundle's settings.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "utoipa", derive(utoipa::ToSchema))]
+#[serde(deny_unknown_fields, expecting = "an object of settings")]
+#[non_exhaustive]
+pub struct Settings {
+    /// What elements with no ACL answer.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub without_acl: Option<WithoutAcl>,
+}
+
+/// A user in a bundle.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "utoipa", derive(utoipa::ToSchema))]
+#[serde(deny_unknown_fields, expecting = "a user: an object with an `id`")]
+#[non_exhaustive]
+pub struct BundleUser {
+    /// The `ada` of `user:ada`.
+    pub id: String,
+    /// A display name.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub name: Option<String>,
+    /// An email address.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub email: Option<String>,
+    /// A new user is active unless this says otherwise.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub active: Option<bool>,
+}
+
+impl BundleUser {
+    /// A user with only an id.
+    pub fn new(id: impl Into<String>) -> Self {
+        Self { id: id.into(), name: None, email: None, active: None }
+    }
+}
+
+/// A group in a bundle.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "utoipa", derive(utoipa::ToSchema))]
+#[serde(deny_unknown_fields, expecting = "a group: an object with an `id`")]
+#[non_exhaustive]
+pub struct BundleGroup {
+    /// The `editors` of `group:editors`.
+    pub id: String,
+    /// A display name.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub name: Option<String>,
+    /// All of its direct members.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub members: Option<Vec<String>>,
+    /// Members to add to those that it has.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub add_members: Vec<String>,
+}
+
+impl BundleGroup {
+    /// A group with only an id.
+    pub fn new(id: impl Into<String>) -> Self {
+        Self { id: id.into(), name: None, members: None, add_members: Vec::new() }
+    }
+}
+
+/// A master ACL in a bundle.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "utoipa", derive(utoipa::ToSchema))]
+#[serde(deny_unknown_fields, expecting = "a master ACL: an object with a `name` and an `acl`")]
+pub struct BundleMaster {
+    /// Its name.
+    pub name: String,
+    /// Its entries.
+    pub acl: Vec<NamedEntry>,
+}
+
+/// An accepted finding in a bundle.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "utoipa", derive(utoipa::ToSchema))]
+#[serde(deny_unknown_fields, expecting = "an accepted finding: an object with a `cause`, `facts` and `elements`")]
+pub struct BundleAcceptance {
+    /// What was found.
+    pub cause: Cause,
+    /// A digest of what was accepted, as an export writes it. The acceptance holds only while the facts match.
+    pub facts: String,
+    /// Where it was found.
+    pub elements: Vec<ElementRef>,
+}
+
+/// An element in a bundle.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "utoipa", derive(utoipa::ToSchema))]
+#[serde(deny_unknown_fields, expecting = "an element: an object with a `kind` and a `path`")]
+#[non_exhaustive]
+pub struct BundleElement {
+    /// What it is.
+    pub kind: Kind,
+    /// Where it is. Missing containers are created.
+    pub path: String,
+    /// All of its restrictions.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub restricted: Option<Permissions>,
+    /// Its whole ACL; `null` for no ACL. Left out, a new element gets what its kind starts with.
+    #[serde(default, deserialize_with = "nullable", skip_serializing_if = "Option::is_none")]
+    pub acl: Option<Option<Vec<NamedEntry>>>,
+    /// Entries to set, leaving the other principals' as they are. An empty one takes its principal out.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub entries: Vec<NamedEntry>,
+    /// All of a document's categories.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub categories: Option<Vec<ElementRef>>,
+    /// Its metadata and other links.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub details: Option<Box<Metadata>>,
+}
+
+impl BundleElement {
+    /// An element with only a kind and a path.
+    pub fn new(kind: Kind, path: impl Into<String>) -> Self {
+        Self {
+            kind,
+            path: path.into(),
+            restricted: None,
+            acl: None,
+            entries: Vec::new(),
+            categories: None,
+            details: None,
+        }
+    }
+}
+
+impl Bundle {
+    /// Reads a bundle's JSON. An error names the line, the column and the key.
+    pub fn parse(json: &str) -> Result<Self, Error> {
+        let bundle: Self = crate::wire::from_json(json.as_bytes())?;
+        bundle.check_format()?;
+        Ok(bundle)
+    }
+
+    pub(crate) fn check_format(&self) -> Result<(), Error> {
+        if self.format == FORMAT {
+            return Ok(());
+        }
+        Err(Error::invalid(format!("no bundle format {}", quote(&self.format)))
+            .at("format")
+            .with_hint(format!("this version of Whocan reads `{FORMAT}`")))
+    }
+
+    /// Every mention of a principal, repeats included.
+    pub(crate) fn principals(&self) -> impl Iterator<Item = &str> {
+        let members = self.groups.iter().flat_map(|group| group.members.iter().flatten().chain(&group.add_members));
+        let acls = self.elements.iter().flat_map(|element| element.acl.iter().flatten().chain([&element.entries]));
+        let entries = acls.chain(self.master_acls.iter().map(|master| &master.acl)).flatten();
+        let guarded = self.guardrails.iter().map(|guardrail| &guardrail.principal);
+        members.chain(entries.map(|entry| &entry.principal)).chain(guarded).map(String::as_str)
+    }
+}
+
+impl Repository {
+    /// The repository that importing the bundle into an empty one gives.
+    pub fn from_bundle(bundle: Bundle) -> Result<Self, Error> {
+        let import = Action::Import { bundle: bundle.into(), create_principals: false };
+        Ok(Self::new().plan(Context::new(Actor::Operator, 0), &[import])?.after().clone())
+    }
+}

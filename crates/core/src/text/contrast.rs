@@ -1,0 +1,186 @@
+//! Each value that an edit changes, before and after, in words.
+
+use std::collections::BTreeSet;
+
+use crate::wording::{bare, list};
+use crate::{Acl, Details, Edit, ElementId, Entry, Kind, Permissions, Policy, Principal, Repository, Swap, WithoutAcl};
+
+/// One value that an edit changes.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Contrast {
+    /// What it is called, such as `email address`, a field's name or a principal's id.
+    pub what: String,
+    /// Whose entry or membership it is.
+    pub principal: Option<Principal>,
+    /// What it was; empty if it had no value.
+    pub before: String,
+    /// What it became; empty if it has no value.
+    pub after: String,
+}
+
+impl Edit {
+    /// Each value that it changes.
+    ///
+    /// The creation or deletion of an element comes with the element's ACL and details.
+    pub fn before_and_after(&self, before: &Repository, after: &Repository) -> Vec<Contrast> {
+        self.values(Swap { before, after }, true)
+    }
+
+    /// Unless `is_whole`, it leaves out what [`Edit::title`] says.
+    pub(crate) fn values(&self, states: Swap<&Repository>, is_whole: bool) -> Vec<Contrast> {
+        let mut table = Table { states, is_whole, rows: Vec::new() };
+        table.fill(self);
+        table.rows
+    }
+}
+
+struct Table<'a> {
+    states: Swap<&'a Repository>,
+    is_whole: bool,
+    rows: Vec<Contrast>,
+}
+
+fn sides<T>(swap: &Swap<Option<T>>) -> [Option<&T>; 2] {
+    [swap.before.as_ref(), swap.after.as_ref()]
+}
+
+impl Table<'_> {
+    fn add(&mut self, what: &str, [before, after]: [Option<String>; 2]) {
+        let (before, after) = (before.unwrap_or_default(), after.unwrap_or_default());
+        if before != after {
+            self.rows.push(Contrast { what: what.to_owned(), principal: None, before, after });
+        }
+    }
+
+    fn add_for(&mut self, principal: Principal, [before, after]: [String; 2]) {
+        let what = self.states.id_of(principal).to_owned();
+        self.rows.push(Contrast { what, principal: Some(principal), before, after });
+    }
+
+    /// The title names what is created or deleted, so only a change of name is news.
+    fn add_name(&mut self, what: &str, names: [Option<String>; 2]) {
+        if self.is_whole || names.iter().all(Option::is_some) {
+            self.add(what, names);
+        }
+    }
+
+    fn fill(&mut self, edit: &Edit) {
+        let Swap { before, after } = self.states;
+        match edit {
+            Edit::User(_, swap) => {
+                let users = sides(swap);
+                self.add_name("id", users.map(|user| Some(user?.id.clone())));
+                self.add("name", users.map(|user| Some(user?.name.clone())));
+                self.add("email address", users.map(|user| Some(user?.email.clone())));
+                if self.is_whole {
+                    self.add("status", users.map(|user| Some(if user?.active { "active" } else { "inactive" }.into())));
+                }
+            }
+            Edit::Group(_, swap) => {
+                self.add_name("id", sides(swap).map(|group| Some(group?.id.clone())));
+                self.add("name", sides(swap).map(|group| Some(group?.name.clone())));
+            }
+            Edit::Members { added, removed, .. } => {
+                for (members, was_in) in [(added, false), (removed, true)] {
+                    for &member in members {
+                        self.add_for(
+                            member,
+                            [was_in, !was_in].map(|is_in| if is_in { "member" } else { "not a member" }.into()),
+                        );
+                    }
+                }
+            }
+            Edit::Place(id, _, swap) => {
+                let states = [before, after];
+                self.add("path", states.map(|state| state.contains(*id).then(|| bare(&state.address(*id)).to_owned())));
+                if swap.before.is_none() || swap.after.is_none() {
+                    self.policies(states.map(|state| state.policy(*id)));
+                    self.details(states.map(|state| state.details(*id)));
+                }
+            }
+            Edit::Policy(_, swap) => self.policies(sides(swap)),
+            Edit::Details(_, swap) => self.details([&swap.before, &swap.after]),
+            Edit::WithoutAcl(swap) => {
+                let words = |setting| match setting {
+                    WithoutAcl::Open => Some("open to everyone".to_owned()),
+                    WithoutAcl::Closed => Some("closed".to_owned()),
+                };
+                self.add("elements with no ACL", [swap.before, swap.after].map(words));
+            }
+            Edit::Role(_, swap) => {
+                self.add_name("name", sides(swap).map(|role| Some(role?.name.clone())));
+                for kind in Kind::ALL {
+                    self.add(&kind.to_string(), sides(swap).map(|role| Some(role?.on(kind).to_string())));
+                }
+            }
+            Edit::MasterAcl(_, swap) => {
+                self.add_name("name", sides(swap).map(|master| Some(master?.name.clone())));
+                self.entries(sides(swap).map(|master| Some(&master?.acl)));
+            }
+            Edit::Guardrail(_, swap) => {
+                let [old, new] = sides(swap);
+                self.add_name("name", [old, new].map(|guardrail| Some(guardrail?.name.clone())));
+                self.add("rule", [old.map(|old| old.describe(before)), new.map(|new| new.describe(after))]);
+            }
+            Edit::Accepted(_, rows) => {
+                for (element, swap) in rows {
+                    let was = if swap.after.is_some() { "accepted on other facts" } else { "accepted" };
+                    let [was, is] = [swap.before.map(|_| was), swap.after.map(|_| "accepted")];
+                    self.add(&self.states.label(*element), [was, is].map(|side| Some(side.unwrap_or("open").into())));
+                }
+            }
+            Edit::Asked(_) => {}
+        }
+    }
+
+    fn policies(&mut self, policies: [Option<&Policy>; 2]) {
+        let acls = policies.map(|policy| policy?.acl.as_ref());
+        if policies.iter().flatten().any(|policy| policy.acl.is_none()) {
+            self.add(
+                "has an ACL",
+                policies.map(|policy| Some(if policy?.acl.is_some() { "yes" } else { "no" }.into())),
+            );
+        }
+        self.entries(acls);
+        self.add("restricted to administrators", policies.map(|policy| Some(policy?.restricted.to_string())));
+    }
+
+    fn entries(&mut self, acls: [Option<&Acl>; 2]) {
+        let [old, new] = acls.map(|acl| acl.cloned().unwrap_or_default());
+        for (was, is) in old.differences(&new) {
+            self.add_for(is.principal, [was, is].map(entry_in_words));
+        }
+    }
+
+    fn details(&mut self, both: [&Details; 2]) {
+        let states = self.states.clone();
+        let name = |id: ElementId| if states.after.contains(id) { states.after } else { states.before }.name(id);
+        let names = |links: &BTreeSet<ElementId>| (!links.is_empty()).then(|| list(links.iter().map(|&id| name(id))));
+        let path = |id: &ElementId| if states.after.contains(*id) { states.after } else { states.before }.path(*id);
+        self.add("description", both.map(|of| Some(of.description.clone())));
+        self.add("type", both.map(|of| Some(name(of.doc_type?).to_owned())));
+        self.add(
+            "categories",
+            both.map(|of| (!of.categories.is_empty()).then(|| list(of.categories.iter().map(path)))),
+        );
+        for field in crate::state::order::distinct(both.iter().flat_map(|of| of.values.keys().copied())) {
+            self.add(name(field), both.map(|of| of.values.get(&field).cloned()));
+        }
+        self.add("fields", both.map(|of| names(&of.fields)));
+        self.add("layout styles", both.map(|of| names(&of.styles)));
+        self.add("client", both.map(|of| Some(of.client.clone())));
+        self.add("layout", both.map(|of| Some(states.label(of.layout?))));
+        if self.is_whole {
+            self.add("latest version", both.map(|of| Some(of.versions.last()?.number.to_string())));
+            self.add("published version", both.map(|of| Some(of.published?.to_string())));
+            self.add("checked out by", both.map(|of| Some(states.id_of(of.checked_out_by?.into()).to_owned())));
+        }
+    }
+}
+
+fn entry_in_words(entry: Entry) -> String {
+    let side =
+        |(verb, permissions): (&str, Permissions)| (!permissions.is_empty()).then(|| format!("{verb} {permissions}"));
+    Vec::from_iter([("allow", entry.allow), ("deny", entry.deny)].into_iter().filter_map(side)).join("; ")
+}
