@@ -34,6 +34,7 @@
 //! | Make or store a [`Repository`] | [`Repository::from_bundle`], [`Repository::export`], [`Repository::to_bytes`] |
 //! | Decide | [`Repository::is_authorized`], [`Repository::decide`], [`Repository::view`], [`Repository::who_can`] |
 //! | Change | [`Action`], [`Repository::plan`], [`Impact`], [`Repository::apply`] |
+//! | Say who acts, and ask what they may do | [`Authority`], [`Capability`], [`Sight::may`] |
 //! | Answer one user without showing what is hidden from them | [`Sight`] |
 //! | Look back | [`Commit`], [`History`], [`Edit::before_and_after`] |
 //! | Find and mend what has gone wrong | [`Repository::findings`], [`Repository::fix`], [`Repository::flips`] |
@@ -101,7 +102,10 @@ mod model;
 mod state;
 mod text;
 
-pub use authority::sight::{Actor, Sight};
+pub use authority::capability::{Capability, Extent};
+pub use authority::disclosure::Answer;
+pub use authority::sight::Sight;
+pub use authority::{Actor, Authority, Limits, Origin, Scope};
 pub use change::action::{
     AclEdit, AclsFrom, Action, Assignment, Metadata, NamedEntry, Overlaps, Selection, Spared, UserUpdate,
 };
@@ -116,7 +120,7 @@ pub use insight::flip::Flip;
 pub use insight::history::{History, HistoryFilter, Reversal, Since};
 pub use insight::search::Needle;
 pub use model::acl::{Acl, Effect, Entry, Policy};
-pub use model::catalog::{MasterAcl, Role, WithoutAcl};
+pub use model::catalog::{MasterAcl, OwnAcl, Role, WithoutAcl};
 pub use model::details::{Body, Details, Version};
 pub use model::directory::{Directory, Group, User, fold};
 pub use model::guardrail::{Guardrail, NamedGuardrail, Rule, Violation};
@@ -130,6 +134,7 @@ pub use state::names::name_order;
 pub use state::policies::PolicyId;
 pub use state::repository::{Place, Repository};
 pub use text::bundle::Bundle;
+pub use text::code::Code;
 pub use text::contrast::Contrast;
 pub use text::error::{Error, ErrorDetails, ErrorKind, Missing};
 pub use text::explain::Phrase;

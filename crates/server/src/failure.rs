@@ -2,15 +2,15 @@
 
 use std::fmt;
 
-use whocan_core::wire::Problem;
-use whocan_core::{Error, ErrorKind};
+use whocan_core::wire::Refusal;
+use whocan_core::{Code, Error, ErrorKind};
 
 /// A result whose error is a [`Failure`].
 pub type Result<T, E = Failure> = std::result::Result<T, E>;
 
 /// A refusal or a fault.
 #[derive(Debug)]
-pub struct Failure(pub Box<Problem>);
+pub struct Failure(pub Box<Refusal>);
 
 impl Failure {
     /// A fault that is not the caller's.
@@ -25,7 +25,16 @@ impl Failure {
 
     /// An error that HTTP has a more exact status for than its class's usual one.
     pub fn with_status(status: u16, error: Error) -> Self {
-        Self(Box::new(Problem { status, ..error.into() }))
+        let code = match status {
+            401 => Code::NotSignedIn,
+            413 => Code::TooLarge,
+            429 => Code::TooMany,
+            503 => Code::Unavailable,
+            _ => error.code,
+        };
+        let mut failure = Self::from(error.coded(code));
+        failure.0.status = status;
+        failure
     }
 
     /// Adds what to try.

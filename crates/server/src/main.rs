@@ -1,7 +1,7 @@
 //! The `whocan` binary: the server and the command line.
 //!
-//! Imports point one way: `cli` → `http` → `sign_in` → `ledger` → `storage`. The first two share `answers`. Every
-//! rule about access is in `whocan_core`.
+//! Imports point one way: `cli` → `http` → `provisioning` → `sign_in` → `ledger` → `storage`. The first two share
+//! `answers`. Every rule about access is in `whocan_core`.
 
 mod answers;
 mod cli;
@@ -10,6 +10,7 @@ mod digest;
 mod failure;
 mod http;
 mod ledger;
+mod provisioning;
 mod sign_in;
 mod storage;
 

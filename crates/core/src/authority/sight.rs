@@ -4,43 +4,31 @@ use crate::Permission::{List, Protect, Read};
 use crate::decide::decision::Subject;
 use crate::text::error::quote;
 use crate::{
-    Acl, Details, ElementId, ElementRef, Error, Kind, Missing, Permission, Permissions, Repository, UserId, Version,
+    Acl, Authority, Capability, Details, ElementId, ElementRef, Error, Kind, Missing, Origin, Permission, Permissions,
+    Repository, UserId, Version,
 };
-
-/// On whose authority something is read or changed.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Actor {
-    /// A user, who may do what the access model says.
-    User(UserId),
-    /// Whoever has the database itself, and so may do anything.
-    Operator,
-}
-
-impl From<UserId> for Actor {
-    fn from(user: UserId) -> Self {
-        Self::User(user)
-    }
-}
 
 /// A repository as one actor is allowed to see it.
 #[derive(Clone, Copy)]
 pub struct Sight<'a> {
     pub(crate) repository: &'a Repository,
-    pub(crate) actor: Actor,
-    subject: Option<Subject<'a>>,
+    pub(crate) authority: Authority,
+    pub(super) subject: Option<Subject<'a>>,
+    pub(super) is_auditor: bool,
+    /// [`Capability::SeeEverything`], which is asked about every element.
+    pub(crate) sees_everything: bool,
     /// What the actor holds under each policy, where that has been worked out ahead.
     held: Option<&'a [Permissions]>,
 }
 
 impl Repository {
     /// The repository as `actor` is allowed to see it.
-    pub fn sight(&self, actor: impl Into<Actor>) -> Sight<'_> {
-        let actor = actor.into();
-        let subject = match actor {
-            Actor::User(user) => self.subject(user),
-            Actor::Operator => None,
-        };
-        Sight { repository: self, actor, subject, held: None }
+    pub fn sight(&self, actor: impl Into<Authority>) -> Sight<'_> {
+        let authority: Authority = actor.into();
+        let subject = authority.user().and_then(|user| self.subject(user));
+        let is_auditor = authority.user().is_some_and(|user| self.is_auditor(user));
+        let sight = Sight { repository: self, authority, subject, is_auditor, sees_everything: false, held: None };
+        Sight { sees_everything: sight.has_everywhere(Capability::SeeEverything), ..sight }
     }
 }
 
@@ -52,7 +40,7 @@ impl<'a> Sight<'a> {
 
     /// Whether the actor is an administrator or the operator, from whom nothing is hidden.
     pub fn is_administrator(&self) -> bool {
-        self.actor == Actor::Operator || self.subject.is_some_and(|subject| subject.is_administrator)
+        self.authority.origin == Origin::Operator || self.subject.is_some_and(|subject| subject.is_administrator)
     }
 
     /// Whether the actor holds PROTECT anywhere. Managing access takes the whole directory, so they see it.
@@ -69,7 +57,7 @@ impl<'a> Sight<'a> {
         }
         match (self.repository.policy(element), self.subject) {
             (Some(policy), Some(subject)) => subject.holds(policy),
-            (Some(policy), None) if self.actor == Actor::Operator => policy.kind.permissions(),
+            (Some(policy), None) if self.authority.origin == Origin::Operator => policy.kind.permissions(),
             _ => Permissions::NONE,
         }
     }
@@ -88,7 +76,8 @@ impl<'a> Sight<'a> {
 
     /// A document seen only in a category's or a type's list does not give away its folder.
     fn knows_place(&self, element: ElementId) -> bool {
-        !self.permissions(element).is_empty()
+        self.sees_everything && self.repository.contains(element)
+            || !self.permissions(element).is_empty()
             || self.repository.parent(element).is_some_and(|parent| self.holds(List, parent))
     }
 
@@ -116,15 +105,16 @@ impl<'a> Sight<'a> {
 
     /// Passes only if the actor holds the permission on the element.
     pub fn require(&self, permission: Permission, element: ElementId) -> Result<(), Error> {
-        if self.holds(permission, element) {
-            return Ok(());
-        }
+        if self.holds(permission, element) { Ok(()) } else { Err(self.missing(permission, element)) }
+    }
+
+    pub(super) fn missing(&self, permission: Permission, element: ElementId) -> Error {
         if !self.knows(element) {
-            return Err(ElementRef::Id(element).not_found());
+            return ElementRef::Id(element).not_found();
         }
         let element = self.address(element);
         let message = format!("you need {permission} on {}", quote(&element));
-        Err(Error::security(message, Missing { permission: Some(permission), element }))
+        Error::security(message, Missing { permission: Some(permission), element })
     }
 
     /// Passes only for an administrator. `to` completes "only an administrator may …".
@@ -138,15 +128,17 @@ impl<'a> Sight<'a> {
 
     /// Passes if the actor may ask what `user` holds on the element: it is themselves, or they manage it.
     pub fn require_inspect(&self, user: Option<UserId>, element: ElementId) -> Result<(), Error> {
-        if self.is_administrator() || user.is_some_and(|user| self.actor == user.into() && self.knows(element)) {
-            return Ok(());
+        let is_about_self = user.is_some() && user == self.authority.user() && self.knows(element);
+        if is_about_self || self.may_on(Capability::Inspect, element) {
+            Ok(())
+        } else {
+            Err(self.missing(Protect, element))
         }
-        self.require(Protect, element)
     }
 
     /// The element's ACL, which READ or PROTECT shows. `None` is no ACL.
     pub fn acl(&self, element: ElementId) -> Result<Option<&'a Acl>, Error> {
-        if !self.holds(Protect, element) && !self.is_administrator() {
+        if !self.sees_everything && !self.holds(Protect, element) {
             self.require(Read, element)?;
         }
         Ok(self.repository.policy(element).and_then(|policy| policy.acl.as_ref()))
@@ -162,7 +154,9 @@ impl<'a> Sight<'a> {
             Some(Kind::LayoutStyle) => Ok(children.filter(|&child| self.knows(child)).collect()),
             Some(kind) => {
                 kind.check(List.into())?;
-                self.require(List, container)?;
+                if !self.sees_everything {
+                    self.require(List, container)?;
+                }
                 Ok(children.chain(self.repository.documents_in(container)).collect())
             }
         }
@@ -171,17 +165,24 @@ impl<'a> Sight<'a> {
     /// As much of the element's details as the actor may see.
     ///
     /// READ shows all but links to hidden elements. PUBLISH shows version numbers and dates. LIST on a
-    /// category or type shows that the document is in it. Anyone sees their own check-out.
+    /// category or type shows that the document is in it. Anyone sees their own check-out. An auditor sees the outline.
     pub fn details(&self, element: ElementId) -> Details {
-        let all = self.repository.details(element);
+        self.narrowed(element, self.repository.details(element))
+    }
+
+    /// As [`Sight::details`], for details that the element has or once had.
+    pub(super) fn narrowed(&self, element: ElementId, all: &Details) -> Details {
         if self.holds(Read, element) {
             let mut details = all.clone();
             details.retain_links(|link| self.knows(link));
             return details;
         }
+        if self.sees_everything {
+            return all.outline();
+        }
         let mut details = Details { doc_type: all.doc_type, categories: all.categories.clone(), ..Details::default() };
         details.retain_links(|list| self.holds(List, list));
-        details.checked_out_by = all.checked_out_by.filter(|&holder| self.actor == holder.into());
+        details.checked_out_by = all.checked_out_by.filter(|&holder| self.authority.user() == Some(holder));
         if self.holds(Permission::Publish, element) {
             let outline = |version: &Version| Version { number: version.number, at: version.at, ..Version::default() };
             details.versions = all.versions.iter().map(outline).collect();

@@ -10,8 +10,8 @@ use serde::{Deserialize, Deserializer, Serialize};
 
 use crate::state::order::{distinct, sort_by};
 use crate::{
-    Acl, Body, Bundle, Cause, Directory, Effect, ElementId, ElementRef, Handover, Kind, NamedGuardrail, Permissions,
-    Revision, Role, WithoutAcl,
+    Acl, Body, Bundle, Cause, Directory, Effect, ElementId, ElementRef, Handover, Kind, NamedGuardrail, OwnAcl,
+    Permissions, Revision, Role, WithoutAcl,
 };
 
 /// One step of a change. The steps of a change are committed together or not at all.
@@ -264,6 +264,18 @@ pub enum Action {
     },
     /// Passes every entry of a user or group to a successor, as they are when the change is committed.
     HandOver(Handover),
+    /// Sets what ACL someone may give to what they create.
+    SetOwnAcl(OwnAcl),
+    /// Lists a user or group as an auditor.
+    AddAuditor {
+        /// `user:ada` or `group:audit`.
+        principal: String,
+    },
+    /// Takes a user or group off the list of auditors.
+    RemoveAuditor {
+        /// `user:ada` or `group:audit`.
+        principal: String,
+    },
 }
 
 impl Action {

@@ -39,7 +39,7 @@ impl Repository {
         permission: Permission,
         element: ElementId,
     ) -> Result<Vec<Flip>, Error> {
-        self.sight(context.actor).require_inspect(Some(user), element)?;
+        self.sight(context.authority).require_inspect(Some(user), element)?;
         let Some(policy) = self.policy(element) else { return Ok(Vec::new()) };
         let is_allowed = self.is_authorized(user, permission, element);
         let question = Question { state: self, user, permissions: permission.into(), element, policy };

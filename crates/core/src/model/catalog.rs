@@ -1,6 +1,6 @@
-//! Settings, roles, master ACLs, guardrails and accepted findings: what a repository holds besides elements and people.
+//! What a repository holds besides elements and people: settings, roles, master ACLs, guardrails, auditors, acceptances.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use crate::Permission::{List, Publish, Read, Write};
 use crate::model::directory::fold;
 use crate::text::error::quote;
-use crate::{Acl, Cause, ElementId, Error, Guardrail, Kind, Permissions};
+use crate::{Acl, Cause, ElementId, Error, Guardrail, Kind, Permissions, Principal};
 
 /// What an element with no ACL answers.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -20,6 +20,19 @@ pub enum WithoutAcl {
     Closed,
     /// Yes, to every active user.
     Open,
+}
+
+/// What ACL someone may give to what they create, unless they hold PROTECT on its container.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "utoipa", derive(utoipa::ToSchema))]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum OwnAcl {
+    /// Any at all.
+    #[default]
+    Any,
+    /// One that gives nobody anything that a copy of the container's would not.
+    Bounded,
 }
 
 /// A template of permissions by kind. Applying it writes entries; it leaves no tie.
@@ -74,14 +87,16 @@ pub struct MasterAcl {
 pub(crate) type Acceptances = BTreeMap<ElementId, u64>;
 
 /// Named things are keyed by folded name.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Catalog {
     pub without_acl: WithoutAcl,
     pub roles: BTreeMap<String, Role>,
     pub masters: BTreeMap<String, MasterAcl>,
     pub guardrails: BTreeMap<String, Guardrail>,
     /// Rows outlive their elements, so that undoing a deletion brings its acceptances back.
-    accepted: BTreeMap<Cause, Arc<Acceptances>>,
+    pub accepted: BTreeMap<Cause, Arc<Acceptances>>,
+    pub own_acl: OwnAcl,
+    pub auditors: BTreeSet<Principal>,
 }
 
 impl Catalog {
@@ -96,6 +111,14 @@ impl Catalog {
             Some(digest) => rows.insert(element, digest),
             None => rows.remove(&element),
         };
+    }
+
+    pub fn set_auditor(&mut self, principal: Principal, is_listed: bool) {
+        if is_listed {
+            self.auditors.insert(principal);
+        } else {
+            self.auditors.remove(&principal);
+        }
     }
 
     pub fn all_roles(&self) -> Vec<Role> {

@@ -82,6 +82,28 @@ impl Details {
         self.versions.iter().find(|version| version.number == number)
     }
 
+    /// The links, and who checked in what when: nothing that anyone has written, and no trace of the content.
+    pub(crate) fn outline(&self) -> Self {
+        let Self { doc_type, published, checked_out_by, layout, .. } = *self;
+        let outline = |Version { number, at, author, .. }: &Version| Version {
+            number: *number,
+            at: *at,
+            author: author.clone(),
+            ..Version::default()
+        };
+        Self {
+            doc_type,
+            categories: self.categories.clone(),
+            versions: self.versions.iter().map(outline).collect(),
+            published,
+            checked_out_by,
+            fields: self.fields.clone(),
+            styles: self.styles.clone(),
+            layout,
+            ..Self::default()
+        }
+    }
+
     /// The type and categories, each of which lists the document.
     pub(crate) fn listed_in(&self) -> impl Iterator<Item = ElementId> {
         self.doc_type.into_iter().chain(self.categories.iter().copied())

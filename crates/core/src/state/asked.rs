@@ -53,10 +53,7 @@ impl Asked {
 impl Commit {
     /// `None` if it had nothing to record, or was logged before such things were.
     pub(crate) fn asked(&self) -> Option<&Asked> {
-        match self.edits.last()? {
-            Edit::Asked(asked) => Some(asked),
-            _ => None,
-        }
+        if let Edit::Asked(asked) = self.edits.last()? { Some(asked) } else { None }
     }
 }
 
@@ -164,6 +161,8 @@ pub(crate) enum Thing {
     Role(String),
     MasterAcl(String),
     Guardrail(String),
+    OwnAcl,
+    Auditor(Principal),
 }
 
 /// One value of a [`Thing`], which an undo takes back or leaves by itself.

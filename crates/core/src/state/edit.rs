@@ -6,8 +6,8 @@ use crate::model::catalog::Catalog;
 use crate::state::column::CHUNK;
 use crate::state::order::distinct;
 use crate::{
-    Asked, Cause, Details, ElementId, Group, GroupId, Guardrail, Kind, MasterAcl, Place, Policy, Principal, Repository,
-    Revision, Role, Timestamp, User, UserId, WithoutAcl,
+    Asked, Cause, Details, ElementId, Group, GroupId, Guardrail, Kind, MasterAcl, Origin, OwnAcl, Place, Policy,
+    Principal, Repository, Revision, Role, Timestamp, User, UserId, WithoutAcl,
 };
 
 /// A value before and after.
@@ -69,6 +69,14 @@ pub enum Edit {
     ///
     /// Only [`Preview::edits_to_log`](crate::Preview::edits_to_log) gives one.
     Asked(Box<Asked>),
+    /// Who made the commit, by identity. It changes nothing, and comes last but for [`Edit::Asked`].
+    ///
+    /// Only [`Preview::edits_to_log`](crate::Preview::edits_to_log) gives one.
+    By(Origin),
+    /// The setting changed.
+    OwnAcl(Swap<OwnAcl>),
+    /// Whether the user or group is listed as an auditor changed.
+    Auditor(Principal, Swap<bool>),
 }
 
 impl Edit {
@@ -77,8 +85,24 @@ impl Edit {
         match self {
             Self::Place(id, ..) | Self::Details(id, _) => std::slice::from_ref(id),
             Self::Policy(elements, _) => elements,
-            _ => &[],
+            Self::User(..)
+            | Self::Group(..)
+            | Self::Members { .. }
+            | Self::WithoutAcl(_)
+            | Self::Role(..)
+            | Self::MasterAcl(..)
+            | Self::Guardrail(..)
+            | Self::Accepted(..)
+            | Self::Asked(_)
+            | Self::By(_)
+            | Self::OwnAcl(_)
+            | Self::Auditor(..) => &[],
         }
+    }
+
+    /// Whether it only records something about its commit, and changes nothing.
+    pub fn is_note(&self) -> bool {
+        matches!(self, Self::Asked(_) | Self::By(_))
     }
 }
 
@@ -123,6 +147,10 @@ impl Repository {
         edits.extend(diff_maps(&old.masters, &new.masters, Edit::MasterAcl));
         edits.extend(diff_maps(&old.guardrails, &new.guardrails, Edit::Guardrail));
         edits.extend(Cause::ALL.into_iter().filter_map(|cause| diff_accepted(cause, old, new)));
+        edits.extend(Swap::of(old.own_acl, new.own_acl).map(Edit::OwnAcl));
+        edits.extend(old.auditors.symmetric_difference(&new.auditors).map(|&who| {
+            Edit::Auditor(who, Swap { before: old.auditors.contains(&who), after: new.auditors.contains(&who) })
+        }));
         edits
     }
 
@@ -194,7 +222,9 @@ impl Repository {
                     self.catalog_mut().set_accepted(*cause, *element, *swap.side(forward));
                 }
             }
-            Edit::Asked(_) => {}
+            Edit::OwnAcl(swap) => self.catalog_mut().own_acl = *swap.side(forward),
+            Edit::Auditor(principal, swap) => self.catalog_mut().set_auditor(*principal, *swap.side(forward)),
+            Edit::Asked(_) | Edit::By(_) => {}
         }
     }
 }

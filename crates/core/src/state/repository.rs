@@ -10,7 +10,9 @@ use crate::state::column::Column;
 use crate::state::names::{Names, name_order};
 use crate::state::order::sort_by;
 use crate::state::policies::Policies;
-use crate::{Details, Directory, ElementId, Kind, MasterAcl, Policy, PolicyId, Principal, Role, WithoutAcl};
+use crate::{
+    Details, Directory, ElementId, Kind, MasterAcl, OwnAcl, Policy, PolicyId, Principal, Role, UserId, WithoutAcl,
+};
 
 /// Where an element is and what it is called.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -79,6 +81,21 @@ impl Repository {
     /// What an element with no ACL answers.
     pub fn without_acl(&self) -> WithoutAcl {
         self.catalog.without_acl
+    }
+
+    /// What ACL someone may give to what they create.
+    pub fn own_acl(&self) -> OwnAcl {
+        self.catalog.own_acl
+    }
+
+    /// The users and groups that are listed as auditors.
+    pub fn auditors(&self) -> impl Iterator<Item = Principal> {
+        self.catalog.auditors.iter().copied()
+    }
+
+    /// Whether the user is active, and is listed as an auditor or is in a group that is.
+    pub fn is_auditor(&self, user: UserId) -> bool {
+        self.auditors().any(|listed| self.directory.covers(listed, user)) && self.directory.is_active(user)
     }
 
     /// The built-in roles, then the custom ones by name.

@@ -3,7 +3,9 @@
 use std::collections::BTreeSet;
 
 use crate::wording::{bare, list};
-use crate::{Acl, Details, Edit, ElementId, Entry, Kind, Permissions, Policy, Principal, Repository, Swap, WithoutAcl};
+use crate::{
+    Acl, Details, Edit, ElementId, Entry, Kind, OwnAcl, Permissions, Policy, Principal, Repository, Swap, WithoutAcl,
+};
 
 /// One value that an edit changes.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -130,7 +132,18 @@ impl Table<'_> {
                     self.add(&self.states.label(*element), [was, is].map(|side| Some(side.unwrap_or("open").into())));
                 }
             }
-            Edit::Asked(_) => {}
+            Edit::OwnAcl(swap) => {
+                let words = |setting| match setting {
+                    OwnAcl::Any => Some("any".to_owned()),
+                    OwnAcl::Bounded => Some("bounded by the container's".to_owned()),
+                };
+                self.add("an author's own ACL", [swap.before, swap.after].map(words));
+            }
+            Edit::Auditor(principal, swap) => {
+                let words = |is_listed| if is_listed { "auditor" } else { "not an auditor" }.to_owned();
+                self.add_for(*principal, [swap.before, swap.after].map(words));
+            }
+            Edit::Asked(_) | Edit::By(_) => {}
         }
     }
 

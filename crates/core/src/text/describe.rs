@@ -4,7 +4,8 @@ use std::cmp::Ordering;
 
 use crate::wording::{bare, count, list, quote};
 use crate::{
-    Contrast, Details, Edit, Effect, ElementId, Impact, Permission, Policy, Principal, Repository, Swap, WithoutAcl,
+    Contrast, Details, Edit, Effect, ElementId, Impact, OwnAcl, Permission, Policy, Principal, Repository, Swap,
+    WithoutAcl,
 };
 
 const EFFECTS: [(Effect, &str); 3] = [(Effect::Allow, "allowed"), (Effect::Deny, "denied"), (Effect::Unset, "unset")];
@@ -12,15 +13,28 @@ const EFFECTS: [(Effect, &str); 3] = [(Effect::Allow, "allowed"), (Effect::Deny,
 impl Edit {
     /// The edit as a sentence, with what was there before.
     ///
-    /// `None` for the policy or details of an element that is also created or deleted, and for [`Edit::Asked`].
+    /// `None` for the policy or details of an element that is also created or deleted, and for a [note](Edit::is_note).
     pub fn describe(&self, before: &Repository, after: &Repository) -> Option<String> {
         let title = self.title(before, after)?;
         let separator = match self {
-            Self::Members { .. } | Self::Place(..) | Self::Policy(..) | Self::WithoutAcl(_) | Self::Accepted(..) => {
+            Self::Members { .. }
+            | Self::Place(..)
+            | Self::Policy(..)
+            | Self::WithoutAcl(_)
+            | Self::Accepted(..)
+            | Self::OwnAcl(_)
+            | Self::Auditor(..)
+            | Self::Asked(_)
+            | Self::By(_) => {
                 return Some(title);
             }
             Self::Details(_, swap) if document_event(swap).is_some() => "; ",
-            _ => ": ",
+            Self::User(..)
+            | Self::Group(..)
+            | Self::Details(..)
+            | Self::Role(..)
+            | Self::MasterAcl(..)
+            | Self::Guardrail(..) => ": ",
         };
         let clause = |Contrast { what, before, after, .. }| match (&*before, &*after) {
             ("", _) => format!("{what} set to {}", quote(&after)),
@@ -78,7 +92,11 @@ impl Edit {
                     ),
                 }
             }
-            Self::Asked(_) => return None,
+            Self::OwnAcl(Swap { after: OwnAcl::Any, .. }) => "Let authors give any ACL to what they create".to_owned(),
+            Self::OwnAcl(_) => "Let authors only narrow the ACL of what they create".to_owned(),
+            Self::Auditor(who, Swap { after: true, .. }) => format!("Added {} to the auditors", states.id_of(*who)),
+            Self::Auditor(who, _) => format!("Removed {} from the auditors", states.id_of(*who)),
+            Self::Asked(_) | Self::By(_) => return None,
         })
     }
 }

@@ -5,9 +5,9 @@ use std::ops::Deref;
 
 use serde::{Deserialize, Serialize};
 
-use crate::Permission;
+use crate::{Code, Permission};
 
-/// The class of an [`Error`]. Programs branch on this, never on the message.
+/// The class of an [`Error`]. Programs branch on this or on its [`Code`], never on the message.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
@@ -42,10 +42,18 @@ pub struct Missing {
 pub struct ErrorDetails {
     /// Its class.
     pub kind: ErrorKind,
+    /// Exactly why, for programs.
+    pub code: Code,
     /// The cause, in one line.
     pub message: String,
     /// Where in the input, such as `line 14` or `elements[3].acl[0]`.
     pub place: Option<String>,
+    /// Which of a change's several actions was refused, counting from 1. It is the outermost place.
+    pub step: Option<usize>,
+    /// The items of lists that the place lies in, outermost first, each counted from 0: `("elements", 3), ("entry", 0)`.
+    pub items: Vec<(&'static str, usize)>,
+    /// The place within that step.
+    inner_place: Option<String>,
     /// What to try.
     pub hint: Option<String>,
     /// For a security error, what was missing.
@@ -61,8 +69,18 @@ pub struct Error(Box<ErrorDetails>);
 impl Error {
     /// An error of any class.
     pub fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
-        let message = message.into();
-        Self(Box::new(ErrorDetails { kind, message, place: None, hint: None, missing: None, others: Vec::new() }))
+        Self(Box::new(ErrorDetails {
+            kind,
+            code: kind.into(),
+            message: message.into(),
+            place: None,
+            step: None,
+            items: Vec::new(),
+            inner_place: None,
+            hint: None,
+            missing: None,
+            others: Vec::new(),
+        }))
     }
 
     /// Malformed input.
@@ -85,7 +103,7 @@ impl Error {
     }
 
     pub(crate) fn security(message: impl Into<String>, missing: Missing) -> Self {
-        let mut error = Self::new(ErrorKind::Security, message);
+        let mut error = Self::new(ErrorKind::Security, message).coded(Code::MissingPermission);
         error.0.missing = Some(missing);
         error
     }
@@ -96,6 +114,30 @@ impl Error {
             Some(inner) => format!("{place}, {inner}"),
             None => place.to_string(),
         });
+        self
+    }
+
+    /// Names an item of a list as the place, for programs and in these words.
+    pub(crate) fn at_item(mut self, list: &'static str, index: usize, words: impl fmt::Display) -> Self {
+        self.0.items.insert(0, (list, index));
+        self.at(words)
+    }
+
+    /// Names the action of a change, counting from 1, as the place.
+    pub(crate) fn at_step(mut self, step: usize) -> Self {
+        (self.0.step, self.0.inner_place) = (Some(step), self.place.clone());
+        self.at(format_args!("step {step}"))
+    }
+
+    /// The place and the cause, for a reader to whom the number of a step would mean nothing.
+    pub fn without_step(&self) -> String {
+        let place = if self.step.is_some() { &self.inner_place } else { &self.place };
+        place.as_ref().map_or_else(|| self.message.clone(), |place| format!("{place}: {}", self.message))
+    }
+
+    /// Gives it a more exact code than its class's.
+    pub fn coded(mut self, code: Code) -> Self {
+        self.0.code = code;
         self
     }
 
@@ -133,7 +175,7 @@ impl Error {
     /// A name that a file gets wrong is a fault of the file, whatever the look-up called it.
     pub(crate) fn in_file(mut self) -> Self {
         if matches!(self.kind, ErrorKind::NotFound | ErrorKind::AlreadyExists) {
-            self.0.kind = ErrorKind::Invalid;
+            (self.0.kind, self.0.code) = (ErrorKind::Invalid, Code::Invalid);
         }
         self
     }

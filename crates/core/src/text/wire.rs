@@ -1,12 +1,12 @@
 //! The messages that the server and its clients exchange.
 
+use std::ops::{Deref, DerefMut};
 use std::time::Duration;
 
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use crate::state::snapshot;
-use crate::{Action, Edit, ElementId, Error, ErrorKind, Missing, Revision, Timestamp, UserId};
+use crate::{Action, Code, Edit, ElementId, Error, ErrorKind, Missing, Revision, Timestamp, UserId};
 
 /// The header that carries [`Session::csrf_token`] on every request that a cookie authenticates and that changes something.
 pub const CSRF_HEADER: &str = "x-csrf-token";
@@ -132,7 +132,7 @@ impl Problem {
         CLASSES.iter().find(|class| Some(class.1) == name).map_or(ErrorKind::System, |class| class.0)
     }
 
-    /// Takes out the number of the step that was refused, for a reader to whom it would mean nothing.
+    /// Takes out the number of the step that was refused, by its wording. [`Refusal::omit_step`] needs no wording.
     pub fn omit_step(&mut self) {
         if let Some((_, cause)) = self.detail.split_once(": ").filter(|(place, _)| place.starts_with("step ")) {
             self.detail = cause.to_owned();
@@ -155,6 +155,65 @@ impl From<Error> for Problem {
             missing: error.missing.clone(),
             details: error.others.iter().map(with_hint).collect(),
         }
+    }
+}
+
+/// A problem document, with the members that programs go by. It dereferences to its [`Problem`].
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "utoipa", derive(utoipa::ToSchema))]
+#[non_exhaustive]
+pub struct Refusal {
+    /// The members that every problem document has.
+    #[serde(flatten)]
+    pub problem: Problem,
+    /// Exactly why.
+    #[serde(default = "unknown_code")]
+    pub code: Code,
+    /// Which of a change's several actions was refused, counting from 1.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub step: Option<usize>,
+    /// With `step`: `detail` without the number of the step.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub cause: Option<String>,
+}
+
+fn unknown_code() -> Code {
+    Code::System
+}
+
+impl Refusal {
+    /// Takes the number of the step out of `detail`, for a reader to whom it would mean nothing.
+    pub fn omit_step(&mut self) {
+        if let Some(cause) = self.cause.take() {
+            self.problem.detail = cause;
+        }
+    }
+}
+
+impl From<Error> for Refusal {
+    fn from(error: Error) -> Self {
+        let (code, step, cause) = (error.code, error.step, error.step.map(|_| error.without_step()));
+        Self { problem: error.into(), code, step, cause }
+    }
+}
+
+impl From<Problem> for Refusal {
+    fn from(problem: Problem) -> Self {
+        Self { code: problem.kind().into(), problem, step: None, cause: None }
+    }
+}
+
+impl Deref for Refusal {
+    type Target = Problem;
+
+    fn deref(&self) -> &Problem {
+        &self.problem
+    }
+}
+
+impl DerefMut for Refusal {
+    fn deref_mut(&mut self) -> &mut Problem {
+        &mut self.problem
     }
 }
 
@@ -189,18 +248,6 @@ pub enum FeedMessage {
     Reload,
     /// The session is over.
     SignedOut,
-}
-
-impl FeedMessage {
-    /// The frame.
-    pub fn to_bytes(&self) -> Result<Vec<u8>, Error> {
-        snapshot::encode(self)
-    }
-
-    /// Reads a frame.
-    pub fn from_bytes(bytes: &[u8]) -> Result<Self, Error> {
-        snapshot::decode(bytes)
-    }
 }
 
 /// Reads JSON. An error names the line, the column and the key.

@@ -17,17 +17,10 @@ pub struct Position<'a> {
     pub within: Option<(&'a str, usize)>,
 }
 
-impl<'a> Position<'a> {
-    /// Reads a place such as ``groups[2] `editors`, members[0]`` or ``elements[5] `/Reports`, entry 1``.
-    fn parse(place: &'a str) -> Option<Self> {
-        let indexed = |text: &'a str| {
-            let (list, rest) = text.split_once('[')?;
-            Some((list, rest.split_once(']')?.0.parse().ok()?))
-        };
-        let (list, index) = indexed(place)?;
-        let tail = place.rsplit_once('`')?.1.trim_start_matches([',', ' ']);
-        let entry = tail.strip_prefix("entry ").and_then(|number| number.parse::<usize>().ok()?.checked_sub(1));
-        Some(Self { list, index, within: entry.map(|entry| ("entry", entry)).or_else(|| indexed(tail)) })
+impl Position<'_> {
+    fn of(problem: &Error) -> Option<Self> {
+        let &(list, index) = problem.items.first()?;
+        Some(Self { list, index, within: problem.items.get(1).copied() })
     }
 }
 
@@ -45,7 +38,7 @@ impl Reading<'_> {
         let Err(first) = self.repository.preview(Context::new(Actor::Operator, 0), &[import]) else { return Ok(()) };
         let mut unplaced = None;
         for problem in [&first].into_iter().chain(&first.others) {
-            match problem.place.as_deref().and_then(Position::parse).and_then(&mut locate) {
+            match Position::of(problem).and_then(&mut locate) {
                 Some(place) => self.findings.problem(place, problem.clone())?,
                 None if problem.kind == ErrorKind::Invalid => {
                     unplaced = Some(problem.place.iter().fold(of_the_file(problem), Error::at));

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use whocan_core::wording::count;
-use whocan_core::{Details, GroupId, Policy, Principal, Repository, WithoutAcl};
+use whocan_core::{Details, GroupId, OwnAcl, Policy, Principal, Repository, WithoutAcl};
 
 /// What the two tables together cannot hold of this repository, as phrases such as `restrictions on 3 elements`.
 ///
@@ -25,15 +25,17 @@ pub fn table_omissions(repository: &Repository) -> Vec<String> {
         ("", bare.iter().filter(|id| !id.is_built_in()).count(), "element", " with no ACL"),
         ("", unmentioned(repository), "principal", " with no entry, membership or member"),
         ("", repository.roles().iter().filter(|role| !role.is_built_in()).count(), "custom role", ""),
+        ("", repository.auditors().count(), "auditor", ""),
         ("", repository.guardrails().count(), "guardrail", ""),
         ("", repository.master_acls().count(), "master ACL", ""),
         ("display names and email addresses of ", people.count() + named_groups.count(), "principal", ""),
         ("metadata and links of ", described.count(), "element", ""),
     ];
     let setting = (repository.without_acl() == WithoutAcl::Open).then(|| "the setting `without_acl: open`".to_owned());
+    let bound = (repository.own_acl() == OwnAcl::Bounded).then(|| "the setting `own_acl: bounded`".to_owned());
     let present = counted.into_iter().filter(|&(_, number, ..)| number > 0);
     let phrases = present.map(|(before, number, noun, after)| format!("{before}{}{after}", count(number, noun)));
-    setting.into_iter().chain(phrases).collect()
+    setting.into_iter().chain(bound).chain(phrases).collect()
 }
 
 /// How many users and groups no row of either table names.

@@ -6,7 +6,7 @@ mod people;
 mod schema;
 
 use whocan_core::Permission::{List, Protect, Publish, Read, Write};
-use whocan_core::{Action, Bundle, Cause, NamedEntry, Permissions, Repository};
+use whocan_core::{Action, Bundle, Cause, NamedEntry, OwnAcl, Permissions, Repository};
 
 use crate::{Chapter, DAY};
 
@@ -29,6 +29,8 @@ const RELEASE: Permissions = Permissions::of(&[Publish]);
 pub fn demo() -> Vec<Chapter> {
     let mut bundle = Bundle::default();
     (bundle.users, bundle.groups) = people::directory();
+    bundle.settings.own_acl = Some(OwnAcl::Bounded);
+    bundle.auditors = Some(vec!["group:auditors".to_owned()]);
     bundle.roles = schema::roles();
     bundle.master_acls = schema::master_acls();
     bundle.guardrails = schema::guardrails();

@@ -1,11 +1,9 @@
 //! The answers that both the API and the command line give, so that a command prints the same from every source.
 
-mod decision;
 mod listings;
 mod preview;
 mod safeguards;
 
-pub use self::decision::Answer;
 pub use self::listings::{ExportFormat, ReportFormat, json_array};
 pub use self::preview::{ImpactCounts, Preview};
 pub use self::safeguards::{Finding, GuardrailStatus};

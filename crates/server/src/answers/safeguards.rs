@@ -1,8 +1,8 @@
-//! Findings and guardrails, by name. Both are for administrators.
+//! Findings and guardrails, by name.
 
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
-use whocan_core::{Cause, ElementId, Permission, Permissions, Repository, Rule, Violation};
+use whocan_core::{Authority, Cause, ElementId, Permission, Permissions, Repository, Rule, Violation};
 
 /// How many of a finding's elements are spelled out.
 const EXAMPLES: usize = 10;
@@ -24,8 +24,9 @@ pub struct Finding {
 }
 
 impl Finding {
-    /// For each cause, the open findings and then the accepted ones, largest first.
-    pub fn all(repository: &Repository, causes: &[Cause]) -> Vec<Self> {
+    /// For each cause, the open findings and then the accepted ones, largest first, as far as `reader` may see them.
+    pub fn all(repository: &Repository, reader: Authority, causes: &[Cause]) -> Vec<Self> {
+        let repository = &repository.sight(reader).redacted();
         let named = |found: whocan_core::Finding| Self {
             cause: found.cause,
             sentence: found.sentence,
@@ -34,7 +35,7 @@ impl Finding {
             examples: found.elements.iter().take(EXAMPLES).map(|&id| repository.address(id)).collect(),
             elements: found.elements,
         };
-        repository.findings(causes).into_iter().map(named).collect()
+        causes.iter().flat_map(|&cause| repository.survey_for(reader, cause).finish()).map(named).collect()
     }
 }
 

@@ -1,12 +1,11 @@
 //! `whocan check`.
 
 use clap::Args;
-use whocan_core::{Actor, Permission};
+use whocan_core::{Actor, Answer, Permission};
 
 use super::Outcome;
 use super::output::{self, Format};
 use super::source::{ReadSource, Source};
-use crate::answers::Answer;
 
 const EXAMPLES: &str = "Examples:
   whocan check ada read /Reports/q1.pdf --database whocan.db
@@ -39,7 +38,7 @@ impl Check {
                 if let Some(hint) = user.as_ref().err().and_then(|error| error.hint.as_ref()) {
                     eprintln!("{hint}");
                 }
-                Answer::new(&repository, Actor::Operator, user.ok(), permission, element)?
+                repository.sight(Actor::Operator).answer(user.ok(), permission, element)?
             }
             Source::Server(server) => {
                 let question = [("user", &*self.user), ("permission", permission.name()), ("element", &self.element)];

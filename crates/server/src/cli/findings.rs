@@ -2,8 +2,8 @@
 
 use clap::Args;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
-use whocan_core::Cause;
 use whocan_core::wording::count;
+use whocan_core::{Actor, Cause};
 
 use super::Outcome;
 use super::output::{self, Format};
@@ -41,7 +41,7 @@ impl Findings {
         let is_wanted = |cause: &Cause| self.cause.is_empty() || self.cause.contains(cause);
         let causes: Vec<Cause> = Cause::ALL.into_iter().filter(is_wanted).collect();
         let mut findings = match self.source.open().await? {
-            Source::Local(repository) => Finding::all(&repository, &causes),
+            Source::Local(repository) => Finding::all(&repository, Actor::Operator.into(), &causes),
             Source::Server(server) => {
                 server.list("/findings", &[("cause", causes.first().filter(|_| causes.len() == 1))]).await?
             }

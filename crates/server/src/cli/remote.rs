@@ -10,7 +10,7 @@ use reqwest::header::HeaderValue;
 use reqwest::{Client, RequestBuilder, Response, Url, redirect};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
-use whocan_core::wire::Problem;
+use whocan_core::wire::Refusal;
 
 use super::Outcome;
 use crate::failure::Failure;
@@ -72,7 +72,7 @@ impl Remote {
         if status.is_success() {
             return Ok(response);
         }
-        let mut problem: Problem = response.json().await.with_context(|| format!("the server answered {status}"))?;
+        let mut problem: Refusal = response.json().await.with_context(|| format!("the server answered {status}"))?;
         if problem.status == 401 {
             problem.hint = Some(format!("the token in {TOKEN_VARIABLE} is wrong, or has been revoked"));
         }

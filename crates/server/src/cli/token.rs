@@ -17,6 +17,7 @@ use crate::storage::tokens::{Holder, TokenSummary};
 
 const EXAMPLES: &str = "Examples:
   export WHOCAN_TOKEN=$(whocan token create ada --database whocan.db)
+  whocan token create ada --read-only --database whocan.db
   whocan token create intranet --service --database whocan.db
   whocan token create Okta --scim --database whocan.db
   whocan token list --database whocan.db
@@ -50,13 +51,16 @@ pub struct Create {
     holder: String,
     #[command(flatten)]
     database: Database,
+    /// Make a token that sees what the user sees, and changes nothing
+    #[arg(long, conflicts_with_all = ["service", "scim"])]
+    read_only: bool,
     /// Make a token that may ask about anyone, and can change or export nothing
     #[arg(long)]
     service: bool,
     /// Make a token with which an identity provider manages users and groups, and does nothing else
     #[arg(long, conflicts_with_all = ["service", "name"])]
     scim: bool,
-    /// Let the SCIM token make administrators, and rename them
+    /// Let the SCIM token make administrators and auditors, and rename anyone
     #[arg(long, requires = "scim", conflicts_with_all = ["service", "name"])]
     allow_administrators: bool,
     /// What a user's token is for, as the console lists it
@@ -74,7 +78,8 @@ impl Create {
         } else if self.scim {
             (Holder::Scim { allow_administrators: self.allow_administrators }, &self.holder)
         } else {
-            (Holder::User(ledger.head().repository.directory().resolve_user(&self.holder)?), &self.name)
+            let user = ledger.head().repository.directory().resolve_user(&self.holder)?;
+            (if self.read_only { Holder::ReadOnly(user) } else { Holder::User(user) }, &self.name)
         };
         let (id, token) = Accounts::new(ledger.clone()).create_token(holder, name).await?;
         output::stream([self
@@ -112,7 +117,8 @@ impl List {
         let lines = listed.iter().map(|Listed { holder, summary }| {
             let used = summary.last_used_at.and_then(|second| jiff::Timestamp::from_second(second).ok());
             let used = used.map_or("never used".to_owned(), |time| format!("last used {time}"));
-            format!("{}\t{holder}\t{}\t{used}", summary.id, summary.name)
+            let scope = if summary.read_only { "\tread-only" } else { "" };
+            format!("{}\t{holder}\t{}\t{used}{scope}", summary.id, summary.name)
         });
         output::stream([self.format.render(&listed, lines)?])
     }

@@ -2,7 +2,7 @@
 
 use anyhow::bail;
 use clap::{Args, ValueEnum};
-use whocan_core::{Action, Overlaps, Revision};
+use whocan_core::{Action, Code, Overlaps, Revision};
 
 use super::Outcome;
 use super::change::{Manner, Target, WriteSource};
@@ -60,8 +60,8 @@ impl Undo {
 
 /// The model's advice is to choose between keeping and overwriting. Here a flag does that.
 fn naming_the_flag(mut error: anyhow::Error) -> anyhow::Error {
-    let hint = error.downcast_mut::<Failure>().and_then(|failure| failure.0.hint.as_mut());
-    if let Some(hint) = hint.filter(|hint| hint.contains("overwrite")) {
+    let overlap = error.downcast_mut::<Failure>().filter(|failure| failure.0.code == Code::Overlaps);
+    if let Some(hint) = overlap.and_then(|failure| failure.0.hint.as_mut()) {
         hint.push_str(", with `--overlaps keep` or `--overlaps overwrite`");
     }
     error

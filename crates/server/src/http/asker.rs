@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use axum::extract::FromRequestParts;
 use axum::http::request::Parts;
-use whocan_core::{Actor, Error, ErrorKind, Repository, Sight};
+use whocan_core::{Authority, Error, ErrorKind, Origin, Repository, Sight};
 
 use super::caller::Caller;
 use super::extract::Json;
@@ -24,10 +24,8 @@ pub fn beyond_a_service() -> Failure {
 
 /// The authority on which a question is answered. Nothing can be committed with it.
 pub struct Asker {
-    /// The operator, where nothing is hidden: for a service, and for an administrator who looks at the past.
-    pub actor: Actor,
+    pub authority: Authority,
     pub head: Arc<Head>,
-    is_service: bool,
     reflected: Option<Reflected>,
 }
 
@@ -39,21 +37,18 @@ impl Asker {
 
     /// The repository as the asker may see it.
     pub fn sight(&self) -> Sight<'_> {
-        self.repository().sight(self.actor)
+        self.repository().sight(self.authority)
     }
 
-    /// Goes back to a moment, if one is given. That takes being an administrator now, whatever they were then.
+    /// Goes back to a moment, if one is given. That goes by the asker's rights now, whatever they were then.
     pub async fn at(self, app: &App, moment: Option<Moment>) -> Result<Self> {
         let Some(moment) = moment else { return Ok(self) };
-        if self.is_service {
-            return Err(beyond_a_service());
-        }
-        self.sight().require_administrator("look at the past")?;
+        let authority = self.sight().for_the_past()?;
         let head = app.ledger.as_of(self.head, moment).await?;
         if let Some(reflected) = &self.reflected {
             reflected.set(head.revision);
         }
-        Ok(Self { actor: Actor::Operator, head, ..self })
+        Ok(Self { authority, head, ..self })
     }
 
     /// Works out an answer whose cost grows with the repository, without holding up other requests.
@@ -69,12 +64,12 @@ impl<S: Sync> FromRequestParts<S> for Asker {
     type Rejection = Failure;
 
     async fn from_request_parts(parts: &mut Parts, _: &S) -> Result<Self> {
-        let (actor, head) = match (parts.extensions.get::<Caller>(), parts.extensions.get::<Service>()) {
-            (Some(caller), _) => (caller.user.into(), &caller.head),
-            (None, Some(Service(head))) => (Actor::Operator, head),
+        let (authority, head) = match (parts.extensions.get::<Caller>(), parts.extensions.get::<Service>()) {
+            (Some(caller), _) => (caller.authority, &caller.head),
+            (None, Some(Service(head))) => (Authority::of(Origin::Service), head),
             (None, None) => return Err(super::caller::not_signed_in()),
         };
         let reflected = parts.extensions.get().cloned();
-        Ok(Self { actor, head: head.clone(), is_service: actor == Actor::Operator, reflected })
+        Ok(Self { authority, head: head.clone(), reflected })
     }
 }

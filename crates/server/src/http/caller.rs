@@ -10,15 +10,14 @@ use axum::middleware::Next;
 use axum::response::Response;
 use axum_extra::extract::CookieJar;
 use subtle::ConstantTimeEq;
-use whocan_core::Permission::Protect;
-use whocan_core::wire::CSRF_HEADER;
-use whocan_core::{ElementId, ElementRef, Error, ErrorKind, Repository, Sight, UserId};
+use whocan_core::wire::{CSRF_HEADER, ChangeRequest};
+use whocan_core::{Authority, Capability, ElementId, ElementRef, Error, ErrorKind, Repository, Sight, UserId};
 
 use super::asker::{Service, beyond_a_service};
 use super::extract::Json;
 use super::{App, Reflected, origin, scim};
 use crate::failure::{Failure, Result, blocking};
-use crate::ledger::Head;
+use crate::ledger::{Change, Head, Reader};
 use crate::sign_in::{Credential, Secret};
 use crate::storage::tokens::Holder;
 
@@ -28,6 +27,7 @@ pub const SESSION_COOKIE: &str = "whocan-session";
 #[derive(Clone)]
 pub struct Caller {
     pub user: UserId,
+    pub authority: Authority,
     pub head: Arc<Head>,
     pub credential: Credential,
 }
@@ -36,7 +36,8 @@ impl Caller {
     /// The user whom the headers' credential belongs to.
     pub async fn identify(app: &App, headers: &HeaderMap) -> Result<Option<Self>> {
         let Some(credential) = credential(headers) else { return Ok(None) };
-        Ok(app.accounts.identify_user(&credential).await?.map(|(user, head)| Self { user, head, credential }))
+        let Some((holder, head)) = app.accounts.identify(&credential).await? else { return Ok(None) };
+        Ok(holder.user().map(|user| Self { user, authority: holder.authority(), head, credential }))
     }
 
     /// The whole repository. Nothing from it may be sent that [`Caller::sight`] has not passed.
@@ -46,12 +47,22 @@ impl Caller {
 
     /// The repository as the caller may see it.
     pub fn sight(&self) -> Sight<'_> {
-        self.repository().sight(self.user)
+        self.repository().sight(self.authority)
     }
 
-    /// Passes if the caller sees the directory, roles and master ACLs, as anyone who manages something does.
-    pub fn require_manager(&self) -> Result<(), Error> {
-        require_manager(self.sight())
+    /// Passes if the caller has the capability somewhere.
+    pub fn require(&self, capability: Capability) -> Result<(), Error> {
+        self.sight().require_to(capability)
+    }
+
+    /// The caller as a reader of the log, if they may read any of it.
+    pub fn reader(&self) -> Result<Reader, Error> {
+        self.require(Capability::ReadHistory).map(|()| Reader::new(self.head.clone(), self.authority))
+    }
+
+    /// A change that is only to be previewed. That changes nothing, so a read-only token may ask for it too.
+    pub fn rehearsal(&self, request: ChangeRequest) -> Change {
+        Change::new(self.user, request)
     }
 
     /// An element on which the caller may inspect other people's access.
@@ -60,11 +71,11 @@ impl Caller {
         self.sight().require_inspect(None, element).map(|()| element)
     }
 
-    /// The user with this id: the caller, or for a manager, anyone. A refusal does not say who exists.
+    /// The user with this id: the caller, or for someone who sees people, anyone. A refusal does not say who exists.
     pub fn visible_user(&self, id: &str) -> Result<UserId, Error> {
         let directory = self.repository().directory();
         if directory.find_user(id) != Some(self.user) {
-            self.require_manager()?;
+            self.require(Capability::SeePeople)?;
         }
         directory.resolve_user(id)
     }
@@ -88,14 +99,6 @@ impl Caller {
         Err(Error::new(ErrorKind::Security, format!("the `{CSRF_HEADER}` header is missing or wrong"))
             .with_hint("reload the page, or send the session's `csrf_token` in it"))
     }
-}
-
-/// Passes for someone who holds PROTECT somewhere, or from whom nothing is hidden.
-pub fn require_manager(sight: Sight<'_>) -> Result<(), Error> {
-    if sight.is_manager() {
-        return Ok(());
-    }
-    sight.require(Protect, ElementId::CONTENT_ADMIN).map_err(|error| error.with_hint("PROTECT on any element will do"))
 }
 
 /// A request with an `Authorization` header stands or falls by it, whatever cookie it has.
@@ -137,12 +140,12 @@ async fn authenticate(app: &App, request: Request) -> Result<Request> {
     if let Holder::Scim { .. } = holder {
         return Err(Error::new(ErrorKind::Security, format!("a SCIM token works only on {}", scim::ROOT)).into());
     }
-    let Holder::User(user) = holder else {
+    let Some(user) = holder.user() else {
         parts.extensions.insert(Service(head));
         return Ok(Request::from_parts(parts, body));
     };
     tracing::Span::current().record("caller", head.repository.directory().id_of(user));
-    let caller = Caller { user, head, credential };
+    let caller = Caller { user, authority: holder.authority(), head, credential };
     if !parts.method.is_safe() {
         caller.require_intent(&parts.headers)?;
     } else if parts.headers.contains_key(UPGRADE) && caller.credential.session().is_some() {

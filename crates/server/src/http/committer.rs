@@ -5,7 +5,7 @@ use axum::http::request::Parts;
 use serde::Deserialize;
 use utoipa::IntoParams;
 use whocan_core::wire::{ChangeRequest, IDEMPOTENCY_HEADER, Receipt, Settlement};
-use whocan_core::{Action, Error};
+use whocan_core::{Action, Capability, Error};
 
 use super::caller::Caller;
 use super::extract::Json;
@@ -27,6 +27,14 @@ pub struct Remarks {
     base_revision: Option<u64>,
 }
 
+impl Remarks {
+    /// The change that these are the remarks on.
+    pub fn on(self, actions: Vec<Action>) -> ChangeRequest {
+        let Self { reason, base_revision } = self;
+        ChangeRequest { actions, reason: reason.unwrap_or_default(), base_revision, idempotency_key: None }
+    }
+}
+
 /// The means to commit as the caller.
 pub struct Committer {
     caller: Caller,
@@ -38,7 +46,7 @@ pub struct Committer {
 impl Committer {
     /// Refuses a change that committing would refuse, and commits nothing.
     pub async fn rehearse(&self, request: ChangeRequest, uploads: Vec<Upload>) -> Result<()> {
-        let change = Change { uploads, ..Change::new(self.caller.user, request) };
+        let change = Change { uploads, ..Change::new(self.caller.authority, request) };
         match self.app.ledger.preview(change, self.caller.head.clone()).await {
             // A retry can be in the way of its own first attempt, which only the commit can tell.
             Err(failure) if failure.0.status == 409 && self.idempotency_key.is_some() => Ok(()),
@@ -47,21 +55,15 @@ impl Committer {
     }
 
     /// Commits one action.
-    pub async fn act(self, Remarks { reason, base_revision }: Remarks, action: Action) -> Committed {
-        let request = ChangeRequest {
-            actions: vec![action],
-            reason: reason.unwrap_or_default(),
-            base_revision,
-            idempotency_key: None,
-        };
-        self.commit(request, Vec::new()).await
+    pub async fn act(self, remarks: Remarks, action: Action) -> Committed {
+        self.commit(remarks.on(vec![action]), Vec::new()).await
     }
 
     /// Commits a change, then its uploads, as one.
     pub async fn commit(self, mut request: ChangeRequest, uploads: Vec<Upload>) -> Committed {
         request.idempotency_key = request.idempotency_key.or(self.idempotency_key);
         let ledger = &self.app.ledger;
-        let outcome = ledger.commit(Change { uploads, ..Change::new(self.caller.user, request) }).await;
+        let outcome = ledger.commit(Change { uploads, ..Change::new(self.caller.authority, request) }).await;
         self.reflected.set(ledger.head().revision);
         outcome.map(Json)
     }
@@ -79,9 +81,11 @@ impl FromRequestParts<App> for Committer {
 
     async fn from_request_parts(parts: &mut Parts, app: &App) -> Result<Self> {
         let key = parts.headers.get(IDEMPOTENCY_HEADER).map(|key| key.to_str().map(str::to_owned)).transpose();
+        let caller = Caller::from_request_parts(parts, app).await?;
+        caller.require(Capability::Change)?;
         Ok(Self {
             idempotency_key: key.map_err(|_| Error::invalid("the `Idempotency-Key` header is not ASCII text"))?,
-            caller: Caller::from_request_parts(parts, app).await?,
+            caller,
             app: app.clone(),
             reflected: parts.extensions.get().cloned().unwrap_or_default(),
         })

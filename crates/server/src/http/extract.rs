@@ -10,8 +10,7 @@ use futures_util::StreamExt;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use tokio::time::{Instant, timeout_at};
-use whocan_core::Permission::Write;
-use whocan_core::{ElementId, Error, wire, wording};
+use whocan_core::{Capability, Error, wire, wording};
 
 use super::asker::Service;
 use super::caller::Caller;
@@ -79,7 +78,7 @@ impl<T: DeserializeOwned + Send + 'static, S: Send + Sync> FromRequest<S> for Js
             return Err(Failure::with_status(415, error));
         }
         let limit = match request.extensions().get::<Caller>() {
-            Some(caller) if caller.sight().holds(Write, ElementId::CONTENT_ADMIN) => IMPORT_BYTES,
+            Some(caller) if caller.repository().sight(caller.user).may(Capability::Configure) => IMPORT_BYTES,
             Some(_) => USER_BYTES,
             None if request.extensions().get::<Service>().is_some() => USER_BYTES,
             None => ANONYMOUS_BYTES,

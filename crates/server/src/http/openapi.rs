@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 use utoipa::OpenApi;
-use whocan_core::wire::{CSRF_HEADER, IDEMPOTENCY_HEADER, Problem, REVISION_HEADER};
+use whocan_core::wire::{CSRF_HEADER, IDEMPOTENCY_HEADER, REVISION_HEADER, Refusal};
 
 use super::caller::SESSION_COOKIE;
 use super::problem;
@@ -11,7 +11,7 @@ use super::readiness::DEMAND_HEADER;
 #[derive(OpenApi)]
 #[openapi(
     info(title = "Whocan", description = "See who can access which content and why, and change it safely."),
-    components(schemas(Problem, whocan_core::Kind, whocan_core::Permission))
+    components(schemas(Refusal, whocan_core::Kind, whocan_core::Permission))
 )]
 struct Frame;
 
@@ -96,7 +96,7 @@ fn complete_operation(method: &str, operation: &mut Value) {
     let responses = &mut operation["responses"];
     for (status, meaning) in PROBLEMS {
         if responses.get(status).is_some() || implied.contains(&(status, true)) {
-            let content = json!({problem::MEDIA_TYPE: {"schema": {"$ref": "#/components/schemas/Problem"}}});
+            let content = json!({problem::MEDIA_TYPE: {"schema": {"$ref": "#/components/schemas/Refusal"}}});
             responses[status] = json!({"description": meaning, "content": content});
         }
     }

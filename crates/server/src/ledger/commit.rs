@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use whocan_core::wire::{self, Byline, ChangeRequest, Receipt};
 use whocan_core::{
-    Action, Actor, Body, Context, Edit, ElementId, ElementRef, Error, ErrorKind, MAX_TEXT_BYTES, Plan, Rejection,
-    Repository, Timestamp, UserId, wording,
+    Action, Actor, Authority, Body, Capability, Code, Context, Edit, ElementId, ElementRef, Error, MAX_TEXT_BYTES,
+    Plan, Rejection, Repository, Timestamp, UserId,
 };
 
 use super::past::Past;
@@ -15,13 +15,10 @@ use crate::failure::{Failure, Result, blocking};
 use crate::storage::log::{self, Entry, Retry};
 use crate::storage::{Connection, Transaction, bodies, credentials};
 
-/// The most actions in one change. One action may reach any number of elements.
-const MAX_ACTIONS: usize = 100_000;
-
 /// A request for a change, with who makes it and when.
 pub struct Change {
-    pub actor: Actor,
-    /// What the log calls the operator.
+    pub authority: Authority,
+    /// What the log calls an origin that is not a user.
     pub source: &'static str,
     pub at: Timestamp,
     pub request: ChangeRequest,
@@ -52,10 +49,10 @@ impl Upload {
 
 impl Change {
     /// A change made now. One by the operator is logged as the command line's.
-    pub fn new(actor: impl Into<Actor>, request: ChangeRequest) -> Self {
-        let (actor, at) = (actor.into(), crate::clock::now());
+    pub fn new(actor: impl Into<Authority>, request: ChangeRequest) -> Self {
+        let (authority, at) = (actor.into(), crate::clock::now());
         Self {
-            actor,
+            authority,
             source: "command line",
             at,
             request,
@@ -73,28 +70,23 @@ impl Change {
     /// Authorises and resolves it on `head`.
     fn plan(&self, head: &Head, Past { since, undone }: &Past) -> Result<Plan> {
         let repository = &head.repository;
-        if matches!(self.actor, Actor::User(user) if !repository.directory().is_active(user)) {
-            return Err(Error::new(ErrorKind::Security, "your account is no longer active").into());
-        }
+        repository.sight(self.authority).require_to(Capability::Change)?;
         let check_ins = self.uploads.iter().map(|upload| Action::CheckIn {
             document: upload.document.clone().unwrap_or(ElementId(repository.id_bound() as u32).into()),
             body: upload.body.clone(),
             comment: upload.comment.clone(),
         });
         let actions: Vec<Action> = self.request.actions.iter().cloned().chain(check_ins).collect();
-        let context = if self.is_recovery { Context::recovery(self.at) } else { Context::new(self.actor, self.at) };
+        let context = if self.is_recovery { Context::recovery(self.at) } else { Context::new(self.authority, self.at) };
         repository.plan_previewed(context.with_log(undone), &actions, since).map_err(|why| match why {
             Rejection::Refused(error) => error.into(),
-            Rejection::Overtaken(culprits) => conflict::overtaken(head, self.actor, since, &culprits),
+            Rejection::Overtaken(culprits) => conflict::overtaken(head, self.authority, since, &culprits),
         })
     }
 
     fn check_limits(&self) -> Result<(), Error> {
         let ChangeRequest { actions, reason, idempotency_key, .. } = &self.request;
-        if actions.len() > MAX_ACTIONS {
-            let error = Error::invalid(format!("a change has at most {} actions", wording::number(MAX_ACTIONS as u64)));
-            return Err(error.with_hint("one `assign` or `import` can reach any number of elements"));
-        }
+        self.authority.limits.admit(actions)?;
         if reason.len() > MAX_TEXT_BYTES || reason.contains('\0') {
             return Err(Error::invalid(format!("a reason is at most {MAX_TEXT_BYTES} bytes long, and holds no NUL")));
         }
@@ -103,7 +95,7 @@ impl Change {
 
     /// The idempotency key, in a form that no other actor's can take.
     fn key(&self) -> Option<String> {
-        self.request.idempotency_key.as_deref().map(|key| keys::owned(self.actor, key))
+        self.request.idempotency_key.as_deref().map(|key| keys::owned(self.authority, key))
     }
 
     /// A digest of what is asked for, which tells a retry from another change under the same key.
@@ -114,10 +106,8 @@ impl Change {
     }
 
     fn byline(&self, repository: &Repository, summary: String) -> Byline {
-        let actor = match self.actor {
-            Actor::User(user) => repository.directory().reference(user),
-            Actor::Operator => self.source.to_owned(),
-        };
+        let actor =
+            self.authority.user().map_or_else(|| self.source.to_owned(), |user| repository.directory().reference(user));
         Byline { at: self.at, actor, reason: self.request.reason.clone(), summary }
     }
 }
@@ -248,7 +238,7 @@ fn prepare(change: Change, head: &Head, past: &Past) -> Result<Prepared> {
 
 fn first_receipt(change: &Change, first: &Retry) -> Result<Receipt> {
     if first.fingerprint != change.fingerprint()? {
-        let error = Error::conflict("this idempotency key was used for a different change");
+        let error = Error::conflict("this idempotency key was used for a different change").coded(Code::KeySpent);
         return Err(error.with_hint("give each change a key of its own").into());
     }
     wire::from_json(first.receipt.as_bytes()).map_err(Failure::system)

@@ -6,10 +6,11 @@ use serde::{Deserialize, Deserializer};
 use whocan_core::wire::Byline;
 use whocan_core::wording::quote;
 use whocan_core::{
-    Commit, ElementId, Error, History, HistoryFilter, Permission, Repository, Revision, Since, Timestamp, UserId,
+    Authority, Commit, ElementId, Error, History, HistoryFilter, Permission, Repository, Revision, Since, Timestamp,
+    UserId,
 };
 
-use super::{Head, Ledger};
+use super::{Head, Ledger, Reader};
 use crate::failure::{Failure, Result, blocking};
 use crate::storage::log;
 
@@ -55,55 +56,69 @@ impl Stretch {
 
 impl Ledger {
     /// The commits that led to `end`, going back no further than `floor`.
-    async fn stretch(&self, end: Arc<Head>, floor: Revision) -> Result<Stretch> {
+    async fn stretch(&self, reader: &Reader, end: Arc<Head>, floor: Revision) -> Result<Stretch> {
         let after = end.revision.saturating_sub(STRETCH).max(floor);
         let commits = self.commits(after, end.revision).await?;
         if commits.len() as u64 != end.revision - after {
             return Err(Failure::system(format_args!("the log has a gap after revision {after}")));
         }
-        Ok(Stretch { end, commits })
+        Ok(Stretch { end, commits: reader.told(commits).await? })
     }
 
     /// The repository at a moment no later than `head`.
-    pub async fn as_of(&self, mut head: Arc<Head>, moment: Moment) -> Result<Arc<Head>> {
+    pub async fn as_of(&self, head: Arc<Head>, moment: Moment) -> Result<Arc<Head>> {
+        self.copy_as_of(&Reader::of_everything(head), moment).await
+    }
+
+    /// A reader's copy, rewound to a moment by the commits as they are told them.
+    pub async fn copy_as_of(&self, reader: &Reader, moment: Moment) -> Result<Arc<Head>> {
+        let mut head = reader.copy().await?;
         let revision = match moment {
             Moment::Time(time) => log::latest_at(&mut *self.storage.read().await?, time).await?.min(head.revision),
             Moment::Revision(revision) if revision <= head.revision => revision,
             Moment::Revision(revision) => return Err(no_revision(revision, &head)),
         };
         while head.revision > revision {
-            let stretch = self.stretch(head, revision).await?;
+            let stretch = self.stretch(reader, head, revision).await?;
             head = blocking(move || Ok(stretch.start())).await?;
         }
         Ok(head)
     }
 
     /// One commit, and the state just after it.
-    pub async fn revision(&self, head: Arc<Head>, revision: Revision) -> Result<(Commit, Arc<Head>)> {
-        let commit = self.commits(revision.saturating_sub(1), revision.min(head.revision)).await?.pop();
-        let commit = commit.ok_or_else(|| no_revision(revision, &head))?;
-        Ok((commit, self.as_of(head, Moment::Revision(revision)).await?))
+    pub async fn revision(&self, reader: &Reader, revision: Revision) -> Result<(Commit, Arc<Head>)> {
+        let found = self.commits(revision.saturating_sub(1), revision.min(reader.present.revision)).await?;
+        let commit = reader.told(found).await?.pop().ok_or_else(|| no_revision(revision, &reader.present))?;
+        if commit.is_withheld() {
+            return Err(Error::not_found(format!("revision {revision} changed nothing that you manage")).into());
+        }
+        Ok((commit, self.copy_as_of(reader, Moment::Revision(revision)).await?))
     }
 
     /// Up to `limit` of the commits no later than `through` that pass the filter, newest first.
     pub async fn matching(
         &self,
-        head: Arc<Head>,
-        filter: HistoryFilter,
+        reader: &Reader,
+        mut filter: HistoryFilter,
         through: Revision,
         limit: usize,
     ) -> Result<Vec<Listed>> {
         // Rewinding is the costly part, and only a filter on a subtree reads the state.
         let stateless = |revision| Arc::new(Head::new(revision, Repository::new()));
-        let through = through.min(head.revision);
+        let through = through.min(reader.present.revision);
+        // An id stands for whoever has it now, which no earlier state can tell.
+        let actor = filter.actor.take();
         let mut end =
-            if filter.subtree { self.as_of(head, Moment::Revision(through)).await? } else { stateless(through) };
+            if filter.subtree { self.copy_as_of(reader, Moment::Revision(through)).await? } else { stateless(through) };
         let mut found = Vec::new();
         while end.revision > 0 && found.len() < limit {
-            let (stretch, filter) = (self.stretch(end, 0).await?, filter.clone());
+            let stretch = self.stretch(reader, end, 0).await?;
+            let (filter, actor, present) = (filter.clone(), actor.clone(), reader.present.clone());
             (found, end) = blocking(move || {
                 let (history, room) = (stretch.history(), limit - found.len());
-                found.extend(history.matching(&filter).take(room).map(Listed::from));
+                let directory = present.repository.directory();
+                let is_theirs = |commit: &&Commit| actor.as_ref().is_none_or(|name| commit.is_by_name(name, directory));
+                found.extend(history.matching(&filter).filter(is_theirs).take(room).map(Listed::from));
                 let goes_on = filter.subtree && found.len() < limit && history.earliest() > 0;
                 Ok((found, if goes_on { stretch.start() } else { stateless(history.earliest()) }))
             })
@@ -112,16 +127,17 @@ impl Ledger {
         Ok(found)
     }
 
-    /// The commit from which a decision has had the answer that it has on `head`.
+    /// The commit from which a decision has had the answer that it has now.
     pub async fn since(
         &self,
-        mut head: Arc<Head>,
+        reader: &Reader,
         user: UserId,
         permission: Permission,
         element: ElementId,
     ) -> Result<Since> {
+        let mut head = reader.copy().await?;
         loop {
-            let stretch = self.stretch(head, 0).await?;
+            let stretch = self.stretch(reader, head, 0).await?;
             let (since, earlier) = blocking(move || {
                 let since = stretch.history().since(user, permission, element);
                 let earlier = (since.byline.is_none() && since.revision > 0).then(|| stretch.start());
@@ -140,6 +156,8 @@ impl Ledger {
 pub struct Listed {
     pub revision: Revision,
     pub byline: Byline,
+    /// The user who made it.
+    pub author: Option<UserId>,
     /// The revisions that it undid.
     pub undoes: Vec<Revision>,
 }
@@ -150,6 +168,7 @@ impl From<&Commit> for Listed {
         Self {
             revision: *revision,
             byline: Byline { at: *at, actor: actor.clone(), reason: reason.clone(), summary: summary.clone() },
+            author: commit.origin().map(Authority::of).and_then(Authority::user),
             undoes: commit.reversals().iter().map(|reversal| reversal.undone).collect(),
         }
     }

@@ -1,7 +1,7 @@
 //! Idempotency keys: whose they are, and settling what became of one whose answer was lost.
 
 use whocan_core::wire::{self, Receipt};
-use whocan_core::{Actor, Error, UserId};
+use whocan_core::{Authority, Code, Error, UserId};
 
 use super::Ledger;
 use crate::failure::{Failure, Result};
@@ -18,18 +18,15 @@ pub(super) fn check(key: &str) -> Result<(), Error> {
     Ok(())
 }
 
-/// The key, in a form that no other actor's can take.
-pub(super) fn owned(actor: Actor, key: &str) -> String {
-    match actor {
-        Actor::User(user) => format!("{user}:{key}"),
-        Actor::Operator => format!("operator:{key}"),
-    }
+/// The key, in a form that no other user's can take.
+pub(super) fn owned(authority: Authority, key: &str) -> String {
+    authority.user().map_or_else(|| format!("operator:{key}"), |user| format!("{user}:{key}"))
 }
 
 /// Refuses an [`owned`] key that has been settled as not committed.
 pub(super) async fn require_open(db: &mut Connection, key: &str) -> Result<()> {
     if withdrawn_keys::contains(db, key).await? {
-        let error = Error::conflict("this idempotency key was settled as not committed");
+        let error = Error::conflict("this idempotency key was settled as not committed").coded(Code::KeySpent);
         return Err(error.with_hint("send the change again under a new key").into());
     }
     Ok(())

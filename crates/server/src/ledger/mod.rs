@@ -2,6 +2,7 @@
 //!
 //! Readers take the current [`Head`], which never changes, so they wait for no commit.
 
+mod authors;
 mod commit;
 mod conflict;
 mod freshness;
@@ -9,6 +10,7 @@ mod history;
 pub mod integrity;
 mod keys;
 mod past;
+mod reader;
 mod reversals;
 
 use std::sync::Arc;
@@ -17,9 +19,11 @@ use std::time::{Duration, Instant};
 use tokio::sync::{Mutex, watch};
 use whocan_core::{Commit, Repository, Revision};
 
-pub use self::commit::{Change, Upload};
+use self::authors::Authors;
+pub use self::commit::{Change, Turn, Upload};
 use self::freshness::Freshness;
 pub use self::history::{Listed, Moment};
+pub use self::reader::Reader;
 use self::reversals::Reversals;
 use crate::failure::{Failure, Result, blocking};
 use crate::storage::log::{self, Tip};
@@ -77,6 +81,7 @@ pub struct Ledger {
     advancing: Mutex<()>,
     pub freshness: Freshness,
     reversals: Mutex<Reversals>,
+    authors: Mutex<Option<Authors>>,
 }
 
 impl Ledger {
@@ -84,8 +89,14 @@ impl Ledger {
     pub async fn open(location: &str, lock_timeout: Duration) -> Result<Arc<Self>> {
         let storage = Storage::open(Location::parse(location)?, lock_timeout).await?;
         let head = watch::Sender::new(Arc::new(last_checkpoint(&mut *storage.snapshot().await?).await?));
-        let ledger =
-            Self { storage, head, advancing: Mutex::new(()), freshness: Freshness::new(), reversals: Mutex::default() };
+        let ledger = Self {
+            storage,
+            head,
+            advancing: Mutex::new(()),
+            freshness: Freshness::new(),
+            reversals: Mutex::default(),
+            authors: Mutex::default(),
+        };
         ledger.refresh().await?;
         Ok(Arc::new(ledger))
     }
@@ -161,6 +172,11 @@ impl Ledger {
 
     /// The commits later than `after` and no later than `through`, oldest first.
     pub async fn commits(&self, after: Revision, through: Revision) -> Result<Vec<Commit>> {
+        let mut commits = self.stored_commits(after, through).await?;
+        self.attribute(&mut commits).await.map(|()| commits)
+    }
+
+    async fn stored_commits(&self, after: Revision, through: Revision) -> Result<Vec<Commit>> {
         let entries = log::between(&mut *self.storage.read().await?, after, through).await?;
         blocking(move || entries.into_iter().map(log::Entry::decode).collect()).await
     }

@@ -1,13 +1,10 @@
 //! Reading the parts of the log that planning a change needs.
 
-use whocan_core::{Action, Actor, Commit, Error, Revision};
+use whocan_core::{Action, Authority, Capability, Commit, Revision};
 
 use super::history::STRETCH;
 use super::{Change, Head, Ledger, conflict};
 use crate::failure::{Result, blocking};
-
-/// The most commits that one change may undo.
-const MAX_UNDONE: usize = 100;
 
 /// The commits that bear on a change, each list oldest first.
 pub struct Past {
@@ -22,22 +19,20 @@ impl Ledger {
         let base = change.request.base_revision.unwrap_or(head.revision);
         let since = self.recent(base, head).await?.ok_or_else(|| conflict::out_of_reach(base, head))?;
         let revisions = Action::revisions_needed(&change.request.actions);
-        Ok(Past { since, undone: self.undone(change.actor, revisions, head).await? })
+        Ok(Past { since, undone: self.undone(change.authority, revisions, head).await? })
     }
 
     /// What planning the actor's undos of these revisions, which are in order, needs of the log.
-    pub async fn undone(&self, actor: Actor, mut revisions: Vec<Revision>, head: &Head) -> Result<Vec<Commit>> {
-        if revisions.len() > MAX_UNDONE {
-            return Err(Error::invalid(format!("one change may undo at most {MAX_UNDONE} others")).into());
-        }
+    pub async fn undone(&self, authority: Authority, mut revisions: Vec<Revision>, head: &Head) -> Result<Vec<Commit>> {
+        authority.limits.admit_undos(revisions.len())?;
         revisions.retain(|revision| (1..=head.revision).contains(revision));
         let mut undone = Vec::new();
         for revision in revisions {
             undone.extend(self.commits(revision - 1, revision).await?);
         }
         let Some(first) = undone.first().map(|commit| commit.revision) else { return Ok(undone) };
-        if let Actor::User(user) = actor
-            && !head.repository.sight(user).is_administrator()
+        if let Some(user) = authority.user()
+            && !head.repository.sight(user).may(Capability::Overrule)
             && !undone.iter().all(|commit| commit.is_by(user, head.repository.directory()))
         {
             // It will be refused, whatever has happened since.

@@ -28,13 +28,13 @@ impl Ledger {
         }
         while known.through < head.revision {
             let through = head.revision.min(known.through + STRETCH);
-            let commits = self.commits(known.through, through).await?;
+            let commits = self.stored_commits(known.through, through).await?;
             known.all.extend(commits.iter().flat_map(Commit::reversals));
             known.through = through;
         }
         while known.after > oldest {
             let after = oldest.max(known.after.saturating_sub(STRETCH));
-            let commits = self.commits(after, known.after).await?;
+            let commits = self.stored_commits(after, known.after).await?;
             known.all.splice(..0, commits.iter().flat_map(Commit::reversals));
             known.after = after;
         }

@@ -1,7 +1,7 @@
 //! Making sure that someone can always get in: the first administrator, and recovery.
 
 use whocan_core::Permission::Protect;
-use whocan_core::{AclEdit, Action, ElementId, Kind, Repository, UserId, UserUpdate};
+use whocan_core::{AclEdit, Action, ElementId, Kind, OwnAcl, Repository, UserId, UserUpdate};
 
 use super::Accounts;
 use crate::failure::Result;
@@ -57,11 +57,15 @@ impl Doorman {
 }
 
 /// Creates an administrator under a name that is free: whoever is already called `admin` was given no such rights.
+/// A repository that starts this way starts with authors bounded.
 async fn create(accounts: &Accounts) -> Result<()> {
     let head = accounts.ledger.head();
     let names = std::iter::once("admin".to_owned()).chain((2_u32..).map(|number| format!("admin{number}")));
     let free = names.into_iter().find(|id| head.repository.directory().find_user(id).is_none()).unwrap_or_default();
-    let change = appointment(&head.repository, &free, "Nobody held PROTECT on content-admin");
+    let mut change = appointment(&head.repository, &free, "Nobody held PROTECT on content-admin");
+    if head.revision == 0 {
+        change.request.actions.push(Action::SetOwnAcl(OwnAcl::Bounded));
+    }
     match accounts.ledger.commit(Change { source: "first start", ..change }).await {
         // Another server on the same database may have got there first.
         Err(failure) if holders(&accounts.ledger.head().repository).is_empty() => Err(failure),

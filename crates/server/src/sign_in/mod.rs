@@ -208,7 +208,7 @@ impl Accounts {
         let mut transaction = self.storage().write().await?;
         if !tokens::remove(&mut transaction, holder, id).await? {
             let lack = match holder {
-                Holder::User(_) => "this user has no",
+                Holder::User(_) | Holder::ReadOnly(_) => "this user has no",
                 Holder::Service => "there is no service",
                 Holder::Scim { .. } => "there is no SCIM",
             };

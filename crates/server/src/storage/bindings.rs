@@ -1,9 +1,25 @@
 //! Who each user is to an OpenID Connect provider: an issuer, and a subject that it never gives to anyone else.
 
+use serde::Serialize;
+use utoipa::ToSchema;
 use whocan_core::UserId;
 
 use super::Connection;
 use crate::failure::Result;
+
+/// Who a user is to one provider.
+#[derive(Serialize, ToSchema)]
+pub struct Binding {
+    issuer: String,
+    subject: String,
+}
+
+/// The user's bindings, by issuer.
+pub async fn of(db: &mut Connection, user: UserId) -> Result<Vec<Binding>> {
+    let query = sqlx::query_as("SELECT issuer, subject FROM bindings WHERE user_number = $1 ORDER BY issuer");
+    let rows = query.bind(i64::from(user.0)).fetch_all(db).await?;
+    Ok(rows.into_iter().map(|(issuer, subject)| Binding { issuer, subject }).collect())
+}
 
 /// The user to whom a subject is bound, even one who has since been deleted.
 pub async fn user(db: &mut Connection, issuer: &str, subject: &str) -> Result<Option<UserId>> {

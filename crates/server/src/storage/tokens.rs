@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 use utoipa::ToSchema;
-use whocan_core::{Directory, Timestamp, UserId};
+use whocan_core::{Authority, Directory, Origin, Scope, Timestamp, UserId};
 
 use super::Connection;
 use crate::digest::Digest;
@@ -12,6 +12,8 @@ use crate::failure::Result;
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Holder {
     User(UserId),
+    /// A user, by a token that has their sight and changes nothing.
+    ReadOnly(UserId),
     /// An application, which may ask about anyone and do nothing else.
     Service,
     /// An identity provider, which may use SCIM and do nothing else.
@@ -24,8 +26,21 @@ impl Holder {
     /// `None` for a service or an identity provider.
     pub fn user(self) -> Option<UserId> {
         match self {
-            Self::User(user) => Some(user),
+            Self::User(user) | Self::ReadOnly(user) => Some(user),
             Self::Service | Self::Scim { .. } => None,
+        }
+    }
+
+    /// What the credential lets its holder do.
+    pub fn authority(self) -> Authority {
+        match self {
+            Self::User(user) => user.into(),
+            Self::ReadOnly(user) => Authority::from(user).scoped(Scope::ReadOnly),
+            Self::Service => Authority::of(Origin::Service),
+            Self::Scim { allow_administrators: true } => Authority::of(Origin::Directory),
+            Self::Scim { allow_administrators: false } => {
+                Authority::of(Origin::Directory).scoped(Scope::NoAppointments)
+            }
         }
     }
 
@@ -35,8 +50,12 @@ impl Holder {
     }
 
     fn scope(self) -> Option<&'static str> {
-        let Self::Scim { allow_administrators } = self else { return None };
-        Some(if allow_administrators { "scim-administrators" } else { "scim" })
+        match self {
+            Self::User(_) | Self::Service => None,
+            Self::ReadOnly(_) => Some("read-only"),
+            Self::Scim { allow_administrators: false } => Some("scim"),
+            Self::Scim { allow_administrators: true } => Some("scim-administrators"),
+        }
     }
 
     fn number(self) -> Option<i64> {
@@ -54,6 +73,8 @@ pub struct TokenSummary {
     pub created_at: i64,
     /// In Unix seconds, to within a minute.
     pub last_used_at: Option<i64>,
+    /// Whether it is a user's token that changes nothing.
+    pub read_only: bool,
 }
 
 /// A token without its secret.
@@ -68,12 +89,14 @@ type Row = (i64, Option<i64>, Option<String>, String, i64, Option<i64>);
 fn stored((id, number, scope, name, created_at, last_used_at): Row) -> Option<StoredToken> {
     let holder = match (number, scope.as_deref()) {
         (Some(number), None) => Holder::User(UserId(number.try_into().ok()?)),
+        (Some(number), Some("read-only")) => Holder::ReadOnly(UserId(number.try_into().ok()?)),
         (None, None) => Holder::Service,
         (None, Some("scim")) => Holder::Scim { allow_administrators: false },
         (None, Some("scim-administrators")) => Holder::Scim { allow_administrators: true },
         _ => return None,
     };
-    Some(StoredToken { holder, summary: TokenSummary { id, name, created_at, last_used_at } })
+    let read_only = matches!(holder, Holder::ReadOnly(_));
+    Some(StoredToken { holder, summary: TokenSummary { id, name, created_at, last_used_at, read_only } })
 }
 
 /// Adds a token, and returns its id.
@@ -90,13 +113,14 @@ pub async fn find(db: &mut Connection, digest: &Digest) -> Result<Option<StoredT
     Ok(sqlx::query_as(sql).bind(&digest[..]).fetch_optional(db).await?.and_then(stored))
 }
 
-/// One holder's tokens, or everyone's, oldest first.
+/// One holder's tokens, or everyone's, oldest first. A user's read-only tokens are among theirs.
 pub async fn list(db: &mut Connection, holder: Option<Holder>) -> Result<Vec<StoredToken>> {
     let query = match holder {
         None => sqlx::query_as("SELECT id, user_number, scope, name, created_at, last_used_at FROM tokens ORDER BY id"),
         Some(holder) => {
             let sql = "SELECT id, user_number, scope, name, created_at, last_used_at FROM tokens
-                       WHERE user_number IS NOT DISTINCT FROM $1 AND scope IS NOT DISTINCT FROM $2 ORDER BY id";
+                       WHERE user_number IS NOT DISTINCT FROM $1 AND (user_number IS NOT NULL OR scope IS NOT DISTINCT FROM $2)
+                       ORDER BY id";
             sqlx::query_as(sql).bind(holder.number()).bind(holder.scope())
         }
     };
@@ -112,8 +136,8 @@ pub async fn touch(db: &mut Connection, digest: &Digest, now: Timestamp) -> Resu
 
 /// Ends one of a holder's tokens, and says whether they had it.
 pub async fn remove(db: &mut Connection, holder: Holder, id: i64) -> Result<bool> {
-    let sql =
-        "DELETE FROM tokens WHERE user_number IS NOT DISTINCT FROM $1 AND scope IS NOT DISTINCT FROM $2 AND id = $3";
+    let sql = "DELETE FROM tokens WHERE user_number IS NOT DISTINCT FROM $1
+               AND (user_number IS NOT NULL OR scope IS NOT DISTINCT FROM $2) AND id = $3";
     Ok(sqlx::query(sql).bind(holder.number()).bind(holder.scope()).bind(id).execute(db).await?.rows_affected() > 0)
 }
 

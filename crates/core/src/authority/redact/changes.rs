@@ -1,6 +1,6 @@
 //! What someone who is not an administrator may be told of a change.
 
-use crate::{Actor, Details, Edit, ElementId, Plan, Repository, Swap};
+use crate::{Details, Edit, Repository, Swap};
 
 impl Repository {
     /// As [`Repository::diff`], with each edit's `before` side blank. The edits can be applied, but not rewound.
@@ -8,21 +8,6 @@ impl Repository {
     /// Between two redacted copies, that side would show someone what they have since lost the right to see.
     pub fn diff_without_past(&self, after: &Self) -> Vec<Edit> {
         self.diff(after).into_iter().map(without_past).collect()
-    }
-}
-
-impl Plan {
-    /// Whether the actor may inspect other people's access to every element whose access it changes.
-    ///
-    /// Counts of people are facts about others, which an author who merely adds a document may not learn.
-    pub fn is_inspectable_by(&self, actor: Actor) -> bool {
-        let (before, after) = (self.before().sight(actor), self.after().sight(actor));
-        let inspects = |&id: &ElementId| {
-            let sight = if self.before().contains(id) { before } else { after };
-            sight.require_inspect(None, id).is_ok()
-        };
-        let policies = self.edits().iter().filter(|edit| matches!(edit, Edit::Policy(..)));
-        before.is_administrator() || policies.flat_map(Edit::elements).all(inspects)
     }
 }
 
@@ -42,7 +27,7 @@ fn without_past(edit: Edit) -> Edit {
         Edit::Accepted(cause, swaps) => {
             Edit::Accepted(cause, swaps.into_iter().map(|(id, swap)| (id, blank(swap))).collect())
         }
-        Edit::Members { .. } | Edit::WithoutAcl(_) => edit,
+        Edit::Members { .. } | Edit::WithoutAcl(_) | Edit::OwnAcl(_) | Edit::Auditor(..) | Edit::By(_) => edit,
         Edit::Asked(_) => Edit::Asked(Box::default()),
     }
 }

@@ -1,28 +1,33 @@
 //! The commits that a console missed while it was closed, as far as its user may be told of them.
 
 use crate::Permission::{Protect, Publish, Read};
-use crate::{Commit, Details, Edit, ElementId, Group, Place, Sight, Swap, User};
+use crate::{Commit, Details, Edit, ElementId, Group, Place, Repository, Sight, Swap, User};
 
 impl Sight<'_> {
     /// The commits that have led to this state, oldest first, for setting staged steps against.
     ///
-    /// An administrator gets them whole. Anyone else gets no author, time or reason, and only the edits to what they
+    /// An administrator or an auditor gets their history. Anyone else gets no author, time or reason, and only the edits to what they
     /// could see just before and just after the commit, and can see still.
     pub fn missed(&self, mut commits: Vec<Commit>) -> Vec<Commit> {
-        if self.is_administrator() {
-            return commits;
+        if self.sees_everything {
+            return self.history(commits);
         }
         let mut after = self.repository.clone();
         for commit in commits.iter_mut().rev() {
             let mut before = after.clone();
             before.rewind(&commit.edits);
-            let witness = Witness { before: before.sight(self.actor), after: after.sight(self.actor), now: *self };
-            let edits = witness.tell(&commit.edits);
+            let edits = self.witnessed(&commit.edits, Swap { before: &before, after: &after });
             let [actor, reason, summary] = Default::default();
             *commit = Commit { revision: commit.revision, at: 0, actor, reason, summary, edits };
             after = before;
         }
         commits
+    }
+
+    /// Those of a commit's edits that the actor could see as it was made, and can see still.
+    pub(in crate::authority) fn witnessed(&self, edits: &[Edit], states: Swap<&Repository>) -> Vec<Edit> {
+        let [before, after] = [states.before, states.after].map(|state| state.sight(self.authority));
+        Witness { before, after, now: *self }.tell(edits)
     }
 }
 
@@ -78,7 +83,20 @@ impl Witness<'_> {
                 Swap::of(Some(bare(old)), after.as_ref().map(bare)).map(|swap| Edit::Group(*group, swap))
             }
             Edit::Role(..) | Edit::MasterAcl(..) if manages() => Some(edit.clone()),
-            _ => None,
+            Edit::User(..)
+            | Edit::Group(..)
+            | Edit::Members { .. }
+            | Edit::Place(..)
+            | Edit::Details(..)
+            | Edit::WithoutAcl(_)
+            | Edit::Role(..)
+            | Edit::MasterAcl(..)
+            | Edit::Guardrail(..)
+            | Edit::Accepted(..)
+            | Edit::Asked(_)
+            | Edit::By(_)
+            | Edit::OwnAcl(_)
+            | Edit::Auditor(..) => None,
         };
         edits.iter().filter_map(told).collect()
     }

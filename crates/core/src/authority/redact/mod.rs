@@ -1,7 +1,9 @@
 //! A copy of a repository that holds only what one actor may see, for sending to their browser.
 
 mod changes;
+mod history;
 mod missed;
+mod outline;
 mod patch;
 mod people;
 
@@ -12,11 +14,9 @@ use fixedbitset::FixedBitSet;
 use crate::Permission::{Protect, Read};
 use crate::model::catalog::Catalog;
 use crate::state::order::sort_by;
-use crate::{
-    Acl, Actor, Directory, ElementId, Entry, Permissions, Policy, PolicyId, Repository, Sight, UserId, name_order,
-};
+use crate::{Acl, Directory, ElementId, Entry, Permissions, Policy, PolicyId, Repository, Sight, UserId, name_order};
 
-/// The sight of a user who is not an administrator.
+/// The sight of a user who is neither an administrator nor an auditor.
 struct Redactor<'a> {
     sight: Sight<'a>,
     source: &'a Repository,
@@ -30,7 +30,7 @@ impl Sight<'_> {
     /// The actor holds exactly the same permissions in the copy. Where they hold PROTECT, so does everyone
     /// else. An ACL that they may not view is replaced by one entry that says what they hold.
     pub fn redacted(&self) -> Repository {
-        let Some(redactor) = Redactor::of(*self) else { return self.repository.clone() };
+        let Some(redactor) = Redactor::of(*self) else { return self.outlined() };
         let held = self.repository.held_by_policy(redactor.me);
         Redactor { sight: self.remembering(&held), ..redactor }.copy()
     }
@@ -39,13 +39,17 @@ impl Sight<'_> {
     ///
     /// Edits to ACLs cost as much as what they change for the actor. Any other edit costs a new copy.
     pub fn redacted_since(&self, before: &Repository, copy: &Repository) -> Repository {
-        let patched = Redactor::of(*self).and_then(|redactor| redactor.patch(before, copy.clone()));
+        let patched = match Redactor::of(*self) {
+            _ if before.sight(self.authority).sees_everything != self.sees_everything => None,
+            Some(redactor) => redactor.patch(before, copy.clone()),
+            None => self.outlined_since(before, copy),
+        };
         patched.unwrap_or_else(|| self.redacted())
     }
 
     /// The element's policy in the actor's copy.
     pub(crate) fn visible_policy(&self, element: ElementId) -> Option<Policy> {
-        let (Actor::User(me), Err(_)) = (self.actor, self.acl(element)) else {
+        let (Some(me), Err(_)) = (self.authority.user(), self.acl(element)) else {
             return self.repository.policy(element).cloned();
         };
         let is_manager = element == ElementId::CONTENT_ADMIN && self.is_manager();
@@ -54,19 +58,24 @@ impl Sight<'_> {
 }
 
 impl<'a> Redactor<'a> {
-    /// `None` if nothing is hidden from the actor.
+    /// `None` if no name or ACL is hidden from the actor.
     fn of(sight: Sight<'a>) -> Option<Self> {
-        let (Actor::User(me), false) = (sight.actor, sight.is_administrator()) else { return None };
+        let me = sight.authority.user().filter(|_| !sight.sees_everything)?;
         Some(Self { sight, source: sight.repository, me, is_manager: sight.is_manager() })
     }
 
     fn copy(&self) -> Repository {
         let source = self.source;
-        let mut catalog = Catalog::default();
-        catalog.without_acl = source.without_acl();
+        let mut catalog =
+            Catalog { without_acl: source.without_acl(), own_acl: source.own_acl(), ..Catalog::default() };
         if self.is_manager {
             catalog.roles.clone_from(&source.catalog.roles);
             catalog.masters.clone_from(&source.catalog.masters);
+            for (&cause, rows) in &source.catalog.accepted {
+                for (&id, &digest) in rows.iter().filter(|&(&id, _)| self.sight.holds(Protect, id)) {
+                    catalog.set_accepted(cause, id, Some(digest));
+                }
+            }
         }
         let mut copy = Repository::vacant(Directory::new(), catalog);
         self.fill_columns(&mut copy);

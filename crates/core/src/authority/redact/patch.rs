@@ -97,6 +97,12 @@ impl Redactor<'_> {
             copy.set_place(id, self.source.kind(id)?, is_known.then(|| (self.sight.parent(id), self.source.name(id))));
         }
         copy.set_policy(&[id], self.visible_policy(id).filter(|_| is_known).as_ref());
+        for (&cause, rows) in &self.source.catalog.accepted {
+            let digest = rows.get(&id).copied().filter(|_| self.sight.holds(Protect, id));
+            if digest != copy.catalog.accepted(cause).get(&id).copied() {
+                copy.catalog_mut().set_accepted(cause, id, digest);
+            }
+        }
         copy.set_details(id, if is_known { self.sight.details(id) } else { Details::default() });
         Some(())
     }

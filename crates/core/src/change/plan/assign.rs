@@ -12,8 +12,8 @@ use crate::state::asked::{Cells, Runs};
 use crate::state::order::by_level;
 use crate::wording::{count, list};
 use crate::{
-    Acl, AclEdit, Actor, Assignment, Effect, ElementId, ElementRef, Entry, Error, Kind, Needle, Permissions, Policy,
-    PolicyId, Principal, Repository, Role, Selection, Spared,
+    Acl, AclEdit, Assignment, Authority, Effect, ElementId, ElementRef, Entry, Error, Kind, Needle, Permissions,
+    Policy, PolicyId, Principal, Repository, Role, Selection, Spared,
 };
 
 /// How many places a step names before it counts the rest.
@@ -131,7 +131,7 @@ impl Operation {
 
 impl Repository {
     /// The elements that a selection stands for when `actor` makes it, each container before its contents.
-    pub fn select(&self, actor: impl Into<Actor>, selection: &Selection) -> Result<Vec<ElementId>, Error> {
+    pub fn select(&self, actor: impl Into<Authority>, selection: &Selection) -> Result<Vec<ElementId>, Error> {
         Planner::new(self, Context::new(actor, 0)).select(selection)
     }
 }
@@ -273,7 +273,7 @@ impl Planner<'_> {
         let mut pending = self.elements(&selection.elements)?;
         pending.reverse();
         let needle = Needle::new(&selection.name_contains);
-        let sees_all = self.sight.is_administrator();
+        let sees_all = self.sight.sees_everything;
         let mut seen = FixedBitSet::with_capacity(self.draft.id_bound());
         let mut targets = Vec::new();
         while let Some(element) = pending.pop() {

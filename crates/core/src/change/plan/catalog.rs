@@ -1,16 +1,16 @@
 //! Changes to settings, roles and master ACLs.
 
 use super::{Planner, Step};
-use crate::Permission::Protect;
+use crate::Capability::{Configure, Govern};
 use crate::model::directory::fold;
 use crate::state::asked::{Part, Thing};
 use crate::state::names::check_key;
 use crate::text::error::quote;
-use crate::{ElementId, Error, MasterAcl, NamedEntry, Role, WithoutAcl};
+use crate::{Error, MasterAcl, NamedEntry, OwnAcl, Role, WithoutAcl};
 
 impl Planner<'_> {
     pub(super) fn set_without_acl(&mut self, setting: WithoutAcl) -> Step {
-        self.sight.require(Protect, ElementId::CONTENT_ADMIN)?;
+        self.sight.require_to(Govern)?;
         self.draft.catalog_mut().without_acl = setting;
         self.notes.asked.parts.push((Thing::Setting, Part::Whole));
         Ok(match setting {
@@ -19,8 +19,18 @@ impl Planner<'_> {
         })
     }
 
+    pub(super) fn set_own_acl(&mut self, setting: OwnAcl) -> Step {
+        self.sight.require_to(Govern)?;
+        self.draft.catalog_mut().own_acl = setting;
+        self.notes.asked.parts.push((Thing::OwnAcl, Part::Whole));
+        Ok(match setting {
+            OwnAcl::Any => "Let authors give any ACL to what they create".to_owned(),
+            OwnAcl::Bounded => "Let authors only narrow the ACL of what they create".to_owned(),
+        })
+    }
+
     pub(super) fn save_role(&mut self, role: &Role) -> Step {
-        self.require_admin_write()?;
+        self.sight.require_to(Configure)?;
         check_key("a role's name", &role.name, self.draft.catalog.roles.contains_key(&fold(&role.name)))?;
         check_custom(role)?;
         role.permissions.iter().try_for_each(|(kind, &permissions)| kind.check(permissions))?;
@@ -32,7 +42,7 @@ impl Planner<'_> {
     }
 
     pub(super) fn delete_role(&mut self, name: &str) -> Step {
-        self.require_admin_write()?;
+        self.sight.require_to(Configure)?;
         let role = self.draft.catalog.role(name)?;
         check_custom(&role)?;
         self.draft.catalog_mut().roles.remove(&fold(name));
@@ -40,7 +50,7 @@ impl Planner<'_> {
     }
 
     pub(super) fn save_master(&mut self, name: &str, entries: &[NamedEntry]) -> Step {
-        self.require_admin_write()?;
+        self.sight.require_to(Configure)?;
         check_key("a master ACL's name", name, self.draft.catalog.masters.contains_key(&fold(name)))?;
         let master = MasterAcl { name: name.to_owned(), acl: self.acl(entries, |_| Ok(()))? };
         self.draft.catalog_mut().masters.insert(fold(name), master);
@@ -48,7 +58,7 @@ impl Planner<'_> {
     }
 
     pub(super) fn delete_master(&mut self, name: &str) -> Step {
-        self.require_admin_write()?;
+        self.sight.require_to(Configure)?;
         let words = format!("Delete the master ACL {}", self.draft.catalog.master(name)?.name);
         self.draft.catalog_mut().masters.remove(&fold(name));
         Ok(words)

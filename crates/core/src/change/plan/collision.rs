@@ -61,7 +61,7 @@ fn culprits<'a>(plans: impl Iterator<Item = &'a Plan>, since: &[Commit]) -> Vec<
     let suspects = [
         having(&|edit| edit.elements().iter().any(|element| touched.contains(element))),
         having(&|edit| matches!(edit, Edit::Asked(asked) if asked.cells.iter().any(|(_, on)| names_touched(on)))),
-        having(&|edit| edit.elements().is_empty() && !matches!(edit, Edit::Asked(_))),
+        having(&|edit| edit.elements().is_empty() && !edit.is_note()),
         having(&|_| true),
     ];
     suspects.into_iter().find(|revisions| !revisions.is_empty()).unwrap_or_default()

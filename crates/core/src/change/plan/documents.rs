@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use super::{Planner, Step};
 use crate::Permission::{Publish, Read, Write};
 use crate::text::error::quote;
-use crate::{Actor, Body, Details, ElementId, ElementRef, Error, Kind, Metadata, UserId, Version};
+use crate::{Body, Code, Details, ElementId, ElementRef, Error, Kind, Metadata, Version};
 
 /// The longest description, field value or comment, in bytes of UTF-8.
 pub const MAX_TEXT_BYTES: usize = 16 * 1024;
@@ -92,7 +92,8 @@ impl Planner<'_> {
 
     pub(super) fn check_out(&mut self, document: &ElementRef) -> Step {
         let id = self.editable(document)?;
-        let holder = self.acting_user().ok_or_else(|| Error::invalid("only a user can check a document out"))?;
+        let holder =
+            self.context.authority.user().ok_or_else(|| Error::invalid("only a user can check a document out"))?;
         self.edit_details(id, |details| details.checked_out_by = Some(holder));
         Ok(format!("Check out {}", self.label(id)))
     }
@@ -100,7 +101,8 @@ impl Planner<'_> {
     pub(super) fn check_in(&mut self, document: &ElementRef, body: &Body, comment: &str) -> Step {
         let id = self.editable(document)?;
         let number = self.draft.details(id).versions.last().map_or(1, |latest| latest.number + 1);
-        let author = self.acting_user().map(|user| self.draft.directory.id_of(user)).unwrap_or_default().to_owned();
+        let author =
+            self.context.authority.user().map(|user| self.draft.directory.id_of(user)).unwrap_or_default().to_owned();
         let version =
             Version { number, at: self.context.now, author, comment: checked_text(comment)?, body: body.clone() };
         self.edit_details(id, |details| {
@@ -113,7 +115,7 @@ impl Planner<'_> {
     pub(super) fn cancel_check_out(&mut self, document: &ElementRef) -> Step {
         let id = self.element_of(Kind::Document, document)?;
         let holder = self.draft.details(id).checked_out_by;
-        if holder.is_none() || holder != self.acting_user() {
+        if holder.is_none() || holder != self.context.authority.user() {
             self.sight.require_administrator("cancel a check-out that is not their own")?;
         }
         self.edit_details(id, |details| details.checked_out_by = None);
@@ -123,7 +125,7 @@ impl Planner<'_> {
     pub(super) fn publish(&mut self, document: &ElementRef, version: Option<u32>) -> Step {
         let id = self.element_of(Kind::Document, document)?;
         // Being allowed to add a document is no right to publish it: a new one is judged on the ACL that it gets.
-        let judge = if self.is_new(id) { self.draft.sight(self.context.actor) } else { self.sight };
+        let judge = if self.is_new(id) { self.draft.sight(self.context.authority) } else { self.sight };
         judge.require(Publish, id)?;
         if let Some(number) = version.filter(|&number| self.draft.details(id).version(number).is_none()) {
             return Err(Error::not_found(format!("{} has no version {number}", quote(&self.address(id)))));
@@ -137,12 +139,14 @@ impl Planner<'_> {
 
     /// Refuses while someone else has the document checked out. Only a reader is told who.
     pub(super) fn check_not_held(&self, id: ElementId) -> Result<(), Error> {
-        let Some(holder) = self.draft.details(id).checked_out_by.filter(|&holder| Some(holder) != self.acting_user())
+        let Some(holder) =
+            self.draft.details(id).checked_out_by.filter(|&holder| Some(holder) != self.context.authority.user())
         else {
             return Ok(());
         };
         let holder = if self.sight.holds(Read, id) { self.draft.directory.name_of(holder) } else { "someone else" };
         Err(Error::conflict(format!("{} is checked out by {holder}", quote(&self.address(id))))
+            .coded(Code::CheckedOut)
             .with_hint("they can check it in, or an administrator can cancel the check-out"))
     }
 
@@ -158,13 +162,6 @@ impl Planner<'_> {
         self.require(Write, id)?;
         self.check_not_held(id)?;
         Ok(id)
-    }
-
-    fn acting_user(&self) -> Option<UserId> {
-        match self.context.actor {
-            Actor::User(user) => Some(user),
-            Actor::Operator => None,
-        }
     }
 }
 

@@ -163,10 +163,12 @@ impl Planner<'_> {
         }
     }
 
-    /// Adds an element to the draft, unchecked.
+    /// Adds an element to the draft, unchecked. Only an administrator's can do without its container's restrictions.
     pub(super) fn add(&mut self, parent: Option<ElementId>, name: &str, policy: &Policy) -> ElementId {
         let id = ElementId::at(self.draft.id_bound());
-        self.draft.set_policy(&[id], Some(policy));
+        let container = parent.filter(|_| !self.sight.is_administrator()).and_then(|parent| self.draft.policy(parent));
+        let taken = container.map_or(Permissions::NONE, |above| above.restricted & policy.kind.permissions());
+        self.draft.set_policy(&[id], Some(&Policy { restricted: policy.restricted | taken, ..policy.clone() }));
         self.draft.set_place(id, policy.kind, Some((parent, name)));
         id
     }

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::{Planner, Step};
 use crate::Permission::{Protect, Read};
 use crate::wording::{count, list};
-use crate::{AclEdit, Assignment, Effect, ElementId, Entry, Error, Principal, Selection};
+use crate::{AclEdit, Assignment, Capability, Effect, ElementId, Entry, Error, Principal, Selection};
 
 /// Who takes over from whom, and what besides their entries on elements.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -42,7 +42,7 @@ impl Planner<'_> {
             self.sight.require(Protect, ElementId::CONTENT_ADMIN)?;
         }
         if handover.masters || handover.memberships {
-            self.require_admin_write()?;
+            self.sight.require_to(Capability::Configure)?;
         }
         if handover.check_outs {
             self.sight.require_administrator("cancel someone else's check-outs")?;

@@ -15,7 +15,9 @@ use crate::state::column::Column;
 use crate::state::order::by_level;
 use crate::text::error::quote;
 use crate::wording::{count, list};
-use crate::{Acl, Cause, ElementId, Error, ErrorKind, Kind, Metadata, Permissions, Policy, Repository, UserUpdate};
+use crate::{
+    Acl, Capability, Cause, ElementId, Error, ErrorKind, Kind, Metadata, Permissions, Policy, Repository, UserUpdate,
+};
 
 /// Past this many problems a file is the wrong file, and looking further only delays the answer.
 const MAX_PROBLEMS: usize = 200;
@@ -25,10 +27,13 @@ struct Problems(Vec<Error>);
 
 impl Problems {
     /// Notes a failure at `place`. It is an error itself once there are too many to go on.
-    fn note<T>(&mut self, result: Result<T, Error>, place: impl FnOnce() -> String) -> Result<Option<T>, Error> {
+    fn note<T>(&mut self, result: Result<T, Error>, place: impl FnOnce() -> Item) -> Result<Option<T>, Error> {
         match result {
             Ok(value) => return Ok(Some(value)),
-            Err(error) => self.0.push(error.in_file().at(place())),
+            Err(error) => {
+                let Item { list, index, words } = place();
+                self.0.push(error.in_file().at_item(list, index, words));
+            }
         }
         if self.0.len() >= MAX_PROBLEMS {
             self.0.push(Error::invalid(format!("stopped looking after {MAX_PROBLEMS} problems")));
@@ -68,8 +73,15 @@ fn already_defined(list: &str, first: usize) -> Error {
 /// The containers met so far, by kind and path.
 type Containers<'a> = FxHashMap<(Kind, &'a str), ElementId>;
 
-fn place(list: &str, index: usize, name: &str) -> String {
-    format!("{list}[{index}] {}", quote(name))
+/// An item of one of a bundle's lists.
+struct Item {
+    list: &'static str,
+    index: usize,
+    words: String,
+}
+
+fn place(list: &'static str, index: usize, name: &str) -> Item {
+    Item { list, index, words: format!("{list}[{index}] {}", quote(name)) }
 }
 
 /// How much an import has created or changed, which may be far less than its file names.
@@ -92,19 +104,25 @@ fn changes_in_words(old: &Repository, new: &Repository) -> String {
         (is.masters.iter().filter(|&(key, master)| was.masters.get(key) != Some(master)).count(), "master ACL"),
         (is.guardrails.iter().filter(|&(key, rule)| was.guardrails.get(key) != Some(rule)).count(), "guardrail"),
         (Cause::ALL.iter().flat_map(accepted).count(), "accepted finding"),
-        (usize::from(was.without_acl != is.without_acl), "setting"),
+        (was.auditors.symmetric_difference(&is.auditors).count(), "auditor"),
+        (usize::from(was.without_acl != is.without_acl) + usize::from(was.own_acl != is.own_acl), "setting"),
     ];
     list(sizes.into_iter().filter(|&(size, _)| size > 0).map(|(size, noun)| count(size, noun)))
 }
 
 impl Planner<'_> {
     pub(super) fn import(&mut self, bundle: &Bundle, create_principals: bool) -> Step {
-        self.require_admin_write()?;
+        self.sight.require_to(Capability::Configure)?;
         bundle.check_format()?;
         let found = self.draft.clone();
         match bundle.settings.without_acl {
             Some(setting) if setting != found.without_acl() => drop(self.set_without_acl(setting)?),
             Some(_) => self.notes.asked.parts.push((Thing::Setting, Part::Whole)),
+            None => {}
+        }
+        match bundle.settings.own_acl {
+            Some(setting) if setting != found.own_acl() => drop(self.set_own_acl(setting)?),
+            Some(_) => self.notes.asked.parts.push((Thing::OwnAcl, Part::Whole)),
             None => {}
         }
         let mut problems = Problems::default();
@@ -116,6 +134,7 @@ impl Planner<'_> {
         self.import_catalog(bundle, &mut problems)?;
         self.import_elements(&bundle.elements, &mut problems)?;
         self.import_safeguards(bundle, &mut problems)?;
+        self.import_auditors(bundle, &mut problems)?;
         problems.finish()?;
         Ok(format!("Import {}", changes_in_words(&found, &self.draft)))
     }
@@ -180,7 +199,9 @@ impl Planner<'_> {
                         }
                         self.join(id, member)
                     });
-                    problems.note(result, || format!("{}, {key}[{position}]", place("groups", index, &group.id)))?;
+                    let result =
+                        result.map_err(|error| error.at_item(key, position, format_args!("{key}[{position}]")));
+                    problems.note(result, || place("groups", index, &group.id))?;
                 }
             }
         }
@@ -226,6 +247,19 @@ impl Planner<'_> {
         Ok(())
     }
 
+    /// The right to change the list is asked for once the whole change is known, so repeating it needs none.
+    fn import_auditors(&mut self, bundle: &Bundle, problems: &mut Problems) -> Result<(), Error> {
+        let Some(references) = &bundle.auditors else { return Ok(()) };
+        self.draft.catalog_mut().auditors.clear();
+        for (index, reference) in references.iter().enumerate() {
+            if let Some(principal) = problems.note(self.principal(reference), || place("auditors", index, reference))? {
+                self.draft.catalog_mut().set_auditor(principal, true);
+                self.notes.asked.parts.push((Thing::Auditor(principal), Part::Whole));
+            }
+        }
+        Ok(())
+    }
+
     fn import_elements(&mut self, elements: &[BundleElement], problems: &mut Problems) -> Result<(), Error> {
         let place = |index: usize| place("elements", index, &elements[index].path);
         // Containers first, so that each has its own ACL before anything copies it.
@@ -247,7 +281,7 @@ impl Planner<'_> {
             });
             imported.extend(problems.note(result, || place(index))?);
             for warning in &mut self.notes.warnings[first_warning..] {
-                *warning = format!("{}: {warning}", place(index));
+                *warning = format!("{}: {warning}", place(index).words);
             }
         }
         for (index, id) in imported {
@@ -337,7 +371,12 @@ impl Planner<'_> {
 
     fn import_links(&mut self, id: ElementId, element: &BundleElement) -> Result<(), Error> {
         if let Some(metadata) = element.details.as_deref().filter(|&metadata| *metadata != Metadata::default()) {
+            let held = self.check_not_held(id).err().map(|refusal| (refusal, self.draft.details(id).clone()));
             self.set_metadata(id, element.kind, metadata).map_err(|error| error.at("details"))?;
+            // Repeating what a checked-out document already says edits nothing.
+            if let Some((refusal, _)) = held.filter(|(_, found)| found != self.draft.details(id)) {
+                return Err(refusal);
+            }
         }
         let Some(categories) = &element.categories else { return Ok(()) };
         if element.kind != Kind::Document {

@@ -1,5 +1,6 @@
 //! The one path for every change: actions are authorised and resolved into edits, all of them or none.
 
+mod appointments;
 mod assign;
 mod catalog;
 mod cells;
@@ -10,6 +11,7 @@ mod elements;
 mod handover;
 mod import;
 mod outcome;
+mod own_acl;
 mod people;
 mod planning;
 mod safeguards;
@@ -27,11 +29,10 @@ use self::outcome::Notes;
 pub use self::outcome::{Plan, Preview};
 pub use self::planning::Planning;
 pub use self::staged::{Colliding, Collision, Rival};
-use crate::Permission::Protect;
 use crate::text::error::quote;
 use crate::{
-    Acl, Action, Actor, Commit, ElementId, ElementRef, Entry, Error, Kind, Missing, NamedEntry, Permission,
-    Permissions, Principal, Repository, Sight, Timestamp, UserId, wording,
+    Acl, Action, Actor, Authority, Capability, Commit, ElementId, ElementRef, Entry, Error, Kind, Missing, NamedEntry,
+    Permission, Permissions, Principal, Repository, Sight, Timestamp, wording,
 };
 
 /// Who makes a change, and when.
@@ -40,7 +41,7 @@ pub type Context = LoggedContext<'static>;
 /// A [`Context`] with the part of the log that its undos need.
 #[derive(Clone, Copy, Debug)]
 pub struct LoggedContext<'a> {
-    pub(crate) actor: Actor,
+    pub(crate) authority: Authority,
     now: Timestamp,
     log: &'a [Commit],
     heeds_guardrails: bool,
@@ -48,8 +49,8 @@ pub struct LoggedContext<'a> {
 
 impl Context {
     /// A change by `actor` at `now`.
-    pub fn new(actor: impl Into<Actor>, now: Timestamp) -> Self {
-        Self { actor: actor.into(), now, log: &[], heeds_guardrails: true }
+    pub fn new(actor: impl Into<Authority>, now: Timestamp) -> Self {
+        Self { authority: actor.into(), now, log: &[], heeds_guardrails: true }
     }
 
     /// A change by the operator that lets an administrator in. A guardrail that it breaks gives only a warning.
@@ -61,7 +62,7 @@ impl Context {
     ///
     /// Without those that follow, an undo sees only what now differs: not what was asked for again, and no copies.
     pub fn with_log(self, log: &[Commit]) -> LoggedContext<'_> {
-        LoggedContext { actor: self.actor, now: self.now, log, heeds_guardrails: self.heeds_guardrails }
+        LoggedContext { authority: self.authority, now: self.now, log, heeds_guardrails: self.heeds_guardrails }
     }
 }
 
@@ -111,7 +112,7 @@ struct Planner<'a> {
 
 impl<'a> Planner<'a> {
     fn new(before: &'a Repository, context: LoggedContext<'a>) -> Self {
-        let sight = before.sight(context.actor);
+        let sight = before.sight(context.authority);
         Self { before, sight, context, draft: before.clone(), notes: Notes::default(), copied_unseen: None }
     }
 
@@ -152,33 +153,10 @@ impl<'a> Planner<'a> {
             Action::Undo { revision, overlaps } => self.undo(*revision, *overlaps, false),
             Action::UndoWithCopies { revision, overlaps } => self.undo(*revision, *overlaps, true),
             Action::HandOver(handover) => self.hand_over(handover),
+            Action::SetOwnAcl(setting) => self.set_own_acl(*setting),
+            Action::AddAuditor { principal } => self.list_auditor(principal, true),
+            Action::RemoveAuditor { principal } => self.list_auditor(principal, false),
         }
-    }
-
-    /// Judges the outcome, so that no route to `content-admin` is missed: a group, an import or a deactivation.
-    fn guard_administration(&self) -> Result<(), Error> {
-        let admin = ElementId::CONTENT_ADMIN;
-        let same_acl = self.before.policy(admin) == self.draft.policy(admin);
-        if same_acl && self.before.directory.is_shared_with(&self.draft.directory) {
-            return Ok(());
-        }
-        let [was, is] = [self.before, &self.draft].map(|state| {
-            Kind::ContentAdmin.permissions().iter().map(|held| state.who_can(held, admin)).collect::<Vec<_>>()
-        });
-        // A sign-in from outside finds its user by id, so a new id hands that user's rights to someone else.
-        let is_renamed = |&user: &UserId| {
-            self.context.actor != user.into()
-                && !self.before.directory.id_of(user).eq_ignore_ascii_case(self.draft.directory.id_of(user))
-        };
-        if !same_acl || was != is || was.iter().flatten().any(is_renamed) {
-            let cause = "this change alters who holds what on content-admin";
-            self.sight.require(Protect, admin).map_err(|error| error.with_hint(cause))?;
-        }
-        if is[Protect.index()].is_empty() && !was[Protect.index()].is_empty() {
-            return Err(Error::conflict("this would take PROTECT on content-admin from its last active holder")
-                .with_hint("give it to someone else first"));
-        }
-        Ok(())
     }
 
     /// An element that an undo restores is not its restorer's to set up: it has content that they may never have read.
@@ -234,7 +212,7 @@ impl<'a> Planner<'a> {
     /// The element's container in the draft, unless the actor may not know it.
     fn visible_parent(&self, element: ElementId) -> Option<ElementId> {
         let parent = self.draft.parent(element);
-        let is_plain = self.sight.is_administrator() || self.is_new(element) || parent != self.before.parent(element);
+        let is_plain = self.sight.sees_everything || self.is_new(element) || parent != self.before.parent(element);
         if is_plain { parent } else { self.sight.parent(element) }
     }
 
@@ -252,7 +230,9 @@ impl<'a> Planner<'a> {
     /// Only those who see the directory get suggestions from it.
     fn principal(&self, reference: &str) -> Result<Principal, Error> {
         self.draft.directory.resolve(reference).map_err(|error| match error.kind {
-            crate::ErrorKind::NotFound if !self.sight.is_manager() => Error::not_found(error.message.clone()),
+            crate::ErrorKind::NotFound if !self.sight.may(Capability::SeePeople) => {
+                Error::not_found(error.message.clone())
+            }
             _ => error,
         })
     }
@@ -270,8 +250,9 @@ impl<'a> Planner<'a> {
         let mut merged: BTreeMap<Principal, (Permissions, Permissions)> = BTreeMap::new();
         for (index, entry) in entries.iter().enumerate() {
             let principal = check(entry.allow | entry.deny).and_then(|()| self.principal(&entry.principal));
-            let (allow, deny) =
-                merged.entry(principal.map_err(|error| error.at(format!("entry {}", index + 1)))?).or_default();
+            let principal =
+                principal.map_err(|error| error.at_item("entry", index, format_args!("entry {}", index + 1)));
+            let (allow, deny) = merged.entry(principal?).or_default();
             *allow |= entry.allow;
             *deny |= entry.deny;
         }

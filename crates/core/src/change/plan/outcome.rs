@@ -68,19 +68,22 @@ impl Preview {
         &self.edits
     }
 
-    /// What a [`Commit`](crate::Commit) of it holds: its edits, then what a later undo must know of what it asked for.
+    /// What a [`Commit`](crate::Commit) of it holds: its edits, who made it, and what a later undo must know.
     pub fn edits_to_log(&self) -> Vec<Edit> {
-        self.edits.iter().cloned().chain(self.asked()).collect()
+        self.edits.iter().cloned().chain(self.log_notes()).collect()
     }
 
     /// [`Preview::edits_to_log`] as [`Edit::to_bytes`] writes them, without a copy of each.
     pub fn bytes_to_log(&self) -> Result<Vec<u8>, Error> {
-        crate::state::snapshot::encode(&Vec::from_iter(self.edits.iter().chain(&self.asked())))
+        crate::state::encoding::LOG.encode(&Vec::from_iter(self.edits.iter().chain(&self.log_notes())))
     }
 
-    fn asked(&self) -> Option<Edit> {
-        let asked = &self.notes.asked;
-        (!self.edits.is_empty() && !asked.is_empty()).then(|| Edit::Asked(Box::new(asked.clone())))
+    fn log_notes(&self) -> Vec<Edit> {
+        if self.edits.is_empty() {
+            return Vec::new();
+        }
+        let asked = (!self.notes.asked.is_empty()).then(|| Edit::Asked(Box::new(self.notes.asked.clone())));
+        [Edit::By(self.context.authority.origin)].into_iter().chain(asked).collect()
     }
 
     /// The elements that have copied what it undoes, and keep that. [`Action::UndoWithCopies`](crate::Action) leaves none.

@@ -1,27 +1,22 @@
 //! Changes to users, groups and memberships.
 
 use super::{Planner, Step};
-use crate::Permission::Write;
+use crate::Capability::ManagePeople;
 use crate::state::asked::{Part, Thing};
 use crate::state::names::{check_key, check_label};
 use crate::text::error::quote;
-use crate::{ElementId, Error, Group, GroupId, Policy, Principal, User, UserId, UserUpdate};
+use crate::{Error, Group, GroupId, Policy, Principal, User, UserId, UserUpdate};
 
 impl Planner<'_> {
-    /// The directory, roles, master ACLs and imports all need WRITE on `content-admin`.
-    pub(super) fn require_admin_write(&self) -> Result<(), Error> {
-        self.sight.require(Write, ElementId::CONTENT_ADMIN)
-    }
-
     pub(super) fn create_user(&mut self, id: &str, name: &str, email: &str) -> Step {
-        self.require_admin_write()?;
+        self.sight.require_to(ManagePeople)?;
         let user = User { id: id.to_owned(), name: name.to_owned(), email: email.to_owned(), active: true };
         self.put_user(UserId::at(self.draft.directory.users.len()), user)?;
         Ok(format!("Create the user {id}"))
     }
 
     pub(super) fn update_user(&mut self, id: &str, set: &UserUpdate) -> Step {
-        self.require_admin_write()?;
+        self.sight.require_to(ManagePeople)?;
         let row = self.draft.directory.resolve_user(id)?;
         let Some(old) = self.draft.directory.user(row).cloned() else { return Ok(String::new()) };
         let UserUpdate { id, name, email, active } = set.clone();
@@ -59,7 +54,7 @@ impl Planner<'_> {
     }
 
     pub(super) fn create_group(&mut self, id: &str, name: &str) -> Step {
-        self.require_admin_write()?;
+        self.sight.require_to(ManagePeople)?;
         self.put_group(
             GroupId::at(self.draft.directory.groups.len()),
             Group { id: id.to_owned(), name: name.to_owned() },
@@ -68,7 +63,7 @@ impl Planner<'_> {
     }
 
     pub(super) fn update_group(&mut self, id: &str, new_id: Option<&str>, name: Option<&str>) -> Step {
-        self.require_admin_write()?;
+        self.sight.require_to(ManagePeople)?;
         let row = self.own_group(id)?;
         let Some(old) = self.draft.directory.group(row).cloned() else { return Ok(String::new()) };
         self.put_group(
@@ -99,7 +94,7 @@ impl Planner<'_> {
     }
 
     pub(super) fn change_member(&mut self, group: &str, member: &str, present: bool) -> Step {
-        self.require_admin_write()?;
+        self.sight.require_to(ManagePeople)?;
         let (group, member) = (self.own_group(group)?, self.principal(member)?);
         if present {
             self.join(group, member)?;
@@ -134,7 +129,7 @@ impl Planner<'_> {
     }
 
     pub(super) fn delete_principal(&mut self, reference: &str) -> Step {
-        self.require_admin_write()?;
+        self.sight.require_to(ManagePeople)?;
         let principal = self.principal(reference)?;
         let id = self.draft.directory.id_of(principal).to_owned();
         let noun = match principal {
@@ -142,7 +137,9 @@ impl Planner<'_> {
             Principal::Group(_) => self.own_group(&id).map(|_| "group")?,
         };
         self.erase_principal(principal);
-        Ok(format!("Delete the {noun} {id}"))
+        let guardrails = self.drop_guardrails_about_leaver(principal);
+        let also = String::from_iter(guardrails.iter().map(|name| format!(", and the guardrail {name}")));
+        Ok(format!("Delete the {noun} {id}{also}"))
     }
 
     /// Takes a principal, and its entries, memberships and check-outs, out of the draft, unchecked.
@@ -164,6 +161,7 @@ impl Planner<'_> {
             self.draft.directory.set_member(group, principal, false);
         }
         self.remove_entries(principal);
+        self.draft.catalog_mut().set_auditor(principal, false);
     }
 
     pub(super) fn empty_group(&mut self, group: GroupId) {

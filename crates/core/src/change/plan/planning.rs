@@ -1,7 +1,7 @@
 //! Working through a change's actions in order, and then judging it as a whole.
 
 use super::{Context, LoggedContext, Planner, Preview};
-use crate::{Action, Error};
+use crate::{Action, Capability, Code, Error};
 
 /// A change, while it is being planned. [`Repository::planning`](crate::Repository::planning) starts one.
 pub struct Planning<'a> {
@@ -14,7 +14,9 @@ pub struct Planning<'a> {
 
 impl<'a> Planning<'a> {
     pub(super) fn new(planner: Planner<'a>, actions: &'a [Action]) -> Self {
-        Self { earlier: planner.notes.steps.len(), planner, actions, refusal: None }
+        // An inactive user holds nothing, so each action is refused for the permission that it needs.
+        let refusal = planner.sight.require_to(Capability::Change).err().filter(|error| error.code != Code::Inactive);
+        Self { earlier: planner.notes.steps.len(), planner, actions, refusal }
     }
 
     /// Plans one more action. It gives the fraction done, or `None` once none is left or one is refused.
@@ -27,7 +29,7 @@ impl<'a> Planning<'a> {
         match self.planner.perform_noting_copies(action) {
             Ok(step) => self.planner.notes.steps.push(step),
             Err(error) if self.earlier + self.actions.len() == 1 => self.refusal = Some(error),
-            Err(error) => self.refusal = Some(error.at(format!("step {}", self.done() + 1))),
+            Err(error) => self.refusal = Some(error.at_step(self.done() + 1)),
         }
         self.refusal.is_none().then(|| (self.done() - self.earlier) as f64 / self.actions.len() as f64)
     }
@@ -41,17 +43,18 @@ impl<'a> Planning<'a> {
     pub fn finish(mut self) -> Result<Preview, Error> {
         while self.advance().is_some() {}
         let mut planner = self.refusal.map_or(Ok(self.planner), Err)?;
-        planner.guard_administration()?;
+        planner.guard_appointments()?;
+        planner.bound_own_acls()?;
         planner.keep_guarded_things()?;
         let edits = planner.before.diff(&planner.draft);
-        let violations = planner.draft.violations_added(planner.before, &edits);
+        let (violations, excused) = planner.violations(&edits);
         let refusal = planner.refuse_violations(&violations).err().filter(|_| planner.context.heeds_guardrails);
-        let warnings = planner.guardrail_warnings(&violations);
+        let warnings = planner.guardrail_warnings(&violations, &excused);
         planner.notes.guardrail_warnings = warnings.len();
         planner.notes.warnings.splice(..0, warnings);
-        let LoggedContext { actor, now, heeds_guardrails, .. } = planner.context;
+        let LoggedContext { authority, now, heeds_guardrails, .. } = planner.context;
         Ok(Preview {
-            context: Context { actor, now, log: &[], heeds_guardrails },
+            context: Context { authority, now, log: &[], heeds_guardrails },
             refusal,
             copied_unseen: planner.copied_unseen,
             before: planner.before.clone(),

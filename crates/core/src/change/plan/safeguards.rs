@@ -1,17 +1,20 @@
 //! Saving and enforcing guardrails, and accepting findings.
 
 use super::{Planner, Step};
-use crate::Permission::Protect;
+use crate::Capability::{Configure, Govern};
 use crate::insight::findings::Examiner;
 use crate::model::directory::fold;
 use crate::state::names::check_key;
 use crate::text::error::quote;
 use crate::wording::count;
-use crate::{Cause, ElementId, ElementRef, Error, Guardrail, Kind, NamedGuardrail, Permissions, Violation};
+use crate::{
+    Cause, Code, Edit, ElementRef, Error, Guardrail, Kind, NamedGuardrail, Origin, Permissions, Principal, Rule,
+    Violation,
+};
 
 impl Planner<'_> {
     pub(super) fn save_guardrail(&mut self, named: &NamedGuardrail) -> Step {
-        self.sight.require(Protect, ElementId::CONTENT_ADMIN)?;
+        self.sight.require_to(Govern)?;
         let guardrail = self.guardrail(named)?;
         let words = format!("Save the guardrail {}: {}", named.name, guardrail.describe(&self.draft));
         self.draft.catalog_mut().guardrails.insert(fold(&named.name), guardrail);
@@ -31,7 +34,7 @@ impl Planner<'_> {
     }
 
     pub(super) fn delete_guardrail(&mut self, name: &str) -> Step {
-        self.sight.require(Protect, ElementId::CONTENT_ADMIN)?;
+        self.sight.require_to(Govern)?;
         match self.draft.catalog_mut().guardrails.remove(&fold(name)) {
             Some(guardrail) => Ok(format!("Delete the guardrail {}", guardrail.name)),
             None => Err(Error::not_found(format!("no guardrail {}", quote(name)))
@@ -50,31 +53,64 @@ impl Planner<'_> {
             };
             let message = format!("{} names {gone} that would no longer exist", self.guardrail_label(&guardrail.name));
             return Err(Error::conflict(message)
+                .coded(Code::Guarded)
                 .with_hint("someone with PROTECT on content-admin can change or delete the guardrail first"));
         }
         Ok(())
     }
 
+    /// A guardrail about one user goes when their directory deletes them. It gives the names of those that went.
+    pub(super) fn drop_guardrails_about_leaver(&mut self, leaver: Principal) -> Vec<String> {
+        let is_leaver = self.context.authority.origin == Origin::Directory && matches!(leaver, Principal::User(_));
+        let about = self.draft.guardrails().filter(|guardrail| is_leaver && guardrail.principal == leaver);
+        let names = Vec::from_iter(about.map(|guardrail| guardrail.name.clone()));
+        for name in &names {
+            self.draft.catalog_mut().guardrails.remove(&fold(name));
+        }
+        names
+    }
+
+    /// The violations that the change adds: those that count against it, and those that it is excused.
+    ///
+    /// A joiner's mere existence is excused, and so is any loss of access that a directory or the clock brings.
+    pub(super) fn violations(&self, edits: &[Edit]) -> (Vec<Violation>, Vec<Violation>) {
+        let (before, after) = (self.before, &self.draft);
+        let mut added = after.violations_added(before, edits);
+        let mut counted = added.clone();
+        if !added.is_empty() && after.directory.users.len() > before.directory.users.len() {
+            let mut with_joiners = before.clone();
+            for (id, user) in after.directory.users().filter(|(id, _)| id.index() >= before.directory.users.len()) {
+                with_joiners.directory.set_user(id, Some(user.clone()));
+            }
+            counted = after.violations_added(&with_joiners, edits);
+        }
+        if matches!(self.context.authority.origin, Origin::Directory | Origin::Expiry) {
+            counted.retain(|violation| violation.rule == Rule::Never);
+        }
+        added.retain(|violation| counted.iter().all(|other| other.guardrail != violation.guardrail));
+        (counted, added)
+    }
+
     /// An example names only an element that the actor knows, and only a user whose access to it they may inspect.
     pub(super) fn refuse_violations(&self, violations: &[Violation]) -> Result<(), Error> {
-        let shown = if self.sight.is_administrator() { violations.len() } else { 1 };
+        let shown = if self.sight.sees_everything { violations.len() } else { 1 };
         let refusal = |violation: &Violation| {
             let &Violation { rule, user, permission, element, .. } = violation;
             let mut message = format!("this would break {}", self.guardrail_label(&violation.guardrail));
             if self.knows(element) {
-                let may_inspect = self.sight.require_inspect(Some(user), element).is_ok();
+                let may_inspect = self.sight.sees_everything || self.sight.require_inspect(Some(user), element).is_ok();
                 let who = if may_inspect { self.draft.directory.id_of(user) } else { "someone" };
                 message += &format!(": {who} would {} {permission} on {}", rule.breach(), quote(&self.label(element)));
             }
-            Error::conflict(message)
+            Error::conflict(message).coded(Code::GuardrailBroken)
         };
         Error::gather(violations.iter().take(shown).map(refusal).collect())
     }
 
     /// Warnings of the guardrails that are left broken without a refusal: those that the change saves, which bind only
-    /// from the next change on, and those that a recovery breaks.
-    pub(super) fn guardrail_warnings(&self, violations: &[Violation]) -> Vec<String> {
-        let overruled = violations.iter().filter(|_| !self.context.heeds_guardrails);
+    /// from the next change on, those that it is excused, and those that a recovery breaks.
+    pub(super) fn guardrail_warnings(&self, violations: &[Violation], excused: &[Violation]) -> Vec<String> {
+        let overruled = violations.iter().filter(|_| !self.context.heeds_guardrails).chain(excused);
         let overruled = overruled.map(|broken| format!("this breaks the guardrail {}", quote(&broken.guardrail)));
         // Only an administrator can save one, so an example gives nothing away.
         let saved = self.draft.violations_of_new_guardrails(self.before).into_iter().map(|broken| {
@@ -86,11 +122,11 @@ impl Planner<'_> {
     }
 
     fn guardrail_label(&self, name: &str) -> String {
-        if self.sight.is_administrator() { format!("the guardrail {}", quote(name)) } else { "a guardrail".to_owned() }
+        if self.sight.sees_everything { format!("the guardrail {}", quote(name)) } else { "a guardrail".to_owned() }
     }
 
     pub(super) fn accept_finding(&mut self, cause: Cause, elements: &[ElementRef], accepted: bool) -> Step {
-        self.require_admin_write()?;
+        self.sight.require_to(Configure)?;
         let state = self.draft.clone();
         let mut examiner = Examiner::new(&state);
         let elements = self.elements(elements)?;

@@ -33,6 +33,14 @@ pub struct ElementComparison {
 }
 
 impl PeopleComparison {
+    /// The same, with no difference under any policy that fails the test.
+    pub(crate) fn only_under(mut self, test: impl Fn(&Policy) -> bool) -> Self {
+        for (id, ..) in self.repository.policies().filter(|(_, policy, _)| !test(policy)) {
+            self.held.iter_mut().for_each(|held| held[id.index()] = Permissions::NONE);
+        }
+        self
+    }
+
     /// Every group that holds either of them, with whether it holds the first and the second.
     pub fn groups(&self) -> &[(GroupId, [bool; 2])] {
         &self.groups

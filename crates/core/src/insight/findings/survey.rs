@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Cause, Examiner, Facts, Finding, Group, STEP, words};
 use crate::state::order::sort_by;
-use crate::{ElementId, PolicyId, Repository};
+use crate::{Authority, Capability, ElementId, Extent, PolicyId, Repository};
 
 /// The most findings of one cause, open or accepted. The smallest are merged into the last.
 const MAX_GROUPS: usize = 50;
@@ -16,7 +16,7 @@ const MAX_GROUPS: usize = 50;
 pub struct Survey<'a> {
     cause: Cause,
     examiner: Examiner<'a>,
-    /// Every element, in tree order.
+    /// The elements to look at, in tree order.
     order: Rc<[ElementId]>,
     done: usize,
     /// The open groups and the accepted ones.
@@ -35,7 +35,7 @@ struct Sighting {
 impl Repository {
     /// The findings of these causes: for each, the open ones and then the accepted ones, largest first.
     ///
-    /// They are for administrators, and mean nothing on a redacted repository.
+    /// They mean nothing on a redacted repository: for that there is [`Repository::survey_for`].
     pub fn findings(&self, causes: &[Cause]) -> Vec<Finding> {
         let order: Rc<[ElementId]> = self.in_tree_order().collect();
         causes.iter().flat_map(|&cause| Survey::new(self, cause, order.clone()).finish()).collect()
@@ -44,6 +44,15 @@ impl Repository {
     /// As [`Repository::findings`] for one cause, in steps, for a caller that has to stay responsive.
     pub fn survey(&self, cause: Cause) -> Survey<'_> {
         Survey::new(self, cause, self.in_tree_order().collect())
+    }
+
+    /// As [`Repository::survey`] on the actor's [redacted](crate::Sight::redacted) copy, where they may see findings.
+    pub fn survey_for(&self, actor: impl Into<Authority>, cause: Cause) -> Survey<'_> {
+        let sight = self.sight(actor);
+        if sight.extent(Capability::SeeFindings) == Extent::Everywhere {
+            return self.survey(cause);
+        }
+        Survey::new(self, cause, self.in_tree_order().filter(|&element| sight.is_told_of(cause, element)).collect())
     }
 
     /// The outermost container of the element, short of a root unless it has no other.

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::History;
-use crate::{Commit, Edit, ElementId, Policy, Principal, Repository, Swap, Timestamp, fold};
+use crate::{Commit, Edit, ElementId, Policy, Principal, Repository, Swap, Timestamp};
 
 /// Which commits to show. What is `None` does not narrow them.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -14,7 +14,7 @@ pub struct HistoryFilter {
     pub subtree: bool,
     /// Those that changed this principal, its memberships or its entries.
     pub principal: Option<Principal>,
-    /// Those by this actor, such as `user:ada`, `ada` or `command line`, in any letter case.
+    /// Those by this actor, as [`Commit::is_by_name`] reads it.
     pub actor: Option<String>,
     /// Those made at or after this time.
     pub from: Option<Timestamp>,
@@ -23,18 +23,15 @@ pub struct HistoryFilter {
 }
 
 impl<'a> History<'a> {
-    /// The commits that pass the filter, newest first. They are found as they are taken.
+    /// The commits that pass the filter and are not withheld, newest first. They are found as they are taken.
     pub fn matching(&self, filter: &'a HistoryFilter) -> impl Iterator<Item = &'a Commit> + use<'a> {
         let mut tree = PastTree { state: self.state, parents: FxHashMap::default() };
-        let actor = filter.actor.as_deref().map(fold);
+        let directory = &self.state.directory;
         self.log.iter().rev().filter(move |commit| {
-            let is_by = |actor: &str| {
-                let by = fold(&commit.actor);
-                by == actor || by.strip_prefix("user:") == Some(actor)
-            };
-            let passes = filter.from.is_none_or(|from| commit.at >= from)
+            let passes = !commit.is_withheld()
+                && filter.from.is_none_or(|from| commit.at >= from)
                 && filter.until.is_none_or(|until| commit.at <= until)
-                && actor.as_deref().is_none_or(is_by)
+                && filter.actor.as_deref().is_none_or(|actor| commit.is_by_name(actor, directory))
                 && filter.principal.is_none_or(|principal| commit.edits.iter().any(|edit| edit.names(principal)));
             let Some(top) = filter.element else { return passes };
             let touches = |tree: &PastTree| {
@@ -74,7 +71,7 @@ impl PastTree<'_> {
 }
 
 impl Edit {
-    /// Whether it changes the principal, its memberships, an entry of its, or a guardrail about it.
+    /// Whether it changes the principal, its memberships, an entry of its, a guardrail about it, or its being an auditor.
     pub fn names(&self, principal: Principal) -> bool {
         match self {
             Self::User(id, _) => principal == (*id).into(),
@@ -91,7 +88,15 @@ impl Edit {
                 was != is && was.iter().chain(&is).any(|entry| !entry.mentioned().is_empty())
             }
             Self::Guardrail(_, swap) => sides(swap).iter().flatten().any(|guardrail| guardrail.principal == principal),
-            _ => false,
+            Self::Auditor(listed, _) => *listed == principal,
+            Self::Place(..)
+            | Self::Details(..)
+            | Self::WithoutAcl(_)
+            | Self::Role(..)
+            | Self::Accepted(..)
+            | Self::Asked(_)
+            | Self::By(_)
+            | Self::OwnAcl(_) => false,
         }
     }
 
@@ -99,7 +104,17 @@ impl Edit {
         match self {
             Self::Guardrail(_, swap) => sides(swap).iter().flatten().any(|guardrail| is_wanted(guardrail.under)),
             Self::Accepted(_, rows) => rows.iter().any(|&(id, _)| is_wanted(id)),
-            _ => self.elements().iter().any(|&id| is_wanted(id)),
+            Self::Place(..) | Self::Policy(..) | Self::Details(..) => self.elements().iter().any(|&id| is_wanted(id)),
+            Self::User(..)
+            | Self::Group(..)
+            | Self::Members { .. }
+            | Self::WithoutAcl(_)
+            | Self::Role(..)
+            | Self::MasterAcl(..)
+            | Self::Asked(_)
+            | Self::By(_)
+            | Self::OwnAcl(_)
+            | Self::Auditor(..) => false,
         }
     }
 }

@@ -9,7 +9,7 @@ pub use self::reversal::Reversal;
 pub use self::since::Since;
 use crate::{Commit, Error, Impact, Repository, Revision, Swap, Timestamp};
 
-/// A state together with the newest part of the log that led to it. Only administrators may read it.
+/// A state together with the newest part of the log that led to it. [`Sight::history`](crate::Sight::history) gives each reader theirs.
 #[derive(Clone, Copy, Debug)]
 pub struct History<'a> {
     state: &'a Repository,

@@ -53,10 +53,7 @@ impl History<'_> {
             edits = commit.edits.iter().filter(is_place).cloned().collect();
         }
         let is_theirs = |group| [&before, &after].iter().any(|state| state.directory.is_in(user, group));
-        edits.retain(|edit| match *edit {
-            Edit::Members { group, .. } | Edit::Group(group, _) => is_theirs(group),
-            _ => true,
-        });
+        edits.retain(|edit| !matches!(*edit, Edit::Members { group, .. } | Edit::Group(group, _) if !is_theirs(group)));
         edits.iter().filter_map(|edit| edit.describe(&before, &after)).collect()
     }
 }
@@ -77,6 +74,16 @@ fn narrowed(edit: &Edit, user: UserId, element: ElementId) -> Option<Edit> {
                 [element, ElementId::CONTENT_ADMIN].into_iter().find(|id| elements.binary_search(id).is_ok())?;
             Some(Edit::Policy(vec![changed], swap.clone()))
         }
-        _ => None,
+        Edit::User(..)
+        | Edit::Place(..)
+        | Edit::Details(..)
+        | Edit::Role(..)
+        | Edit::MasterAcl(..)
+        | Edit::Guardrail(..)
+        | Edit::Accepted(..)
+        | Edit::Asked(_)
+        | Edit::By(_)
+        | Edit::OwnAcl(_)
+        | Edit::Auditor(..) => None,
     }
 }

@@ -74,7 +74,21 @@ fn edited(state: &Repository, edits: &[Edit]) -> Vec<ElementId> {
             Edit::Place(id, _, Swap { before: Some(old), after: Some(new) }) if old.parent != new.parent => {
                 elements.extend(state.subtree(*id));
             }
-            _ => {}
+            Edit::User(..)
+            | Edit::Group(..)
+            | Edit::Members { .. }
+            | Edit::Place(..)
+            | Edit::Policy(..)
+            | Edit::Details(..)
+            | Edit::WithoutAcl(_)
+            | Edit::Role(..)
+            | Edit::MasterAcl(..)
+            | Edit::Guardrail(..)
+            | Edit::Accepted(..)
+            | Edit::Asked(_)
+            | Edit::By(_)
+            | Edit::OwnAcl(_)
+            | Edit::Auditor(..) => {}
         }
     }
     elements

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use serde::Serialize;
 
 use super::{BundleAcceptance, BundleElement, BundleGroup, BundleMaster, BundleUser, FORMAT, Settings};
-use crate::{Cause, Details, ElementId, ElementRef, GroupId, Kind, Metadata, Repository};
+use crate::{Cause, Details, ElementId, ElementRef, GroupId, Kind, Metadata, OwnAcl, Repository};
 
 impl Repository {
     /// The bundle, in pieces to be written one after another. Equal access models give equal bytes.
@@ -38,10 +38,16 @@ impl Repository {
             .master_acls()
             .map(|master| BundleMaster { name: master.name.clone(), acl: master.acl.named(directory) });
 
-        let settings = json(&Settings { without_acl: Some(self.without_acl()) });
+        let mut auditors: Vec<_> = self.auditors().map(|principal| directory.reference(principal)).collect();
+        auditors.sort();
+        let auditors = (!auditors.is_empty()).then(|| list("auditors", auditors.into_iter()));
+
+        let own_acl = Some(self.own_acl()).filter(|&setting| setting != OwnAcl::default());
+        let settings = json(&Settings { without_acl: Some(self.without_acl()), own_acl });
         std::iter::once(format!("{{\n\"format\": \"{FORMAT}\",\n\"settings\": {settings}"))
             .chain(list("users", users))
             .chain(list("groups", groups))
+            .chain(auditors.into_iter().flatten())
             .chain(list("roles", self.catalog.roles.values()))
             .chain(list("master_acls", masters))
             .chain(list("elements", self.in_tree_order().filter_map(|id| self.exported(id))))

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use crate::change::action::nullable;
 use crate::text::error::quote;
 use crate::{
-    Action, Actor, Cause, Context, ElementRef, Error, Kind, Metadata, NamedEntry, NamedGuardrail, Permissions,
+    Action, Actor, Cause, Context, ElementRef, Error, Kind, Metadata, NamedEntry, NamedGuardrail, OwnAcl, Permissions,
     Repository, Role, WithoutAcl,
 };
 
@@ -46,6 +46,9 @@ pub struct Bundle {
     /// Findings that have been accepted.
     #[serde(default)]
     pub accepted_findings: Vec<BundleAcceptance>,
+    /// All the users and groups that are auditors.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub auditors: Option<Vec<String>>,
 }
 
 impl Default for Bundle {
@@ -60,6 +63,7 @@ impl Default for Bundle {
             elements: Vec::new(),
             guardrails: Vec::new(),
             accepted_findings: Vec::new(),
+            auditors: None,
         }
     }
 }
@@ -73,6 +77,9 @@ pub struct Settings {
     /// What elements with no ACL answer.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub without_acl: Option<WithoutAcl>,
+    /// What ACL someone may give to what they create.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub own_acl: Option<OwnAcl>,
 }
 
 /// A user in a bundle.
@@ -216,7 +223,11 @@ impl Bundle {
         let acls = self.elements.iter().flat_map(|element| element.acl.iter().flatten().chain([&element.entries]));
         let entries = acls.chain(self.master_acls.iter().map(|master| &master.acl)).flatten();
         let guarded = self.guardrails.iter().map(|guardrail| &guardrail.principal);
-        members.chain(entries.map(|entry| &entry.principal)).chain(guarded).map(String::as_str)
+        members
+            .chain(entries.map(|entry| &entry.principal))
+            .chain(guarded)
+            .chain(self.auditors.iter().flatten())
+            .map(String::as_str)
     }
 }
 

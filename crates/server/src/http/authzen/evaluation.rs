@@ -5,10 +5,9 @@ use utoipa::ToSchema;
 use utoipa_axum::routes;
 use whocan_core::wire::Problem;
 use whocan_core::wording::number;
-use whocan_core::{Error, ErrorKind};
+use whocan_core::{Answer, Error, ErrorKind};
 
 use super::entities::{Action, Resource, Subject};
-use crate::answers::Answer;
 use crate::failure::Result;
 use crate::http::asker::Asker;
 use crate::http::extract::Json;
@@ -149,8 +148,7 @@ impl<'a> Question<'a> {
         let (user, permission) = (self.subject.user(asker), self.action.permission()?);
         let (repository, element) = (asker.repository(), self.resource.element(asker)?);
         if self.context.is_some_and(|context| context.explain == Some(true)) {
-            let Answer { allowed, reason, explanation } =
-                Answer::new(repository, asker.actor, user, permission, element)?;
+            let Answer { allowed, reason, explanation, .. } = asker.sight().answer(user, permission, element)?;
             return Ok(Decision { decision: allowed, context: Some(Grounds { reason, explanation, error: None }) });
         }
         asker.sight().require_inspect(user, element)?;

@@ -3,13 +3,12 @@
 use serde::Deserialize;
 use utoipa::ToSchema;
 use utoipa_axum::routes;
-use whocan_core::{ElementId, Kind, Permission, UserId};
+use whocan_core::{Capability, ElementId, Kind, Permission, UserId};
 
 use super::entities::{Action, FoundResource, Resource, Sought, Subject};
 use super::paging::{Cursor, PageRequest, Results};
 use crate::failure::Result;
 use crate::http::asker::Asker;
-use crate::http::caller::require_manager;
 use crate::http::extract::Json;
 use crate::http::routes::Routes;
 
@@ -72,8 +71,8 @@ async fn search_resources(asker: Asker, Json(search): Json<ResourceSearch>) -> R
     asker
         .answer(move |asker| {
             let (repository, sight, user) = (asker.repository(), asker.sight(), subject.user(asker));
-            if user.is_none_or(|user| asker.actor != user.into()) {
-                require_manager(sight)?;
+            if user.is_none() || user != asker.authority.user() {
+                sight.require_to(Capability::Inspect)?;
             }
             let mut found = Vec::new();
             if let (Some(user), Ok(permission), Ok(kind)) = (user, action.permission(), resource.r#type.parse::<Kind>())

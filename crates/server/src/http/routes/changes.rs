@@ -5,10 +5,9 @@ use serde::Deserialize;
 use utoipa::{IntoParams, ToSchema};
 use utoipa_axum::routes;
 use whocan_core::wire::{ChangeRequest, Receipt, Settlement};
-use whocan_core::{Commit, Error};
+use whocan_core::{Capability, Code, Commit, Error};
 
 use super::Routes;
-use super::history::READ_THE_HISTORY;
 use crate::answers::Preview;
 use crate::failure::{Result, blocking};
 use crate::http::App;
@@ -16,7 +15,6 @@ use crate::http::caller::Caller;
 use crate::http::committer::{Committed, Committer};
 use crate::http::extract::{Json, Query};
 use crate::http::paging::checked_limit;
-use crate::ledger::Change;
 
 /// Telling what a user could see works out the directory's groups again after each commit that may have changed them.
 /// This bounds those commits, times the users.
@@ -85,18 +83,18 @@ async fn settle_change(committer: Committer, Json(unanswered): Json<Unanswered>)
 
 /// What a change would do, on the caller's authority.
 pub async fn preview(app: &App, caller: Caller, request: ChangeRequest) -> Result<Json<Preview>> {
-    let plan = app.ledger.preview(Change::new(caller.user, request), caller.head.clone()).await?;
+    let plan = app.ledger.preview(caller.rehearsal(request), caller.head.clone()).await?;
     caller.answer(move |caller| Ok(Preview::new(&plan, caller.user.into(), caller.head.revision))).await
 }
 
-/// A stretch of the log, oldest first, in the console's binary form. For administrators.
+/// A stretch of the log, oldest first, in the console's binary form, as far as the caller may read it.
 #[utoipa::path(get, path = "/log", tag = "console", params(Stretch),
     responses((status = 200, content_type = "application/octet-stream"), (status = 403)))]
 async fn get_log(State(app): State<App>, caller: Caller, Query(stretch): Query<Stretch>) -> Result<Vec<u8>> {
-    caller.sight().require_administrator(READ_THE_HISTORY)?;
+    let reader = caller.reader()?;
     let limit = checked_limit(stretch.limit)?.into();
     let through = stretch.before.unwrap_or(u64::MAX).saturating_sub(1).min(caller.head.revision);
-    let commits = app.ledger.commits(through.saturating_sub(limit), through).await?;
+    let commits = reader.told(app.ledger.commits(through.saturating_sub(limit), through).await?).await?;
     blocking(move || Ok(Commit::to_bytes(&commits)?)).await
 }
 
@@ -108,13 +106,15 @@ async fn get_missed(
     caller: Caller,
     Query(Absence { after }): Query<Absence>,
 ) -> Result<Vec<u8>> {
-    let out_of_reach =
-        move || Error::conflict(format!("revision {after} does not exist, or is too old to compare with the present"));
+    let out_of_reach = move || {
+        Error::conflict(format!("revision {after} does not exist, or is too old to compare with the present"))
+            .coded(Code::OutOfReach)
+    };
     let commits = app.ledger.recent(after, &caller.head).await?.ok_or_else(out_of_reach)?;
     blocking(move || {
         let (sight, users) = (caller.sight(), caller.repository().directory().users().count());
         let regroupings = commits.iter().filter(|commit| commit.edits.iter().any(|edit| edit.elements().is_empty()));
-        if !sight.is_administrator() && regroupings.count() * users > MOST_REGROUPED {
+        if !sight.may(Capability::SeeEverything) && regroupings.count() * users > MOST_REGROUPED {
             return Err(out_of_reach().into());
         }
         Ok(Commit::to_bytes(&sight.missed(commits))?)

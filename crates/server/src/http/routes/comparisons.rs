@@ -7,11 +7,10 @@ use axum::extract::State;
 use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 use utoipa_axum::routes;
-use whocan_core::{ElementId, ElementRef, Entry, Error, Impact, NamedEntry, Permission, Permissions, UserId};
+use whocan_core::{Capability, ElementId, ElementRef, Entry, Error, NamedEntry, Permission, Permissions, UserId};
 
 use super::Routes;
 use super::elements::Element;
-use super::history::READ_THE_HISTORY;
 use super::users::Named;
 use crate::answers::ImpactCounts;
 use crate::failure::Result;
@@ -152,14 +151,14 @@ struct ElementShift {
     lost: Permissions,
 }
 
-/// Two users by id. Setting them side by side is inspecting anyone anywhere, which takes an administrator.
+/// Two users by id, for a caller who may compare them.
 pub fn two_people(caller: &Caller, ids: [&str; 2]) -> Result<[UserId; 2], Error> {
-    caller.sight().require_administrator("compare people")?;
+    caller.require(Capability::Compare)?;
     let [first, second] = ids.map(|id| caller.repository().directory().resolve_user(id));
     Ok([first?, second?])
 }
 
-/// How two people's groups and access differ. For administrators.
+/// How two people's groups and access differ. A manager gets the elements that they manage.
 #[utoipa::path(get, path = "/compare/people", tag = "comparisons", params(TwoPeople, Window),
     responses((status = 200, body = PeopleCompared), (status = 404)))]
 async fn compare_people(caller: Caller, Paged(window, pair): Paged<TwoPeople>) -> Result<Json<PeopleCompared>> {
@@ -167,7 +166,7 @@ async fn compare_people(caller: Caller, Paged(window, pair): Paged<TwoPeople>) -
     caller
         .answer(move |caller| {
             let (directory, compared) =
-                (caller.repository().directory(), caller.repository().compare_people(first, second));
+                (caller.repository().directory(), caller.sight().compare_people(first, second)?);
             let groups = compared.groups().iter().map(|&(group, [first, second])| GroupCompared {
                 group: Named::of(directory, group),
                 first,
@@ -187,7 +186,7 @@ async fn compare_people(caller: Caller, Paged(window, pair): Paged<TwoPeople>) -
         .await
 }
 
-/// How two elements' ACLs and audiences differ. Needs PROTECT on both.
+/// How two elements' ACLs and audiences differ. A manager needs PROTECT on both.
 #[utoipa::path(get, path = "/compare/elements", tag = "comparisons", params(TwoElements, Window),
     responses((status = 200, body = ElementsCompared), (status = 404)))]
 async fn compare_elements(caller: Caller, Paged(window, pair): Paged<TwoElements>) -> Result<Json<ElementsCompared>> {
@@ -217,13 +216,12 @@ async fn compare_elements(caller: Caller, Paged(window, pair): Paged<TwoElements
 
 impl TwoMoments {
     async fn states(self, app: &App, caller: &Caller) -> Result<[Arc<Head>; 2]> {
-        caller.sight().require_administrator(READ_THE_HISTORY)?;
-        let (head, to) = (&caller.head, self.to.unwrap_or(Moment::Revision(caller.head.revision)));
-        Ok([app.ledger.as_of(head.clone(), self.from).await?, app.ledger.as_of(head.clone(), to).await?])
+        let (reader, to) = (caller.reader()?, self.to.unwrap_or(Moment::Revision(caller.head.revision)));
+        Ok([app.ledger.copy_as_of(&reader, self.from).await?, app.ledger.copy_as_of(&reader, to).await?])
     }
 }
 
-/// Who gained and lost what between two moments. For administrators.
+/// Who gained and lost what between two moments. A manager gets the elements that they manage.
 #[utoipa::path(get, path = "/compare/moments", tag = "comparisons", params(TwoMoments, Window),
     responses((status = 200, body = MomentsCompared), (status = 404)))]
 async fn compare_moments(
@@ -233,8 +231,8 @@ async fn compare_moments(
 ) -> Result<Json<MomentsCompared>> {
     let [from, to] = moments.states(&app, &caller).await?;
     caller
-        .answer(move |_| {
-            let impact = Impact::between(&from.repository, &to.repository);
+        .answer(move |caller| {
+            let impact = caller.sight().impact_between(&from.repository, &to.repository);
             let people = window.page(impact.people(), |user| {
                 let state = if impact.after().directory().user(user).is_some() { &to } else { &from };
                 let (counts, user) = (impact.for_person(user), Named::of(state.repository.directory(), user));
@@ -245,7 +243,7 @@ async fn compare_moments(
         .await
 }
 
-/// Each element on which one user gained or lost something between two moments. For administrators.
+/// Each element on which one user gained or lost something between two moments. A manager gets the elements that they manage.
 #[utoipa::path(get, path = "/compare/moments/{user}", tag = "comparisons",
     params(("user" = String, Path), TwoMoments, Window), responses((status = 200, body = Page<ElementShift>)))]
 async fn compare_moments_of_user(
@@ -256,14 +254,16 @@ async fn compare_moments_of_user(
 ) -> Result<Json<Page<ElementShift>>> {
     let [from, to] = moments.states(&app, &caller).await?;
     caller
-        .answer(move |_| {
+        .answer(move |caller| {
             let (before, after) = (&from.repository, &to.repository);
             let user = after.directory().resolve_user(&id).or_else(|_| before.directory().resolve_user(&id))?;
-            Ok(window.page(Impact::between(before, after).elements_of(user), |(id, shift)| ElementShift {
-                id,
-                element: if after.contains(id) { after.address(id) } else { before.address(id) },
-                gained: shift.gained,
-                lost: shift.lost,
+            Ok(window.page(caller.sight().impact_between(before, after).elements_of(user), |(id, shift)| {
+                ElementShift {
+                    id,
+                    element: if after.contains(id) { after.address(id) } else { before.address(id) },
+                    gained: shift.gained,
+                    lost: shift.lost,
+                }
             }))
         })
         .await

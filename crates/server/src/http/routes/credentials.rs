@@ -7,8 +7,8 @@ use axum::http::{HeaderMap, StatusCode};
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 use utoipa_axum::routes;
-use whocan_core::Permission::Protect;
-use whocan_core::{ElementId, Error, UserId};
+use whocan_core::Capability::{KeepOwnCredentials, ManageCredentials};
+use whocan_core::{Error, UserId};
 
 use super::Routes;
 use crate::failure::Result;
@@ -17,6 +17,7 @@ use crate::http::caller::Caller;
 use crate::http::extract::{Json, Path};
 use crate::http::origin::{self, Client};
 use crate::http::paging::{Page, Paged, Window};
+use crate::storage::bindings::Binding;
 use crate::storage::tokens::{Holder, TokenSummary};
 
 pub fn routes() -> Routes {
@@ -52,6 +53,8 @@ struct Credentials {
     /// Whether they have a password or have used single sign-on, and so can sign in for as long as they are active.
     has_way_in: bool,
     tokens: Vec<TokenSummary>,
+    /// Who they are to each identity provider that has signed them in.
+    bindings: Vec<Binding>,
 }
 
 #[derive(Deserialize, ToSchema)]
@@ -60,6 +63,17 @@ struct NewToken {
     /// What it is for.
     #[schema(min_length = 1, max_length = 200)]
     name: String,
+}
+
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+struct NewUserToken {
+    /// What it is for.
+    #[schema(min_length = 1, max_length = 200)]
+    name: String,
+    /// Whether it has only the user's sight, and changes nothing.
+    #[serde(default)]
+    read_only: bool,
 }
 
 #[derive(Serialize, ToSchema)]
@@ -78,6 +92,7 @@ async fn change_password(
     Extension(Client(from)): Extension<Client>,
     Json(form): Json<PasswordChange>,
 ) -> Result<StatusCode> {
+    caller.require(KeepOwnCredentials)?;
     app.accounts.change_password(caller.user, &caller.credential, from, form.current, form.new).await?;
     Ok(StatusCode::NO_CONTENT)
 }
@@ -104,7 +119,7 @@ async fn create_link(
     Ok(Json(IssuedLink { url: link.url(&origin::base_url(&headers)), expires_at: link.expires_at }))
 }
 
-/// Whether a user has a password or another way to sign in, and their tokens.
+/// Whether a user has a password or another way to sign in, their tokens, and their identity bindings.
 #[utoipa::path(get, path = "/users/{user}/credentials", tag = "credentials", params(("user" = String, Path)),
     responses((status = 200, body = Credentials), (status = 403)))]
 async fn get_credentials(
@@ -116,19 +131,21 @@ async fn get_credentials(
     let has_password = app.accounts.has_password(user).await?;
     let issuer = app.options.sso.as_ref().map(|provider| provider.settings.issuer.as_str());
     let has_way_in = app.accounts.has_way_in(user, issuer).await?;
-    Ok(Json(Credentials { has_password, has_way_in, tokens: app.accounts.tokens(Holder::User(user)).await? }))
+    let (tokens, bindings) = (app.accounts.tokens(Holder::User(user)).await?, app.accounts.bindings(user).await?);
+    Ok(Json(Credentials { has_password, has_way_in, tokens, bindings }))
 }
 
 /// Makes a token that acts as the user.
 #[utoipa::path(post, path = "/users/{user}/tokens", tag = "credentials", params(("user" = String, Path)),
-    request_body = NewToken, responses((status = 200, body = IssuedToken), (status = 409)))]
+    request_body = NewUserToken, responses((status = 200, body = IssuedToken), (status = 409)))]
 async fn create_token(
     State(app): State<App>,
     caller: Caller,
     Path(user): Path<String>,
-    Json(form): Json<NewToken>,
+    Json(NewUserToken { name, read_only }): Json<NewUserToken>,
 ) -> Result<Json<IssuedToken>> {
-    issue(&app, Holder::User(owner(&caller, &user)?), &form.name).await
+    let user = owner(&caller, &user)?;
+    issue(&app, if read_only { Holder::ReadOnly(user) } else { Holder::User(user) }, &name).await
 }
 
 pub(super) async fn issue(app: &App, holder: Holder, name: &str) -> Result<Json<IssuedToken>> {
@@ -180,17 +197,18 @@ async fn revoke_service_token(State(app): State<App>, caller: Caller, Path(token
 
 /// The holder of every service token, if the caller may manage those.
 fn services(caller: &Caller) -> Result<Holder, Error> {
-    caller.sight().require(Protect, ElementId::CONTENT_ADMIN).map(|()| Holder::Service)
+    caller.require(ManageCredentials).map(|()| Holder::Service)
 }
 
 /// The user with this id, if that is the caller or the caller may manage anyone's credentials.
 fn owner(caller: &Caller, id: &str) -> Result<UserId, Error> {
+    caller.require(KeepOwnCredentials)?;
     let own = caller.repository().directory().find_user(id).filter(|&user| user == caller.user);
     own.map_or_else(|| anyone(caller, id), Ok)
 }
 
 /// The right is checked first, so that a refusal does not say who exists.
 pub fn anyone(caller: &Caller, id: &str) -> Result<UserId, Error> {
-    caller.sight().require(Protect, ElementId::CONTENT_ADMIN)?;
+    caller.require(ManageCredentials)?;
     caller.repository().directory().resolve_user(id)
 }

@@ -5,12 +5,11 @@ use axum::extract::State;
 use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 use utoipa_axum::routes;
-use whocan_core::{ElementId, ElementRef, Error, ErrorKind, Permission, Permissions, UserId};
+use whocan_core::{Answer, ElementId, ElementRef, Error, ErrorKind, Permission, Permissions, UserId};
 
 use super::Routes;
 use super::elements::Element;
 use super::users::Named;
-use crate::answers::Answer;
 use crate::failure::Result;
 use crate::http::App;
 use crate::http::asker::Asker;
@@ -109,7 +108,7 @@ async fn check(State(app): State<App>, asker: Asker, Query(question): Query<Ques
     let asker = asker.at(&app, question.as_of).await?;
     let (repository, element) = (asker.repository(), asker.sight().resolve(&question.element)?);
     let user = repository.directory().find_user(&question.user);
-    Ok(Json(Answer::new(repository, asker.actor, user, question.permission, element)?))
+    Ok(Json(asker.sight().answer(user, question.permission, element)?))
 }
 
 /// Of a list of elements, those on which a user holds a permission. One that is missing or hidden is left out.

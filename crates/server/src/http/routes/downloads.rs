@@ -6,8 +6,7 @@ use axum::response::IntoResponse;
 use serde::Deserialize;
 use utoipa::IntoParams;
 use utoipa_axum::routes;
-use whocan_core::Permission::Read;
-use whocan_core::{Bundle, ElementId, ElementRef, Error, UserId};
+use whocan_core::{Bundle, Capability, ElementId, ElementRef, Error, UserId};
 use whocan_files::Destination;
 
 use super::Routes;
@@ -70,7 +69,8 @@ fn unnamed(named: Option<bool>) -> Option<[(HeaderName, &'static str); 1]> {
     (named == Some(false)).then_some([(CONTENT_DISPOSITION, "attachment")])
 }
 
-/// The access model, as a bundle or a table. Needs READ on `content-admin`.
+/// The access model, as a bundle or a table. Needs READ on `content-admin`, or being an auditor, who gets no
+/// description or field value.
 #[utoipa::path(get, path = "/export", tag = "files", params(ExportOptions), responses((status = 404),
     (status = 200, content((Bundle = "application/json"), (String = "text/csv; charset=utf-8")),
         headers(("whocan-omissions" = String, description = "What the tables cannot hold of this repository.")))))]
@@ -80,11 +80,14 @@ async fn export(
     asker: Asker,
     Query(options): Query<ExportOptions>,
 ) -> Result<impl IntoResponse> {
-    caller.sight().require(Read, ElementId::CONTENT_ADMIN)?;
+    caller.require(Capability::Export)?;
     let (format, destination) = (options.format.unwrap_or_default(), destination(options.spreadsheet));
-    let head = asker.at(&app, options.as_of).await?.head;
-    let (omissions, repository) =
-        blocking(move || Ok((format.omissions(&head.repository), head.repository.clone()))).await?;
+    let asker = asker.at(&app, options.as_of).await?;
+    let (omissions, repository) = blocking(move || {
+        let visible = asker.sight().redacted();
+        Ok((format.omissions(&visible), visible))
+    })
+    .await?;
     let name = match format {
         ExportFormat::Json => "whocan.json",
         ExportFormat::Csv => "whocan-acls.csv",
@@ -96,7 +99,7 @@ async fn export(
 
 /// A row of `user`, `kind`, `path` and `permissions` wherever a user holds something.
 ///
-/// An administrator may ask for all of it. Anyone may ask for their own rows, and for those of an element on which they
+/// An administrator or an auditor may ask for all of it. Anyone may ask for their own rows, and for those of an element on which they
 /// hold PROTECT.
 #[utoipa::path(get, path = "/report", tag = "files", params(ReportOptions), responses((status = 404),
     (status = 200, content((Vec<Object> = "application/json"), (String = "text/csv; charset=utf-8")))))]
@@ -125,9 +128,9 @@ fn scope(asker: &Asker, options: &ReportOptions) -> Result<(Option<UserId>, Opti
     let element = options.element.as_ref().map(|element| sight.resolve(element)).transpose()?;
     match (id.and_then(|id| directory.find_user(id)), element) {
         (user, Some(element)) => sight.require_inspect(user, element)?,
-        (Some(user), None) if asker.actor == user.into() => {}
+        (Some(user), None) if asker.authority.user() == Some(user) => {}
         _ => sight
-            .require_administrator("report on other people everywhere")
+            .require_everywhere(Capability::Inspect)
             .map_err(|error| error.with_hint("name yourself, or an element on which you hold PROTECT"))?,
     }
     Ok((id.map(|id| directory.resolve_user(id)).transpose()?, element))

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 use utoipa_axum::routes;
 use whocan_core::wire::Receipt;
-use whocan_core::{Action, Directory, GroupId};
+use whocan_core::{Action, Capability, Directory, GroupId};
 
 use super::Routes;
 use super::users::{NameFilter, Named, memberships};
@@ -69,7 +69,7 @@ async fn from_directory<T: Send + 'static>(
 ) -> Result<Json<T>> {
     caller
         .answer(|caller| {
-            caller.require_manager()?;
+            caller.require(Capability::SeePeople)?;
             read(caller.repository().directory())
         })
         .await

@@ -9,7 +9,8 @@ use utoipa_axum::routes;
 use whocan_core::wire::{Byline, ChangeRequest, Receipt};
 use whocan_core::wording::quote;
 use whocan_core::{
-    Action, Commit, ElementRef, Error, HistoryFilter, Impact, Overlaps, Repository, Reversal, Revision, Since,
+    Action, Capability, Commit, Directory, ElementId, ElementRef, Error, HistoryFilter, Overlaps, Reversal, Revision,
+    Since,
 };
 
 use super::Routes;
@@ -23,9 +24,6 @@ use crate::http::committer::{Committed, Committer};
 use crate::http::extract::{Json, Path, Query};
 use crate::http::paging::{Page, Paged, Window, checked_limit};
 use crate::ledger::{Change, Listed};
-
-/// Completes "only an administrator may …".
-pub const READ_THE_HISTORY: &str = "read the history";
 
 pub fn routes() -> Routes {
     Routes::new()
@@ -48,7 +46,7 @@ struct Selector {
     subtree: Option<bool>,
     /// Only commits that changed this principal, its memberships or its entries.
     principal: Option<String>,
-    /// Only commits by this actor, such as `ada` or `command line`.
+    /// Only commits by this actor, such as `ada` or `command line`. A user's include those made under an earlier id.
     actor: Option<String>,
     /// Only commits made at or after this time, in Unix seconds.
     from: Option<i64>,
@@ -62,10 +60,13 @@ struct Selector {
 }
 
 impl Selector {
-    fn filter(&self, repository: &Repository) -> Result<HistoryFilter, Error> {
-        let element = self.element.as_ref().map(|element| match element {
-            ElementRef::Id(id) if id.index() < repository.id_bound() => Ok(*id),
-            _ => repository.resolve(element),
+    fn filter(&self, caller: &Caller) -> Result<HistoryFilter, Error> {
+        let (repository, sight) = (caller.repository(), caller.sight());
+        // How many ids have been given out is not for someone from whom elements are hidden.
+        let may_exist = |id: ElementId| id.index() < repository.id_bound() || !sight.may(Capability::SeeEverything);
+        let element = self.element.as_ref().map(|element| match *element {
+            ElementRef::Id(id) if may_exist(id) => Ok(id),
+            _ => sight.resolve(element),
         });
         Ok(HistoryFilter {
             subtree: element.is_some() && self.subtree == Some(true),
@@ -83,6 +84,8 @@ struct HistoryEntry {
     revision: u64,
     #[serde(flatten)]
     byline: Byline,
+    /// The present id of the user who made it; `null` if no user did, or if they have been deleted.
+    author: Option<String>,
     /// The revisions that it undid.
     undoes: Vec<u64>,
     /// The revision that undid it; `null` if none has, or if that undo has been undone.
@@ -92,10 +95,12 @@ struct HistoryEntry {
 }
 
 impl HistoryEntry {
-    fn new(Listed { revision, byline, undoes }: Listed, undone: &BTreeMap<Revision, Reversal>) -> Self {
+    fn new(listed: Listed, undone: &BTreeMap<Revision, Reversal>, directory: &Directory) -> Self {
+        let Listed { revision, byline, author, undoes } = listed;
+        let author = author.and_then(|user| Some(directory.user(user)?.id.clone()));
         let reversal = undone.get(&revision);
         let undone_in_part = reversal.is_some_and(|reversal| reversal.is_partial);
-        Self { revision, byline, undoes, undone_by: reversal.map(|reversal| reversal.by), undone_in_part }
+        Self { revision, byline, author, undoes, undone_by: reversal.map(|reversal| reversal.by), undone_in_part }
     }
 }
 
@@ -154,7 +159,7 @@ struct Undos {
     revisions: String,
 }
 
-/// The commits that pass every filter, newest first. For administrators.
+/// The commits that pass every filter, newest first. A manager gets those that changed what they manage.
 #[utoipa::path(get, path = "/history", tag = "history", params(Selector),
     responses((status = 200, body = HistoryPage), (status = 404)))]
 async fn list_history(
@@ -162,18 +167,19 @@ async fn list_history(
     caller: Caller,
     Query(selector): Query<Selector>,
 ) -> Result<Json<HistoryPage>> {
-    caller.sight().require_administrator(READ_THE_HISTORY)?;
-    let (filter, limit) = (selector.filter(caller.repository())?, checked_limit(selector.limit)? as usize);
+    let reader = caller.reader()?;
+    let (filter, limit) = (selector.filter(&caller)?, checked_limit(selector.limit)? as usize);
     let through = selector.before.unwrap_or(u64::MAX).saturating_sub(1);
-    let found = app.ledger.matching(caller.head.clone(), filter, through, limit + 1).await?;
+    let found = app.ledger.matching(&reader, filter, through, limit + 1).await?;
     let next_before = found.get(limit).map(|next| next.revision + 1);
     let oldest = found.last().map_or(caller.head.revision, |oldest| oldest.revision);
     let undone = app.ledger.undone_from(oldest, &caller.head).await?;
-    let items = found.into_iter().take(limit).map(|commit| HistoryEntry::new(commit, &undone));
+    let items =
+        found.into_iter().take(limit).map(|commit| HistoryEntry::new(commit, &undone, caller.repository().directory()));
     Ok(Json(HistoryPage { items: items.collect(), next_before }))
 }
 
-/// One commit, with a page of its edits and who gained and lost by it. For administrators.
+/// One commit, with a page of its edits and who gained and lost by it. A manager gets the part that they manage.
 #[utoipa::path(get, path = "/history/{revision}", tag = "history", params(("revision" = u64, Path), Window),
     responses((status = 200, body = CommitAccount)))]
 async fn get_commit(
@@ -182,16 +188,15 @@ async fn get_commit(
     Path(revision): Path<u64>,
     Paged(window, _): Paged,
 ) -> Result<Json<CommitAccount>> {
-    caller.sight().require_administrator(READ_THE_HISTORY)?;
-    let (commit, head) = app.ledger.revision(caller.head.clone(), revision).await?;
+    let (commit, head) = app.ledger.revision(&caller.reader()?, revision).await?;
     let undone = app.ledger.undone_from(revision, &caller.head).await?;
     caller
-        .answer(move |_| {
+        .answer(move |caller| {
             let (before, after) = (head.before(std::slice::from_ref(&commit)), &head.repository);
             Ok(CommitAccount {
-                entry: HistoryEntry::new(Listed::from(&commit), &undone),
+                entry: HistoryEntry::new(Listed::from(&commit), &undone, caller.repository().directory()),
                 edits: window.page(commit.edits.iter().filter_map(|edit| edit.describe(&before, after)), |words| words),
-                impact: ImpactCounts::from(&Impact::between(&before, after)),
+                impact: ImpactCounts::from(&caller.sight().impact_between(&before, after)),
             })
         })
         .await
@@ -221,7 +226,7 @@ async fn undo(committer: Committer, Path(revision): Path<u64>, Query(options): Q
     responses((status = 200, body = Undoable)))]
 async fn get_undoable(State(app): State<App>, caller: Caller, Path(revision): Path<u64>) -> Result<Json<Undoable>> {
     let request = ChangeRequest { actions: vec![Action::undo(revision, Overlaps::Keep, false)], ..Default::default() };
-    match app.ledger.preview(Change::new(caller.user, request), caller.head).await {
+    match app.ledger.preview(Change::new(caller.authority, request), caller.head).await {
         Err(failure) if failure.0.status >= 500 => Err(failure),
         outcome => Ok(Json(Undoable { undoable: outcome.is_ok() })),
     }
@@ -236,15 +241,15 @@ async fn get_log_for_undoing(State(app): State<App>, caller: Caller, Query(undos
     let malformed =
         |_| Error::invalid(format!("{} is not a list of revisions", quote(&undos.revisions))).at("the query");
     let revisions = Vec::from_iter(revisions.map_err(malformed)?);
-    let log = app.ledger.undone(caller.user.into(), revisions.clone(), &caller.head).await?;
+    let log = app.ledger.undone(caller.authority, revisions.clone(), &caller.head).await?;
     blocking(move || Ok(Commit::to_bytes(&caller.repository().log_for_undoing(caller.user, &revisions, &log)?)?)).await
 }
 
-/// Since which commit a decision has had its present answer, and what that commit did. For administrators.
+/// Since which commit a decision has had its present answer, and what that commit did. A manager may ask about what they manage.
 #[utoipa::path(get, path = "/since", tag = "history", params(Decision),
     responses((status = 200, body = Since), (status = 404)))]
 async fn since(State(app): State<App>, caller: Caller, Query(decision): Query<Decision>) -> Result<Json<Since>> {
-    caller.sight().require_administrator(READ_THE_HISTORY)?;
-    let (user, element) = decision.resolve(&caller)?;
-    app.ledger.since(caller.head, user, decision.permission, element).await.map(Json)
+    let (reader, (user, element)) = (caller.reader()?, decision.resolve(&caller)?);
+    caller.sight().require_on(Capability::ReadHistory, element)?;
+    app.ledger.since(&reader, user, decision.permission, element).await.map(Json)
 }

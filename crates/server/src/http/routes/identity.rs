@@ -5,8 +5,8 @@ use axum::http::StatusCode;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 use utoipa_axum::routes;
-use whocan_core::Permission::Protect;
-use whocan_core::{ElementId, Error};
+use whocan_core::Capability::ManageCredentials;
+use whocan_core::Error;
 
 use super::Routes;
 use super::credentials::{IssuedToken, anyone, issue};
@@ -49,7 +49,7 @@ struct NewScimToken {
     /// The identity provider's name, as the history gives it.
     #[schema(min_length = 1, max_length = 200)]
     name: String,
-    /// Whether it may make administrators, and rename them.
+    /// Whether it may make administrators and auditors, and rename anyone.
     #[serde(default)]
     allow_administrators: bool,
 }
@@ -91,7 +91,7 @@ async fn create_scim_token(
     caller: Caller,
     Json(NewScimToken { name, allow_administrators }): Json<NewScimToken>,
 ) -> Result<Json<IssuedToken>> {
-    caller.sight().require(Protect, ElementId::CONTENT_ADMIN)?;
+    caller.require(ManageCredentials)?;
     issue(&app, Holder::Scim { allow_administrators }, &name).await
 }
 
@@ -107,10 +107,10 @@ async fn revoke_scim_token(State(app): State<App>, caller: Caller, Path(id): Pat
 
 /// Every SCIM token, if the caller may manage those.
 async fn scim_tokens(app: &App, caller: &Caller) -> Result<Vec<ScimToken>> {
-    caller.sight().require(Protect, ElementId::CONTENT_ADMIN)?;
+    caller.require(ManageCredentials)?;
     let scim = |StoredToken { holder, summary }| match holder {
         Holder::Scim { allow_administrators } => Some(ScimToken { summary, allow_administrators }),
-        Holder::User(_) | Holder::Service => None,
+        Holder::User(_) | Holder::ReadOnly(_) | Holder::Service => None,
     };
     Ok(app.accounts.all_tokens().await?.into_iter().filter_map(scim).collect())
 }

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 use utoipa_axum::routes;
-use whocan_core::{ElementId, ElementRef, Permission, Permissions};
+use whocan_core::{Capability, ElementId, ElementRef, Permission, Permissions};
 
 use super::Routes;
 use super::elements::Element;
@@ -38,15 +38,17 @@ struct Tile {
     element: Element,
     /// How many elements its subtree has, itself included.
     size: u32,
-    /// How many users hold the permission on it, administrators included.
-    audience: u32,
-    /// A number that it shares, on this revision, with just the elements of its kind, ACL and restrictions.
-    policy: usize,
-    /// What the user holds on it; `null` if no user was named.
+    /// How many users hold the permission on it, administrators included; `null` where the caller does not manage it.
+    audience: Option<u32>,
+    /// A number that it shares, on this revision, with just the elements of its kind, ACL and restrictions. It is
+    /// `null` where `audience` is.
+    policy: Option<usize>,
+    /// What the user holds on it; `null` if no user was named, and where `audience` is.
     held: Option<Permissions>,
 }
 
-/// An element and what lives in it, each with its size, audience and distinct ACL. For administrators.
+/// An element and what lives in it, each with its size, audience and distinct ACL. A manager gets what they can see,
+/// measured where they manage it.
 #[utoipa::path(get, path = "/elements/{element}/map", tag = "comparisons",
     params(("element" = String, Path), Colouring, Window), responses((status = 200, body = MapLevel)))]
 async fn get_map(
@@ -54,21 +56,21 @@ async fn get_map(
     Path(top): Path<ElementRef>,
     Paged(window, Colouring { permission, user }): Paged<Colouring>,
 ) -> Result<Json<MapLevel>> {
-    caller.sight().require_administrator("see the map")?;
+    caller.require(Capability::SeeMap)?;
     caller
         .answer(move |caller| {
-            let repository = caller.repository();
-            let (top, user) = (repository.resolve(&top)?, user.map(|id| caller.visible_user(&id)).transpose()?);
+            let (sight, repository) = (caller.sight(), caller.sight().redacted());
+            let (top, user) = (sight.resolve(&top)?, user.map(|id| caller.visible_user(&id)).transpose()?);
             let sizes = repository.subtree_sizes();
             let audiences = repository.audience_sizes(permission.unwrap_or(Permission::Read));
             let tile = |id: ElementId| {
-                let policy = repository.policy_id(id).index();
+                let policy = sight.may_on(Capability::SeeMap, id).then(|| repository.policy_id(id).index());
                 Tile {
                     element: Element::seen_by(caller, id),
                     size: sizes[id.index()],
-                    audience: audiences[policy],
+                    audience: policy.map(|policy| audiences[policy]),
                     policy,
-                    held: user.map(|user| repository.permissions(user, id)),
+                    held: policy.and(user).map(|user| repository.permissions(user, id)),
                 }
             };
             Ok(MapLevel { top: tile(top), children: window.page(repository.children(top).iter().copied(), tile) })

@@ -4,12 +4,12 @@ use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 use utoipa_axum::routes;
 use whocan_core::wire::ChangeRequest;
-use whocan_core::{Action, Context, ElementRef};
+use whocan_core::{Action, Capability, Context, ElementRef};
 
 use super::Routes;
 use super::comparisons::two_people;
 use super::decisions::Decision;
-use super::safeguards::{FoundOn, SEE_FINDINGS};
+use super::safeguards::FoundOn;
 use crate::clock::now;
 use crate::failure::Result;
 use crate::http::caller::Caller;
@@ -92,10 +92,11 @@ async fn propose_flips(caller: Caller, Query(decision): Query<Decision>) -> Resu
         .await
 }
 
-/// The change that gives one person what another has, and takes nothing away. For administrators.
+/// The change that gives one person what another has, and takes nothing away. For administrators and auditors.
 #[utoipa::path(get, path = "/proposals/same-access", tag = "proposals", params(PersonAndModel),
     responses((status = 200, body = ChangeRequest), (status = 404)))]
 async fn propose_same_access(caller: Caller, Query(pair): Query<PersonAndModel>) -> Result<Json<ChangeRequest>> {
+    caller.sight().require_everywhere(Capability::Compare)?;
     let [to, like] = two_people(&caller, [&pair.to, &pair.like])?;
     caller.answer(move |caller| Ok(proposal(caller, caller.repository().give_same_access(to, like)))).await
 }
@@ -110,16 +111,18 @@ async fn propose_same_acl(caller: Caller, Query(pair): Query<ElementAndModel>) -
     caller.answer(move |caller| Ok(proposal(caller, caller.repository().give_same_acl(to, like)?))).await
 }
 
-/// The change that puts a finding right. It has no actions where there is no obvious remedy. For administrators.
+/// The change that puts a finding right. It has no actions where there is no obvious remedy. A manager may ask
+/// about what they manage.
 #[utoipa::path(post, path = "/proposals/fix", tag = "proposals", request_body = FoundOn,
     responses((status = 200, body = ChangeRequest), (status = 404)))]
 async fn propose_fix(caller: Caller, Json(FoundOn { cause, elements }): Json<FoundOn>) -> Result<Json<ChangeRequest>> {
-    caller.sight().require_administrator(SEE_FINDINGS)?;
+    caller.require(Capability::SeeFindings)?;
     caller
         .answer(move |caller| {
-            let repository = caller.repository();
-            let elements: Result<Vec<_>, _> = elements.iter().map(|element| repository.resolve(element)).collect();
-            Ok(proposal(caller, repository.fix(cause, &elements?)))
+            let elements: Result<Vec<_>, _> = elements.iter().map(|element| caller.managed(element)).collect();
+            let (copy, mut elements) = (caller.sight().redacted(), elements?);
+            elements.retain(|&element| copy.sight(caller.authority).is_told_of(cause, element));
+            Ok(proposal(caller, copy.fix(cause, &elements)))
         })
         .await
 }

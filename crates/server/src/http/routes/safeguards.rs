@@ -4,7 +4,7 @@ use serde::Deserialize;
 use utoipa::{IntoParams, ToSchema};
 use utoipa_axum::routes;
 use whocan_core::wire::Receipt;
-use whocan_core::{Action, Cause, ElementRef, NamedGuardrail, Permissions, Rule};
+use whocan_core::{Action, Capability, Cause, ElementRef, NamedGuardrail, Permissions, Rule};
 
 use super::Routes;
 use crate::answers::{Finding, GuardrailStatus};
@@ -13,9 +13,6 @@ use crate::http::caller::Caller;
 use crate::http::committer::{Committed, Committer, Remarks};
 use crate::http::extract::{Json, Path, Query};
 use crate::http::paging::{Page, Paged, Window};
-
-/// Completes "only an administrator may …".
-pub const SEE_FINDINGS: &str = "see findings";
 
 pub fn routes() -> Routes {
     Routes::new()
@@ -55,15 +52,15 @@ struct GuardrailTerms {
     under: ElementRef,
 }
 
-/// For each cause, the open findings and then the accepted ones, largest first. For administrators.
+/// For each cause, the open findings and then the accepted ones, largest first. A manager gets those on what they manage.
 #[utoipa::path(get, path = "/findings", tag = "safeguards", params(FindingFilter, Window),
     responses((status = 200, body = Page<Finding>)))]
 async fn list_findings(caller: Caller, Paged(window, filter): Paged<FindingFilter>) -> Result<Json<Page<Finding>>> {
-    caller.sight().require_administrator(SEE_FINDINGS)?;
+    caller.require(Capability::SeeFindings)?;
     caller
         .answer(move |caller| {
             let causes = if filter.cause.is_some() { filter.cause.as_slice() } else { &Cause::ALL };
-            let mut findings = Finding::all(caller.repository(), causes);
+            let mut findings = Finding::all(caller.repository(), caller.authority, causes);
             findings.retain(|finding| filter.accepted.is_none_or(|accepted| finding.accepted == accepted));
             Ok(window.page(findings, |finding| finding))
         })
@@ -92,11 +89,11 @@ async fn reopen_finding(
     committer.act(remarks, Action::ReopenFinding { cause, elements }).await
 }
 
-/// The guardrails by name, each with how far it is broken. For administrators.
+/// The guardrails by name, each with how far it is broken. For administrators and auditors.
 #[utoipa::path(get, path = "/guardrails", tag = "safeguards", params(Window),
     responses((status = 200, body = Page<GuardrailStatus>)))]
 async fn list_guardrails(caller: Caller, Paged(window, _): Paged) -> Result<Json<Page<GuardrailStatus>>> {
-    caller.sight().require_administrator("see guardrails")?;
+    caller.require(Capability::SeeGovernance)?;
     caller.answer(move |caller| Ok(window.page(GuardrailStatus::all(caller.repository()), |status| status))).await
 }
 

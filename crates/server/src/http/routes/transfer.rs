@@ -7,9 +7,8 @@ use axum::response::IntoResponse;
 use serde::Deserialize;
 use utoipa::IntoParams;
 use utoipa_axum::routes;
-use whocan_core::Permission::Write;
 use whocan_core::wire::{self, ChangeRequest, Receipt};
-use whocan_core::{Action, Bundle, ElementId, Error, Repository};
+use whocan_core::{Action, Bundle, Capability, Error, Repository};
 use whocan_files::{Import, ReadOptions};
 
 use super::Routes;
@@ -18,7 +17,6 @@ use crate::http::caller::Caller;
 use crate::http::committer::{Committed, Committer};
 use crate::http::extract::{Json, Query, read_body};
 use crate::http::{App, MAX_UPLOADED_FILE_BYTES};
-use crate::ledger::Change;
 
 /// The size of a snapshot before compression, by which the console shows its progress.
 const LENGTH_HEADER: &str = "whocan-length";
@@ -71,7 +69,7 @@ async fn read_file(
     request: Request,
 ) -> Result<impl IntoResponse> {
     // The reader's problems name and suggest whatever is in the repository.
-    caller.sight().require(Write, ElementId::CONTENT_ADMIN)?;
+    caller.repository().sight(caller.user).require_to(Capability::Configure)?;
     let mut bytes = read_body(request, MAX_UPLOADED_FILE_BYTES).await?;
     let repository = match options.actions_length.unwrap_or_default() {
         0 => caller.repository().clone(),
@@ -95,7 +93,7 @@ async fn read_file(
 /// The state that a JSON list of the caller's actions would give.
 async fn after(app: &App, caller: &Caller, json: Vec<u8>) -> Result<Repository> {
     let actions = blocking(move || Ok(wire::from_json(&json)?)).await?;
-    let change = Change::new(caller.user, ChangeRequest { actions, ..ChangeRequest::default() });
+    let change = caller.rehearsal(ChangeRequest { actions, ..ChangeRequest::default() });
     Ok(app.ledger.preview(change, caller.head.clone()).await?.after().clone())
 }
 

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 use utoipa_axum::routes;
 use whocan_core::wire::Receipt;
-use whocan_core::{Action, Directory, Needle, Permissions, Principal, UserId, UserUpdate};
+use whocan_core::{Action, Capability, Directory, Needle, Permissions, Principal, UserId, UserUpdate};
 
 use super::Routes;
 use super::elements::Element;
@@ -107,7 +107,7 @@ struct Mention {
 async fn list_users(caller: Caller, Paged(window, filter): Paged<NameFilter>) -> Result<Json<Page<User>>> {
     caller
         .answer(move |caller| {
-            caller.require_manager()?;
+            caller.require(Capability::SeePeople)?;
             let (visible, matches) = (caller.sight().redacted(), filter.matcher());
             let found = visible.directory().users().filter(|(_, user)| matches(&user.id, &user.name));
             Ok(window.page(found, |(user, _)| User::of(visible.directory(), user)))
@@ -167,7 +167,7 @@ async fn list_entries(
 ) -> Result<Json<Page<Mention>>> {
     caller
         .answer(move |caller| {
-            caller.require_manager()?;
+            caller.require(Capability::SeePeople)?;
             let (repository, sight) = (caller.repository(), caller.sight());
             let principal = repository.directory().resolve(&principal)?;
             let naming = repository.elements_naming(principal).into_iter();

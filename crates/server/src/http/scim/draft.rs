@@ -5,12 +5,13 @@ use std::collections::BTreeSet;
 use serde_json::Value;
 use whocan_core::{Action, Principal, UserUpdate, fold};
 
-use super::administrators::Labels;
+use super::labels::Labels;
 use super::patch::{self, Operation};
 use super::refusal::{Mistake, Result, quote};
 use super::resource::{Resources, shown_email, shown_name, text};
 use super::schema::{self, Kind};
 use super::{Document, values};
+use crate::provisioning::Hold;
 
 const MAX_EMAILS: usize = 20;
 
@@ -30,13 +31,13 @@ pub struct Draft {
     pub profile: Document,
 }
 
-/// `old` is the resource with its stored profile, unless it is being created. `is_held` keeps its [`Labels`].
+/// `old` is the resource with its stored profile, unless it is being created. A `hold` keeps its [`Labels`].
 pub fn draft(
     resources: &Resources,
     kind: Kind,
     old: Option<(Principal, Document)>,
     intent: Intent,
-    is_held: bool,
+    hold: Option<Hold>,
 ) -> Result<Draft> {
     let target = old.as_ref().map(|(principal, _)| *principal);
     let has_display_name = old.as_ref().is_some_and(|(_, profile)| profile.contains_key("displayName"));
@@ -45,7 +46,7 @@ pub fn draft(
     // A name from the console is shown as `displayName`. It must not come to outrank a provider that sends only `name`.
     let mut borrowed = document.get("displayName").filter(|_| kind == Kind::User && !has_display_name).cloned();
     let old_profile = profile(kind, &document, borrowed.as_ref());
-    let labels = is_held.then(|| Labels::of(&document));
+    let labels = hold.map(|hold| Labels::of(&document, hold));
     match intent {
         Intent::Set(attributes) => (document, borrowed) = (attributes, None),
         Intent::Patch(operations) => {

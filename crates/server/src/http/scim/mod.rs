@@ -2,10 +2,10 @@
 //!
 //! A request is applied to a resource's JSON document, and the difference becomes an ordinary change in the ledger.
 
-mod administrators;
 mod discovery;
 mod draft;
 mod filter;
+mod labels;
 mod patch;
 mod projection;
 mod provision;

@@ -1,16 +1,15 @@
-//! Committing what a provider asks for. It is worked out and judged under the write lock, so that two requests at once
-//! can neither lose each other's edits nor add up to something that each would be refused.
+//! Taking a request for one resource through [`Provisioning`].
 
 use whocan_core::Principal;
 
 use super::draft::{Draft, Intent, draft};
-use super::refusal::{Refusal, Result};
+use super::refusal::Result;
 use super::resource::Resources;
 use super::schema::Kind;
-use super::{Document, Provisioner, administrators, no_token};
-use crate::ledger::Change;
+use super::{Document, Provisioner, no_token};
+use crate::provisioning::{Profile, Provisioning};
+use crate::storage::profiles;
 use crate::storage::tokens::{self, Holder, StoredToken};
-use crate::storage::{demotions, profiles};
 
 /// A resource as a request left it.
 pub struct Provisioned {
@@ -32,7 +31,7 @@ impl Provisioner {
     async fn provision_in_turn(&self, kind: Kind, id: Option<String>, intent: Intent) -> Result<Provisioned> {
         let ledger = &self.app.ledger;
         let mut turn = ledger.turn().await?;
-        let Some(StoredToken { holder: Holder::Scim { allow_administrators }, summary: token }) =
+        let Some(StoredToken { holder: holder @ Holder::Scim { .. }, summary: token }) =
             tokens::find(&mut turn.db, &self.token.digest()).await?
         else {
             return Err(no_token(401));
@@ -43,33 +42,21 @@ impl Provisioner {
             Some(principal) => Some((principal, profiles::get(&mut turn.db, principal).await?)),
             None => None,
         };
-        let old_administrators = administrators::all(&turn.head.repository);
-        let is_held = match target {
-            Some(Principal::User(user)) if !allow_administrators => {
-                old_administrators.contains(&user) || demotions::contains(&mut turn.db, user).await?
-            }
-            _ => false,
+        let reason = format!("Provisioned by {}", token.name);
+        let mut provisioning = Provisioning { turn, authority: holder.authority(), source: "SCIM", reason };
+        let sso = self.app.options.sso.as_ref().map(|provider| &provider.settings);
+        let hold = match target {
+            Some(Principal::User(user)) => provisioning.hold_on(user, sso).await?,
+            _ => None,
         };
         let Draft { actions, id, old_profile, profile } =
-            tokio::task::spawn_blocking(move || draft(&resources, kind, old, intent, is_held)).await??;
+            tokio::task::spawn_blocking(move || draft(&resources, kind, old, intent, hold)).await??;
 
-        let change = Change::by_operator(actions, format!("Provisioned by {}", token.name));
-        let change = Change { source: "SCIM", is_always_logged: profile != old_profile, ..change };
-        let prepared = ledger.prepare(&turn.head, change).await.map_err(Refusal::of_change)?;
-        let (before, after) = (prepared.plan().before(), prepared.plan().after());
-        let named = match kind {
-            Kind::User => after.directory().resolve_user(&id).map(Principal::from),
-            Kind::Group => after.directory().resolve_group(&id).map(Principal::from),
-        };
-        let principal = target.map_or(named, Ok)?;
-        if !allow_administrators {
-            administrators::require_no_new(before, after)?;
-        }
-        for user in &old_administrators - &administrators::all(after) {
-            demotions::add(&mut turn.db, user).await?;
-        }
-        profiles::put(&mut turn.db, principal, &profile).await?;
-        let head = ledger.conclude(turn, prepared).await?;
+        let reference = format!("{}:{id}", if kind == Kind::User { "user" } else { "group" });
+        let stored =
+            Profile { reference, known: target, is_changed: profile != old_profile, attributes: profile.clone() };
+        let (head, principals) = provisioning.commit(ledger, actions, &[stored]).await?;
+        let principal = principals[0];
         self.reflected.set(head.revision);
         Ok(Provisioned { resources: Resources { head, base: self.base.clone() }, principal, profile })
     }

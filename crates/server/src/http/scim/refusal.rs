@@ -44,12 +44,6 @@ impl Mistake {
 }
 
 impl Refusal {
-    /// A refusal of the change that a request came to. Its steps are not the client's, so their numbers would mislead.
-    pub fn of_change(mut failure: Failure) -> Self {
-        failure.0.omit_step();
-        failure.into()
-    }
-
     /// Names the place in the request.
     pub fn at(mut self, place: &str) -> Self {
         self.failure.0.detail.insert_str(0, &format!("{place}: "));

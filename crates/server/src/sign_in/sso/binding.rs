@@ -35,6 +35,11 @@ impl Accounts {
         Ok(session)
     }
 
+    /// Who the user is to each provider that has signed them in.
+    pub async fn bindings(&self, user: UserId) -> Result<Vec<bindings::Binding>> {
+        bindings::of(&mut *self.storage().read().await?, user).await
+    }
+
     /// Ends a user's bindings and sessions, so that their next single sign-on is a first one.
     pub async fn unbind(&self, user: UserId) -> Result<()> {
         let mut transaction = self.storage().write().await?;

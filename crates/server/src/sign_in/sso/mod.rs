@@ -86,6 +86,6 @@ impl Denial {
 
 impl From<Failure> for Denial {
     fn from(failure: Failure) -> Self {
-        Because::Unavailable.of(failure.0.detail)
+        Because::Unavailable.of(failure.0.problem.detail)
     }
 }

@@ -216,6 +216,20 @@ fn in_words(now: &Repository, edit: &Edit) -> Option<String> {
             Some(_) => format!("Moved {} to {}", old.name, path(id)),
             None => format!("Deleted {}", old.name),
         },
-        other => return other.describe(now, now),
+        Edit::User(..)
+        | Edit::Group(..)
+        | Edit::Members { .. }
+        | Edit::Place(..)
+        | Edit::Policy(..)
+        | Edit::Details(..)
+        | Edit::WithoutAcl(_)
+        | Edit::Role(..)
+        | Edit::MasterAcl(..)
+        | Edit::Guardrail(..)
+        | Edit::Accepted(..)
+        | Edit::Asked(_)
+        | Edit::By(_)
+        | Edit::OwnAcl(_)
+        | Edit::Auditor(..) => return edit.describe(now, now),
     })
 }

@@ -110,7 +110,9 @@ impl Action {
             Self::Describe { set, .. } => visitor.metadata(set),
             Self::UpdateUser { id, .. } => visitor.0(Sort::User, id),
             Self::UpdateGroup { id, .. } => visitor.0(Sort::Group, id),
-            Self::DeletePrincipal { principal } => visitor.principal(principal),
+            Self::DeletePrincipal { principal }
+            | Self::AddAuditor { principal }
+            | Self::RemoveAuditor { principal } => visitor.principal(principal),
             Self::AddMember { group, member } | Self::RemoveMember { group, member } => {
                 visitor.0(Sort::Group, group);
                 visitor.principal(member);
@@ -139,6 +141,7 @@ impl Action {
             | Self::DeleteRole { .. }
             | Self::DeleteMasterAcl { .. }
             | Self::SetWithoutAcl(_)
+            | Self::SetOwnAcl(_)
             | Self::DeleteGuardrail { .. }
             | Self::AcceptFinding { .. }
             | Self::ReopenFinding { .. }
@@ -156,22 +159,37 @@ fn rename(edit: &Edit) -> Option<(Name, &str)> {
         Edit::Place(_, Kind::Field, Swap { before: Some(old), after: Some(new) }) => {
             (Sort::Field, &old.name, &new.name)
         }
-        _ => return None,
+        Edit::User(..)
+        | Edit::Group(..)
+        | Edit::Members { .. }
+        | Edit::Place(..)
+        | Edit::Policy(..)
+        | Edit::Details(..)
+        | Edit::WithoutAcl(_)
+        | Edit::Role(..)
+        | Edit::MasterAcl(..)
+        | Edit::Guardrail(..)
+        | Edit::Accepted(..)
+        | Edit::Asked(_)
+        | Edit::By(_)
+        | Edit::OwnAcl(_)
+        | Edit::Auditor(..) => return None,
     };
     (old != new).then(|| (sort.name(old), &**new))
 }
 
 /// A role or master ACL is renamed by deleting it, and saving the same under another name.
 fn template_renames(edits: &[Edit]) -> impl Iterator<Item = (Name, &str)> {
-    let successor = |gone: &Edit, new| match (gone, new) {
-        (Edit::Role(key, old), &Edit::Role(_, Swap { before: None, after: Some(ref new) })) => {
-            (old.before.as_ref()?.permissions == new.permissions).then(|| (Sort::Role.name(key), &*new.name))
+    fn successor<'a>(gone: &Edit, new: &'a Edit) -> Option<(Name, &'a str)> {
+        if let (Edit::Role(key, old), Edit::Role(_, Swap { before: None, after: Some(new) })) = (gone, new) {
+            return (old.before.as_ref()?.permissions == new.permissions).then(|| (Sort::Role.name(key), &*new.name));
         }
-        (Edit::MasterAcl(key, old), Edit::MasterAcl(_, Swap { before: None, after: Some(new) })) => {
-            (old.before.as_ref()?.acl == new.acl).then(|| (Sort::MasterAcl.name(key), &*new.name))
-        }
-        _ => None,
-    };
+        let (Edit::MasterAcl(key, old), Edit::MasterAcl(_, Swap { before: None, after: Some(new) })) = (gone, new)
+        else {
+            return None;
+        };
+        (old.before.as_ref()?.acl == new.acl).then(|| (Sort::MasterAcl.name(key), &*new.name))
+    }
     let is_gone = |edit: &&Edit| {
         matches!(edit, Edit::Role(_, Swap { after: None, .. }) | Edit::MasterAcl(_, Swap { after: None, .. }))
     };
@@ -226,6 +244,7 @@ impl Visitor<'_> {
         }
         bundle.master_acls.iter_mut().for_each(|master| self.entries(&mut master.acl));
         bundle.guardrails.iter_mut().for_each(|guardrail| self.principal(&mut guardrail.principal));
+        bundle.auditors.iter_mut().flatten().for_each(|auditor| self.principal(auditor));
         for element in &mut bundle.elements {
             element.acl.iter_mut().flatten().chain([&mut element.entries]).for_each(|entries| self.entries(entries));
             element.details.iter_mut().for_each(|details| self.metadata(details));

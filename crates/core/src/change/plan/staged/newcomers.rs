@@ -22,12 +22,10 @@ pub(super) struct Newcomers<'a> {
 impl<'a> Newcomers<'a> {
     pub fn new(plan: &'a Preview, news: &[&'a Commit]) -> Self {
         let (before, after) = (&plan.before, &plan.after);
-        let arrival = |(commit, edit): (&'a Commit, &'a Edit)| match edit {
-            &Edit::Place(element, _, Swap { before: ref old, after: Some(ref new) }) => {
-                let container = new.parent.filter(|&id| old.as_ref().is_none_or(|old| old.parent != Some(id)))?;
-                (before.parent(element) == Some(container)).then_some(Newcomer { commit, edit, element, container })
-            }
-            _ => None,
+        let arrival = |(commit, edit): (&'a Commit, &'a Edit)| {
+            let &Edit::Place(element, _, Swap { before: ref old, after: Some(ref new) }) = edit else { return None };
+            let container = new.parent.filter(|&id| old.as_ref().is_none_or(|old| old.parent != Some(id)))?;
+            (before.parent(element) == Some(container)).then_some(Newcomer { commit, edit, element, container })
         };
         let edits = news.iter().flat_map(|&commit| commit.edits.iter().map(move |edit| (commit, edit)));
         let mut all = Vec::from_iter(edits.filter_map(arrival));

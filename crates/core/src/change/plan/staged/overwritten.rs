@@ -128,7 +128,12 @@ impl Overwriting<'_> {
                 let rows = Vec::from_iter(rows.iter().filter(|(id, _)| before.get(id) != after.get(id)).cloned());
                 (!rows.is_empty()).then_some(Edit::Accepted(*cause, rows))
             }
-            Edit::Asked(_) => None,
+            Edit::OwnAcl(_) => (self.before.own_acl() != self.after.own_acl()).then(|| edit.clone()),
+            Edit::Auditor(principal, _) => {
+                let [was, is] = states.map(|state| state.catalog.auditors.contains(principal));
+                (was != is).then(|| edit.clone())
+            }
+            Edit::Asked(_) | Edit::By(_) => None,
         };
         found.extend(overwritten);
     }

@@ -45,7 +45,17 @@ impl<'a> Premises<'a> {
                     return Some(Premise::Placed(*id, before.as_ref().map(|old| &*old.name)));
                 }
                 Edit::Policy(_, Swap { before: Some(_), after: Some(_) }) if reads_acls => return Some(Premise::Acls),
-                _ => return None,
+                Edit::Members { .. }
+                | Edit::Place(..)
+                | Edit::Policy(..)
+                | Edit::Details(..)
+                | Edit::WithoutAcl(_)
+                | Edit::Guardrail(..)
+                | Edit::Accepted(..)
+                | Edit::Asked(_)
+                | Edit::By(_)
+                | Edit::OwnAcl(_)
+                | Edit::Auditor(..) => return None,
             }))
         };
         let edits = news.iter().flat_map(|&commit| commit.edits.iter().map(move |edit| (commit, edit)));

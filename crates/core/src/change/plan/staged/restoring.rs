@@ -155,7 +155,19 @@ impl Restoring<'_> {
                 self.actions.push(Action::SaveMasterAcl { name, acl: acl.named(&self.draft.directory) });
             }
             Edit::Details(id, swap) => self.details(*id, swap)?,
-            _ => return None,
+            Edit::User(..)
+            | Edit::Group(..)
+            | Edit::Place(..)
+            | Edit::Policy(..)
+            | Edit::WithoutAcl(_)
+            | Edit::Role(..)
+            | Edit::MasterAcl(..)
+            | Edit::Guardrail(..)
+            | Edit::Accepted(..)
+            | Edit::Asked(_)
+            | Edit::By(_)
+            | Edit::OwnAcl(_)
+            | Edit::Auditor(..) => return None,
         }
         Some(())
     }

@@ -2,28 +2,17 @@
 
 use rustc_hash::FxHashSet;
 
+use crate::Capability::{Appoint, Configure, Govern, ManagePeople};
 use crate::Permission::{Protect, Publish, Read, Write};
 use crate::change::plan::Planner;
-use crate::{
-    Actor, Commit, Details, Directory, Edit, ElementId, Error, Kind, Missing, Permission, Place, Revision, Swap,
-    UserId, fold,
-};
-
-impl Commit {
-    /// Whether the user made it, and so may undo it without being an administrator.
-    pub fn is_by(&self, user: UserId, directory: &Directory) -> bool {
-        fold(&self.actor) == fold(&directory.reference(user))
-    }
-}
+use crate::{Commit, Details, Edit, ElementId, Error, Kind, Missing, Permission, Place, Revision, Swap};
 
 impl<'a> Planner<'a> {
     /// The log is hidden from non-administrators, so someone else's commit and a missing one get the same answer.
     pub(super) fn undoable(&self, revision: Revision) -> Result<&'a Commit, Error> {
         let commit = self.context.log.iter().rev().find(|commit| commit.revision == revision);
-        let is_own = |commit: &Commit| match self.context.actor {
-            Actor::User(user) => commit.is_by(user, &self.before.directory),
-            Actor::Operator => false,
-        };
+        let me = self.context.authority.user();
+        let is_own = |commit: &Commit| me.is_some_and(|user| commit.is_by(user, &self.before.directory));
         if !commit.is_some_and(is_own) {
             self.sight.require_administrator("undo a change that is not their own")?;
         }
@@ -36,7 +25,8 @@ impl<'a> Planner<'a> {
         let created: FxHashSet<ElementId> = creations.flat_map(Edit::elements).copied().collect();
         for edit in edits {
             match edit {
-                Edit::WithoutAcl(_) | Edit::Guardrail(..) => self.sight.require(Protect, ElementId::CONTENT_ADMIN)?,
+                Edit::WithoutAcl(_) | Edit::OwnAcl(_) | Edit::Guardrail(..) => self.sight.require_to(Govern)?,
+                Edit::Auditor(..) => self.sight.require_to(Appoint)?,
                 Edit::Place(id, _, swap) => self.authorise_place(*id, swap)?,
                 Edit::Details(id, swap) if !created.contains(id) => self.authorise_details(*id, swap)?,
                 Edit::Policy(elements, Swap { before: Some(before), after: Some(after) }) => {
@@ -50,8 +40,9 @@ impl<'a> Planner<'a> {
                 }
                 // These come and go with their element.
                 Edit::Policy(..) | Edit::Details(..) => {}
-                Edit::Asked(_) => {}
-                _ => self.require_admin_write()?,
+                Edit::User(..) | Edit::Group(..) | Edit::Members { .. } => self.sight.require_to(ManagePeople)?,
+                Edit::Role(..) | Edit::MasterAcl(..) | Edit::Accepted(..) => self.sight.require_to(Configure)?,
+                Edit::Asked(_) | Edit::By(_) => {}
             }
         }
         Ok(())
@@ -93,7 +84,7 @@ impl<'a> Planner<'a> {
             self.require_if_present(Publish, id)?;
         }
         if before.checked_out_by != after.checked_out_by {
-            if before.checked_out_by.is_some_and(|holder| self.context.actor != holder.into()) {
+            if before.checked_out_by.is_some_and(|holder| self.context.authority.user() != Some(holder)) {
                 self.sight.require_administrator("check a document out to someone else")?;
             }
             self.require_if_present(Read, id)?;

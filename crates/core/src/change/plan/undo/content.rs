@@ -13,9 +13,9 @@ use crate::{Details, Edit, ElementId, Error, Kind, Place, Policy, PolicyId, Swap
 
 impl<'a> Undoing<'a, '_> {
     fn places(&self) -> impl Iterator<Item = (ElementId, Kind, &'a Swap<Option<Place>>)> + use<'a> {
-        self.edits.iter().filter_map(|edit| match edit {
-            Edit::Place(id, kind, swap) => Some((*id, *kind, swap)),
-            _ => None,
+        self.edits.iter().filter_map(|edit| {
+            let Edit::Place(id, kind, swap) = edit else { return None };
+            Some((*id, *kind, swap))
         })
     }
 
@@ -144,10 +144,10 @@ impl<'a> Undoing<'a, '_> {
         let mut doomed: FxHashSet<ElementId> = created.iter().map(|&(id, ..)| id).collect();
         let (mut policies, mut details) = (FxHashMap::default(), FxHashMap::default());
         for edit in self.edits {
-            match edit {
-                Edit::Policy(ids, Swap { before: None, after }) => policies.extend(ids.iter().map(|&id| (id, after))),
-                Edit::Details(id, swap) => details.extend([(*id, &swap.after)]),
-                _ => {}
+            if let Edit::Policy(ids, Swap { before: None, after }) = edit {
+                policies.extend(ids.iter().map(|&id| (id, after)));
+            } else if let Edit::Details(id, swap) = edit {
+                details.insert(*id, &swap.after);
             }
         }
         let draft = self.planner.draft.clone();

@@ -99,7 +99,21 @@ impl Sight<'_> {
                 };
                 Some(Edit::Details(*id, Box::new(swap)))
             }
-            _ => None,
+            Edit::By(_) => Some(edit.clone()),
+            Edit::User(..)
+            | Edit::Group(..)
+            | Edit::Members { .. }
+            | Edit::Place(..)
+            | Edit::Policy(..)
+            | Edit::Details(..)
+            | Edit::WithoutAcl(_)
+            | Edit::Role(..)
+            | Edit::MasterAcl(..)
+            | Edit::Guardrail(..)
+            | Edit::Accepted(..)
+            | Edit::Asked(_)
+            | Edit::OwnAcl(_)
+            | Edit::Auditor(..) => None,
         };
         edits.iter().filter_map(seen).collect()
     }
@@ -110,9 +124,9 @@ impl Sight<'_> {
         if created.is_empty() {
             return found;
         }
-        let first_details = FxHashMap::from_iter(edits.iter().filter_map(|edit| match edit {
-            Edit::Details(id, swap) => Some((*id, &swap.after)),
-            _ => None,
+        let first_details = FxHashMap::from_iter(edits.iter().filter_map(|edit| {
+            let Edit::Details(id, swap) = edit else { return None };
+            Some((*id, &swap.after))
         }));
         let is_unseen = |&id: &ElementId| {
             let is_described = first_details.get(&id).copied().unwrap_or(Details::EMPTY) != state.details(id);

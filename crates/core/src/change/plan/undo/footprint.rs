@@ -44,18 +44,15 @@ impl Footprint {
         let infers_copies = self.has_acls && commit.asked().is_none() && undid.is_empty();
         let mut share = Asked { undid, ..commit.asked().map(|asked| self.narrowed(asked)).unwrap_or_default() };
         for edit in &commit.edits {
-            match edit {
-                Edit::Policy(elements, Swap { before: Some(old), after: Some(new) }) => {
-                    let cells = self.within(&Cells::between(old, new));
-                    share.changed.extend(cells.map(|cells| (cells, Arc::new(elements.iter().copied().collect()))));
+            if let Edit::Policy(elements, Swap { before: Some(old), after: Some(new) }) = edit {
+                let cells = self.within(&Cells::between(old, new));
+                share.changed.extend(cells.map(|cells| (cells, Arc::new(elements.iter().copied().collect()))));
+            } else if let Edit::Place(id, kind, Swap { before: None, after: Some(place) }) = edit {
+                if let Some(container) = place.parent.filter(|_| infers_copies && kind.copies_container()) {
+                    share.note_copy(container, *id);
                 }
-                Edit::Place(id, kind, Swap { before: None, after: Some(place) }) => {
-                    if let Some(container) = place.parent.filter(|_| infers_copies && kind.copies_container()) {
-                        share.note_copy(container, *id);
-                    }
-                }
-                _ if self.parts.is_empty() => {}
-                _ => share.parts.extend(changed_parts(edit).into_iter().filter(|part| self.parts.contains(part))),
+            } else if !self.parts.is_empty() {
+                share.parts.extend(changed_parts(edit).into_iter().filter(|part| self.parts.contains(part)));
             }
         }
         share
@@ -146,6 +143,8 @@ fn changed_parts(edit: &Edit) -> Vec<(Thing, Part)> {
         }
         Edit::Details(id, swap) => (Thing::Element(*id), changed_details(swap)),
         Edit::WithoutAcl(_) => (Thing::Setting, vec![Part::Whole]),
+        Edit::OwnAcl(_) => (Thing::OwnAcl, vec![Part::Whole]),
+        Edit::Auditor(principal, _) => (Thing::Auditor(*principal), vec![Part::Whole]),
         Edit::Role(key, _) => (Thing::Role(key.clone()), vec![Part::Whole]),
         Edit::Guardrail(key, _) => (Thing::Guardrail(key.clone()), vec![Part::Whole]),
         Edit::MasterAcl(key, Swap { before, after }) => {
@@ -157,7 +156,13 @@ fn changed_parts(edit: &Edit) -> Vec<(Thing, Part)> {
             let cells = entries.flat_map(|(who, cells)| cells.iter().map(move |cell| Part::Cell(who, cell)));
             (Thing::MasterAcl(key.clone()), cells.chain([Part::Whole]).collect())
         }
-        Edit::User(..) | Edit::Group(..) | Edit::Place(..) | Edit::Policy(..) | Edit::Accepted(..) | Edit::Asked(_) => {
+        Edit::User(..)
+        | Edit::Group(..)
+        | Edit::Place(..)
+        | Edit::Policy(..)
+        | Edit::Accepted(..)
+        | Edit::Asked(_)
+        | Edit::By(_) => {
             return Vec::new();
         }
     };

@@ -17,7 +17,7 @@ use crate::state::asked::{Part, Thing};
 use crate::state::edit::put;
 use crate::text::error::quote;
 use crate::wording::count;
-use crate::{Commit, Edit, ElementId, Error, MasterAcl, Overlaps, Principal, Repository, Revision, Swap};
+use crate::{Code, Commit, Edit, ElementId, Error, MasterAcl, Overlaps, Principal, Repository, Revision, Swap};
 
 /// How many overlaps a refusal spells out.
 const MAX_LISTED: usize = 50;
@@ -108,6 +108,7 @@ impl Planner<'_> {
     fn refuse_overlaps(&self, revision: Revision, overlaps: &[Overlap]) -> Result<(), Error> {
         let verb = if overlaps.len() == 1 { "overlaps" } else { "overlap" };
         let headline = Error::conflict(format!("{} {verb} revision {revision}", count(overlaps.len(), "later edit")))
+            .coded(Code::Overlaps)
             .with_hint("choose whether to keep the later edits or to overwrite them");
         let listed = overlaps.iter().take(MAX_LISTED).map(|overlap| {
             let (done, source) = match overlap.asked_in.filter(|_| !overlap.has_changed) {
@@ -137,16 +138,16 @@ impl Planner<'_> {
             Subject::Principal(principal) => edit.names(*principal),
             Subject::Named(_) => false,
         };
-        let fills = |edit: &Edit| match (subject, edit) {
-            (Subject::Elements(id, _), Edit::Place(.., Swap { after: Some(place), .. })) => place.parent == Some(*id),
-            _ => false,
+        let fills = |edit: &Edit| {
+            let Edit::Place(.., Swap { after: Some(place), .. }) = edit else { return false };
+            matches!(*subject, Subject::Elements(id, _) if place.parent == Some(id))
         };
         let last =
             |test: &dyn Fn(&Edit) -> bool| self.last_where(&|it| it.revision > revision && it.edits.iter().any(test));
         last(&touches).or_else(|| last(&fills))
     }
 
-    /// Only administrators may read the log.
+    /// The log of someone who undoes only their own changes tells them nobody's name.
     fn last_where(&self, test: &dyn Fn(&Commit) -> bool) -> Option<&Commit> {
         self.context.log.iter().rev().find(|commit| self.sight.is_administrator() && test(commit))
     }
@@ -223,7 +224,31 @@ impl Undoing<'_, '_> {
                     put(&mut draft.catalog_mut().masters, key, &master);
                     ("master ACL", &**key)
                 }
-                _ => continue,
+                Edit::OwnAcl(swap) => {
+                    merge.asked = self.later.parts_of(&Thing::OwnAcl);
+                    let setting = merge.value(Part::Whole, "it", [&swap.before, &swap.after, &draft.own_acl()]);
+                    draft.catalog_mut().own_acl = setting;
+                    self.note(Subject::Named("the setting for authors' own ACLs".to_owned()));
+                    continue;
+                }
+                &Edit::Auditor(principal, Swap { before, after }) => {
+                    merge.asked = self.later.parts_of(&Thing::Auditor(principal));
+                    let now = draft.catalog.auditors.contains(&principal);
+                    let is_listed = merge.value(Part::Whole, "being an auditor", [&before, &after, &now]);
+                    let exists = draft.directory.contains(principal);
+                    merge.left_out |= is_listed && !exists;
+                    draft.catalog_mut().set_auditor(principal, is_listed && exists);
+                    self.note(Subject::Principal(principal));
+                    continue;
+                }
+                // Each of these has a pass of its own.
+                Edit::User(..)
+                | Edit::Group(..)
+                | Edit::Members { .. }
+                | Edit::Place(..)
+                | Edit::Policy(..)
+                | Edit::Details(..) => continue,
+                Edit::Asked(_) | Edit::By(_) => continue,
             };
             self.note(Subject::Named(format!("the {noun} {}", quote(key))));
         }

@@ -52,7 +52,21 @@ impl Undoing<'_, '_> {
                     }
                     self.note(Subject::Principal((*id).into()));
                 }
-                _ => {}
+                Edit::User(..)
+                | Edit::Group(..)
+                | Edit::Members { .. }
+                | Edit::Place(..)
+                | Edit::Policy(..)
+                | Edit::Details(..)
+                | Edit::WithoutAcl(_)
+                | Edit::Role(..)
+                | Edit::MasterAcl(..)
+                | Edit::Guardrail(..)
+                | Edit::Accepted(..)
+                | Edit::Asked(_)
+                | Edit::By(_)
+                | Edit::OwnAcl(_)
+                | Edit::Auditor(..) => {}
             }
         }
     }
@@ -99,14 +113,12 @@ impl Undoing<'_, '_> {
     pub(super) fn remove_created_principals(&mut self) {
         let draft = self.planner.draft.clone();
         let directory = &draft.directory;
-        let created = self.edits.iter().filter_map(|edit| match edit {
-            Edit::User(id, Swap { before: None, after: Some(new) }) => {
-                Some(((*id).into(), directory.user(*id)? != new))
+        let created = self.edits.iter().filter_map(|edit| {
+            if let Edit::User(id, Swap { before: None, after: Some(new) }) = edit {
+                return Some(((*id).into(), directory.user(*id)? != new));
             }
-            Edit::Group(id, Swap { before: None, after: Some(new) }) => {
-                Some(((*id).into(), directory.group(*id)? != new))
-            }
-            _ => None,
+            let Edit::Group(id, Swap { before: None, after: Some(new) }) = edit else { return None };
+            Some(((*id).into(), directory.group(*id)? != new))
         });
         let created: Vec<(Principal, bool)> = created.collect();
         if created.is_empty() {
@@ -114,7 +126,7 @@ impl Undoing<'_, '_> {
         }
         let entries = draft.policies().flat_map(|(_, policy, _)| policy.entries());
         let entries = entries.chain(draft.master_acls().flat_map(|master| master.acl.entries()));
-        let mut named: FxHashSet<Principal> = entries.map(|entry| entry.principal).collect();
+        let mut named: FxHashSet<Principal> = entries.map(|entry| entry.principal).chain(draft.auditors()).collect();
         named.extend(draft.all_details().filter_map(|(_, details)| details.checked_out_by.map(Principal::User)));
         for (group, _) in directory.groups().filter(|&(group, _)| !directory.members(group).is_empty()) {
             named.extend(directory.members(group).iter().copied().chain([group.into()]));
@@ -141,7 +153,19 @@ impl Undoing<'_, '_> {
             let (principal, holder): (Principal, Option<Principal>) = match *edit {
                 Edit::User(id, _) => (id.into(), found.find_user(draft.id_of(id)).map(Into::into)),
                 Edit::Group(id, _) => (id.into(), found.find_group(draft.id_of(id)).map(Into::into)),
-                _ => continue,
+                Edit::Members { .. }
+                | Edit::Place(..)
+                | Edit::Policy(..)
+                | Edit::Details(..)
+                | Edit::WithoutAcl(_)
+                | Edit::Role(..)
+                | Edit::MasterAcl(..)
+                | Edit::Guardrail(..)
+                | Edit::Accepted(..)
+                | Edit::Asked(_)
+                | Edit::By(_)
+                | Edit::OwnAcl(_)
+                | Edit::Auditor(..) => continue,
             };
             let id = draft.id_of(principal);
             let still_holds =

@@ -1,0 +1,120 @@
+//! Who is an administrator or an auditor. The outcome is judged, so that no route is missed: a group, an import, an
+//! undo or a reactivation.
+
+use std::collections::BTreeSet;
+
+use super::{Planner, Step};
+use crate::Capability::Appoint;
+use crate::Permission::Protect;
+use crate::state::asked::{Part, Thing};
+use crate::text::error::quote;
+use crate::{Code, ElementId, Error, ErrorKind, Kind, Origin, Policy, Principal, Repository, User, UserId};
+
+const ADMIN: ElementId = ElementId::CONTENT_ADMIN;
+
+impl Repository {
+    /// The users who are administrators or auditors, or would be if they were active.
+    pub fn appointees(&self) -> BTreeSet<UserId> {
+        let candidates = self.candidates();
+        let state = self.with_active(candidates.iter().copied());
+        candidates.into_iter().filter(|&user| state.is_administrator(user) || state.is_auditor(user)).collect()
+    }
+
+    /// The users, active or not, whom the list of auditors or an entry on `content-admin` speaks for.
+    fn candidates(&self) -> BTreeSet<UserId> {
+        let entries = self.policy(ADMIN).into_iter().flat_map(Policy::entries);
+        let allowed = entries.filter(|entry| !entry.allow.is_empty()).map(|entry| entry.principal);
+        allowed.chain(self.auditors()).flat_map(|principal| self.users_of(principal)).collect()
+    }
+
+    fn active_auditors(&self) -> Vec<UserId> {
+        let users = self.auditors().flat_map(|principal| self.users_of(principal));
+        crate::state::order::distinct(users.filter(|&user| self.directory.is_active(user)))
+    }
+
+    fn users_of(&self, principal: Principal) -> Vec<UserId> {
+        match principal {
+            Principal::User(user) => vec![user],
+            Principal::Group(group) => self.directory.users_in(group).to_vec(),
+        }
+    }
+
+    /// The repository as it would be if these users were all active.
+    pub(super) fn with_active(&self, users: impl Iterator<Item = UserId>) -> Self {
+        let mut state = self.clone();
+        for id in users {
+            if let Some(user) = self.directory.user(id).filter(|user| !user.active) {
+                state.directory.set_user(id, Some(User { active: true, ..user.clone() }));
+            }
+        }
+        state
+    }
+}
+
+impl Planner<'_> {
+    pub(super) fn list_auditor(&mut self, reference: &str, is_listed: bool) -> Step {
+        self.sight.require_to(Appoint)?;
+        let principal = self.principal(reference)?;
+        self.draft.catalog_mut().set_auditor(principal, is_listed);
+        self.notes.asked.parts.push((Thing::Auditor(principal), Part::Whole));
+        let id = self.draft.directory.id_of(principal);
+        Ok(if is_listed { format!("Add {id} to the auditors") } else { format!("Remove {id} from the auditors") })
+    }
+
+    pub(super) fn guard_appointments(&self) -> Result<(), Error> {
+        let (before, after) = (self.before, &self.draft);
+        let same_acl = before.policy(ADMIN) == after.policy(ADMIN);
+        let same_list = before.catalog.auditors == after.catalog.auditors;
+        if same_acl && same_list && before.directory.is_shared_with(&after.directory) {
+            return Ok(());
+        }
+        let [was, is] = [before, after].map(|state| {
+            Kind::ContentAdmin.permissions().iter().map(|held| state.who_can(held, ADMIN)).collect::<Vec<_>>()
+        });
+        if self.context.authority.origin == Origin::Directory {
+            // A leaver has to be able to leave, so a directory is kept only from adding to them.
+            self.refuse_new_appointees()?;
+        } else {
+            // A sign-in from outside finds its user by id, so a new id hands that user's rights to someone else.
+            let is_renamed = |&user: &UserId| {
+                self.context.authority.user() != Some(user)
+                    && !before.directory.id_of(user).eq_ignore_ascii_case(after.directory.id_of(user))
+            };
+            let require = |cause: &str| self.sight.require_to(Appoint).map_err(|error| error.with_hint(cause));
+            if !same_acl || was != is || was.iter().flatten().any(is_renamed) {
+                require("this change alters who holds what on content-admin")?;
+            }
+            let auditors = before.active_auditors();
+            if !same_list || auditors != after.active_auditors() || auditors.iter().any(is_renamed) {
+                require("this change alters who is an auditor")?;
+            }
+        }
+        if is[Protect.index()].is_empty() && !was[Protect.index()].is_empty() {
+            let error = Error::conflict("this would take PROTECT on content-admin from its last active holder");
+            return Err(error.coded(Code::LastAdministrator).with_hint("give it to someone else first"));
+        }
+        Ok(())
+    }
+
+    /// Refuses to give anyone more on `content-admin` or to make them an auditor, now or once they are reactivated.
+    fn refuse_new_appointees(&self) -> Result<(), Error> {
+        if self.sight.may(Appoint) {
+            return Ok(());
+        }
+        let (now, candidates) = ([self.before, &self.draft], self.draft.candidates());
+        let reactivated = now.map(|state| state.with_active(candidates.iter().copied()));
+        for (user, [before, after]) in candidates.iter().flat_map(|&user| [(user, now), (user, reactivated.each_ref())])
+        {
+            let office = if !(after.permissions(user, ADMIN) - before.permissions(user, ADMIN)).is_empty() {
+                "an administrator"
+            } else if after.is_auditor(user) && !before.is_auditor(user) {
+                "an auditor"
+            } else {
+                continue;
+            };
+            let message = format!("this would give {} rights as {office}", quote(after.directory.id_of(user)));
+            return Err(Error::new(ErrorKind::Security, message).coded(Code::Appointment));
+        }
+        Ok(())
+    }
+}

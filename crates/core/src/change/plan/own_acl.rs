@@ -1,0 +1,62 @@
+//! Bounding the ACLs that authors give to what they create. The outcome is judged, so that no route is missed: an
+//! upload, a copy, a later step or a move.
+
+use std::cell::LazyCell;
+
+use rustc_hash::FxHashSet;
+
+use super::Planner;
+use crate::Permission::Protect;
+use crate::decide::cohort::Cohort;
+use crate::text::error::quote;
+use crate::wording::list;
+use crate::{Code, ElementId, Entry, Error, Missing, OwnAcl, Permissions, Policy, Principal, Repository};
+
+impl Planner<'_> {
+    pub(super) fn bound_own_acls(&self) -> Result<(), Error> {
+        if self.before.own_acl() == OwnAcl::Any || self.sight.is_administrator() {
+            return Ok(());
+        }
+        let draft = &self.draft;
+        // What is given to someone inactive would be theirs on the day that they came back.
+        let all_active = LazyCell::new(|| draft.with_active(draft.directory.users().map(|(user, _)| user)));
+        let mut judged = FxHashSet::default();
+        for element in (self.before.id_bound()..draft.id_bound()).map(ElementId::at) {
+            let container = draft.ancestors(element).find(|&above| !self.is_new(above));
+            let Some((container, own)) = container.zip(draft.policy(element)) else { continue };
+            if !judged.insert((container, draft.policy_id(element))) || self.sight.holds(Protect, container) {
+                continue;
+            }
+            let copy = self.inherited(own.kind, Some(container));
+            let excess = if *own == copy { Permissions::NONE } else { excess(&all_active, own, &copy) };
+            if !excess.is_empty() {
+                return Err(self.too_wide(element, container, excess));
+            }
+        }
+        Ok(())
+    }
+
+    fn too_wide(&self, element: ElementId, container: ElementId, excess: Permissions) -> Error {
+        let (new, above) = (quote(&self.label(element)), quote(&self.label(container)));
+        let message =
+            format!("the ACL of {new} would give someone {} that a copy from {above} would not", list(excess.iter()));
+        Error::security(message, Missing { permission: Some(Protect), element: self.address(container) })
+            .coded(Code::AclTooWide)
+            .with_hint("without PROTECT on the container, an ACL may only narrow its copy")
+    }
+}
+
+/// The permissions that `own` gives to someone to whom `copy` does not.
+fn excess(state: &Repository, own: &Policy, copy: &Policy) -> Permissions {
+    let everyone = Cohort::everyone(state);
+    let mut excess = Permissions::NONE;
+    for permission in own.kind.permissions().iter() {
+        if !everyone.holders(Some(own), permission).is_subset(&everyone.holders(Some(copy), permission)) {
+            excess |= permission;
+        }
+    }
+    // An empty group gives nobody anything yet, but would give it to whoever joined.
+    let is_empty_group = |entry: &&Entry| matches!(entry.principal, Principal::Group(group) if state.directory.users_in(group).is_empty());
+    let promised = |entry: &Entry| entry.allow - copy.entry(entry.principal).allow - own.restricted;
+    own.entries().iter().filter(is_empty_group).map(promised).fold(excess, |all, more| all | more)
+}
