@@ -5,7 +5,7 @@ use leptos::prelude::*;
 use leptos::task::spawn_local_scoped_with_cancellation;
 use leptos_router::components::{RouteChildren, Router, Routes};
 use leptos_router::{NestedRoute, StaticSegment};
-use whocan_core::wire::{Problem, Session};
+use whocan_core::wire::{Refusal, Session};
 
 use crate::platform::api::{self, Visit};
 use crate::platform::nav::Nav;
@@ -97,7 +97,7 @@ fn Splash(label: &'static str, #[prop(into)] progress: Signal<Option<f64>>) -> i
 }
 
 #[component]
-fn Failed(problem: Box<Problem>) -> impl IntoView {
+fn Failed(problem: Box<Refusal>) -> impl IntoView {
     const RETRY_MS: u32 = 3000;
     let is_outage = api::is_outage(&problem);
     if is_outage {

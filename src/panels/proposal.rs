@@ -85,7 +85,7 @@ pub fn Proposal(
         _ if store.moment.read().is_some() => store.past_obstacle(),
         None => Some("The effect is still being worked out.".to_owned()),
         Some(None) => Some(otherwise.to_owned()),
-        Some(Some(outcome)) => outcome.err().map(|problem| problem.detail),
+        Some(Some(outcome)) => outcome.err().map(|problem| problem.detail.clone()),
     });
     let stage = move |()| {
         if let Some(Some(Ok(effect))) = later.value.get_untracked() {

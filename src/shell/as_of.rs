@@ -1,7 +1,7 @@
 //! Going to a past moment, and the banner that says the console is showing one.
 
 use leptos::prelude::*;
-use whocan_core::{Revision, Timestamp};
+use whocan_core::{Capability, Revision, Timestamp};
 
 use crate::platform::api::problem;
 use crate::platform::browser::{date_time, from_local, now, to_local};
@@ -79,8 +79,8 @@ pub fn PastBanner() -> impl IntoView {
             )
         }
         Some(_) => "This is the past, before the first change was made.".to_owned(),
-        None if !store.standing.get().is_administrator => {
-            "Only administrators may see a past moment. This is the present.".to_owned()
+        None if !store.may(Capability::SeePast) => {
+            "Only administrators and auditors may see a past moment. This is the present.".to_owned()
         }
         None if named.get().is_none_or(|revision| revision > store.revision.get()) => {
             "The address names a moment that the history does not have. This is the present.".to_owned()

@@ -2,6 +2,7 @@
 
 use leptos::prelude::*;
 use leptos::task::spawn_local;
+use whocan_core::Capability;
 
 use super::{Overlay, Theme};
 use crate::platform::nav::Nav;
@@ -30,7 +31,7 @@ pub const COMMANDS: &[Command] = &[
     Command {
         title: "See a past moment",
         purpose: "Audit who had access as of a date",
-        is_offered: |store| store.standing.get().is_administrator,
+        is_offered: |store| store.may(Capability::SeePast),
         run: |store, _, _| store.choosing_moment.set(true),
     },
     Command {

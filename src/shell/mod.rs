@@ -14,6 +14,7 @@ mod view_as;
 use leptos::prelude::*;
 use leptos::task::spawn_local;
 use leptos_router::components::Outlet;
+use whocan_core::Capability;
 
 use self::as_of::{AsOfDialog, PastBanner};
 use self::connection::{ConnectionBanner, ConnectionStatus, UpgradeBanner};
@@ -103,10 +104,10 @@ fn TopBar(overlay: RwSignal<Option<Overlay>>) -> impl IntoView {
                 <span>"Search"</span>
                 <kbd>"Ctrl K"</kbd>
             </button>
-            <Show when=move || store.standing.get().is_manager>
+            <Show when=move || store.may(Capability::Inspect)>
                 <ViewAs />
             </Show>
-            <Show when=move || store.standing.get().is_administrator>
+            <Show when=move || store.may(Capability::SeePast)>
                 <button
                     class="plain square"
                     aria-label="See a past moment"

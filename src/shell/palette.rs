@@ -2,7 +2,7 @@
 
 use leptos::prelude::*;
 use whocan_core::wording::number;
-use whocan_core::{ElementId, Needle};
+use whocan_core::{Capability, ElementId, Needle};
 
 use super::commands::COMMANDS;
 use super::{Overlay, screens};
@@ -79,8 +79,8 @@ fn choices(store: Store, nav: Nav, typed: &str) -> Vec<Choice> {
             is_spelt_out: false,
         });
     }
-    let people = if standing.is_manager { PRINCIPALS } else { 0 };
-    for choice in principal_choices(world.directory(), standing.is_manager, Among::All, typed, people) {
+    let people = if standing.may(Capability::SeePeople) { PRINCIPALS } else { 0 };
+    for choice in principal_choices(world.directory(), standing.may(Capability::SeePeople), Among::All, typed, people) {
         choices.push(Choice { value: nav.screen("/people", &[("who", &choice.value)]), ..choice.clone() });
         if let Some(id) = choice.value.strip_prefix("user:") {
             let label = format!("What {} can access", choice.label);

@@ -3,6 +3,7 @@
 use leptos::prelude::*;
 use leptos::tachys::view::iterators::StaticVec;
 use leptos_router::{MatchNestedRoutes, NestedRoute, StaticSegment, WildcardSegment};
+use whocan_core::Capability;
 
 use crate::platform::nav::{Nav, Setting};
 use crate::screens::access::AccessScreen;
@@ -24,8 +25,14 @@ pub struct Screen {
     pub purpose: &'static str,
     /// Whether the top bar shows it. The others are reached from the account menu and the search.
     pub is_main: bool,
-    is_open_to: fn(Standing) -> bool,
+    needs: Option<Capability>,
     view: fn() -> AnyView,
+}
+
+impl Screen {
+    fn is_open_to(&self, standing: Standing) -> bool {
+        self.needs.is_none_or(|capability| standing.may(capability))
+    }
 }
 
 const SCREENS: &[Screen] = &[
@@ -34,7 +41,7 @@ const SCREENS: &[Screen] = &[
         title: "Content",
         purpose: "Who can get at this, and why?",
         is_main: true,
-        is_open_to: |_| true,
+        needs: None,
         view: || view! { <ContentScreen /> }.into_any(),
     },
     Screen {
@@ -42,7 +49,7 @@ const SCREENS: &[Screen] = &[
         title: "Access",
         purpose: "What can this person get at?",
         is_main: true,
-        is_open_to: |_| true,
+        needs: None,
         view: || view! { <AccessScreen /> }.into_any(),
     },
     Screen {
@@ -50,7 +57,7 @@ const SCREENS: &[Screen] = &[
         title: "People",
         purpose: "Users and groups: invite, hand over, deactivate",
         is_main: true,
-        is_open_to: |standing| standing.is_manager,
+        needs: Some(Capability::SeePeople),
         view: || view! { <PeopleScreen /> }.into_any(),
     },
     Screen {
@@ -58,7 +65,7 @@ const SCREENS: &[Screen] = &[
         title: "Map",
         purpose: "Where is access unlike its surroundings?",
         is_main: true,
-        is_open_to: |standing| standing.is_manager,
+        needs: Some(Capability::SeeMap),
         view: || view! { <MapScreen /> }.into_any(),
     },
     Screen {
@@ -66,7 +73,7 @@ const SCREENS: &[Screen] = &[
         title: "Findings",
         purpose: "What has drifted, and which guardrails hold?",
         is_main: true,
-        is_open_to: |standing| standing.is_administrator,
+        needs: Some(Capability::SeeFindings),
         view: || view! { <FindingsScreen /> }.into_any(),
     },
     Screen {
@@ -74,7 +81,7 @@ const SCREENS: &[Screen] = &[
         title: "History",
         purpose: "Who changed it, and can I undo that?",
         is_main: true,
-        is_open_to: |standing| standing.is_administrator,
+        needs: Some(Capability::ReadHistory),
         view: || view! { <HistoryScreen /> }.into_any(),
     },
     Screen {
@@ -82,7 +89,7 @@ const SCREENS: &[Screen] = &[
         title: "Compare",
         purpose: "How do two people or two elements differ?",
         is_main: false,
-        is_open_to: |standing| standing.is_manager,
+        needs: Some(Capability::Compare),
         view: || view! { <CompareScreen /> }.into_any(),
     },
     Screen {
@@ -90,15 +97,15 @@ const SCREENS: &[Screen] = &[
         title: "Import and export",
         purpose: "Spreadsheets, directories and bundles",
         is_main: false,
-        is_open_to: |standing| standing.is_administrator,
+        needs: Some(Capability::SeeEverything),
         view: || view! { <TransferScreen /> }.into_any(),
     },
     Screen {
         path: "/settings",
         title: "Settings",
-        purpose: "Administrators, roles, master ACLs and service tokens",
+        purpose: "Administrators, auditors, roles, master ACLs and tokens",
         is_main: true,
-        is_open_to: |standing| standing.is_manager,
+        needs: Some(Capability::SeePeople),
         view: || view! { <SettingsScreen /> }.into_any(),
     },
     Screen {
@@ -106,7 +113,7 @@ const SCREENS: &[Screen] = &[
         title: "Your account",
         purpose: "Your password, sessions and API tokens",
         is_main: false,
-        is_open_to: |_| true,
+        needs: None,
         view: || view! { <AccountScreen /> }.into_any(),
     },
 ];
@@ -117,6 +124,7 @@ pub struct Tab {
     pub setting: Setting<'static>,
     pub title: &'static str,
     pub purpose: &'static str,
+    needs: Capability,
 }
 
 const TABS: &[Tab] = &[
@@ -125,18 +133,51 @@ const TABS: &[Tab] = &[
         setting: ("show", "guardrails"),
         title: "Guardrails",
         purpose: "Rules that no change may break",
+        needs: Capability::SeeGovernance,
     },
-    Tab { path: "/settings", setting: ("tab", "roles"), title: "Roles", purpose: "Named sets of permissions" },
-    Tab { path: "/settings", setting: ("tab", "masters"), title: "Master ACLs", purpose: "ACLs to copy from" },
-    Tab { path: "/settings", setting: ("tab", "services"), title: "Service tokens", purpose: "For applications" },
+    Tab {
+        path: "/settings",
+        setting: ("tab", "auditors"),
+        title: "Auditors",
+        purpose: "Who may see all access",
+        needs: Capability::SeeGovernance,
+    },
+    Tab {
+        path: "/settings",
+        setting: ("tab", "roles"),
+        title: "Roles",
+        purpose: "Named sets of permissions",
+        needs: Capability::SeePeople,
+    },
+    Tab {
+        path: "/settings",
+        setting: ("tab", "masters"),
+        title: "Master ACLs",
+        purpose: "ACLs to copy from",
+        needs: Capability::SeePeople,
+    },
+    Tab {
+        path: "/settings",
+        setting: ("tab", "services"),
+        title: "Service tokens",
+        purpose: "For applications",
+        needs: Capability::ManageCredentials,
+    },
+    Tab {
+        path: "/settings",
+        setting: ("tab", "scim"),
+        title: "SCIM tokens",
+        purpose: "For identity providers",
+        needs: Capability::ManageCredentials,
+    },
 ];
 
 pub fn tabs_open_to(standing: Standing) -> impl Iterator<Item = &'static Tab> {
-    TABS.iter().filter(move |tab| open_to(standing).any(|screen| screen.path == tab.path))
+    TABS.iter().filter(move |tab| standing.may(tab.needs))
 }
 
 pub fn open_to(standing: Standing) -> impl Iterator<Item = &'static Screen> {
-    SCREENS.iter().filter(move |screen| (screen.is_open_to)(standing))
+    SCREENS.iter().filter(move |screen| screen.is_open_to(standing))
 }
 
 /// A route for each screen, and one for every other address.
@@ -152,14 +193,14 @@ pub fn routes() -> impl MatchNestedRoutes + Clone + Send {
 fn Guarded(screen: &'static Screen) -> impl IntoView {
     let store = Store::get();
     set_title(screen.title);
-    let is_open = Memo::new(move |_| (screen.is_open_to)(store.standing.get()));
+    let is_open = Memo::new(move |_| screen.is_open_to(store.standing.get()));
     move || {
         if is_open.get() {
             (screen.view)()
-        } else if (screen.is_open_to)(Standing { is_administrator: false, is_manager: true }) {
-            dead_end(Glyph::LOCK, "This screen is for those who manage access")
+        } else if screen.needs == Some(Capability::SeeEverything) {
+            dead_end(Glyph::LOCK, "This screen is for administrators and auditors")
         } else {
-            dead_end(Glyph::LOCK, "This screen is for administrators")
+            dead_end(Glyph::LOCK, "This screen is for those who manage access")
         }
     }
 }

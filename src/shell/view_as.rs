@@ -1,7 +1,7 @@
 //! "View as": choosing a person, and the banner that says whose access is on show.
 
 use leptos::prelude::*;
-use whocan_core::Principal;
+use whocan_core::{Capability, Principal};
 
 use crate::platform::nav::{Nav, flag};
 use crate::store::Store;
@@ -68,7 +68,7 @@ fn absence(store: Store, id: &str) -> String {
     // The marks isolate the name, so that a right-to-left one does not reorder the sentence.
     let name = format!("\u{2068}{}\u{2069}", known.unwrap_or(id));
     match known {
-        _ if !store.standing.get().is_manager => "Viewing as someone else is for those who manage access.".to_owned(),
+        _ if !store.may(Capability::Inspect) => "Viewing as someone else is for those who manage access.".to_owned(),
         _ if store.moment.read().is_some() => format!("{name} did not exist at this moment."),
         Some(_) => format!("Your staged changes delete {name}."),
         None => format!("There is no user {name}. They may have been renamed or deleted."),

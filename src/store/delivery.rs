@@ -8,7 +8,7 @@ use gloo_timers::future::TimeoutFuture;
 use leptos::prelude::*;
 use leptos::task::spawn_local;
 use serde::Serialize;
-use whocan_core::wire::{Problem, Receipt, Settlement};
+use whocan_core::wire::{Receipt, Refusal, Settlement};
 
 use super::sync::Backoff;
 use super::tray::Errand;
@@ -21,9 +21,9 @@ use crate::platform::until::until;
 /// What came back for a change.
 pub(super) enum Answer {
     Committed(Receipt),
-    Refused(Box<Problem>),
+    Refused(Box<Refusal>),
     /// Nothing, or a failure that does not say whether the change was made.
-    Lost(Box<Problem>),
+    Lost(Box<Refusal>),
 }
 
 #[derive(Serialize)]
@@ -32,7 +32,7 @@ struct Unanswered<'a> {
 }
 
 /// The failure, once the server has said that nothing came of the change.
-pub(super) fn undelivered(mut cause: Box<Problem>) -> Box<Problem> {
+pub(super) fn undelivered(mut cause: Box<Refusal>) -> Box<Refusal> {
     cause.hint = Some("nothing was committed, so it is safe to try again".to_owned());
     cause
 }

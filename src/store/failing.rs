@@ -2,7 +2,7 @@
 
 use leptos::prelude::*;
 use rustc_hash::FxHashSet;
-use whocan_core::wire::Problem;
+use whocan_core::wire::Refusal;
 use whocan_core::wording::{count, list, quote};
 use whocan_core::{ElementId, ElementRef, Repository};
 
@@ -23,7 +23,7 @@ struct Pruned {
 
 impl Store {
     /// Why the staged changes cannot be planned. The planner knows a deleted element only by its number.
-    pub fn why_impossible(self, problem: &Problem) -> String {
+    pub fn why_impossible(self, problem: &Refusal) -> String {
         let committed = self.committed.get();
         let deleted = self.tray.read_untracked().deleted(&committed);
         let Some(Deleted { actor, .. }) = deleted.first() else { return sentence(&problem.detail) };
@@ -45,7 +45,10 @@ impl Store {
                 let is_needed = |it: &&Deleted| steps.actions()[index].elements().contains(&&it.id.into());
                 refusal.omit_step();
                 refusals.push(
-                    deleted.iter().find(is_needed).map_or(refusal.detail, |it| format!("{} is gone", quote(&it.path))),
+                    deleted
+                        .iter()
+                        .find(is_needed)
+                        .map_or(refusal.problem.detail, |it| format!("{} is gone", quote(&it.path))),
                 );
                 steps.remove(index);
             }

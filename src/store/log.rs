@@ -3,7 +3,7 @@
 use gloo_net::http::Method;
 use leptos::prelude::*;
 use leptos::task::spawn_local;
-use whocan_core::{Action, Commit, History, Revision};
+use whocan_core::{Action, Capability, Commit, History, Revision};
 
 use super::{Connection, Moment, Shared, Store, Task};
 use crate::platform::api::{Outcome, problem};
@@ -44,7 +44,7 @@ impl Log {
 }
 
 impl Store {
-    /// Reads the history at hand. Only an administrator has any.
+    /// Reads the history at hand. It is as much as the user is told.
     pub fn with_history<T>(self, read: impl FnOnce(History) -> T) -> T {
         read(History::new(&self.committed.read(), self.revision.get(), &self.log.read().commits))
     }
@@ -58,11 +58,27 @@ impl Store {
         self.first_at_hand() > 1
     }
 
+    async fn fetch_log(self, before: Revision, limit: usize) -> Outcome<Vec<Commit>> {
+        let bytes = self.call(Method::GET, &format!("/log?before={before}&limit={limit}")).bytes().await?;
+        Commit::from_bytes(&bytes).map_err(problem)
+    }
+
+    /// Brings the log of a reader whose feed has no bylines up to `revision`. Failing that, it is dropped.
+    pub(super) async fn extend_log(self, revision: Revision) {
+        let last = self.log.read_untracked().commits.last().map(|last| last.revision);
+        let Some(last) = last.filter(|&last| last < revision) else { return };
+        let page = self.fetch_log(revision + 1, PAGE.min((revision - last) as usize)).await.unwrap_or_default();
+        let is_complete = page.last().is_some_and(|newest| newest.revision == revision);
+        self.log.try_update(|log| match is_complete {
+            true => page.into_iter().for_each(|commit| log.push(commit)),
+            false => *log = Log::default(),
+        });
+    }
+
     /// Fetches older pages until there are none, or `is_enough` says to stop.
     pub async fn load_log(self, is_enough: impl Fn() -> bool) -> Outcome<()> {
         while !self.log.is_disposed() && untrack(|| self.has_older() && !is_enough()) {
-            let path = format!("/log?before={}&limit={PAGE}", untrack(|| self.first_at_hand()));
-            let page = Commit::from_bytes(&self.call(Method::GET, &path).bytes().await?).map_err(problem)?;
+            let page = self.fetch_log(untrack(|| self.first_at_hand()), PAGE).await?;
             if self.log.is_disposed() || page.is_empty() {
                 break;
             }
@@ -96,11 +112,12 @@ impl Store {
     /// Keeps at hand the commits that the address and the tray refer to, and shows the moment that the address names.
     pub(super) fn follow_the_past(self) {
         let named = self.nav.watch::<Revision>("at");
-        let at = Memo::new(move |_| named.get().filter(|_| self.standing.get().is_administrator));
+        let at = Memo::new(move |_| named.get().filter(|_| self.may(Capability::SeePast)));
         let missing = Memo::new(move |_| {
-            let undone = Action::revisions_needed(self.steps.read().actions());
+            let mut undone = Action::revisions_needed(self.steps.read().actions());
+            undone.retain(|_| self.standing.read().is_administrator);
             let oldest = undone.into_iter().chain(at.get()).min()?.max(1);
-            (self.standing.get().is_administrator && oldest < self.first_at_hand()).then_some(oldest)
+            (oldest < self.first_at_hand()).then_some(oldest)
         });
         Effect::new(move || {
             let Some(oldest) = missing.get() else { return };

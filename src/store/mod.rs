@@ -30,7 +30,7 @@ use futures_util::future::join;
 use gloo_net::http::Method;
 use leptos::prelude::*;
 use whocan_core::wire::Session;
-use whocan_core::{Commit, Context, Principal, Repository, Revision, Timestamp, UserId, View};
+use whocan_core::{Capability, Commit, Context, Principal, Repository, Revision, Timestamp, UserId, View};
 
 pub use self::comparison::Comparison;
 pub use self::keeper::Unreadable;
@@ -177,21 +177,17 @@ impl Store {
         let steps = Memo::new(move |_| tray.read().steps().clone());
         let moment = RwSignal::new(None::<Moment>);
         let log = RwSignal::new(Log::default());
-        let planner = Planner::new(me, log);
+        let standing = Memo::new(move |_| Standing::of(&committed.read(), me));
+        let planner = Planner::new(me, log, standing);
         let preview = Memo::new(move |_| planner.preview_tray(&committed.get(), steps.get().actions()));
         let world = Memo::new(move |_| match (moment.get(), preview.get()) {
             (Some(moment), _) => moment.repository,
             (None, Some(Ok(preview))) => preview.after.clone(),
             _ => committed.get(),
         });
-        let standing = Memo::new(move |_| {
-            let committed = committed.get();
-            let sight = committed.sight(me);
-            Standing { is_administrator: sight.is_administrator(), is_manager: sight.is_manager() }
-        });
         let chosen = Nav::get().watch::<String>("as");
         let viewed = Memo::new(move |_| {
-            let id = chosen.get().filter(|_| standing.get().is_manager)?;
+            let id = chosen.get().filter(|_| standing.read().may(Capability::Inspect))?;
             world.read().directory().find_user(&id)
         });
         let store = Self {

@@ -1,16 +1,17 @@
 //! Commits that have arrived on the feed, gathered so that the staged changes are planned once for all of them.
 
 use leptos::prelude::*;
+use whocan_core::Capability::ReadHistory;
 use whocan_core::wire::Byline;
-use whocan_core::{Commit, Edit, Repository, Revision};
+use whocan_core::{Commit, Edit, ElementId, Extent, Repository, Revision};
 
-use super::{Log, Shared, Store};
+use super::{Log, Shared, Standing, Store};
 use crate::platform::api::{self, Outcome, State};
 
 pub(super) struct News {
     revision: Revision,
     repository: Shared<Repository>,
-    /// What the log is to learn of each. `None` is a gap in it: only administrators are sent the log.
+    /// What the log is to learn of each. `None` where it has to be fetched: only an administrator's feed has it.
     commits: Vec<Option<Commit>>,
     /// What the tray is to learn of each.
     for_tray: Vec<Shared<Commit>>,
@@ -58,11 +59,13 @@ impl Store {
         }
         let is_visible = repository != self.committed.get_untracked();
         // The log goes first, since a staged undo is planned with it.
-        for commit in commits {
-            match commit {
-                Some(commit) => self.log.write().push(commit),
-                None => self.log.set(Log::default()),
-            }
+        match commits.into_iter().collect::<Option<Vec<_>>>() {
+            Some(commits) => commits.into_iter().for_each(|commit| self.log.write().push(commit)),
+            None if self.is_told_the_same(&repository, &for_tray) => self.extend_log(revision).await,
+            None => self.log.set(Log::default()),
+        }
+        if self.has_ended() {
+            return;
         }
         self.prepare_for(revision, &repository, &for_tray).await;
         self.tray.write().take_in(revision, Some(&for_tray));
@@ -70,6 +73,23 @@ impl Store {
             self.committed.set(repository);
         }
         self.revision.set(revision);
+    }
+
+    /// Whether the log at hand is still what the user would be told, which depends on their rights.
+    fn is_told_the_same(self, after: &Repository, commits: &[Shared<Commit>]) -> bool {
+        let (before, standing) = (self.committed.get_untracked(), self.standing.get_untracked());
+        let manages_the_same = || {
+            let [was, is] = [&*before, after].map(|state| state.sight(self.me));
+            let is_alike =
+                |&id: &ElementId| !before.contains(id) || was.may_on(ReadHistory, id) == is.may_on(ReadHistory, id);
+            let mut edited = commits.iter().flat_map(|commit| &commit.edits).flat_map(Edit::elements);
+            before.without_acl() == after.without_acl()
+                && before.directory().groups_of(self.me).eq(after.directory().groups_of(self.me))
+                && edited.all(is_alike)
+        };
+        !self.log.read_untracked().commits.is_empty()
+            && standing == Standing::of(after, self.me)
+            && (standing.extent(ReadHistory) == Extent::Everywhere || manages_the_same())
     }
 
     /// What has led from the committed state to a freshly loaded one. `None` if it does not follow from it.

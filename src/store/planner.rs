@@ -1,11 +1,11 @@
 //! Planning actions on the committed state, in the browser.
 
 use leptos::prelude::*;
-use whocan_core::wire::Problem;
+use whocan_core::wire::Refusal;
 use whocan_core::{Action, Commit, Context, Planning, Repository, Revision, UserId};
 
-use super::preview::{Recent, Refusal};
-use super::{Log, Preview, Shared};
+use super::preview::{Recent, Rejection};
+use super::{Log, Preview, Shared, Standing};
 use crate::platform::api::{Outcome, problem};
 use crate::platform::browser;
 use crate::platform::slices::{self, in_slices};
@@ -14,12 +14,13 @@ use crate::platform::slices::{self, in_slices};
 pub(super) struct Planner {
     me: UserId,
     log: RwSignal<Log>,
-    /// What their undos are planned with, for a user who may not read the log.
+    standing: Memo<Standing>,
+    /// What their undos are planned with, for a user who is not sent the whole log.
     restored: RwSignal<Vec<Commit>>,
     /// The revision up to which that is complete.
     restored_through: RwSignal<Revision>,
     /// Why the server gave none, when it was last asked.
-    excerpt_refusal: RwSignal<Option<Box<Problem>>>,
+    excerpt_refusal: RwSignal<Option<Box<Refusal>>>,
     recent: StoredValue<Recent>,
 }
 
@@ -41,10 +42,11 @@ impl Job<'_> {
 }
 
 impl Planner {
-    pub fn new(me: UserId, log: RwSignal<Log>) -> Self {
+    pub fn new(me: UserId, log: RwSignal<Log>, standing: Memo<Standing>) -> Self {
         Self {
             me,
             log,
+            standing,
             restored: RwSignal::default(),
             restored_through: RwSignal::default(),
             excerpt_refusal: RwSignal::default(),
@@ -64,7 +66,7 @@ impl Planner {
     }
 
     /// Without an excerpt the undos cannot be planned, and only the server knows why.
-    pub fn refuse_excerpt(self, refusal: Box<Problem>, at: Revision) {
+    pub fn refuse_excerpt(self, refusal: Box<Refusal>, at: Revision) {
         self.restore(Vec::new(), at);
         self.excerpt_refusal.set(Some(refusal));
     }
@@ -80,12 +82,19 @@ impl Planner {
         !needed.is_empty() && self.restored_through.get() < revision && self.has_excerpt_for(&needed)
     }
 
+    /// What anyone but an administrator is told of the log is fit to read, but not to plan with.
+    fn with_whole_log<T>(self, read: impl FnOnce(&[Commit]) -> T) -> T {
+        if self.standing.read().is_administrator { read(&self.log.read().commits) } else { read(&[]) }
+    }
+
     /// The commits at hand that the actions undo, and those since.
     pub fn undone_by(self, actions: &[Action]) -> Vec<Commit> {
         match &Action::revisions_needed(actions)[..] {
             [] => Vec::new(),
             all if self.has_excerpt_for(all) => self.restored.get(),
-            [first, ..] => self.log.read().commits.iter().filter(|commit| commit.revision >= *first).cloned().collect(),
+            [first, ..] => {
+                self.with_whole_log(|log| log.iter().filter(|commit| commit.revision >= *first).cloned().collect())
+            }
         }
     }
 
@@ -110,7 +119,7 @@ impl Planner {
         } else if let Some(refusal) = self.excerpt_refusal.get() {
             return Err(refusal);
         } else {
-            job.planning(&self.log.read().commits).finish()
+            self.with_whole_log(|log| job.planning(log).finish())
         };
         Ok(self.remember(&job, plan.map_err(problem)?))
     }
@@ -127,7 +136,8 @@ impl Planner {
         let outcome = planning.finish().map(|plan| self.remember(&job, plan)).map_err(problem);
         // Whether an undo is refused, and in what words, depends on how much of the log has been fetched.
         if let (Err(problem), true) = (&outcome, Action::revisions_needed(actions).is_empty()) {
-            let refusal = Refusal { base: base.clone(), actions: actions.to_vec(), is_final, problem: problem.clone() };
+            let refusal =
+                Rejection { base: base.clone(), actions: actions.to_vec(), is_final, problem: problem.clone() };
             self.recent.write_value().refusal = Some(refusal);
         }
         outcome
@@ -147,7 +157,7 @@ impl Planner {
     }
 
     /// The index of an action without which the rest may be possible, if they are not possible together, and why.
-    pub async fn culprit(self, base: &Shared<Repository>, actions: &[Action]) -> Option<(usize, Box<Problem>)> {
+    pub async fn culprit(self, base: &Shared<Repository>, actions: &[Action]) -> Option<(usize, Box<Refusal>)> {
         let undone = untrack(|| self.undone_by(actions));
         let refused = async |actions: &[Action]| {
             let job = self.job(base, actions);

@@ -1,6 +1,6 @@
 //! Previews, and the recent ones that planning carries on from.
 
-use whocan_core::wire::Problem;
+use whocan_core::wire::Refusal;
 use whocan_core::{Action, Repository};
 
 use super::{Comparison, Shared};
@@ -27,12 +27,12 @@ impl Preview {
 }
 
 /// Actions that could not be planned.
-pub(super) struct Refusal {
+pub(super) struct Rejection {
     pub base: Shared<Repository>,
     pub actions: Vec<Action>,
     /// Whether one action was refused, which no later one can mend, rather than the change as a whole.
     pub is_final: bool,
-    pub problem: Box<Problem>,
+    pub problem: Box<Refusal>,
 }
 
 #[derive(Default)]
@@ -43,7 +43,7 @@ pub(super) struct Recent {
     trays: [Option<Shared<Preview>>; 2],
     /// All but the last step of a tray that was planned from the start, for the same reason.
     pub stem: Option<Shared<Preview>>,
-    pub refusal: Option<Refusal>,
+    pub refusal: Option<Rejection>,
     /// The state that the tray was last planned on.
     base: Option<Shared<Repository>>,
 }
@@ -56,7 +56,7 @@ impl Recent {
         fitting.max_by_key(|known| known.actions.len()).cloned()
     }
 
-    pub fn refusal_of(&self, base: &Shared<Repository>, actions: &[Action]) -> Option<Box<Problem>> {
+    pub fn refusal_of(&self, base: &Shared<Repository>, actions: &[Action]) -> Option<Box<Refusal>> {
         let known = self.refusal.as_ref().filter(|known| known.base == *base)?;
         let holds = if known.is_final { actions.starts_with(&known.actions) } else { actions == known.actions };
         holds.then(|| known.problem.clone())
@@ -117,7 +117,7 @@ mod tests {
         let base = Shared::new(fixture::repository());
         let holds = |is_final, ids| {
             let problem = problem(Error::conflict("no"));
-            let refusal = Some(Refusal { base: base.clone(), actions: groups("ab"), is_final, problem });
+            let refusal = Some(Rejection { base: base.clone(), actions: groups("ab"), is_final, problem });
             Recent { refusal, ..Recent::default() }.refusal_of(&base, &groups(ids)).is_some()
         };
         assert_eq!(["a", "ab", "abc"].map(|ids| holds(true, ids)), [false, true, true]);

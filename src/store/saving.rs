@@ -1,7 +1,7 @@
 //! Saving what a screen lists as a spreadsheet, under a name that says what the file holds and of which moment.
 
 use leptos::prelude::*;
-use whocan_core::{ElementId, Repository, Revision};
+use whocan_core::{Capability, ElementId, Repository, Revision};
 use whocan_files::Destination;
 
 use super::Store;
@@ -113,7 +113,7 @@ impl Store {
 
     /// Whether the reader's copy may lack elements or entries, so that what lists them is partial.
     pub fn sees_only_part(self) -> bool {
-        !self.standing.get_untracked().is_administrator
+        !untrack(|| self.may(Capability::SeeEverything))
     }
 
     /// Saves rows as `NAME.csv`, in which every cell stays text. The name comes from [`Store::file_name`].

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use leptos::prelude::*;
-use whocan_core::wire::Problem;
+use whocan_core::wire::Refusal;
 use whocan_core::{Action, Error};
 
 use super::tray::Tray;
@@ -145,7 +145,7 @@ impl Store {
 }
 
 /// The reader is looking at the failing step, so its number would only confuse.
-fn without_step(mut problem: Box<Problem>) -> Box<Problem> {
+fn without_step(mut problem: Box<Refusal>) -> Box<Refusal> {
     problem.omit_step();
     problem
 }

@@ -130,7 +130,7 @@ impl Store {
                     if !api::is_outage(&problem) {
                         self.notice_upgrade().await;
                     }
-                    self.report(Connection::Offline(problem.detail));
+                    self.report(Connection::Offline(problem.detail.clone()));
                 }
             }
             is_feed_refused = false;

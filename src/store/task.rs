@@ -2,7 +2,7 @@
 
 use leptos::prelude::*;
 use leptos::task::spawn_local;
-use whocan_core::wire::Problem;
+use whocan_core::wire::Refusal;
 
 use super::Toasts;
 use crate::platform::api::Outcome;
@@ -10,7 +10,7 @@ use crate::platform::api::Outcome;
 #[derive(Clone, Copy)]
 pub struct Task {
     pub busy: RwSignal<bool>,
-    pub problem: RwSignal<Option<Box<Problem>>>,
+    pub problem: RwSignal<Option<Box<Refusal>>>,
     toasts: Toasts,
 }
 

@@ -7,7 +7,7 @@ use futures_util::FutureExt;
 use futures_util::future::{AbortHandle, abortable};
 use leptos::prelude::*;
 use leptos::task::spawn_local;
-use whocan_core::wire::Problem;
+use whocan_core::wire::Refusal;
 
 use super::words::sentence;
 
@@ -70,7 +70,7 @@ impl Toasts {
         Shown(self, self.show(text, true, None))
     }
 
-    pub fn problem(self, problem: &Problem) {
+    pub fn problem(self, problem: &Refusal) {
         self.warn(
             [&problem.detail].into_iter().chain(&problem.hint).map(|line| sentence(line)).collect::<Vec<_>>().join(" "),
         );

@@ -1,7 +1,7 @@
 //! Names and messages as plain text, which the store and the screens write alike.
 
 use whocan_core::wording::bare;
-use whocan_core::{Directory, ElementId, Repository};
+use whocan_core::{Commit, Directory, ElementId, Origin, Repository};
 
 /// The element's name, or what stands for one on a built-in element.
 pub fn element_name(repository: &Repository, id: ElementId) -> &str {
@@ -32,4 +32,13 @@ pub fn sentence(message: &str) -> String {
 pub fn actor_name(directory: &Directory, actor: &str) -> String {
     let id = actor.strip_prefix("user:");
     id.and_then(|id| directory.find_user(id)).map_or(id.unwrap_or(actor), |user| directory.name_of(user)).to_owned()
+}
+
+/// Who made a commit, by their present name. Someone who has been deleted is not mistaken for a later namesake.
+pub fn author_name(directory: &Directory, commit: &Commit) -> String {
+    match commit.origin() {
+        Some(Origin::User(user)) if directory.contains(user.into()) => directory.name_of(user).to_owned(),
+        Some(_) => commit.actor.strip_prefix("user:").unwrap_or(&commit.actor).to_owned(),
+        None => actor_name(directory, &commit.actor),
+    }
 }

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use leptos::ev::KeyboardEvent;
 use leptos::prelude::*;
 use whocan_core::wording::number;
-use whocan_core::{Acl, Effect, Needle, Permission, Permissions, Principal, name_order};
+use whocan_core::{Acl, Capability, Effect, Needle, Permission, Permissions, Principal, name_order};
 
 use super::names::principal_name;
 use super::{Glyph, Icon, PrincipalPicker, SearchBox, effect_mark, principal_label};
@@ -39,6 +39,7 @@ pub fn AclGrid(
     children: Option<Children>,
 ) -> impl IntoView {
     let (store, toasts) = (Store::get(), Toasts::get());
+    let is_grid = Memo::new(move |_| store.offers(obstacle));
     let columns = StoredValue::new(permissions.iter().collect::<Vec<_>>());
     // Rows stay while the reader works on them, even when their entry is empty for a moment.
     let pinned = RwSignal::new(BTreeSet::<Principal>::new());
@@ -110,24 +111,29 @@ pub fn AclGrid(
         let tabindex = move |column| if current.get() == Some((principal, column)) { "0" } else { "-1" };
         let cell = move |(column, permission): (usize, Permission)| {
             let effect = move || entry.get().effect(permission);
+            let label = move || format!("{permission} for {}: {}", name(), word(effect()));
+            let mark =
+                move || view! { <span class="cell" role="img" aria-label=label>{move || effect_mark(effect())}</span> };
             view! {
                 <td class:changed=move || effect() != baseline.read().entry(principal).effect(permission)>
-                    <button
-                        type="button"
-                        class="cell"
-                        id=cell_id(principal, column)
-                        tabindex=move || tabindex(column)
-                        aria-label=move || format!("{permission} for {}: {}", name(), word(effect()))
-                        aria-disabled=move || obstacle.read().is_some().then_some("true")
-                        on:focus=move |_| stop.set(Some((principal, column)))
-                        on:click=move |_| edit(CellEdit {
-                            principal,
-                            permissions: permission.into(),
-                            effect: next(untrack(effect)),
-                        })
-                    >
-                        {move || effect_mark(effect())}
-                    </button>
+                    <Show when=move || is_grid.get() fallback=mark>
+                        <button
+                            type="button"
+                            class="cell"
+                            id=cell_id(principal, column)
+                            tabindex=move || tabindex(column)
+                            aria-label=label
+                            aria-disabled=move || obstacle.read().is_some().then_some("true")
+                            on:focus=move |_| stop.set(Some((principal, column)))
+                            on:click=move |_| edit(CellEdit {
+                                principal,
+                                permissions: permission.into(),
+                                effect: next(untrack(effect)),
+                            })
+                        >
+                            {move || effect_mark(effect())}
+                        </button>
+                    </Show>
                 </td>
             }
         };
@@ -138,7 +144,7 @@ pub fn AclGrid(
                     {move || principal_label(
                         store.world.read().directory(),
                         principal,
-                        store.standing.get().is_manager,
+                        store.may(Capability::SeePeople),
                     )}
                 </th>
                 {permissions.iter().enumerate().map(cell).collect_view()}
@@ -177,7 +183,7 @@ pub fn AclGrid(
         <Show when=move || { acl.read().entries().len() > ROWS }>
             <SearchBox label="Filter entries" value=filter on_input=move |text| filter.set(text) />
         </Show>
-        <table class="acl" role="grid" aria-label="ACL">
+        <table class="acl" role=move || is_grid.get().then_some("grid") aria-label="ACL">
             <thead>
                 <tr>
                     <th scope="col">"Who"</th>

@@ -3,9 +3,10 @@
 use leptos::prelude::*;
 
 use super::{Glyph, Icon};
-use crate::store::Toasts;
+use crate::store::{Store, Toasts};
 
-/// With an `obstacle` it stays focusable, and gives that sentence instead of acting.
+/// With an `obstacle` it stays focusable, and gives that sentence instead of acting. An onlooker is not offered it,
+/// unless they have used it before: the obstacle is then a passing one, and the button must keep the focus.
 #[component]
 pub fn Button(
     #[prop(into)] on_press: Callback<()>,
@@ -18,14 +19,20 @@ pub fn Button(
     let retract = move || drop(excuse.try_update_value(Option::take));
     Effect::watch(move || obstacle.track(), move |_, _, _| retract(), false);
     on_cleanup(retract);
+    let (store, is_proven) = (use_context::<Store>(), RwSignal::new(false));
+    let is_hidden = move || !is_proven.get() && store.is_some_and(|store| !store.offers(obstacle.into()));
     let click = move |_| match obstacle.get_untracked() {
         Some(why) => excuse.set_value(Some(toasts.warn_for_now(why))),
-        None => on_press.run(()),
+        None => {
+            is_proven.set(true);
+            on_press.run(());
+        }
     };
     view! {
         <button
             type="button"
             class=class
+            hidden=is_hidden
             aria-disabled=move || obstacle.read().is_some().then_some("true")
             title=obstacle
             on:click=click

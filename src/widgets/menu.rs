@@ -8,7 +8,7 @@ use web_sys::{Element, HtmlElement};
 
 use super::{Glyph, Icon};
 use crate::platform::browser::unique_id;
-use crate::store::Toasts;
+use crate::store::{Store, Toasts};
 
 /// In pixels. It cuts a list of choices in the middle of a row, which shows that there are more.
 const TALLEST: f64 = 372.0;
@@ -34,6 +34,12 @@ pub(super) fn place(popover: &HtmlElement, anchor: &Element) {
     }
 }
 
+/// Those of a menu's items that are offered.
+fn items(menu: &Element) -> Vec<HtmlElement> {
+    let all = std::iter::successors(menu.first_element_child(), Element::next_element_sibling);
+    all.map(JsCast::unchecked_into::<HtmlElement>).filter(|item| !item.hidden()).collect()
+}
+
 /// `label` names the button; `face` is what it shows, if not "More". The children are [`MenuItem`]s.
 #[component]
 pub fn Menu(
@@ -47,7 +53,7 @@ pub fn Menu(
         if let Some((popover, button)) = popover.get_untracked().zip(button.get_untracked()) {
             place(&popover, &button);
             request_animation_frame(move || {
-                let _ = popover.first_element_child().map(|first| first.unchecked_into::<HtmlElement>().focus());
+                let _ = items(&popover).first().map(HtmlElement::focus);
             });
         }
     };
@@ -61,20 +67,22 @@ pub fn Menu(
     let close = move || popover.get_untracked().map(|popover| popover.hide_popover());
     let step = move |event: KeyboardEvent| {
         let Some((menu, item)) = popover.get_untracked().zip(document().active_element()) else { return };
+        let items = items(&menu);
+        let at = items.iter().position(|other| **other == item).unwrap_or_default();
         let next = match event.key().as_str() {
-            "ArrowDown" => item.next_element_sibling().or_else(|| menu.first_element_child()),
-            "ArrowUp" => item.previous_element_sibling().or_else(|| menu.last_element_child()),
+            "ArrowDown" => items.get(at + 1).or(items.first()),
+            "ArrowUp" => items[..at].last().or(items.last()),
             "Tab" => return drop(close()),
             _ => return,
         };
         event.prevent_default();
-        let _ = next.map(|next| next.unchecked_into::<HtmlElement>().focus());
+        let _ = next.map(HtmlElement::focus);
     };
     view! {
         <button
             type="button"
             node_ref=button
-            class=class
+            class=format!("{class} menu-button")
             aria-label=label
             aria-haspopup="menu"
             popovertarget=id.clone()
@@ -94,7 +102,7 @@ pub fn MenuItem(
     #[prop(optional, into)] obstacle: Signal<Option<String>>,
     children: Children,
 ) -> impl IntoView {
-    let toasts = Toasts::get();
+    let (store, toasts) = (Store::get(), Toasts::get());
     let click = move |event: MouseEvent| {
         // Closing first returns focus to the menu's button, which a dialog opened from here will return it to.
         if let Ok(Some(menu)) = event_target::<Element>(&event).closest("[popover]") {
@@ -106,6 +114,7 @@ pub fn MenuItem(
         <button
             type="button"
             role="menuitem"
+            hidden=move || !store.offers(obstacle)
             tabindex="-1"
             aria-disabled=move || obstacle.read().is_some().then_some("true")
             on:click=click

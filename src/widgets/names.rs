@@ -2,7 +2,7 @@
 
 use leptos::prelude::*;
 use whocan_core::wording::number;
-use whocan_core::{Directory, ElementId, Kind, Principal, Repository, UserId, name_order};
+use whocan_core::{Capability, Directory, ElementId, Kind, Principal, Repository, UserId, name_order};
 
 use super::{Glyph, Icon};
 use crate::platform::nav::Nav;
@@ -88,7 +88,7 @@ pub fn PrincipalLink(#[prop(into)] principal: Principal) -> impl IntoView {
     move || {
         let world = store.world.get();
         let name = view! { <bdi>{principal_name(world.directory(), principal).to_owned()}</bdi> };
-        if store.standing.get().is_manager {
+        if store.may(Capability::SeePeople) {
             view! { <a href=nav.principal(world.directory(), principal)>{name}</a> }.into_any()
         } else {
             view! { <b>{name}</b> }.into_any()

@@ -1,7 +1,7 @@
 //! Messages set into a page: a remark, a warning or a refusal.
 
 use leptos::prelude::*;
-use whocan_core::wire::Problem;
+use whocan_core::wire::Refusal;
 
 use super::{Glyph, Icon};
 use crate::store::words::sentence;
@@ -31,7 +31,7 @@ pub fn Notice(#[prop(optional)] tone: Tone, children: Children) -> impl IntoView
 
 /// Why something was refused, with the advice and the details that came with it. Nothing while there is no problem.
 #[component]
-pub fn ProblemNotice(#[prop(into)] problem: Signal<Option<Box<Problem>>>) -> impl IntoView {
+pub fn ProblemNotice(#[prop(into)] problem: Signal<Option<Box<Refusal>>>) -> impl IntoView {
     move || {
         problem.get().map(|problem| {
             let details: Vec<_> = problem.details.iter().map(|line| view! { <li>{quoted(line)}</li> }).collect();

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use leptos::prelude::*;
 use whocan_core::wording::count;
-use whocan_core::{Directory, ElementId, Kind, Needle, Principal, Repository, name_order};
+use whocan_core::{Capability, Directory, ElementId, Kind, Needle, Principal, Repository, name_order};
 
 use super::names::{element_label, principal_name};
 use super::{Choice, Combobox, Glyph, Icon, Sought};
@@ -159,7 +159,7 @@ pub fn PrincipalPicker(
             label
             glyph
             placeholder=placeholder.unwrap_or(label)
-            choices=move |typed: String| principal_choices(world.read().directory(), standing.get().is_manager, among, &typed, OFFERED)
+            choices=move |typed: String| principal_choices(world.read().directory(), standing.read().may(Capability::SeePeople), among, &typed, OFFERED)
             chosen=Signal::derive(move || {
                 chosen.get().map(|who| principal_name(world.read().directory(), who).to_owned()).unwrap_or_default()
             })

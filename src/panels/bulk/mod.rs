@@ -80,7 +80,7 @@ pub fn BulkDialog(
 
     let obstacle = Signal::derive(move || match effect.get() {
         Err(prompt) => Some(prompt.to_owned()),
-        Ok(Err(problem)) => Some(problem.detail),
+        Ok(Err(problem)) => Some(problem.detail.clone()),
         Ok(Ok(effect)) => (effect.edited == 0).then(|| "This would change nothing.".to_owned()),
     });
     let stage = move |then_review: bool| {

@@ -2,7 +2,7 @@
 
 use leptos::prelude::*;
 use whocan_core::wording::number;
-use whocan_core::{Permission, Permissions, Principal};
+use whocan_core::{Capability, Permission, Permissions, Principal};
 
 use super::census::Census;
 use super::form::{Form, Verb};
@@ -19,7 +19,7 @@ pub fn What(form: RwSignal<Form>, census: Memo<Shared<Census>>) -> impl IntoView
     };
     let option = move |(option, label, _): (Verb, &'static str, _)| {
         let is_barred =
-            matches!(option, Verb::Restrict | Verb::Lift) && !store.standing.get_untracked().is_administrator;
+            matches!(option, Verb::Restrict | Verb::Lift) && !store.standing.get_untracked().may(Capability::Overrule);
         view! {
             <option value=label selected=option == verb.get_untracked() disabled=is_barred>
                 {label}

@@ -3,14 +3,14 @@
 use gloo_net::http::Method;
 use leptos::prelude::*;
 
-use super::Credentials;
+use super::{Credentials, Owner};
 use crate::store::{Store, Task, Toasts};
 use crate::widgets::ProblemNotice;
 
 #[component]
 pub fn Sessions(credentials: Credentials) -> impl IntoView {
     let (toasts, task) = (Toasts::get(), Task::new());
-    let is_own = credentials.owner == Some(Store::get().me);
+    let is_own = credentials.owner == Owner::User(Store::get().me);
     let end = move |_| {
         let call = credentials.call(Method::DELETE, "sessions");
         task.run(async move {

@@ -6,7 +6,7 @@ use whocan_core::wording::{count, number};
 use whocan_core::{HistoryFilter, Revision};
 
 use super::export::save;
-use super::{actor_name, commit_href, undone_in_words};
+use super::{author_name, commit_href, undone_in_words};
 use crate::platform::browser::{date_time, focus, unique_id};
 use crate::platform::nav::Nav;
 use crate::store::{Store, Task};
@@ -65,7 +65,7 @@ pub fn Commits(filter: Memo<HistoryFilter>, #[prop(optional)] chosen: Option<Mem
             None => commit_href(nav, revision),
         };
         let is_chosen = move || chosen.is_some_and(|chosen| chosen.get() == Some(revision));
-        let actor = actor_name(store.committed.read_untracked().directory(), &commit.actor);
+        let actor = author_name(store.committed.read_untracked().directory(), commit);
         let mark = move || {
             let reversal = *undone.read().get(&revision)?;
             Some(

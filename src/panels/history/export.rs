@@ -10,7 +10,7 @@ const COLUMNS: [&str; 7] = ["revision", "time", "actor", "change", "reason", "un
 
 /// Saves the commits at hand that pass the filter.
 pub fn save(store: Store, filter: &HistoryFilter) {
-    let whole = Extract::of("history").committed().partial(store.has_older());
+    let whole = Extract::of("history").committed().partial(store.has_older() || store.sees_only_part());
     let filters = filters_in_words(&store.committed.read(), filter, local_date);
     let name = store.file_name(filters.into_iter().fold(whole, |extract, words| extract.filtered(Some(words))));
     store.with_history(|history| {

@@ -6,14 +6,14 @@ mod export;
 mod since;
 
 use leptos::prelude::*;
-use whocan_core::{ElementId, HistoryFilter, Reversal, Revision};
+use whocan_core::{Capability, ElementId, HistoryFilter, Reversal, Revision};
 
 pub use self::commits::Commits;
 pub use self::edits::Edits;
 pub use self::since::SinceWhen;
 use crate::platform::nav::Nav;
 use crate::store::Store;
-pub use crate::store::words::actor_name;
+pub use crate::store::words::author_name;
 use crate::widgets::{Empty, Glyph};
 
 /// The changes to one element, for the inspector.
@@ -21,9 +21,9 @@ use crate::widgets::{Empty, Glyph};
 pub fn ElementHistory(id: ElementId) -> impl IntoView {
     let filter = Memo::new(move |_| HistoryFilter { element: Some(id), ..HistoryFilter::default() });
     let store = Store::get();
-    let refusal = || view! { <Empty glyph=Glyph::LOCK title="Only administrators read the history" /> };
+    let refusal = || view! { <Empty glyph=Glyph::LOCK title="Its history is for those who manage it" /> };
     view! {
-        <Show when=move || store.standing.get().is_administrator fallback=refusal>
+        <Show when=move || store.may_on(Capability::ReadHistory, id) fallback=refusal>
             <Commits filter />
         </Show>
     }

@@ -3,7 +3,7 @@
 use leptos::prelude::*;
 use whocan_core::{ElementId, History, Permission, UserId};
 
-use super::{actor_name, commit_href};
+use super::{author_name, commit_href};
 use crate::platform::browser::date_time;
 use crate::platform::nav::Nav;
 use crate::store::{Store, Task};
@@ -29,14 +29,24 @@ pub fn SinceWhen(user: UserId, permission: Permission, id: ElementId) -> impl In
                 .then(|| view! { <p class="quiet">"No committed change has altered this."</p> })
                 .into_any();
         };
+        let causes = since.causes.into_iter().map(|cause| view! { <li>{cause}</li> }).collect_view();
+        let log = store.log.read();
+        let told = log.get(since.revision).filter(|commit| !commit.is_withheld());
+        let Some(author) = told.map(|commit| author_name(store.committed.read().directory(), commit)) else {
+            return view! {
+                <p>"Since "<b>{date_time(byline.at)}</b>", by a change outside what you manage."</p>
+                <ul class="sentences">{causes}</ul>
+            }
+            .into_any();
+        };
         view! {
             <p>
                 "Since "<b>{date_time(byline.at)}</b>", by "
                 <a href=commit_href(nav, since.revision)>{format!("revision {}", since.revision)}</a> " from "
-                <bdi>{actor_name(store.committed.read().directory(), &byline.actor)}</bdi>
+                <bdi>{author}</bdi>
                 {if byline.reason.is_empty() { ".".to_owned() } else { format!(": “{}”", byline.reason) }}
             </p>
-            <ul class="sentences">{since.causes.into_iter().map(|cause| view! { <li>{cause}</li> }).collect_view()}</ul>
+            <ul class="sentences">{causes}</ul>
         }
         .into_any()
     };

@@ -3,7 +3,7 @@
 use leptos::prelude::*;
 use whocan_core::Permission::Protect;
 use whocan_core::wording::count;
-use whocan_core::{AclEdit, Action, Effect, ElementId, Kind, Permission, Permissions, Policy, WithoutAcl};
+use whocan_core::{AclEdit, Action, Capability, Effect, ElementId, Kind, Permission, Permissions, Policy, WithoutAcl};
 
 use super::same_edit::Container;
 use crate::panels::bulk::{BulkDialog, Targets, Verb};
@@ -126,9 +126,9 @@ fn Remarks(editor: Editor) -> impl IntoView {
 #[component]
 fn Restrictions(editor: Editor) -> impl IntoView {
     let obstacle = Signal::derive(move || {
-        let is_administrator = editor.store.standing.get().is_administrator;
+        let may_restrict = editor.store.may(Capability::Overrule);
         editor.obstacle.get().or_else(|| {
-            (!is_administrator).then(|| "Only an administrator may restrict a permission, or lift that.".to_owned())
+            (!may_restrict).then(|| "Only an administrator may restrict a permission, or lift that.".to_owned())
         })
     });
     let cell = move |permission: Permission| {
@@ -137,6 +137,7 @@ fn Restrictions(editor: Editor) -> impl IntoView {
             let (restrict, lift) = (AclEdit::Restrict(permission.into()), AclEdit::Lift(permission.into()));
             editor.stage(if untrack(|| is_on(editor.policy)) { lift } else { restrict });
         };
+        let is_mark = move || is_on(editor.policy) && !editor.store.offers(obstacle);
         view! {
             <td class:changed=move || is_on(editor.policy) != is_on(editor.baseline)>
                 <Button
@@ -148,6 +149,11 @@ fn Restrictions(editor: Editor) -> impl IntoView {
                 >
                     <Icon glyph=Glyph::LOCK />
                 </Button>
+                <Show when=is_mark>
+                    <span class="cell lock" role="img" aria-label=format!("{permission} is for administrators only")>
+                        <Icon glyph=Glyph::LOCK />
+                    </span>
+                </Show>
             </td>
         }
     };

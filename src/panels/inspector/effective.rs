@@ -1,7 +1,7 @@
 //! One person's every permission on an element, each with its reason.
 
 use leptos::prelude::*;
-use whocan_core::{Decision, Effect, ElementId, Kind, Permission, Phrase, Principal, UserId};
+use whocan_core::{Capability, Decision, Effect, ElementId, Kind, Permission, Phrase, Principal, UserId};
 
 use super::flips::Flips;
 use crate::panels::history::SinceWhen;
@@ -26,7 +26,7 @@ pub fn EffectiveAccess(id: ElementId, kind: Kind) -> impl IntoView {
     };
     view! {
         <div class="stack padded">
-            <Show when=move || store.standing.get().is_manager>
+            <Show when=move || store.may(Capability::Inspect)>
                 <div class="spread">
                     <span class="quiet">"For the person"</span>
                     <PrincipalPicker
@@ -111,7 +111,7 @@ fn Verdict(person: Memo<UserId>, permission: Permission, id: ElementId) -> impl 
                 </p>
                 <div class="cluster">
                     <Show when=move || {
-                        store.viewed.read().is_some() && store.moment.read().is_none()
+                        store.viewed.read().is_some() && store.moment.read().is_none() && store.standing.read().is_manager
                     }>
                         {opener(
                             Question::Flip,
@@ -119,7 +119,7 @@ fn Verdict(person: Memo<UserId>, permission: Permission, id: ElementId) -> impl 
                         )}
                     </Show>
                     <Show when=move || {
-                        store.standing.get().is_administrator && !is_staged()
+                        store.may_on(Capability::ReadHistory, id) && !is_staged()
                     }>{opener(Question::Since, Signal::stored("Since when?"))}</Show>
                 </div>
                 {answer}

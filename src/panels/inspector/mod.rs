@@ -8,7 +8,7 @@ mod same_edit;
 mod who_can;
 
 use leptos::prelude::*;
-use whocan_core::{ElementId, Kind};
+use whocan_core::{Capability, ElementId, Kind};
 
 pub use self::acl::AclEditor;
 use self::details::ElementDetails;
@@ -35,7 +35,7 @@ pub fn Inspector(element: Memo<Option<ElementId>>) -> impl IntoView {
         match chosen {
             Some((key, _)) => *key,
             None if store.viewed.read().is_some() => "why",
-            None if store.standing.get().is_manager => "acl",
+            None if store.may(Capability::Inspect) => "acl",
             None => "details",
         }
     });
@@ -61,7 +61,7 @@ pub fn Inspector(element: Memo<Option<ElementId>>) -> impl IntoView {
         };
         let why = move || match *store.moment.read() {
             Some(_) => "What was chosen did not exist at this moment.",
-            None if store.standing.get().is_administrator => "What was chosen has been deleted, or is staged to be.",
+            None if store.may(Capability::SeeEverything) => "What was chosen has been deleted, or is staged to be.",
             None => "What was chosen has been deleted, is staged to be, or is hidden from you.",
         };
         view! {

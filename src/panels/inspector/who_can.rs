@@ -2,7 +2,7 @@
 
 use leptos::prelude::*;
 use whocan_core::wording::number;
-use whocan_core::{ElementId, GroupId, Kind, Needle, Permission, Reason, Repository, UserId};
+use whocan_core::{Capability, ElementId, GroupId, Kind, Needle, Permission, Reason, Repository, UserId};
 
 use crate::platform::nav::Nav;
 use crate::store::words::element_name;
@@ -89,7 +89,7 @@ fn Holders(id: ElementId, kind: Kind) -> impl IntoView {
             </div>
             <div class="spread">
                 <SearchBox label="Filter people" value=filter on_input=move |text| filter.set(text) />
-                <Show when=move || store.standing.get().is_administrator>
+                <Show when=move || store.may(Capability::SeePast)>
                     <button class="plain" on:click=move |_| store.choosing_moment.set(true)>
                         <Icon glyph=Glyph::CLOCK />
                         "As of…"

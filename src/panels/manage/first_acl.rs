@@ -2,7 +2,7 @@
 
 use leptos::prelude::*;
 use whocan_core::wording::list;
-use whocan_core::{Acl, ElementId, Kind, Policy, WithoutAcl};
+use whocan_core::{Acl, ElementId, Kind, OwnAcl, Permission, Policy, WithoutAcl};
 
 use crate::store::Store;
 use crate::store::words::element_path;
@@ -22,12 +22,19 @@ pub fn FirstAcl(kind: Kind, parent: Option<ElementId>, own: RwSignal<Option<Acl>
     let copied = Memo::new(move |_| given.get().and_then(|policy| policy.acl).unwrap_or_default());
     let is_own = Memo::new(move |_| own.read().is_some());
     let shown = Memo::new(move |_| own.get().unwrap_or_else(|| copied.get()));
+    let is_bounded = move || {
+        let lacks_protect = |parent| store.obstacle(Permission::Protect, parent).is_some();
+        store.committed.read().own_acl() == OwnAcl::Bounded && parent.is_some_and(lacks_protect)
+    };
     let remark = move || {
         let world = store.world.get();
         let source = source.map(|source| element_path(&world, source));
         let (tone, words) = match own.get() {
             Some(acl) if acl.entries().is_empty() => {
                 (Tone::Warning, "With no entries, only administrators will have access.".to_owned())
+            }
+            Some(_) if is_bounded() => {
+                (Tone::Remark, "It gets this ACL, which may narrow the copy but give nobody more than that.".to_owned())
             }
             Some(_) => (Tone::Remark, "It gets exactly this ACL, and copies nothing.".to_owned()),
             None => describe(kind, source.as_deref(), given.get().as_ref(), world.without_acl()),

@@ -2,7 +2,7 @@
 
 use leptos::prelude::*;
 use whocan_core::wording::number;
-use whocan_core::{ElementId, Kind, Permission, Repository};
+use whocan_core::{Capability, ElementId, Kind, Permission, Repository};
 
 use super::{Asked, Command, upload_folder};
 use crate::platform::nav::Nav;
@@ -64,7 +64,7 @@ pub fn NewMenu(shelf: Memo<Shelf>, asked: Asked) -> impl IntoView {
                 }
             >
                 {move || kinds.get().into_iter().map(item).collect_view()}
-                <Show when=move || store.standing.get().is_administrator>
+                <Show when=move || store.may(Capability::Configure)>
                     <MenuItem on_press=move |()| nav.go("/import")>"Import ACLs or people…"</MenuItem>
                 </Show>
             </Menu>
@@ -83,7 +83,7 @@ fn cannot_share_container(repository: &Repository, elements: &[ElementId]) -> Op
 pub fn ActionsMenu(label: &'static str, elements: Signal<Shared<Vec<ElementId>>>, asked: Asked) -> impl IntoView {
     let store = Store::get();
     let item = move |words: &'static str,
-                     needs: Permission,
+                     needs: fn(Store, ElementId) -> Option<String>,
                      unfit: fn(&Repository, &[ElementId]) -> Option<&'static str>,
                      command: fn(Vec<ElementId>) -> Option<Command>| {
         let obstacle = Signal::derive(move || match &elements.get()[..] {
@@ -92,7 +92,7 @@ pub fn ActionsMenu(label: &'static str, elements: Signal<Shared<Vec<ElementId>>>
             some if some.iter().any(|id| id.is_built_in()) => Some("It is built in.".to_owned()),
             some => unfit(&store.world.read(), some)
                 .map(str::to_owned)
-                .or_else(|| some.iter().find_map(|&id| store.obstacle(needs, id))),
+                .or_else(|| some.iter().find_map(|&id| needs(store, id))),
         });
         view! {
             <MenuItem obstacle on_press=move |()| asked.set(command(elements.get_untracked().to_vec()))>
@@ -100,18 +100,24 @@ pub fn ActionsMenu(label: &'static str, elements: Signal<Shared<Vec<ElementId>>>
             </MenuItem>
         }
     };
+    let write = |store: Store, id| store.obstacle(Permission::Write, id);
+    let copy = |store: Store, id| {
+        let container = store.world.read().kind(id).and_then(Kind::container);
+        store.obstacle_to_reuse(id, container.unwrap_or(Kind::ContentAdmin))
+    };
+    let file = |store: Store, id| store.obstacle_to_reuse(id, Kind::Category);
     let items = move || {
         [
             item(
                 "Rename…",
-                Permission::Write,
+                write,
                 |_, elements| (elements.len() > 1).then_some("Rename one at a time."),
                 |elements| elements.first().copied().map(Command::Rename),
             ),
-            item("Move…", Permission::Write, cannot_move, |elements| Some(Command::Move(elements))),
-            item("Copy…", Permission::Read, cannot_share_container, |elements| Some(Command::Copy(elements))),
-            item("File in a category…", Permission::Read, cannot_file, |documents| Some(Command::File(documents))),
-            item("Delete…", Permission::Write, |_, _| None, |elements| Some(Command::Delete(elements))),
+            item("Move…", write, cannot_move, |elements| Some(Command::Move(elements))),
+            item("Copy…", copy, cannot_share_container, |elements| Some(Command::Copy(elements))),
+            item("File in a category…", file, cannot_file, |documents| Some(Command::File(documents))),
+            item("Delete…", write, |_, _| None, |elements| Some(Command::Delete(elements))),
         ]
     };
     view! {

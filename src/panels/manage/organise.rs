@@ -30,7 +30,7 @@ pub fn subjects(store: Store, elements: &[ElementId]) -> AnyView {
     let notes = [
         (elements.len() > NAMED).then(|| format!("and {}", count(elements.len() - NAMED, "other"))),
         (inside > 0).then(|| format!("with {} inside", count(inside, "element"))),
-        (holds_any && !store.standing.get_untracked().is_administrator)
+        (holds_any && store.sees_only_part())
             .then(|| "Anything inside that is hidden from you will stop the change when you commit it.".to_owned()),
     ];
     let notes = notes.into_iter().flatten().map(|note| view! { <li class="quiet">{note}</li> });

@@ -113,7 +113,7 @@ pub fn PlaceDialog(elements: Vec<ElementId>, is_copy: bool, on_close: Callback<(
                         </p>
                     }
                 })}
-            {(is_copy && !store.standing.get_untracked().is_administrator)
+            {(is_copy && store.sees_only_part())
                 .then(|| {
                     view! { <p class="quiet">"A type, field value or link that is hidden from you is not copied."</p> }
                 })}

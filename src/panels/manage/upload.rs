@@ -3,7 +3,7 @@
 use leptos::ev::{DragEvent, SubmitEvent};
 use leptos::prelude::*;
 use web_sys::{File, HtmlInputElement};
-use whocan_core::wire::{MAX_BODY_BYTES, Problem};
+use whocan_core::wire::{MAX_BODY_BYTES, Refusal};
 use whocan_core::wording::count;
 use whocan_core::{Acl, ElementId, Kind, Permission};
 
@@ -43,7 +43,7 @@ enum Status {
 }
 
 /// A refusal with its details and advice, short enough for one file's line.
-fn in_words(problem: &Problem) -> String {
+fn in_words(problem: &Refusal) -> String {
     let lines = [&problem.detail].into_iter().chain(problem.details.first()).chain(&problem.hint);
     lines.map(|line| sentence(line)).collect::<Vec<_>>().join(" ")
 }

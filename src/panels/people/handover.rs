@@ -3,7 +3,7 @@
 use leptos::prelude::*;
 use whocan_core::Permission::Protect;
 use whocan_core::wording::{count, list};
-use whocan_core::{Action, Error, Handover, Principal, UserUpdate};
+use whocan_core::{Action, Capability, Error, Handover, Principal, UserUpdate};
 
 use super::mentions::elements_naming;
 use super::{directory_obstacle, ties};
@@ -38,14 +38,14 @@ pub fn HandoverDialog(principal: Principal, on_close: Callback<()>) -> impl Into
     let movable = move || elements.read().len() - barred.get().map_or(0, |(size, _)| size);
     let masters = world.master_acls().filter(|master| may_edit_directory && master.acl.names(principal)).count();
     let groups = world.directory().memberships(principal).len();
-    let is_administrator = store.standing.get_untracked().is_administrator;
+    let may_overrule = store.standing.get_untracked().may(Capability::Overrule);
     let is_held = |&id: &_| world.details(id).checked_out_by.map(Principal::User) == Some(principal);
-    let check_outs = if is_administrator { world.elements().filter(is_held).count() } else { 0 };
+    let check_outs = if may_overrule { world.elements().filter(is_held).count() } else { 0 };
     let can_deactivate = matches!(principal, Principal::User(user) if world.directory().is_active(user));
 
     let (successor, extras) = (
         store.chosen_principal(None),
-        RwSignal::new(Extras { masters: may_edit_directory, check_outs: is_administrator, ..Extras::default() }),
+        RwSignal::new(Extras { masters: may_edit_directory, check_outs: may_overrule, ..Extras::default() }),
     );
     let actions = Callback::new(move |()| {
         let refuse = |why: &str| Err(problem(Error::invalid(why)));
@@ -109,7 +109,7 @@ pub fn HandoverDialog(principal: Principal, on_close: Callback<()>) -> impl Into
     ];
     let summary = move || match movable() {
         0 if barred.read().is_some() => String::new(),
-        0 if !is_administrator => "No ACL that you can see names them directly.".to_owned(),
+        0 if store.sees_only_part() => "No ACL that you can see names them directly.".to_owned(),
         0 => "No element’s ACL names them directly.".to_owned(),
         size => {
             format!("Their entries on {} go to the successor, whose own entries come first.", count(size, "element"))

@@ -2,7 +2,7 @@
 
 use leptos::prelude::*;
 use whocan_core::wording::count;
-use whocan_core::{ElementId, Entry, Needle, Principal};
+use whocan_core::{Capability, ElementId, Entry, Needle, Principal};
 
 use crate::platform::nav::Nav;
 use crate::store::words::{element_name, element_path};
@@ -19,7 +19,7 @@ enum Mention {
 /// The elements whose ACL names the principal. Stand-ins for ACLs that the reader may not view are left out.
 pub fn elements_naming(store: Store, principal: Principal) -> Vec<ElementId> {
     let mut elements = store.world.read().elements_naming(principal);
-    if !store.standing.get().is_administrator {
+    if !store.may(Capability::SeeEverything) {
         elements.retain(|&id| store.may_view_acl(id));
     }
     elements
@@ -95,7 +95,7 @@ pub fn Mentions(principal: Principal) -> impl IntoView {
         <div class="stack padded">
             <p class="quiet">
                 "The ACLs that name them directly. "
-                {move || (!store.standing.get().is_administrator).then_some("Only those that you may view are listed.")}
+                {move || (!store.may(Capability::SeeEverything)).then_some("Only those that you may view are listed.")}
             </p>
             {guardrails}
         </div>

@@ -6,17 +6,16 @@ mod principal_list;
 pub mod ties;
 
 use leptos::prelude::*;
-use whocan_core::Permission::Write;
-use whocan_core::{ElementId, Principal};
+use whocan_core::{Capability, Principal};
 
 pub use self::handover::HandoverDialog;
 pub use self::mentions::{Mentions, says};
 pub use self::principal_list::PrincipalList;
 use crate::store::Store;
 
-/// Why the signed-in user may not edit users, groups, roles and master ACLs.
+/// Why the signed-in user may not edit users and groups.
 pub fn directory_obstacle(store: Store) -> Signal<Option<String>> {
-    Signal::derive(move || store.obstacle(Write, ElementId::CONTENT_ADMIN))
+    Signal::derive(move || store.lack(Capability::ManagePeople))
 }
 
 pub fn noun(principal: Principal) -> &'static str {

@@ -3,7 +3,7 @@
 
 use leptos::prelude::*;
 use leptos::task::spawn_local;
-use whocan_core::wire::Problem;
+use whocan_core::wire::Refusal;
 use whocan_core::wording::{bare, count, number};
 use whocan_core::{Action, ErrorKind, Overlaps, Revision};
 
@@ -23,7 +23,7 @@ const UNOPPOSED: Overlaps = Overlaps::Overwrite;
 struct Question {
     revision: Revision,
     /// The refusal that lists the later edits in its way.
-    overlaps: Option<Box<Problem>>,
+    overlaps: Option<Box<Refusal>>,
     copies: Copies,
 }
 
@@ -118,7 +118,7 @@ pub fn Undoing() -> impl IntoView {
 
 #[component]
 fn OverlapQuestion(
-    problem: Box<Problem>,
+    problem: Box<Refusal>,
     copies: Copies,
     answer: Callback<(Overlaps, bool)>,
     on_close: Callback<()>,

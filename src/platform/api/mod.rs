@@ -10,16 +10,16 @@ use serde::de::DeserializeOwned;
 use wasm_bindgen::{JsCast, JsValue};
 use wasm_bindgen_futures::JsFuture;
 use web_sys::{AbortSignal, ReadableStreamDefaultReader};
-use whocan_core::wire::{CSRF_HEADER, IDEMPOTENCY_HEADER, Problem, REVISION_HEADER, Session};
+use whocan_core::wire::{CSRF_HEADER, IDEMPOTENCY_HEADER, REVISION_HEADER, Refusal, Session};
 use whocan_core::{Commit, Error, ErrorKind, Repository, Revision};
 
-pub type Outcome<T> = Result<T, Box<Problem>>;
+pub type Outcome<T> = Result<T, Box<Refusal>>;
 
 /// Whether anyone is signed in.
 #[derive(Clone, PartialEq)]
 pub enum Visit {
     Checking,
-    Unreachable(Box<Problem>),
+    Unreachable(Box<Refusal>),
     SignedOut { expired: bool },
     SignedIn(Session),
 }
@@ -39,27 +39,29 @@ pub const NOT_SIGNED_IN: u16 = 401;
 const PROBE_PATIENCE_MS: u32 = 8000;
 
 /// Whether waiting may cure it: the server cannot be reached, or cannot reach its database.
-pub fn is_outage(problem: &Problem) -> bool {
+pub fn is_outage(problem: &Refusal) -> bool {
     matches!(problem.status, NO_ANSWER | UNAVAILABLE)
 }
 
 /// Whether the server has said for certain that it did not do what was asked.
-pub fn is_refusal(problem: &Problem) -> bool {
+pub fn is_refusal(problem: &Refusal) -> bool {
     (400..500).contains(&problem.status)
 }
 
 /// A refusal from the core in the same form as one from the server.
-pub fn problem(error: Error) -> Box<Problem> {
+pub fn problem(error: Error) -> Box<Refusal> {
     Box::new(error.into())
 }
 
-pub fn no_answer<E>(_: E) -> Box<Problem> {
+pub fn no_answer<E>(_: E) -> Box<Refusal> {
     let error =
         Error::new(ErrorKind::System, "the server did not answer").with_hint("check the connection and try again");
-    Box::new(Problem { status: NO_ANSWER, ..error.into() })
+    let mut problem = problem(error);
+    problem.status = NO_ANSWER;
+    problem
 }
 
-fn unreadable(cause: impl std::fmt::Display) -> Box<Problem> {
+fn unreadable(cause: impl std::fmt::Display) -> Box<Refusal> {
     problem(Error::new(ErrorKind::System, format!("the server's answer could not be read: {cause}")))
 }
 

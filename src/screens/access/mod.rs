@@ -2,7 +2,7 @@
 
 use leptos::prelude::*;
 use whocan_core::wording::{count, number};
-use whocan_core::{ElementId, GroupId, Kind, Permission, Permissions, Principal};
+use whocan_core::{Capability, ElementId, GroupId, Kind, Permission, Permissions, Principal};
 
 use crate::panels::inspector::Inspector;
 use crate::panels::people::HandoverDialog;
@@ -17,7 +17,7 @@ use crate::widgets::{
 pub fn AccessScreen() -> impl IntoView {
     let (store, nav) = (Store::get(), Nav::get());
     let inspected = Memo::new(move |_| nav.param("on").and_then(|id| id.parse().ok()).map(ElementId));
-    let needs_person = Memo::new(move |_| store.standing.get().is_administrator && store.viewed.read().is_none());
+    let needs_person = Memo::new(move |_| store.may_everywhere(Capability::Inspect) && store.viewed.read().is_none());
     let invitation = || {
         view! {
             <Empty glyph=Glyph::USER title="What can this person get at?">
@@ -46,7 +46,7 @@ fn Person() -> impl IntoView {
     let on_close = Callback::new(move |()| leaver.set(None));
     let title = move || match store.viewed.get() {
         Some(user) => format!("What {} can access", store.world.read().directory().name_of(user)),
-        None if store.standing.get().is_administrator => "Access by person".to_owned(),
+        None if store.may_everywhere(Capability::Inspect) => "Access by person".to_owned(),
         None => "What you can access".to_owned(),
     };
     view! {
@@ -54,7 +54,7 @@ fn Person() -> impl IntoView {
             <div class="trail">
                 <h1>{title}</h1>
             </div>
-            <Show when=move || store.standing.get().is_manager>
+            <Show when=move || store.may(Capability::Inspect)>
                 <PrincipalPicker label="Choose a person" among=Among::Users on_pick=pick />
                 {move || {
                     store
@@ -68,7 +68,7 @@ fn Person() -> impl IntoView {
                                     "Compare…"
                                 </a>
                                 <Button
-                                    obstacle=Signal::derive(move || store.past_obstacle())
+                                    obstacle=Signal::derive(move || store.obstacle_to_manage())
                                     on_press=move |()| leaver.set(Some(Principal::User(user)))
                                 >
                                     "Hand over…"
@@ -86,7 +86,8 @@ fn Person() -> impl IntoView {
 fn Holdings(inspected: Memo<Option<ElementId>>) -> impl IntoView {
     let (store, nav) = (Store::get(), Nav::get());
     let (permission, text) = (nav.watch::<Permission>("holds"), nav.watch::<String>("q"));
-    let is_partial = Memo::new(move |_| !store.standing.get().is_administrator && store.view.read().user() != store.me);
+    let is_partial =
+        Memo::new(move |_| !store.may_everywhere(Capability::Inspect) && store.view.read().user() != store.me);
     let rows = Memo::new(move |_| {
         let world = store.world.get();
         let admits = Sought::new(&text.get().unwrap_or_default()).filter(&world);

@@ -5,7 +5,7 @@ mod people;
 mod table;
 
 use leptos::prelude::*;
-use whocan_core::{ElementId, Principal};
+use whocan_core::{Capability, ElementId, Principal};
 
 use self::elements::TwoElements;
 use self::people::TwoPeople;
@@ -75,7 +75,7 @@ pub fn CompareScreen() -> impl IntoView {
         <div class="tabbed compare">
             <div class="spread padded">
                 <h1>"Compare"</h1>
-                <Show when=move || store.standing.get().is_administrator>
+                <Show when=move || store.may(Capability::ReadHistory)>
                     <a href=move || nav.screen("/history", &[])>"Compare two moments in the history"</a>
                 </Show>
             </div>

@@ -6,8 +6,8 @@ use std::sync::Arc;
 use leptos::prelude::*;
 use whocan_core::wording::number;
 use whocan_core::{
-    AclEdit, Action, Effect, ElementId, GroupId, Kind, PeopleComparison, Permission, Permissions, Repository,
-    Selection, UserId, name_order,
+    AclEdit, Action, Capability, Effect, ElementId, GroupId, Kind, PeopleComparison, Permission, Permissions,
+    Repository, Selection, UserId, name_order,
 };
 
 use super::table::{Give, Table, Tables};
@@ -56,8 +56,7 @@ pub fn TwoPeople(pair: [UserId; 2]) -> impl IntoView {
     let compare = move || Differences::new(store.world.get(), pair, &mut store.inspectable());
     let later = Later::new(move || store.world.track(), move || Shared::new(compare()));
     let names = Memo::new(move |_| pair.map(|user| store.world.read().directory().name_of(user).to_owned()));
-    let edits_groups =
-        Memo::new(move |_| store.committed.read().is_authorized(store.me, Permission::Write, ElementId::CONTENT_ADMIN));
+    let edits_groups = Memo::new(move |_| store.may(Capability::ManagePeople));
     let actions = Callback::new(move |()| match edits_groups.get() {
         true => store.world.get().give_same_access(pair[0], pair[1]),
         false => compare().personal_entries(pair[0]),
@@ -82,7 +81,7 @@ pub fn TwoPeople(pair: [UserId; 2]) -> impl IntoView {
             <div class="card">{summary(0)}{give}</div>
             <div class="card">{summary(1)}</div>
         </div>
-        <Show when=move || !store.standing.get().is_administrator>
+        <Show when=move || !store.may_everywhere(Capability::Compare)>
             <Notice>"Only the elements that you manage are compared."</Notice>
         </Show>
         {tables}

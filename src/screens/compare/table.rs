@@ -105,10 +105,11 @@ fn list(Table { title, subject, rows, otherwise, draw, .. }: Table, sides: [Stri
 #[component]
 pub fn Give(title: String, #[prop(into)] note: String, actions: Callback<(), Vec<Action>>) -> impl IntoView {
     let (is_open, title, note) = (RwSignal::new(false), StoredValue::new(title), StoredValue::new(note));
+    let store = Store::get();
     let close = move |()| is_open.set(false);
     let actions = Callback::new(move |()| Box::pin(std::future::ready(actions.run(()))) as _);
     view! {
-        <button class="primary give" on:click=move |_| is_open.set(true)>
+        <button class="primary give" hidden=move || !store.standing.read().is_manager on:click=move |_| is_open.set(true)>
             <span>{title.get_value()}"…"</span>
         </button>
         <Show when=move || is_open.get()>

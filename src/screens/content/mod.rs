@@ -13,7 +13,7 @@ mod tree;
 
 use leptos::ev::DragEvent;
 use leptos::prelude::*;
-use whocan_core::ElementId;
+use whocan_core::{Capability, ElementId};
 
 use self::list::List;
 use self::listing::{Query, Sort};
@@ -62,7 +62,7 @@ impl Browser {
         let reach = Memo::new(move |_| {
             is_narrowed.get().then(|| Shared::new(Reach::new(&store.world.get(), store.view.get())))
         });
-        let is_personal = Memo::new(move |_| store.viewed.read().is_some() || !store.standing.get().is_administrator);
+        let is_personal = Memo::new(move |_| store.viewed.read().is_some() || !store.may(Capability::SeeEverything));
         let rows = Memo::new(move |_| {
             let query = query.get();
             let view = (query.sort.column == listing::Column::Access && is_personal.get()).then(|| store.view.get());

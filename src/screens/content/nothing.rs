@@ -1,7 +1,7 @@
 //! Why the list is empty, and what to do about it.
 
 use leptos::prelude::*;
-use whocan_core::{ElementId, Permission};
+use whocan_core::{Capability, ElementId, Permission};
 
 use super::Browser;
 use crate::platform::nav::Nav;
@@ -16,7 +16,7 @@ pub fn Nothing() -> impl IntoView {
         let (world, query) = (store.world.get(), browser.query.get());
         let is_unlisted = |id| {
             world.kind(id).is_some_and(|kind| kind.permissions().contains(Permission::List))
-                && !store.standing.get().is_administrator
+                && !store.may(Capability::SeeEverything)
                 && !world.is_authorized(store.me, Permission::List, id)
         };
         match query.shelf.element() {
@@ -45,7 +45,7 @@ pub fn Nothing() -> impl IntoView {
             }
             .into_any(),
             _ if browser.reach.read().is_some() => view! { <Empty glyph=Glyph::EYE title="They can reach nothing here" /> }.into_any(),
-            Some(ElementId::ROOT_FOLDER) if store.standing.get().is_administrator => view! {
+            Some(ElementId::ROOT_FOLDER) if store.may(Capability::Configure) => view! {
                 <Empty glyph=Glyph::FOLDER title="This repository is empty">
                     <p>
                         "Bring in your people from a directory and your ACLs from a spreadsheet, or start with a new folder."

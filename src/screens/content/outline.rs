@@ -20,7 +20,7 @@ pub fn flatten(
     repository: &Repository,
     open: &BTreeSet<Shelf>,
     reach: Option<&Reach>,
-    is_administrator: bool,
+    sees_everything: bool,
 ) -> Vec<Branch> {
     let inner = |shelf: Shelf| -> Vec<Shelf> {
         let shown = |&id: &ElementId| Shelf::of(repository, id).filter(|_| reach.is_none_or(|reach| reach.shows(id)));
@@ -31,9 +31,9 @@ pub fn flatten(
     };
     let lists = [Shelf::Shared, Shelf::Types, Shelf::Fields, Shelf::Layouts].into_iter();
     let lists =
-        lists.filter(|&list| (is_administrator && list != Shelf::Shared) || !list.contents(repository).is_empty());
+        lists.filter(|&list| (sees_everything && list != Shelf::Shared) || !list.contents(repository).is_empty());
     let roots = [ElementId::ROOT_FOLDER, ElementId::ROOT_CATEGORY].map(Shelf::Element).into_iter();
-    let top = roots.chain(lists).chain(is_administrator.then_some(Shelf::Administrators));
+    let top = roots.chain(lists).chain(sees_everything.then_some(Shelf::Administrators));
 
     let mut pending: Vec<(Shelf, usize)> = top.rev().map(|shelf| (shelf, 0)).collect();
     let mut rows = Vec::new();
@@ -53,8 +53,8 @@ mod tests {
     use super::*;
     use crate::fixture::{self, element, user};
 
-    fn drawn(repository: &Repository, open: &[Shelf], is_administrator: bool) -> Vec<String> {
-        let rows = flatten(repository, &open.iter().copied().collect(), None, is_administrator);
+    fn drawn(repository: &Repository, open: &[Shelf], sees_everything: bool) -> Vec<String> {
+        let rows = flatten(repository, &open.iter().copied().collect(), None, sees_everything);
         rows.iter().map(|row| format!("{}{}", " ".repeat(row.depth), row.shelf.title(repository))).collect()
     }
 

@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use leptos::ev::{KeyboardEvent, MouseEvent};
 use leptos::prelude::*;
+use whocan_core::Capability;
 
 use super::Browser;
 use super::outline::{Branch, flatten};
@@ -18,7 +19,7 @@ pub fn Tree() -> impl IntoView {
     let open = RwSignal::new(untrack(trail).into_iter().collect::<BTreeSet<_>>());
     let rows = Memo::new(move |_| {
         let reach = browser.reach.get();
-        flatten(&store.world.get(), &open.read(), reach.as_deref(), store.standing.get().is_administrator)
+        flatten(&store.world.get(), &open.read(), reach.as_deref(), store.may(Capability::SeeEverything))
     });
     let cursor = RwSignal::new(None);
     Effect::new(move || {

@@ -2,13 +2,13 @@
 
 use leptos::prelude::*;
 use whocan_core::wording::{count, number};
-use whocan_core::{Cause, ElementId, Finding};
+use whocan_core::{Capability, Cause, ElementId, Finding};
 
 use super::finding::FindingList;
 use super::survey::Survey;
 use crate::panels::inspector::Inspector;
 use crate::platform::nav::Nav;
-use crate::store::{Shared, Store};
+use crate::store::{Extract, Shared, Store};
 use crate::widgets::{Button, Empty, Glyph, Icon, Working};
 
 /// Why the cause deserves a look.
@@ -35,7 +35,7 @@ fn concern(cause: Cause) -> &'static str {
 pub fn Findings() -> impl IntoView {
     let (store, nav) = (Store::get(), Nav::get());
     let wanted = nav.watch::<Cause>("cause");
-    let survey = Survey::new(store.world, wanted);
+    let survey = Survey::new(store, wanted);
     let shown = Memo::new(move |_| {
         wanted.get().or_else(|| Cause::ALL.into_iter().find(|&cause| survey.count(cause, false) > Some(0)))
     });
@@ -132,7 +132,11 @@ fn export(store: Store, survey: Survey) {
         })
     };
     let rows = found.into_iter().flat_map(Shared::items).flat_map(rows_of);
-    store.save_csv(&store.file_name("findings"), &["cause", "status", "kind", "path", "finding"], Box::new(rows));
+    store.save_csv(
+        &store.file_name(Extract::of("findings").partial(store.sees_only_part())),
+        &["cause", "status", "kind", "path", "finding"],
+        Box::new(rows),
+    );
 }
 
 #[component]
@@ -148,14 +152,17 @@ fn AllClear(survey: Survey) -> impl IntoView {
         })
     };
     let checked = move || {
-        let elements = count(store.world.read().element_count(), "element");
+        let elements = match store.may_everywhere(Capability::SeeFindings) {
+            true => count(store.world.read().element_count(), "element"),
+            false => "what you manage".to_owned(),
+        };
         format!("{} checks on {elements} leave nothing open.", Cause::ALL.len())
     };
     view! {
         <Empty glyph=Glyph::CHECK title="All clear">
             <p>{checked}</p>
             {accepted}
-            <p>
+            <p hidden=move || !store.may(Capability::SeeGovernance)>
                 <a href=move || nav.here(&[("show", "guardrails")])>"Keep it that way with guardrails"</a>
             </p>
         </Empty>

@@ -2,7 +2,7 @@
 
 use leptos::prelude::*;
 use whocan_core::wording::count;
-use whocan_core::{Cause, ElementId, Finding, Permission};
+use whocan_core::{Capability, Cause, ElementId, Finding};
 
 use crate::panels::proposal::Proposal;
 use crate::platform::browser::focus;
@@ -22,7 +22,7 @@ fn key(finding: &Finding) -> String {
 
 #[component]
 pub fn FindingList(cause: Cause, findings: Shared<Vec<Finding>>) -> impl IntoView {
-    let nav = Nav::get();
+    let (store, nav) = (Store::get(), Nav::get());
     let (wanted, keys) = (nav.watch::<String>("finding"), findings.iter().map(key).collect::<Vec<_>>());
     let open = findings.iter().take_while(|finding| !finding.accepted).count();
     let chosen = Memo::new(move |_| match wanted.get() {
@@ -43,7 +43,9 @@ pub fn FindingList(cause: Cause, findings: Shared<Vec<Finding>>) -> impl IntoVie
                     <span>{findings[index].sentence.clone()}</span>
                 </button>
                 <Show when=move || is_open.get()>
-                    <Remedy finding />
+                    <Show when=move || store.standing.read().is_manager>
+                        <Remedy finding />
+                    </Show>
                     <Elements finding />
                 </Show>
             </li>
@@ -88,7 +90,7 @@ fn Remedy(finding: StoredValue<Finding>) -> impl IntoView {
             store.stage_or_warn(vec![action]);
             move_on(());
         };
-        let obstacle = Signal::derive(move || store.obstacle(Permission::Write, ElementId::CONTENT_ADMIN));
+        let obstacle = Signal::derive(move || store.lack(Capability::Configure));
         view! {
             <Button obstacle on_press=press>
                 {if accepted { "Reopen" } else { "Accept as it is" }}

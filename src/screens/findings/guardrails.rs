@@ -2,7 +2,7 @@
 
 use leptos::prelude::*;
 use whocan_core::wording::count;
-use whocan_core::{Action, ElementId, Guardrail, Permission, Violation};
+use whocan_core::{Action, Capability, Guardrail, Violation};
 
 use super::rule_form::RuleForm;
 use crate::platform::browser::focus;
@@ -23,7 +23,7 @@ pub fn Guardrails() -> impl IntoView {
     let violations = Later::new(move || store.world.track(), move || store.world.get().violations());
     // The form is open while this is `Some`: on a guardrail, or on none to make a new one.
     let editing = RwSignal::new(None::<Option<Guardrail>>);
-    let obstacle = Signal::derive(move || store.obstacle(Permission::Protect, ElementId::CONTENT_ADMIN));
+    let obstacle = Signal::derive(move || store.lack(Capability::Govern));
     let card = move |guardrail| view! { <Card guardrail violations editing obstacle /> };
     let none = || {
         view! {
@@ -36,7 +36,7 @@ pub fn Guardrails() -> impl IntoView {
     view! {
         <div class="page" id="guardrails" tabindex="-1">
             <div class="spread">
-                <p class="quiet">"A change that would break one of these rules is refused, whoever makes it."</p>
+                <p class="quiet">"A change that would break one of these rules is refused, unless someone joins or leaves by it."</p>
                 <Button class="primary" obstacle on_press=move |()| editing.set(Some(None))>
                     <Icon glyph=Glyph::PLUS />
                     "New guardrail…"

@@ -2,10 +2,10 @@
 
 use leptos::prelude::*;
 use leptos::task::spawn_local;
-use whocan_core::{Cause, Finding, Repository};
+use whocan_core::{Capability, Cause, Extent, Finding};
 
 use crate::platform::slices::{self, in_slices, pause};
-use crate::store::Shared;
+use crate::store::{Shared, Store};
 
 type Found = Option<Shared<Vec<Finding>>>;
 
@@ -19,14 +19,14 @@ pub struct Survey {
 
 impl Survey {
     /// The `wanted` cause goes ahead of the others.
-    pub fn new(world: Memo<Shared<Repository>>, wanted: Memo<Option<Cause>>) -> Self {
+    pub fn new(store: Store, wanted: Memo<Option<Cause>>) -> Self {
         let found = Cause::ALL.map(|_| RwSignal::new(None));
         let survey = Self { found, waiting: RwSignal::new(Cause::ALL.to_vec()) };
         Effect::new(move |earlier: Option<()>| {
-            world.track();
+            store.world.track();
             let mut waiting = survey.waiting.get_untracked();
             if earlier.is_none() || waiting.is_empty() {
-                spawn_local(survey.work(world, wanted));
+                spawn_local(survey.work(store, wanted));
             }
             let fresh: Vec<_> = Cause::ALL.into_iter().filter(|cause| !waiting.contains(cause)).collect();
             waiting.extend(fresh);
@@ -35,14 +35,16 @@ impl Survey {
         survey
     }
 
-    async fn work(self, world: Memo<Shared<Repository>>, wanted: Memo<Option<Cause>>) {
+    async fn work(self, Store { world, me, standing, .. }: Store, wanted: Memo<Option<Cause>>) {
         loop {
             pause().await;
             let Some(mut waiting) = self.waiting.try_get_untracked() else { return };
             let cause = wanted.get_untracked().filter(|cause| waiting.contains(cause)).unwrap_or(waiting[0]);
             let state = world.get_untracked();
             slices::begin();
-            let mut survey = state.survey(cause);
+            // Rights are those of the present, whatever the moment on show or the staged changes would make of them.
+            let is_whole = standing.read_untracked().extent(Capability::SeeFindings) == Extent::Everywhere;
+            let mut survey = if is_whole { state.survey(cause) } else { state.survey_for(me, cause) };
             in_slices(|| survey.advance().filter(|_| !self.waiting.is_disposed()), |_| ()).await;
             if self.waiting.is_disposed() {
                 return;

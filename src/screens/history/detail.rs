@@ -2,9 +2,9 @@
 
 use leptos::prelude::*;
 use whocan_core::wording::number;
-use whocan_core::{Impact, Revision};
+use whocan_core::{Capability, Impact, Revision};
 
-use crate::panels::history::{Edits, actor_name, undone_in_words};
+use crate::panels::history::{Edits, author_name, undone_in_words};
 use crate::panels::review::{ByElement, ByPerson, Counted, ExportImpact, Headline, clauses};
 use crate::platform::browser::date_time;
 use crate::platform::nav::Nav;
@@ -20,7 +20,7 @@ pub fn Detail(revision: Revision) -> impl IntoView {
     let versus = nav.watch::<Revision>("versus");
     let oldest = move || versus.get().map_or(revision, |other| revision.min(other.saturating_add(1)));
     let is_short = store.keep_log(task, move || store.first_at_hand() > oldest());
-    let is_at_hand = Memo::new(move |_| store.log.read().get(revision).is_some());
+    let is_at_hand = Memo::new(move |_| store.log.read().get(revision).is_some_and(|commit| !commit.is_withheld()));
     let missing = move || match is_short.get() && task.problem.read().is_none() {
         true => view! {
             <div class="empty">
@@ -28,6 +28,9 @@ pub fn Detail(revision: Revision) -> impl IntoView {
             </div>
         }
         .into_any(),
+        false if store.log.read().get(revision).is_some() => {
+            view! { <Empty glyph=Glyph::LOCK title="That revision changed nothing that you manage" /> }.into_any()
+        }
         false => view! { <Empty glyph=Glyph::CLOCK title="There is no such revision" /> }.into_any(),
     };
     view! {
@@ -44,9 +47,15 @@ fn Byline(revision: Revision) -> impl IntoView {
     let (store, nav) = (Store::get(), Nav::get());
     let log = store.log.read_untracked();
     let commit = log.get(revision)?;
-    let actor = actor_name(store.committed.read_untracked().directory(), &commit.actor);
+    let actor = author_name(store.committed.read_untracked().directory(), commit);
     let browse = move |at: Revision| move || nav.screen("/", &[("at", &at.to_string())]);
-    let obstacle = Signal::derive(move || store.past_obstacle());
+    let is_own = commit.is_by(store.me, store.committed.read_untracked().directory());
+    let obstacle = Signal::derive(move || {
+        let is_barred = !is_own && !store.may(Capability::Overrule);
+        store
+            .past_obstacle()
+            .or_else(|| is_barred.then(|| "Only an administrator may undo someone else’s change.".to_owned()))
+    });
     let link = move |other: Revision, words: &str| {
         let href = move || nav.here(&[("rev", &other.to_string()), ("versus", "")]);
         view! { " · "<a href=href>{format!("{words} revision {other}")}</a> }.into_any()
@@ -77,12 +86,14 @@ fn Byline(revision: Revision) -> impl IntoView {
                 <Button class="primary" obstacle on_press=move |()| store.undoing.set(Some(revision))>
                     "Undo…"
                 </Button>
-                <a class="button" href=browse(revision - 1)>
-                    "Browse as it was before"
-                </a>
-                <a class="button" href=browse(revision)>
-                    "Browse as it was after"
-                </a>
+                <Show when=move || store.may(Capability::SeePast)>
+                    <a class="button" href=browse(revision - 1)>
+                        "Browse as it was before"
+                    </a>
+                    <a class="button" href=browse(revision)>
+                        "Browse as it was after"
+                    </a>
+                </Show>
             </div>
         </header>
     })
@@ -111,7 +122,7 @@ fn Difference(revision: Revision, versus: Memo<Option<Revision>>) -> impl IntoVi
             .iter()
             .rev()
             .take(OFFERED)
-            .filter(|commit| ![revision, revision - 1].contains(&commit.revision));
+            .filter(|commit| !commit.is_withheld() && ![revision, revision - 1].contains(&commit.revision));
         let others = others.map(|commit| {
             let now = if commit.revision == latest { " (now)" } else { "" };
             (commit.revision, format!("revision {}, {}{now}", commit.revision, date_time(commit.at)))
@@ -124,7 +135,8 @@ fn Difference(revision: Revision, versus: Memo<Option<Revision>>) -> impl IntoVi
         let show = move |impact: Shared<Impact>| {
             view! { <Breakdown impact name=format!("revision {from} to {to}") /> }.into_any()
         };
-        Some(view! { <Counted comparison=Comparison::new(&before?, &after?) show /> })
+        let [before, after] = store.committed.read_untracked().sight(store.me).inspectable([&before?, &after?]);
+        Some(view! { <Counted comparison=Comparison::new(&before, &after) show /> })
     };
     view! {
         <label class="check versus">

@@ -4,7 +4,7 @@ mod detail;
 mod filters;
 
 use leptos::prelude::*;
-use whocan_core::Revision;
+use whocan_core::{Capability, Revision};
 
 use self::detail::Detail;
 use self::filters::{Filters, unknown_subject, watch_filter};
@@ -44,7 +44,12 @@ pub fn HistoryScreen() -> impl IntoView {
                     <div class="trail">
                         <h1>"History"</h1>
                     </div>
-                    <button on:click=move |_| store.choosing_moment.set(true)>"Browse a past moment…"</button>
+                    <Show
+                        when=move || store.may(Capability::SeePast)
+                        fallback=|| view! { <span class="quiet">"Of what you manage"</span> }
+                    >
+                        <button on:click=move |_| store.choosing_moment.set(true)>"Browse a past moment…"</button>
+                    </Show>
                 </div>
                 <Filters filter />
                 {commits}

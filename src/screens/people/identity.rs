@@ -1,8 +1,7 @@
 //! The form that creates a user or group, or changes its id and names.
 
 use leptos::prelude::*;
-use whocan_core::Permission::Protect;
-use whocan_core::{Action, Directory, ElementId, Principal, UserUpdate};
+use whocan_core::{Action, Capability, Directory, Principal, UserUpdate};
 
 use crate::panels::people::{noun, ties};
 use crate::platform::nav::Nav;
@@ -60,7 +59,7 @@ pub fn IdentityDialog(subject: Subject, on_close: Callback<()>) -> impl IntoView
         Subject::Existing(principal) => ("Edit", noun(principal)),
     };
     // A new user's next need is an invitation, so their page opens there for those who can give one.
-    let may_invite = untrack(|| store.obstacle(Protect, ElementId::CONTENT_ADMIN)).is_none();
+    let may_invite = untrack(|| store.lack(Capability::ManageCredentials)).is_none();
     let on_staged = Callback::new(move |()| {
         let who = format!("{kind}:{}", id.get_untracked().trim());
         match subject {

@@ -1,12 +1,11 @@
-//! How another user signs in: invitation and reset links, their sessions and their tokens.
+//! How another user signs in: invitation and reset links, single sign-on, their sessions and their tokens.
 
 use gloo_net::http::Method;
 use leptos::prelude::*;
 use serde::Deserialize;
-use whocan_core::Permission::Protect;
-use whocan_core::{ElementId, Timestamp, UserId};
+use whocan_core::{Capability, Timestamp, UserId};
 
-use crate::panels::credentials::{Credentials, Secret, Sessions, Tokens};
+use crate::panels::credentials::{Bindings, Credentials, Owner, Secret, Sessions, Tokens};
 use crate::platform::browser::date_time;
 use crate::store::{Store, Task};
 use crate::widgets::{Empty, Glyph, ProblemNotice};
@@ -30,7 +29,7 @@ enum Stage {
 pub fn SignInPanel(user: UserId) -> impl IntoView {
     let store = Store::get();
     let stage = Memo::new(move |_| {
-        match (store.obstacle(Protect, ElementId::CONTENT_ADMIN), store.committed.read().directory().user(user)) {
+        match (store.lack(Capability::ManageCredentials), store.committed.read().directory().user(user)) {
             (Some(why), _) => Stage::Barred(why),
             (None, None) => Stage::Uncommitted,
             (None, Some(user)) if !user.active => Stage::Inactive,
@@ -68,10 +67,11 @@ pub fn SignInPanel(user: UserId) -> impl IntoView {
         }
         .into_any(),
         Stage::Ready => {
-            let credentials = Credentials::of(Some(user));
+            let credentials = Credentials::of(Owner::User(user));
             view! {
                 <div class="stack padded sign-in">
                     <Invitation credentials />
+                    <Bindings credentials />
                     <Sessions credentials />
                     <Tokens credentials />
                 </div>

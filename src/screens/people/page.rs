@@ -20,9 +20,13 @@ const GROUP_TABS: [(&str, &str); 3] = [("members", "Members"), ("groups", "Group
 #[component]
 pub fn Page(principal: Principal) -> impl IntoView {
     let nav = Nav::get();
-    let tabs = if matches!(principal, Principal::User(_)) { USER_TABS } else { GROUP_TABS };
+    let tabs: &[_] = match principal {
+        Principal::User(_) if Store::get().standing.read().is_onlooker => &USER_TABS[..2],
+        Principal::User(_) => &USER_TABS,
+        Principal::Group(_) => &GROUP_TABS,
+    };
     let tab = Memo::new(move |_| {
-        nav.param("tab").and_then(|chosen| tabs.into_iter().find(|(key, _)| *key == chosen)).unwrap_or(tabs[0]).0
+        nav.param("tab").and_then(|chosen| tabs.iter().find(|(key, _)| *key == chosen)).unwrap_or(&tabs[0]).0
     });
     let panel = move || match (tab.get(), principal) {
         ("members", Principal::Group(group)) => view! { <Memberships end=End::MembersOf(group) /> }.into_any(),
@@ -55,6 +59,12 @@ fn Heading(principal: Principal) -> impl IntoView {
                 matches!(principal, Principal::User(user) if world.is_administrator(user)),
                 "chip accent",
                 "administrator",
+            ),
+            (
+                matches!(principal, Principal::User(user) if world.is_auditor(user))
+                    || world.auditors().any(|listed| listed == principal),
+                "chip accent",
+                "auditor",
             ),
             (ties::is_inactive(world.directory(), principal), "chip caution", "inactive"),
             (is_staged, "chip accent", "staged"),
@@ -124,7 +134,7 @@ fn Commands(principal: Principal) -> impl IntoView {
             <Button obstacle on_press=move |()| form.set(Some(Form::Identity))>
                 "Edit…"
             </Button>
-            <Button obstacle=Signal::derive(move || store.past_obstacle()) on_press=move |()| form.set(Some(Form::Handover))>
+            <Button obstacle=Signal::derive(move || store.obstacle_to_manage()) on_press=move |()| form.set(Some(Form::Handover))>
                 "Hand over…"
             </Button>
             <Menu label="More actions">

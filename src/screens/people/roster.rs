@@ -4,7 +4,7 @@ use std::str::FromStr;
 
 use leptos::prelude::*;
 use whocan_core::wording::number;
-use whocan_core::{Directory, Needle, Principal};
+use whocan_core::{Capability, Directory, Needle, Principal};
 
 use super::identity::{IdentityDialog, Subject};
 use crate::panels::people::{directory_obstacle, noun, ties};
@@ -129,7 +129,7 @@ pub fn Roster(chosen: Memo<Option<Principal>>) -> impl IntoView {
                     value=text
                     on_input=move |text: String| nav.adjust(&[("q", &text)])
                 />
-                <Show when=move || store.standing.get().is_administrator>
+                <Show when=move || store.may(Capability::Configure)>
                     <a class="button" href=move || nav.screen("/import", &[])>
                         "Import…"
                     </a>

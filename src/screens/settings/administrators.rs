@@ -3,6 +3,7 @@
 use leptos::prelude::*;
 use whocan_core::{ElementId, Kind, Principal, Reason, Repository, UserId};
 
+use super::own_acl::OwnAclSetting;
 use super::without_acl::WithoutAclSetting;
 use crate::panels::inspector::AclEditor;
 use crate::panels::people::PrincipalList;
@@ -30,7 +31,7 @@ pub fn Administrators() -> impl IntoView {
             <h2>"The content-admin ACL"</h2>
             <dl class="facts">
                 <dt>"PROTECT"</dt>
-                <dd>"Choose the administrators, and edit settings, guardrails and other people’s credentials."</dd>
+                <dd>"Choose the administrators and auditors, and edit settings, guardrails and other people’s credentials."</dd>
                 <dt>"READ"</dt>
                 <dd>"Export the repository."</dd>
                 <dt>"WRITE"</dt>
@@ -45,6 +46,7 @@ pub fn Administrators() -> impl IntoView {
             </div>
         </section>
         <WithoutAclSetting />
+        <OwnAclSetting />
     }
 }
 

@@ -1,23 +1,22 @@
-//! The tokens with which applications ask for decisions.
+//! The tokens that belong to no user: those of applications, and of identity providers.
 
 use leptos::prelude::*;
-use whocan_core::{ElementId, Permission};
 
-use crate::panels::credentials::{Credentials, Tokens};
+use crate::panels::credentials::{Credentials, Owner, Tokens};
 use crate::store::Store;
 use crate::widgets::{Empty, Glyph};
 
 #[component]
-pub fn Services() -> impl IntoView {
+pub fn Services(owner: Owner) -> impl IntoView {
     let store = Store::get();
-    let obstacle = Memo::new(move |_| store.obstacle(Permission::Protect, ElementId::CONTENT_ADMIN));
+    let obstacle = Memo::new(move |_| store.past_obstacle());
     move || match obstacle.get() {
         Some(why) => view! {
-            <Empty glyph=Glyph::LOCK title="You may not manage service tokens">
+            <Empty glyph=Glyph::CLOCK title="Tokens are not part of the history">
                 {why}
             </Empty>
         }
         .into_any(),
-        None => view! { <Tokens credentials=Credentials::of(None) /> }.into_any(),
+        None => view! { <Tokens credentials=Credentials::of(owner) /> }.into_any(),
     }
 }

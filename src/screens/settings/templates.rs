@@ -2,9 +2,8 @@
 
 use leptos::prelude::*;
 use whocan_core::wording::quote;
-use whocan_core::{Action, Error, fold};
+use whocan_core::{Action, Capability, Error, fold};
 
-use crate::panels::people::directory_obstacle;
 use crate::platform::api::{Outcome, problem};
 use crate::store::Store;
 use crate::widgets::{Button, Glyph, Icon};
@@ -26,12 +25,16 @@ pub fn saving(
     Ok([save].into_iter().chain((!old.is_empty()).then(|| delete(old.to_owned()))).collect())
 }
 
+fn obstacle(store: Store) -> Signal<Option<String>> {
+    Signal::derive(move || store.lack(Capability::Configure))
+}
+
 #[component]
 pub fn Introduction(text: &'static str, create: &'static str, on_create: Callback<()>) -> impl IntoView {
     view! {
         <div class="spread">
             <p class="quiet">{text}</p>
-            <Button obstacle=directory_obstacle(Store::get()) on_press=on_create>
+            <Button obstacle=obstacle(Store::get()) on_press=on_create>
                 <Icon glyph=Glyph::PLUS />
                 {create}
             </Button>
@@ -43,7 +46,7 @@ pub fn Introduction(text: &'static str, create: &'static str, on_create: Callbac
 #[component]
 pub fn Template(name: String, on_edit: Callback<()>, delete: Option<Action>, children: Children) -> impl IntoView {
     let store = Store::get();
-    let obstacle = directory_obstacle(store);
+    let obstacle = obstacle(store);
     let (edit_label, delete_label) = (format!("Edit {name}"), format!("Delete {name}"));
     let commands = match delete {
         None => view! { <span class="chip">"built in"</span> }.into_any(),

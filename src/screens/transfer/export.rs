@@ -1,7 +1,7 @@
 //! Whole-repository downloads. The server streams them, from what is committed now or was at the moment on show.
 
 use leptos::prelude::*;
-use whocan_core::{ElementId, Permission};
+use whocan_core::Capability;
 
 use crate::store::words::sentence;
 use crate::store::{Extract, Store};
@@ -56,7 +56,7 @@ const DOWNLOADS: [Download; 4] = [
 #[component]
 pub fn Exports() -> impl IntoView {
     let store = Store::get();
-    let may_export = move || store.committed.read().is_authorized(store.me, Permission::Read, ElementId::CONTENT_ADMIN);
+    let may_export = move || store.may(Capability::Export);
     let past = Memo::new(move |_| store.moment.read().as_ref().map(|moment| moment.revision));
     let revision = Memo::new(move |_| past.get().unwrap_or_else(|| store.revision.get()));
     let omissions = Memo::new(move |_| {
@@ -86,6 +86,7 @@ pub fn Exports() -> impl IntoView {
         Some(revision) => Some(format!("These hold the past moment on show: revision {revision}.")),
         None => (store.staged_count() > 0).then(|| "These hold what is committed, without your staged changes.".into()),
     };
+    let is_outline = move || store.standing.read().is_onlooker;
     let left_out = move || {
         let lines: Vec<_> = omissions.read().iter().map(|omission| view! { <li>{sentence(omission)}</li> }).collect();
         (!lines.is_empty()).then(|| {
@@ -100,6 +101,9 @@ pub fn Exports() -> impl IntoView {
     view! {
         <Show when=may_export fallback=|| view! { <p class="quiet">"Exporting needs READ on content-admin."</p> }>
             {move || scope().map(|words| view! { <Notice>{words}</Notice> })}
+            <Show when=is_outline>
+                <Notice>"An auditor’s bundle has no description or field value."</Notice>
+            </Show>
             <div class="downloads">{DOWNLOADS.map(download)}</div>
             {left_out}
         </Show>

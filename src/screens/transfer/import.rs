@@ -7,7 +7,7 @@ use leptos::prelude::*;
 use wasm_bindgen_futures::JsFuture;
 use web_sys::{Blob, File, FileList, HtmlInputElement};
 use whocan_core::wording::quote;
-use whocan_core::{ElementId, Error, Permission};
+use whocan_core::{Capability, Error};
 use whocan_files::Import;
 
 use super::reading::Reading;
@@ -76,7 +76,7 @@ pub fn Importer() -> impl IntoView {
         take(event.data_transfer().and_then(|transfer| transfer.files()));
         hover(event, false);
     };
-    let obstacle = Memo::new(move |_| store.obstacle(Permission::Write, ElementId::CONTENT_ADMIN));
+    let obstacle = Memo::new(move |_| store.lack(Capability::Configure));
     let name = move || file.get().map(|file| file.name());
     let staged = move |()| {
         read.set(None);

@@ -8,13 +8,15 @@ use leptos::prelude::*;
 
 use self::export::Exports;
 use self::import::Importer;
+use crate::store::Store;
 
 #[component]
 pub fn TransferScreen() -> impl IntoView {
+    let store = Store::get();
     view! {
         <div class="page">
             <h1>"Import and export"</h1>
-            <section class="card stack" aria-label="Import">
+            <section class="card stack" aria-label="Import" hidden=move || store.standing.read().is_onlooker>
                 <h2>"Import"</h2>
                 <Importer />
             </section>

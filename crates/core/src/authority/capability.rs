@@ -84,6 +84,28 @@ enum Nature {
 }
 
 impl Capability {
+    /// Every capability, in the order in which they are declared.
+    pub const ALL: &[Self] = &[
+        Self::SeeEverything,
+        Self::SeePeople,
+        Self::Inspect,
+        Self::Compare,
+        Self::SeeMap,
+        Self::SeeFindings,
+        Self::ReadHistory,
+        Self::SeePast,
+        Self::SeeGovernance,
+        Self::Export,
+        Self::Change,
+        Self::KeepOwnCredentials,
+        Self::Overrule,
+        Self::ManagePeople,
+        Self::Configure,
+        Self::Appoint,
+        Self::Govern,
+        Self::ManageCredentials,
+    ];
+
     /// Its nature, the words that complete "may …", and who has it.
     const fn row(self) -> (Nature, &'static str, &'static [Holder]) {
         use Holder::{Administrator, Auditor, Directory, Expiry, Manager, ManagerThere, Service, User, With};

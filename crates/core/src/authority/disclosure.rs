@@ -4,8 +4,8 @@ use serde::{Deserialize, Serialize};
 
 use crate::Capability::{Compare, Inspect, SeeFindings};
 use crate::{
-    Actor, Cause, Commit, Edit, ElementId, Error, Impact, PeopleComparison, Permission, Plan, Reason, Repository,
-    Revision, Sight, Swap, UserId,
+    Actor, Cause, Commit, Edit, ElementId, Error, PeopleComparison, Permission, Plan, Reason, Repository, Revision,
+    Sight, Swap, UserId,
 };
 
 /// The most commits that the account of a conflict names, and the most edits that it describes for each.
@@ -61,20 +61,20 @@ impl Sight<'_> {
         Ok(self.repository.compare_people(first, second).only_under(|policy| is_everywhere || manages(policy)))
     }
 
-    /// Who gained and lost what between two past states of the actor's copy, on the elements that they may inspect now.
-    pub fn impact_between(&self, before: &Repository, after: &Repository) -> Impact {
-        if self.has_everywhere(Inspect) {
-            return Impact::between(before, after);
-        }
+    /// Past states of the actor's copy, cut down to the elements that they may inspect now, to count an impact between.
+    pub fn inspectable<const N: usize>(&self, states: [&Repository; N]) -> [Repository; N] {
         // `content-admin` stays, because it says who the administrators are.
         let is_closed = |&id: &ElementId| id != ElementId::CONTENT_ADMIN && !self.may_on(Inspect, id);
-        let closed = Vec::from_iter(self.repository.elements().filter(is_closed));
-        let [before, after] = [before, after].map(|state| {
+        let closed = if self.has_everywhere(Inspect) {
+            Vec::new()
+        } else {
+            self.repository.elements().filter(is_closed).collect()
+        };
+        states.map(|state| {
             let mut state = state.clone();
             state.set_policy(&closed, None);
             state
-        });
-        Impact::between(&before, &after)
+        })
     }
 
     /// What the newest of `culprits` did, oldest first. They are among `since`, the commits that have led to this state.

@@ -67,6 +67,12 @@ impl<'a> Sight<'a> {
         self.permissions(element).contains(permission)
     }
 
+    /// Whether the actor holds the permission on any element of this kind.
+    pub fn holds_on_any(&self, permission: Permission, kind: Kind) -> bool {
+        let holds = |policy| self.subject.map_or(self.is_administrator(), |who| who.holds(policy).contains(permission));
+        self.repository.policies().any(|(_, policy, _)| policy.kind == kind && holds(policy))
+    }
+
     /// Whether the actor may know that the element exists: they hold something on it, or may list it somewhere.
     pub fn knows(&self, element: ElementId) -> bool {
         element.is_built_in()

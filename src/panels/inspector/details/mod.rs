@@ -5,7 +5,7 @@ mod edit;
 mod versions;
 
 use leptos::prelude::*;
-use whocan_core::{Action, Details, ElementId, Kind, Permission, Repository, name_order};
+use whocan_core::{Action, Capability, Details, ElementId, Kind, Permission, Repository, name_order};
 
 use self::edit::EditDialog;
 use self::versions::Versions;
@@ -84,7 +84,9 @@ pub fn ElementDetails(id: ElementId, kind: Kind, asked: Asked) -> impl IntoView 
         }),
         is_readable: Memo::new(move |_| {
             let committed = store.committed.get();
-            !committed.contains(id) || committed.is_authorized(store.me, Permission::Read, id)
+            // Only an administrator is told what a description or a field held in the past.
+            let is_told = store.moment.read().is_none() || store.standing.read().is_administrator;
+            is_told && (!committed.contains(id) || committed.is_authorized(store.me, Permission::Read, id))
         }),
         task: Task::new(),
     };
@@ -104,7 +106,12 @@ pub fn ElementDetails(id: ElementId, kind: Kind, asked: Asked) -> impl IntoView 
                 {(kind == Kind::Document).then(|| view! { <Categories subject asked /> })}
             </dl>
             <Show when=move || !subject.is_readable.get()>
-                <Notice>"Seeing the rest of its details needs READ."</Notice>
+                <Notice>
+                    {move || match *store.moment.read() {
+                        Some(_) => "The rest of its details, as they were then, are for administrators.",
+                        None => "Seeing the rest of its details needs READ.",
+                    }}
+                </Notice>
             </Show>
             <div>
                 <Button obstacle=Signal::derive(move || subject.obstacle()) on_press=move |()| is_editing.set(true)>
@@ -148,7 +155,7 @@ fn links(store: Store, elements: impl IntoIterator<Item = ElementId>) -> AnyView
         }
     };
     let links: Vec<_> = by_name(repository, elements).into_iter().map(link).collect();
-    match (links.is_empty(), store.standing.get().is_administrator) {
+    match (links.is_empty(), store.may(Capability::SeeEverything)) {
         (false, _) => view! { <div class="cluster">{links}</div> }.into_any(),
         (true, true) => none(),
         // The server leaves a hidden link out, without saying that there is one.
@@ -225,7 +232,7 @@ fn Categories(subject: Subject, asked: Asked) -> impl IntoView {
     let value = move || {
         view! {
             <For each=categories key=|category| *category children=line />
-            <Button class="link" obstacle=Signal::derive(move || store.obstacle(Permission::Read, id)) on_press=file>
+            <Button class="link" obstacle=Signal::derive(move || store.obstacle_to_reuse(id, Kind::Category)) on_press=file>
                 "File in a category…"
             </Button>
         }

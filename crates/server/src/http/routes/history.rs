@@ -9,8 +9,8 @@ use utoipa_axum::routes;
 use whocan_core::wire::{Byline, ChangeRequest, Receipt};
 use whocan_core::wording::quote;
 use whocan_core::{
-    Action, Capability, Commit, Directory, ElementId, ElementRef, Error, HistoryFilter, Overlaps, Reversal, Revision,
-    Since,
+    Action, Capability, Commit, Directory, ElementId, ElementRef, Error, HistoryFilter, Impact, Overlaps, Reversal,
+    Revision, Since,
 };
 
 use super::Routes;
@@ -193,10 +193,11 @@ async fn get_commit(
     caller
         .answer(move |caller| {
             let (before, after) = (head.before(std::slice::from_ref(&commit)), &head.repository);
+            let [from, to] = caller.sight().inspectable([&before, after]);
             Ok(CommitAccount {
                 entry: HistoryEntry::new(Listed::from(&commit), &undone, caller.repository().directory()),
                 edits: window.page(commit.edits.iter().filter_map(|edit| edit.describe(&before, after)), |words| words),
-                impact: ImpactCounts::from(&caller.sight().impact_between(&before, after)),
+                impact: ImpactCounts::from(&Impact::between(&from, &to)),
             })
         })
         .await
