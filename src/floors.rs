@@ -8,7 +8,7 @@ use proc_macro2::{Delimiter, TokenStream, TokenTree};
 /// The top-level modules, from the lowest floor up.
 const FLOORS: [&str; 7] = ["platform", "store", "widgets", "panels", "screens", "shell", "app"];
 /// What only tests use, and so is on no floor.
-const FOR_TESTS: [&str; 2] = ["fixture", "floors"];
+const FOR_TESTS: [&str; 3] = ["fixture", "floors", "wildcards"];
 
 type ModulePath = Vec<String>;
 

@@ -14,6 +14,8 @@ mod screens;
 mod shell;
 mod store;
 mod widgets;
+#[cfg(test)]
+mod wildcards;
 
 use leptos::prelude::*;
 

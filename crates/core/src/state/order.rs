@@ -52,10 +52,9 @@ pub(crate) fn by_level<T>(items: impl IntoIterator<Item = T>, level: impl Fn(&T)
 #[cfg(test)]
 mod tests {
     use proptest::prelude::*;
-    use proptest::test_runner::RngSeed;
 
     proptest! {
-        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default() })]
+        #![proptest_config(ProptestConfig { failure_persistence: None, ..Default::default() })]
 
         #[test]
         fn it_sorts_as_the_standard_library_does(mut items in prop::collection::vec((0..8u8, any::<u8>()), 0..60)) {

@@ -4,26 +4,20 @@ use std::collections::BTreeMap;
 
 use proptest::collection::vec;
 use proptest::prelude::any;
-use proptest::test_runner::{Config, RngSeed, TestRunner};
+use proptest::test_runner::{Config, TestRunner};
 use whocan_core::bundle::{BundleElement, BundleGroup, BundleUser};
 use whocan_core::{
     AclEdit, AclsFrom, Action, Actor, Assignment, Body, Bundle, Cause, Context, ElementId, ElementRef, Handover, Kind,
-    Metadata, NamedEntry, NamedGuardrail, Permission, Permissions, Plan, Repository, Role, Rule, Selection, UserUpdate,
-    WithoutAcl,
+    Metadata, NamedEntry, NamedGuardrail, OwnAcl, Permission, Permissions, Plan, Repository, Role, Rule, Selection,
+    UserUpdate, WithoutAcl,
 };
 
 use crate::office::Office;
 
-/// Runs `property` on seeded cases. `PROPTEST_CASES` asks for more.
+/// Runs `property` on seeded cases. `PROPTEST_CASES` asks for more, and `PROPTEST_RNG_SEED` for others.
 pub fn check(cases: u32, property: impl Fn(&mut Dice)) {
     let cases = std::env::var("PROPTEST_CASES").map_or(cases, |cases| cases.parse().unwrap());
-    let config = Config {
-        cases,
-        rng_seed: RngSeed::Fixed(1),
-        failure_persistence: None,
-        max_shrink_iters: 0,
-        ..Config::default()
-    };
+    let config = Config { cases, failure_persistence: None, max_shrink_iters: 0, ..Config::default() };
     let outcome = TestRunner::new(config).run(&vec(any::<u8>(), 4096), |bytes| {
         property(&mut Dice { bytes, next: 0 });
         Ok(())
@@ -290,7 +284,13 @@ impl Dice {
     }
 
     fn catalog_action(&mut self, state: &Repository) -> Action {
-        match self.below(11) {
+        match self.below(14) {
+            11 => Action::SetOwnAcl(self.pick(&[OwnAcl::Any, OwnAcl::Bounded])),
+            12 => Action::AddAuditor { principal: self.principal(state) },
+            13 => {
+                let listed = state.auditors().next().map(|listed| state.directory().reference(listed));
+                Action::RemoveAuditor { principal: listed.unwrap_or_else(|| self.principal(state)) }
+            }
             7 => self.guardrail(state),
             8 => Action::DeleteGuardrail { name: format!("rule {}", self.below(3)) },
             9 | 10 => match state.findings(&[self.pick(&Cause::ALL)]).last() {

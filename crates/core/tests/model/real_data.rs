@@ -5,20 +5,18 @@ use std::collections::BTreeSet;
 use whocan_core::{Bundle, Permission, Repository};
 
 /// The repository, and the rows of its expected answers.
-pub fn load(name: &str) -> Option<(Repository, BTreeSet<String>)> {
+fn load(name: &str) -> (Repository, BTreeSet<String>) {
     let stem = format!("{}/../../../shared/data/{name}", env!("CARGO_MANIFEST_DIR"));
-    let Ok(json) = std::fs::read_to_string(format!("{stem}.json")) else {
-        eprintln!("skipped: ../shared/data/{name}.json is absent");
-        return None;
-    };
+    let json = std::fs::read_to_string(format!("{stem}.json")).unwrap();
     let expected = std::fs::read_to_string(format!("{stem}.expected.csv")).unwrap();
     let rows = expected.lines().skip(1).map(str::to_owned).collect();
-    Some((Repository::from_bundle(Bundle::parse(&json).unwrap()).unwrap(), rows))
+    (Repository::from_bundle(Bundle::parse(&json).unwrap()).unwrap(), rows)
 }
 
+#[test_with::path(../shared/data)]
 #[test]
 fn decisions_equal_the_jdks() {
-    let Some((state, expected)) = load("jdk-acl") else { return };
+    let (state, expected) = load("jdk-acl");
     let mut rows = BTreeSet::new();
     for (id, user) in state.directory().users() {
         for element in state.view(id).elements(whocan_core::Permissions::ALL) {
@@ -29,9 +27,10 @@ fn decisions_equal_the_jdks() {
     assert_eq!(rows, expected);
 }
 
+#[test_with::path(../shared/data)]
 #[test]
 fn counts_on_kubernetes_equal_the_expected_ones() {
-    let Some((state, expected)) = load("kubernetes") else { return };
+    let (state, expected) = load("kubernetes");
     let rows = state.directory().users().map(|(id, user)| {
         let view = state.view(id);
         format!("{},{}", user.id, Permission::ALL.map(|permission| view.count(permission).to_string()).join(","))

@@ -5,7 +5,6 @@ use std::sync::LazyLock;
 
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
-use proptest::test_runner::RngSeed;
 use whocan_core::{ErrorKind, Repository};
 
 use crate::workbooks::{archive, several_sheets};
@@ -15,7 +14,7 @@ static OFFICE: LazyLock<Repository> = LazyLock::new(office);
 static WORKBOOK: LazyLock<Vec<u8>> = LazyLock::new(several_sheets);
 
 pub fn seeded(cases: u32) -> ProptestConfig {
-    ProptestConfig { cases, rng_seed: RngSeed::Fixed(2849), failure_persistence: None, ..ProptestConfig::default() }
+    ProptestConfig { cases, failure_persistence: None, ..ProptestConfig::default() }
 }
 
 /// Where, how many bytes to take out, and what to put in.

@@ -59,9 +59,10 @@ fn summary(file: impl AsRef<[u8]>) -> Vec<String> {
     users.chain(groups.map(|group| format!("{}: {}", group.id, group.members.clone().unwrap().join(" ")))).collect()
 }
 
+#[test_with::path(../shared/data)]
 #[test]
 fn planet_express_has_seven_users_and_two_groups() {
-    let Some(file) = shared("planetexpress.ldif") else { return };
+    let file = shared("planetexpress.ldif");
     let after = apply(&read(file, &Repository::new(), false).unwrap(), &Repository::new());
     let directory = after.directory();
     let members = |group| -> Vec<&str> {

@@ -12,10 +12,9 @@ mod writing;
 use whocan_core::{Action, Actor, Bundle, Context, Error, Repository};
 use whocan_files::{Import, ReadOptions};
 
-/// A file of the shared data, or `None`, with a word, where that folder is absent.
-fn shared(name: &str) -> Option<Vec<u8>> {
-    let path = format!("{}/../../../shared/data/{name}", env!("CARGO_MANIFEST_DIR"));
-    std::fs::read(&path).inspect_err(|_| eprintln!("skipped: {path} is absent")).ok()
+/// A file of the shared data.
+fn shared(name: &str) -> Vec<u8> {
+    std::fs::read(format!("{}/../../../shared/data/{name}", env!("CARGO_MANIFEST_DIR"))).unwrap()
 }
 
 /// The repository of a bundle with these keys beside `format`.
@@ -23,9 +22,9 @@ fn repository(keys: &str) -> Repository {
     Repository::from_bundle(Bundle::parse(&format!(r#"{{"format": "whocan/1", {keys}}}"#)).unwrap()).unwrap()
 }
 
-fn shared_repository(name: &str) -> Option<Repository> {
-    let bundle = Bundle::parse(str::from_utf8(&shared(name)?).unwrap()).unwrap();
-    Some(Repository::from_bundle(bundle).unwrap())
+fn shared_repository(name: &str) -> Repository {
+    let bundle = Bundle::parse(str::from_utf8(&shared(name)).unwrap()).unwrap();
+    Repository::from_bundle(bundle).unwrap()
 }
 
 /// Where most files are read: `ops` is both a user and a group, and `/News` both a folder and a category.

@@ -22,9 +22,10 @@ fn assert_round_trip(original: &Repository, destination: Destination) {
     assert!(import(&files, original.clone()).export().eq(original.export()));
 }
 
+#[test_with::path(../shared/data)]
 #[test]
 fn real_repositories_come_back_from_their_tables_and_their_bundle() {
-    for original in ["kubernetes.json", "jdk-acl.json"].into_iter().filter_map(shared_repository) {
+    for original in ["kubernetes.json", "jdk-acl.json"].map(shared_repository) {
         assert_round_trip(&original, Destination::Download);
         assert!(import(&[original.export().collect()], Repository::new()).export().eq(original.export()));
     }

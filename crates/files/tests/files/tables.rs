@@ -265,9 +265,10 @@ fn files_past_a_limit_or_of_no_known_format_are_refused() {
     assert_refused(b"\xd0\xcf\x11\xe0\xa1\xb1", false, &["the file is an old `.xls` workbook"]);
 }
 
+#[test_with::path(../shared/data)]
 #[test]
 fn the_hp_labs_table_grants_read_for_each_row_and_nothing_else() {
-    let Some(file) = shared("hp-americas-small.csv") else { return };
+    let file = shared("hp-americas-small.csv");
     let (empty, mut steps) = (Repository::new(), Vec::new());
     let options = ReadOptions { create_principals: true };
     let import = whocan_files::read(&file, Some("wrong.json"), &empty, options, |step| steps.push(step)).unwrap();

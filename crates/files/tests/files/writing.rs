@@ -17,9 +17,10 @@ fn office() -> Repository {
     )
 }
 
+#[test_with::path(../shared/data)]
 #[test]
 fn the_report_is_byte_for_byte_what_the_jdk_answers() {
-    let Some((jdk, expected)) = shared_repository("jdk-acl.json").zip(shared("jdk-acl.expected.csv")) else { return };
+    let (jdk, expected) = (shared_repository("jdk-acl.json"), shared("jdk-acl.expected.csv"));
     assert!(access_report(StandardOutput, &jdk, None, None).collect::<String>().as_bytes() == expected);
 }
 

@@ -33,6 +33,21 @@ pub fn every_request(document: &Value) -> Vec<String> {
     requests
 }
 
+/// The path in the OpenAPI document that a path, with or without a query, falls under.
+pub fn template_of<'a>(document: &'a Value, path: &str) -> Option<&'a String> {
+    let steps: Vec<&str> = path.split('?').next().unwrap().split('/').collect();
+    document["paths"].as_object().unwrap().keys().find(|template| {
+        template.split('/').count() == steps.len()
+            && template.split('/').zip(&steps).all(|(wanted, step)| wanted == *step || wanted.starts_with('{'))
+    })
+}
+
+/// Where a route of the OpenAPI document is served.
+pub fn path_of(route: &str) -> String {
+    let is_authzen = route.starts_with("/access/v1/") || route.starts_with("/.well-known/");
+    if is_authzen { route.to_owned() } else { format!("/api/v1{route}") }
+}
+
 #[derive(Clone)]
 pub struct Client {
     http: reqwest::Client,
@@ -132,16 +147,9 @@ impl Client {
     /// A request such as `PUT /settings`, whose answer must be one that the OpenAPI document allows.
     pub async fn raw(&self, request: &str, media_type: &str, body: impl Into<Vec<u8>>) -> Reply {
         let (method, route) = request.split_once(' ').unwrap();
-        let is_authzen = route.starts_with("/access/v1/") || route.starts_with("/.well-known/");
-        let path = if is_authzen { route.to_owned() } else { format!("/api/v1{route}") };
+        let (path, document) = (path_of(route), self.openapi().await);
         let reply = self.with("content-type", media_type).fetch(method, &path, body.into()).await;
-        let steps: Vec<&str> = path.split('?').next().unwrap().split('/').collect();
-        let fits = |template: &str| {
-            template.split('/').count() == steps.len()
-                && template.split('/').zip(&steps).all(|(wanted, step)| wanted == *step || wanted.starts_with('{'))
-        };
-        let paths = self.openapi().await["paths"].as_object().unwrap();
-        let (_, item) = paths.iter().find(|(template, _)| fits(template)).unwrap_or_else(|| panic!("no {route}"));
+        let item = &document["paths"][template_of(document, &path).unwrap_or_else(|| panic!("no {route}"))];
         let documented = &item[method.to_lowercase()]["responses"][reply.status.to_string()];
         assert!(documented.is_object(), "{request} answered {}, undocumented: {}", reply.status, reply.text());
         let media_types = documented["content"].as_object().cloned().unwrap_or_default();

@@ -1,6 +1,9 @@
 //! The real binary on a real database, from the command line and over HTTP.
 #![cfg(test)]
 
+mod actors;
+mod auditors;
+mod authorship;
 mod authzen;
 mod backups;
 mod changes;
@@ -18,6 +21,7 @@ mod insight;
 mod library;
 mod limits;
 mod lost_answers;
+mod managers;
 mod mistakes;
 mod operations;
 mod protocol;

@@ -2,24 +2,19 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::io::{BufRead, BufReader};
-use std::path::Path;
 use std::process::{Command, Stdio};
 
 use crate::site::{Site, whocan};
 
-/// The path of a file of the shared data, or `None`, with a word, if that is absent.
-fn data(name: &str) -> Option<String> {
-    let path = format!("{}/../../../shared/data/{name}", env!("CARGO_MANIFEST_DIR"));
-    if !Path::new(&path).exists() {
-        eprintln!("skipped: ../shared/data/{name} is absent");
-        return None;
-    }
-    Some(path)
+/// The path of a file of the shared data.
+fn data(name: &str) -> String {
+    format!("{}/../../../shared/data/{name}", env!("CARGO_MANIFEST_DIR"))
 }
 
+#[test_with::path(../shared/data)]
 #[test]
 fn the_report_equals_the_jdks_answers_from_a_bundle_and_from_a_database() {
-    let (Some(bundle), Some(expected)) = (data("jdk-acl.json"), data("jdk-acl.expected.csv")) else { return };
+    let (bundle, expected) = (data("jdk-acl.json"), data("jdk-acl.expected.csv"));
     let expected = std::fs::read_to_string(expected).unwrap();
     assert!(whocan(&["report", "--bundle", &bundle, "--format", "csv"]).ok() == expected);
     let site = Site::empty();
@@ -27,9 +22,10 @@ fn the_report_equals_the_jdks_answers_from_a_bundle_and_from_a_database() {
     assert!(site.run(&["report"]).ok() == expected);
 }
 
+#[test_with::path(../shared/data)]
 #[test]
 fn the_report_on_kubernetes_has_the_expected_counts() {
-    let (Some(bundle), Some(expected)) = (data("kubernetes.json"), data("kubernetes.expected.csv")) else { return };
+    let (bundle, expected) = (data("kubernetes.json"), data("kubernetes.expected.csv"));
     let site = Site::empty();
     site.run(&["import", &bundle]).ok();
     let mut command = Command::new(env!("CARGO_BIN_EXE_whocan"));
@@ -61,9 +57,10 @@ fn the_report_on_kubernetes_has_the_expected_counts() {
     assert_eq!(counts, BTreeMap::new());
 }
 
+#[test_with::path(../shared/data)]
 #[test]
 fn the_hp_labs_table_grants_read_for_each_row_and_nothing_else() {
-    let Some(table) = data("hp-americas-small.csv") else { return };
+    let table = data("hp-americas-small.csv");
     let site = Site::empty();
     site.run(&["import", &table]).error();
     site.run(&["import", &table, "--create-principals"]).ok();
@@ -79,9 +76,10 @@ fn the_hp_labs_table_grants_read_for_each_row_and_nothing_else() {
     assert_eq!((distinct(0), distinct(2)), (3477, 1587));
 }
 
+#[test_with::path(../shared/data)]
 #[test]
 fn planet_express_has_seven_users_in_two_groups_by_database_and_by_server() {
-    let Some(ldif) = data("planetexpress.ldif") else { return };
+    let ldif = data("planetexpress.ldif");
     let (direct, mut served) = (Site::empty(), Site::empty());
     direct.run(&["import", &ldif]).ok();
     served.start(&[]);

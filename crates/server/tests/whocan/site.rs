@@ -222,6 +222,11 @@ impl Site {
         self.bearing(&self.token(user))
     }
 
+    /// A client with a new read-only token of the user's.
+    pub fn as_reader(&self, user: &str) -> Client {
+        self.bearing(self.run(&["token", "create", user, "--read-only"]).ok().trim())
+    }
+
     /// A client with a new service token.
     pub fn as_service(&self) -> Client {
         self.bearing(&self.service_token())

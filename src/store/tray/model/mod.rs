@@ -286,7 +286,8 @@ fn keeps_its_steps(desk: &Desk) -> Held {
 #[test]
 fn nothing_is_overwritten_unseen_applied_twice_or_lost() {
     let mut met = BTreeMap::<_, usize>::new();
-    for seed in 0..SEEDS {
+    let first = std::env::var("PROPTEST_RNG_SEED").map_or(0, |seed| seed.parse::<u64>().unwrap().wrapping_mul(SEEDS));
+    for seed in (0..SEEDS).map(|offset| first.wrapping_add(offset)) {
         let mut model = Model::new(seed, None);
         assert_eq!(model.run(), Ok(()), "seed {seed}");
         model.met.into_iter().for_each(|(situation, times)| *met.entry(situation).or_default() += times);

@@ -7,7 +7,9 @@ use axum::extract::State;
 use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 use utoipa_axum::routes;
-use whocan_core::{Capability, ElementId, ElementRef, Entry, Error, NamedEntry, Permission, Permissions, UserId};
+use whocan_core::{
+    Capability, ElementId, ElementRef, Entry, Error, Impact, NamedEntry, Permission, Permissions, UserId,
+};
 
 use super::Routes;
 use super::elements::Element;
@@ -232,7 +234,8 @@ async fn compare_moments(
     let [from, to] = moments.states(&app, &caller).await?;
     caller
         .answer(move |caller| {
-            let impact = caller.sight().impact_between(&from.repository, &to.repository);
+            let [before, after] = caller.sight().inspectable([&from.repository, &to.repository]);
+            let impact = Impact::between(&before, &after);
             let people = window.page(impact.people(), |user| {
                 let state = if impact.after().directory().user(user).is_some() { &to } else { &from };
                 let (counts, user) = (impact.for_person(user), Named::of(state.repository.directory(), user));
@@ -257,13 +260,12 @@ async fn compare_moments_of_user(
         .answer(move |caller| {
             let (before, after) = (&from.repository, &to.repository);
             let user = after.directory().resolve_user(&id).or_else(|_| before.directory().resolve_user(&id))?;
-            Ok(window.page(caller.sight().impact_between(before, after).elements_of(user), |(id, shift)| {
-                ElementShift {
-                    id,
-                    element: if after.contains(id) { after.address(id) } else { before.address(id) },
-                    gained: shift.gained,
-                    lost: shift.lost,
-                }
+            let [from, to] = caller.sight().inspectable([before, after]);
+            Ok(window.page(Impact::between(&from, &to).elements_of(user), |(id, shift)| ElementShift {
+                id,
+                element: if after.contains(id) { after.address(id) } else { before.address(id) },
+                gained: shift.gained,
+                lost: shift.lost,
             }))
         })
         .await

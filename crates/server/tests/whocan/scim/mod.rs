@@ -1,6 +1,7 @@
 //! SCIM, as identity providers speak it.
 
 mod administrators;
+mod leavers;
 mod patches;
 mod providers;
 mod queries;
@@ -48,7 +49,7 @@ impl Provider {
         self.send(&format!("PATCH {route}"), body).await
     }
 
-    async fn set(&self, route: &str, path: &str, value: Value) -> Reply {
+    pub async fn set(&self, route: &str, path: &str, value: Value) -> Reply {
         self.patch(route, json!([{"op": "replace", "path": path, "value": value}])).await
     }
 
@@ -76,7 +77,7 @@ impl Provider {
     }
 
     /// The route of the user with this name.
-    async fn user(&self, name: &str) -> String {
+    pub async fn user(&self, name: &str) -> String {
         format!("/Users/{}", each(&self.filter("/Users", &format!("userName eq \"{name}\"")).await, "id")[0])
     }
 
