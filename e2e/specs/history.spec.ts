@@ -51,10 +51,9 @@ test("a commit can be undone from its own message, which restores the export", a
   expect((await whocan.cli("export")).stdout).toBe(before.stdout);
 });
 
-test("a delegated manager can undo her own commit, without reading the history", async ({ openAs, whocan }) => {
+test("a delegated manager can undo her own commit", async ({ openAs, whocan }) => {
   const page = await openAs("mei");
   await live(page);
-  await expect(page.getByRole("link", { name: "History" })).toBeHidden();
   await openFolder(page, "/Magazines");
   await pick(inspector(page), "Add a person or group", "tomas");
   const write = inspector(page).getByRole("button", { name: /^WRITE for Tom/ });

@@ -1,7 +1,7 @@
 // Signing in through a real OpenID Connect provider.
 import { writeFile } from "node:fs/promises";
 import type { Page } from "@playwright/test";
-import { live } from "../harness/console.ts";
+import { find, live, press } from "../harness/console.ts";
 import { answeredWith, expect, expectAccessible, test as base } from "../harness/index.ts";
 import { CLIENT, IdentityProvider } from "../harness/provider.ts";
 
@@ -148,4 +148,20 @@ test("the server starts without its provider, and follows it when it comes back 
   await page.goto("/");
   await signInAs(page, "zoe");
   await live(page);
+});
+
+test("an administrator sees whom a user is bound to, and unbinds them", async ({ page, openAs, allowError }) => {
+  allowError(answeredWith(401));
+  await page.goto("/");
+  await signInAs(page, "zoe");
+  await live(page);
+  const ada = await openAs("ada");
+  await find(ada, `user:${ZOE}`, "Invitation and sign-in");
+  const card = ada.getByRole("region", { name: "Single sign-on" });
+  await expect(card.getByRole("listitem")).toContainText("zoe");
+  await expectAccessible(ada);
+  await press(card, "Unbind…");
+  await press(ada.getByRole("dialog"), "Unbind");
+  await expect(card).toContainText("They are not bound to anyone.");
+  expect(await signedIn(page)).toBeUndefined();
 });

@@ -1,5 +1,6 @@
 //! What several screens show.
 
+pub mod any_acl;
 pub mod bulk;
 pub mod credentials;
 pub mod history;

@@ -11,8 +11,8 @@ use whocan_core::Capability;
 
 use self::causes::Findings;
 use self::guardrails::Guardrails;
+use crate::panels::any_acl::AnyAclWarning;
 use crate::platform::nav::Nav;
-use crate::screens::settings::AnyAclWarning;
 use crate::store::Store;
 use crate::widgets::Tabs;
 

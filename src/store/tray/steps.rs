@@ -91,9 +91,10 @@ impl Steps {
     /// The steps with the names that things have after the commits. `None` if those are the names that they use.
     pub fn renamed(&self, commits: &[Shared<Commit>]) -> Option<Self> {
         // Most commits edit ACLs or documents, and a large tray is slow to copy.
-        let keeps_names = |edit: &Edit| match edit {
-            Edit::Place(_, kind, _) => *kind != Kind::Field,
-            other => matches!(other, Edit::Policy(..) | Edit::Details(..) | Edit::Members { .. } | Edit::Asked(_)),
+        let keeps_names = |edit: &Edit| {
+            edit.is_note()
+                || matches!(edit, Edit::Policy(..) | Edit::Details(..) | Edit::Members { .. })
+                || matches!(edit, Edit::Place(_, kind, _) if *kind != Kind::Field)
         };
         let may_rename = |commit: &&Shared<Commit>| !commit.edits.iter().all(keeps_names);
         let (mut renamed, mut has_changed) = (None, false);

@@ -85,14 +85,14 @@ fn being_an_auditor_alters_no_decision_and_allows_no_change() {
 #[test]
 fn a_directory_or_the_clock_changes_people_and_nothing_else() {
     let office = Office::new();
-    for origin in [Origin::Directory, Origin::Expiry] {
+    for (origin, why) in [(Origin::Directory, Code::LastAdministrator), (Origin::Expiry, Code::Forbidden)] {
         let plan = |change| office.state.plan(Context::new(Authority::of(origin), 0), &actions(change));
         assert!(plan(json!({"remove_member": {"group": "editors", "member": "user:ada"}})).is_ok());
         assert!(plan(set("/Finance", "allow", "user:eve", "READ")).is_err());
         assert!(plan(json!({"delete": {"element": "/Finance"}})).is_err());
         assert_eq!(
             plan(json!({"delete_principal": {"principal": "user:root"}})).err().map(|error| error.code),
-            Some(Code::LastAdministrator)
+            Some(why)
         );
     }
 }
@@ -101,7 +101,7 @@ fn a_directory_or_the_clock_changes_people_and_nothing_else() {
 fn an_import_leaves_alone_a_document_that_someone_else_has_checked_out() {
     let mut office = Office::new();
     office.commit("ada", json!({"check_out": {"document": "/News/today"}}));
-    let element = json!({"kind": "document", "path": "/News/today", "description": "new"});
+    let element = json!({"kind": "document", "path": "/News/today", "details": {"description": "new"}});
     let import = json!({"import": {"bundle": {"format": "whocan/1", "elements": [element]}}});
     assert!(office.refusal("root", import).to_string().contains("checked out"));
 }

@@ -4,7 +4,9 @@ use std::cell::Cell;
 use std::collections::BTreeSet;
 
 use serde_json::{Value, json};
-use whocan_core::{Actor, Context, ElementId, ErrorKind, Guardrail, Permission, Repository, Rule, UserId, Violation};
+use whocan_core::{
+    Actor, Context, Edit, ElementId, ErrorKind, Guardrail, Permission, Repository, Rule, Swap, UserId, Violation,
+};
 
 use crate::naive;
 use crate::office::{Office, actions, after, export, join, set};
@@ -51,11 +53,15 @@ fn violations_present_and_added_equal_brute_force() {
                 continue;
             };
             let next = preview.after().clone();
+            // What a joiner breaks by merely existing does not count against the change.
+            let mut with_joiners = state.clone();
+            let is_joiner = |edit: &Edit| matches!(edit, Edit::User(_, Swap { before: None, .. }));
+            with_joiners.apply(&Vec::from_iter(state.diff(&next).into_iter().filter(is_joiner)));
             for guardrail in next.guardrails() {
                 let present = breaches(&next, guardrail);
                 assert_reported(&next.violations(), guardrail, &present);
                 if state.guardrails().any(|standing| standing == guardrail) {
-                    assert_reported(preview.violations(), guardrail, &(&present - &breaches(&state, guardrail)));
+                    assert_reported(preview.violations(), guardrail, &(&present - &breaches(&with_joiners, guardrail)));
                 }
             }
             assert_eq!(preview.violations().is_empty(), preview.into_plan().is_ok());

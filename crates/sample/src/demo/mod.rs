@@ -26,6 +26,7 @@ const RELEASE: Permissions = Permissions::of(&[Publish]);
 /// | `priya` | a publisher in `/News` |
 /// | `bob` | in `editors`, but denied WRITE in `/News/Politics` as one of the `interns` |
 /// | `carla` | a contractor |
+/// | `lionel.prewitt` | an auditor |
 pub fn demo() -> Vec<Chapter> {
     let mut bundle = Bundle::default();
     (bundle.users, bundle.groups) = people::directory();

@@ -32,7 +32,7 @@ async fn write_secrets(ada: &Client) {
     ada.raw(&check_in, "text/plain", "classified content").await.ok();
     ada.change([json!({"copy": {"element": MINUTES, "to": "/Board", "name": "copy", "acls": "source"}})]).await.ok();
     ada.change([describe(MINUTES, json!({"values": {"Salary": "classified raise"}}))]).await.ok();
-    let imported = json!({"kind": "folder", "path": "/Board", "description": "classified import"});
+    let imported = json!({"kind": "folder", "path": "/Board", "details": {"description": "classified import"}});
     ada.send("POST /import", json!({"format": "whocan/1", "elements": [imported]})).await.ok();
     let deleted = ada.change([json!({"delete": {"element": "/Board/copy"}})]).await.revision();
     ada.call(&format!("POST /history/{deleted}/undo")).await.ok();

@@ -95,7 +95,7 @@ async fn a_finding_is_accepted_reopened_and_fixed() {
         ada.send(request, named.clone()).await.ok();
         assert!(drifted(accepted).await.is_some() && drifted(!accepted).await.is_none());
     }
-    site.as_user("mia").send("POST /proposals/fix", named.clone()).await.problem(403);
+    site.as_user("mia").send("POST /proposals/fix", named.clone()).await.problem(404);
     ada.send("POST /changes", ada.send("POST /proposals/fix", named).await.ok()).await.ok();
     assert!(drifted(false).await.is_none() && !ada.allowed("bob", "READ", "/Board/minutes.txt").await);
 }

@@ -136,7 +136,7 @@ async fn a_name_that_is_created_again_has_nothing() {
     assert_eq!(ada.get("/users/mia/access").await.ok()["total"], 0);
     assert_eq!(
         ada.get("/users/mia/credentials").await.ok(),
-        json!({"has_password": false, "has_way_in": false, "tokens": []})
+        json!({"has_password": false, "has_way_in": false, "tokens": [], "bindings": []})
     );
 }
 

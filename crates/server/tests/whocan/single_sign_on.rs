@@ -258,14 +258,14 @@ fn half_a_set_up_is_refused_before_the_server_starts() {
 async fn scim_cannot_claim_a_user_who_has_entries_of_their_own_and_has_never_signed_in() {
     let site = office_with(&[]).await;
     let (ada, okta) = (site.as_user("ada"), Provider::of(&site, &[]));
-    ada.send("PATCH /users/mia", json!({"email": "mia@example.com"})).await.ok();
-    let (mia, address) = (okta.user("mia").await, json!([{"value": "eve@example.com", "primary": true}]));
-    assert_eq!(okta.set(&mia, "emails", address.clone()).await.status, 403);
+    ada.send("PATCH /users/mia", json!({"id": "mia@example.com"})).await.ok();
+    let mia = okta.user("mia@example.com").await;
+    assert_eq!(okta.set(&mia, "userName", "eve@example.com".into()).await.status, 403);
     assert!(sign_in(&site, person("eve", "eve@example.com")).await.starts_with("refused"));
 
-    // Once she is bound, her address no longer finds her, and so may change.
-    assert_eq!(sign_in(&site, person("m-1", "mia@example.com")).await, "mia");
-    assert_eq!(ada.get("/users/mia/credentials").await.ok()["bindings"][0]["subject"], "m-1");
-    okta.set(&mia, "emails", address).await.ok();
+    // Once she is bound, her id no longer finds her, and so may change.
+    assert_eq!(sign_in(&site, person("m-1", "mia@example.com")).await, "mia@example.com");
+    assert_eq!(ada.get("/users/mia@example.com/credentials").await.ok()["bindings"][0]["subject"], "m-1");
+    okta.set(&mia, "userName", "eve@example.com".into()).await.ok();
     assert!(sign_in(&site, person("eve", "eve@example.com")).await.starts_with("refused"));
 }

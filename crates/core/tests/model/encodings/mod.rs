@@ -3,7 +3,7 @@
 mod story;
 
 use whocan_core::wire::FeedMessage;
-use whocan_core::{Commit, Edit, Repository};
+use whocan_core::{Commit, Repository};
 
 use self::story::{frame, tell};
 

@@ -115,8 +115,11 @@ impl Stage {
         let before = self.ada.revision().await;
         let reply = self.send(client, row).await;
         let after = self.ada.revision().await;
+        // A question about what is hidden is answered as one about what is not there.
+        let answer = reply.json();
+        let is_no = answer["decision"] == false || [&answer["results"], &answer["elements"]].contains(&&json!([]));
         match reply.status {
-            200..300 if after == before => Ok(true),
+            200..300 if after == before => Ok(!is_no),
             200..300 => Ok(self.ada.call(&format!("POST /history/{after}/undo")).await.ok() != Value::Null),
             401 | 403 | 404 if after == before => Ok(false),
             status => Err(format!("{status} at revision {after}, from {before}: {}", reply.text())),

@@ -84,8 +84,8 @@ fn content() -> Vec<Row> {
 }
 
 fn questions() -> Vec<Row> {
-    let (zed, folder) = (json!({"type": "user", "id": "zed"}), json!({"type": "folder", "id": "/News"}));
-    let question = json!({"subject": zed, "action": {"name": "READ"}, "resource": folder});
+    let (cy, folder) = (json!({"type": "user", "id": "cy"}), json!({"type": "folder", "id": "/News"}));
+    let question = json!({"subject": cy, "action": {"name": "READ"}, "resource": folder});
     let finding = json!({"cause": "nobody-can-publish", "elements": ["/News/held.txt"]});
     let search = |key: &str, value: Value| {
         let mut question = question.clone();
@@ -96,14 +96,14 @@ fn questions() -> Vec<Row> {
         row(ASKERS, "GET /check?user=zed&permission=READ&element=/News"),
         row(OVERSEERS, "GET /check?user=zed&permission=READ&element=/News&as_of=1"),
         row(ASKERS, "GET @folder/who-can?permission=READ"),
-        with(ASKERS, "POST /accessible", json!({"user": "zed", "permission": "READ", "elements": ["/News"]})),
+        with(ASKERS, "POST /accessible", json!({"user": "cy", "permission": "READ", "elements": ["/News"]})),
         row(ANYONE, "GET /.well-known/authzen-configuration"),
         with(ASKERS, "POST /access/v1/evaluation", question.clone()),
         with(ASKERS, "POST /access/v1/evaluations", question.clone()),
         with(ASKERS, "POST /access/v1/search/subject", search("subject", json!({"type": "user"}))),
-        with("sarRWP", "POST /access/v1/search/resource", search("resource", json!({"type": "folder"}))),
-        with(ASKERS, "POST /access/v1/search/action", json!({"subject": zed, "resource": folder})),
-        row(OVERSEERS, "GET /users/zed/access"),
+        with(ASKERS, "POST /access/v1/search/resource", search("resource", json!({"type": "folder"}))),
+        with(ASKERS, "POST /access/v1/search/action", json!({"subject": cy, "resource": folder})),
+        row(INSPECTORS, "GET /users/zed/access"),
         row(INSPECTORS, "GET /principals/group:editors/entries"),
         row(INSPECTORS, "GET /report?element=/News"),
         row(OVERSEERS, "GET /report"),
@@ -112,7 +112,7 @@ fn questions() -> Vec<Row> {
         row(INSPECTORS, "GET /findings"),
         with("W", "POST /findings/accept", finding.clone()),
         with("W", "POST /findings/reopen", finding.clone()),
-        with(OVERSEERS, "POST /proposals/fix", finding),
+        with(INSPECTORS, "POST /proposals/fix", finding),
         row(INSPECTORS, "GET /compare/people?first=bob&second=zed"),
         row(INSPECTORS, "GET /compare/elements?first=/News&second=/News/Drafts"),
         row(INSPECTORS, "GET /proposals/flips?user=zed&permission=READ&element=/News"),
@@ -155,7 +155,7 @@ fn administration() -> Vec<Row> {
         with("W", "PUT /master-acls/New", json!({"acl": []})),
         row("W", "DELETE /master-acls/Old"),
         with("W", "POST /import", bundle.clone()),
-        with("W", "POST /files/read", bundle),
+        with("rW", "POST /files/read", bundle),
         with("P", "PUT /settings", json!({"own_acl": "bounded"})),
         row(OVERSEERS, "GET /guardrails"),
         with("P", "PUT /guardrails/New", guardrail),
@@ -205,7 +205,7 @@ fn credentials() -> Vec<Row> {
         with(ANYONE, "POST /session", json!({"user": "zed", "password": PASSWORD})),
         with(ACTING, "PUT /password", json!({"current": PASSWORD, "new": PASSWORD})),
         // Last, since it signs them out.
-        row(SIGNED_IN, "DELETE /session"),
+        row(ANYONE, "DELETE /session"),
     ];
     tokens.chain(others).collect()
 }
