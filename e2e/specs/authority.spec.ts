@@ -116,7 +116,7 @@ test("an auditor is appointed with a preview, and her open console follows", asy
   await expect(page.getByRole("list", { name: "Auditors" })).toContainText("Carla");
   await expectAccessible(page);
   await press(tray(page), "Review…");
-  await expect(review(page)).toContainText(/Carla.* becomes an auditor/);
+  await expect(review(page)).toContainText(/This lets Carla.* audit every name/);
   await commit(page, "For the audit");
   await history.click();
   await expect(changes(hers).first()).toContainText("For the audit");

@@ -74,6 +74,15 @@ fn only_protect_on_content_admin_makes_or_unmakes_an_auditor_by_any_route() {
 }
 
 #[test]
+fn the_preview_says_who_becomes_an_auditor_and_who_stops_by_whatever_route() {
+    let change = json!([join("contractors", "group:interns"), {"remove_member": {"group": "contractors", "member": "user:eve"}}]);
+    assert_eq!(
+        audited().plan("root", change).unwrap().warnings(),
+        ["this lets bob audit every name, ACL and person, past and present", "this ends the auditing rights of eve"]
+    );
+}
+
+#[test]
 fn being_an_auditor_alters_no_decision_and_allows_no_change() {
     let office = audited();
     assert!(

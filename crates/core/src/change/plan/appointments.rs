@@ -8,6 +8,7 @@ use crate::Capability::Appoint;
 use crate::Permission::Protect;
 use crate::state::asked::{Part, Thing};
 use crate::text::error::quote;
+use crate::wording::{count, list};
 use crate::{Code, ElementId, Error, ErrorKind, Kind, Origin, Policy, Principal, Repository, User, UserId};
 
 const ADMIN: ElementId = ElementId::CONTENT_ADMIN;
@@ -59,6 +60,25 @@ impl Planner<'_> {
         self.notes.asked.parts.push((Thing::Auditor(principal), Part::Whole));
         let id = self.draft.directory.id_of(principal);
         Ok(if is_listed { format!("Add {id} to the auditors") } else { format!("Remove {id} from the auditors") })
+    }
+
+    /// Who becomes an auditor and who stops being one. No decision changes by that, so the impact cannot show it.
+    pub(super) fn auditor_warnings(&self) -> Vec<String> {
+        const NAMED: usize = 5;
+        let (before, after) = (self.before, &self.draft);
+        if before.catalog.auditors == after.catalog.auditors && before.directory.is_shared_with(&after.directory) {
+            return Vec::new();
+        }
+        let only_in = |state: &Repository, other: &Repository| {
+            let users = Vec::from_iter(state.active_auditors().into_iter().filter(|&user| !other.is_auditor(user)));
+            let names = || list(users.iter().map(|&user| state.directory.name_of(user)));
+            (!users.is_empty()).then(|| if users.len() > NAMED { count(users.len(), "person") } else { names() })
+        };
+        let made = only_in(after, before)
+            .map(|who| format!("this lets {who} audit every name, ACL and person, past and present"));
+        made.into_iter()
+            .chain(only_in(before, after).map(|who| format!("this ends the auditing rights of {who}")))
+            .collect()
     }
 
     pub(super) fn guard_appointments(&self) -> Result<(), Error> {

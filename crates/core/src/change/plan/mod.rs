@@ -90,7 +90,7 @@ impl Preview {
     pub fn continuing<'a>(&'a self, log: &'a [Commit], actions: &'a [Action]) -> Planning<'a> {
         let mut notes = self.notes.clone();
         // The guardrails are judged afresh.
-        notes.warnings.drain(..notes.guardrail_warnings);
+        notes.warnings.drain(..notes.overall_warnings);
         let fresh = Planner::new(&self.before, self.context.with_log(log));
         Planning::new(Planner { draft: self.after.clone(), notes, copied_unseen: self.copied_unseen, ..fresh }, actions)
     }

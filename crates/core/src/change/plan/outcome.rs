@@ -44,8 +44,8 @@ pub(super) struct Notes {
     pub created: Vec<ElementId>,
     pub skipped: BTreeMap<Skip, Vec<ElementId>>,
     pub warnings: Vec<String>,
-    /// How many of the first warnings are about guardrails, and so about the change as a whole.
-    pub guardrail_warnings: usize,
+    /// How many of the first warnings are about the change as a whole: its auditors and guardrails.
+    pub overall_warnings: usize,
     pub asked: Asked,
     /// The later edits that its undos overwrite.
     pub overwritten: Vec<Overlap>,

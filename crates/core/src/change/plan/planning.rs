@@ -49,8 +49,8 @@ impl<'a> Planning<'a> {
         let edits = planner.before.diff(&planner.draft);
         let (violations, excused) = planner.violations(&edits);
         let refusal = planner.refuse_violations(&violations).err().filter(|_| planner.context.heeds_guardrails);
-        let warnings = planner.guardrail_warnings(&violations, &excused);
-        planner.notes.guardrail_warnings = warnings.len();
+        let warnings = [planner.auditor_warnings(), planner.guardrail_warnings(&violations, &excused)].concat();
+        planner.notes.overall_warnings = warnings.len();
         planner.notes.warnings.splice(..0, warnings);
         let LoggedContext { authority, now, heeds_guardrails, .. } = planner.context;
         Ok(Preview {
