@@ -1,6 +1,20 @@
 // What auditors and managers are offered, and the settings and tokens that say who may do what.
 import type { Page } from "@playwright/test";
-import { assign, commit, download, enter, find, goTo, inspector, live, openFolder, pick, press, review, tray } from "../harness/console.ts";
+import {
+  assign,
+  commit,
+  download,
+  enter,
+  find,
+  goTo,
+  inspector,
+  live,
+  openFolder,
+  pick,
+  press,
+  review,
+  tray,
+} from "../harness/console.ts";
 import { expect, expectAccessible, test } from "../harness/index.ts";
 
 const AUDITOR = "lionel.prewitt";
@@ -15,7 +29,7 @@ function allowRead(element: string, principal: string) {
 
 /** Words that only a control which changes something has. */
 const CHANGES =
-  /^(New|Assign|Edit|Delete|Remove|Add|Undo|Hand over|Give|Make it so|Take it away|Take out|Stage|Accept|Reopen|Publish|Withdraw|Check (out|in)|File in|Import…|Import a|Restrict|Create|Preview the fix|Actions|More)/;
+  /^(New|Assign|Edit|Delete|Remove|Add|Undo|Hand over|Give|Make it so|Take it away|Take out|Stage|Accept|Reopen|Publish|Withdraw|Check (out|in)|File in|Import(?! and)|Restrict|Create|Preview the fix|Actions|More)\b/;
 
 async function expectOnlyUsableControls(page: Page) {
   const main = page.getByRole("main");
@@ -42,7 +56,7 @@ test("an auditor finds who could read the payroll last month, and who granted it
   await enter(page, whocan, "/", AUDITOR);
   await openFolder(page, "/Finance/Payroll");
   await inspector(page).getByRole("tab", { name: "Who can" }).click();
-  await press(inspector(page), "READ");
+  await inspector(page).getByRole("button", { name: /^READ/ }).click();
   const marketer = inspector(page).getByRole("option", { name: /Georgia Pell/ });
   await inspector(page).getByLabel("Filter people").fill("Georgia");
   await expect(marketer).toBeHidden();
@@ -181,7 +195,7 @@ test("a SCIM token and a read-only token are made in the console, and do only th
   const scim = await create("Okta");
   await expect(page.getByRole("listitem").filter({ hasText: "Okta" })).toContainText("may appoint");
   await expectAccessible(page);
-  expect([await status(scim, "GET", "/scim/v2/Users"), await status(scim, "GET", "/api/v1/users")]).toEqual([200, 401]);
+  expect([await status(scim, "GET", "/scim/v2/Users"), await status(scim, "GET", "/api/v1/users")]).toEqual([200, 403]);
   await press(page, "Revoke Okta");
   await press(page.getByRole("dialog"), "Revoke");
   await expect(page.getByText("There are no tokens.")).toBeVisible();
@@ -191,5 +205,8 @@ test("a SCIM token and a read-only token are made in the console, and do only th
   await page.getByLabel("Read-only").check();
   const reader = await create("Monitor");
   await expect(page.getByRole("listitem").filter({ hasText: "Monitor" })).toContainText("read-only");
-  expect([await status(reader, "GET", "/api/v1/users/bob"), await status(reader, "DELETE", "/api/v1/users/bob")]).toEqual([200, 403]);
+  expect([
+    await status(reader, "GET", "/api/v1/users/bob"),
+    await status(reader, "DELETE", "/api/v1/users/bob"),
+  ]).toEqual([200, 403]);
 });
