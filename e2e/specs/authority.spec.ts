@@ -34,7 +34,9 @@ const CHANGES =
 async function expectOnlyUsableControls(page: Page) {
   const main = page.getByRole("main");
   await expect(main.getByRole("progressbar")).toHaveCount(0);
-  await expect(main.locator("[aria-disabled=true]:visible, :disabled:visible")).toHaveCount(0);
+  // The map's zoom waits only for a cell to be chosen.
+  const unusable = main.locator("[aria-disabled=true]:visible, :disabled:visible").filter({ hasNotText: "Zoom in" });
+  await expect(unusable).toHaveCount(0);
   for (const role of ["button", "link", "combobox"] as const) {
     const lists = main.getByRole("list", { name: /Changes|findings/ }).getByRole(role, { name: CHANGES });
     await expect(main.getByRole(role, { name: CHANGES }), page.url()).toHaveCount(await lists.count());
@@ -172,6 +174,8 @@ test("the console points out that authors may give any ACL, until that is bounde
   const warning = page.getByRole("region", { name: "Authors’ ACLs are not bounded" });
   await expect(warning).toBeHidden();
   await press(page, "Any ACL");
+  await press(tray(page), "Review…");
+  await expect(review(page)).toContainText("can give a new element any ACL");
   await commit(page);
   await goTo(page, "Findings");
   await expectAccessible(page);

@@ -162,6 +162,7 @@ test("an administrator sees whom a user is bound to, and unbinds them", async ({
   await expectAccessible(ada);
   await press(card, "Unbind…");
   await press(ada.getByRole("dialog"), "Unbind");
-  await expect(card).toContainText("They are not bound to anyone.");
+  await expect(ada.getByRole("dialog")).toBeHidden();
+  await expect(card).toBeHidden();
   expect(await signedIn(page)).toBeUndefined();
 });

@@ -79,7 +79,7 @@ const SCREENS: &[Screen] = &[
     Screen {
         path: "/history",
         title: "History",
-        purpose: "Who changed it, and can I undo that?",
+        purpose: "Who changed it and why, and the way to undo it",
         is_main: true,
         needs: Some(Capability::ReadHistory),
         view: || view! { <HistoryScreen /> }.into_any(),

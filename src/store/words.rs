@@ -38,7 +38,7 @@ pub fn actor_name(directory: &Directory, actor: &str) -> String {
 pub fn author_name(directory: &Directory, commit: &Commit) -> String {
     match commit.origin() {
         Some(Origin::User(user)) if directory.contains(user.into()) => directory.name_of(user).to_owned(),
-        Some(_) => commit.actor.strip_prefix("user:").unwrap_or(&commit.actor).to_owned(),
-        None => actor_name(directory, &commit.actor),
+        Some(Origin::User(_)) => format!("{} (deleted)", commit.actor.strip_prefix("user:").unwrap_or(&commit.actor)),
+        _ => actor_name(directory, &commit.actor),
     }
 }

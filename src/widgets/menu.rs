@@ -72,6 +72,8 @@ pub fn Menu(
         let next = match event.key().as_str() {
             "ArrowDown" => items.get(at + 1).or(items.first()),
             "ArrowUp" => items[..at].last().or(items.last()),
+            "Home" => items.first(),
+            "End" => items.last(),
             "Tab" => return drop(close()),
             _ => return,
         };

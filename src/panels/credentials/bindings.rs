@@ -21,13 +21,11 @@ pub fn Bindings(credentials: Credentials) -> impl IntoView {
             </li>
         }
     };
-    let list = move || {
-        let bindings = credentials.bindings()?;
-        Some(if bindings.is_empty() {
-            view! { <p class="quiet">"They are not bound to anyone. Their first single sign-on binds them."</p> }
-                .into_any()
-        } else {
-            view! {
+    let card = move || {
+        let bindings = credentials.bindings().filter(|bindings| !bindings.is_empty())?;
+        Some(view! {
+            <section class="card stack" aria-label="Single sign-on">
+                <h2>"Single sign-on"</h2>
                 <p class="quiet">"Only this account at the identity provider can sign in as them."</p>
                 <ul class="ruled">{bindings.into_iter().map(row).collect_view()}</ul>
                 <div>
@@ -35,15 +33,11 @@ pub fn Bindings(credentials: Credentials) -> impl IntoView {
                         "Unbind…"
                     </button>
                 </div>
-            }
-            .into_any()
+            </section>
         })
     };
     view! {
-        <section class="card stack" aria-label="Single sign-on">
-            <h2>"Single sign-on"</h2>
-            {list}
-        </section>
+        {card}
         <Show when=move || is_asked.get()>
             <Unbinding credentials on_close=Callback::new(move |()| _ = is_asked.try_set(false)) />
         </Show>

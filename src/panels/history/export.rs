@@ -1,18 +1,19 @@
 //! The history as a spreadsheet, under a name that says which part of it that is.
 
 use leptos::prelude::*;
-use whocan_core::{HistoryFilter, Repository, Timestamp};
+use whocan_core::{Commit, Directory, HistoryFilter, Origin, Repository, Timestamp};
 
 use crate::platform::browser::{local_date, to_utc};
 use crate::store::{Extract, Store};
 
-const COLUMNS: [&str; 7] = ["revision", "time", "actor", "change", "reason", "undone by", "undone"];
+const COLUMNS: [&str; 8] = ["revision", "time", "actor", "change", "reason", "undone by", "undone", "actor now"];
 
 /// Saves the commits at hand that pass the filter.
 pub fn save(store: Store, filter: &HistoryFilter) {
     let whole = Extract::of("history").committed().partial(store.has_older() || store.sees_only_part());
     let filters = filters_in_words(&store.committed.read(), filter, local_date);
     let name = store.file_name(filters.into_iter().fold(whole, |extract, words| extract.filtered(Some(words))));
+    let state = store.committed.get();
     store.with_history(|history| {
         let undone = history.undone();
         let rows = history.matching(filter).map(|commit| {
@@ -25,10 +26,20 @@ pub fn save(store: Store, filter: &HistoryFilter) {
                 commit.reason.clone(),
                 reversal.map(|reversal| reversal.by.to_string()).unwrap_or_default(),
                 reversal.map_or("", |reversal| if reversal.is_partial { "in part" } else { "wholly" }).to_owned(),
+                actor_now(state.directory(), commit),
             ]
         });
         store.save_csv(&name, &COLUMNS, Box::new(Vec::from_iter(rows).into_iter()));
     });
+}
+
+/// The user who made the commit, as they are called now. A later namesake may have the id that they had then.
+fn actor_now(directory: &Directory, commit: &Commit) -> String {
+    match commit.origin() {
+        Some(Origin::User(user)) if directory.contains(user.into()) => directory.reference(user),
+        Some(Origin::User(_)) => "deleted".to_owned(),
+        _ => commit.actor.clone(),
+    }
 }
 
 /// The element comes last, since its name may be long enough to be cut.

@@ -158,7 +158,7 @@ fn Restrictions(editor: Editor) -> impl IntoView {
         }
     };
     view! {
-        <tr>
+        <tr hidden=move || editor.policy.read().restricted.is_empty() && !editor.store.offers(obstacle)>
             <th scope="row" title="A restricted permission is for administrators only, whatever the entries say.">
                 "Admins only"
             </th>

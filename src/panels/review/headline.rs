@@ -2,9 +2,10 @@
 
 use leptos::prelude::*;
 use whocan_core::wording::{count, list};
-use whocan_core::{Impact, Permission, Skip, UserId, Violation};
+use whocan_core::{Impact, OwnAcl, Permission, Skip, UserId, Violation};
 
 use super::Counted;
+use crate::panels::any_acl::ANY;
 use crate::store::{Comparison, Preview, Shared};
 use crate::widgets::{Notice, Tone};
 
@@ -88,6 +89,9 @@ pub fn warnings(impact: &Impact, me: UserId) -> Vec<String> {
             warnings.push(format!("This makes a full administrator of {names}."));
         }
         many => warnings.push(format!("This makes full administrators of {}.", count(many, "person"))),
+    }
+    if (before.own_acl(), after.own_acl()) == (OwnAcl::Bounded, OwnAcl::Any) {
+        warnings.push(ANY.to_owned());
     }
     match impact.opened_to_everyone() {
         0 => {}

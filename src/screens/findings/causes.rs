@@ -106,6 +106,7 @@ fn Progress(survey: Survey) -> impl IntoView {
         <header class="spread">
             <strong role="status">
                 {move || match survey.is_complete() {
+                    true if store.sees_only_part() => count(survey.total(false), "open finding") + " on what you manage",
                     true => count(survey.total(false), "open finding"),
                     false => "Checking…".to_owned(),
                 }}

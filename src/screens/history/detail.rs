@@ -2,7 +2,7 @@
 
 use leptos::prelude::*;
 use whocan_core::wording::number;
-use whocan_core::{Capability, Impact, Revision};
+use whocan_core::{Capability, Edit, Impact, Revision, Swap};
 
 use crate::panels::history::{Edits, author_name, undone_in_words};
 use crate::panels::review::{ByElement, ByPerson, Counted, ExportImpact, Headline, clauses};
@@ -50,11 +50,14 @@ fn Byline(revision: Revision) -> impl IntoView {
     let actor = author_name(store.committed.read_untracked().directory(), commit);
     let browse = move |at: Revision| move || nav.screen("/", &[("at", &at.to_string())]);
     let is_own = commit.is_by(store.me, store.committed.read_untracked().directory());
+    let has_deleted = commit.edits.iter().any(|edit| matches!(edit, Edit::Place(_, _, Swap { after: None, .. })));
+    let bar = match (is_own, has_deleted) {
+        (false, _) => Some("Only an administrator may undo someone else’s change."),
+        (true, true) => Some("Only an administrator may restore what was deleted."),
+        (true, false) => None,
+    };
     let obstacle = Signal::derive(move || {
-        let is_barred = !is_own && !store.may(Capability::Overrule);
-        store
-            .past_obstacle()
-            .or_else(|| is_barred.then(|| "Only an administrator may undo someone else’s change.".to_owned()))
+        store.past_obstacle().or_else(|| bar.filter(|_| !store.may(Capability::Overrule)).map(str::to_owned))
     });
     let link = move |other: Revision, words: &str| {
         let href = move || nav.here(&[("rev", &other.to_string()), ("versus", "")]);

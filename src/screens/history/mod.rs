@@ -20,7 +20,7 @@ pub fn HistoryScreen() -> impl IntoView {
     let detail = move || match chosen.get().filter(|&revision| revision > 0) {
         Some(revision) => view! { <Detail revision /> }.into_any(),
         None => view! {
-            <Empty glyph=Glyph::CLOCK title="Who changed it, and can I take that back?">
+            <Empty glyph=Glyph::CLOCK title="Who changed it, and why?">
                 "Choose a change to see who gained and lost by it."
             </Empty>
         }

@@ -24,7 +24,7 @@ const DOWNLOADS: [Download; 4] = [
         label: "Bundle",
         subject: "whocan bundle",
         extension: "json",
-        holds: "The whole access model as JSON, in a stable order that suits git. It imports back without loss.",
+        holds: "The whole access model as JSON, in a stable order that suits git and can be imported again.",
         has_omissions: false,
     },
     Download {

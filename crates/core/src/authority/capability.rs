@@ -245,9 +245,10 @@ impl Sight<'_> {
         let managers_may = holders.contains(&Holder::Manager) || holders.contains(&Holder::ManagerThere);
         match needed {
             Some(permission) => self.missing(permission, ElementId::CONTENT_ADMIN),
-            None if managers_may => {
-                self.missing(Protect, ElementId::CONTENT_ADMIN).with_hint("PROTECT on any element will do")
-            }
+            None if managers_may => Error::security(
+                format!("you need PROTECT on some element to {to}"),
+                Missing { permission: Some(Protect), element },
+            ),
             None => {
                 let or_auditor = if holders.contains(&Holder::Auditor) { " or an auditor" } else { "" };
                 let message = format!("only an administrator{or_auditor} may {to}");

@@ -4,8 +4,8 @@ use serde::{Deserialize, Serialize};
 
 use crate::Capability::{Compare, Inspect, SeeFindings};
 use crate::{
-    Actor, Cause, Commit, Edit, ElementId, Error, PeopleComparison, Permission, Plan, Reason, Repository, Revision,
-    Sight, Swap, UserId,
+    Actor, Cause, Commit, Edit, ElementId, Error, Kind, PeopleComparison, Permission, Plan, Policy, Reason, Repository,
+    Revision, Sight, Swap, User, UserId,
 };
 
 /// The most commits that the account of a conflict names, and the most edits that it describes for each.
@@ -61,18 +61,23 @@ impl Sight<'_> {
         Ok(self.repository.compare_people(first, second).only_under(|policy| is_everywhere || manages(policy)))
     }
 
-    /// Past states of the actor's copy, cut down to the elements that they may inspect now, to count an impact between.
+    /// Past states of the actor's copy, cut down to what they may inspect now, to count an impact between.
+    ///
+    /// A manager is not told who was an administrator when, so today's administrators are left out of theirs.
     pub fn inspectable<const N: usize>(&self, states: [&Repository; N]) -> [Repository; N] {
-        // `content-admin` stays, because it says who the administrators are.
-        let is_closed = |&id: &ElementId| id != ElementId::CONTENT_ADMIN && !self.may_on(Inspect, id);
-        let closed = if self.has_everywhere(Inspect) {
-            Vec::new()
-        } else {
-            self.repository.elements().filter(is_closed).collect()
-        };
+        if self.has_everywhere(Inspect) {
+            return states.map(Repository::clone);
+        }
+        let now = self.repository;
+        let closed = Vec::from_iter(now.elements().filter(|&id| !self.may_on(Inspect, id)));
         states.map(|state| {
             let mut state = state.clone();
             state.set_policy(&closed, None);
+            state.set_policy(&[ElementId::CONTENT_ADMIN], Some(&Policy::bare(Kind::ContentAdmin)));
+            for id in now.administrators() {
+                let absent = |user: &User| User { active: false, email: String::new(), ..user.clone() };
+                state.directory.set_user(id, now.directory.user(id).map(absent));
+            }
             state
         })
     }

@@ -72,6 +72,10 @@ impl Edit {
                 }
             }
             Self::Details(id, _) if !before.contains(*id) || !after.contains(*id) => return None,
+            // An auditor is told that there was an edit, but not of its words.
+            Self::Details(id, swap) if swap.before == swap.after => {
+                format!("Edited the details of {}", states.label(*id))
+            }
             Self::Details(id, swap) => match document_event(swap) {
                 Some(event) => format!("{}: {event}", states.label(*id)),
                 None => states.label(*id),

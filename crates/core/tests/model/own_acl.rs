@@ -52,3 +52,21 @@ fn leaving_out_a_denial_or_copying_from_elsewhere_is_no_way_round() {
     assert_eq!(office.refusal("ada", copy("source")).code, Code::AclTooWide);
     assert!(office.plan("ada", copy("target")).is_ok());
 }
+
+#[test]
+fn an_entry_that_would_count_only_later_is_refused_now() {
+    let mut office = bounded();
+    office.commit("root", json!({"assign": {"to": {"elements": ["/News"]}, "edit": {"restrict": ["PROTECT"]}}}));
+    for acl in [giving("user:ada", &["PROTECT"]), giving("user:clerk", &["READ"])] {
+        assert_eq!(office.refusal("ada", create(acl.clone())).code, Code::AclTooWide, "{acl}");
+    }
+}
+
+#[test]
+fn what_is_created_and_moved_in_one_change_takes_the_restrictions_of_where_it_ends_up() {
+    let mut office = Office::new();
+    office.commit("root", json!({"assign": {"to": {"elements": ["/News/Drafts"]}, "edit": {"restrict": ["PROTECT"]}}}));
+    let relocation = json!({"move": {"element": "/News/new", "to": "/News/Drafts", "acls": "source"}});
+    office.commit("ada", json!([create(giving("user:ada", &["PROTECT", "READ", "WRITE"])), relocation]));
+    assert_eq!(office.held("ada", "/News/Drafts/new"), "READ WRITE");
+}

@@ -36,7 +36,11 @@ fn every_chapter_is_authorised_and_changes_something() {
     assert!(chapters.is_sorted_by(|earlier, later| earlier.seconds_ago > later.seconds_ago));
     assert!(chapters[1..].iter().all(|chapter| chapter.actor.is_some() && !chapter.reason.is_empty()));
     for plan in plans(chapters) {
-        assert!(!plan.edits().is_empty() && plan.warnings().is_empty(), "{}", plan.summary());
+        let is_calm = plan
+            .warnings()
+            .iter()
+            .all(|warning| warning.starts_with("this lets Lionel Prewitt and Hana Novotná audit"));
+        assert!(!plan.edits().is_empty() && is_calm, "{}: {:?}", plan.summary(), plan.warnings());
     }
 }
 

@@ -1,9 +1,11 @@
 //! `whocan diff`.
 
+use std::collections::BTreeSet;
 use std::path::PathBuf;
 
 use clap::Args;
-use whocan_core::Difference;
+use whocan_core::wording::quote;
+use whocan_core::{Difference, Repository, fold};
 use whocan_files::{Destination, csv};
 
 use super::source::read_bundle;
@@ -32,6 +34,7 @@ pub struct Diff {
 impl Diff {
     pub fn run(self) -> Outcome {
         let (old, new) = (read_bundle(&self.old)?, read_bundle(&self.new)?);
+        output::warn(&unlisted(&old, &new));
         let mut differences = old.access_differences(&new).peekable();
         let are_alike = differences.peek().is_none();
         match self.format {
@@ -41,6 +44,19 @@ impl Diff {
             ReportFormat::Json => output::verdict(are_alike, json_array(differences)),
         }
     }
+}
+
+/// What differs between them that alters no decision, and so has no row.
+fn unlisted(old: &Repository, new: &Repository) -> Vec<String> {
+    let auditors = |state: &Repository| {
+        let users = state.directory().users().filter(|&(user, _)| state.is_auditor(user));
+        BTreeSet::from_iter(users.map(|(_, user)| fold(&user.id)))
+    };
+    let (were, are) = (auditors(old), auditors(new));
+    let made = are.difference(&were).map(|id| format!("{} becomes an auditor", quote(id)));
+    let ended = were.difference(&are).map(|id| format!("{} is no longer an auditor", quote(id)));
+    let setting = (old.own_acl() != new.own_acl()).then(|| "the setting `own_acl` differs".to_owned());
+    made.chain(ended).chain(setting).collect()
 }
 
 fn row(Difference { user, kind, path, gained, lost, .. }: Difference<'_>) -> [String; 5] {

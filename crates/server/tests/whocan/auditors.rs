@@ -6,7 +6,7 @@ use whocan_core::Repository;
 use whocan_core::wire::FeedMessage;
 
 use crate::client::{Client, Reply, at};
-use crate::site::{Site, allow, office};
+use crate::site::{Site, allow, office, whocan};
 
 /// Every content, description, field value and comment holds this.
 const MARK: &str = "classified";
@@ -193,4 +193,12 @@ async fn auditors_own_acl_and_read_only_tokens_outlive_a_backup() {
     assert_eq!(reader.get("/settings").await.ok()["own_acl"], "bounded");
     assert_eq!(reader.get("/export").await.ok()["auditors"], json!(["group:audit"]));
     reader.call("DELETE /auditors/group:audit").await.problem(403);
+}
+
+#[test]
+fn a_diff_of_bundles_warns_of_a_new_auditor_although_no_access_differs() {
+    let (site, mut new) = (Site::empty(), office());
+    new["auditors"] = json!(["group:interns"]);
+    let ran = whocan(&["diff", &site.file("old.json", office().to_string()), &site.file("new.json", new.to_string())]);
+    assert_eq!(ran.stderr, "Warning: `cy` becomes an auditor\n");
 }

@@ -21,6 +21,11 @@ async fn a_manager_reads_only_their_part_of_each_commit() {
     assert_eq!(history.each("/reason"), ["", "for the desk", ""]);
     assert_eq!(history.each("/author")[0], "ada");
     mia.get("/history/3").await.problem(404);
+    let first = mia.get("/history/1").await.ok()["impact"].take();
+    assert_eq!([&first["gained"]["READ"]["elements"], &first["new_administrators"]], [2, 0], "{first}");
+    let half_done =
+        [allow("user:bob", "READ", "/Board"), allow("user:bob", "READ", "/News"), allow("user:mia", "READ", "/News")];
+    ada.send("POST /changes", json!({"actions": half_done, "reason": "takeover"})).await.ok();
 
     let routes = ["/history", "/history/1", "/history/4", "/log", "/findings", "/compare/people?first=ada&second=bob"];
     for route in routes.map(str::to_owned).into_iter().chain([format!("{}/map", at("/News"))]) {

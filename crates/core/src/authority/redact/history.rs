@@ -72,7 +72,13 @@ impl Sight<'_> {
         let Some(summary) = self.summary_of(&edits) else { return withheld(&commit, edits) };
         let is_theirs =
             |edit: &Edit| edit.is_note() || edit.elements().iter().map(|&id| manages(id)).min() == Some(true);
-        let reason = if commit.edits.iter().all(is_theirs) { commit.reason.clone() } else { String::new() };
+        // A step that found nothing to do leaves no edit, but the reason may still speak of it.
+        let names_only_theirs = |asked: &Asked| asked.cells.iter().flat_map(|(_, runs)| runs.iter()).all(manages);
+        let reason = if commit.edits.iter().all(is_theirs) && commit.asked().is_none_or(names_only_theirs) {
+            commit.reason.clone()
+        } else {
+            String::new()
+        };
         let undid = commit.reversals().iter().map(|undo| (undo.undone, undo.is_partial)).collect();
         edits.extend(commit.origin().map(Edit::By));
         edits.push(Edit::Asked(Box::new(Asked { undid, ..Asked::default() })));
@@ -88,18 +94,26 @@ impl Sight<'_> {
         deleted.flat_map(Edit::elements).copied().filter(|&id| !self.repository.contains(id)).collect()
     }
 
+    /// `place` is as the actor is told it, without a container that is hidden from them.
+    fn former_path(&self, place: &Place) -> String {
+        let container = place.parent.filter(|&id| self.repository.contains(id)).map(|id| self.path(id));
+        format!("{}/{}", container.as_deref().unwrap_or("…").trim_end_matches('/'), place.name)
+    }
+
     /// What the edits do to elements, in one line. The commit's own summary may name what the actor cannot see.
     fn summary_of(&self, edits: &[Edit]) -> Option<String> {
         let first = edits.iter().find(|edit| !edit.elements().is_empty())?;
         let mut label = bare(&self.address(first.elements()[0])).to_owned();
         let verb = match first {
             Edit::Place(_, _, Swap { before: Some(old), after: None }) => {
-                let container = old.parent.filter(|&id| self.repository.contains(id)).map(|id| self.path(id));
-                label = format!("{}/{}", container.as_deref().unwrap_or("…").trim_end_matches('/'), old.name);
+                label = self.former_path(old);
                 "Delete"
             }
             Edit::Place(_, _, Swap { before: Some(old), after: Some(new) }) if old.name != new.name => "Rename",
-            Edit::Place(_, _, Swap { before: Some(_), .. }) => "Move",
+            Edit::Place(_, _, Swap { before: Some(old), .. }) => {
+                label = format!("{} to {label}", self.former_path(old));
+                "Move"
+            }
             Edit::Place(..) => "Create",
             Edit::Policy(..) => "Change the access to",
             Edit::User(..)

@@ -14,6 +14,10 @@ pub(super) fn has_siblings(kind: Kind, parent: Option<ElementId>) -> bool {
     parent.is_some() || kind.container().is_none()
 }
 
+fn also_restricting(policy: &Policy, permissions: Permissions) -> Policy {
+    Policy { restricted: policy.restricted | (permissions & policy.kind.permissions()), ..policy.clone() }
+}
+
 impl Planner<'_> {
     pub(super) fn create(
         &mut self,
@@ -68,6 +72,7 @@ impl Planner<'_> {
             self.check_vacant(kind, parent, &name)?;
             self.check_depth(parent, self.height(id))?;
             self.draft.set_place(id, kind, Some((parent, &name)));
+            self.restrict_newcomers(id, parent);
         }
         if acls == AclsFrom::Target
             && let Some(container) = parent.and_then(|parent| self.draft.policy(parent)).cloned()
@@ -76,6 +81,21 @@ impl Planner<'_> {
             self.take_policy(id, &container);
         }
         Ok(words)
+    }
+
+    /// What a change creates and then moves takes its container's restrictions, as if it had been created there.
+    fn restrict_newcomers(&mut self, top: ElementId, parent: Option<ElementId>) {
+        let restricted = self.restrictions_from(parent);
+        if !restricted.is_empty() {
+            let new = Vec::from_iter(self.draft.subtree(top).filter(|&id| self.is_new(id)));
+            self.draft.map_policies(&new, |own| also_restricting(own, restricted));
+        }
+    }
+
+    /// Only an administrator's new element can do without its container's restrictions.
+    fn restrictions_from(&self, parent: Option<ElementId>) -> Permissions {
+        let container = parent.filter(|_| !self.sight.is_administrator()).and_then(|parent| self.draft.policy(parent));
+        container.map_or(Permissions::NONE, |container| container.restricted)
     }
 
     /// Only an administrator may lift a restriction, so anyone else's move keeps those that there are.
@@ -163,12 +183,10 @@ impl Planner<'_> {
         }
     }
 
-    /// Adds an element to the draft, unchecked. Only an administrator's can do without its container's restrictions.
+    /// Adds an element to the draft, unchecked.
     pub(super) fn add(&mut self, parent: Option<ElementId>, name: &str, policy: &Policy) -> ElementId {
         let id = ElementId::at(self.draft.id_bound());
-        let container = parent.filter(|_| !self.sight.is_administrator()).and_then(|parent| self.draft.policy(parent));
-        let taken = container.map_or(Permissions::NONE, |above| above.restricted & policy.kind.permissions());
-        self.draft.set_policy(&[id], Some(&Policy { restricted: policy.restricted | taken, ..policy.clone() }));
+        self.draft.set_policy(&[id], Some(&also_restricting(policy, self.restrictions_from(parent))));
         self.draft.set_place(id, policy.kind, Some((parent, name)));
         id
     }

@@ -104,7 +104,7 @@ fn changes_in_words(old: &Repository, new: &Repository) -> String {
         (is.masters.iter().filter(|&(key, master)| was.masters.get(key) != Some(master)).count(), "master ACL"),
         (is.guardrails.iter().filter(|&(key, rule)| was.guardrails.get(key) != Some(rule)).count(), "guardrail"),
         (Cause::ALL.iter().flat_map(accepted).count(), "accepted finding"),
-        (was.auditors.symmetric_difference(&is.auditors).count(), "auditor"),
+        (was.auditors.symmetric_difference(&is.auditors).count(), "auditor change"),
         (usize::from(was.without_acl != is.without_acl) + usize::from(was.own_acl != is.own_acl), "setting"),
     ];
     list(sizes.into_iter().filter(|&(size, _)| size > 0).map(|(size, noun)| count(size, noun)))

@@ -10,7 +10,7 @@ use crate::Permission::Protect;
 use crate::decide::cohort::Cohort;
 use crate::text::error::quote;
 use crate::wording::list;
-use crate::{Code, ElementId, Entry, Error, Missing, OwnAcl, Permissions, Policy, Principal, Repository};
+use crate::{Code, ElementId, Entry, Error, Kind, Missing, OwnAcl, Permissions, Policy, Principal, Repository};
 
 impl Planner<'_> {
     pub(super) fn bound_own_acls(&self) -> Result<(), Error> {
@@ -18,8 +18,12 @@ impl Planner<'_> {
             return Ok(());
         }
         let draft = &self.draft;
-        // What is given to someone inactive would be theirs on the day that they came back.
-        let all_active = LazyCell::new(|| draft.with_active(draft.directory.users().map(|(user, _)| user)));
+        // An entry for someone who is inactive, or an administrator, would count from the day that they no longer were.
+        let ordinary = LazyCell::new(|| {
+            let mut state = draft.with_active(draft.directory.users().map(|(user, _)| user));
+            state.set_policy(&[ElementId::CONTENT_ADMIN], Some(&Policy::bare(Kind::ContentAdmin)));
+            state
+        });
         let mut judged = FxHashSet::default();
         for element in (self.before.id_bound()..draft.id_bound()).map(ElementId::at) {
             let container = draft.ancestors(element).find(|&above| !self.is_new(above));
@@ -28,7 +32,7 @@ impl Planner<'_> {
                 continue;
             }
             let copy = self.inherited(own.kind, Some(container));
-            let excess = if *own == copy { Permissions::NONE } else { excess(&all_active, own, &copy) };
+            let excess = if *own == copy { Permissions::NONE } else { excess(&ordinary, own, &copy) };
             if !excess.is_empty() {
                 return Err(self.too_wide(element, container, excess));
             }
@@ -46,17 +50,18 @@ impl Planner<'_> {
     }
 }
 
-/// The permissions that `own` gives to someone to whom `copy` does not.
+/// The permissions that `own` gives to someone to whom `copy` does not, or would once a restriction was lifted.
 fn excess(state: &Repository, own: &Policy, copy: &Policy) -> Permissions {
+    let [own, copy] = [own, copy].map(|policy| Policy { restricted: Permissions::NONE, ..policy.clone() });
     let everyone = Cohort::everyone(state);
     let mut excess = Permissions::NONE;
     for permission in own.kind.permissions().iter() {
-        if !everyone.holders(Some(own), permission).is_subset(&everyone.holders(Some(copy), permission)) {
+        if !everyone.holders(Some(&own), permission).is_subset(&everyone.holders(Some(&copy), permission)) {
             excess |= permission;
         }
     }
     // An empty group gives nobody anything yet, but would give it to whoever joined.
     let is_empty_group = |entry: &&Entry| matches!(entry.principal, Principal::Group(group) if state.directory.users_in(group).is_empty());
-    let promised = |entry: &Entry| entry.allow - copy.entry(entry.principal).allow - own.restricted;
+    let promised = |entry: &Entry| entry.allow - copy.entry(entry.principal).allow;
     own.entries().iter().filter(is_empty_group).map(promised).fold(excess, |all, more| all | more)
 }

@@ -53,7 +53,7 @@ struct ReportOptions {
     format: Option<ReportFormat>,
     /// `false` writes a table for a program: with no byte-order mark, and no guard on digits.
     spreadsheet: Option<bool>,
-    /// A revision or an RFC 3339 time, in place of the present. For administrators.
+    /// A revision or an RFC 3339 time, in place of the present. For administrators and auditors.
     #[param(value_type = Option<String>, example = "1")]
     as_of: Option<Moment>,
     /// `false` suggests no file name, so that a browser takes the one that its link gives.
