@@ -89,12 +89,12 @@ test("a guardrail says at once that it is broken, and is enforced until it is de
   expect((await letCarlaIn()).status).toBeLessThan(300);
 });
 
-test("guardrails need PROTECT on content-admin, and findings are for administrators", async ({ openAs }) => {
+test("guardrails need PROTECT on content-admin, and findings are for those who manage access", async ({ openAs }) => {
   const omar = await openAs("omar");
   await goTo(omar, "Findings", "Guardrails");
   await expect(omar.getByRole("button", { name: "New guardrail" })).toHaveAttribute("title", /You need PROTECT/);
-  const mei = await openAs("mei", "/findings");
-  await expect(mei.getByRole("link", { name: "Go to the content" })).toBeVisible();
+  const tomas = await openAs("tomas", "/findings");
+  await expect(tomas.getByRole("link", { name: "Go to the content" })).toBeVisible();
 });
 
 test.describe("in an empty repository", () => {
