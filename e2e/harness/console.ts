@@ -69,6 +69,11 @@ export function review(page: Page) {
   return page.getByRole("dialog", { name: "Review changes" });
 }
 
+/** The commits that the history lists. */
+export function changes(page: Page) {
+  return page.getByRole("list", { name: "Changes" }).getByRole("link");
+}
+
 /** One cell of the ACL in the inspector. Its name ends with its state. */
 export function cell(page: Page, permission: string, principal: string) {
   return inspector(page).getByRole("button", { name: `${permission} for ${principal}:` });

@@ -2,6 +2,7 @@
 import type { Page } from "@playwright/test";
 import {
   assign,
+  changes,
   commit,
   download,
   enter,
@@ -18,10 +19,6 @@ import {
 import { expect, expectAccessible, test } from "../harness/index.ts";
 
 const AUDITOR = "lionel.prewitt";
-
-function changes(page: Page) {
-  return page.getByRole("list", { name: "Changes" }).getByRole("link");
-}
 
 function allowRead(element: string, principal: string) {
   return assign(element, { allow: { principal, permissions: ["READ"] } });

@@ -2,6 +2,7 @@
 import type { Page } from "@playwright/test";
 import {
   cell,
+  changes,
   commit,
   download,
   enter,
@@ -17,10 +18,6 @@ import {
 import { expect, expectAccessible, test } from "../harness/index.ts";
 
 const BULK_EDIT = /Let sales update the catalogue copy/;
-
-function changes(page: Page) {
-  return page.getByRole("list", { name: "Changes" }).getByRole("link");
-}
 
 function chosen(page: Page) {
   return page.getByRole("region", { name: "The chosen change" });

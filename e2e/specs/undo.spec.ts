@@ -1,7 +1,7 @@
 // What an undo asks before it takes anything, and what the history says of it afterwards.
-import type { Page } from "@playwright/test";
 import {
   assign,
+  changes,
   commit,
   download,
   enter,
@@ -14,10 +14,6 @@ import {
   tray,
 } from "../harness/console.ts";
 import { expect, expectAccessible, test } from "../harness/index.ts";
-
-function changes(page: Page) {
-  return page.getByRole("list", { name: "Changes" }).getByRole("link");
-}
 
 function allow(principal: string, ...permissions: string[]) {
   return { allow: { principal, permissions } };

@@ -1,11 +1,9 @@
 //! Who a user is to the identity provider, and forgetting that.
 
-use gloo_net::http::Method;
 use leptos::prelude::*;
 
+use super::removal::Removal;
 use super::{Binding, Credentials};
-use crate::store::Task;
-use crate::widgets::{Cancel, Dialog, ProblemNotice};
 
 #[component]
 pub fn Bindings(credentials: Credentials) -> impl IntoView {
@@ -39,42 +37,13 @@ pub fn Bindings(credentials: Credentials) -> impl IntoView {
     view! {
         {card}
         <Show when=move || is_asked.get()>
-            <Unbinding credentials on_close=Callback::new(move |()| _ = is_asked.try_set(false)) />
+            <Removal credentials path="binding" title="Unbind this user?" verb="Unbind" on_close=move |()| is_asked.set(false)>
+                "They are signed out everywhere. Whoever the identity provider next signs in as "
+                <b>
+                    <bdi>{move || credentials.owner_id()}</bdi>
+                </b>
+                " gets this account, with all its access."
+            </Removal>
         </Show>
-    }
-}
-
-#[component]
-fn Unbinding(credentials: Credentials, on_close: Callback<()>) -> impl IntoView {
-    let task = Task::new();
-    let unbind = move |_| {
-        let call = credentials.call(Method::DELETE, "binding");
-        task.run(async move {
-            let outcome = call.send().await;
-            credentials.refresh();
-            outcome?;
-            on_close.try_run(());
-            Ok(())
-        });
-    };
-    view! {
-        <Dialog title="Unbind this user?" on_close>
-            <div class="body stack">
-                <p>
-                    "They are signed out everywhere. Whoever the identity provider next signs in as "
-                    <b>
-                        <bdi>{move || credentials.owner_id()}</bdi>
-                    </b>
-                    " gets this account, with all its access."
-                </p>
-                <ProblemNotice problem=task.problem />
-            </div>
-            <footer>
-                <Cancel on_close />
-                <button class="danger" on:click=unbind>
-                    "Unbind"
-                </button>
-            </footer>
-        </Dialog>
     }
 }

@@ -1,6 +1,7 @@
 //! What the server knows of how one user, or any service or identity provider, signs in. None of it is in the repository, so it is fetched.
 
 mod bindings;
+mod removal;
 mod secret;
 mod sessions;
 mod tokens;

@@ -7,11 +7,12 @@ use leptos::prelude::*;
 use serde::{Deserialize, Serialize};
 use whocan_core::wire::Refusal;
 
+use super::removal::Removal;
 use super::{Credentials, Owner, Secret, Token};
 use crate::platform::api::is_refusal;
 use crate::platform::browser::date_time;
 use crate::store::{Store, Task};
-use crate::widgets::{Cancel, Check, Dialog, ProblemNotice};
+use crate::widgets::{Check, ProblemNotice};
 
 #[derive(Serialize)]
 struct NewToken {
@@ -146,36 +147,16 @@ pub fn Tokens(credentials: Credentials) -> impl IntoView {
     }
 }
 
-/// Revoking is the one thing here that no undo brings back, so it asks first.
 #[component]
 fn Revocation(credentials: Credentials, token: Token, doomed: RwSignal<Option<Token>>) -> impl IntoView {
-    let task = Task::new();
-    let revoke = move |_| {
-        let call = credentials.call(Method::DELETE, &format!("tokens/{}", token.id));
-        task.run(async move {
-            let outcome = call.send().await;
-            credentials.refresh();
-            outcome?;
-            doomed.try_set(None);
-            Ok(())
-        });
-    };
+    let (path, on_close) = (format!("tokens/{}", token.id), move |()| doomed.set(None));
     view! {
-        <Dialog title="Revoke this token?" on_close=move |()| doomed.set(None)>
-            <div class="body stack">
-                <p>
-                    "Whatever uses "<b>
-                        <bdi>{token.name}</bdi>
-                    </b>" stops working at once. This cannot be undone."
-                </p>
-                <ProblemNotice problem=task.problem />
-            </div>
-            <footer>
-                <Cancel on_close=move |()| doomed.set(None) />
-                <button class="danger" on:click=revoke>
-                    "Revoke"
-                </button>
-            </footer>
-        </Dialog>
+        <Removal credentials path title="Revoke this token?" verb="Revoke" on_close>
+            "Whatever uses "
+            <b>
+                <bdi>{token.name}</bdi>
+            </b>
+            " stops working at once. This cannot be undone."
+        </Removal>
     }
 }

@@ -21,7 +21,8 @@ pub fn Auditors() -> impl IntoView {
             Shared::new(all)
         })
     };
-    let (listed, principals) = (sorted(|world| world.auditors().collect()), sorted(people));
+    let listed = sorted(|world| world.auditors().collect());
+    let principals = sorted(|world| world.active_auditors().into_iter().map(Into::into).collect());
     let reference = move |principal: Principal| store.world.read_untracked().directory().reference(principal);
     let row = move |principal: Principal| {
         let remove = move |()| {
@@ -70,11 +71,6 @@ pub fn Auditors() -> impl IntoView {
             </div>
         </section>
     }
-}
-
-fn people(repository: &Repository) -> Vec<Principal> {
-    let users = repository.directory().users().map(|(user, _)| user);
-    users.filter(|&user| repository.is_auditor(user)).map(Into::into).collect()
 }
 
 /// How the list reaches the user, such as `listed · in audit`.

@@ -10,6 +10,16 @@ use crate::{
 
 const EFFECTS: [(Effect, &str); 3] = [(Effect::Allow, "allowed"), (Effect::Deny, "denied"), (Effect::Unset, "unset")];
 
+impl OwnAcl {
+    /// The choice of this setting, as a step and as an edit.
+    pub(crate) fn choosing(self) -> &'static str {
+        match self {
+            Self::Any => "Let authors give any ACL to what they create",
+            Self::Bounded => "Let authors only narrow the ACL of what they create",
+        }
+    }
+}
+
 impl Edit {
     /// The edit as a sentence, with what was there before.
     ///
@@ -96,8 +106,7 @@ impl Edit {
                     ),
                 }
             }
-            Self::OwnAcl(Swap { after: OwnAcl::Any, .. }) => "Let authors give any ACL to what they create".to_owned(),
-            Self::OwnAcl(_) => "Let authors only narrow the ACL of what they create".to_owned(),
+            Self::OwnAcl(swap) => swap.after.choosing().to_owned(),
             Self::Auditor(who, Swap { after: true, .. }) => format!("Added {} to the auditors", states.id_of(*who)),
             Self::Auditor(who, _) => format!("Removed {} from the auditors", states.id_of(*who)),
             Self::Asked(_) | Self::By(_) => return None,

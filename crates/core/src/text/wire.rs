@@ -197,12 +197,6 @@ impl From<Error> for Refusal {
     }
 }
 
-impl From<Problem> for Refusal {
-    fn from(problem: Problem) -> Self {
-        Self { code: problem.kind().into(), problem, step: None, cause: None }
-    }
-}
-
 impl Deref for Refusal {
     type Target = Problem;
 

@@ -35,7 +35,7 @@ impl Finding {
             examples: found.elements.iter().take(EXAMPLES).map(|&id| repository.address(id)).collect(),
             elements: found.elements,
         };
-        causes.iter().flat_map(|&cause| repository.survey_for(reader, cause).finish()).map(named).collect()
+        repository.findings_for(reader, causes).into_iter().map(named).collect()
     }
 }
 

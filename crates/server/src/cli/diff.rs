@@ -49,8 +49,7 @@ impl Diff {
 /// What differs between them that alters no decision, and so has no row.
 fn unlisted(old: &Repository, new: &Repository) -> Vec<String> {
     let auditors = |state: &Repository| {
-        let users = state.directory().users().filter(|&(user, _)| state.is_auditor(user));
-        BTreeSet::from_iter(users.map(|(_, user)| fold(&user.id)))
+        BTreeSet::from_iter(state.active_auditors().into_iter().map(|user| fold(state.directory().id_of(user))))
     };
     let (were, are) = (auditors(old), auditors(new));
     let made = are.difference(&were).map(|id| format!("{} becomes an auditor", quote(id)));

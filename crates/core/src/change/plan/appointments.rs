@@ -28,7 +28,8 @@ impl Repository {
         allowed.chain(self.auditors()).flat_map(|principal| self.users_of(principal)).collect()
     }
 
-    fn active_auditors(&self) -> Vec<UserId> {
+    /// Everyone who is an auditor, in order of id.
+    pub fn active_auditors(&self) -> Vec<UserId> {
         let users = self.auditors().flat_map(|principal| self.users_of(principal));
         crate::state::order::distinct(users.filter(|&user| self.directory.is_active(user)))
     }

@@ -23,10 +23,7 @@ impl Planner<'_> {
         self.sight.require_to(Govern)?;
         self.draft.catalog_mut().own_acl = setting;
         self.notes.asked.parts.push((Thing::OwnAcl, Part::Whole));
-        Ok(match setting {
-            OwnAcl::Any => "Let authors give any ACL to what they create".to_owned(),
-            OwnAcl::Bounded => "Let authors only narrow the ACL of what they create".to_owned(),
-        })
+        Ok(setting.choosing().to_owned())
     }
 
     pub(super) fn save_role(&mut self, role: &Role) -> Step {

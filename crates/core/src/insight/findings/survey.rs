@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Cause, Examiner, Facts, Finding, Group, STEP, words};
 use crate::state::order::sort_by;
-use crate::{Authority, Capability, ElementId, Extent, PolicyId, Repository};
+use crate::{Authority, Capability, ElementId, Extent, PolicyId, Repository, Sight};
 
 /// The most findings of one cause, open or accepted. The smallest are merged into the last.
 const MAX_GROUPS: usize = 50;
@@ -32,10 +32,18 @@ struct Sighting {
     found: Option<(Rc<Facts>, u64)>,
 }
 
+/// Those of the elements on which the actor may be told of such a finding.
+fn told(sight: Sight, cause: Cause, order: &Rc<[ElementId]>) -> Rc<[ElementId]> {
+    if sight.extent(Capability::SeeFindings) == Extent::Everywhere {
+        return order.clone();
+    }
+    order.iter().copied().filter(|&element| sight.is_told_of(cause, element)).collect()
+}
+
 impl Repository {
     /// The findings of these causes: for each, the open ones and then the accepted ones, largest first.
     ///
-    /// They mean nothing on a redacted repository: for that there is [`Repository::survey_for`].
+    /// They mean nothing on a redacted repository: for that there is [`Repository::findings_for`].
     pub fn findings(&self, causes: &[Cause]) -> Vec<Finding> {
         let order: Rc<[ElementId]> = self.in_tree_order().collect();
         causes.iter().flat_map(|&cause| Survey::new(self, cause, order.clone()).finish()).collect()
@@ -46,13 +54,15 @@ impl Repository {
         Survey::new(self, cause, self.in_tree_order().collect())
     }
 
-    /// As [`Repository::survey`] on the actor's [redacted](crate::Sight::redacted) copy, where they may see findings.
+    /// As [`Repository::findings`] on the actor's [redacted](crate::Sight::redacted) copy, where they may see findings.
+    pub fn findings_for(&self, actor: impl Into<Authority>, causes: &[Cause]) -> Vec<Finding> {
+        let (sight, order) = (self.sight(actor), self.in_tree_order().collect());
+        causes.iter().flat_map(|&cause| Survey::new(self, cause, told(sight, cause, &order)).finish()).collect()
+    }
+
+    /// As [`Repository::findings_for`] for one cause, in steps.
     pub fn survey_for(&self, actor: impl Into<Authority>, cause: Cause) -> Survey<'_> {
-        let sight = self.sight(actor);
-        if sight.extent(Capability::SeeFindings) == Extent::Everywhere {
-            return self.survey(cause);
-        }
-        Survey::new(self, cause, self.in_tree_order().filter(|&element| sight.is_told_of(cause, element)).collect())
+        Survey::new(self, cause, told(self.sight(actor), cause, &self.in_tree_order().collect()))
     }
 
     /// The outermost container of the element, short of a root unless it has no other.
