@@ -104,8 +104,9 @@ mod text;
 
 pub use authority::capability::{Capability, Extent};
 pub use authority::disclosure::Answer;
+pub use authority::redact::Transition;
 pub use authority::sight::Sight;
-pub use authority::{Actor, Authority, Limits, Origin, Scope};
+pub use authority::{Actor, Authority, Budget, Limits, Origin, Scope};
 pub use change::action::{
     AclEdit, AclsFrom, Action, Assignment, Metadata, NamedEntry, Overlaps, Selection, Spared, UserUpdate,
 };

@@ -61,11 +61,30 @@ pub struct Limits {
     pub actions: usize,
     /// The most commits that one change may undo.
     pub undos: usize,
+    /// What one change may cost, unless it comes from an administrator or from no user at all.
+    pub budget: Budget,
+    /// What any other change may cost.
+    pub administrators_budget: Budget,
+}
+
+/// What one change may cost to plan and to keep.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Budget {
+    /// In steps. One is about the looking at one element, or at one entry of an ACL.
+    pub work: u64,
+    /// The size of what it adds to the repository. What an imported file spells out is not counted.
+    pub bytes: u64,
 }
 
 impl Default for Limits {
     fn default() -> Self {
-        Self { actions: 100_000, undos: 100 }
+        Self {
+            actions: 100_000,
+            undos: 100,
+            budget: Budget { work: 10_000_000, bytes: 32 << 20 },
+            administrators_budget: Budget { work: 2_000_000_000, bytes: 512 << 20 },
+        }
     }
 }
 

@@ -45,6 +45,9 @@ pub fn fold(id: &str) -> String {
     ComposingNormalizerBorrowed::new_nfc().normalize_iter(lowered).collect()
 }
 
+/// How many ids are compared in making the suggestions for one input.
+const MOST_COMPARED: usize = 200_000;
+
 static NOBODY: BTreeSet<Principal> = BTreeSet::new();
 
 /// The users and groups of a repository.
@@ -162,9 +165,22 @@ impl Directory {
 
     /// The principal written `user:ada` or `group:editors`.
     pub fn resolve(&self, reference: &str) -> Result<Principal, Error> {
+        self.resolve_after(reference, 0)
+    }
+
+    /// As [`Directory::resolve`], in an input that has had so many `misses` already.
+    ///
+    /// A suggestion takes a pass over the directory, so the larger that is, the fewer misses get one.
+    pub fn resolve_after(&self, reference: &str, misses: usize) -> Result<Principal, Error> {
+        let suggests = misses.saturating_mul(self.users.len() + self.groups.len()) <= MOST_COMPARED;
+        let source = if suggests { self } else { &Self::default() };
         match reference.split_once(':') {
-            Some((prefix, id)) if prefix.eq_ignore_ascii_case("user") => self.resolve_user(id).map(Into::into),
-            Some((prefix, id)) if prefix.eq_ignore_ascii_case("group") => self.resolve_group(id).map(Into::into),
+            Some((prefix, id)) if prefix.eq_ignore_ascii_case("user") => {
+                self.find_user(id).map_or_else(|| source.resolve_user(id), Ok).map(Into::into)
+            }
+            Some((prefix, id)) if prefix.eq_ignore_ascii_case("group") => {
+                self.find_group(id).map_or_else(|| source.resolve_group(id), Ok).map(Into::into)
+            }
             _ => Err(Error::invalid(format!("{} is not a principal", quote(reference)))
                 .with_hint("write `user:ID` or `group:ID`")),
         }
@@ -214,12 +230,12 @@ impl Directory {
 
     /// A shortest chain from `top` down to `bottom`. It reads no cache, so it suits a draft.
     pub(crate) fn descend(&self, top: GroupId, bottom: GroupId) -> Vec<GroupId> {
-        shortest_chain([top], bottom, |outer| {
-            self.members(outer).iter().map_while(|&member| match member {
-                Principal::Group(inner) => Some(inner),
-                Principal::User(_) => None,
-            })
-        })
+        shortest_chain([top], bottom, |outer| self.subgroups(outer))
+    }
+
+    /// The groups among the direct members.
+    pub(crate) fn subgroups(&self, group: GroupId) -> impl Iterator<Item = GroupId> {
+        self.members(group).iter().map_while(|member| member.group())
     }
 
     pub(crate) fn closure(&self) -> &Closure {

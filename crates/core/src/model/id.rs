@@ -80,6 +80,10 @@ impl Principal {
         let (Self::Group(GroupId(number)) | Self::User(UserId(number))) = self;
         number
     }
+
+    pub(crate) const fn group(self) -> Option<GroupId> {
+        if let Self::Group(group) = self { Some(group) } else { None }
+    }
 }
 
 impl From<UserId> for Principal {

@@ -100,6 +100,16 @@ impl Edit {
         }
     }
 
+    /// The notes among a commit's edits that say who made it and what it undid. A list of commits needs no more.
+    pub fn gist(edits: &[Self]) -> Vec<Self> {
+        let notes = &edits[edits.len() - edits.iter().rev().take_while(|edit| edit.is_note()).count()..];
+        let brief = |note: &Self| {
+            let Self::Asked(asked) = note else { return note.clone() };
+            Self::Asked(Box::new(Asked { undid: asked.undid.clone(), ..Asked::default() }))
+        };
+        notes.iter().map(brief).collect()
+    }
+
     /// Whether it only records something about its commit, and changes nothing.
     pub fn is_note(&self) -> bool {
         matches!(self, Self::Asked(_) | Self::By(_))
@@ -137,20 +147,11 @@ impl Repository {
         }));
         for id in self.details.unshared(&after.details).map(ElementId::at) {
             let (before, after) = (self.details(id), after.details(id));
-            if before != after {
+            if !std::ptr::eq(before, after) && before != after {
                 edits.push(Edit::Details(id, Box::new(Swap { before: before.clone(), after: after.clone() })));
             }
         }
-        let (old, new) = (&*self.catalog, &*after.catalog);
-        edits.extend(Swap::of(old.without_acl, new.without_acl).map(Edit::WithoutAcl));
-        edits.extend(diff_maps(&old.roles, &new.roles, Edit::Role));
-        edits.extend(diff_maps(&old.masters, &new.masters, Edit::MasterAcl));
-        edits.extend(diff_maps(&old.guardrails, &new.guardrails, Edit::Guardrail));
-        edits.extend(Cause::ALL.into_iter().filter_map(|cause| diff_accepted(cause, old, new)));
-        edits.extend(Swap::of(old.own_acl, new.own_acl).map(Edit::OwnAcl));
-        edits.extend(old.auditors.symmetric_difference(&new.auditors).map(|&who| {
-            Edit::Auditor(who, Swap { before: old.auditors.contains(&who), after: new.auditors.contains(&who) })
-        }));
+        diff_catalogs(&self.catalog, &after.catalog, &mut edits);
         edits
     }
 
@@ -185,19 +186,28 @@ impl Repository {
 
     /// Replays edits that were resolved against this state. Nothing is checked or authorised.
     pub fn apply(&mut self, edits: &[Edit]) {
-        for edit in edits {
-            self.replay(edit, true);
-        }
+        self.replay_all(&mut edits.iter(), true);
     }
 
     /// Returns to the state before the edits, which must be the last ones applied. Their ids stay spent.
     pub fn rewind(&mut self, edits: &[Edit]) {
-        for edit in edits.iter().rev() {
-            self.replay(edit, false);
-        }
+        self.replay_all(&mut edits.iter().rev(), false);
     }
 
-    pub(crate) fn replay(&mut self, edit: &Edit, forward: bool) {
+    /// No other edit reads a place, so those are replayed last and together.
+    fn replay_all(&mut self, edits: &mut dyn Iterator<Item = &Edit>, forward: bool) {
+        let mut places = Vec::new();
+        for edit in edits {
+            if let Edit::Place(id, kind, swap) = edit {
+                places.push((*id, *kind, swap.side(forward).as_ref().map(|place| (place.parent, &*place.name))));
+            } else {
+                self.replay(edit, forward);
+            }
+        }
+        self.set_places(&places);
+    }
+
+    fn replay(&mut self, edit: &Edit, forward: bool) {
         match edit {
             Edit::User(id, swap) => self.directory.set_user(*id, swap.side(forward).clone()),
             Edit::Group(id, swap) => self.directory.set_group(*id, swap.side(forward).clone()),
@@ -227,6 +237,21 @@ impl Repository {
             Edit::Asked(_) | Edit::By(_) => {}
         }
     }
+}
+
+pub(crate) fn diff_catalogs(old: &Catalog, new: &Catalog, edits: &mut Vec<Edit>) {
+    if std::ptr::eq(old, new) {
+        return;
+    }
+    edits.extend(Swap::of(old.without_acl, new.without_acl).map(Edit::WithoutAcl));
+    edits.extend(diff_maps(&old.roles, &new.roles, Edit::Role));
+    edits.extend(diff_maps(&old.masters, &new.masters, Edit::MasterAcl));
+    edits.extend(diff_maps(&old.guardrails, &new.guardrails, Edit::Guardrail));
+    edits.extend(Cause::ALL.into_iter().filter_map(|cause| diff_accepted(cause, old, new)));
+    edits.extend(Swap::of(old.own_acl, new.own_acl).map(Edit::OwnAcl));
+    edits.extend(old.auditors.symmetric_difference(&new.auditors).map(|&who| {
+        Edit::Auditor(who, Swap { before: old.auditors.contains(&who), after: new.auditors.contains(&who) })
+    }));
 }
 
 fn diff_accepted(cause: Cause, old: &Catalog, new: &Catalog) -> Option<Edit> {

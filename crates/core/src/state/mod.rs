@@ -10,3 +10,4 @@ pub(crate) mod names;
 pub(crate) mod order;
 pub(crate) mod policies;
 pub(crate) mod repository;
+pub(crate) mod siblings;

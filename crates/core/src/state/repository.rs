@@ -1,6 +1,5 @@
 //! One state of a repository: its elements as columns, its directory and its catalog.
 
-use std::cmp::Ordering;
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
@@ -237,6 +236,18 @@ impl Repository {
         self.details.iter().enumerate().filter_map(|(row, details)| Some((ElementId::at(row), details.as_deref()?)))
     }
 
+    /// The elements that can link to one of this kind, with their details.
+    pub(crate) fn able_to_link_to(&self, kind: Kind) -> Box<dyn Iterator<Item = (ElementId, &Details)> + '_> {
+        match kind {
+            Kind::Category | Kind::DocType | Kind::Field | Kind::LayoutStyle => Box::new(self.all_details()),
+            Kind::Document => {
+                let in_styles = self.top_level(Kind::LayoutStyle).iter().flat_map(|&style| self.children(style));
+                Box::new(in_styles.chain(self.top_level(Kind::LayoutDescriptor)).map(|&id| (id, self.details(id))))
+            }
+            Kind::ContentAdmin | Kind::Folder | Kind::LayoutDescriptor => Box::new(std::iter::empty()),
+        }
+    }
+
     /// The documents filed in a category, or of a type, in name order.
     pub fn documents_in(&self, id: ElementId) -> Vec<ElementId> {
         if !matches!(self.kind(id), Some(Kind::Category | Kind::DocType)) {
@@ -246,55 +257,6 @@ impl Repository {
         let mut documents: Vec<_> = listed.map(|(document, _)| document).collect();
         sort_by(&mut documents, |&a, &b| name_order(self.name(a), self.name(b)));
         documents
-    }
-
-    /// The element called `name` in `parent`, or at the top level of `kind`. Folders and documents share names.
-    pub(crate) fn named(&self, kind: Kind, parent: Option<ElementId>, name: &str) -> Option<ElementId> {
-        let siblings = self.siblings(kind, parent);
-        seek(siblings, |id| name_order(self.name(id), name)).ok().map(|position| siblings[position])
-    }
-
-    pub(crate) fn siblings(&self, kind: Kind, parent: Option<ElementId>) -> &[ElementId] {
-        parent.map_or_else(|| self.top_level(kind), |parent| self.children(parent))
-    }
-
-    fn siblings_mut(&mut self, kind: Kind, parent: Option<ElementId>) -> &mut Vec<ElementId> {
-        Arc::make_mut(match parent {
-            Some(parent) => self.children.slot(parent.index()).get_or_insert_default(),
-            None => &mut self.top_level[kind as usize],
-        })
-    }
-
-    /// Where `id` is, or belongs, among its siblings. The id breaks ties, which exist only halfway through a commit.
-    fn position(&self, kind: Kind, id: ElementId) -> Result<usize, usize> {
-        let name = self.name(id);
-        seek(self.siblings(kind, self.parent(id)), |other| name_order(self.name(other), name).then(other.cmp(&id)))
-    }
-
-    /// Whether a sibling has the element's name, which only unchecked edits can bring about.
-    pub(crate) fn has_namesake(&self, kind: Kind, id: ElementId) -> bool {
-        let (siblings, Ok(position)) = (self.siblings(kind, self.parent(id)), self.position(kind, id)) else {
-            return false;
-        };
-        let mut neighbours = siblings[position.saturating_sub(1)..].iter().take(3);
-        neighbours.any(|&other| other != id && self.name(other) == self.name(id))
-    }
-
-    /// Puts an element somewhere, or nowhere. Nothing is checked.
-    pub(crate) fn set_place(&mut self, id: ElementId, kind: Kind, place: Option<(Option<ElementId>, &str)>) {
-        if !self.name(id).is_empty()
-            && let Ok(position) = self.position(kind, id)
-        {
-            self.siblings_mut(kind, self.parent(id)).remove(position);
-        }
-        let (parent, name) = place.unwrap_or_default();
-        *self.parents.slot(id.index()) = parent.map_or(0, |parent| parent.0);
-        self.names.set(id.index(), name);
-        if place.is_some()
-            && let Err(position) = self.position(kind, id)
-        {
-            self.siblings_mut(kind, parent).insert(position, id);
-        }
     }
 
     /// Gives elements a policy; `None` vacates their rows. Nothing is checked.
@@ -324,13 +286,5 @@ impl Repository {
 
     pub(crate) fn catalog_mut(&mut self) -> &mut Catalog {
         Arc::make_mut(&mut self.catalog)
-    }
-}
-
-/// A binary search that tries the end first, because files mostly list siblings in order.
-fn seek(siblings: &[ElementId], order: impl Fn(ElementId) -> Ordering) -> Result<usize, usize> {
-    match siblings.last() {
-        Some(&last) if order(last).is_lt() => Err(siblings.len()),
-        _ => siblings.binary_search_by(|&id| order(id)),
     }
 }

@@ -52,6 +52,8 @@ pub enum Code {
     TooMany,
     /// The request or file is malformed.
     Invalid,
+    /// Something stored is not as it was written. The hint says how to recover.
+    Damaged,
     /// The same request should work later.
     Unavailable,
     /// Something failed that is not the caller's fault. A code that this version does not know reads as this.

@@ -1,8 +1,9 @@
 //! A redacted repository answers its user as the full one does, and holds nothing hidden from them.
 
 use serde_json::json;
+use whocan_core::Capability::SeeEverything;
 use whocan_core::Permission::{List, Protect};
-use whocan_core::{Action, Actor, Context, ElementId, ErrorKind, Repository, UserId};
+use whocan_core::{Action, Actor, Context, Edit, ElementId, ErrorKind, Repository, Transition, UserId};
 
 use crate::naive;
 use crate::office::{Office, set};
@@ -79,6 +80,45 @@ fn patching_a_copy_gives_what_redacting_afresh_gives() {
             state = next;
         }
     });
+}
+
+#[test]
+fn a_transition_tells_each_user_the_difference_between_their_copies_and_nothing_more() {
+    let told = std::cell::Cell::new(0);
+    check(64, |dice| {
+        let mut state = dice.repository();
+        for _ in 0..16 {
+            let next = (0..=dice.below(4)).fold(state.clone(), |state, _| dice.plan(&state).after().clone());
+            let transition = Transition::new(&state, &next);
+            for user in naive::users(&state) {
+                let office = |state: &Repository| (state.is_administrator(user), state.sight(user).may(SeeEverything));
+                let edits = transition.seen_by(user);
+                assert_eq!(edits.is_some(), office(&state) == office(&next));
+                let Some(edits) = edits else { continue };
+                let [mut copy, afresh] = [&state, &next].map(|state| state.sight(user).redacted());
+                assert_eq!(singly(&edits), singly(&copy.diff_without_past(&afresh)));
+                copy.apply(&edits);
+                assert!(copy.in_tree_order().eq(afresh.in_tree_order()));
+                told.update(|told| told + edits.len());
+            }
+            state = next;
+        }
+    });
+    assert!(told.get() > 1000);
+}
+
+/// The edits in words, with one for each element of an edit to several, in an order that depends on nothing else.
+fn singly(edits: &[Edit]) -> Vec<String> {
+    let mut all = Vec::new();
+    for edit in edits {
+        match edit {
+            Edit::Policy(elements, swap) => all.extend(elements.iter().map(|id| format!("{id:?} {swap:?}"))),
+            Edit::Accepted(cause, rows) => all.extend(rows.iter().map(|row| format!("{cause} {row:?}"))),
+            _ => all.push(format!("{edit:?}")),
+        }
+    }
+    all.sort();
+    all
 }
 
 #[test]

@@ -72,6 +72,10 @@ impl Findings {
         }
     }
 
+    pub fn problem_count(&self) -> usize {
+        self.problems.len()
+    }
+
     pub fn has_problems(&self) -> bool {
         !self.problems.is_empty()
     }

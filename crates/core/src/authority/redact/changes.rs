@@ -11,7 +11,7 @@ impl Repository {
     }
 }
 
-fn without_past(edit: Edit) -> Edit {
+pub(super) fn without_past(edit: Edit) -> Edit {
     fn blank<T>(swap: Swap<Option<T>>) -> Swap<Option<T>> {
         Swap { before: None, ..swap }
     }

@@ -4,19 +4,20 @@ mod changes;
 mod history;
 mod missed;
 mod outline;
-mod patch;
 mod people;
+mod transition;
 
 use std::sync::Arc;
 
 use fixedbitset::FixedBitSet;
 
+pub use self::transition::Transition;
 use crate::Permission::{Protect, Read};
 use crate::model::catalog::Catalog;
 use crate::state::order::sort_by;
 use crate::{Acl, Directory, ElementId, Entry, Permissions, Policy, PolicyId, Repository, Sight, UserId, name_order};
 
-/// The sight of a user who is neither an administrator nor an auditor.
+/// What one user's copy holds of one state.
 struct Redactor<'a> {
     sight: Sight<'a>,
     source: &'a Repository,
@@ -37,14 +38,14 @@ impl Sight<'_> {
 
     /// As [`Sight::redacted`], given `copy`, which is the actor's copy of the earlier state `before`.
     ///
-    /// Edits to ACLs cost as much as what they change for the actor. Any other edit costs a new copy.
+    /// It costs as much as a [`Transition`] does, or a new copy where that gives no edits.
     pub fn redacted_since(&self, before: &Repository, copy: &Repository) -> Repository {
-        let patched = match Redactor::of(*self) {
-            _ if before.sight(self.authority).sees_everything != self.sees_everything => None,
-            Some(redactor) => redactor.patch(before, copy.clone()),
-            None => self.outlined_since(before, copy),
-        };
-        patched.unwrap_or_else(|| self.redacted())
+        let user = self.authority.user().filter(|_| !self.is_administrator());
+        let edits = user.and_then(|user| Transition::new(before, self.repository).seen_by(user));
+        let Some(edits) = edits else { return self.redacted() };
+        let mut copy = copy.clone();
+        copy.apply(&edits);
+        copy
     }
 
     /// The element's policy in the actor's copy.
@@ -64,13 +65,16 @@ impl<'a> Redactor<'a> {
         Some(Self { sight, source: sight.repository, me, is_manager: sight.is_manager() })
     }
 
+    /// The catalog of the copy, without its accepted findings.
+    fn catalog(&self) -> Catalog {
+        let Catalog { without_acl, own_acl, ref roles, ref masters, .. } = *self.source.catalog;
+        let (roles, masters) = if self.is_manager { (roles.clone(), masters.clone()) } else { Default::default() };
+        Catalog { without_acl, own_acl, roles, masters, ..Catalog::default() }
+    }
+
     fn copy(&self) -> Repository {
-        let source = self.source;
-        let mut catalog =
-            Catalog { without_acl: source.without_acl(), own_acl: source.own_acl(), ..Catalog::default() };
+        let (source, mut catalog) = (self.source, self.catalog());
         if self.is_manager {
-            catalog.roles.clone_from(&source.catalog.roles);
-            catalog.masters.clone_from(&source.catalog.masters);
             for (&cause, rows) in &source.catalog.accepted {
                 for (&id, &digest) in rows.iter().filter(|&(&id, _)| self.sight.holds(Protect, id)) {
                     catalog.set_accepted(cause, id, Some(digest));
@@ -85,12 +89,7 @@ impl<'a> Redactor<'a> {
                 copy.set_details(id, self.sight.details(id));
             }
         }
-        if self.is_manager {
-            copy.directory = self.whole_directory();
-        } else {
-            self.link_own_groups(&mut copy.directory);
-            self.name_people(&mut copy);
-        }
+        copy.directory = if self.is_manager { self.whole_directory() } else { self.excerpt_of_directory(&copy) };
         copy
     }
 
@@ -136,7 +135,7 @@ impl<'a> Redactor<'a> {
     fn visible_policy(&self, element: ElementId) -> Option<Policy> {
         let policy = self.source.policy(element)?;
         let held = self.sight.permissions(element);
-        if shows_acl(held) {
+        if shows_acl(held) || self.sight.sees_everything {
             return Some(policy.clone());
         }
         let allow = |user: UserId, permissions| Entry::new(user.into(), permissions, Permissions::NONE);

@@ -4,6 +4,7 @@ use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
+use super::meter::{ENTRIES_A_STEP, ENTRY_BYTES};
 use super::sparing::Sparing;
 use super::{Context, Planner, Step};
 use crate::Permission::Protect;
@@ -152,7 +153,7 @@ impl Planner<'_> {
         }
         let only = if let [only] = targets[..] { Some(only) } else { None };
         let is_restriction = matches!(assignment.edit, AclEdit::Restrict(_) | AclEdit::Lift(_));
-        if !is_restriction && !self.sight.is_manager() && !targets.iter().any(|&target| self.is_new(target)) {
+        if !is_restriction && !self.is_manager() && !targets.iter().any(|&target| self.is_new(target)) {
             // They may change none of these, and must not learn from a look-up which names exist.
             self.authorise(targets, &Operation::Whole(None), assignment.skip_forbidden)?;
             let places = self.elements(&assignment.to.elements)?;
@@ -171,8 +172,8 @@ impl Planner<'_> {
         let sparing = self.sparing(spare)?;
         let spared = sparing.count_among(&targets);
         let changed = match operation {
-            Operation::Reset => self.reset(targets, &sparing),
-            _ => self.apply(&operation, assignment.keep_denials, targets, &sparing),
+            Operation::Reset => self.reset(targets, &sparing)?,
+            _ => self.apply(&operation, assignment.keep_denials, targets, &sparing)?,
         };
         let place = match only {
             Some(only) => self.label(only),
@@ -194,17 +195,19 @@ impl Planner<'_> {
         keep_denials: bool,
         targets: Vec<ElementId>,
         sparing: &Sparing,
-    ) -> Vec<ElementId> {
-        let groups = sparing.divide(targets).into_iter().map(|(leave, targets)| {
+    ) -> Result<Vec<ElementId>, Error> {
+        let mut changed = Vec::new();
+        for (leave, targets) in sparing.divide(targets) {
             let partition = self.draft.partition(&targets);
+            if let Operation::Entries(master) | Operation::Cells(master) | Operation::Whole(Some(master)) = operation {
+                self.meter.work(partition.classes.len().saturating_mul(master.entries().len()))?;
+            }
             self.note_cells(&partition, &|own| leave.narrow(operation.cells_of(own, keep_denials)));
-            self.settle(&partition, &|own, _| Some(leave.mend(own, operation.applied_to(own, keep_denials)?)))
-        });
-        let joined = groups.reduce(|mut all, more| {
-            all.extend(more);
-            all
-        });
-        joined.unwrap_or_default()
+            let change =
+                |own: &Policy, _: Option<&Policy>| Some(leave.mend(own, operation.applied_to(own, keep_denials)?));
+            self.settle(&partition, &change, &mut changed)?;
+        }
+        Ok(changed)
     }
 
     /// Notes which cells are asked for on each class.
@@ -222,47 +225,60 @@ impl Planner<'_> {
         lists.into_iter().for_each(|(cells, elements)| self.notes.asked.note_cells(cells, elements));
     }
 
-    /// Gives each class the policy that `change` makes of its pair, or notes why not. It returns those that changed.
+    /// Gives each class the policy that `change` makes of its pair, or notes why not. It adds those that change to `changed`.
     fn settle(
         &mut self,
         partition: &Partition,
         change: &dyn Fn(&Policy, Option<&Policy>) -> Option<Policy>,
-    ) -> Vec<ElementId> {
-        let outcome = |class: &Class| {
+        changed: &mut Vec<ElementId>,
+    ) -> Result<(), Error> {
+        let mut outcomes: Vec<Result<Policy, Skip>> = Vec::with_capacity(partition.classes.len());
+        for class in &partition.classes {
             let [own, second] = [class.pair.0, class.pair.1].map(|id| self.draft.policies.get(id));
-            let new = own.and_then(|own| change(own, second)).ok_or(Skip::NotApplicable)?;
-            if Some(&new) == own { Err(Skip::Unchanged) } else { Ok(new) }
-        };
-        let outcomes: Vec<Result<Policy, Skip>> = partition.classes.iter().map(outcome).collect();
+            let new = own.and_then(|own| change(own, second));
+            let [was, is] = [own, new.as_ref()].map(|policy| policy.map_or(0, |policy| policy.entries().len()));
+            self.meter.work(1 + (was + is) / ENTRIES_A_STEP)?;
+            let outcome = new.ok_or(Skip::NotApplicable);
+            let outcome = outcome.and_then(|new| if Some(&new) == own { Err(Skip::Unchanged) } else { Ok(new) });
+            if outcome.is_ok() {
+                // A policy that the whole class leaves makes room for the one that it takes.
+                let freed = if self.draft.policies.uses(class.pair.0) == class.size { was } else { 0 };
+                self.meter.add(is.saturating_sub(freed) * ENTRY_BYTES)?;
+            }
+            outcomes.push(outcome);
+        }
         for cause in [Skip::NotApplicable, Skip::Unchanged] {
             if outcomes.contains(&Err(cause)) {
                 let skipped = partition.members().filter(|&(_, class)| outcomes[class].as_ref().err() == Some(&cause));
                 self.notes.skipped.entry(cause).or_default().extend(skipped.map(|(element, _)| element));
             }
         }
-        let changed = partition.members().filter(|&(_, class)| outcomes[class].is_ok());
-        let changed = changed.map(|(element, _)| element).collect();
+        changed.reserve(
+            partition.classes.iter().zip(&outcomes).map(|(class, new)| class.size * usize::from(new.is_ok())).sum(),
+        );
+        changed.extend(partition.members().filter(|&(_, class)| outcomes[class].is_ok()).map(|(element, _)| element));
         self.draft.set_policies(partition, outcomes.into_iter().map(Result::ok));
-        changed
+        Ok(())
     }
 
     /// Top down, so that a whole subtree ends up like the container above it.
-    fn reset(&mut self, targets: Vec<ElementId>, sparing: &Sparing) -> Vec<ElementId> {
+    fn reset(&mut self, targets: Vec<ElementId>, sparing: &Sparing) -> Result<Vec<ElementId>, Error> {
         let mut changed = Vec::new();
         let levels = by_level(targets, |&target| self.draft.ancestors(target).count());
         for (leave, level) in levels.into_iter().flat_map(|level| sparing.divide(level)) {
             let container = |id| self.visible_parent(id).map_or(PolicyId::VACANT, |above| self.draft.policy_id(above));
             let partition = self.draft.partition_with(&level, container);
-            changed.extend(self.settle(&partition, &|own, container| {
+            let change = |own: &Policy, container: Option<&Policy>| {
                 Some(leave.mend(own, Policy { restricted: own.restricted, ..container?.copied_to(own.kind) }))
-            }));
+            };
+            self.settle(&partition, &change, &mut changed)?;
             for (element, class) in partition.members() {
                 if partition.classes[class].pair.1 != PolicyId::VACANT {
                     self.note_from_container(element);
                 }
             }
         }
-        changed
+        Ok(changed)
     }
 
     pub(super) fn elements(&self, references: &[ElementRef]) -> Result<Vec<ElementId>, Error> {
@@ -274,6 +290,7 @@ impl Planner<'_> {
         pending.reverse();
         let needle = Needle::new(&selection.name_contains);
         let sees_all = self.sight.sees_everything;
+        self.meter.work(pending.len())?;
         let mut seen = FixedBitSet::with_capacity(self.draft.id_bound());
         let mut targets = Vec::new();
         while let Some(element) = pending.pop() {
@@ -288,6 +305,7 @@ impl Planner<'_> {
             }
             if selection.subtree {
                 let children = self.draft.children(element).iter().rev();
+                self.meter.work(children.len())?;
                 pending.extend(children.filter(|&&child| sees_all || self.visible_parent(child).is_some()));
             }
         }
@@ -396,7 +414,7 @@ impl Planner<'_> {
 
     /// Roles and master ACLs are hidden from those who manage nothing, so they are refused before any look-up.
     fn require_manager(&self, targets: &[ElementId]) -> Result<(), Error> {
-        if self.sight.is_manager() {
+        if self.is_manager() {
             return Ok(());
         }
         let existing = targets.iter().copied().find(|&target| !self.is_new(target));

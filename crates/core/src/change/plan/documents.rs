@@ -32,6 +32,7 @@ impl Planner<'_> {
                 return Err(Error::invalid(format!("a {kind} has no `{key}`; only a {owner} does")));
             }
         }
+        self.meter.rewrite(self.draft.details(id))?;
         let mut details = self.draft.details(id).clone();
         for (text, slot) in [(&set.description, &mut details.description), (&set.client, &mut details.client)] {
             if let Some(text) = text {
@@ -85,7 +86,7 @@ impl Planner<'_> {
             } else {
                 details.categories.remove(&category);
             }
-        });
+        })?;
         let (document, category) = (self.label(document), self.label(category));
         Ok(if filed { format!("File {document} in {category}") } else { format!("Take {document} out of {category}") })
     }
@@ -94,7 +95,7 @@ impl Planner<'_> {
         let id = self.editable(document)?;
         let holder =
             self.context.authority.user().ok_or_else(|| Error::invalid("only a user can check a document out"))?;
-        self.edit_details(id, |details| details.checked_out_by = Some(holder));
+        self.edit_details(id, |details| details.checked_out_by = Some(holder))?;
         Ok(format!("Check out {}", self.label(id)))
     }
 
@@ -108,7 +109,7 @@ impl Planner<'_> {
         self.edit_details(id, |details| {
             details.versions.push(version);
             details.checked_out_by = None;
-        });
+        })?;
         Ok(format!("Check in version {number} of {}", self.label(id)))
     }
 
@@ -118,7 +119,7 @@ impl Planner<'_> {
         if holder.is_none() || holder != self.context.authority.user() {
             self.sight.require_administrator("cancel a check-out that is not their own")?;
         }
-        self.edit_details(id, |details| details.checked_out_by = None);
+        self.edit_details(id, |details| details.checked_out_by = None)?;
         Ok(format!("Cancel the check-out of {}", self.label(id)))
     }
 
@@ -130,7 +131,7 @@ impl Planner<'_> {
         if let Some(number) = version.filter(|&number| self.draft.details(id).version(number).is_none()) {
             return Err(Error::not_found(format!("{} has no version {number}", quote(&self.address(id)))));
         }
-        self.edit_details(id, |details| details.published = version);
+        self.edit_details(id, |details| details.published = version)?;
         Ok(match version {
             Some(number) => format!("Publish version {number} of {}", self.label(id)),
             None => format!("Withdraw {}", self.label(id)),
@@ -150,10 +151,12 @@ impl Planner<'_> {
             .with_hint("they can check it in, or an administrator can cancel the check-out"))
     }
 
-    pub(super) fn edit_details(&mut self, id: ElementId, edit: impl FnOnce(&mut Details)) {
+    pub(super) fn edit_details(&mut self, id: ElementId, edit: impl FnOnce(&mut Details)) -> Result<(), Error> {
+        self.meter.rewrite(self.draft.details(id))?;
         let mut details = self.draft.details(id).clone();
         edit(&mut details);
         self.draft.set_details(id, details);
+        Ok(())
     }
 
     fn editable(&self, document: &ElementRef) -> Result<ElementId, Error> {

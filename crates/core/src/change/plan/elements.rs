@@ -1,10 +1,12 @@
 //! Creating, renaming, moving, copying and deleting elements.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
+use super::meter::{self, ENTRIES_A_STEP, ITEM_BYTES, PLACING_WORK};
 use super::{Planner, Step};
 use crate::Permission::{Protect, Read, Write};
 use crate::model::path::MAX_DEPTH;
+use crate::state::column::CHUNK;
 use crate::state::names::check_name;
 use crate::text::error::quote;
 use crate::{AclsFrom, Details, ElementId, ElementRef, Error, Kind, Missing, NamedEntry, Permissions, Policy};
@@ -34,7 +36,7 @@ impl Planner<'_> {
             None => self.inherited(kind, parent),
         };
         self.note_copy_of(parent.filter(|_| acl.is_none() && kind.copies_container()));
-        let id = self.add(parent, name, &policy);
+        let id = self.add(parent, name, &policy)?;
         self.notes.created.push(id);
         Ok(format!("Create {}", self.label(id)))
     }
@@ -46,6 +48,7 @@ impl Planner<'_> {
         let (words, parent) = (format!("Rename {} to {name}", self.label(id)), self.draft.parent(id));
         if name != self.draft.name(id) {
             self.check_vacant(kind, parent, name)?;
+            self.charge_for_placing(kind, parent)?;
             self.draft.set_place(id, kind, Some((parent, name)));
         }
         Ok(words)
@@ -70,7 +73,8 @@ impl Planner<'_> {
         if parent != self.draft.parent(id) {
             let name = self.draft.name(id).to_owned();
             self.check_vacant(kind, parent, &name)?;
-            self.check_depth(parent, self.height(id))?;
+            self.check_depth(parent, self.height(id)?)?;
+            self.charge_for_placing(kind, parent)?;
             self.draft.set_place(id, kind, Some((parent, &name)));
             self.restrict_newcomers(id, parent);
         }
@@ -78,7 +82,7 @@ impl Planner<'_> {
             && let Some(container) = parent.and_then(|parent| self.draft.policy(parent)).cloned()
         {
             self.note_copy_of(parent);
-            self.take_policy(id, &container);
+            self.take_policy(id, &container)?;
         }
         Ok(words)
     }
@@ -99,13 +103,16 @@ impl Planner<'_> {
     }
 
     /// Only an administrator may lift a restriction, so anyone else's move keeps those that there are.
-    fn take_policy(&mut self, top: ElementId, container: &Policy) {
+    fn take_policy(&mut self, top: ElementId, container: &Policy) -> Result<(), Error> {
         let elements: Vec<_> = self.draft.subtree(top).collect();
+        let classes = self.draft.partition(&elements).classes.len();
+        self.meter.work(elements.len() * PLACING_WORK + classes.saturating_mul(container.entries().len()))?;
         self.draft.map_policies(&elements, |own| {
             let mut policy = container.copied_to(own.kind);
             policy.restricted |= if self.sight.is_administrator() { Permissions::NONE } else { own.restricted };
             policy
         });
+        Ok(())
     }
 
     pub(super) fn copy(
@@ -118,10 +125,12 @@ impl Planner<'_> {
         let (top, kind) = self.movable(element, "copied")?;
         self.require_throughout(Read, top)?;
         let target = self.target(kind, to)?;
+        // What is written next to the draft no longer shares a chunk with this.
+        self.meter.work(CHUNK + self.draft.id_bound() / CHUNK)?;
         let source = self.draft.clone();
         let name = name.unwrap_or(source.name(top));
         self.check_vacant(kind, target, name)?;
-        self.check_depth(target, self.height(top))?;
+        self.check_depth(target, self.height(top)?)?;
         self.note_copy_of(target.filter(|_| acls == AclsFrom::Target));
 
         let mut copies: FxHashMap<ElementId, ElementId> = FxHashMap::default();
@@ -136,8 +145,9 @@ impl Planner<'_> {
                 (AclsFrom::Target, Some(container)) => container.copied_to(own.kind),
                 (AclsFrom::Target, None) => Policy::bare(own.kind),
             };
-            let copy = self.add(parent, name, &policy);
+            let copy = self.add(parent, name, &policy)?;
             // Filing and publishing need rights of their own, so a copy starts with neither.
+            self.meter.add(meter::size(source.details(original)))?;
             let details = source.details(original).clone();
             let mut details =
                 Details { categories: Default::default(), published: None, checked_out_by: None, ..details };
@@ -162,33 +172,30 @@ impl Planner<'_> {
         let doomed: Vec<ElementId> = self.draft.subtree(top).collect();
         doomed.iter().try_for_each(|&id| self.check_not_held(id))?;
         let words = format!("Delete {}", self.label(top));
-        self.erase(doomed);
+        self.erase(&doomed)?;
         Ok(words)
     }
 
-    /// Takes elements, and every link to them, out of the draft, unchecked.
-    pub(super) fn erase(&mut self, doomed: Vec<ElementId>) {
-        for &id in doomed.iter().rev() {
-            if let Some(kind) = self.draft.kind(id) {
-                self.draft.set_place(id, kind, None);
-            }
-            self.draft.set_details(id, Details::default());
-        }
-        self.draft.set_policy(&doomed, None);
-        let doomed: FxHashSet<ElementId> = doomed.into_iter().collect();
-        let linking =
-            self.draft.all_details().filter(|(_, details)| details.links().any(|link| doomed.contains(&link)));
-        for id in linking.map(|(id, _)| id).collect::<Vec<_>>() {
-            self.edit_details(id, |details| details.retain_links(|link| !doomed.contains(&link)));
-        }
+    /// Adds an element to the draft, unchecked.
+    fn add(&mut self, parent: Option<ElementId>, name: &str, policy: &Policy) -> Result<ElementId, Error> {
+        self.meter.add(ITEM_BYTES + name.len())?;
+        self.charge_for_placing(policy.kind, parent)?;
+        self.meter.work(policy.entries().len() / ENTRIES_A_STEP)?;
+        let id = self.add_row(parent, policy);
+        self.draft.set_place(id, policy.kind, Some((parent, name)));
+        Ok(id)
     }
 
-    /// Adds an element to the draft, unchecked.
-    pub(super) fn add(&mut self, parent: Option<ElementId>, name: &str, policy: &Policy) -> ElementId {
+    /// Adds an element that has yet to be given its place.
+    pub(super) fn add_row(&mut self, parent: Option<ElementId>, policy: &Policy) -> ElementId {
         let id = ElementId::at(self.draft.id_bound());
         self.draft.set_policy(&[id], Some(&also_restricting(policy, self.restrictions_from(parent))));
-        self.draft.set_place(id, policy.kind, Some((parent, name)));
         id
+    }
+
+    /// Making room among siblings shifts those that follow.
+    fn charge_for_placing(&self, kind: Kind, parent: Option<ElementId>) -> Result<(), Error> {
+        self.meter.work(PLACING_WORK + self.draft.siblings(kind, parent).len() / CHUNK)
     }
 
     pub(super) fn inherited(&self, kind: Kind, parent: Option<ElementId>) -> Policy {
@@ -244,9 +251,13 @@ impl Planner<'_> {
     }
 
     /// How many levels the element and its contents span.
-    fn height(&self, top: ElementId) -> usize {
-        let next =
-            |level: &Vec<ElementId>| Some(level.iter().flat_map(|&id| self.draft.children(id)).copied().collect());
-        std::iter::successors(Some(vec![top]), next).take_while(|level| !level.is_empty()).count()
+    fn height(&self, top: ElementId) -> Result<usize, Error> {
+        let (mut level, mut height) = (vec![top], 0);
+        while !level.is_empty() {
+            self.meter.work(level.len())?;
+            level = level.iter().flat_map(|&id| self.draft.children(id)).copied().collect();
+            height += 1;
+        }
+        Ok(height)
     }
 }

@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::meter::ROWS_A_STEP;
 use super::{Planner, Step};
 use crate::Permission::{Protect, Read};
 use crate::wording::{count, list};
@@ -38,7 +39,7 @@ impl Handover {
 impl Planner<'_> {
     pub(super) fn hand_over(&mut self, handover: &Handover) -> Step {
         // Rights come first, so that the outcome tells nobody of a name, a template or a check-out that is hidden from them.
-        if !self.sight.is_manager() {
+        if !self.is_manager() {
             self.sight.require(Protect, ElementId::CONTENT_ADMIN)?;
         }
         if handover.masters || handover.memberships {
@@ -65,8 +66,10 @@ impl Planner<'_> {
 
     /// Those that the actor may view but not change are reported as skipped. Of the rest they learn nothing.
     fn hand_over_entries(&mut self, from: Principal, handover: &Handover) -> Result<usize, Error> {
+        self.meter.work(self.draft.id_bound() / ROWS_A_STEP + self.draft.policies.slots().len())?;
         let (sight, mut elements) = (self.sight, self.draft.elements_naming(from));
         if !sight.is_administrator() {
+            self.meter.work(elements.len())?;
             elements.retain(|&id| self.is_new(id) || sight.holds(Protect, id) || sight.holds(Read, id));
         }
         if !elements.is_empty() {

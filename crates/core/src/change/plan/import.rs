@@ -6,6 +6,8 @@ use std::hash::Hash;
 use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
 
+use super::meter::{ENTRIES_A_STEP, ENTRY_BYTES};
+use super::nesting::Acyclic;
 use super::{Planner, Step};
 use crate::bundle::{Bundle, BundleElement};
 use crate::model::directory::fold;
@@ -13,10 +15,12 @@ use crate::model::path::{MAX_DEPTH, origin, segments};
 use crate::state::asked::{Cells, Part, Thing};
 use crate::state::column::Column;
 use crate::state::order::by_level;
+use crate::state::siblings::Home;
 use crate::text::error::quote;
 use crate::wording::{count, list};
 use crate::{
-    Acl, Capability, Cause, ElementId, Error, ErrorKind, Kind, Metadata, Permissions, Policy, Repository, UserUpdate,
+    Acl, Capability, Cause, Code, ElementId, Error, ErrorKind, Kind, Metadata, Permissions, Policy, Repository,
+    UserUpdate,
 };
 
 /// Past this many problems a file is the wrong file, and looking further only delays the answer.
@@ -30,6 +34,7 @@ impl Problems {
     fn note<T>(&mut self, result: Result<T, Error>, place: impl FnOnce() -> Item) -> Result<Option<T>, Error> {
         match result {
             Ok(value) => return Ok(Some(value)),
+            Err(error) if error.code == Code::TooLarge => return Err(error),
             Err(error) => {
                 let Item { list, index, words } = place();
                 self.0.push(error.in_file().at_item(list, index, words));
@@ -70,8 +75,14 @@ fn already_defined(list: &str, first: usize) -> Error {
     Error::invalid(format!("already defined at {list}[{first}]"))
 }
 
-/// The containers met so far, by kind and path.
-type Containers<'a> = FxHashMap<(Kind, &'a str), ElementId>;
+/// What finds the elements of a bundle quickly.
+#[derive(Default)]
+struct Met<'a> {
+    /// By kind and path.
+    containers: FxHashMap<(Kind, &'a str), ElementId>,
+    /// The new elements that came out of order. They join their siblings together, at the end.
+    unlisted: FxHashMap<(Home, &'a str), ElementId>,
+}
 
 /// An item of one of a bundle's lists.
 struct Item {
@@ -188,7 +199,16 @@ impl Planner<'_> {
             self.empty_group(id);
             self.notes.asked.parts.push((Thing::Principal(id.into()), Part::AllMembers));
         }
-        for (index, group, id) in groups {
+        let directory = &self.draft.directory;
+        let subgroup = |member: &String| {
+            let (prefix, id) = member.split_once(':')?;
+            prefix.eq_ignore_ascii_case("group").then(|| directory.find_group(id))?
+        };
+        let mut joining = groups.iter().flat_map(|&(_, group, id)| {
+            group.members.iter().flatten().chain(&group.add_members).filter_map(subgroup).map(move |inner| (id, inner))
+        });
+        let acyclic = Acyclic::of(directory, &mut joining);
+        for &(index, group, id) in &groups {
             for (key, members) in
                 [("members", group.members.as_deref().unwrap_or_default()), ("add_members", &group.add_members)]
             {
@@ -197,7 +217,7 @@ impl Planner<'_> {
                         if group.members.is_none() {
                             self.note_membership(id, member, true);
                         }
-                        self.join(id, member)
+                        self.join(id, member, &acyclic)
                     });
                     let result =
                         result.map_err(|error| error.at_item(key, position, format_args!("{key}[{position}]")));
@@ -265,14 +285,14 @@ impl Planner<'_> {
         // Containers first, so that each has its own ACL before anything copies it.
         let depth = |&index: &usize| elements[index].path.trim_end_matches('/').matches('/').take(MAX_DEPTH).count();
         let order = by_level(0..elements.len(), depth).concat();
-        let mut containers = Containers::default();
+        let mut met = Met::default();
         // By id, where each element was defined. A table is several times as quick as a map of a million.
         let mut defined: Column<Option<u32>> = Column::default();
         let mut imported = Vec::with_capacity(elements.len());
         for index in order {
             let element = &elements[index];
             let first_warning = self.notes.warnings.len();
-            let result = self.find_or_create(element, &mut containers).and_then(|(id, is_new)| {
+            let result = self.find_or_create(element, &mut met).and_then(|(id, is_new)| {
                 let first = *defined.slot(id.index()).get_or_insert(index as u32) as usize;
                 if first != index {
                     return Err(already_defined("elements", first));
@@ -284,6 +304,8 @@ impl Planner<'_> {
                 *warning = format!("{}: {warning}", place(index).words);
             }
         }
+        self.draft
+            .enlist(&Vec::from_iter(met.unlisted.into_values().filter_map(|id| Some((id, self.draft.kind(id)?)))));
         for (index, id) in imported {
             let result = self.import_links(id, &elements[index]);
             problems.note(result, || place(index))?;
@@ -295,7 +317,7 @@ impl Planner<'_> {
     fn find_or_create<'b>(
         &mut self,
         element: &'b BundleElement,
-        containers: &mut Containers<'b>,
+        Met { containers, unlisted }: &mut Met<'b>,
     ) -> Result<(ElementId, bool), Error> {
         let (kind, path) = (element.kind, &*element.path);
         let names = segments(path)?;
@@ -316,13 +338,24 @@ impl Planner<'_> {
         let (mut current, mut is_new) = (met.or(start), false);
         for (level, name) in names.iter().enumerate().skip(met.map_or(0, |_| names.len() - 1)) {
             let expected = if level + 1 == names.len() { kind } else { container };
-            let found = self.draft.named(expected, current, name);
+            let spot = (Home::of(expected, current), *name);
+            let found = unlisted.get(&spot).copied().or_else(|| self.draft.named(expected, current, name));
             if let Some(other) = found.filter(|&id| self.draft.kind(id) != Some(expected)) {
                 let message = format!("{} is in the way of a {expected} of that name", quote(&self.address(other)));
                 return Err(Error::new(ErrorKind::AlreadyExists, message));
             }
             is_new = found.is_none();
-            current = Some(found.unwrap_or_else(|| self.add(current, name, &self.inherited(expected, current))));
+            if is_new {
+                let policy = self.inherited(expected, current);
+                self.meter.work(policy.entries().len() / ENTRIES_A_STEP)?;
+                let id = self.add_row(current, &policy);
+                if !self.draft.append(id, expected, current, name) {
+                    unlisted.insert(spot, id);
+                }
+                current = Some(id);
+            } else {
+                current = found;
+            }
             // An ACL that the file spells out takes the place of the container's.
             if let Some(id) = current.filter(|_| is_new && (level + 1 < names.len() || element.acl.is_none())) {
                 self.note_inherited(id);
@@ -351,6 +384,9 @@ impl Planner<'_> {
                 (new.principal, if is_new { same & new.mentioned() } else { same })
             });
             asked.entries = Cells::of(unshown).entries;
+            if self.draft.policies.uses(self.draft.policy_id(id)) > 1 || is_new {
+                self.meter.add(policy.entries().len() * ENTRY_BYTES)?;
+            }
             let acl: Acl = policy.entries().iter().copied().chain(set).collect();
             policy.acl = (policy.acl.is_some() || !acl.entries().is_empty()).then_some(acl);
         }
@@ -384,7 +420,6 @@ impl Planner<'_> {
         }
         let categories = categories.iter().map(|category| self.element_of(Kind::Category, category));
         let categories = categories.collect::<Result<_, _>>().map_err(|error| error.at("categories"))?;
-        self.edit_details(id, |details| details.categories = categories);
-        Ok(())
+        self.edit_details(id, |details| details.categories = categories)
     }
 }

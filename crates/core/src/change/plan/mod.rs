@@ -8,8 +8,11 @@ mod collision;
 mod copying;
 mod documents;
 mod elements;
+mod erasing;
 mod handover;
 mod import;
+mod meter;
+mod nesting;
 mod outcome;
 mod own_acl;
 mod people;
@@ -19,12 +22,15 @@ mod sparing;
 mod staged;
 mod undo;
 
+use std::cell::{Cell, OnceCell};
 use std::collections::BTreeMap;
 
 pub use self::assign::Skip;
 pub use self::collision::Rejection;
 pub use self::documents::MAX_TEXT_BYTES;
+use self::erasing::LooseEnds;
 pub use self::handover::Handover;
+use self::meter::Meter;
 use self::outcome::Notes;
 pub use self::outcome::{Plan, Preview};
 pub use self::planning::Planning;
@@ -92,7 +98,8 @@ impl Preview {
         // The guardrails are judged afresh.
         notes.warnings.drain(..notes.overall_warnings);
         let fresh = Planner::new(&self.before, self.context.with_log(log));
-        Planning::new(Planner { draft: self.after.clone(), notes, copied_unseen: self.copied_unseen, ..fresh }, actions)
+        let (draft, meter) = (self.after.clone(), self.meter.clone());
+        Planning::new(Planner { draft, notes, meter, copied_unseen: self.copied_unseen, ..fresh }, actions)
     }
 }
 
@@ -108,12 +115,24 @@ struct Planner<'a> {
     notes: Notes,
     /// A container whose ACL an earlier step has copied, although the actor may not view it.
     copied_unseen: Option<ElementId>,
+    meter: Meter,
+    loose_ends: LooseEnds,
+    /// Whether the actor is a manager, which takes a pass over every policy to tell.
+    manages: OnceCell<bool>,
+    /// How many principals have not been found.
+    misses: Cell<usize>,
 }
 
 impl<'a> Planner<'a> {
     fn new(before: &'a Repository, context: LoggedContext<'a>) -> Self {
         let sight = before.sight(context.authority);
-        Self { before, sight, context, draft: before.clone(), notes: Notes::default(), copied_unseen: None }
+        let (notes, loose_ends, manages, misses) = Default::default();
+        let (draft, meter) = (before.clone(), Meter::new(&sight));
+        Self { before, sight, context, draft, notes, copied_unseen: None, meter, loose_ends, manages, misses }
+    }
+
+    fn is_manager(&self) -> bool {
+        *self.manages.get_or_init(|| self.sight.is_manager())
     }
 
     fn perform(&mut self, action: &Action) -> Step {
@@ -186,6 +205,7 @@ impl<'a> Planner<'a> {
     /// Requires the permission on `top` and on all that it holds, without naming anything hidden.
     fn require_throughout(&self, permission: Permission, top: ElementId) -> Result<(), Error> {
         for element in self.draft.subtree(top) {
+            self.meter.work(1)?;
             if !self.knows(element) {
                 let element = self.address(top);
                 let message =
@@ -229,7 +249,8 @@ impl<'a> Planner<'a> {
 
     /// Only those who see the directory get suggestions from it.
     fn principal(&self, reference: &str) -> Result<Principal, Error> {
-        self.draft.directory.resolve(reference).map_err(|error| match error.kind {
+        let resolved = self.draft.directory.resolve_after(reference, self.misses.get());
+        resolved.inspect_err(|_| self.misses.update(|misses| misses + 1)).map_err(|error| match error.kind {
             crate::ErrorKind::NotFound if !self.sight.may(Capability::SeePeople) => {
                 Error::not_found(error.message.clone())
             }

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::ops::Deref;
 
+use super::meter::Meter;
 use super::undo::Overlap;
 use super::{Context, Skip};
 use crate::{Asked, Edit, ElementId, Error, Impact, Repository, Violation, wording};
@@ -18,6 +19,7 @@ pub struct Preview {
     pub(super) edits: Vec<Edit>,
     pub(super) notes: Notes,
     pub(super) copied_unseen: Option<ElementId>,
+    pub(super) meter: Meter,
     pub(super) violations: Vec<Violation>,
     /// The violations, in words that the actor may read.
     pub(super) refusal: Option<Error>,
@@ -78,7 +80,8 @@ impl Preview {
         crate::state::encoding::LOG.encode(&Vec::from_iter(self.edits.iter().chain(&self.log_notes())))
     }
 
-    fn log_notes(&self) -> Vec<Edit> {
+    /// The notes with which [`Preview::edits_to_log`] ends.
+    pub fn log_notes(&self) -> Vec<Edit> {
         if self.edits.is_empty() {
             return Vec::new();
         }

@@ -1,11 +1,12 @@
 //! Changes to users, groups and memberships.
 
+use super::nesting::Acyclic;
 use super::{Planner, Step};
 use crate::Capability::ManagePeople;
 use crate::state::asked::{Part, Thing};
 use crate::state::names::{check_key, check_label};
 use crate::text::error::quote;
-use crate::{Error, Group, GroupId, Policy, Principal, User, UserId, UserUpdate};
+use crate::{Error, Group, GroupId, Principal, User, UserId, UserUpdate};
 
 impl Planner<'_> {
     pub(super) fn create_user(&mut self, id: &str, name: &str, email: &str) -> Step {
@@ -97,7 +98,7 @@ impl Planner<'_> {
         self.sight.require_to(ManagePeople)?;
         let (group, member) = (self.own_group(group)?, self.principal(member)?);
         if present {
-            self.join(group, member)?;
+            self.join(group, member, &Acyclic::default())?;
         } else {
             self.draft.directory.set_member(group, member, false);
         }
@@ -111,21 +112,6 @@ impl Planner<'_> {
         if self.before.directory.members(group).contains(&member) == present {
             self.notes.asked.parts.push((Thing::Principal(group.into()), Part::Member(member)));
         }
-    }
-
-    /// Adds a member, unless that closes a cycle.
-    pub(super) fn join(&mut self, group: GroupId, member: Principal) -> Result<(), Error> {
-        let directory = &mut self.draft.directory;
-        if let Principal::Group(inner) = member {
-            let way_back = directory.descend(inner, group);
-            if !way_back.is_empty() {
-                let cycle: Vec<String> =
-                    [group].iter().chain(&way_back).map(|&id| quote(directory.id_of(id))).collect();
-                return Err(Error::invalid(format!("groups would form a cycle: {}", cycle.join(" holds "))));
-            }
-        }
-        directory.set_member(group, member, true);
-        Ok(())
     }
 
     pub(super) fn delete_principal(&mut self, reference: &str) -> Step {
@@ -142,40 +128,9 @@ impl Planner<'_> {
         Ok(format!("Delete the {noun} {id}{also}"))
     }
 
-    /// Takes a principal, and its entries, memberships and check-outs, out of the draft, unchecked.
-    pub(super) fn erase_principal(&mut self, principal: Principal) {
-        match principal {
-            Principal::User(user) => {
-                let held = self.draft.all_details().filter(|(_, details)| details.checked_out_by == Some(user));
-                for document in held.map(|(document, _)| document).collect::<Vec<_>>() {
-                    self.edit_details(document, |details| details.checked_out_by = None);
-                }
-                self.draft.directory.set_user(user, None);
-            }
-            Principal::Group(group) => {
-                self.empty_group(group);
-                self.draft.directory.set_group(group, None);
-            }
-        }
-        for group in self.draft.directory.groups().map(|(group, _)| group).collect::<Vec<_>>() {
-            self.draft.directory.set_member(group, principal, false);
-        }
-        self.remove_entries(principal);
-        self.draft.catalog_mut().set_auditor(principal, false);
-    }
-
     pub(super) fn empty_group(&mut self, group: GroupId) {
         for member in self.draft.directory.members(group).clone() {
             self.draft.directory.set_member(group, member, false);
-        }
-    }
-
-    fn remove_entries(&mut self, principal: Principal) {
-        let elements = self.draft.elements_naming(principal);
-        let without = |old: &Policy| Policy { acl: old.acl.as_ref().map(|acl| acl.without(principal)), ..*old };
-        self.draft.map_policies(&elements, without);
-        for master in self.draft.catalog_mut().masters.values_mut() {
-            master.acl = master.acl.without(principal);
         }
     }
 }

@@ -1,6 +1,8 @@
 //! Working through a change's actions in order, and then judging it as a whole.
 
-use super::{Context, LoggedContext, Planner, Preview};
+use super::meter::ACTION_WORK;
+use super::{Context, LoggedContext, Planner, Preview, Step};
+use crate::state::column::CHUNK;
 use crate::{Action, Capability, Code, Error};
 
 /// A change, while it is being planned. [`Repository::planning`](crate::Repository::planning) starts one.
@@ -22,11 +24,7 @@ impl<'a> Planning<'a> {
     /// Plans one more action. It gives the fraction done, or `None` once none is left or one is refused.
     pub fn advance(&mut self) -> Option<f64> {
         let action = self.actions.get(self.done() - self.earlier).filter(|_| self.refusal.is_none())?;
-        let Planner { before, draft, notes, .. } = &mut self.planner;
-        if notes.idle_steps + 1 == notes.steps.len() && before.diff(draft).is_empty() {
-            notes.idle_steps += 1;
-        }
-        match self.planner.perform_noting_copies(action) {
+        match self.planner.take_step(action) {
             Ok(step) => self.planner.notes.steps.push(step),
             Err(error) if self.earlier + self.actions.len() == 1 => self.refusal = Some(error),
             Err(error) => self.refusal = Some(error.at_step(self.done() + 1)),
@@ -43,6 +41,7 @@ impl<'a> Planning<'a> {
     pub fn finish(mut self) -> Result<Preview, Error> {
         while self.advance().is_some() {}
         let mut planner = self.refusal.map_or(Ok(self.planner), Err)?;
+        planner.tie_loose_ends()?;
         planner.guard_appointments()?;
         planner.bound_own_acls()?;
         planner.keep_guarded_things()?;
@@ -57,11 +56,26 @@ impl<'a> Planning<'a> {
             context: Context { authority, now, log: &[], heeds_guardrails },
             refusal,
             copied_unseen: planner.copied_unseen,
+            meter: planner.meter,
             before: planner.before.clone(),
             after: planner.draft,
             edits,
             notes: planner.notes,
             violations,
         })
+    }
+}
+
+impl Planner<'_> {
+    fn take_step(&mut self, action: &Action) -> Step {
+        self.meter.work(ACTION_WORK)?;
+        if self.notes.idle_steps + 1 == self.notes.steps.len() {
+            self.meter.work(self.draft.id_bound() / CHUNK)?;
+            self.notes.idle_steps += usize::from(self.before.diff(&self.draft).is_empty());
+        }
+        if !self.loose_ends.can_wait_for(action) {
+            self.tie_loose_ends()?;
+        }
+        self.perform_noting_copies(action)
     }
 }

@@ -87,13 +87,14 @@ impl Planner<'_> {
     pub(super) fn sparing(&self, all: &[Spared]) -> Result<Sparing, Error> {
         let managed = |id| self.draft.policy(id).filter(|_| self.is_new(id) || self.sight.holds(Protect, id));
         let mut sparing = Sparing::default();
-        for Spared { elements, principal, permissions } in all.iter().filter(|_| self.sight.is_manager()) {
+        for Spared { elements, principal, permissions } in all.iter().filter(|_| self.is_manager()) {
             let (who, permissions) = match principal {
                 Some(principal) => (Some(self.principal(principal)?), *permissions),
                 None => (None, Permissions::ALL),
             };
             let mut pending = Vec::from_iter(elements.iter().map(|&id| (id, permissions)));
             while let Some((id, permissions)) = pending.pop() {
+                self.meter.work(1 + self.draft.children(id).len())?;
                 let Some(policy) = managed(id).filter(|_| !permissions.is_empty()) else { continue };
                 let added = sparing.0.entry(id).or_default().add(who, permissions);
                 let alike = |&child: &ElementId| {

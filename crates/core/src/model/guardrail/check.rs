@@ -24,45 +24,64 @@ impl Repository {
 
     /// Those of the guardrails that `before` lacks, whoever has broken them.
     pub(crate) fn violations_of_new_guardrails(&self, before: &Self) -> Vec<Violation> {
-        self.violations_of(&Vec::from_iter(self.guardrails().filter(|guardrail| !before.has_terms_of(guardrail))))
+        self.violations_of(&self.guardrails_by(before, false))
     }
 
     fn violations_of(&self, guardrails: &[&Guardrail]) -> Vec<Violation> {
         if guardrails.is_empty() {
             return Vec::new();
         }
-        let classes = classify([self, self], guardrails, &covered(self, guardrails));
+        let tops = tops(guardrails);
+        let classes = classify([self, self], &tops, &covered(self, &tops));
         judge(None, self, guardrails, &classes, self.directory.users_in(GroupId::EVERYONE))
     }
 
-    /// Whether some guardrail here says the same, under whatever name.
-    fn has_terms_of(&self, guardrail: &Guardrail) -> bool {
-        let terms = |of: &Guardrail| (of.rule, of.principal, of.permissions, of.under);
-        self.guardrails().any(|own| terms(own) == terms(guardrail))
+    /// The guardrails whose terms `before` has too, under whatever name; or the others.
+    fn guardrails_by(&self, before: &Self, is_known: bool) -> Vec<&Guardrail> {
+        let terms = |of: &Guardrail| (of.rule == Rule::Never, of.principal, of.permissions.bits(), of.under);
+        let known = distinct(before.guardrails().map(terms));
+        self.guardrails().filter(|guardrail| known.binary_search(&terms(guardrail)).is_ok() == is_known).collect()
     }
 
     /// The violations that are here and were not in `before`, of the guardrails that both states have.
     pub(crate) fn violations_added(&self, before: &Self, edits: &[Edit]) -> Vec<Violation> {
-        let guardrails: Vec<_> = self.guardrails().filter(|guardrail| before.has_terms_of(guardrail)).collect();
+        let mut guardrails = self.guardrails_by(before, true);
         if guardrails.is_empty() {
             return Vec::new();
         }
-        let mut reach = Reach::new(before, self);
-        let elements = if reach.goes_beyond_policies() { covered(self, &guardrails) } else { edited(self, edits) };
-        let classes = classify([before, self], &guardrails, &elements);
+        let (mut reach, all_tops) = (Reach::new(before, self), tops(&guardrails));
+        let mut classes = classify([before, self], &all_tops, &edited(self, edits));
         for &Class { first, .. } in &classes {
-            let enters = |rail: &&Guardrail| self.is_within(first, rail.under) && !before.is_within(first, rail.under);
-            reach.across(before.policy(first).filter(|_| !guardrails.iter().any(enters)), self.policy(first));
+            let enters =
+                lineage(self, first).any(|top| all_tops.contains(top.index()) && !before.is_within(first, top));
+            reach.across(before.policy(first).filter(|_| !enters), self.policy(first));
         }
-        judge(Some(before), self, &guardrails, &classes, &reach.into_users())
+        let (goes_beyond_policies, users) = (reach.goes_beyond_policies(), reach.into_users());
+        if goes_beyond_policies {
+            // Only what is under a guardrail about one of those users has to be looked through.
+            let cohort = Cohort::new(self, &users);
+            guardrails.retain(|guardrail| !cohort.members(guardrail.principal).is_clear());
+            let tops = tops(&guardrails);
+            classes = classify([before, self], &tops, &covered(self, &tops));
+        }
+        judge(Some(before), self, &guardrails, &classes, &users)
     }
 }
 
-/// Every element that a guardrail covers.
-fn covered(state: &Repository, guardrails: &[&Guardrail]) -> Vec<ElementId> {
-    let tops = distinct(guardrails.iter().map(|guardrail| guardrail.under));
-    let outermost = tops.iter().filter(|&&top| !state.ancestors(top).any(|above| tops.contains(&above)));
-    outermost.flat_map(|&top| state.subtree(top)).collect()
+/// The elements that the guardrails name, as bits by id.
+fn tops(guardrails: &[&Guardrail]) -> FixedBitSet {
+    guardrails.iter().map(|guardrail| guardrail.under.index()).collect()
+}
+
+/// The element, then each container above it.
+fn lineage(state: &Repository, element: ElementId) -> impl Iterator<Item = ElementId> {
+    std::iter::once(element).chain(state.ancestors(element))
+}
+
+/// Every element that is one of `tops`, or lives in one.
+fn covered(state: &Repository, tops: &FixedBitSet) -> Vec<ElementId> {
+    let is_outermost = |&top: &ElementId| !state.ancestors(top).any(|above| tops.contains(above.index()));
+    tops.ones().map(ElementId::at).filter(is_outermost).flat_map(|top| state.subtree(top)).collect()
 }
 
 /// The elements that were created, moved or given another policy. Some may repeat.
@@ -95,8 +114,8 @@ fn edited(state: &Repository, edits: &[Edit]) -> Vec<ElementId> {
 }
 
 /// Sorts the covered ones among `elements` into classes. The nearest guarded element above tells which rules apply.
-fn classify(states: [&Repository; 2], guardrails: &[&Guardrail], elements: &[ElementId]) -> Vec<Class> {
-    let is_guarded = |id: &ElementId| guardrails.iter().any(|guardrail| guardrail.under == *id);
+fn classify(states: [&Repository; 2], tops: &FixedBitSet, elements: &[ElementId]) -> Vec<Class> {
+    let is_guarded = |id: &ElementId| tops.contains(id.index());
     let mut nearest = [(); 2].map(|()| FxHashMap::default());
     let mut seen = FixedBitSet::with_capacity(states[1].id_bound());
     let (mut classes, mut class_of) = (Vec::new(), FxHashMap::default());
@@ -160,11 +179,18 @@ fn judge(
         return Vec::new();
     }
     let (earlier, later) = (before.map(|state| (state, Cohort::new(state, users))), Cohort::new(after, users));
+    let (tops, mut under) = (tops(guardrails), FxHashMap::<ElementId, Vec<&Class>>::default());
+    for class in classes {
+        for top in lineage(after, class.first).filter(|top| tops.contains(top.index())) {
+            under.entry(top).or_default().push(class);
+        }
+    }
     let violation = |&guardrail: &&Guardrail| {
+        let classes = under.get(&guardrail.under)?;
         let was = earlier.as_ref().map(|(state, cohort)| Watch::new(guardrail, state, cohort));
         let is = Some(Watch::new(guardrail, after, &later)).filter(|watch| !watch.members.is_clear())?;
         let (mut people, mut elements, mut example) = (FixedBitSet::new(), 0, None);
-        for (class, policy) in classes.iter().filter_map(|class| Some((class, is.policy(class.first)?))) {
+        for (class, policy) in classes.iter().filter_map(|class| Some((class, after.policy(class.first)?))) {
             let mut is_broken = false;
             for permission in (guardrail.permissions & policy.kind.permissions()).iter() {
                 let mut offenders = is.offenders(policy, permission);

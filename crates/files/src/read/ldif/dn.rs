@@ -7,8 +7,10 @@ use whocan_core::{Error, fold};
 const MAX_COMPONENTS: usize = 256;
 
 /// A DN without regard to letter case, spacing, escapes or the order within a multi-valued component.
+///
+/// It is one string, with each part as [`part`] writes it, and a comma after each component.
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub struct Dn(Vec<Vec<(String, String)>>);
+pub struct Dn(Box<str>);
 
 impl Dn {
     pub fn parse(text: &str) -> Result<Self, Error> {
@@ -18,30 +20,35 @@ impl Dn {
         })
     }
 
-    fn components(mut rest: &str) -> Option<Vec<Vec<(String, String)>>> {
-        let (mut components, mut component) = (Vec::new(), Vec::new());
-        while !rest.is_empty() && components.len() + component.len() < MAX_COMPONENTS {
+    fn components(mut rest: &str) -> Option<Box<str>> {
+        let (mut text, mut components, mut component) = (String::new(), 0, Vec::new());
+        while !rest.is_empty() && components + component.len() < MAX_COMPONENTS {
             let (attribute, tail) =
                 rest.split_once('=').filter(|(attribute, _)| !attribute.contains([',', ';', '+']))?;
             let (value, separator, tail) = value(tail.trim_start())?;
-            component.push((attribute.trim().to_ascii_lowercase(), comparable(&value)));
+            component.push(part(&attribute.trim().to_ascii_lowercase(), &value));
             if separator != Some(b'+') {
                 component.sort();
-                components.push(std::mem::take(&mut component));
+                text += &std::mem::take(&mut component).join("+");
+                text.push(',');
+                components += 1;
             }
             rest = tail;
         }
-        (rest.is_empty() && component.is_empty()).then_some(components)
+        (rest.is_empty() && component.is_empty()).then(|| text.into())
     }
 
     /// Whether the entry is named by this value of this attribute.
     pub fn is_named_by(&self, attribute: &str, value: &str) -> bool {
-        self.0.first().is_some_and(|first| first.contains(&(attribute.to_owned(), comparable(value))))
+        let wanted = part(attribute, value);
+        self.0.split(',').take(1).flat_map(|first| first.split('+')).any(|part| part == wanted)
     }
 }
 
-fn comparable(value: &str) -> String {
-    fold(&value.split_whitespace().collect::<Vec<_>>().join(" "))
+/// `attribute=value`, with no comma or plus sign. No other white space is left, so that can stand for those two.
+fn part(attribute: &str, value: &str) -> String {
+    let value = fold(&value.split_whitespace().collect::<Vec<_>>().join(" "));
+    format!("{attribute}={}", value.replace(',', "\n").replace('+', "\t"))
 }
 
 /// The value that the text starts with, the separator that ends it, and what follows.

@@ -86,7 +86,8 @@ enum Record {
 pub fn entries(reading: &mut Reading<'_>, text: &str) -> Result<Vec<Entry>, Error> {
     let (mut entries, mut record) = (Vec::new(), Record::None);
     let mut close = |record: &mut Record| {
-        if let Record::Entry(entry) = std::mem::replace(record, Record::None) {
+        if let Record::Entry(mut entry) = std::mem::replace(record, Record::None) {
+            entry.values.shrink_to_fit();
             entries.push(entry);
         }
     };

@@ -17,6 +17,9 @@ pub use self::lines::{mend_folds, recognises};
 use super::{Place, Reading, offering_creation};
 use crate::{Format, Import};
 
+/// How many of the file's own users are compared with the first unknown `memberUid`. Each later one gets fewer.
+const MOST_COMPARED: usize = 200_000;
+
 pub fn read(reading: &mut Reading<'_>, text: &str) -> Result<Import, Error> {
     let entries = entry::entries(reading, text)?;
     let mut export = Export::default();
@@ -33,10 +36,14 @@ pub fn read(reading: &mut Reading<'_>, text: &str) -> Result<Import, Error> {
     if export.users.is_empty() && export.groups.is_empty() && !reading.findings.has_problems() {
         return Err(Error::invalid("the file has no user or group"));
     }
-    let bundle = Arc::new(export.bundle);
+    // The entries take more memory than the rehearsal does, so they go first.
+    let group_places = Vec::from_iter(export.groups.iter().map(|entry| entry.place));
+    let (bundle, user_places) = (Arc::new(std::mem::take(&mut export.bundle)), std::mem::take(&mut export.user_places));
+    drop(export);
+    drop(entries);
     reading.rehearse(&bundle, |position| match (position.list, position.within) {
-        ("users", _) => export.user_places.get(position.index).copied(),
-        (_, None) => export.groups.get(position.index).map(|entry| entry.place),
+        ("users", _) => user_places.get(position.index).copied(),
+        (_, None) => group_places.get(position.index).copied(),
         (_, Some((_, member))) => members.get(position.index)?.get(member).copied(),
     })?;
     Ok(Import::new(Format::Ldif, bundle))
@@ -189,8 +196,12 @@ impl<'a> Export<'a> {
             return Ok(reference);
         }
         if !reading.options.create_principals {
-            let in_file = self.bundle.users.iter().map(|user| &*user.id);
-            directory.resolve_user(uid).map_err(|error| offering_creation(error.suggesting(uid, in_file)))?;
+            let problems = reading.findings.problem_count();
+            let in_file =
+                self.bundle.users.iter().map(|user| &*user.id).take(MOST_COMPARED / (1 + problems * problems));
+            directory
+                .resolve_after(&reference, problems)
+                .map_err(|error| offering_creation(error.suggesting(uid, in_file)))?;
         }
         self.defined.insert(fold(&reference), value.place);
         self.bundle.users.push(BundleUser::new(uid));

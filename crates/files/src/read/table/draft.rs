@@ -84,8 +84,10 @@ impl Draft {
     fn identify(&mut self, reading: &mut Reading<'_>) -> Result<(), Error> {
         self.principals.settle(reading);
         let directory = reading.repository.directory();
-        let mut identify =
-            |place, spelling| reading.findings.check(place, self.principals.identify(directory, spelling));
+        let mut identify = |place, spelling| {
+            let identity = self.principals.identify(directory, spelling, reading.findings.problem_count());
+            reading.findings.check(place, identity)
+        };
         for Membership { place, group, member } in std::mem::take(&mut self.memberships) {
             if let (Some(group), Some(member)) = (identify(place, group)?, identify(place, member)?) {
                 self.memberships.push(Membership { place, group, member });

@@ -109,10 +109,18 @@ fn unknown(repository: &Repository, path: &str) -> Error {
     let error = Error::not_found(format!("no element {}", quote(path))).with_hint("give its `kind` to have it created");
     match first_missing(repository, ElementId::ROOT_FOLDER, path) {
         Some((folder, name)) => {
-            error.suggesting(name, repository.children(folder).iter().map(|&id| repository.name(id)))
+            error.suggesting(name, nearby(repository, folder, name).iter().map(|&id| repository.name(id)))
         }
         None => error,
     }
+}
+
+/// The children of a folder that are compared with a name which it lacks: those that would be listed around it.
+fn nearby<'a>(repository: &'a Repository, folder: ElementId, name: &str) -> &'a [ElementId] {
+    const EACH_WAY: usize = 500;
+    let children = repository.children(folder);
+    let position = children.partition_point(|&child| whocan_core::name_order(repository.name(child), name).is_lt());
+    &children[position.saturating_sub(EACH_WAY)..children.len().min(position + EACH_WAY)]
 }
 
 /// An element whose name differs only in letter case from one that the path would create.

@@ -133,19 +133,20 @@ impl Principals {
         sorts.into_iter().filter_map(|sort| self.by_folded_id.get(&(sort, fold(&spelling.id))).copied()).collect()
     }
 
-    /// The position in `identities` of whom the spelling means.
-    pub fn identify(&self, directory: &Directory, spelling: u32) -> Result<u32, Error> {
-        self.settled[spelling as usize].ok_or_else(|| self.explain(directory, &self.spellings[spelling as usize]))
+    /// The position in `identities` of whom the spelling means. The file has had so many `problems` before it.
+    pub fn identify(&self, directory: &Directory, spelling: u32, problems: usize) -> Result<u32, Error> {
+        self.settled[spelling as usize]
+            .ok_or_else(|| self.explain(directory, &self.spellings[spelling as usize], problems))
     }
 
-    fn explain(&self, directory: &Directory, spelling: &Spelling) -> Error {
+    fn explain(&self, directory: &Directory, spelling: &Spelling, problems: usize) -> Error {
         let id = &spelling.id;
         let [user, group] = [Sort::User, Sort::Group].map(|sort| format!("{}:{id}", sort.prefix()));
         let choose = format!("write {} or {}", quote(&user), quote(&group));
         if self.fitting(spelling).len() > 1 {
             return Error::invalid(format!("{} is both a user and a group", quote(id))).with_hint(choose);
         }
-        match (spelling.sort, directory.resolve(&user), directory.resolve(&group)) {
+        match (spelling.sort, directory.resolve_after(&user, problems), directory.resolve_after(&group, problems)) {
             (Some(Sort::User), Err(error), Ok(_)) => error.with_hint(format!("did you mean {}?", quote(&group))),
             (Some(Sort::Group), Ok(_), Err(error)) => error.with_hint(format!("{} is a user", quote(id))),
             (Some(Sort::User), Err(error), _) | (Some(Sort::Group), _, Err(error)) => offering_creation(error),

@@ -106,7 +106,7 @@ impl<'a> Colliding<'a> {
         if may_overwrite {
             let before = self.planner.draft.clone();
             // The same step on the same state went well in the preview.
-            _ = self.planner.perform_noting_copies(action);
+            _ = self.planner.perform_noting_copies(action).and_then(|_| self.planner.tie_loose_ends());
             let parts = self.overwritten_since(seen, &before);
             parts.iter().for_each(|part| add_edits(&mut rivals, self.planner.before, part));
             self.add_what_was_asked(&mut rivals, seen);
@@ -166,7 +166,7 @@ impl<'a> Colliding<'a> {
         let Planner { before: now, draft: after, context, .. } = &self.planner;
         let actions = restoring::instead_of(action, now, [before, after], parts.iter().flat_map(|(_, edits)| edits))?;
         let mut trial = Planner { draft: before.clone(), ..Planner::new(now, *context) };
-        actions.iter().try_for_each(|action| trial.perform(action).map(drop)).ok()?;
+        actions.iter().try_for_each(|action| trial.perform(action).and_then(|_| trial.tie_loose_ends())).ok()?;
         let rest = Overwriting { before, after: &trial.draft };
         let is_clear = rest.narrow(parts.iter().map(|(commit, edits)| (*commit, &**edits))).is_empty();
         (is_clear && !before.diff(&trial.draft).is_empty()).then_some(actions)

@@ -26,12 +26,13 @@ impl<'a> Undoing<'a, '_> {
     }
 
     pub(super) fn revert_places(&mut self) -> Result<(), Error> {
+        let (found, mut places) = (self.found.clone(), Vec::new());
         for (id, kind, swap) in self.places() {
             let (draft, merge) = (&mut self.planner.draft, &mut self.merge);
             match (&swap.before, &swap.after, self.found.contains(id)) {
                 (Some(old), None, false) => {
                     draft.set_policy(&[id], Some(&Policy::bare(kind)));
-                    draft.set_place(id, kind, Some((old.parent, &old.name)));
+                    places.push((id, kind, Some((old.parent, &*old.name))));
                 }
                 (Some(old), Some(new), true) => {
                     merge.asked = self.later.parts_of(&Thing::Element(id));
@@ -40,14 +41,15 @@ impl<'a> Undoing<'a, '_> {
                         "its container",
                         [&old.parent, &new.parent, &self.found.parent(id)],
                     );
-                    let name = merge.value(Part::Name, "its name", [&&*old.name, &&*new.name, &self.found.name(id)]);
-                    draft.set_place(id, kind, Some((parent, name)));
+                    let name = merge.value(Part::Name, "its name", [&&*old.name, &&*new.name, &found.name(id)]);
+                    places.push((id, kind, Some((parent, name))));
                     self.note(Subject::Elements(id, 1));
                 }
                 (Some(_), Some(_), false) => merge.left_out = true,
                 _ => {}
             }
         }
+        self.planner.draft.set_places(&places);
         self.check_tree()
     }
 
@@ -151,8 +153,13 @@ impl<'a> Undoing<'a, '_> {
             }
         }
         let draft = self.planner.draft.clone();
-        let others = draft.all_details().filter(|(id, _)| !doomed.contains(id));
-        let linked: FxHashSet<ElementId> = others.flat_map(|(_, details)| details.links()).collect();
+        let mut linked = FxHashSet::default();
+        for kind in Kind::ALL.into_iter().filter(|&kind| created.iter().any(|creation| creation.1 == kind)) {
+            for (_, details) in draft.able_to_link_to(kind).filter(|(id, _)| !doomed.contains(id)) {
+                self.planner.meter.work(1)?;
+                linked.extend(details.links().filter(|link| doomed.contains(link)));
+            }
+        }
 
         let mut kept = Vec::new();
         for &(id, _, swap) in &created {
@@ -186,8 +193,8 @@ impl<'a> Undoing<'a, '_> {
             erased.extend(draft.subtree(top));
         }
         erased.iter().try_for_each(|&id| self.planner.require_not_held(id))?;
-        self.planner.erase(erased);
-        Ok(())
+        self.planner.erase(&erased)?;
+        self.planner.tie_loose_ends()
     }
 
     pub(super) fn check_element_names(&self) -> Result<(), Error> {

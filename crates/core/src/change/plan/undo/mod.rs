@@ -12,8 +12,10 @@ mod people;
 use self::copies::Copies;
 use self::later::Later;
 use self::merge::Merge;
+use super::meter::{PLACING_WORK, ROWS_A_STEP};
 use super::{Planner, Step};
 use crate::state::asked::{Part, Thing};
+use crate::state::column::CHUNK;
 use crate::state::edit::put;
 use crate::text::error::quote;
 use crate::wording::count;
@@ -57,6 +59,11 @@ struct Undoing<'a, 'p> {
 impl Planner<'_> {
     pub(super) fn undo(&mut self, revision: Revision, overlaps: Overlaps, with_copies: bool) -> Step {
         let commit = self.undoable(revision)?;
+        self.meter.work(self.draft.id_bound() / CHUNK)?;
+        let mut edits =
+            self.context.log.iter().filter(|other| other.revision >= revision).flat_map(|other| &other.edits);
+        edits.try_for_each(|edit| self.meter.work(1 + edit.elements().len() / ROWS_A_STEP))?;
+        self.meter.work(commit.edits.iter().map(|edit| PLACING_WORK + edit.elements().len()).sum())?;
         self.authorise_undo(&commit.edits)?;
         self.require_copies_seen()?;
         let (found, later, merge) = (self.draft.clone(), self.later_than(commit), Merge::new(overlaps));
@@ -168,6 +175,7 @@ impl Undoing<'_, '_> {
         self.revert_catalog();
         self.remove_created_elements()?;
         self.remove_created_principals();
+        self.planner.tie_loose_ends()?;
         self.check_element_names()?;
         self.check_principal_names()?;
         Ok(copies)

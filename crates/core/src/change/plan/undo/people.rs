@@ -3,6 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::{Subject, Undoing, blocked};
+use crate::change::plan::nesting::Acyclic;
 use crate::state::asked::{Part, Thing};
 use crate::text::error::quote;
 use crate::{Edit, Error, Group, GroupId, Principal, Swap, User, fold};
@@ -86,11 +87,13 @@ impl Undoing<'_, '_> {
             returning.extend(removed.map(|&member| (*group, member)));
             self.note(Subject::Principal((*group).into()));
         }
+        let mut nesting = returning.iter().filter_map(|&(group, member)| Some((group, member.group()?)));
+        let acyclic = Acyclic::of(&self.planner.draft.directory, &mut nesting);
         for (group, member) in returning {
             let directory = &self.planner.draft.directory;
             if directory.contains(group.into()) && directory.contains(member) {
                 let cycle = |error: Error| blocked(error.message.clone(), "undo the later change of membership");
-                self.planner.join(group, member).map_err(cycle)?;
+                self.planner.join(group, member, &acyclic).map_err(cycle)?;
             } else {
                 self.merge.left_out = true;
             }
@@ -137,12 +140,8 @@ impl Undoing<'_, '_> {
             let goes =
                 !(is_edited || is_named) || self.merge.overlap(if is_named { "where it is named" } else { "it" });
             self.note(Subject::Principal(principal));
-            match principal {
-                _ if !goes => {}
-                // Looking for mentions takes a scan, which undoing an import of many users could not afford for each.
-                _ if is_named => self.planner.erase_principal(principal),
-                Principal::User(user) => self.planner.draft.directory.set_user(user, None),
-                Principal::Group(group) => self.planner.draft.directory.set_group(group, None),
+            if goes {
+                self.planner.erase_principal(principal);
             }
         }
     }

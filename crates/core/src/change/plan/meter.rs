@@ -1,0 +1,72 @@
+//! Holding a change to its [`Budget`]. Whatever can cost far more than the action's own length is charged here.
+
+use std::cell::Cell;
+
+use crate::wording::number;
+use crate::{Budget, Code, Details, Entry, Error, Origin, Sight};
+
+/// The work of any action, however little it does.
+pub(super) const ACTION_WORK: usize = 20;
+
+/// The work of making, moving or removing one element.
+pub(super) const PLACING_WORK: usize = 10;
+
+/// How many bytes of details are copied, entries are hashed, and rows of a column are scanned, for one step of work.
+const BYTES_A_STEP: usize = 16;
+pub(super) const ENTRIES_A_STEP: usize = 16;
+pub(super) const ROWS_A_STEP: usize = 32;
+
+/// What an element counts as besides its name and details, as does each of its versions.
+pub(super) const ITEM_BYTES: usize = 200;
+
+pub(super) const ENTRY_BYTES: usize = size_of::<Entry>();
+
+/// What a change has cost so far.
+#[derive(Clone, Debug)]
+pub(super) struct Meter {
+    budget: Budget,
+    work: Cell<u64>,
+    bytes: Cell<u64>,
+}
+
+impl Meter {
+    pub fn new(sight: &Sight) -> Self {
+        let limits = sight.authority.limits;
+        let is_trusted = sight.is_administrator() || !matches!(sight.authority.origin, Origin::User(_));
+        let budget = if is_trusted { limits.administrators_budget } else { limits.budget };
+        Self { budget, work: Cell::new(0), bytes: Cell::new(0) }
+    }
+
+    /// Charges for work that is about to be done.
+    pub fn work(&self, steps: usize) -> Result<(), Error> {
+        self.work.update(|spent| spent.saturating_add(steps as u64));
+        if self.work.get() <= self.budget.work {
+            return Ok(());
+        }
+        Err(refusal(format!("this change takes more than the {} steps of work", number(self.budget.work))))
+    }
+
+    /// Charges for something that is about to be added.
+    pub fn add(&self, bytes: usize) -> Result<(), Error> {
+        self.bytes.update(|spent| spent.saturating_add(bytes as u64));
+        if self.bytes.get() <= self.budget.bytes {
+            return Ok(());
+        }
+        Err(refusal(format!("this change adds more than the {} MiB", number(self.budget.bytes >> 20))))
+    }
+
+    /// Charges for details that are rewritten, which the log holds twice.
+    pub fn rewrite(&self, details: &Details) -> Result<(), Error> {
+        self.work(size(details) / BYTES_A_STEP)
+    }
+}
+
+pub(super) fn size(details: &Details) -> usize {
+    let versions = details.versions.iter().map(|version| ITEM_BYTES + version.comment.len());
+    let texts = details.values.values().chain([&details.description, &details.client]).map(String::len);
+    versions.chain(texts).sum::<usize>() + details.links().count() * ENTRY_BYTES
+}
+
+fn refusal(start: String) -> Error {
+    Error::invalid(start + " that one change of yours may").coded(Code::TooLarge).with_hint("make it in several parts")
+}
