@@ -1,6 +1,7 @@
 //! Generated repositories: the demo, and the workloads that the benchmarks measure.
 
 mod demo;
+mod lived_in;
 mod workload;
 
 use whocan_core::bundle::BundleElement;
@@ -11,12 +12,17 @@ pub use demo::demo;
 /// What [`chapters`] can make: the demo, then the workloads.
 pub const NAMES: [&str; 4] = ["publisher", "medium", "large", "hostile"];
 
+/// What else it can make: `medium` and `large` after years of use.
+pub const LIVED_IN: [&str; 2] = ["lived-in", "lived-in-large"];
+
 const DAY: i64 = 24 * 60 * 60;
 
 /// The commits that make the sample of this name, oldest first. They are the same on every call.
 pub fn chapters(name: &str) -> Option<Vec<Chapter>> {
     let workload = match name {
         "publisher" => return Some(demo()),
+        "lived-in" => return Some(lived_in::chapters(workload::MEDIUM)),
+        "lived-in-large" => return Some(lived_in::chapters(workload::LARGE)),
         "medium" => workload::MEDIUM,
         "large" => workload::LARGE,
         "hostile" => workload::HOSTILE,

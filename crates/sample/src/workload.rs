@@ -10,8 +10,8 @@ use crate::element;
 /// The sizes of a workload. Every draw is of a `u32`, so a 32-bit machine makes the same repository.
 #[derive(Clone, Copy)]
 pub struct Workload {
-    elements: u32,
-    users: u32,
+    pub elements: u32,
+    pub users: u32,
     groups: u32,
     /// How many distinct ACLs; `None` gives every element its own.
     acls: Option<u32>,
@@ -27,9 +27,9 @@ const SUBGROUPS: u32 = 5;
 const GROUPS_PER_USER: u32 = 3;
 const SUBFOLDERS: u32 = 12;
 const ELEMENTS_PER_FOLDER: u32 = 50;
-const BROWSE: Permissions = Permissions::of(&[Read, List]);
+pub const BROWSE: Permissions = Permissions::of(&[Read, List]);
 
-const TOPICS: [&str; 16] = [
+pub const TOPICS: [&str; 16] = [
     "Audit",
     "Brand",
     "Budget",
@@ -85,7 +85,7 @@ impl Workload {
             .collect()
     }
 
-    fn teams(self) -> u32 {
+    pub fn teams(self) -> u32 {
         self.groups - 1
     }
 
@@ -154,11 +154,11 @@ impl Workload {
     }
 }
 
-fn user_id(number: u32) -> String {
+pub fn user_id(number: u32) -> String {
     if number == 0 { "admin".to_owned() } else { format!("user{number:05}") }
 }
 
-fn team_id(number: u32) -> String {
+pub fn team_id(number: u32) -> String {
     format!("team{number:04}")
 }
 
@@ -166,6 +166,6 @@ fn document_path(rng: &mut Rng, folder: &str, number: u32) -> String {
     format!("{folder}/{number:06} {} {}", pick(rng, &TOPICS), pick(rng, &FORMS))
 }
 
-fn pick<'a, T>(rng: &mut Rng, choices: &'a [T]) -> &'a T {
+pub fn pick<'a, T>(rng: &mut Rng, choices: &'a [T]) -> &'a T {
     &choices[rng.u32(..choices.len() as u32) as usize]
 }

@@ -2,12 +2,24 @@
 
 use sha2::{Digest as _, Sha256};
 
+use crate::failure::Result;
+use crate::spool::Spool;
+
 /// A SHA-256 digest.
 pub type Digest = [u8; 32];
 
 /// The digest of some bytes.
 pub fn of(bytes: &[u8]) -> Digest {
     Sha256::digest(bytes).into()
+}
+
+/// The digest of spooled bytes. It blocks.
+pub fn of_spool(spool: &Spool) -> Result<Digest> {
+    let mut hasher = Sha256::new();
+    for number in 0..spool.piece_count() {
+        hasher.update(spool.read_piece(number)?);
+    }
+    Ok(hasher.finalize().into())
 }
 
 /// The digest of several fields. Each follows its length, so no other division of the bytes has the same one.

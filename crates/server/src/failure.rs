@@ -5,6 +5,10 @@ use std::fmt;
 use whocan_core::wire::Refusal;
 use whocan_core::{Code, Error, ErrorKind};
 
+/// How to recover from damage to anything but a document's content.
+pub const RESTORE_ADVICE: &str =
+    "keep this database as it is, and restore a backup into a new one with `whocan restore`";
+
 /// A result whose error is a [`Failure`].
 pub type Result<T, E = Failure> = std::result::Result<T, E>;
 
@@ -16,6 +20,11 @@ impl Failure {
     /// A fault that is not the caller's.
     pub fn system(cause: impl fmt::Display) -> Self {
         Error::new(ErrorKind::System, cause.to_string()).into()
+    }
+
+    /// Something stored is not as it was written.
+    pub fn damaged(cause: impl Into<String>) -> Self {
+        Error::new(ErrorKind::System, cause).coded(Code::Damaged).with_hint(RESTORE_ADVICE).into()
     }
 
     /// A fault that should pass, after which the same request will work.
@@ -74,5 +83,7 @@ impl std::error::Error for Failure {}
 
 /// Runs work whose time grows with the repository away from the threads that answer requests.
 pub async fn blocking<T: Send + 'static>(work: impl FnOnce() -> Result<T> + Send + 'static) -> Result<T> {
-    tokio::task::spawn_blocking(work).await?
+    // The work goes on if the request is given up, and so keeps its place in the workshop.
+    let place = crate::workshop::place();
+    tokio::task::spawn_blocking(move || (work(), drop(place)).0).await?
 }

@@ -12,7 +12,9 @@ mod http;
 mod ledger;
 mod provisioning;
 mod sign_in;
+mod spool;
 mod storage;
+mod workshop;
 
 #[tokio::main]
 async fn main() -> std::process::ExitCode {

@@ -77,7 +77,7 @@ impl Provisioning {
         let Self { mut turn, authority, source, reason } = self;
         let change = Change::new(authority, ChangeRequest { actions, reason, ..ChangeRequest::default() });
         let change = Change { source, is_always_logged: profiles.iter().any(|profile| profile.is_changed), ..change };
-        let prepared = ledger.prepare(&turn.head, change).await.map_err(|mut failure| {
+        let prepared = ledger.prepare(&turn.head, &Arc::new(change)).await.map_err(|mut failure| {
             // The steps are not the source's own, so their numbers would mislead.
             failure.0.omit_step();
             if failure.0.code == Code::Appointment { failure.with_hint(USE_THE_CONSOLE) } else { failure }

@@ -4,7 +4,10 @@ use std::cell::OnceCell;
 
 use fixedbitset::FixedBitSet;
 
-use crate::{Effect, ElementId, GroupId, Kind, Permission, Policy, Principal, Repository, UserId, WithoutAcl};
+use crate::state::order::distinct;
+use crate::{
+    Effect, ElementId, GroupId, Kind, Permission, Permissions, Policy, Principal, Repository, UserId, WithoutAcl,
+};
 
 /// A group counts as small if the cohort is this many times its size.
 const SPARSE: usize = 256;
@@ -166,6 +169,33 @@ impl Repository {
     pub fn who_can(&self, permission: Permission, element: ElementId) -> Vec<UserId> {
         let cohort = Cohort::everyone(self);
         cohort.list(&cohort.holders(self.policy(element), permission))
+    }
+
+    /// Everyone who holds anything on the element, with what they hold, in order of id. `only` narrows it to one user.
+    ///
+    /// It looks only at those to whom an entry here or on `content-admin` allows something.
+    pub fn holdings(&self, element: ElementId, only: Option<UserId>) -> Vec<(UserId, Permissions)> {
+        let users = only.map_or_else(|| self.allowed_anything(element), |user| vec![user]);
+        let held = users.into_iter().map(|user| (user, self.permissions(user, element)));
+        held.filter(|(_, held)| !held.is_empty()).collect()
+    }
+
+    fn allowed_anything(&self, element: ElementId) -> Vec<UserId> {
+        let (everyone, mut users) = (self.directory.users_in(GroupId::EVERYONE), Vec::new());
+        if self.without_acl() == WithoutAcl::Open && self.policy(element).is_some_and(|policy| policy.acl.is_none()) {
+            return everyone.to_vec();
+        }
+        let policies = [element, ElementId::CONTENT_ADMIN].into_iter().filter_map(|id| self.policy(id));
+        for entry in policies.flat_map(Policy::entries).filter(|entry| !entry.allow.is_empty()) {
+            match entry.principal {
+                Principal::User(user) => users.push(user),
+                Principal::Group(group) => users.extend(self.directory.users_in(group)),
+            }
+            if users.len() >= everyone.len() {
+                return everyone.to_vec();
+            }
+        }
+        distinct(users)
     }
 
     /// For each element, how many users hold the permission on it.

@@ -5,6 +5,7 @@
 mod agreement;
 mod assignments;
 mod authority;
+mod budgets;
 mod bundles;
 mod capabilities;
 mod collisions;

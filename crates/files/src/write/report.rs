@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use whocan_core::{ElementId, GroupId, Permissions, PolicyId, Principal, Repository, UserId, WithoutAcl};
+use whocan_core::{ElementId, Permissions, PolicyId, Repository, UserId};
 
 use super::Destination;
 
@@ -21,8 +21,7 @@ pub fn access_report(
 ) -> impl Iterator<Item = String> + Send + use<> {
     let repository = repository.clone();
     let elements = element.map_or_else(|| repository.in_tree_order().collect(), |element| vec![element]);
-    let mut holders =
-        Holders { only: user, administrators: repository.administrators(), by_policy: BTreeMap::new(), remembered: 0 };
+    let mut holders = Holders { only: user, by_policy: BTreeMap::new(), remembered: 0 };
     let rows = elements.into_iter().filter_map(move |element| {
         let holders = Some(holders.of(&repository, element)).filter(|holders| !holders.is_empty())?;
         let (kind, path) = (repository.kind(element)?, repository.path(element));
@@ -39,7 +38,6 @@ pub fn access_report(
 /// Who holds anything under each policy, worked out once for all the elements that share it.
 struct Holders {
     only: Option<UserId>,
-    administrators: Vec<UserId>,
     by_policy: BTreeMap<PolicyId, Vec<(UserId, Permissions)>>,
     remembered: usize,
 }
@@ -51,33 +49,9 @@ impl Holders {
             self.remembered = 0;
         }
         self.by_policy.entry(repository.policy_id(element)).or_insert_with(|| {
-            let users =
-                self.only.map_or_else(|| candidates(repository, element, &self.administrators), |user| vec![user]);
-            let held = users.into_iter().map(|user| (user, repository.permissions(user, element)));
-            let holders: Vec<_> = held.filter(|(_, held)| !held.is_empty()).collect();
+            let holders = repository.holdings(element, self.only);
             self.remembered += holders.len();
             holders
         })
     }
-}
-
-/// Those who could hold something on the element, in order of id: the administrators, and whom its ACL allows anything.
-fn candidates(repository: &Repository, element: ElementId, administrators: &[UserId]) -> Vec<UserId> {
-    let (directory, mut users) = (repository.directory(), administrators.to_vec());
-    let everyone = directory.users_in(GroupId::EVERYONE);
-    let Some(acl) = repository.policy(element).and_then(|policy| policy.acl.as_ref()) else {
-        return if repository.without_acl() == WithoutAcl::Open { everyone.to_vec() } else { users };
-    };
-    for entry in acl.entries().iter().filter(|entry| !entry.allow.is_empty()) {
-        match entry.principal {
-            Principal::User(user) => users.push(user),
-            Principal::Group(group) => users.extend(directory.users_in(group)),
-        }
-        if users.len() >= everyone.len() {
-            return everyone.to_vec();
-        }
-    }
-    users.sort_unstable();
-    users.dedup();
-    users
 }

@@ -9,8 +9,12 @@ use whocan_sample::{Chapter, chapters};
 
 /// Plans each chapter as its actor, on the result of the one before.
 fn plans(chapters: Vec<Chapter>) -> Vec<Plan> {
+    planning(chapters).collect()
+}
+
+fn planning(chapters: Vec<Chapter>) -> impl Iterator<Item = Plan> {
     let mut repository = Repository::new();
-    let plan = |chapter: Chapter| {
+    let plan = move |chapter: Chapter| {
         let actor =
             chapter.actor.map_or(Actor::Operator, |id| repository.directory().resolve_user(&id).unwrap().into());
         let check_ins = chapter.uploads.into_iter().map(|upload| Action::CheckIn {
@@ -24,11 +28,11 @@ fn plans(chapters: Vec<Chapter>) -> Vec<Plan> {
         repository = plan.after().clone();
         plan
     };
-    chapters.into_iter().map(plan).collect()
+    chapters.into_iter().map(plan)
 }
 
 fn build(name: &str) -> Repository {
-    plans(chapters(name).unwrap()).last().unwrap().after().clone()
+    planning(chapters(name).unwrap()).last().unwrap().after().clone()
 }
 
 #[test]

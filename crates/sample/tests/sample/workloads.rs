@@ -34,3 +34,14 @@ fn hostile_shares_no_acl() {
     assert_medium_sized(&hostile);
     assert_eq!(distinct_acls(&hostile), 100_000);
 }
+
+#[test]
+fn lived_in_has_versions_metadata_categories_guardrails_and_a_long_log() {
+    let chapters = whocan_sample::chapters("lived-in").unwrap();
+    assert!(chapters.len() > 2_000 && chapters.is_sorted_by_key(|chapter| -chapter.seconds_ago));
+    let lived_in = crate::planning(chapters).last().unwrap().after().clone();
+    let all = Vec::from_iter(lived_in.elements().map(|element| lived_in.details(element)));
+    let versioned = Vec::from_iter(all.iter().filter(|details| !details.versions.is_empty()));
+    assert_eq!((all.len(), versioned.len(), lived_in.guardrails().count()), (100_203, 19_600, 200));
+    assert!(versioned.iter().all(|details| details.values.len() == 2 && details.categories.len() == 1));
+}

@@ -6,7 +6,7 @@ use utoipa::ToSchema;
 use whocan_core::{ElementId, Kind, Permissions, Repository, UserId};
 use whocan_files::{Destination, access_report, acl_table, membership_table, table_omissions};
 
-type Pieces<'a> = Box<dyn Iterator<Item = String> + 'a>;
+pub type Pieces<'a> = Box<dyn Iterator<Item = String> + 'a>;
 
 #[derive(Clone, Copy, Default, Serialize, Deserialize, ToSchema, ValueEnum)]
 #[serde(rename_all = "lowercase")]
@@ -72,14 +72,12 @@ impl ReportFormat {
             return Box::new(access_report(destination, repository, user, element));
         }
         let directory = repository.directory();
-        let users: Vec<_> = user.map_or_else(|| directory.users().map(|(id, _)| id).collect(), |user| vec![user]);
         let elements: Vec<_> = element.map_or_else(|| repository.in_tree_order().collect(), |element| vec![element]);
         // Neighbours in the tree mostly share a policy, so its holders are kept until it changes.
         let (mut policy, mut holders) = (None, Vec::new());
         Box::new(json_array(elements.into_iter().flat_map(move |element| {
             if policy.replace(repository.policy_id(element)) != policy {
-                let held = users.iter().map(|&user| (user, repository.permissions(user, element)));
-                holders = held.filter(|(_, held)| !held.is_empty()).collect();
+                holders = repository.holdings(element, user);
             }
             holders.clone().into_iter().map(move |(user, permissions)| Holding {
                 user: directory.id_of(user),

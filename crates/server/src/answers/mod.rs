@@ -4,6 +4,6 @@ mod listings;
 mod preview;
 mod safeguards;
 
-pub use self::listings::{ExportFormat, ReportFormat, json_array};
+pub use self::listings::{ExportFormat, Pieces, ReportFormat, json_array};
 pub use self::preview::{ImpactCounts, Preview};
 pub use self::safeguards::{Finding, GuardrailStatus};

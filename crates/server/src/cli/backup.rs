@@ -9,7 +9,7 @@ use clap::Args;
 use tempfile::{NamedTempFile, TempDir};
 
 use super::source::Database;
-use super::verify_log::require_sound;
+use super::verify_log::{Leniency, require_sound};
 use super::{Outcome, output};
 use crate::storage::Storage;
 
@@ -24,6 +24,8 @@ pub struct Backup {
     file: PathBuf,
     #[command(flatten)]
     database: Database,
+    #[command(flatten)]
+    leniency: Leniency,
 }
 
 impl Backup {
@@ -42,8 +44,9 @@ impl Backup {
         let backup = storage.back_up(&draft).await;
         storage.close().await;
         let backup = backup?;
-        let extent =
-            require_sound(&backup).await.with_context(|| format!("cannot back up `{}`", storage.location()))?;
+        let extent = require_sound(&backup, &self.leniency)
+            .await
+            .with_context(|| format!("cannot back up `{}`", storage.location()))?;
         backup.close().await;
         // The file takes its name only once it is whole and on disk.
         Storage::condense(&draft, finished.path()).await?;

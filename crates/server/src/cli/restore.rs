@@ -8,7 +8,7 @@ use clap::Args;
 use tempfile::{NamedTempFile, TempDir};
 
 use super::source::Database;
-use super::verify_log::require_sound;
+use super::verify_log::{Leniency, require_sound};
 use super::{Outcome, output};
 use crate::storage::{LOCK_TIMEOUT, Location, Storage};
 
@@ -24,6 +24,8 @@ pub struct Restore {
     file: PathBuf,
     #[command(flatten)]
     database: Database,
+    #[command(flatten)]
+    leniency: Leniency,
     /// Discard the repository that the database holds; servers on it follow, and everyone is signed out
     #[arg(long)]
     replace: bool,
@@ -39,7 +41,7 @@ impl Restore {
         Storage::condense(&self.file, copy.path()).await?;
         let backup =
             Storage::open(Location::Sqlite(copy.path().into()), LOCK_TIMEOUT).await.with_context(cannot_restore)?;
-        let extent = require_sound(&backup).await.with_context(cannot_restore)?;
+        let extent = require_sound(&backup, &self.leniency).await.with_context(cannot_restore)?;
         let storage = Storage::open(self.database.location()?, LOCK_TIMEOUT).await?;
         let outcome = storage.restore(&backup, self.replace).await;
         storage.close().await;

@@ -48,9 +48,9 @@ fn change(ledger: &Ledger, chapter: Chapter, today: Timestamp) -> Result<Change>
     let Chapter { actor, seconds_ago, reason, actions, uploads } = chapter;
     let user = actor.map(|id| ledger.head().repository.directory().resolve_user(&id)).transpose()?;
     let uploads = uploads.into_iter().map(|upload| {
-        Upload::new(Some(upload.path.as_str().into()), upload.media_type, upload.comment, upload.content)
+        Upload::new(Some(upload.path.as_str().into()), upload.media_type, upload.comment, upload.content.into())
     });
     let request = ChangeRequest { actions, reason, ..ChangeRequest::default() };
     let change = Change::new(user.map_or(Actor::Operator, Actor::User), request);
-    Ok(Change { at: today - seconds_ago, uploads: uploads.collect(), ..change })
+    Ok(Change { at: today - seconds_ago, uploads: uploads.collect::<Result<_, _>>()?, ..change })
 }

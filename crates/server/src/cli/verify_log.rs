@@ -7,7 +7,7 @@ use whocan_core::wording::count;
 use super::source::Database;
 use super::{Outcome, output};
 use crate::digest;
-use crate::ledger::integrity::{self, Integrity};
+use crate::ledger::integrity::{self, Integrity, UPLOAD_ADVICE};
 use crate::storage::Storage;
 use crate::storage::log::Tip;
 
@@ -34,8 +34,9 @@ impl VerifyLog {
         storage.close().await;
         drop(progress);
         let found = found?;
-        if !found.faults.is_empty() {
-            return output::verdict(false, found.faults.into_iter().map(|fault| fault + "\n"));
+        let account = account(&found, true);
+        if !account.is_empty() {
+            return output::verdict(false, account.into_iter().map(|line| line + "\n"));
         }
         if found.tip.revision == 0 {
             bail!("the database holds no repository");
@@ -45,12 +46,31 @@ impl VerifyLog {
     }
 }
 
+/// For a command that copies a repository.
+#[derive(Args)]
+pub struct Leniency {
+    /// Go on, with a warning, where only the content of documents is damaged
+    #[arg(long)]
+    allow_damaged_content: bool,
+}
+
+/// Each fault, and how to recover. It is empty if all is well.
+fn account(found: &Integrity, counts_bodies: bool) -> Vec<String> {
+    let bodies = if counts_bodies { &found.damaged_bodies[..] } else { &[] };
+    let advice = (!bodies.is_empty()).then(|| UPLOAD_ADVICE.to_owned());
+    found.faults.iter().chain(bodies).cloned().chain(advice).collect()
+}
+
 /// What a sound repository holds, in words; an error for one that is damaged or empty.
-pub async fn require_sound(storage: &Storage) -> Result<String> {
+pub async fn require_sound(storage: &Storage, leniency: &Leniency) -> Result<String> {
     let found = integrity::check(storage, None).await?;
-    if !found.faults.is_empty() {
-        bail!("{}", found.faults.join("\n  "));
+    let mut account = account(&found, !leniency.allow_damaged_content);
+    if !account.is_empty() {
+        account
+            .extend(found.faults.is_empty().then(|| "or add --allow-damaged-content to go on without it".to_owned()));
+        bail!("{}", account.join("\n  "));
     }
+    found.damaged_bodies.iter().for_each(|fault| eprintln!("warning: {fault}"));
     if found.tip.revision == 0 {
         bail!("it holds no repository");
     }

@@ -9,8 +9,9 @@ use whocan_core::{Authority, Error, ErrorKind, Origin, Repository, Sight};
 use super::caller::Caller;
 use super::extract::Json;
 use super::{App, Reflected};
-use crate::failure::{Failure, Result, blocking};
+use crate::failure::{Failure, Result};
 use crate::ledger::{Head, Moment};
+use crate::workshop::heavy;
 
 /// Marks a request that a service token vouches for, with the state from which it is answered.
 #[derive(Clone)]
@@ -56,7 +57,7 @@ impl Asker {
         self,
         work: impl FnOnce(&Self) -> Result<T> + Send + 'static,
     ) -> Result<Json<T>> {
-        blocking(move || work(&self).map(Json)).await
+        heavy(move || work(&self).map(Json)).await
     }
 }
 

@@ -14,12 +14,14 @@ use whocan_core::wire::{CSRF_HEADER, ChangeRequest};
 use whocan_core::{Authority, Capability, ElementId, ElementRef, Error, ErrorKind, Repository, Sight, UserId};
 
 use super::asker::{Service, beyond_a_service};
+use super::delivery::{Recipient, deliver};
 use super::extract::Json;
 use super::{App, Reflected, origin, scim};
-use crate::failure::{Failure, Result, blocking};
+use crate::failure::{Failure, Result};
 use crate::ledger::{Change, Head, Reader};
 use crate::sign_in::{Credential, Secret};
 use crate::storage::tokens::Holder;
+use crate::workshop::heavy;
 
 pub const SESSION_COOKIE: &str = "whocan-session";
 
@@ -85,7 +87,7 @@ impl Caller {
         self,
         work: impl FnOnce(&Self) -> Result<T> + Send + 'static,
     ) -> Result<Json<T>> {
-        blocking(move || work(&self).map(Json)).await
+        heavy(move || work(&self).map(Json)).await
     }
 
     /// Refuses a change that another site could have made the caller's browser send.
@@ -121,12 +123,24 @@ pub async fn admit_users(State(app): State<App>, request: Request, next: Next) -
     if request.extensions().get::<Caller>().is_none() {
         return Err(beyond_a_service());
     }
-    Ok(next.run(request).await)
+    attend(&app, request, next).await
 }
 
 /// As [`admit_users`], for the routes that a service may use too.
 pub async fn admit_users_and_services(State(app): State<App>, request: Request, next: Next) -> Result<Response> {
-    Ok(next.run(authenticate(&app, request).await?).await)
+    attend(&app, authenticate(&app, request).await?, next).await
+}
+
+/// Answers a request that has been let through, within its caller's share of the server.
+async fn attend(app: &App, request: Request, next: Next) -> Result<Response> {
+    let (line, is_safe) = (request.extensions().get().cloned(), request.method().is_safe());
+    let Some(Caller { user, head, credential, .. }) = request.extensions().get::<Caller>().cloned() else {
+        let credential = credential(request.headers()).ok_or_else(not_signed_in)?;
+        return deliver(app, Recipient { credential, counts_for: None, line }, next.run(request).await).await;
+    };
+    let is_administrator = { head }.repository.is_administrator(user);
+    let recipient = Recipient { credential, counts_for: is_safe.then_some(user), line };
+    app.workshop.serve(user, is_administrator, async { deliver(app, recipient, next.run(request).await).await }).await
 }
 
 /// Marks a request with its [`Caller`] or its [`Service`].

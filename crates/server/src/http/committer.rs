@@ -7,7 +7,7 @@ use utoipa::IntoParams;
 use whocan_core::wire::{ChangeRequest, IDEMPOTENCY_HEADER, Receipt, Settlement};
 use whocan_core::{Action, Capability, Error};
 
-use super::caller::Caller;
+use super::caller::{Caller, not_signed_in};
 use super::extract::Json;
 use super::{App, Reflected};
 use crate::failure::{Failure, Result};
@@ -62,6 +62,8 @@ impl Committer {
     /// Commits a change, then its uploads, as one.
     pub async fn commit(self, mut request: ChangeRequest, uploads: Vec<Upload>) -> Committed {
         request.idempotency_key = request.idempotency_key.or(self.idempotency_key);
+        // A body can take so long to arrive that the token or session is ended meanwhile.
+        self.app.accounts.identify(&self.caller.credential).await?.ok_or_else(not_signed_in)?;
         let ledger = &self.app.ledger;
         let outcome = ledger.commit(Change { uploads, ..Change::new(self.caller.authority, request) }).await;
         self.reflected.set(ledger.head().revision);

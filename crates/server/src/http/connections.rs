@@ -8,16 +8,19 @@ use std::time::Duration;
 use axum::Router;
 use axum::extract::ConnectInfo;
 use axum::serve::Listener;
-use hyper::Request;
 use hyper::server::conn::http1;
 use hyper::service::{Service, service_fn};
+use hyper::{Request, StatusCode};
 use hyper_util::rt::{TokioIo, TokioTimer};
 use hyper_util::service::TowerToHyperService;
 use tokio::io::AsyncWriteExt;
 use tokio::net::{TcpListener, TcpStream};
 use whocan_core::wire::REVISION_HEADER;
+use whocan_core::wording::number;
+use whocan_core::{Code, Error};
 
 use super::occupancy::Seat;
+use super::socket::{Line, MAX_URL_BYTES, Socket};
 use super::{App, problem};
 use crate::failure::Failure;
 
@@ -39,7 +42,7 @@ pub async fn serve(mut listener: TcpListener, app: App) {
             _ = stopping.wait_for(|&stopping| stopping) => break,
         };
         match app.occupancy.admit_connection(app.options.max_connections) {
-            Some(seat) => tokio::spawn(converse(stream, peer, seat, router.clone(), stopping.clone())),
+            Some(seat) => tokio::spawn(converse(stream, peer, seat, router.clone(), app.clone(), stopping.clone())),
             None => tokio::spawn(turn_away(stream, app.clone())),
         };
     }
@@ -52,37 +55,64 @@ async fn converse(
     peer: SocketAddr,
     seat: Seat,
     router: Router,
+    app: App,
     mut stopping: tokio::sync::watch::Receiver<bool>,
 ) {
     stream.set_nodelay(true).ok();
     let (seat, router) = (Arc::new(seat), TowerToHyperService::new(router));
-    let service = service_fn(move |mut request: Request<_>| {
+    let (line, patience) = (Arc::new(Line::default()), app.options.stall_timeout);
+    let socket = Socket::new(stream, line.clone(), patience, Box::new(move |status| raw(&app, &too_long(status))));
+    let service = service_fn(|mut request: Request<_>| {
+        line.note_request();
+        request.extensions_mut().insert(line.clone());
         request.extensions_mut().insert(ConnectInfo(peer));
         request.extensions_mut().insert(seat.clone());
         router.call(request)
     });
     let mut builder = http1::Builder::new();
     builder.timer(TokioTimer::new()).header_read_timeout(HEADER_PATIENCE).max_header_size(MAX_HEADER_BYTES);
-    let mut connection = pin!(builder.serve_connection(TokioIo::new(stream), service).with_upgrades());
+    let mut connection = pin!(builder.serve_connection(TokioIo::new(socket), service).with_upgrades());
+    let conversation = async {
+        tokio::select! {
+            _ = connection.as_mut() => return,
+            _ = stopping.wait_for(|&stopping| stopping) => connection.as_mut().graceful_shutdown(),
+        }
+        connection.await.ok();
+    };
     tokio::select! {
-        _ = connection.as_mut() => return,
-        _ = stopping.wait_for(|&stopping| stopping) => connection.as_mut().graceful_shutdown(),
+        () = conversation => {}
+        () = line.until_cut() => {}
     }
-    connection.await.ok();
+}
+
+fn too_long(status: u16) -> Failure {
+    let (what, limit) = if status == 414 { ("path and query", MAX_URL_BYTES) } else { ("headers", MAX_HEADER_BYTES) };
+    let mut error = Error::invalid(format!("the request's {what} are longer than {} bytes", number(limit)));
+    if status == 414 {
+        error = error.with_hint("a long ACL or list can go in the body of `POST /changes`");
+    }
+    Failure::with_status(status, error.coded(Code::TooLarge))
+}
+
+/// A whole answer, for a request that has not been parsed.
+fn raw(app: &App, failure: &Failure) -> String {
+    let status = StatusCode::from_u16(failure.0.status).unwrap_or_default();
+    let pause = if status.is_server_error() { "retry-after: 1\r\n" } else { "" };
+    let body = serde_json::to_string(&failure.0).unwrap_or_default();
+    format!(
+        "HTTP/1.1 {status}\r\nconnection: close\r\n{pause}{REVISION_HEADER}: {}\r\n\
+         content-type: {}\r\ncontent-length: {}\r\n\r\n{body}",
+        app.ledger.head().revision,
+        problem::MEDIA_TYPE,
+        body.len(),
+    )
 }
 
 /// Answers without parsing a request.
 async fn turn_away(mut stream: TcpStream, app: App) {
     app.metrics.count_refused_connection();
     let cause = format!("the server already has its {} connections", app.options.max_connections);
-    let body = serde_json::to_string(&Failure::unavailable(cause, "try again").0).unwrap_or_default();
-    let answer = format!(
-        "HTTP/1.1 503 Service Unavailable\r\nconnection: close\r\nretry-after: 1\r\n{REVISION_HEADER}: {}\r\n\
-         content-type: {}\r\ncontent-length: {}\r\n\r\n{body}",
-        app.ledger.head().revision,
-        problem::MEDIA_TYPE,
-        body.len(),
-    );
+    let answer = raw(&app, &Failure::unavailable(cause, "try again"));
     // Closing with the request unread would reset the connection, and lose the answer with it.
     let refuse = async {
         stream.readable().await?;

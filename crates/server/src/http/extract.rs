@@ -14,7 +14,9 @@ use whocan_core::{Capability, Error, wire, wording};
 
 use super::asker::Service;
 use super::caller::Caller;
-use crate::failure::{Failure, Result, blocking};
+use crate::failure::{Failure, Result};
+use crate::spool::{Spool, Spooling};
+use crate::workshop::{self, heavy};
 
 /// The largest JSON body from someone who is not signed in, from a user or service, and from one who may import.
 const ANONYMOUS_BYTES: u64 = 64 << 10;
@@ -85,8 +87,8 @@ impl<T: DeserializeOwned + Send + 'static, S: Send + Sync> FromRequest<S> for Js
         };
         let json = read_body(request, limit).await?;
         let is_small = json.len() <= SMALL_BYTES;
-        let parse = move || Ok(Self(wire::from_json(&json)?));
-        if is_small { parse() } else { blocking(parse).await }
+        let parse = move || Ok(Self(wire::from_json(&json.read_all()?)?));
+        if is_small { parse() } else { heavy(parse).await }
     }
 }
 
@@ -97,7 +99,7 @@ impl<T: Serialize> IntoResponse for Json<T> {
 }
 
 /// Reads a body of at most `limit` bytes. One that declares more is refused unread.
-pub async fn read_body(request: Request, limit: u64) -> Result<Vec<u8>> {
+pub async fn read_body(request: Request, limit: u64) -> Result<Spool> {
     let too_large = || {
         Failure::with_status(413, Error::invalid(format!("the body is larger than {} bytes", wording::number(limit))))
     };
@@ -105,7 +107,8 @@ pub async fn read_body(request: Request, limit: u64) -> Result<Vec<u8>> {
     if declared.is_some_and(|length| length > limit) {
         return Err(too_large());
     }
-    let mut body = Vec::new();
+    workshop::leave();
+    let mut body = Spooling::default();
     let mut chunks = request.into_body().into_data_stream();
     let deadline = (limit <= ANONYMOUS_BYTES).then(|| Instant::now() + BODY_PATIENCE);
     let next_by = || deadline.unwrap_or_else(|| Instant::now() + BODY_PATIENCE);
@@ -115,7 +118,7 @@ pub async fn read_body(request: Request, limit: u64) -> Result<Vec<u8>> {
         if (body.len() + chunk.len()) as u64 > limit {
             return Err(too_large());
         }
-        body.extend_from_slice(&chunk);
+        body = body.followed_by(chunk).await?;
     }
-    Ok(body)
+    Ok(body.finish())
 }

@@ -6,6 +6,7 @@ mod caller;
 mod committer;
 pub mod connections;
 mod console;
+mod delivery;
 mod download;
 mod envelope;
 mod extract;
@@ -18,6 +19,7 @@ mod problem;
 mod readiness;
 mod routes;
 mod scim;
+mod socket;
 pub mod sso;
 
 use std::sync::Arc;
@@ -32,7 +34,7 @@ use axum::middleware::from_fn_with_state;
 use axum::response::IntoResponse;
 use axum::routing::get;
 use ipnet::IpNet;
-use tokio::sync::watch;
+use tokio::sync::{Semaphore, watch};
 use tower_http::CompressionLevel;
 use tower_http::catch_panic::CatchPanicLayer;
 use tower_http::compression::CompressionLayer;
@@ -48,6 +50,7 @@ use crate::failure::Failure;
 use crate::ledger::Ledger;
 use crate::sign_in::Accounts;
 use crate::sign_in::sso::Provider;
+use crate::workshop::Workshop;
 
 pub const API: &str = "/api/v1";
 
@@ -66,6 +69,8 @@ pub struct Options {
     /// How long it goes on answering without word from the database.
     pub max_staleness: Duration,
     pub max_connections: usize,
+    /// How long a client may leave what is sent to it unread.
+    pub stall_timeout: Duration,
     pub sso: Option<Provider>,
 }
 
@@ -77,6 +82,9 @@ pub struct Services {
     /// Turns true when the server is stopping. Each connection and feed holds a receiver, and lets go as it closes.
     pub stopping: watch::Sender<bool>,
     pub occupancy: Occupancy,
+    pub workshop: Workshop,
+    /// Only so many feeds work out an update at once. They do not wait for the workshop.
+    pub feed_work: Semaphore,
     pub metrics: Metrics,
 }
 

@@ -1,4 +1,4 @@
-//! Counting open connections and feeds, so that those past a limit are refused.
+//! Counting open connections, feeds and downloads, so that those past a limit are refused.
 
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -7,13 +7,19 @@ use whocan_core::{Error, UserId};
 
 use crate::failure::{Failure, Result};
 
-/// The most feeds that one user has open. Each may hold a copy of what they see.
+/// The most feeds that one user has open.
 const MAX_FEEDS: usize = 32;
+
+/// The most long documents that one user is being sent, and the most exports, reports and other long answers.
+const MAX_DOCUMENTS: usize = 64;
+const MAX_ANSWERS: usize = 8;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Room {
     Connections,
     Feeds(UserId),
+    Documents(UserId),
+    Answers(UserId),
 }
 
 #[derive(Clone, Default)]
@@ -28,17 +34,28 @@ impl Occupancy {
     }
 
     pub fn admit_feed(&self, user: UserId) -> Result<Seat> {
-        self.admit(Room::Feeds(user), MAX_FEEDS).ok_or_else(|| {
-            let error = Error::invalid(format!("you already have {MAX_FEEDS} feeds open"));
-            Failure::with_status(429, error.with_hint("close some of the console's tabs"))
-        })
+        self.admit_for_user(Room::Feeds(user), MAX_FEEDS, "feeds open", "close some of the console's tabs")
+    }
+
+    pub fn admit_document(&self, user: UserId) -> Result<Seat> {
+        self.admit_for_user(Room::Documents(user), MAX_DOCUMENTS, "downloads under way", "let one of them finish")
+    }
+
+    pub fn admit_answer(&self, user: UserId) -> Result<Seat> {
+        let what = "exports, reports or other long answers under way";
+        self.admit_for_user(Room::Answers(user), MAX_ANSWERS, what, "let one of them finish")
+    }
+
+    fn admit_for_user(&self, room: Room, limit: usize, what: &str, advice: &str) -> Result<Seat> {
+        let refusal = || Error::invalid(format!("you already have {limit} {what}")).with_hint(advice);
+        self.admit(room, limit).ok_or_else(|| Failure::with_status(429, refusal()))
     }
 
     /// How many connections are open, and how many of them are feeds.
     pub fn counts(&self) -> (usize, usize) {
         let rooms = self.lock();
         let connections = rooms.get(&Room::Connections).copied().unwrap_or_default();
-        (connections, rooms.values().sum::<usize>() - connections)
+        (connections, rooms.iter().filter(|(room, _)| matches!(room, Room::Feeds(_))).map(|(_, taken)| taken).sum())
     }
 
     fn admit(&self, room: Room, limit: usize) -> Option<Seat> {

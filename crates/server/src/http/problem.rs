@@ -1,7 +1,7 @@
 //! Sending a failure as an RFC 9457 problem document.
 
 use axum::Json;
-use axum::http::header::{CONTENT_TYPE, RETRY_AFTER, WWW_AUTHENTICATE};
+use axum::http::header::{CONNECTION, CONTENT_TYPE, RETRY_AFTER, WWW_AUTHENTICATE};
 use axum::http::{Method, StatusCode};
 use axum::response::{IntoResponse, Response};
 use whocan_core::Error;
@@ -25,7 +25,9 @@ impl IntoResponse for Failure {
         let pause = matches!(status.as_u16(), 429 | 503)
             .then_some([(RETRY_AFTER, if status.is_server_error() { "1" } else { "60" })]);
         let challenge = (status == StatusCode::UNAUTHORIZED).then_some([(WWW_AUTHENTICATE, "Bearer")]);
-        (status, [(CONTENT_TYPE, MEDIA_TYPE)], challenge, pause, Json(self.0)).into_response()
+        // Someone who has too much under way is not left to fill the server with idle connections too.
+        let close = (status == StatusCode::TOO_MANY_REQUESTS).then_some([(CONNECTION, "close")]);
+        (status, [(CONTENT_TYPE, MEDIA_TYPE)], challenge, pause, close, Json(self.0)).into_response()
     }
 }
 

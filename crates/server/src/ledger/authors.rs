@@ -4,9 +4,9 @@ use std::collections::{BTreeMap, HashMap};
 
 use whocan_core::{Commit, Edit, Origin, Revision, UserId, fold};
 
-use super::history::STRETCH;
 use super::{Head, Ledger};
 use crate::failure::Result;
+use crate::storage::log::Depth;
 
 /// What has been learnt by reading the log backwards from some head.
 pub(super) struct Authors {
@@ -53,8 +53,8 @@ impl Ledger {
         known.take_if(|authors| authors.generation != head.generation);
         let authors = known.get_or_insert_with(|| Authors::at(&head));
         while authors.reached > floor {
-            let after = floor.max(authors.reached.saturating_sub(STRETCH));
-            self.stored_commits(after, authors.reached)
+            let after = self.stretch_start(Depth::Whole, floor, authors.reached).await?;
+            self.stored_commits(Depth::Whole, after, authors.reached)
                 .await?
                 .iter()
                 .rev()

@@ -6,16 +6,14 @@ use serde::{Deserialize, Deserializer};
 use whocan_core::wire::Byline;
 use whocan_core::wording::quote;
 use whocan_core::{
-    Authority, Commit, ElementId, Error, History, HistoryFilter, Permission, Repository, Revision, Since, Timestamp,
-    UserId,
+    Authority, Capability, Commit, ElementId, Error, History, HistoryFilter, Permission, Repository, Revision, Since,
+    Timestamp, UserId,
 };
 
+use super::reading::STRETCH;
 use super::{Head, Ledger, Reader};
 use crate::failure::{Failure, Result, blocking};
-use crate::storage::log;
-
-/// How many commits a stretch has.
-pub(super) const STRETCH: u64 = 200;
+use crate::storage::log::{self, Depth};
 
 /// A point in the history. As text it is a revision, or an RFC 3339 time.
 #[derive(Clone, Copy)]
@@ -56,12 +54,9 @@ impl Stretch {
 
 impl Ledger {
     /// The commits that led to `end`, going back no further than `floor`.
-    async fn stretch(&self, reader: &Reader, end: Arc<Head>, floor: Revision) -> Result<Stretch> {
-        let after = end.revision.saturating_sub(STRETCH).max(floor);
-        let commits = self.commits(after, end.revision).await?;
-        if commits.len() as u64 != end.revision - after {
-            return Err(Failure::system(format_args!("the log has a gap after revision {after}")));
-        }
+    async fn stretch(&self, reader: &Reader, depth: Depth, end: Arc<Head>, floor: Revision) -> Result<Stretch> {
+        let after = self.stretch_start(depth, floor, end.revision).await?;
+        let commits = self.commits(depth, after, end.revision).await?;
         Ok(Stretch { end, commits: reader.told(commits).await? })
     }
 
@@ -74,12 +69,16 @@ impl Ledger {
     pub async fn copy_as_of(&self, reader: &Reader, moment: Moment) -> Result<Arc<Head>> {
         let mut head = reader.copy().await?;
         let revision = match moment {
-            Moment::Time(time) => log::latest_at(&mut *self.storage.read().await?, time).await?.min(head.revision),
+            Moment::Time(time) => {
+                let found = log::latest_at(&mut *self.storage.read().await?, time).await?.min(head.revision);
+                // Reading it checks its time. The times of those that follow are checked as they are rewound.
+                self.commits(Depth::Gist, found.saturating_sub(1), found).await.map(|_| found)?
+            }
             Moment::Revision(revision) if revision <= head.revision => revision,
             Moment::Revision(revision) => return Err(no_revision(revision, &head)),
         };
         while head.revision > revision {
-            let stretch = self.stretch(reader, head, revision).await?;
+            let stretch = self.stretch(reader, Depth::Whole, head, revision).await?;
             head = blocking(move || Ok(stretch.start())).await?;
         }
         Ok(head)
@@ -87,7 +86,8 @@ impl Ledger {
 
     /// One commit, and the state just after it.
     pub async fn revision(&self, reader: &Reader, revision: Revision) -> Result<(Commit, Arc<Head>)> {
-        let found = self.commits(revision.saturating_sub(1), revision.min(reader.present.revision)).await?;
+        let found =
+            self.commits(Depth::Whole, revision.saturating_sub(1), revision.min(reader.present.revision)).await?;
         let commit = reader.told(found).await?.pop().ok_or_else(|| no_revision(revision, &reader.present))?;
         if commit.is_withheld() {
             return Err(Error::not_found(format!("revision {revision} changed nothing that you manage")).into());
@@ -110,9 +110,16 @@ impl Ledger {
         let actor = filter.actor.take();
         let mut end =
             if filter.subtree { self.copy_as_of(reader, Moment::Revision(through)).await? } else { stateless(through) };
-        let mut found = Vec::new();
+        let reads_edits = filter.element.is_some()
+            || filter.principal.is_some()
+            || reader.sight().require_everywhere(Capability::ReadHistory).is_err();
+        let depth = if reads_edits { Depth::Whole } else { Depth::Gist };
+        // Where every commit passes, the first stretch is the page. Each one after that is longer.
+        let (mut found, mut most) = (Vec::new(), limit as u64);
         while end.revision > 0 && found.len() < limit {
-            let stretch = self.stretch(reader, end, 0).await?;
+            let floor = end.revision.saturating_sub(most);
+            most = STRETCH.min(most * 2);
+            let stretch = self.stretch(reader, depth, end, floor).await?;
             let (filter, actor, present) = (filter.clone(), actor.clone(), reader.present.clone());
             (found, end) = blocking(move || {
                 let (history, room) = (stretch.history(), limit - found.len());
@@ -137,7 +144,7 @@ impl Ledger {
     ) -> Result<Since> {
         let mut head = reader.copy().await?;
         loop {
-            let stretch = self.stretch(reader, head, 0).await?;
+            let stretch = self.stretch(reader, Depth::Whole, head, 0).await?;
             let (since, earlier) = blocking(move || {
                 let since = stretch.history().since(user, permission, element);
                 let earlier = (since.byline.is_none() && since.revision > 0).then(|| stretch.start());

@@ -1,100 +1,108 @@
 //! Checking that what is stored is what was committed: the log's chain, the checkpoint and every document body.
 
-use std::collections::BTreeSet;
+use std::collections::BTreeMap;
 
-use whocan_core::{Edit, Repository};
+use whocan_core::wording::{bare, quote};
+use whocan_core::{Code, Commit, Edit, ElementId, Repository};
 
-use super::REPLAY_BATCH;
-use crate::digest;
-use crate::failure::Result;
-use crate::storage::log::{self, Tip};
-use crate::storage::{Connection, Storage, bodies, checkpoints};
+use super::checkpoint::{self, Checkpoint};
+pub use super::documents::UPLOAD_ADVICE;
+use super::reading;
+use crate::failure::{Failure, Result};
+use crate::storage::log::{self, Depth, Tip};
+use crate::storage::soundness::Scope;
+use crate::storage::{Connection, Storage};
 
 /// What a check of a whole database found.
 pub struct Integrity {
-    /// The last revision that is sound, with all before it.
+    /// The end of the log, if there is no fault.
     pub tip: Tip,
     pub bodies: usize,
-    /// Empty if all is well.
+    /// What is wrong with anything but documents' content.
     pub faults: Vec<String>,
+    pub damaged_bodies: Vec<String>,
 }
 
 /// Checks the database as it is at one moment, and that its log passes through `anchor`, a tip noted earlier.
 pub async fn check(storage: &Storage, anchor: Option<&Tip>) -> Result<Integrity> {
+    let mut faults = Vec::from_iter(fault_in(storage.require_sound_structure(Scope::Everything).await)?);
     let mut db = storage.snapshot().await?;
-    let mut replay = Replay { checkpoint: checkpoints::latest(&mut db).await?, ..Replay::default() };
-    let mut faults = Vec::from_iter(replay.run(&mut db).await?.err());
+    let (tip, checkpoint) = (log::tip(&mut db).await?, checkpoint::latest(storage, &mut db).await?);
+    let mut replay = Replay { checkpoint, ..Replay::default() };
+    faults.extend(fault_in(replay.run(storage, &mut db, &tip).await)?);
     if let Some(Tip { revision, hash }) = anchor
         && log::hash_at(&mut db, *revision).await? != *hash
     {
         faults.push(format!("the log has no revision {revision} with that hash: it was cut short or rewritten"));
     }
-    for name in &replay.bodies {
-        match bodies::get(&mut db, name).await? {
-            Some(content) if digest::hex(&digest::of(&content)) == *name => {}
-            Some(_) => faults.push(format!("the document body {name} has been altered")),
-            None => faults.push(format!("the document body {name} is missing")),
+    let mut damaged_bodies = Vec::new();
+    for (name, &(document, number)) in &replay.bodies {
+        if let Err(how) = storage.content(&mut db, name.clone()).await?.check().sound() {
+            let document = match replay.repository.contains(document) {
+                true => quote(bare(&replay.repository.address(document))),
+                false => format!("the deleted element {document}"),
+            };
+            damaged_bodies.push(format!("the document body {name} {how}: version {number} of {document}"));
         }
     }
-    Ok(Integrity { tip: replay.tip, bodies: replay.bodies.len(), faults })
+    Ok(Integrity { tip, bodies: replay.bodies.len(), faults, damaged_bodies })
+}
+
+/// The damage that some work met. Any other failure is passed on.
+fn fault_in(outcome: Result<()>) -> Result<Option<String>> {
+    match outcome {
+        Err(failure) if failure.0.code == Code::Damaged => Ok(Some(failure.to_string())),
+        outcome => outcome.map(|()| None),
+    }
 }
 
 /// The log, read from its start.
 #[derive(Default)]
 struct Replay {
-    tip: Tip,
     repository: Repository,
-    /// The digest of every version that there has ever been.
-    bodies: BTreeSet<String>,
+    /// The digest of every version that there has ever been, with the first document and version to have it.
+    bodies: BTreeMap<String, (ElementId, u32)>,
     /// Until its revision is reached.
-    checkpoint: Option<(u64, Vec<u8>)>,
+    checkpoint: Option<Checkpoint>,
 }
 
 impl Replay {
     /// Goes on to the end of the log, or to its first fault, after which nothing can be trusted.
-    async fn run(&mut self, db: &mut Connection) -> Result<Result<(), String>> {
-        let latest = log::tip(db).await?.revision;
-        while self.tip.revision < latest {
-            let (after, through) = (self.tip.revision, latest.min(self.tip.revision + REPLAY_BATCH));
-            let (entries, hashes) = (log::between(db, after, through).await?, log::hashes(db, after, through).await?);
-            if let Err(fault) = entries.into_iter().zip(hashes).try_for_each(|(entry, hash)| self.take(entry, hash)) {
-                return Ok(Err(fault));
-            }
-            if self.tip.revision < through {
-                return Ok(Err(self.gap()));
-            }
+    async fn run(&mut self, storage: &Storage, db: &mut Connection, tip: &Tip) -> Result<()> {
+        let (mut after, depth) = (0, if storage.has_pieces() { Depth::Whole } else { Depth::Gist });
+        while after < tip.revision {
+            // Where no part is stored apart, an entry's own row is the whole of it.
+            let through = reading::stretch_end(db, depth, after, tip.revision).await?;
+            let commits = reading::read(storage, db, Depth::Whole, after, through).await?;
+            commits.iter().try_for_each(|commit| self.take(commit))?;
+            after = through;
         }
-        Ok(match &self.checkpoint {
-            Some((revision, _)) => Err(format!("the log ends at revision {latest}, but once reached {revision}")),
-            None => Ok(()),
-        })
+        let cut_short =
+            |Checkpoint { revision, .. }| format!("the log ends at revision {after}, but once reached {revision}");
+        self.checkpoint.take().map_or(Ok(()), |checkpoint| Err(Failure::damaged(cut_short(checkpoint))))
     }
 
-    fn take(&mut self, entry: log::Entry, hash: Vec<u8>) -> Result<(), String> {
-        let revision = entry.revision;
-        if revision != self.tip.revision + 1 {
-            return Err(self.gap());
-        }
-        if entry.hash(&self.tip.hash)[..] != hash {
-            return Err(format!("revision {revision} does not match its hash: it has been altered"));
-        }
-        let edits = entry.decode().map_err(|failure| failure.to_string())?.edits;
-        self.repository.apply(&edits);
-        for edit in &edits {
-            if let Edit::Details(_, details) = edit {
-                self.bodies.extend(details.after.versions.iter().map(|version| version.body.digest.clone()));
+    fn take(&mut self, Commit { revision, edits, .. }: &Commit) -> Result<()> {
+        self.repository.apply(edits);
+        for edit in edits {
+            let Edit::Details(id, details) = edit else { continue };
+            for version in &details.after.versions {
+                if !self.bodies.contains_key(&version.body.digest) {
+                    self.bodies.insert(version.body.digest.clone(), (*id, version.number));
+                }
             }
         }
-        if let Some((_, state)) = self.checkpoint.take_if(|(at, _)| *at == revision)
-            && !Repository::from_bytes(&state).is_ok_and(|stored| stored.diff(&self.repository).is_empty())
-        {
-            return Err(format!("the checkpoint at revision {revision} differs from the log; delete its row"));
-        }
-        self.tip = Tip { revision, hash };
-        Ok(())
-    }
-
-    fn gap(&self) -> String {
-        format!("revision {} is missing from the log", self.tip.revision + 1)
+        let Some(Checkpoint { state, .. }) = self.checkpoint.take_if(|it| it.revision == *revision) else {
+            return Ok(());
+        };
+        let is_right =
+            |state: &Vec<u8>| Repository::from_bytes(state).is_ok_and(|it| it.diff(&self.repository).is_empty());
+        let how = match state {
+            Ok(state) if is_right(&state) => return Ok(()),
+            Ok(_) => "differs from the log",
+            Err(how) => how,
+        };
+        let failure = Failure::damaged(format!("the checkpoint at revision {revision} {how}"));
+        Err(failure.with_hint("delete its row in `checkpoints`: the log is enough to rebuild it"))
     }
 }

@@ -1,11 +1,14 @@
 //! Idempotency keys: whose they are, and settling what became of one whose answer was lost.
 
+use std::sync::Arc;
+
 use whocan_core::wire::{self, Receipt};
 use whocan_core::{Authority, Code, Error, UserId};
 
-use super::Ledger;
-use crate::failure::{Failure, Result};
-use crate::storage::{Connection, log, withdrawn_keys};
+use super::{Change, Ledger};
+use crate::failure::{Failure, Result, blocking};
+use crate::storage::log::{self, Retry};
+use crate::storage::{Connection, idle_keys, withdrawn_keys};
 
 /// The longest idempotency key, in bytes.
 const MAX_KEY_BYTES: usize = 255;
@@ -18,18 +21,43 @@ pub(super) fn check(key: &str) -> Result<(), Error> {
     Ok(())
 }
 
-/// The key, in a form that no other user's can take.
-pub(super) fn owned(authority: Authority, key: &str) -> String {
-    authority.user().map_or_else(|| format!("operator:{key}"), |user| format!("{user}:{key}"))
+/// Whose keys they are.
+pub(super) fn owner(authority: Authority) -> String {
+    authority.user().map_or_else(|| "operator".to_owned(), |user| user.to_string())
 }
 
-/// Refuses an [`owned`] key that has been settled as not committed.
-pub(super) async fn require_open(db: &mut Connection, key: &str) -> Result<()> {
-    if withdrawn_keys::contains(db, key).await? {
-        let error = Error::conflict("this idempotency key was settled as not committed").coded(Code::KeySpent);
-        return Err(error.with_hint("send the change again under a new key").into());
+/// The key, in a form that no other user's can take.
+pub(super) fn owned(authority: Authority, key: &str) -> String {
+    format!("{}:{key}", owner(authority))
+}
+
+/// What was kept under an [`owned`] key, whether or not its change changed anything.
+async fn kept(db: &mut Connection, key: &str) -> Result<Option<Retry>> {
+    match log::retry(db, key).await? {
+        None => idle_keys::retry(db, key).await,
+        logged => Ok(logged),
     }
-    Ok(())
+}
+
+fn receipt(first: &Retry) -> Result<Receipt> {
+    wire::from_json(first.receipt.as_bytes()).map_err(Failure::system)
+}
+
+/// The receipt of an earlier attempt at the change. A key that is spent in any other way is refused.
+pub(super) async fn first_answer(db: &mut Connection, change: &Arc<Change>) -> Result<Option<Receipt>> {
+    let Some(key) = change.key() else { return Ok(None) };
+    let spent = |cause, hint| Err(Error::conflict(cause).coded(Code::KeySpent).with_hint(hint).into());
+    let Some(first) = kept(db, &key).await? else {
+        if withdrawn_keys::contains(db, &key).await? {
+            return spent("this idempotency key was settled as not committed", "send the change again under a new key");
+        }
+        return Ok(None);
+    };
+    let change = change.clone();
+    if first.fingerprint != blocking(move || change.fingerprint()).await? {
+        return spent("this idempotency key was used for a different change", "give each change a key of its own");
+    }
+    receipt(&first).map(Some)
 }
 
 impl Ledger {
@@ -41,8 +69,8 @@ impl Ledger {
         let key = owned(user.into(), key);
         let settle = async {
             let mut turn = self.turn().await?;
-            if let Some(first) = log::retry(&mut turn.db, &key).await? {
-                return wire::from_json(first.receipt.as_bytes()).map(Some).map_err(Failure::system);
+            if let Some(first) = kept(&mut turn.db, &key).await? {
+                return receipt(&first).map(Some);
             }
             withdrawn_keys::add(&mut turn.db, user, &key, crate::clock::now()).await?;
             turn.db.commit().await?;

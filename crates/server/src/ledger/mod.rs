@@ -3,42 +3,41 @@
 //! Readers take the current [`Head`], which never changes, so they wait for no commit.
 
 mod authors;
+mod change;
+mod checkpoint;
 mod commit;
 mod conflict;
+mod documents;
 mod freshness;
 mod history;
 pub mod integrity;
 mod keys;
+mod packing;
 mod past;
 mod reader;
+mod reading;
 mod reversals;
+mod transitions;
 
 use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 use std::time::{Duration, Instant};
 
 use tokio::sync::{Mutex, watch};
 use whocan_core::{Commit, Repository, Revision};
 
 use self::authors::Authors;
-pub use self::commit::{Change, Turn, Upload};
+pub use self::change::{Change, Upload};
+pub use self::commit::Turn;
 use self::freshness::Freshness;
 pub use self::history::{Listed, Moment};
 pub use self::reader::Reader;
 use self::reversals::Reversals;
+use self::transitions::Transitions;
 use crate::failure::{Failure, Result, blocking};
-use crate::storage::log::{self, Tip};
+use crate::storage::log::{self, Depth, Tip};
+use crate::storage::soundness::Scope;
 use crate::storage::{Connection, Location, Storage, checkpoints};
-
-/// A checkpoint is due once this many commits, or bytes of edits, follow the last.
-const CHECKPOINT_COMMITS: u64 = 1000;
-const CHECKPOINT_BYTES: u64 = 4 << 20;
-
-/// The most of the log that is read to bring an old preview or an idle console up to date.
-const RECENT_COMMITS: u64 = 10_000;
-const RECENT_BYTES: u64 = 64 << 20;
-
-/// How many commits are in memory at once during a replay.
-const REPLAY_BATCH: u64 = 1000;
 
 /// The repository at one revision.
 #[derive(Clone, Default)]
@@ -79,24 +78,29 @@ pub struct Ledger {
     head: watch::Sender<Arc<Head>>,
     /// Held while a new head is made, so that each follows from the last. Taken after the database's write lock.
     advancing: Mutex<()>,
+    /// Held by the one commit of a user who is no administrator that is at, or next for, the write lock.
+    users_turn: Mutex<()>,
     pub freshness: Freshness,
+    /// Whether the stored checkpoint was passed over.
+    wants_checkpoint: AtomicBool,
     reversals: Mutex<Reversals>,
     authors: Mutex<Option<Authors>>,
+    transitions: Transitions,
 }
 
 impl Ledger {
-    /// Opens a database, and replays its log from the latest checkpoint.
+    /// Opens a database, and replays its log from the latest checkpoint. One that is damaged is refused.
     pub async fn open(location: &str, lock_timeout: Duration) -> Result<Arc<Self>> {
         let storage = Storage::open(Location::parse(location)?, lock_timeout).await?;
-        let head = watch::Sender::new(Arc::new(last_checkpoint(&mut *storage.snapshot().await?).await?));
-        let ledger = Self {
-            storage,
-            head,
-            advancing: Mutex::new(()),
-            freshness: Freshness::new(),
-            reversals: Mutex::default(),
-            authors: Mutex::default(),
-        };
+        storage.require_sound_structure(Scope::AllButContent).await?;
+        let (head, advancing, users_turn, wants_checkpoint, reversals, authors, transitions) = Default::default();
+        let freshness = Freshness::new();
+        let ledger =
+            Self { storage, head, advancing, users_turn, freshness, wants_checkpoint, reversals, authors, transitions };
+        let mut db = ledger.storage.snapshot().await?;
+        let start = ledger.starting_point(&mut db).await?;
+        ledger.head.send_replace(ledger.replay(&mut db, start).await?);
+        drop(db);
         ledger.refresh().await?;
         Ok(Arc::new(ledger))
     }
@@ -136,28 +140,34 @@ impl Ledger {
         if known.is_at(&tip) {
             return Ok(known);
         }
-        let mut head = if known.revision > 0 && log::hash_at(db, known.revision).await? == known.hash {
+        let start = if known.revision > 0 && log::hash_at(db, known.revision).await? == known.hash {
             Head::clone(&known)
         } else {
             // A restore does this, as does a failover that loses commits.
             if known.revision > 0 {
                 tracing::warn!("the log no longer leads through revision {}, so it is read afresh", known.revision);
             }
-            Head { lapses: known.lapses + 1, generation: known.generation + 1, ..last_checkpoint(db).await? }
+            Head { lapses: known.lapses + 1, generation: known.generation + 1, ..self.starting_point(db).await? }
         };
-        if head.revision > tip.revision {
-            let cause = format!("the log ends at revision {}, but once reached {}", tip.revision, head.revision);
-            return Err(Failure::system(cause));
+        let head = self.replay(db, start).await?;
+        self.head.send_replace(head.clone());
+        Ok(head)
+    }
+
+    /// The state at the end of the log, from one on the way there.
+    async fn replay(&self, db: &mut Connection, mut head: Head) -> Result<Arc<Head>> {
+        let (tip, reached) = (log::tip(db).await?, checkpoints::latest_revision(db).await?);
+        if reached > tip.revision {
+            return Err(Failure::damaged(format!(
+                "the log ends at revision {}, but once reached {reached}",
+                tip.revision
+            )));
         }
         while head.revision < tip.revision {
-            let through = tip.revision.min(head.revision + REPLAY_BATCH);
-            let entries = log::between(db, head.revision, through).await?;
-            if entries.len() as u64 != through - head.revision {
-                return Err(Failure::system(format_args!("the log has a gap after revision {}", head.revision)));
-            }
+            let through = reading::stretch_end(db, Depth::Whole, head.revision, tip.revision).await?;
+            let commits = reading::read(&self.storage, db, Depth::Whole, head.revision, through).await?;
             head = blocking(move || {
-                for entry in entries {
-                    let edits = entry.decode()?.edits;
+                for Commit { edits, .. } in commits {
                     head.repository.apply(&edits);
                     head.lapses += commit::lapses(&edits).count() as u64;
                 }
@@ -165,73 +175,6 @@ impl Ledger {
             })
             .await?;
         }
-        let head = Arc::new(Head { hash: tip.hash, ..head });
-        self.head.send_replace(head.clone());
-        Ok(head)
+        Ok(Arc::new(Head { hash: tip.hash, ..head }))
     }
-
-    /// The commits later than `after` and no later than `through`, oldest first.
-    pub async fn commits(&self, after: Revision, through: Revision) -> Result<Vec<Commit>> {
-        let mut commits = self.stored_commits(after, through).await?;
-        self.attribute(&mut commits).await.map(|()| commits)
-    }
-
-    async fn stored_commits(&self, after: Revision, through: Revision) -> Result<Vec<Commit>> {
-        let entries = log::between(&mut *self.storage.read().await?, after, through).await?;
-        blocking(move || entries.into_iter().map(log::Entry::decode).collect()).await
-    }
-
-    /// The commits that led from `after` to `head`; `None` if that is not an earlier revision, or is too far back.
-    pub async fn recent(&self, after: Revision, head: &Head) -> Result<Option<Vec<Commit>>> {
-        match head.revision.checked_sub(after) {
-            Some(0) => Ok(Some(Vec::new())),
-            Some(1..=RECENT_COMMITS) => {
-                let extent = log::extent(&mut *self.storage.read().await?, after, head.revision).await?;
-                if extent.bytes > RECENT_BYTES { Ok(None) } else { self.commits(after, head.revision).await.map(Some) }
-            }
-            _ => Ok(None),
-        }
-    }
-
-    /// Takes a checkpoint if enough of the log follows the last. A failure only slows the next start, so it is logged.
-    pub async fn checkpoint_if_due(&self) {
-        if let Err(failure) = self.storage.unless_silent(self.try_checkpoint()).await {
-            tracing::warn!("cannot take a checkpoint: {failure}");
-        }
-    }
-
-    async fn try_checkpoint(&self) -> Result<()> {
-        let head = self.head();
-        let (revision, hash) = (head.revision, head.hash.clone());
-        let behind = {
-            let mut db = self.storage.read().await?;
-            let last = checkpoints::latest_revision(&mut db).await?;
-            log::extent(&mut db, last, revision).await?
-        };
-        if behind.commits < CHECKPOINT_COMMITS && behind.bytes < CHECKPOINT_BYTES {
-            return Ok(());
-        }
-        let state = blocking(move || Ok(head.repository.to_bytes()?)).await?;
-        let mut transaction = self.storage.write().await?;
-        // Another server may have taken a later one meanwhile, or a restore have replaced the log.
-        if checkpoints::latest_revision(&mut transaction).await? < revision
-            && log::hash_at(&mut transaction, revision).await? == hash
-        {
-            checkpoints::replace(&mut transaction, revision, state).await?;
-        }
-        Ok(transaction.commit().await?)
-    }
-}
-
-/// The state from which the log is replayed.
-async fn last_checkpoint(db: &mut Connection) -> Result<Head> {
-    let restore = |(revision, state): (Revision, Vec<u8>)| {
-        let repository = Repository::from_bytes(&state).inspect_err(|error| {
-            tracing::warn!("replaying the whole log, since its checkpoint is unreadable: {error}")
-        });
-        Some(Head::new(revision, repository.ok()?))
-    };
-    let checkpoint = checkpoints::latest(db).await?;
-    let head = blocking(move || Ok(checkpoint.and_then(restore).unwrap_or_default())).await?;
-    Ok(Head { repository_id: log::repository_id(db).await?, hash: log::hash_at(db, head.revision).await?, ..head })
 }

@@ -1,10 +1,16 @@
-//! Reading the parts of the log that planning a change needs.
+//! Reading the parts of the log that planning a change needs, once it is known that its author may make it.
 
-use whocan_core::{Action, Authority, Capability, Commit, Revision};
+use std::sync::Arc;
 
-use super::history::STRETCH;
+use whocan_core::{Action, Authority, Capability, Code, Commit, Error, Plan, Revision, UserId, fold};
+
+use super::reading::RECENT_BYTES;
 use super::{Change, Head, Ledger, conflict};
 use crate::failure::{Result, blocking};
+use crate::storage::log::{self, Depth};
+
+/// The longest entry that is read only to learn who made it. None is longer but those from before edits were packed.
+const LONGEST_GIST: u64 = 64 << 10;
 
 /// The commits that bear on a change, each list oldest first.
 pub struct Past {
@@ -15,41 +21,92 @@ pub struct Past {
 }
 
 impl Ledger {
-    pub(super) async fn past(&self, change: &Change, head: &Head) -> Result<Past> {
-        let base = change.request.base_revision.unwrap_or(head.revision);
-        let since = self.recent(base, head).await?.ok_or_else(|| conflict::out_of_reach(base, head))?;
-        let revisions = Action::revisions_needed(&change.request.actions);
-        Ok(Past { since, undone: self.undone(change.authority, revisions, head).await? })
+    pub(super) async fn plan(&self, change: &Arc<Change>, head: &Arc<Head>) -> Result<Plan> {
+        let plan = async |past: Past| {
+            let (change, head) = (change.clone(), head.clone());
+            blocking(move || Ok((change.plan(&head, &past), past))).await
+        };
+        let (actions, base) = (&change.request.actions, change.request.base_revision.unwrap_or(head.revision));
+        let undone = self.undone(change.authority, Action::revisions_needed(actions), head).await?;
+        let mut past = Past { since: Vec::new(), undone };
+        // Nothing can have overtaken a change that asks for nothing.
+        if base == head.revision || base < head.revision && actions.is_empty() && change.uploads.is_empty() {
+            return plan(past).await?.0;
+        }
+        if change.is_ordinary(head) {
+            past = match plan(past).await? {
+                (Err(failure), _) if failure.0.status == 403 || failure.0.code == Code::TooLarge => {
+                    return Err(failure);
+                }
+                (_, past) => past,
+            };
+        }
+        past.since =
+            self.recent(base, head, change.authority).await?.ok_or_else(|| conflict::out_of_reach(base, head))?;
+        plan(past).await?.0
     }
 
     /// What planning the actor's undos of these revisions, which are in order, needs of the log.
     pub async fn undone(&self, authority: Authority, mut revisions: Vec<Revision>, head: &Head) -> Result<Vec<Commit>> {
         authority.limits.admit_undos(revisions.len())?;
         revisions.retain(|revision| (1..=head.revision).contains(revision));
+        let Some(&first) = revisions.first() else { return Ok(Vec::new()) };
+        if let Some(user) = authority.user().filter(|&user| !head.repository.sight(user).may(Capability::Overrule)) {
+            let mut own = Vec::new();
+            for &revision in &revisions {
+                own.extend(self.gist_if_by(user, revision, head).await?);
+            }
+            if own.len() < revisions.len() {
+                // It will be refused, whatever those hold and whatever has happened since.
+                return Ok(own);
+            }
+            self.admit_undos(&revisions).await?;
+        }
         let mut undone = Vec::new();
         for revision in revisions {
-            undone.extend(self.commits(revision - 1, revision).await?);
+            undone.extend(self.commits(Depth::Whole, revision - 1, revision).await?);
         }
-        let Some(first) = undone.first().map(|commit| commit.revision) else { return Ok(undone) };
-        if let Some(user) = authority.user()
-            && !head.repository.sight(user).may(Capability::Overrule)
-            && !undone.iter().all(|commit| commit.is_by(user, head.repository.directory()))
-        {
-            // It will be refused, whatever has happened since.
-            return Ok(undone);
-        }
-        if let Some(later) = self.recent(first, head).await? {
+        if let Some(later) = self.recent(first, head, authority).await? {
             return Ok(undone.into_iter().take(1).chain(later).collect());
         }
-        let mut log = Vec::new();
-        for after in (first..head.revision).step_by(STRETCH as usize) {
-            let stretch = self.commits(after, head.revision.min(after + STRETCH)).await?;
-            (log, undone) = blocking(move || {
+        let (mut log, mut after) = (Vec::new(), first);
+        while after < head.revision {
+            let through = self.stretch_end(Depth::Whole, after, head.revision).await?;
+            let stretch = self.commits(Depth::Whole, after, through).await?;
+            (log, undone, after) = blocking(move || {
                 log.extend(Commit::bearing_on(stretch, &undone));
-                Ok((log, undone))
+                Ok((log, undone, through))
             })
             .await?;
         }
         Ok(undone.into_iter().take(1).chain(log).collect())
+    }
+
+    /// The commit without its edits, if the user made it. A long entry is not read unless it bears their name.
+    async fn gist_if_by(&self, user: UserId, revision: Revision, head: &Head) -> Result<Option<Commit>> {
+        let directory = head.repository.directory();
+        let row = log::actor_at(&mut *self.storage.read().await?, revision).await?;
+        if row.is_some_and(|(actor, length)| length > LONGEST_GIST && fold(&actor) != fold(&directory.reference(user)))
+        {
+            return Ok(None);
+        }
+        Ok(self
+            .commits(Depth::Gist, revision - 1, revision)
+            .await?
+            .pop()
+            .filter(|commit| commit.is_by(user, directory)))
+    }
+
+    /// Refuses to read more of an ordinary user's own commits than one change may undo.
+    async fn admit_undos(&self, revisions: &[Revision]) -> Result<()> {
+        let (mut db, mut bytes) = (self.storage.read().await?, 0);
+        for &revision in revisions {
+            bytes += log::extent(&mut db, revision - 1, revision).await?.bytes;
+        }
+        if bytes <= RECENT_BYTES {
+            return Ok(());
+        }
+        let error = Error::invalid(format!("one change of yours may undo at most {} MiB of edits", RECENT_BYTES >> 20));
+        Err(error.coded(Code::TooLarge).with_hint("undo fewer at once, or ask an administrator").into())
     }
 }

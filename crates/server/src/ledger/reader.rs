@@ -5,7 +5,8 @@ use std::sync::Arc;
 use whocan_core::{Actor, Authority, Commit, Sight};
 
 use super::Head;
-use crate::failure::{Result, blocking};
+use crate::failure::Result;
+use crate::workshop::heavy;
 
 /// A reader, with the present state, on which their rights are judged.
 #[derive(Clone)]
@@ -31,12 +32,12 @@ impl Reader {
     /// The reader's copy of the present, which their commits rewind.
     pub(super) async fn copy(&self) -> Result<Arc<Head>> {
         let reader = self.clone();
-        blocking(move || Ok(Arc::new(Head::new(reader.present.revision, reader.sight().redacted())))).await
+        heavy(move || Ok(Arc::new(Head::new(reader.present.revision, reader.sight().redacted())))).await
     }
 
     /// The commits as the reader may read them.
     pub async fn told(&self, commits: Vec<Commit>) -> Result<Vec<Commit>> {
         let reader = self.clone();
-        blocking(move || Ok(reader.sight().history(commits))).await
+        heavy(move || Ok(reader.sight().history(commits))).await
     }
 }

@@ -8,7 +8,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use tokio::sync::watch;
-use whocan_core::{Timestamp, UserId};
+use whocan_core::Timestamp;
 
 use super::{Accounts, Secret};
 use crate::clock::now;
@@ -43,7 +43,7 @@ impl Credential {
 }
 
 /// Counts of the commits that ended credentials, and of revocations. What is remembered holds while neither moves.
-type Era = (u64, u64);
+pub(super) type Era = (u64, u64);
 
 /// The credentials that the database has vouched for.
 #[derive(Default)]
@@ -58,6 +58,12 @@ struct Memory {
     known: HashMap<Credential, Known>,
     /// The database's count of revocations, and when it was asked for.
     reading: Option<(i64, Instant)>,
+}
+
+impl Memory {
+    fn is_current(&self) -> bool {
+        self.reading.is_some_and(|(_, asked)| asked.elapsed() < TRUSTED_FOR)
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -81,8 +87,13 @@ impl Recognised {
         self.revocations.send_modify(|count| *count += 1);
     }
 
-    fn era(&self, head: &Head) -> Era {
+    pub fn era(&self, head: &Head) -> Era {
         (head.lapses, *self.revocations.borrow())
+    }
+
+    /// Whether the count of revocations has been read so lately that the era can be relied on.
+    pub fn is_current(&self) -> bool {
+        self.lock().is_current()
     }
 
     fn lock(&self) -> MutexGuard<'_, Memory> {
@@ -92,7 +103,7 @@ impl Recognised {
     /// The holder, and whether this use is one to record. A session can expire, so it is remembered only for a second.
     fn recall(&self, head: &Head, credential: &Credential, now: Timestamp) -> Option<(Holder, bool)> {
         let mut memory = self.lock();
-        if memory.era != self.era(head) || memory.reading.is_none_or(|(_, asked)| asked.elapsed() >= TRUSTED_FOR) {
+        if memory.era != self.era(head) || !memory.is_current() {
             return None;
         }
         let known = memory.known.get_mut(credential)?;
@@ -132,11 +143,6 @@ impl Accounts {
         // Another process may only just have created the user.
         let head = self.ledger.refresh().await?;
         Ok(is_active(&head).then_some((known.holder, head)))
-    }
-
-    /// As [`Accounts::identify`], where a service is nobody.
-    pub async fn identify_user(&self, credential: &Credential) -> Result<Option<(UserId, Arc<Head>)>> {
-        Ok(self.identify(credential).await?.and_then(|(holder, head)| Some((holder.user()?, head))))
     }
 
     /// Learns whether another process has ended a token or session. A server does this several times within [`TRUSTED_FOR`].

@@ -6,22 +6,26 @@ mod password;
 mod secret;
 pub mod sso;
 mod throttle;
+mod vigil;
 
 use std::net::IpAddr;
 use std::sync::Arc;
 use std::time::Instant;
 
+use tokio::sync::Semaphore;
 use whocan_core::{Error, ErrorKind, Timestamp, UserId};
 
 use self::identify::Recognised;
 pub use self::identify::{Credential, TRUSTED_FOR};
 pub use self::secret::Secret;
 use self::throttle::Throttle;
+pub use self::vigil::Vigil;
 use crate::clock::now;
 use crate::failure::{Failure, Result};
 use crate::ledger::Ledger;
 use crate::storage::tokens::{self, Holder, StoredToken, TokenSummary};
 use crate::storage::{Storage, Transaction, bindings, credentials};
+use crate::workshop;
 
 /// The log target of sign-ins, refusals and changes to credentials.
 pub const AUDIT: &str = "whocan::audit";
@@ -51,6 +55,8 @@ impl Link {
 pub struct Accounts {
     ledger: Arc<Ledger>,
     recognised: Recognised,
+    /// When a credential ends every vigil looks again, and only so many may at once.
+    vigils: Semaphore,
     throttle: Throttle,
     /// How long a new session lasts, in seconds.
     pub session_life: i64,
@@ -58,7 +64,8 @@ pub struct Accounts {
 
 impl Accounts {
     pub fn new(ledger: Arc<Ledger>) -> Self {
-        Self { ledger, recognised: Recognised::default(), throttle: Throttle::default(), session_life: SESSION_LIFE }
+        let (recognised, throttle) = Default::default();
+        Self { ledger, recognised, vigils: Semaphore::new(2), throttle, session_life: SESSION_LIFE }
     }
 
     /// Starts a session. An unknown user, an inactive one and a wrong password all get the same refusal.
@@ -99,7 +106,7 @@ impl Accounts {
 
     /// Ends every session of a user's, on every server. Their password and tokens still work.
     pub async fn end_sessions(&self, user: UserId) -> Result<()> {
-        let mut transaction = self.storage().write().await?;
+        let mut transaction = self.begin_revocation().await?;
         credentials::remove_sessions(&mut transaction, user).await?;
         self.commit_revocation(transaction).await.inspect(|()| self.audit("sessions_ended", user))
     }
@@ -205,7 +212,7 @@ impl Accounts {
 
     /// Ends one of a holder's tokens.
     pub async fn revoke_token(&self, holder: Holder, id: i64) -> Result<()> {
-        let mut transaction = self.storage().write().await?;
+        let mut transaction = self.begin_revocation().await?;
         if !tokens::remove(&mut transaction, holder, id).await? {
             let lack = match holder {
                 Holder::User(_) | Holder::ReadOnly(_) => "this user has no",
@@ -253,6 +260,11 @@ impl Accounts {
         credentials::add_session(&mut transaction, &session.digest(), user, now(), self.session_life).await?;
         self.commit_revocation(transaction).await?;
         Ok(session)
+    }
+
+    /// An administrator's goes ahead of ordinary users' writes.
+    async fn begin_revocation(&self) -> Result<Transaction> {
+        if workshop::is_ordinary() { self.storage().write().await } else { self.storage().write_urgently().await }
     }
 
     /// Commits a transaction that may have ended credentials, and has every one of them checked again.

@@ -6,7 +6,7 @@ use futures_util::TryStreamExt;
 use sqlx::{AssertSqlSafe, Connection as _, Row};
 
 use super::fault::cause;
-use super::{Connection, LOCK_TIMEOUT, Location, Storage, bodies, log};
+use super::{Connection, LOCK_TIMEOUT, Location, Storage, bodies, log, soundness};
 use crate::failure::{Failure, Result};
 
 /// A copy signs nobody in, so these are left empty.
@@ -38,8 +38,8 @@ impl Table {
     async fn copy(&self, from: &mut Connection, to: &mut Connection) -> Result<()> {
         if self.name == "bodies" {
             // One at a time: the driver reads dozens of rows ahead, and each may be 64 MiB.
-            for digest in bodies::digests(from).await? {
-                bodies::put(to, &digest, bodies::get(from, &digest).await?.unwrap_or_default()).await?;
+            for name in bodies::names(from, "").await? {
+                bodies::put_row(to, &name, bodies::row(from, &name).await?.unwrap_or_default()).await?;
             }
             return Ok(());
         }
@@ -78,6 +78,8 @@ async fn copy(tables: &[Table], from: &mut Connection, to: &mut Connection) -> R
 impl Storage {
     /// Writes the repository, as it is at one moment and in the format that it has, into a new file. No writer has to wait.
     pub async fn back_up(&self, file: &Path) -> Result<Self> {
+        // The copy gets new indexes, which would agree with damaged tables.
+        self.require_sound_structure(soundness::Scope::AllButContent).await?;
         let backup = Self::open_at(Location::Sqlite(file.into()), Some(self.format), LOCK_TIMEOUT).await?;
         let (mut from, mut to) = (self.snapshot().await?, backup.write().await?);
         copy(&tables(&mut to).await?, &mut from, &mut to).await?;
@@ -106,12 +108,14 @@ impl Storage {
         sqlx::any::install_default_drivers();
         let cannot_read = |cause| Failure::system(format_args!("cannot read `{}`: {cause}", database.display()));
         database.metadata().map_err(|error| cannot_read(error.to_string()))?;
+        soundness::require_whole_file(database)?;
         let url = Location::Sqlite(database.into()).url() + "?mode=ro";
         let condensed = async {
             let mut db = Connection::connect(&url).await?;
+            let faults = soundness::structural_faults(&mut db, soundness::Scope::Everything).await?;
             sqlx::query("VACUUM INTO $1").bind(&*std::path::absolute(into)?.to_string_lossy()).execute(&mut db).await?;
-            db.close().await
+            db.close().await.map(|()| faults)
         };
-        condensed.await.map_err(|error| cannot_read(cause(&error)))
+        soundness::refuse(database.display(), condensed.await.map_err(|error| cannot_read(cause(&error)))?)
     }
 }

@@ -5,7 +5,7 @@ use whocan_core::Revision;
 use super::{Connection, signed};
 use crate::failure::Result;
 
-/// The newest checkpoint: its revision and its encoded state.
+/// The newest checkpoint: its revision, and its seal or, from before there were seals, its encoded state.
 pub async fn latest(db: &mut Connection) -> Result<Option<(Revision, Vec<u8>)>> {
     let sql = "SELECT revision, state FROM checkpoints ORDER BY revision DESC LIMIT 1";
     let row: Option<(i64, Vec<u8>)> = sqlx::query_as(sql).fetch_optional(db).await?;

@@ -4,6 +4,7 @@ use std::borrow::Cow;
 
 use sqlx::Error;
 
+use super::Location;
 use crate::failure::Failure;
 
 /// The advice where a change may have reached the database although its answer did not come back.
@@ -23,6 +24,17 @@ pub(super) fn cause(error: &Error) -> String {
     }
 }
 
+/// The failure to open a database. SQLite gives these words for a file that is cut at a page's end, or is garbled.
+pub(super) fn cannot_open(location: &Location, cause: &str) -> Failure {
+    let message = format!("cannot open the database `{location}`: {cause}");
+    if cause.contains("malformed") { Failure::damaged(message) } else { Failure::system(message) }
+}
+
+/// The failure of a write that has waited too long for its turn.
+pub fn too_busy() -> Failure {
+    Failure::unavailable("the database is too busy to answer", RETRY_ADVICE)
+}
+
 /// The failure of work that was under way when the database stopped answering.
 pub(super) fn silence() -> Failure {
     Failure::unavailable("the database does not answer", RETRY_ADVICE)
@@ -36,9 +48,12 @@ impl From<Error> for Failure {
             (Error::Io(_) | Error::Tls(_) | Error::PoolClosed, _) => unreachable(),
             // PostgreSQL is stopping or starting, has ended the connection, or has none to spare.
             (_, Some(code)) if code.starts_with("08") || code.starts_with("57P") || code == "53300" => unreachable(),
-            (Error::PoolTimedOut, _) => Self::unavailable("the database is too busy to answer", RETRY_ADVICE),
+            (Error::PoolTimedOut, _) => too_busy(),
             (_, Some("5" | "261" | "517" | "55P03")) => {
                 Self::unavailable("the database is locked by another writer", "nothing was changed; try again")
+            }
+            (_, Some("11" | "26" | "267" | "779" | "XX001" | "XX002")) => {
+                Self::damaged(format!("the database is damaged: {cause}"))
             }
             // Out of space; for SQLite also a failed write, which is how a quota shows.
             (_, Some("13" | "778" | "53100")) => Self::system(format_args!("the database cannot be written: {cause}"))

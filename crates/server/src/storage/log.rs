@@ -1,11 +1,11 @@
 //! The append-only log of commits, each chained to the last by a hash.
 
 use whocan_core::wire::Byline;
-use whocan_core::{Commit, Edit, Revision, Timestamp};
+use whocan_core::{Revision, Timestamp};
 
 use super::{Connection, signed};
 use crate::digest::{self, Digest};
-use crate::failure::Result;
+use crate::failure::{Failure, Result};
 
 /// A commit as it is stored, with its edits still encoded.
 pub struct Entry {
@@ -15,13 +15,6 @@ pub struct Entry {
 }
 
 impl Entry {
-    /// The commit itself.
-    pub fn decode(self) -> Result<Commit> {
-        let Self { revision, byline: Byline { at, actor, reason, summary }, edits } = self;
-        let edits = Edit::from_bytes(&edits).map_err(|error| error.at(format!("revision {revision} of the log")))?;
-        Ok(Commit { revision, at, actor, reason, summary, edits })
-    }
-
     /// Its link in the chain. The first entry's `previous` is empty.
     pub fn hash(&self, previous: &[u8]) -> Digest {
         let Byline { at, actor, reason, summary } = &self.byline;
@@ -29,6 +22,43 @@ impl Entry {
         let texts = [actor, reason, summary].map(String::as_bytes);
         digest::of_fields([previous, &revision, &at].into_iter().chain(texts).chain([&*self.edits]))
     }
+}
+
+/// A stretch of the log as it was read, which is not to be used unchecked.
+pub struct Unchecked {
+    after: Revision,
+    through: Revision,
+    /// Each entry, with the hash that is stored before it and its own.
+    rows: Vec<(Option<Vec<u8>>, Entry, Vec<u8>)>,
+}
+
+impl Unchecked {
+    /// The entries, if they are all there and each matches its hash. It is slow for long ones.
+    pub fn check(self) -> Result<Vec<Entry>> {
+        let missing = |revision| Failure::damaged(format!("revision {revision} is missing from the log"));
+        let (mut rows, mut entries) = (self.rows.into_iter(), Vec::new());
+        for revision in self.after + 1..=self.through {
+            let row = rows.next().filter(|(_, entry, _)| entry.revision == revision);
+            let (previous, entry, hash) = row.ok_or_else(|| missing(revision))?;
+            let previous = previous.or((revision == 1).then(Vec::new)).ok_or_else(|| missing(revision - 1))?;
+            if entry.hash(&previous)[..] != hash {
+                return Err(Failure::damaged(format!(
+                    "revision {revision} does not match its hash: the log has been altered"
+                )));
+            }
+            entries.push(entry);
+        }
+        Ok(entries)
+    }
+}
+
+/// How much of each commit is read.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Depth {
+    /// Its own row, which says who made it and what it undid.
+    Gist,
+    /// Its edits too, with the parts that are stored apart.
+    Whole,
 }
 
 /// What is kept with a commit so that a retry of it applies nothing.
@@ -87,30 +117,46 @@ pub async fn key_at(db: &mut Connection, revision: Revision) -> Result<Option<St
 }
 
 /// The entries later than `after` and no later than `through`, oldest first.
-pub async fn between(db: &mut Connection, after: Revision, through: Revision) -> Result<Vec<Entry>> {
-    let sql = "SELECT revision, at, actor, reason, summary, edits FROM log
-               WHERE revision > $1 AND revision <= $2 ORDER BY revision";
+pub async fn between(db: &mut Connection, after: Revision, through: Revision) -> Result<Unchecked> {
+    let sql = "SELECT (SELECT hash FROM log AS previous WHERE previous.revision = log.revision - 1),
+                      revision, at, actor, reason, summary, edits, hash
+               FROM log WHERE revision > $1 AND revision <= $2 ORDER BY revision";
     let rows = sqlx::query_as(sql).bind(signed(after)).bind(signed(through)).fetch_all(db).await?;
-    let entry = |(revision, at, actor, reason, summary, edits): (i64, _, _, _, _, _)| Entry {
-        revision: revision.cast_unsigned(),
-        byline: Byline { at, actor, reason, summary },
-        edits,
+    let row = |(previous, revision, at, actor, reason, summary, edits, hash): (_, i64, _, _, _, _, _, _)| {
+        let byline = Byline { at, actor, reason, summary };
+        (previous, Entry { revision: revision.cast_unsigned(), byline, edits }, hash)
     };
-    Ok(rows.into_iter().map(entry).collect())
+    Ok(Unchecked { after, through, rows: rows.into_iter().map(row).collect() })
 }
 
-/// The stored hash of each entry that [`between`] would read.
-pub async fn hashes(db: &mut Connection, after: Revision, through: Revision) -> Result<Vec<Vec<u8>>> {
-    let query = sqlx::query_scalar("SELECT hash FROM log WHERE revision > $1 AND revision <= $2 ORDER BY revision");
-    Ok(query.bind(signed(after)).bind(signed(through)).fetch_all(db).await?)
+/// How many bytes reading each of the entries later than `after` and no later than `through` takes, oldest first.
+pub async fn sizes(db: &mut Connection, depth: Depth, after: Revision, through: Revision) -> Result<Vec<u64>> {
+    let sql = match depth {
+        Depth::Gist => {
+            "SELECT CAST(length(edits) AS BIGINT) FROM log WHERE revision > $1 AND revision <= $2 ORDER BY revision"
+        }
+        Depth::Whole => {
+            "SELECT COALESCE(size, length(edits)) FROM log WHERE revision > $1 AND revision <= $2 ORDER BY revision"
+        }
+    };
+    let sizes: Vec<i64> = sqlx::query_scalar(sql).bind(signed(after)).bind(signed(through)).fetch_all(db).await?;
+    Ok(sizes.into_iter().map(i64::unsigned_abs).collect())
 }
 
-/// How much [`between`] would read.
+/// How much those entries come to, whole.
 pub async fn extent(db: &mut Connection, after: Revision, through: Revision) -> Result<Extent> {
-    let sql = "SELECT COUNT(*), COALESCE(SUM(length(edits)), 0) FROM log WHERE revision > $1 AND revision <= $2";
+    let sql = "SELECT COUNT(*), CAST(COALESCE(SUM(COALESCE(size, length(edits))), 0) AS BIGINT) FROM log
+               WHERE revision > $1 AND revision <= $2";
     let (commits, bytes): (i64, i64) =
         sqlx::query_as(sql).bind(signed(after)).bind(signed(through)).fetch_one(db).await?;
     Ok(Extent { commits: commits.cast_unsigned(), bytes: bytes.cast_unsigned() })
+}
+
+/// What the author of a revision was called, and the length of its row's edits.
+pub async fn actor_at(db: &mut Connection, revision: Revision) -> Result<Option<(String, u64)>> {
+    let query = sqlx::query_as("SELECT actor, CAST(length(edits) AS BIGINT) FROM log WHERE revision = $1");
+    let row: Option<(String, i64)> = query.bind(signed(revision)).fetch_optional(db).await?;
+    Ok(row.map(|(actor, length)| (actor, length.unsigned_abs())))
 }
 
 /// What was kept under an idempotency key.
@@ -120,11 +166,17 @@ pub async fn retry(db: &mut Connection, key: &str) -> Result<Option<Retry>> {
     Ok(row.map(|(key, fingerprint, receipt)| Retry { key, fingerprint, receipt }))
 }
 
-/// Adds an entry. The primary key refuses a second one for the same revision.
-pub async fn append(db: &mut Connection, entry: Entry, hash: Digest, retry: Option<Retry>) -> Result<()> {
+/// Adds an entry, which with its parts has `size` bytes. The primary key refuses a second one for the same revision.
+pub async fn append(
+    db: &mut Connection,
+    entry: Entry,
+    hash: Digest,
+    size: Option<u64>,
+    retry: Option<Retry>,
+) -> Result<()> {
     let sql =
-        "INSERT INTO log (revision, at, actor, reason, summary, edits, hash, idempotency_key, fingerprint, receipt)
-               VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10)";
+        "INSERT INTO log (revision, at, actor, reason, summary, edits, hash, idempotency_key, fingerprint, receipt, size)
+               VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11)";
     sqlx::query(sql)
         .bind(signed(entry.revision))
         .bind(entry.byline.at)
@@ -136,6 +188,7 @@ pub async fn append(db: &mut Connection, entry: Entry, hash: Digest, retry: Opti
         .bind(retry.as_ref().map(|retry| retry.key.clone()))
         .bind(retry.as_ref().map(|retry| retry.fingerprint.clone()))
         .bind(retry.map(|retry| retry.receipt))
+        .bind(size.map(signed))
         .execute(db)
         .await?;
     Ok(())

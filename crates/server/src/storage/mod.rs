@@ -9,10 +9,12 @@ pub mod checkpoints;
 pub mod credentials;
 pub mod demotions;
 mod fault;
+pub mod idle_keys;
 mod location;
 pub mod log;
 pub mod profiles;
 mod schema;
+pub mod soundness;
 pub mod tokens;
 pub mod withdrawn_keys;
 
@@ -23,13 +25,13 @@ use sqlx::any::{AnyConnectOptions, AnyPoolOptions};
 use sqlx::pool::PoolConnection;
 use sqlx::postgres::PgListener;
 use sqlx::{Any, AnyPool, AssertSqlSafe, Connection as _};
-use tokio::sync::watch;
+use tokio::sync::{Mutex, watch};
 use tokio::time::timeout;
 
-pub use self::fault::RETRY_ADVICE;
+pub use self::fault::{RETRY_ADVICE, too_busy};
 pub use self::location::Location;
-use self::schema::CURRENT_FORMAT;
-use crate::failure::{Failure, Result};
+use self::schema::{CURRENT_FORMAT, FIRST_WITH_PIECES};
+use crate::failure::Result;
 
 /// A connection, inside a transaction or not.
 pub type Connection = sqlx::AnyConnection;
@@ -55,6 +57,8 @@ struct Pools {
     readers: AnyPool,
     /// Apart, so that writers queueing for the lock never take the connections that readers need.
     writers: AnyPool,
+    /// Held by the one writer who is next, unless that is an urgent one.
+    line: Arc<Mutex<()>>,
 }
 
 impl Pools {
@@ -75,7 +79,7 @@ impl Pools {
                 .after_release(|db, _| Box::pin(async move { Ok(!db.is_in_transaction()) }))
                 .connect_lazy_with(options.clone())
         };
-        Ok(Self { readers: pool(8), writers: pool(1) })
+        Ok(Self { readers: pool(8), writers: pool(1), line: Arc::default() })
     }
 }
 
@@ -105,7 +109,10 @@ impl Storage {
 
     async fn open_at(location: Location, format: Option<usize>, lock_timeout: Duration) -> Result<Self> {
         sqlx::any::install_default_drivers();
-        let cannot_open = |cause| Failure::system(format_args!("cannot open the database `{location}`: {cause}"));
+        if let Location::Sqlite(path) = &location {
+            soundness::require_whole_file(path)?;
+        }
+        let cannot_open = |cause: String| fault::cannot_open(&location, &cause);
         let prepare = async {
             let Some(format) = format else { return schema::format(&location).await };
             schema::prepare(&location, format).await.map(|()| format)
@@ -117,6 +124,16 @@ impl Storage {
 
     pub fn location(&self) -> &Location {
         &self.location
+    }
+
+    /// Whether its format is one that can keep content in pieces, and parts of the log apart.
+    pub fn has_pieces(&self) -> bool {
+        self.format >= FIRST_WITH_PIECES
+    }
+
+    /// How long a writer waits for those ahead of it in this process.
+    pub fn patience(&self) -> Duration {
+        self.lock_timeout.max(LOCK_TIMEOUT)
     }
 
     fn pools(&self) -> Pools {
@@ -137,6 +154,13 @@ impl Storage {
 
     /// A transaction that excludes every other writer, in this process or another, until it ends.
     pub async fn write(&self) -> Result<Transaction> {
+        let line = self.pools().line;
+        let _next = timeout(self.patience(), line.lock()).await.map_err(|_| too_busy())?;
+        self.write_urgently().await
+    }
+
+    /// As [`Storage::write`], for what may take access away. Of this process's other writers, it waits for only two.
+    pub async fn write_urgently(&self) -> Result<Transaction> {
         let writers = self.pools().writers;
         if !self.location.is_postgres() {
             return Ok(writers.begin_with("BEGIN IMMEDIATE").await?);
@@ -179,7 +203,7 @@ impl Storage {
 
     /// Closes every connection, which folds SQLite's write-ahead log back into the one file.
     pub async fn close(&self) {
-        let Pools { readers, writers } = self.pools();
+        let Pools { readers, writers, .. } = self.pools();
         readers.close().await;
         writers.close().await;
     }

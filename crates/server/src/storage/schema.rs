@@ -27,10 +27,14 @@ const MIGRATIONS: &[(&str, &str, &str)] = &[
     migration!("0002_count_ended_sessions"),
     migration!("0003_company_identity"),
     migration!("0004_withdrawn_keys"),
+    migration!("0005_pieces_and_idle_keys"),
 ];
 
 /// PostgreSQL's code for a database that does not exist.
 const NO_SUCH_DATABASE: &str = "3D000";
+
+/// The first format in which content can be in pieces.
+pub const FIRST_WITH_PIECES: usize = 5;
 
 /// The format that this version writes.
 pub const CURRENT_FORMAT: usize = MIGRATIONS.len();

@@ -65,6 +65,15 @@ async fn examine(mut site: Site, format: usize) {
         let late = ada.with("idempotency-key", key).call("DELETE /roles/Reader").await.problem(409);
         assert_eq!(late["detail"], "this idempotency key was settled as not committed");
     }
+    if let Some(key) = expected["idle_key"].as_str() {
+        let other = ada.with("idempotency-key", key).call("DELETE /roles/Reader").await.problem(409);
+        assert_eq!(other["detail"], "this idempotency key was used for a different change");
+    }
+    if let Some(version) = expected["long_version"].as_u64() {
+        assert!(
+            ada.get(&format!("/elements/%2FNews%2Ftoday.txt/versions/{version}/content")).await.bytes == long_content()
+        );
+    }
     let last = ada.revision().await;
     assert_eq!(ada.call(&format!("POST /history/{last}/undo")).await.ok()["revision"], last + 1);
 }
@@ -90,6 +99,25 @@ async fn every_stored_format_opens_whole() {
         psql("whocan", ["-f", &stored(format, "postgres.sql")]);
         examine(site, format).await;
     }
+}
+
+/// Just over one piece.
+fn long_content() -> Vec<u8> {
+    [&b"\n".repeat(1 << 20)[..], b"end"].concat()
+}
+
+/// Commits each thing that the log, or a body, is stored in parts for.
+async fn store_long_things(ada: &Client) {
+    let document = "/elements/%2FNews%2Ftoday.txt";
+    ada.send(&format!("PATCH {document}/metadata"), json!({"description": "long ".repeat(200)})).await.ok();
+    for content in [b"2".to_vec(), b"3".to_vec(), b"4".to_vec(), b"5".to_vec(), long_content()] {
+        ada.raw(&format!("POST {document}/versions"), "text/plain", content).await.ok();
+    }
+    let ids = Vec::from_iter((0..260).map(|number| format!("u{number}")));
+    let users = Vec::from_iter(ids.iter().map(|id| json!({"id": id, "name": id.repeat(20)})));
+    let acl = Vec::from_iter(ids.iter().map(|id| json!({"principal": format!("user:{id}"), "allow": ["LIST"]})));
+    let elements = [json!({"kind": "folder", "path": "/Crowded", "acl": acl})];
+    ada.send("POST /import", json!({"format": "whocan/1", "users": users, "elements": elements})).await.ok();
 }
 
 #[tokio::test]
@@ -128,19 +156,20 @@ async fn store_this_format() {
         ada.send(request, body).await.ok();
     }
     ada.call(&format!("POST /history/{}/undo", ada.revision().await)).await.ok();
-    // Only megabytes of edits or a thousand commits bring a checkpoint about, but a snapshot has the same bytes.
-    let snapshot = ada.get("/snapshot").await;
-    let checkpoint = sqlx::query("INSERT INTO checkpoints VALUES ($1, $2)").bind(snapshot.revision().cast_signed());
-    checkpoint.bind(snapshot.bytes).execute(&mut site.database().await).await.unwrap();
+    site.take_checkpoint().await;
+    let ada = ada.on(&site);
+    let plain = ada.revision().await;
+    store_long_things(&ada).await;
+    ada.with("idempotency-key", "idle").send("PATCH /users/mia", json!({"active": false})).await.ok();
     ada.call("DELETE /elements/%2FNews%2Fminutes.txt?reason=Shredded").await.ok();
 
     let mut answers = json!({});
-    let exports = (1..=ada.revision().await).map(|revision| format!("/export?as_of={revision}"));
+    let exports = (1..=plain).chain([ada.revision().await]).map(|revision| format!("/export?as_of={revision}"));
     let others = ["/elements/%2FNews%2Ftoday.txt/versions/1/content", "/elements/%2FNews/metadata", "/history"];
     for route in exports.chain(others.map(String::from)) {
         answers[&route] = ask(&ada, &route).await;
     }
-    let expected = json!({"token": token, "scim_token": scim_token.trim(), "withdrawn_key": "lost", "anchor": site.run(&["verify-log"]).ok(), "answers": answers});
+    let expected = json!({"token": token, "scim_token": scim_token.trim(), "withdrawn_key": "lost", "idle_key": "idle", "long_version": 6, "anchor": site.run(&["verify-log"]).ok(), "answers": answers});
     std::fs::write(stored(format, "answers.json"), expected.to_string() + "\n").unwrap();
     site.run(&["backup", &stored(format, "sqlite.whocan")]).ok();
     let moved = Site::on(Engine::Postgres);

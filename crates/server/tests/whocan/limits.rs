@@ -1,6 +1,7 @@
 //! What is refused for being too much: guesses, actions, connections, feeds and headers.
 
 use serde_json::json;
+use tokio::io::{AsyncReadExt, AsyncWriteExt};
 use tokio::net::TcpStream;
 
 use crate::client::{Client, PASSWORD};
@@ -99,8 +100,21 @@ async fn one_user_cannot_take_all_the_feeds() {
 }
 
 #[tokio::test]
-async fn overlong_headers_are_refused() {
+async fn overlong_headers_and_urls_are_refused_in_words() {
     let site = Site::office();
     let reply = site.anonymous().with("cookie", &"x".repeat(128 << 10)).fetch("GET", "/healthz", Vec::new()).await;
-    assert_eq!(reply.status, 431);
+    assert_eq!(reply.problem(431)["detail"], "the request's headers are longer than 131,072 bytes");
+
+    // The client's own library would refuse so long a URL.
+    let answer = async |length: usize| {
+        let mut socket = TcpStream::connect(site.url.replace("http://", "")).await.unwrap();
+        let request = format!("GET {:x<length$} HTTP/1.1\r\nhost: test\r\nconnection: close\r\n\r\n", "/healthz?");
+        socket.write_all(request.as_bytes()).await.unwrap();
+        let mut answer = Vec::new();
+        socket.read_to_end(&mut answer).await.ok();
+        String::from_utf8(answer).unwrap()
+    };
+    assert!(answer(65_534).await.starts_with("HTTP/1.1 200"));
+    let refusal = answer(65_535).await;
+    assert!(refusal.contains(r#""status":414,"detail":"the request's path and query are longer than 65,534 bytes""#));
 }

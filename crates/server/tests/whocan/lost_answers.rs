@@ -40,6 +40,28 @@ async fn a_key_is_settled_for_good_and_only_by_its_owner() {
 }
 
 #[tokio::test]
+async fn a_retry_of_a_change_that_changed_nothing_changes_nothing() {
+    for engine in [Engine::Sqlite, Engine::Postgres] {
+        let mut site = Site::office_on(engine);
+        let ada = site.as_user("ada");
+        ada.change([allow("user:cy", "WRITE", "/News")]).await.ok();
+        let first = ada.send("POST /changes", keyed("idle")).await.ok();
+        assert_eq!((&first["changed"], &first["revision"]), (&json!(false), &json!(2)));
+        ada.call("POST /history/2/undo").await.ok();
+        site.kill();
+        site.start(&[]);
+
+        let ada = ada.on(&site);
+        assert_eq!(ada.send("POST /changes", keyed("idle")).await.ok(), first);
+        assert_eq!(settle(&ada, "idle").await, first);
+        assert!(!ada.allowed("cy", "WRITE", "/News").await);
+        let other = ada.with("idempotency-key", "idle").send("POST /users", json!({"id": "zoe"})).await;
+        assert_eq!(other.problem(409)["detail"], "this idempotency key was used for a different change");
+        assert_eq!(site.as_user("mia").send("POST /changes", keyed("idle")).await.ok()["changed"], true);
+    }
+}
+
+#[tokio::test]
 async fn one_user_cannot_fill_the_database_with_settled_keys() {
     let site = Site::office();
     site.sql(

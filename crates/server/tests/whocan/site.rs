@@ -139,6 +139,11 @@ impl Site {
     }
 
     pub fn start(&mut self, flags: &[&str]) {
+        self.try_start(flags).unwrap();
+    }
+
+    /// Gives all that the server printed, if it refused to start.
+    pub fn try_start(&mut self, flags: &[&str]) -> Result<(), String> {
         let mut command = rig::command(env!("CARGO_BIN_EXE_whocan"), self.is_cramped);
         command.args(["serve", "--listen", "127.0.0.1:0", "--database", &self.location]).args(flags);
         let mut child = command.envs(self.variables.clone()).stderr(Stdio::piped()).spawn().unwrap();
@@ -149,21 +154,31 @@ impl Site {
             self.greeting = self.printed_through(r#""message":"listening""#);
             let last: Value = serde_json::from_str(self.greeting.lines().last().unwrap()).unwrap();
             self.url = format!("http://{}", last["address"].as_str().unwrap());
-            return;
+            return Ok(());
         }
-        let printed = self.printed_through("Listening on ");
+        let printed = self.printed_until("Listening on ").inspect_err(|printed| {
+            let mut child = self.server.take().unwrap().0;
+            child.kill().unwrap();
+            child.wait().unwrap();
+            assert!(printed.contains("error: ") && !printed.contains("panicked"), "{printed}");
+        })?;
         let (greeting, url) = printed.split_once("Listening on ").unwrap();
         (self.greeting, self.url) = (greeting.to_owned(), url.trim().to_owned());
+        Ok(())
     }
 
     /// What the server prints from here up to the first line that holds `text`.
     pub fn printed_through(&self, text: &str) -> String {
+        self.printed_until(text).unwrap_or_else(|printed| panic!("no `{text}` in: {printed}"))
+    }
+
+    fn printed_until(&self, text: &str) -> Result<String, String> {
         let mut printed = String::new();
         while !printed.lines().next_back().is_some_and(|line| line.contains(text)) {
             let line = self.server.as_ref().unwrap().1.recv_timeout(PATIENCE);
-            printed += &(line.unwrap_or_else(|_| panic!("no `{text}` in: {printed}")) + "\n");
+            printed += &(line.map_err(|_| printed.clone())? + "\n");
         }
-        printed
+        Ok(printed)
     }
 
     pub fn signal(&self, name: &str) {
@@ -249,8 +264,19 @@ impl Site {
     }
 
     pub async fn count(&self, table: &str) -> i64 {
-        let query = sqlx::query_scalar(AssertSqlSafe(format!("SELECT COUNT(*) FROM {table}")));
-        query.fetch_one(&mut self.database().await).await.unwrap()
+        self.number(&format!("SELECT COUNT(*) FROM {table}")).await
+    }
+
+    pub async fn number(&self, query: &str) -> i64 {
+        sqlx::query_scalar(AssertSqlSafe(query)).fetch_one(&mut self.database().await).await.unwrap()
+    }
+
+    /// Has a checkpoint taken, by leaving one that needs replacing. Only a long log brings one about otherwise.
+    pub async fn take_checkpoint(&mut self) {
+        self.sql("INSERT INTO checkpoints SELECT revision, hash FROM log WHERE revision = 1").await;
+        self.kill();
+        self.start(&[]);
+        rig::eventually("it was sealed", async || self.count("checkpoints WHERE length(state) = 65").await == 1).await;
     }
 
     /// Makes the database refuse every commit, as a full disk would.

@@ -148,7 +148,7 @@ async fn a_checkpoint_stands_in_for_the_log_before_it_and_the_log_for_a_damaged_
     site.sql("CREATE TABLE kept AS SELECT * FROM checkpoints; UPDATE checkpoints SET state = (SELECT hash FROM log WHERE revision = 1)").await;
     assert!(site.run(&["export"]).ok() == export);
     site.sql("UPDATE log SET edits = substr(edits, 1, 2) WHERE revision = 1").await;
-    assert!(site.run(&["export"]).error().contains("revision 1 of the log: the data is damaged"));
+    assert!(site.run(&["export"]).error().contains("revision 1 does not match its hash"));
     site.sql("UPDATE checkpoints SET state = (SELECT state FROM kept)").await;
     assert!(site.run(&["export"]).ok() == export);
 }

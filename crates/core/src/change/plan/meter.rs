@@ -1,6 +1,6 @@
 //! Holding a change to its [`Budget`]. Whatever can cost far more than the action's own length is charged here.
 
-use std::cell::Cell;
+use std::sync::atomic::{AtomicU64, Ordering};
 
 use crate::wording::number;
 use crate::{Budget, Code, Details, Entry, Error, Origin, Sight};
@@ -25,8 +25,26 @@ pub(super) const ENTRY_BYTES: usize = size_of::<Entry>();
 #[derive(Clone, Debug)]
 pub(super) struct Meter {
     budget: Budget,
-    work: Cell<u64>,
-    bytes: Cell<u64>,
+    work: Spent,
+    bytes: Spent,
+}
+
+/// A sum that grows behind a shared reference. It is atomic so that threads can share a plan.
+#[derive(Debug, Default)]
+struct Spent(AtomicU64);
+
+impl Spent {
+    fn add(&self, more: usize) -> u64 {
+        let sum = self.0.load(Ordering::Relaxed).saturating_add(more as u64);
+        self.0.store(sum, Ordering::Relaxed);
+        sum
+    }
+}
+
+impl Clone for Spent {
+    fn clone(&self) -> Self {
+        Self(self.0.load(Ordering::Relaxed).into())
+    }
 }
 
 impl Meter {
@@ -34,13 +52,12 @@ impl Meter {
         let limits = sight.authority.limits;
         let is_trusted = sight.is_administrator() || !matches!(sight.authority.origin, Origin::User(_));
         let budget = if is_trusted { limits.administrators_budget } else { limits.budget };
-        Self { budget, work: Cell::new(0), bytes: Cell::new(0) }
+        Self { budget, work: Spent::default(), bytes: Spent::default() }
     }
 
     /// Charges for work that is about to be done.
     pub fn work(&self, steps: usize) -> Result<(), Error> {
-        self.work.update(|spent| spent.saturating_add(steps as u64));
-        if self.work.get() <= self.budget.work {
+        if self.work.add(steps) <= self.budget.work {
             return Ok(());
         }
         Err(refusal(format!("this change takes more than the {} steps of work", number(self.budget.work))))
@@ -48,8 +65,7 @@ impl Meter {
 
     /// Charges for something that is about to be added.
     pub fn add(&self, bytes: usize) -> Result<(), Error> {
-        self.bytes.update(|spent| spent.saturating_add(bytes as u64));
-        if self.bytes.get() <= self.budget.bytes {
+        if self.bytes.add(bytes) <= self.budget.bytes {
             return Ok(());
         }
         Err(refusal(format!("this change adds more than the {} MiB", number(self.budget.bytes >> 20))))

@@ -22,8 +22,9 @@ mod sparing;
 mod staged;
 mod undo;
 
-use std::cell::{Cell, OnceCell};
 use std::collections::BTreeMap;
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 pub use self::assign::Skip;
 pub use self::collision::Rejection;
@@ -118,9 +119,9 @@ struct Planner<'a> {
     meter: Meter,
     loose_ends: LooseEnds,
     /// Whether the actor is a manager, which takes a pass over every policy to tell.
-    manages: OnceCell<bool>,
+    manages: OnceLock<bool>,
     /// How many principals have not been found.
-    misses: Cell<usize>,
+    misses: AtomicUsize,
 }
 
 impl<'a> Planner<'a> {
@@ -249,8 +250,8 @@ impl<'a> Planner<'a> {
 
     /// Only those who see the directory get suggestions from it.
     fn principal(&self, reference: &str) -> Result<Principal, Error> {
-        let resolved = self.draft.directory.resolve_after(reference, self.misses.get());
-        resolved.inspect_err(|_| self.misses.update(|misses| misses + 1)).map_err(|error| match error.kind {
+        let resolved = self.draft.directory.resolve_after(reference, self.misses.load(Relaxed));
+        resolved.inspect_err(|_| _ = self.misses.fetch_add(1, Relaxed)).map_err(|error| match error.kind {
             crate::ErrorKind::NotFound if !self.sight.may(Capability::SeePeople) => {
                 Error::not_found(error.message.clone())
             }

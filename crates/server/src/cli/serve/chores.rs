@@ -74,6 +74,9 @@ impl Rhythm {
 
 /// Does what a commit can make necessary, without holding up its answer.
 async fn tend(app: App, mut greeter: Greeter) {
+    if let Err(failure) = app.ledger.storage().unless_silent(app.ledger.storage().sweep_pieces()).await {
+        tracing::warn!("cannot clear away unfinished uploads: {failure}");
+    }
     let mut heads = app.ledger.subscribe();
     heads.mark_changed();
     while heads.changed().await.is_ok() {

@@ -31,7 +31,7 @@ pub struct Serve {
     pub listen: String,
     /// Fill an empty database with a sample repository
     #[arg(long, value_name = "NAME", env = "WHOCAN_DEMO", num_args = 0..=1, default_missing_value = "publisher")]
-    #[arg(value_parser = PossibleValuesParser::new(whocan_sample::NAMES.iter().copied()))]
+    #[arg(value_parser = PossibleValuesParser::new(whocan_sample::NAMES.into_iter().chain(whocan_sample::LIVED_IN)))]
     pub demo: Option<String>,
     /// Open the console in a browser, where there is a desktop
     #[arg(long, env = "WHOCAN_OPEN", value_parser = BoolishValueParser::new())]
@@ -57,6 +57,10 @@ pub struct Serve {
     #[arg(long, value_name = "TIME", env = "WHOCAN_LOCK_TIMEOUT", default_value = "60s")]
     #[arg(value_parser = duration, help_heading = "Limits")]
     pub lock_timeout: Duration,
+    /// How long a client may leave a download or a feed unread
+    #[arg(long, value_name = "TIME", env = "WHOCAN_STALL_TIMEOUT", default_value = "60s")]
+    #[arg(value_parser = duration, help_heading = "Limits")]
+    pub stall_timeout: Duration,
     /// The most open connections; keep it below the limit on open files
     #[arg(long, value_name = "COUNT", env = "WHOCAN_MAX_CONNECTIONS", default_value = "900", help_heading = "Limits")]
     pub max_connections: NonZeroUsize,

@@ -11,7 +11,7 @@ use std::time::Duration;
 
 use anyhow::Context as _;
 use tokio::net::TcpListener;
-use tokio::sync::watch;
+use tokio::sync::{Semaphore, watch};
 
 pub use self::flags::Serve;
 use self::greeter::Greeter;
@@ -20,6 +20,7 @@ use super::seed::seed;
 use crate::http::{Options, Services, connections, metrics};
 use crate::ledger::Ledger;
 use crate::sign_in::Accounts;
+use crate::workshop;
 
 /// How long requests under way get to finish once the server is told to stop.
 const GRACE: Duration = Duration::from_secs(10);
@@ -43,10 +44,13 @@ impl Serve {
                 trusted_proxies: self.trusted_proxy,
                 max_staleness: self.max_staleness,
                 max_connections: self.max_connections.get(),
+                stall_timeout: self.stall_timeout,
                 sso,
             },
             stopping: watch::Sender::new(false),
             occupancy: Default::default(),
+            workshop: Default::default(),
+            feed_work: Semaphore::new(workshop::cores()),
             metrics: Default::default(),
         });
         if let Some(address) = &self.metrics_listen {

@@ -35,7 +35,7 @@ pub fn routes() -> Routes {
 struct Stretch {
     /// Only commits with a lower revision. Left out, the stretch ends with the newest.
     before: Option<u64>,
-    /// How many commits at most.
+    /// How many commits at most. There are fewer where they come to over 16 MiB.
     #[param(minimum = 1, maximum = 1000, default = 100)]
     limit: Option<u32>,
 }
@@ -94,7 +94,7 @@ async fn get_log(State(app): State<App>, caller: Caller, Query(stretch): Query<S
     let reader = caller.reader()?;
     let limit = checked_limit(stretch.limit)?.into();
     let through = stretch.before.unwrap_or(u64::MAX).saturating_sub(1).min(caller.head.revision);
-    let commits = reader.told(app.ledger.commits(through.saturating_sub(limit), through).await?).await?;
+    let commits = reader.told(app.ledger.page(through, limit).await?).await?;
     blocking(move || Ok(Commit::to_bytes(&commits)?)).await
 }
 
@@ -110,7 +110,7 @@ async fn get_missed(
         Error::conflict(format!("revision {after} does not exist, or is too old to compare with the present"))
             .coded(Code::OutOfReach)
     };
-    let commits = app.ledger.recent(after, &caller.head).await?.ok_or_else(out_of_reach)?;
+    let commits = app.ledger.recent(after, &caller.head, caller.authority).await?.ok_or_else(out_of_reach)?;
     blocking(move || {
         let (sight, users) = (caller.sight(), caller.repository().directory().users().count());
         let regroupings = commits.iter().filter(|commit| commit.edits.iter().any(|edit| edit.elements().is_empty()));

@@ -1,25 +1,30 @@
 //! Documents: uploading and downloading versions, checking out, publishing and filing.
 
+use std::sync::Arc;
+
 use axum::Extension;
+use axum::body::Body;
 use axum::extract::{Request, State};
 use axum::http::HeaderMap;
-use axum::http::header::{CONTENT_DISPOSITION, CONTENT_TYPE};
+use axum::http::header::{CONTENT_DISPOSITION, CONTENT_LENGTH, CONTENT_TYPE};
 use axum::response::IntoResponse;
 use serde::Deserialize;
 use utoipa::{IntoParams, ToSchema};
 use utoipa_axum::routes;
 use whocan_core::Permission::Read;
 use whocan_core::wire::{self, ChangeRequest, MAX_BODY_BYTES, Receipt};
+use whocan_core::wording::{bare, quote};
 use whocan_core::{Action, ElementRef, Error, Kind};
 
 use super::Routes;
-use crate::failure::{Failure, Result, blocking};
+use crate::failure::Result;
 use crate::http::caller::Caller;
 use crate::http::committer::{Committed, Committer, Remarks};
 use crate::http::extract::{Json, Path, Query, read_body};
 use crate::http::{App, Verbatim};
 use crate::ledger::Upload;
-use crate::storage::bodies;
+use crate::spool::{PIECE_BYTES, Spool};
+use crate::workshop::heavy;
 
 const UNKNOWN_TYPE: &str = "application/octet-stream";
 const MAX_TYPE_BYTES: usize = 255;
@@ -104,9 +109,9 @@ async fn upload(
     let change = ChangeRequest { actions, ..ChangeRequest::default() };
 
     // A rehearsal with no content, so that nobody can make the server read a body that they may not store.
-    committer.rehearse(change.clone(), vec![version.clone()(Vec::new())]).await?;
+    committer.rehearse(change.clone(), vec![version.clone()(Spool::default())?]).await?;
     let content = read_body(request, MAX_BODY_BYTES).await?;
-    committer.commit(change, vec![blocking(move || Ok(version(content))).await?]).await
+    committer.commit(change, vec![heavy(move || version(content)).await?]).await
 }
 
 fn media_type(headers: &HeaderMap) -> Result<String, Error> {
@@ -121,7 +126,7 @@ fn media_type(headers: &HeaderMap) -> Result<String, Error> {
 /// The content of a version, as an attachment. Needs READ.
 #[utoipa::path(get, path = "/elements/{element}/versions/{version}/content", tag = "documents",
     params(("element" = String, Path), ("version" = u32, Path, description = "The version's number.")),
-    responses((status = 200, content_type = "*/*"), (status = 403)))]
+    responses((status = 200, content_type = "*/*"), (status = 403), (status = 429)))]
 async fn get_content(
     State(app): State<App>,
     caller: Caller,
@@ -132,15 +137,16 @@ async fn get_content(
     sight.require(Read, id)?;
     let missing = || Error::not_found(format!("`{}` has no version {number}", sight.address(id)));
     let body = &caller.repository().details(id).version(number).ok_or_else(missing)?.body;
-    let content = bodies::get(&mut *app.ledger.storage().read().await?, &body.digest).await?;
-    let content = content.ok_or_else(|| Failure::system("the content of this version is not in the database"))?;
+    let seat = (body.size > PIECE_BYTES as u64).then(|| app.occupancy.admit_document(caller.user)).transpose()?;
+    let content = app.ledger.content(body, format!("version {number} of {}", quote(bare(&sight.address(id))))).await?;
     // Being an attachment under a sandbox policy stops a page from running. Only its type stops a script or a
     // style sheet from being loaded into the console as one of the console's own.
     let is_loadable = ["script", "css"].iter().any(|word| body.media_type.to_ascii_lowercase().contains(word));
     let media_type = if is_loadable { UNKNOWN_TYPE } else { &body.media_type };
     let headers =
         [(CONTENT_TYPE, media_type.to_owned()), (CONTENT_DISPOSITION, attachment(caller.repository().name(id)))];
-    Ok((headers, Extension(Verbatim), content))
+    let (length, seat) = ([(CONTENT_LENGTH, body.size)], seat.map(|seat| Extension(Arc::new(seat))));
+    Ok((headers, length, Extension(Verbatim), seat, Body::from_stream(content)))
 }
 
 /// A `Content-Disposition` in the form of RFC 8187, in which no name can be taken for syntax.

@@ -1,5 +1,6 @@
 //! Files that go out: the access model, and the report of who holds what.
 
+use axum::body::Body;
 use axum::extract::State;
 use axum::http::header::{CONTENT_DISPOSITION, HeaderName};
 use axum::response::IntoResponse;
@@ -11,13 +12,15 @@ use whocan_files::Destination;
 
 use super::Routes;
 use crate::answers::{ExportFormat, ReportFormat};
-use crate::failure::{Result, blocking};
+use crate::failure::Result;
 use crate::http::asker::Asker;
 use crate::http::caller::Caller;
-use crate::http::download::attachment;
+use crate::http::download::{attachment, streamed};
 use crate::http::extract::Query;
 use crate::http::{App, OMISSIONS_HEADER};
 use crate::ledger::Moment;
+use crate::spool::Spooling;
+use crate::workshop::heavy;
 
 pub fn routes() -> Routes {
     Routes::new().routes(routes!(export)).routes(routes!(report))
@@ -71,7 +74,7 @@ fn unnamed(named: Option<bool>) -> Option<[(HeaderName, &'static str); 1]> {
 
 /// The access model, as a bundle or a table. Needs READ on `content-admin`, or being an auditor, who gets no
 /// description or field value.
-#[utoipa::path(get, path = "/export", tag = "files", params(ExportOptions), responses((status = 404),
+#[utoipa::path(get, path = "/export", tag = "files", params(ExportOptions), responses((status = 404), (status = 429),
     (status = 200, content((Bundle = "application/json"), (String = "text/csv; charset=utf-8")),
         headers(("whocan-omissions" = String, description = "What the tables cannot hold of this repository.")))))]
 async fn export(
@@ -81,9 +84,10 @@ async fn export(
     Query(options): Query<ExportOptions>,
 ) -> Result<impl IntoResponse> {
     caller.require(Capability::Export)?;
+    let seat = app.occupancy.admit_answer(caller.user)?;
     let (format, destination) = (options.format.unwrap_or_default(), destination(options.spreadsheet));
     let asker = asker.at(&app, options.as_of).await?;
-    let (omissions, repository) = blocking(move || {
+    let (omissions, repository) = heavy(move || {
         let visible = asker.sight().redacted();
         Ok((format.omissions(&visible), visible))
     })
@@ -93,7 +97,7 @@ async fn export(
         ExportFormat::Csv => "whocan-acls.csv",
         ExportFormat::Memberships => "whocan-memberships.csv",
     };
-    let file = attachment(name, repository, move |repository| format.write(destination, repository));
+    let file = attachment(name, seat, streamed(repository, move |repository| format.write(destination, repository)));
     Ok((omissions.map(|omissions| [(OMISSIONS_HEADER, omissions)]), unnamed(options.named), file))
 }
 
@@ -101,25 +105,30 @@ async fn export(
 ///
 /// An administrator or an auditor may ask for all of it. Anyone may ask for their own rows, and for those of an element on which they
 /// hold PROTECT.
-#[utoipa::path(get, path = "/report", tag = "files", params(ReportOptions), responses((status = 404),
+#[utoipa::path(get, path = "/report", tag = "files", params(ReportOptions), responses((status = 404), (status = 429),
     (status = 200, content((Vec<Object> = "application/json"), (String = "text/csv; charset=utf-8")))))]
 async fn report(
     State(app): State<App>,
+    caller: Caller,
     asker: Asker,
     Query(options): Query<ReportOptions>,
 ) -> Result<impl IntoResponse> {
     let (format, destination) = (options.format.unwrap_or_default(), destination(options.spreadsheet));
+    let seat = app.occupancy.admit_answer(caller.user)?;
     let asker = asker.at(&app, options.as_of).await?;
     let (user, element) = scope(&asker, &options)?;
-    let visible = blocking(move || Ok(asker.sight().redacted())).await?;
+    let body = if asker.sight().may(Capability::SeeEverything) {
+        streamed(asker.repository().clone(), move |whole| format.write(destination, whole, user, element))
+    } else {
+        // It is of one user or one element, so it can be written at once, and the copy that it is made of let go.
+        let write = move || Ok(Spooling::of(format.write(destination, &asker.sight().redacted(), user, element)));
+        Body::from_stream(heavy(write).await?.into_stream())
+    };
     let name = match format {
         ReportFormat::Csv => "whocan-report.csv",
         ReportFormat::Json => "whocan-report.json",
     };
-    Ok((
-        unnamed(options.named),
-        attachment(name, visible, move |visible| format.write(destination, visible, user, element)),
-    ))
+    Ok((unnamed(options.named), attachment(name, seat, body)))
 }
 
 /// The right is checked before the user's id, so that a refusal does not say who exists.

@@ -9,23 +9,23 @@ use axum::extract::ws::rejection::WebSocketUpgradeRejection;
 use axum::extract::ws::{CloseFrame, Message, WebSocket, WebSocketUpgrade, close_code};
 use axum::response::Response;
 use serde::Deserialize;
-use tokio::time::{Instant, interval_at, timeout};
+use tokio::time::timeout;
 use utoipa::IntoParams;
 use utoipa_axum::routes;
-use whocan_core::wire::{Byline, FEED_HEARTBEAT, FeedMessage};
-use whocan_core::{Commit, Error, Repository, Revision, UserId};
+use whocan_core::wire::{Byline, FeedMessage};
+use whocan_core::{Commit, Edit, Error, Revision, UserId};
 
 use super::Routes;
-use crate::failure::{Result, blocking};
+use crate::failure::{Failure, Result, blocking};
 use crate::http::App;
 use crate::http::caller::Caller;
 use crate::http::extract::Query;
 use crate::http::occupancy::Seat;
 use crate::ledger::Head;
-use crate::sign_in::Credential;
+use crate::sign_in::Vigil;
 
-/// How long a console may leave a frame unread.
-const PATIENCE: Duration = Duration::from_secs(60);
+/// The longest update for someone who is not an administrator. A socket keeps the memory of its longest frame.
+const MAX_PARTIAL_BYTES: usize = 512 << 10;
 
 /// A console sends only control frames.
 const MAX_INCOMING_BYTES: usize = 1024;
@@ -57,40 +57,33 @@ async fn open_feed(
         app.ledger.refresh().await?;
     }
     let seats = (connection, app.occupancy.admit_feed(caller.user)?);
-    let (credential, generation) = (caller.credential, caller.head.generation);
-    let feed = Feed { app, credential, revision: after, generation, copy: None, _seats: seats };
+    let (vigil, generation) = (Vigil::new(&app.accounts, caller.credential), caller.head.generation);
+    let feed = Feed { app, user: caller.user, vigil, held: Held::Revision(after), generation, _seats: seats };
     let upgrade = upgrade.max_message_size(MAX_INCOMING_BYTES).max_frame_size(MAX_INCOMING_BYTES);
-    Ok(upgrade.on_upgrade(|socket| feed.run(socket)))
+    Ok(upgrade.read_buffer_size(MAX_INCOMING_BYTES).on_upgrade(|socket| feed.run(socket)))
 }
 
-/// What the console at the other end holds.
-enum Copy {
-    /// An administrator's: everything.
-    Whole,
-    /// Anyone else's, with the state that it was made from.
-    Redacted { seen: Box<Repository>, source: Box<Repository> },
+/// The state that the console at the other end has its copy of.
+enum Held {
+    /// Before the first update.
+    Revision(Revision),
+    /// It is shared with every other feed that is there.
+    State(Arc<Head>),
 }
 
-impl Copy {
-    /// `held`, an earlier copy of the same user's, usually spares redacting the whole repository again.
-    fn of(repository: &Repository, user: UserId, held: Option<&Self>) -> Self {
-        let sight = repository.sight(user);
-        let seen = match held {
-            _ if sight.is_administrator() => return Self::Whole,
-            Some(Self::Redacted { seen, source }) => sight.redacted_since(source, seen),
-            _ => sight.redacted(),
-        };
-        Self::Redacted { seen: Box::new(seen), source: Box::new(repository.clone()) }
-    }
+/// What a console is to be sent.
+enum News {
+    Updates(Vec<Vec<u8>>),
+    /// A message after which the feed closes.
+    Last(FeedMessage),
 }
 
 struct Feed {
     app: App,
-    credential: Credential,
-    revision: Revision,
+    user: UserId,
+    vigil: Vigil,
+    held: Held,
     generation: u64,
-    /// `None` until the first update.
-    copy: Option<Copy>,
     /// The connection's place in the count, which it keeps after its upgrade, and the feed's own.
     _seats: (Arc<Seat>, Seat),
 }
@@ -116,22 +109,18 @@ impl Feed {
 
     /// Sends updates until there is a reason to close, and returns its code.
     async fn follow(&mut self, socket: &mut WebSocket) -> Result<u16> {
-        let (mut heads, mut revocations) = (self.app.ledger.subscribe(), self.app.accounts.revocations());
-        // Each beat also checks the credential for expiry.
-        let period = FEED_HEARTBEAT.min(Duration::from_secs(self.app.accounts.session_life.unsigned_abs()));
-        let mut heartbeat = interval_at(Instant::now() + period, period);
         loop {
-            for message in self.news().await? {
-                let is_last = !matches!(message, FeedMessage::Update { .. });
-                let frame = blocking(move || Ok(message.to_bytes()?)).await?;
+            let (frames, is_last) = match self.news().await? {
+                News::Updates(frames) => (frames, false),
+                News::Last(message) => (vec![message.to_bytes()?], true),
+            };
+            for frame in frames {
                 if !send(socket, Message::Binary(frame.into())).await || is_last {
                     return Ok(close_code::NORMAL);
                 }
             }
             let is_open = tokio::select! {
-                changed = heads.changed() => changed.is_ok(),
-                changed = revocations.changed() => changed.is_ok(),
-                _ = heartbeat.tick() => send(socket, Message::text("")).await,
+                is_heartbeat = self.vigil.wait() => !is_heartbeat || send(socket, Message::text("")).await,
                 incoming = socket.recv() => matches!(incoming, Some(Ok(message)) if !matches!(message, Message::Close(_))),
             };
             if !is_open {
@@ -141,51 +130,54 @@ impl Feed {
     }
 
     /// What the console has not been told yet.
-    async fn news(&mut self) -> Result<Vec<FeedMessage>> {
-        let Some((user, head)) = self.app.accounts.identify_user(&self.credential).await? else {
-            return Ok(vec![FeedMessage::SignedOut]);
+    async fn news(&mut self) -> Result<News> {
+        let Some(head) = self.vigil.check(&self.app.accounts).await? else {
+            return Ok(News::Last(FeedMessage::SignedOut));
         };
-        if head.generation != self.generation {
-            return Ok(vec![FeedMessage::Reload]);
-        }
-        if self.copy.is_some() && head.revision == self.revision {
-            return Ok(Vec::new());
-        }
-        let commits = match self.copy {
-            Some(Copy::Redacted { .. }) => Some(Vec::new()),
-            _ => self.app.ledger.recent(self.revision, &head).await?,
+        let frames = match std::mem::replace(&mut self.held, Held::State(head.clone())) {
+            _ if head.generation != self.generation => None,
+            Held::State(held) if held.revision == head.revision => Some(Vec::new()),
+            Held::State(held) => self.updates(held, head).await?,
+            Held::Revision(revision) if revision == head.revision => Some(vec![in_part(revision, Vec::new())?]),
+            Held::Revision(revision) => {
+                let is_administrator = head.repository.is_administrator(self.user);
+                let held = self.app.ledger.recent_state(revision, head.clone(), self.user.into());
+                match self.app.workshop.serve(self.user, is_administrator, held).await? {
+                    Some(held) => self.updates(held, head).await?,
+                    None => None,
+                }
+            }
         };
-        let Some(commits) = commits else { return Ok(vec![FeedMessage::Reload]) };
-        self.revision = head.revision;
-        let held = self.copy.take();
-        let (messages, copy) = blocking(move || Ok(advance(held, commits, &head, user))).await?;
-        self.copy = Some(copy);
-        Ok(messages)
+        Ok(frames.map_or(News::Last(FeedMessage::Reload), News::Updates))
+    }
+
+    /// The frames that bring a copy of `held` up to `head`; `None` where the console had better fetch a new one.
+    async fn updates(&self, held: Arc<Head>, head: Arc<Head>) -> Result<Option<Vec<Vec<u8>>>> {
+        let (ledger, user, revision) = (&self.app.ledger, self.user, head.revision);
+        if held.repository.is_administrator(user) && head.repository.is_administrator(user) {
+            let commits = self.app.workshop.serve(user, true, async {
+                let commits = ledger.recent(held.revision, &head, user.into()).await?;
+                blocking(move || commits.map(|commits| commits.into_iter().map(in_full).collect()).transpose()).await
+            });
+            return commits.await;
+        }
+        let _turn = self.app.feed_work.acquire().await.map_err(Failure::system)?;
+        let transition = ledger.transition(held, head).await?;
+        let frame =
+            blocking(move || transition.seen_by(user).map(|edits| in_part(revision, edits)).transpose()).await?;
+        Ok(frame.filter(|frame| frame.len() <= MAX_PARTIAL_BYTES).map(|frame| vec![frame]))
     }
 }
 
-/// The messages that bring a copy up to `head`, and the copy afterwards.
-fn advance(held: Option<Copy>, commits: Vec<Commit>, head: &Arc<Head>, user: UserId) -> (Vec<FeedMessage>, Copy) {
-    let copy = Copy::of(&head.repository, user, held.as_ref());
-    let update = |edits| FeedMessage::Update { revision: head.revision, edits, byline: None };
-    if held.is_none() && commits.is_empty() {
-        return (vec![update(Vec::new())], copy);
-    }
-    let messages = match (held.unwrap_or_else(|| Copy::of(&head.before(&commits), user, None)), &copy) {
-        (Copy::Whole, Copy::Whole) => commits.into_iter().map(in_full).collect(),
-        (Copy::Redacted { seen: old, .. }, Copy::Redacted { seen: new, .. }) => {
-            vec![update(old.diff_without_past(new))]
-        }
-        _ => vec![FeedMessage::Reload],
-    };
-    (messages, copy)
+fn in_part(revision: Revision, edits: Vec<Edit>) -> Result<Vec<u8>> {
+    Ok(FeedMessage::Update { revision, edits, byline: None }.to_bytes()?)
 }
 
-fn in_full(Commit { revision, at, actor, reason, summary, edits }: Commit) -> FeedMessage {
-    FeedMessage::Update { revision, edits, byline: Some(Byline { at, actor, reason, summary }) }
+fn in_full(Commit { revision, at, actor, reason, summary, edits }: Commit) -> Result<Vec<u8>> {
+    Ok(FeedMessage::Update { revision, edits, byline: Some(Byline { at, actor, reason, summary }) }.to_bytes()?)
 }
 
-/// Whether the frame went out.
+/// Whether the frame went out. The socket gives up on a console that stops reading.
 async fn send(socket: &mut WebSocket, message: Message) -> bool {
-    matches!(timeout(PATIENCE, socket.send(message)).await, Ok(Ok(())))
+    socket.send(message).await.is_ok()
 }

@@ -12,11 +12,12 @@ use whocan_core::{Action, Bundle, Capability, Error, Repository};
 use whocan_files::{Import, ReadOptions};
 
 use super::Routes;
-use crate::failure::{Failure, Result, blocking};
+use crate::failure::{Failure, Result};
 use crate::http::caller::Caller;
 use crate::http::committer::{Committed, Committer};
 use crate::http::extract::{Json, Query, read_body};
 use crate::http::{App, MAX_UPLOADED_FILE_BYTES};
+use crate::workshop::heavy;
 
 /// The size of a snapshot before compression, by which the console shows its progress.
 const LENGTH_HEADER: &str = "whocan-length";
@@ -50,9 +51,9 @@ struct ImportOptions {
 
 /// All that the caller may see, in the console's binary form.
 #[utoipa::path(get, path = "/snapshot", tag = "console",
-    responses((status = 200, content_type = "application/octet-stream")))]
+    responses((status = 200, content_type = "application/octet-stream"), (status = 429)))]
 async fn get_snapshot(caller: Caller) -> Result<impl IntoResponse> {
-    let snapshot = blocking(move || Ok(caller.sight().redacted().to_bytes()?)).await?;
+    let snapshot = heavy(move || Ok(caller.sight().redacted().to_bytes()?)).await?;
     Ok(([(LENGTH_HEADER, snapshot.len())], snapshot))
 }
 
@@ -70,7 +71,8 @@ async fn read_file(
 ) -> Result<impl IntoResponse> {
     // The reader's problems name and suggest whatever is in the repository.
     caller.repository().sight(caller.user).require_to(Capability::Configure)?;
-    let mut bytes = read_body(request, MAX_UPLOADED_FILE_BYTES).await?;
+    let body = read_body(request, MAX_UPLOADED_FILE_BYTES).await?;
+    let mut bytes = heavy(move || body.read_all()).await?;
     let repository = match options.actions_length.unwrap_or_default() {
         0 => caller.repository().clone(),
         length if length > bytes.len() => {
@@ -83,7 +85,7 @@ async fn read_file(
     };
     let reading = ReadOptions { create_principals: options.create_principals.unwrap_or_default() };
     // The answer can be as large as the file, so it too is written away from the threads that answer requests.
-    blocking(move || {
+    heavy(move || {
         let import = whocan_files::read(&bytes, options.name.as_deref(), &repository, reading, |_| {});
         import.map(|import| Json(import).into_response()).map_err(Failure::from)
     })
@@ -92,7 +94,7 @@ async fn read_file(
 
 /// The state that a JSON list of the caller's actions would give.
 async fn after(app: &App, caller: &Caller, json: Vec<u8>) -> Result<Repository> {
-    let actions = blocking(move || Ok(wire::from_json(&json)?)).await?;
+    let actions = heavy(move || Ok(wire::from_json(&json)?)).await?;
     let change = caller.rehearsal(ChangeRequest { actions, ..ChangeRequest::default() });
     Ok(app.ledger.preview(change, caller.head.clone()).await?.after().clone())
 }

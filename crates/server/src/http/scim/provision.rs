@@ -30,7 +30,7 @@ impl Provisioner {
 
     async fn provision_in_turn(&self, kind: Kind, id: Option<String>, intent: Intent) -> Result<Provisioned> {
         let ledger = &self.app.ledger;
-        let mut turn = ledger.turn().await?;
+        let mut turn = ledger.urgent_turn().await?;
         let Some(StoredToken { holder: holder @ Holder::Scim { .. }, summary: token }) =
             tokens::find(&mut turn.db, &self.token.digest()).await?
         else {

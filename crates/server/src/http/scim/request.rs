@@ -7,6 +7,7 @@ use serde_json::Value;
 use super::Document;
 use super::projection::Projection;
 use super::refusal::{Mistake, Refusal, Result};
+use crate::failure::blocking;
 use crate::http::extract::{Path, read_body};
 
 /// The largest body. It holds a group of about 100,000 members.
@@ -51,6 +52,7 @@ impl<S: Sync> FromRequest<S> for Body {
 
     async fn from_request(request: Request, _: &S) -> Result<Self> {
         let json = read_body(request, MAX_BODY_BYTES).await?;
+        let json = blocking(move || json.read_all()).await?;
         match tokio::task::spawn_blocking(move || serde_json::from_slice::<Value>(&json)).await? {
             Ok(Value::Object(body)) => Ok(Self(body)),
             Ok(_) => Err(Mistake::Syntax.because("the body is not a JSON object")),

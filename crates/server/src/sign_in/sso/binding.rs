@@ -42,7 +42,7 @@ impl Accounts {
 
     /// Ends a user's bindings and sessions, so that their next single sign-on is a first one.
     pub async fn unbind(&self, user: UserId) -> Result<()> {
-        let mut transaction = self.storage().write().await?;
+        let mut transaction = self.begin_revocation().await?;
         bindings::remove(&mut transaction, user).await?;
         credentials::remove_sessions(&mut transaction, user).await?;
         self.commit_revocation(transaction).await.inspect(|()| self.audit("identity_unbound", user))
