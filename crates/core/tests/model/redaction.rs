@@ -111,10 +111,12 @@ fn a_transition_tells_each_user_the_difference_between_their_copies_and_nothing_
 fn singly(edits: &[Edit]) -> Vec<String> {
     let mut all = Vec::new();
     for edit in edits {
-        match edit {
-            Edit::Policy(elements, swap) => all.extend(elements.iter().map(|id| format!("{id:?} {swap:?}"))),
-            Edit::Accepted(cause, rows) => all.extend(rows.iter().map(|row| format!("{cause} {row:?}"))),
-            _ => all.push(format!("{edit:?}")),
+        if let Edit::Policy(elements, swap) = edit {
+            all.extend(elements.iter().map(|id| format!("{id:?} {swap:?}")));
+        } else if let Edit::Accepted(cause, rows) = edit {
+            all.extend(rows.iter().map(|row| format!("{cause} {row:?}")));
+        } else {
+            all.push(format!("{edit:?}"));
         }
     }
     all.sort();

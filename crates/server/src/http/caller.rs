@@ -139,6 +139,7 @@ async fn attend(app: &App, request: Request, next: Next) -> Result<Response> {
         return deliver(app, Recipient { credential, counts_for: None, line }, next.run(request).await).await;
     };
     let is_administrator = { head }.repository.is_administrator(user);
+    let _seat = (!is_administrator).then(|| app.occupancy.admit_request(user)).transpose()?;
     let recipient = Recipient { credential, counts_for: is_safe.then_some(user), line };
     app.workshop.serve(user, is_administrator, async { deliver(app, recipient, next.run(request).await).await }).await
 }

@@ -1,4 +1,4 @@
-//! Counting open connections, feeds and downloads, so that those past a limit are refused.
+//! Counting open connections, requests, feeds and downloads, so that those past a limit are refused.
 
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -6,6 +6,9 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use whocan_core::{Error, UserId};
 
 use crate::failure::{Failure, Result};
+
+/// The most requests that one user, who is no administrator, has waiting for an answer. Each holds a connection.
+const MAX_REQUESTS: usize = 256;
 
 /// The most feeds that one user has open.
 const MAX_FEEDS: usize = 32;
@@ -17,6 +20,7 @@ const MAX_ANSWERS: usize = 8;
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Room {
     Connections,
+    Requests(UserId),
     Feeds(UserId),
     Documents(UserId),
     Answers(UserId),
@@ -31,6 +35,10 @@ pub struct Seat(Occupancy, Room);
 impl Occupancy {
     pub fn admit_connection(&self, limit: usize) -> Option<Seat> {
         self.admit(Room::Connections, limit)
+    }
+
+    pub fn admit_request(&self, user: UserId) -> Result<Seat> {
+        self.admit_for_user(Room::Requests(user), MAX_REQUESTS, "requests under way", "send fewer at once")
     }
 
     pub fn admit_feed(&self, user: UserId) -> Result<Seat> {

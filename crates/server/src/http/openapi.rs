@@ -26,7 +26,7 @@ const PROBLEMS: [(&str, &str); 12] = [
     ("412", "The revision that was demanded does not exist."),
     ("413", "The body is too large."),
     ("415", "The body is not declared as JSON."),
-    ("429", "There have been too many attempts, or the caller has too many feeds or downloads under way."),
+    ("429", "There have been too many attempts, or the caller has too many requests, feeds or downloads under way."),
     ("500", "Something failed that is not the caller's fault."),
     ("503", "The database is locked or out of reach, or the server has too many connections. Try again."),
 ];
@@ -90,6 +90,7 @@ fn complete_operation(method: &str, operation: &mut Value) {
         ("412", true),
         ("413", has("/requestBody")),
         ("415", has("/requestBody/content/application~1json")),
+        ("429", !has("/security")),
         ("500", true),
         ("503", true),
     ];

@@ -239,14 +239,18 @@ impl<'a> Unpacker<'a> {
         let Stripped { gaps, edits } = stripped(packed.rest, self.parts)?;
         let mut edits = Edit::from_bytes(edits)?;
         for (position, gap, parts) in gaps {
-            match (gap, edits.get_mut(position)) {
-                (Gap::AclBefore, Some(Edit::Policy(_, Swap { before: Some(policy), .. })))
-                | (Gap::AclAfter, Some(Edit::Policy(_, Swap { after: Some(policy), .. }))) => {
-                    policy.acl = Some(self.acl(parts)?)
-                }
-                (Gap::Details, Some(Edit::Details(_, swap))) => self.fill(swap, &parts)?,
-                _ => return Err(misfit()),
+            let edit = edits.get_mut(position).ok_or_else(misfit)?;
+            if let (Gap::Details, Edit::Details(_, swap)) = (gap, &mut *edit) {
+                self.fill(swap, &parts)?;
+                continue;
             }
+            let Edit::Policy(_, Swap { before, after }) = edit else { return Err(misfit()) };
+            let side = match gap {
+                Gap::AclBefore => before.as_mut(),
+                Gap::AclAfter => after.as_mut(),
+                Gap::Details => None,
+            };
+            side.ok_or_else(misfit)?.acl = Some(self.acl(parts)?);
         }
         Ok(edits)
     }

@@ -99,7 +99,8 @@ async fn what_is_no_sound_backup_is_refused_and_the_database_is_left_alone() {
         (site.path("absent"), "No such file"),
         (site.file("empty", ""), "it holds no repository"),
         (site.file("bundle.json", &before.0), "file is not a database"),
-        (site.file("short", &bytes[..bytes.len() / 2]), "malformed"),
+        (site.file("short", &bytes[..bytes.len() - 1]), "cut short"),
+        (site.file("a page short", &bytes[..bytes.len() - 4096]), "malformed"),
         (site.file("forged", forged), "revision 1 does not match its hash"),
     ] {
         let error = site.run(&["restore", &file, "--replace"]).error();

@@ -32,8 +32,8 @@ async fn a_check_in_logs_little_of_the_versions_and_text_before_it() {
     }
     let each = (log_bytes(&site).await - start) / 300;
     assert!(each < 1_000, "{each} bytes");
-    let past = ada.get(&format!("{document}/versions?as_of=102")).await;
-    assert_eq!(past.ok()["total"], 100);
+    ada.call("POST /history/302/undo").await.ok();
+    assert_eq!(ada.get(&format!("{document}/versions")).await.ok()["total"], 299);
     assert_replayed_whole(&mut site, &ada).await;
 }
 
@@ -62,25 +62,25 @@ async fn work_under_a_long_acl_logs_little_of_it() {
 }
 
 /// An office whose revision 2 is too long to stay in its row. Its edits are then lost, so whatever reads them fails.
-async fn with_unreadable_edits() -> (Site, Client) {
+async fn with_unreadable_edits(user: &str) -> (Site, Client) {
     let site = Site::office();
+    let asker = site.as_user(user);
     let (ada, create) = (site.as_user("ada"), |number| json!({"create_user": {"id": format!("newcomer{number}")}}));
     ada.change((0..2_000).map(create)).await.ok();
     site.sql("DELETE FROM bodies").await;
     assert_eq!(ada.get("/history/2").await.problem(500)["code"], "damaged");
-    (site, ada)
+    (site, asker)
 }
 
 #[tokio::test]
 async fn a_page_of_history_reads_no_edits_that_are_long() {
-    let (_site, ada) = with_unreadable_edits().await;
+    let (_site, ada) = with_unreadable_edits("ada").await;
     assert_eq!(ada.get("/history").await.each("/revision"), [2, 1]);
 }
 
 #[tokio::test]
 async fn nothing_is_read_from_the_log_for_someone_who_will_be_refused() {
-    let (site, _) = with_unreadable_edits().await;
-    let cy = site.as_user("cy");
+    let (_site, cy) = with_unreadable_edits("cy").await;
     for request in ["GET /history/2/undo", "POST /history/2/undo", "GET /history/2", "GET /log"] {
         cy.call(request).await.problem(403);
     }

@@ -89,6 +89,29 @@ async fn unread_reports_are_few_and_hold_up_no_commit() {
 }
 
 #[tokio::test]
+async fn one_user_cannot_take_every_connection() {
+    let site = Site::office();
+    let (token, mut unfinished) = (site.token("bob"), Vec::new());
+    let headers = format!("host: test\r\nauthorization: Bearer {token}\r\ncontent-type: application/json");
+    for _ in 0..256 {
+        let mut socket = TcpStream::connect(site.url.replace("http://", "")).await.unwrap();
+        let request = format!(
+            "POST /api/v1/changes HTTP/1.1\r\n{headers}\r\ncontent-length: 100000\r\nexpect: 100-continue\r\n\r\n"
+        );
+        socket.write_all(request.as_bytes()).await.unwrap();
+        let mut go_on = [0; 12];
+        socket.read_exact(&mut go_on).await.unwrap();
+        assert_eq!(&go_on, b"HTTP/1.1 100");
+        unfinished.push(socket);
+    }
+    let bob = site.bearing(&token);
+    assert_eq!(bob.get("/elements/1").await.problem(429)["detail"], "you already have 256 requests under way");
+    site.as_user("cy").get("/users/cy").await.ok();
+    unfinished.pop();
+    eventually("there was room again", async || bob.get("/users/bob").await.status == 200).await;
+}
+
+#[tokio::test]
 async fn each_of_many_feeds_gets_its_own_share_of_a_commit() {
     let mut bundle = office();
     let ids = Vec::from_iter((0..12).map(|number| format!("user{number}")));

@@ -85,7 +85,7 @@ pub struct IssuedToken {
 
 /// Changes the caller's password, and ends their other sessions.
 #[utoipa::path(put, path = "/password", tag = "credentials", request_body = PasswordChange,
-    responses((status = 204), (status = 429)))]
+    responses((status = 204)))]
 async fn change_password(
     State(app): State<App>,
     caller: Caller,

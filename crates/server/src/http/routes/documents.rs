@@ -126,7 +126,7 @@ fn media_type(headers: &HeaderMap) -> Result<String, Error> {
 /// The content of a version, as an attachment. Needs READ.
 #[utoipa::path(get, path = "/elements/{element}/versions/{version}/content", tag = "documents",
     params(("element" = String, Path), ("version" = u32, Path, description = "The version's number.")),
-    responses((status = 200, content_type = "*/*"), (status = 403), (status = 429)))]
+    responses((status = 200, content_type = "*/*"), (status = 403)))]
 async fn get_content(
     State(app): State<App>,
     caller: Caller,

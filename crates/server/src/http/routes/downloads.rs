@@ -74,7 +74,7 @@ fn unnamed(named: Option<bool>) -> Option<[(HeaderName, &'static str); 1]> {
 
 /// The access model, as a bundle or a table. Needs READ on `content-admin`, or being an auditor, who gets no
 /// description or field value.
-#[utoipa::path(get, path = "/export", tag = "files", params(ExportOptions), responses((status = 404), (status = 429),
+#[utoipa::path(get, path = "/export", tag = "files", params(ExportOptions), responses((status = 404),
     (status = 200, content((Bundle = "application/json"), (String = "text/csv; charset=utf-8")),
         headers(("whocan-omissions" = String, description = "What the tables cannot hold of this repository.")))))]
 async fn export(
@@ -105,7 +105,7 @@ async fn export(
 ///
 /// An administrator or an auditor may ask for all of it. Anyone may ask for their own rows, and for those of an element on which they
 /// hold PROTECT.
-#[utoipa::path(get, path = "/report", tag = "files", params(ReportOptions), responses((status = 404), (status = 429),
+#[utoipa::path(get, path = "/report", tag = "files", params(ReportOptions), responses((status = 404),
     (status = 200, content((Vec<Object> = "application/json"), (String = "text/csv; charset=utf-8")))))]
 async fn report(
     State(app): State<App>,

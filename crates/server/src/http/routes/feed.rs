@@ -44,7 +44,7 @@ struct Position {
 
 /// A WebSocket of binary updates to the caller's snapshot: one at once, then one after every commit.
 #[utoipa::path(get, path = "/feed", tag = "console", params(Position),
-    responses((status = 101, description = "The feed is open."), (status = 403), (status = 429)))]
+    responses((status = 101, description = "The feed is open."), (status = 403)))]
 async fn open_feed(
     State(app): State<App>,
     caller: Caller,

@@ -51,7 +51,7 @@ struct ImportOptions {
 
 /// All that the caller may see, in the console's binary form.
 #[utoipa::path(get, path = "/snapshot", tag = "console",
-    responses((status = 200, content_type = "application/octet-stream"), (status = 429)))]
+    responses((status = 200, content_type = "application/octet-stream")))]
 async fn get_snapshot(caller: Caller) -> Result<impl IntoResponse> {
     let snapshot = heavy(move || Ok(caller.sight().redacted().to_bytes()?)).await?;
     Ok(([(LENGTH_HEADER, snapshot.len())], snapshot))
