@@ -5,18 +5,12 @@ import { join } from "node:path";
 import { promisify } from "node:util";
 import { WebSocket } from "ws";
 import { Server } from "./server.js";
-import { judged, median, ratio, size, table, time } from "./table.js";
+import { judged, median, ratio, seconds, size, table, time } from "./table.js";
 
 const LOAD = ["--threads", "1", "--connections", "16", "--duration", "3s", "--timeout", "60s"];
 const EDITS = 2000;
 // Both can read the archive. The edits change only the first one's rights.
 const [MEMBER, BYSTANDER] = ["user00001", "user00006"];
-
-async function seconds(work) {
-  const start = performance.now();
-  await work();
-  return (performance.now() - start) / 1000;
-}
 
 /** Node is too slow a client to find the server's limit, so wrk makes the load. */
 async function load(url, paths, headers = {}) {

@@ -17,3 +17,9 @@ export const size = (bytes) => (bytes < 1000 ? `${Math.round(bytes)} B` : scaled
 export const ratio = (value) => `${digits(value)}×`;
 export const judged = (text, isMet) => (isMet ? text : `**${text}, missed**`);
 export const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
+
+export async function seconds(work) {
+  const start = performance.now();
+  await work();
+  return (performance.now() - start) / 1000;
+}

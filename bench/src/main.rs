@@ -1,7 +1,10 @@
 //! The stages that need no peer. `scripts/bench` runs them.
 
+mod awkward;
+mod cost;
 mod handover;
 mod insight;
+mod lived_in;
 mod scale;
 
 use anyhow::{Result, bail};
@@ -12,7 +15,8 @@ fn main() -> Result<()> {
     match (words.next().as_deref(), workload::names(words)) {
         (Some("core"), names) => scale::run(&names),
         (Some("insight"), names) => insight::run(&names),
+        (Some("growth"), _) => lived_in::run().and_then(|()| awkward::run()),
         (Some("handover"), names) => handover::write(&names),
-        _ => bail!("usage: whocan-bench core|insight|handover [WORKLOAD...]"),
+        _ => bail!("usage: whocan-bench core|insight|growth|handover [WORKLOAD...]"),
     }
 }

@@ -1,70 +1,42 @@
 //! The time and memory of each of the core's jobs, and how they grow from Medium to Large.
 
 use anyhow::{Context as _, Result, ensure};
-use peak_alloc::PeakAlloc;
-use whocan_bench::{clock, table, workload};
+use whocan_bench::workload;
 use whocan_core::Permission::{Read, Write};
 use whocan_core::{AclEdit, Action, Actor, Context, Edit, Needle, Plan, Repository, Selection};
 
-#[global_allocator]
-static HEAP: PeakAlloc = PeakAlloc;
-
-/// Large is ten times Medium, and may cost this many times as much.
-const MOST_GROWTH: f64 = 12.0;
-
-/// What one job costs on one workload.
-struct Cost {
-    job: &'static str,
-    seconds: f64,
-    /// The most heap that it held at once, beyond what was held before.
-    bytes: f64,
-}
+use crate::cost::{self, Cost, Growth, cost};
 
 pub fn run(names: &[String]) -> Result<()> {
     let costs = names.iter().map(|name| measure(name)).collect::<Result<Vec<_>>>()?;
-    print("Time", names, &costs, |cost| cost.seconds, table::time);
-    print("Peak memory", names, &costs, |cost| cost.bytes, table::size);
+    Growth { small: "medium", large: "large", most: 12.0 }.print(names, &costs);
     Ok(())
-}
-
-fn print(title: &str, names: &[String], costs: &[Vec<Cost>], figure: fn(&Cost) -> f64, format: fn(f64) -> String) {
-    table::heading(title, &format!("Job | {} | large ÷ medium (at most {MOST_GROWTH})", names.join(" | ")));
-    let jobs = costs.iter().max_by_key(|costs| costs.len()).into_iter().flatten().map(|cost| cost.job);
-    for job in jobs {
-        let on = |name: &str| {
-            let costs = &costs[names.iter().position(|other| other == name)?];
-            costs.iter().find(|cost| cost.job == job).map(figure)
-        };
-        let growth = on("large").zip(on("medium").filter(|&medium| medium > 0.0)).map(|(large, medium)| large / medium);
-        let mut cells = vec![job.to_owned()];
-        cells.extend(names.iter().map(|name| on(name).map_or_else(String::new, format)));
-        cells.push(growth.map_or_else(String::new, |growth| table::judged(growth, |growth| growth <= MOST_GROWTH)));
-        table::row(&cells);
-    }
 }
 
 fn measure(name: &str) -> Result<Vec<Cost>> {
     let actions = workload::actions(name)?;
-    let ((imported, seconds), bytes) = peak(|| clock::once(|| workload::import(&actions)));
-    let mut costs = vec![Cost { job: "Import the bundle", seconds, bytes }];
+    let (imported, import) = cost::once("Import the bundle", || workload::import(&actions));
     let snapshot = imported?.to_bytes()?;
     drop(actions);
-
     eprintln!("Measuring {name}");
-    let repository = Repository::from_bytes(&snapshot)?;
+    Ok([import].into_iter().chain(jobs(&snapshot)?).collect())
+}
+
+pub fn jobs(snapshot: &[u8]) -> Result<Vec<Cost>> {
+    let repository = Repository::from_bytes(snapshot)?;
     let questions = workload::questions(&repository, 100_000);
     let few = &questions[..20];
     // The first answer works out everyone's groups, which is part of being ready.
-    let load = |_: &()| Repository::from_bytes(&snapshot).map(|loaded| (loaded.is_administrator(few[0].0), loaded));
+    let load = |_: &()| Repository::from_bytes(snapshot).map(|loaded| (loaded.is_administrator(few[0].0), loaded));
     let needle = Needle::new("budget rep");
-    costs.extend([
+    let mut costs = vec![
         cost("Load a snapshot", &[()], load),
         cost("Write a snapshot", &[()], |_| repository.to_bytes()),
         cost("One check", &questions, |&(user, element)| repository.is_authorized(user, Read, element)),
         cost("All that one user can read", few, |&(user, _)| repository.view(user).elements(Read)),
         cost("Who can read one element", few, |&(_, element)| repository.who_can(Read, element)),
         cost("Search names", &[()], |_| repository.search(&needle)),
-    ]);
+    ];
 
     let refused = questions.iter().find(|&&(user, element)| !repository.is_authorized(user, Write, element));
     let &(user, element) = refused.context("everyone may already WRITE everything")?;
@@ -100,16 +72,4 @@ fn change(repository: &Repository, action: Action, [plan, impact, commit]: [&'st
         cost(impact, &planned, |plan| plan.impact().describe()),
         cost(commit, &planned, apply),
     ])
-}
-
-fn cost<I, T>(job: &'static str, inputs: &[I], mut work: impl FnMut(&I) -> T) -> Cost {
-    let ((), bytes) = peak(|| inputs.iter().for_each(|input| drop(work(input))));
-    Cost { job, seconds: clock::each(inputs, work), bytes }
-}
-
-fn peak<T>(work: impl FnOnce() -> T) -> (T, f64) {
-    HEAP.reset_peak_usage();
-    let before = HEAP.current_usage();
-    let result = work();
-    (result, HEAP.peak_usage().saturating_sub(before) as f64)
 }
