@@ -35,12 +35,13 @@ async function stall(server, sockets, { authorization }, route) {
   return String(socket.read(12)).slice(9);
 }
 
-/** Gives all staff a folder to write in, with a long document and a long description. */
+/** Gives all staff a folder to write in, with a long document and a long description, and user 2 one to manage. */
 async function prepare(server, admin) {
   const acl = [{ principal: "group:all-staff", allow: ["READ", "WRITE", "LIST"] }];
   await server.change(
     admin,
     { create: { kind: "folder", parent: "/", name: "Scratch", acl } },
+    { create: { kind: "folder", parent: "/", name: "Managed", acl: [{ principal: `user:${userId(2)}`, allow: ["PROTECT"] }] } },
     ...["Empty", "Wordy"].map((name) => ({ create: { kind: "folder", parent: "/Scratch", name } })),
     { describe: { element: "/Scratch/Wordy", set: { description: "x".repeat(16_000) } } },
   );
@@ -98,7 +99,10 @@ async function siege(server, admin, crowd) {
   });
   const check = () => server.call(`/api/v1/check?user=${userId(1)}&permission=READ&element=99000`, crowd.users[0]);
   const revoke = (turn) => server.change(admin, { update_user: { id: userId(1000 + turn), set: { active: false } } });
-  const [checks, revocations] = await Promise.all([repeat(check, 20), repeat(revoke, 1000), ...users, ...reports]);
+  const deny = (turn) => ({ deny: { principal: `user:${userId(2000 + turn)}`, permissions: ["READ"] } });
+  const shutOut = (turn) => server.change(crowd.users[1], { assign: { to: { elements: ["/Managed"] }, edit: deny(turn) } });
+  const probes = [repeat(check, 20), repeat(revoke, 1000), repeat(shutOut, 1000)];
+  const [checks, revocations, denials] = await Promise.all([...probes, ...users, ...reports]);
   const { peak, space } = server.usage();
   sockets.forEach((socket) => socket.destroy());
 
@@ -108,6 +112,7 @@ async function siege(server, admin, crowd) {
   return [
     ["A check during the mix: median, slowest", spread(checks)],
     ["A deactivation during the mix: median, slowest (1 s)", judged(spread(revocations), Math.max(...revocations) < 1)],
+    ["A manager's denial during the mix: median, slowest (1 s)", judged(spread(denials), Math.max(...denials) < 1)],
     ["Peak memory, and address space", `${size(peak)}, ${size(space)}`],
     ["Feeds open afterwards", crowd.connected],
   ];

@@ -4,6 +4,7 @@
 //! nothing. No lock may be held while entering, since those inside may be waiting for it.
 
 use std::collections::HashMap;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
 
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
@@ -30,6 +31,7 @@ pub struct Workshop {
 struct Visit {
     own: Arc<Semaphore>,
     shared: Option<Arc<Semaphore>>,
+    has_stepped_aside: AtomicBool,
     place: Mutex<Place>,
 }
 
@@ -67,16 +69,42 @@ impl Workshop {
         let own = known.upgrade().unwrap_or_else(|| Arc::new(Semaphore::new(FOR_A_USER)));
         *known = Arc::downgrade(&own);
         let shared = (!is_administrator).then(|| self.shared.clone());
-        VISIT.scope(Arc::new(Visit { own, shared, place: Mutex::default() }), work)
+        VISIT.scope(Arc::new(Visit { own, shared, has_stepped_aside: false.into(), place: Mutex::default() }), work)
     }
+}
+
+async fn take(places: &Arc<Semaphore>) -> Option<Arc<OwnedSemaphorePermit>> {
+    places.clone().acquire_owned().await.ok().map(Arc::new)
+}
+
+/// Waits only for the same user's other requests, which is enough for work that is known to be light.
+pub async fn approach() {
+    if let Some(visit) = VISIT.try_get().ok().filter(|visit| lock(&visit.place).own.is_none()) {
+        let own = take(&visit.own).await;
+        lock(&visit.place).own = own;
+    }
+}
+
+/// The places that the request shares with other users, if it has yet to get one.
+fn lacking(visit: &Visit) -> Option<&Arc<Semaphore>> {
+    let is_served = lock(&visit.place).shared.is_some() || visit.has_stepped_aside.load(Ordering::Relaxed);
+    visit.shared.as_ref().filter(|_| !is_served)
+}
+
+/// Whether [`enter`] could mean waiting for other users.
+pub fn is_outside() -> bool {
+    VISIT.try_with(|visit| lacking(visit).is_some()).unwrap_or(false)
 }
 
 /// Waits for a place, unless the request is inside already.
 pub async fn enter() {
-    let Some(visit) = VISIT.try_get().ok().filter(|visit| lock(&visit.place).own.is_none()) else { return };
-    let take = async |places: Option<&Arc<Semaphore>>| places?.clone().acquire_owned().await.ok().map(Arc::new);
-    let place = Place { own: take(Some(&visit.own)).await, shared: take(visit.shared.as_ref()).await };
-    *lock(&visit.place) = place;
+    approach().await;
+    if let Ok(visit) = VISIT.try_get()
+        && let Some(places) = lacking(&visit)
+    {
+        let shared = take(places).await;
+        lock(&visit.place).shared = shared;
+    }
 }
 
 /// Does [`blocking`] work inside.
@@ -85,9 +113,11 @@ pub async fn heavy<T: Send + 'static>(work: impl FnOnce() -> Result<T> + Send + 
     blocking(work).await
 }
 
-/// Lets other users in while the request waits for the write lock. It still counts as one of its own user's.
+/// Lets other users in from now on, before the request waits for the write lock. It still counts as one of its own user's.
 pub fn step_aside() {
-    VISIT.try_with(|visit| lock(&visit.place).shared = None).ok();
+    let Ok(visit) = VISIT.try_get() else { return };
+    visit.has_stepped_aside.store(true, Ordering::Relaxed);
+    lock(&visit.place).shared = None;
 }
 
 /// Gives up the request's place, before it waits for its client.
@@ -110,4 +140,36 @@ pub fn spawn<T: Send + 'static>(work: impl Future<Output = T> + Send + 'static) 
 /// Whether this is the request of a user who is no administrator.
 pub fn is_ordinary() -> bool {
     VISIT.try_with(|visit| visit.shared.is_some()).unwrap_or(false)
+}
+
+#[cfg(test)]
+mod tests {
+    use futures_util::FutureExt;
+
+    use super::*;
+
+    /// Whether the request gets that far with no wait. It then keeps what it holds.
+    fn gets(workshop: &Workshop, user: u32, is_administrator: bool, steps: impl Future<Output = ()>) -> Option<Place> {
+        workshop.serve(UserId(user), is_administrator, steps.map(|()| place())).now_or_never().flatten()
+    }
+
+    #[test]
+    fn when_it_is_full_only_ordinary_users_costly_work_waits() {
+        let workshop = Workshop::default();
+        let mut inside = Vec::from_iter((0..).map_while(|user| gets(&workshop, user, false, enter())));
+        assert!(gets(&workshop, 100, false, enter()).is_none());
+        assert!(gets(&workshop, 100, false, approach()).is_some());
+        assert!(gets(&workshop, 100, false, approach().map(|()| step_aside()).then(|()| enter())).is_some());
+        assert!(gets(&workshop, 101, true, enter()).is_some());
+        inside.pop();
+        assert!(gets(&workshop, 100, false, enter()).is_some());
+    }
+
+    #[test]
+    fn one_user_cannot_fill_it() {
+        let workshop = Workshop::default();
+        let inside = Vec::from_iter(std::iter::from_fn(|| gets(&workshop, 0, false, enter())));
+        assert_eq!(inside.len(), FOR_A_USER);
+        assert!(gets(&workshop, 1, false, enter()).is_some());
+    }
 }

@@ -69,8 +69,8 @@ impl Change {
         Self::new(Actor::Operator, ChangeRequest { actions, reason: reason.into(), ..ChangeRequest::default() })
     }
 
-    /// Authorises and resolves it on `head`.
-    pub(super) fn plan(&self, head: &Head, Past { since, undone }: &Past) -> Result<Plan> {
+    /// Authorises and resolves it on `head`. `authority` is its own, perhaps with a smaller budget.
+    pub(super) fn plan(&self, authority: Authority, head: &Head, Past { since, undone }: &Past) -> Result<Plan> {
         let repository = &head.repository;
         repository.sight(self.authority).require_to(Capability::Change)?;
         let check_ins = self.uploads.iter().map(|upload| Action::CheckIn {
@@ -79,7 +79,7 @@ impl Change {
             comment: upload.comment.clone(),
         });
         let actions: Vec<Action> = self.request.actions.iter().cloned().chain(check_ins).collect();
-        let context = if self.is_recovery { Context::recovery(self.at) } else { Context::new(self.authority, self.at) };
+        let context = if self.is_recovery { Context::recovery(self.at) } else { Context::new(authority, self.at) };
         repository.plan_previewed(context.with_log(undone), &actions, since).map_err(|why| match why {
             Rejection::Refused(error) => error.into(),
             Rejection::Overtaken(culprits) => conflict::overtaken(head, self.authority, since, &culprits),

@@ -56,7 +56,7 @@ impl Ledger {
     /// Commits all of a change or none. Once begun, it runs to its end even if the caller stops waiting.
     pub async fn commit(self: &Arc<Self>, change: Change) -> Result<Receipt> {
         change.check_limits()?;
-        workshop::enter().await;
+        workshop::approach().await;
         let (ledger, change) = (self.clone(), Arc::new(change));
         workshop::spawn(async move { ledger.storage.unless_silent(ledger.see_through(&change)).await }).await?
     }
@@ -64,7 +64,7 @@ impl Ledger {
     /// What committing a change on `head` would do, or why it would be refused.
     pub async fn preview(&self, change: Change, head: Arc<Head>) -> Result<Plan> {
         change.check_limits()?;
-        workshop::enter().await;
+        workshop::approach().await;
         self.plan(&Arc::new(change), &head).await
     }
 

@@ -8,11 +8,13 @@ use super::reading::RECENT_BYTES;
 use super::{Change, Head, Ledger, conflict};
 use crate::failure::{Result, blocking};
 use crate::storage::log::{self, Depth};
+use crate::workshop;
 
 /// The longest entry that is read only to learn who made it. None is longer but those from before edits were packed.
 const LONGEST_GIST: u64 = 64 << 10;
 
 /// The commits that bear on a change, each list oldest first.
+#[derive(Clone)]
 pub struct Past {
     /// Those that its preview did not see.
     pub since: Vec<Commit>,
@@ -20,30 +22,41 @@ pub struct Past {
     pub undone: Vec<Commit>,
 }
 
+/// With a hundredth of its budget. A change within that, as most revocations are, waits for no other user's costly work.
+fn lightly(mut authority: Authority) -> Authority {
+    authority.limits.budget.work /= 100;
+    authority.limits.budget.bytes /= 100;
+    authority
+}
+
 impl Ledger {
     pub(super) async fn plan(&self, change: &Arc<Change>, head: &Arc<Head>) -> Result<Plan> {
-        let plan = async |past: Past| {
+        let plan = async |authority: Authority, past: Arc<Past>| {
             let (change, head) = (change.clone(), head.clone());
-            blocking(move || Ok((change.plan(&head, &past), past))).await
+            blocking(move || change.plan(authority, &head, &past)).await
         };
         let (actions, base) = (&change.request.actions, change.request.base_revision.unwrap_or(head.revision));
         let undone = self.undone(change.authority, Action::revisions_needed(actions), head).await?;
-        let mut past = Past { since: Vec::new(), undone };
+        let past = Arc::new(Past { since: Vec::new(), undone });
         // Nothing can have overtaken a change that asks for nothing.
-        if base == head.revision || base < head.revision && actions.is_empty() && change.uploads.is_empty() {
-            return plan(past).await?.0;
+        let is_current =
+            base == head.revision || base < head.revision && actions.is_empty() && change.uploads.is_empty();
+        if is_current || change.is_ordinary(head) {
+            let is_too_large = |outcome: &Result<Plan>| outcome.as_ref().is_err_and(|it| it.0.code == Code::TooLarge);
+            let is_outside = workshop::is_outside();
+            let mut outcome =
+                plan(if is_outside { lightly(change.authority) } else { change.authority }, past.clone()).await;
+            if is_outside && is_too_large(&outcome) {
+                workshop::enter().await;
+                outcome = plan(change.authority, past.clone()).await;
+            }
+            if is_current || is_too_large(&outcome) || outcome.as_ref().is_err_and(|failure| failure.0.status == 403) {
+                return outcome;
+            }
         }
-        if change.is_ordinary(head) {
-            past = match plan(past).await? {
-                (Err(failure), _) if failure.0.status == 403 || failure.0.code == Code::TooLarge => {
-                    return Err(failure);
-                }
-                (_, past) => past,
-            };
-        }
-        past.since =
+        let since =
             self.recent(base, head, change.authority).await?.ok_or_else(|| conflict::out_of_reach(base, head))?;
-        plan(past).await?.0
+        plan(change.authority, Arc::new(Past { since, ..Arc::unwrap_or_clone(past) })).await
     }
 
     /// What planning the actor's undos of these revisions, which are in order, needs of the log.

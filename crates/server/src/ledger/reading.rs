@@ -22,6 +22,9 @@ const RECENT_COMMITS: u64 = 10_000;
 pub(super) const RECENT_BYTES: u64 = 64 << 20;
 const USERS_RECENT_BYTES: u64 = 16 << 20;
 
+/// So little of the log that reading it is not worth waiting for a place.
+const LIGHT_BYTES: u64 = 64 << 10;
+
 /// How many of the commits with these sizes, from the first, fit in so many bytes. The first always does.
 fn fitting(sizes: impl Iterator<Item = u64>, mut room: u64) -> u64 {
     sizes.map_while(|size| room.checked_sub(size).map(|left| room = left)).count().max(1) as u64
@@ -92,6 +95,10 @@ impl Ledger {
     /// The commits later than `after` and no later than `through`, oldest first.
     pub(super) async fn commits(&self, depth: Depth, after: Revision, through: Revision) -> Result<Vec<Commit>> {
         workshop::enter().await;
+        self.attributed_commits(depth, after, through).await
+    }
+
+    async fn attributed_commits(&self, depth: Depth, after: Revision, through: Revision) -> Result<Vec<Commit>> {
         let mut commits = self.stored_commits(depth, after, through).await?;
         self.attribute(&mut commits).await.map(|()| commits)
     }
@@ -131,7 +138,10 @@ impl Ledger {
                 if extent.bytes > if sees_everything { RECENT_BYTES } else { USERS_RECENT_BYTES } {
                     return Ok(None);
                 }
-                self.commits(Depth::Whole, after, head.revision).await.map(Some)
+                if extent.bytes > LIGHT_BYTES {
+                    workshop::enter().await;
+                }
+                self.attributed_commits(Depth::Whole, after, head.revision).await.map(Some)
             }
             _ => Ok(None),
         }

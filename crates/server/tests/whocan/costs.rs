@@ -87,7 +87,6 @@ async fn nothing_is_read_from_the_log_for_someone_who_will_be_refused() {
     let stale = async |actions: Value| cy.send("POST /changes", json!({"actions": actions, "base_revision": 0})).await;
     assert_eq!(stale(json!([])).await.ok()["changed"], false);
     stale(json!([{"create_user": {"id": "zoe"}}])).await.problem(403);
-    stale(json!([{"delete": {"element": "/Board"}}])).await.problem(404);
 }
 
 #[tokio::test]

@@ -5,6 +5,8 @@
 
 use std::sync::Arc;
 
+use postcard::ser_flavors::Size;
+
 use super::released::Checkpoint1;
 use super::{CHECKPOINT, append, damaged, read, take};
 use crate::model::catalog::Catalog;
@@ -39,14 +41,14 @@ impl Repository {
         let length: usize = self.names.bytes(self.id_bound()).map(|name| name.len() + 1).sum();
         let mut bytes = append(&length, bytes)?;
         let governance: Governance = (own_acl, auditors.into_iter().collect());
-        let tail = append(&(self.all_details().collect::<Vec<_>>(), governance), Vec::new())?;
-        bytes.reserve_exact(length + tail.len());
+        let tail = (self.all_details().collect::<Vec<_>>(), governance);
+        let tail_length = postcard::serialize_with_flavor(&tail, Size::default()).unwrap_or(0);
+        bytes.reserve_exact(length + tail_length);
         for name in self.names.bytes(self.id_bound()) {
             bytes.extend_from_slice(name);
             bytes.push(b'/');
         }
-        bytes.extend(tail);
-        Ok(bytes)
+        append(&tail, bytes)
     }
 
     /// Reads what [`Repository::to_bytes`] wrote. It is for a server's own data, not for users' files.

@@ -15,6 +15,7 @@ use crate::http::caller::Caller;
 use crate::http::committer::{Committed, Committer};
 use crate::http::extract::{Json, Query};
 use crate::http::paging::checked_limit;
+use crate::workshop::heavy;
 
 /// Telling what a user could see works out the directory's groups again after each commit that may have changed them.
 /// This bounds those commits, times the users.
@@ -111,7 +112,7 @@ async fn get_missed(
             .coded(Code::OutOfReach)
     };
     let commits = app.ledger.recent(after, &caller.head, caller.authority).await?.ok_or_else(out_of_reach)?;
-    blocking(move || {
+    heavy(move || {
         let (sight, users) = (caller.sight(), caller.repository().directory().users().count());
         let regroupings = commits.iter().filter(|commit| commit.edits.iter().any(|edit| edit.elements().is_empty()));
         if !sight.may(Capability::SeeEverything) && regroupings.count() * users > MOST_REGROUPED {
