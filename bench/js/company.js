@@ -10,7 +10,10 @@ const MOST_GROWTH = 13;
 const TURNS = 5;
 
 function questions(server, admin, crowd, revision) {
-  const ask = (route, headers = admin) => () => server.drain(`/api/v1${route}`, headers);
+  const ask =
+    (route, headers = admin) =>
+    () =>
+      server.drain(`/api/v1${route}`, headers);
   const whoCould = "/elements/%2FArchive/who-can?permission=READ&as_of=";
   return {
     "A page of history": ask("/history?limit=50"),
@@ -28,7 +31,9 @@ function bulkCommits(server, admin) {
   const edit = (turn) => ({ allow: { principal: `user:${userId(2 + turn * 5)}`, permissions: ["WRITE"] } });
   return {
     "Edit a tenth of all ACLs": async (turn) => {
-      const receipt = await server.change(admin, { assign: { to: { elements: ["/Archive"], subtree: true }, edit: edit(turn) } });
+      const receipt = await server.change(admin, {
+        assign: { to: { elements: ["/Archive"], subtree: true }, edit: edit(turn) },
+      });
       revisions.push(receipt.revision);
       return receipt;
     },

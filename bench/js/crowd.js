@@ -73,7 +73,8 @@ export function oneRowCommits(server, admin) {
   return {
     "Upload a document": (turn) => upload(`%2FArchive/documents?name=0+New+${turn}`),
     "Check in a version": (turn) => upload(`${encodeURIComponent(archived(turn))}/versions`),
-    "Edit one ACL": (turn) => change({ assign: { to: { elements: [archived(turn)] }, edit: allow("group:all-staff") } }),
+    "Edit one ACL": (turn) =>
+      change({ assign: { to: { elements: [archived(turn)] }, edit: allow("group:all-staff") } }),
     "Describe a document": (turn) => change({ describe: { element: archived(turn), set: { description: "New" } } }),
     "Move a document": (turn) => change({ move: { element: archived(turn), to: "/" } }),
     "Delete a document": (turn) => change({ delete: { element: `/0 New ${turn}` } }),

@@ -21,9 +21,18 @@ async function feeds(server, admin, crowd) {
       cpus.push(server.usage().cpu - cpu);
     }
     const [slowest, dearest] = [Math.max(...times), Math.max(...cpus)];
-    rows.push([title, judged(time(slowest), slowest < 1), judged(time(dearest), dearest < 0.5), crowd.reloads - reloads]);
+    rows.push([
+      title,
+      judged(time(slowest), slowest < 1),
+      judged(time(dearest), dearest < 0.5),
+      crowd.reloads - reloads,
+    ]);
   }
-  table(`A one-row commit with ${FEEDS} feeds open, worst of 5`, ["Commit", "Until all have it (1 s)", "CPU (0.5 s)", "Reloads"], rows);
+  table(
+    `A one-row commit with ${FEEDS} feeds open, worst of 5`,
+    ["Commit", "Until all have it (1 s)", "CPU (0.5 s)", "Reloads"],
+    rows,
+  );
 }
 
 /** Asks, and reads no more than the status. */
@@ -41,7 +50,14 @@ async function prepare(server, admin) {
   await server.change(
     admin,
     { create: { kind: "folder", parent: "/", name: "Scratch", acl } },
-    { create: { kind: "folder", parent: "/", name: "Managed", acl: [{ principal: `user:${userId(2)}`, allow: ["PROTECT"] }] } },
+    {
+      create: {
+        kind: "folder",
+        parent: "/",
+        name: "Managed",
+        acl: [{ principal: `user:${userId(2)}`, allow: ["PROTECT"] }],
+      },
+    },
     ...["Empty", "Wordy"].map((name) => ({ create: { kind: "folder", parent: "/Scratch", name } })),
     { describe: { element: "/Scratch/Wordy", set: { description: "x".repeat(16_000) } } },
   );
@@ -65,7 +81,11 @@ function assaults(server, document, sockets) {
     return send(headers, `/elements/${document}/versions`, body);
   };
   return {
-    "Leave a download of 64 MiB unread": [55, (headers) => stall(server, sockets, headers, `/elements/${document}/versions/1/content`), "once"],
+    "Leave a download of 64 MiB unread": [
+      55,
+      (headers) => stall(server, sockets, headers, `/elements/${document}/versions/1/content`),
+      "once",
+    ],
     "Leave a snapshot unread": [20, (headers) => stall(server, sockets, headers, "/snapshot"), "once"],
     "Upload 64 MiB": [4, upload],
     "Ask to undo the import": [10, (headers) => send(headers, "/history/1/undo")],
@@ -91,7 +111,9 @@ async function siege(server, admin, crowd) {
   };
 
   const users = Object.entries(assaults(server, document, sockets)).flatMap(([title, [count, work, isOnce]]) =>
-    staff.splice(0, count).map((headers) => repeat(async () => note(`${title}: ${count} users`, await work(headers)), 50, isOnce)),
+    staff
+      .splice(0, count)
+      .map((headers) => repeat(async () => note(`${title}: ${count} users`, await work(headers)), 50, isOnce)),
   );
   const reports = Array.from({ length: 515 }, async (_, number) => {
     await sleep(number * 10);
@@ -100,14 +122,21 @@ async function siege(server, admin, crowd) {
   const check = () => server.call(`/api/v1/check?user=${userId(1)}&permission=READ&element=99000`, crowd.users[0]);
   const revoke = (turn) => server.change(admin, { update_user: { id: userId(1000 + turn), set: { active: false } } });
   const deny = (turn) => ({ deny: { principal: `user:${userId(2000 + turn)}`, permissions: ["READ"] } });
-  const shutOut = (turn) => server.change(crowd.users[1], { assign: { to: { elements: ["/Managed"] }, edit: deny(turn) } });
+  const shutOut = (turn) =>
+    server.change(crowd.users[1], { assign: { to: { elements: ["/Managed"] }, edit: deny(turn) } });
   const probes = [repeat(check, 20), repeat(revoke, 1000), repeat(shutOut, 1000)];
   const [checks, revocations, denials] = await Promise.all([...probes, ...users, ...reports]);
   const { peak, space } = server.usage();
   sockets.forEach((socket) => socket.destroy());
 
   const statuses = (tally) => Object.entries(tally).map(([status, count]) => `${count} × ${status}`);
-  table(`The mix, for ${SIEGE_SECONDS} s`, ["At once", "Answers"], Object.entries(tallies).sort().map(([title, tally]) => [title, statuses(tally).join(", ")]));
+  table(
+    `The mix, for ${SIEGE_SECONDS} s`,
+    ["At once", "Answers"],
+    Object.entries(tallies)
+      .sort()
+      .map(([title, tally]) => [title, statuses(tally).join(", ")]),
+  );
   const spread = (times) => `${time(median(times))}, ${time(Math.max(...times))} of ${times.length}`;
   return [
     ["A check during the mix: median, slowest", spread(checks)],
