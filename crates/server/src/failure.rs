@@ -6,8 +6,8 @@ use whocan_core::wire::Refusal;
 use whocan_core::{Code, Error, ErrorKind};
 
 /// How to recover from damage to anything but a document's content.
-pub const RESTORE_ADVICE: &str =
-    "keep this database as it is, and restore a backup into a new one with `whocan restore`";
+const RESTORE_ADVICE: &str = "keep this database as it is, with any `-wal` file beside it, and restore a sound backup \
+                              into a new one with `whocan restore`";
 
 /// A result whose error is a [`Failure`].
 pub type Result<T, E = Failure> = std::result::Result<T, E>;
@@ -44,6 +44,10 @@ impl Failure {
         let mut failure = Self::from(error.coded(code));
         failure.0.status = status;
         failure
+    }
+
+    pub fn is_damage(&self) -> bool {
+        self.0.code == Code::Damaged
     }
 
     /// Adds what to try.

@@ -94,8 +94,8 @@ pub async fn run() -> ExitCode {
         Command::Token(command) => command.run().await,
         Command::Link(command) => command.run().await,
         Command::Recover(command) => command.run().await,
-        Command::Backup(command) => command.run().await,
-        Command::Restore(command) => command.run().await,
+        Command::Backup(command) => unless_stopped(command.run()).await,
+        Command::Restore(command) => unless_stopped(command.run()).await,
         Command::VerifyLog(command) => command.run().await,
     };
     outcome.unwrap_or_else(|error| {
@@ -109,4 +109,13 @@ pub async fn run() -> ExitCode {
         }
         ExitCode::from(ERROR)
     })
+}
+
+/// Drops the work when the process is told to stop, and with it the copy of the repository that it was working on.
+async fn unless_stopped(work: impl Future<Output = Outcome>) -> Outcome {
+    let stop = serve::stop_signal()?;
+    tokio::select! {
+        outcome = work => outcome,
+        () = stop => Err(anyhow::anyhow!("it was told to stop")),
+    }
 }

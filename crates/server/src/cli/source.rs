@@ -18,8 +18,7 @@ use crate::storage::{LOCK_TIMEOUT, Location};
 
 pub const DATABASE_VARIABLE: &str = "WHOCAN_DATABASE";
 
-pub const DATABASE_HELP: &str =
-    "An SQLite file or a postgres:// URL; created if missing, and safe beside a running server";
+pub const DATABASE_HELP: &str = "An SQLite file or a postgres:// URL; safe beside a running server";
 
 /// The source of a command that only reads.
 #[derive(Args)]

@@ -7,9 +7,9 @@ use whocan_core::wording::count;
 use super::source::Database;
 use super::{Outcome, output};
 use crate::digest;
-use crate::ledger::integrity::{self, Integrity, UPLOAD_ADVICE};
-use crate::storage::Storage;
+use crate::ledger::integrity::{self, Integrity};
 use crate::storage::log::Tip;
+use crate::storage::{Storage, checkpoints};
 
 const EXAMPLES: &str = "Examples:
   whocan verify-log --database whocan.db > anchor.txt
@@ -28,13 +28,22 @@ pub struct VerifyLog {
 
 impl VerifyLog {
     pub async fn run(self) -> Outcome {
-        let (storage, progress) =
-            (Storage::open_as_it_is(self.database.location()?).await?, output::spinner("Checking"));
-        let found = integrity::check(&storage, self.anchor.as_ref()).await;
-        storage.close().await;
+        let (location, progress) = (self.database.location()?, output::spinner("Checking"));
+        let check = async {
+            let storage = Storage::open_as_it_is(location).await?;
+            let found = integrity::check(&storage, self.anchor.as_ref()).await;
+            storage.close().await;
+            found
+        };
+        let found = check.await;
         drop(progress);
-        let found = found?;
-        let account = account(&found, true);
+        let found = match found {
+            Err(failure) if failure.is_damage() => return output::verdict(false, [format!("{failure}\n")]),
+            found => found?,
+        };
+        let mut account = account(&found, true);
+        let passed_over = |fault| format!("{fault}\n  a server does without it, and takes a new one when it starts");
+        account.extend(found.damaged_checkpoint.as_ref().map(passed_over));
         if !account.is_empty() {
             return output::verdict(false, account.into_iter().map(|line| line + "\n"));
         }
@@ -57,11 +66,11 @@ pub struct Leniency {
 /// Each fault, and how to recover. It is empty if all is well.
 fn account(found: &Integrity, counts_bodies: bool) -> Vec<String> {
     let bodies = if counts_bodies { &found.damaged_bodies[..] } else { &[] };
-    let advice = (!bodies.is_empty()).then(|| UPLOAD_ADVICE.to_owned());
+    let advice = (!bodies.is_empty()).then(|| found.advice_on_bodies.to_owned());
     found.faults.iter().chain(bodies).cloned().chain(advice).collect()
 }
 
-/// What a sound repository holds, in words; an error for one that is damaged or empty.
+/// What a sound copy of a repository holds, in words; an error for one that is damaged or empty.
 pub async fn require_sound(storage: &Storage, leniency: &Leniency) -> Result<String> {
     let found = integrity::check(storage, None).await?;
     let mut account = account(&found, !leniency.allow_damaged_content);
@@ -71,6 +80,12 @@ pub async fn require_sound(storage: &Storage, leniency: &Leniency) -> Result<Str
         bail!("{}", account.join("\n  "));
     }
     found.damaged_bodies.iter().for_each(|fault| eprintln!("warning: {fault}"));
+    if let Some(fault) = &found.damaged_checkpoint {
+        eprintln!("warning: {fault}, and is left out; the log is enough");
+        let mut transaction = storage.write().await?;
+        checkpoints::clear(&mut transaction).await?;
+        transaction.commit().await?;
+    }
     if found.tip.revision == 0 {
         bail!("it holds no repository");
     }

@@ -86,11 +86,10 @@ async fn converse(
 }
 
 fn too_long(status: u16) -> Failure {
-    let (what, limit) = if status == 414 { ("path and query", MAX_URL_BYTES) } else { ("headers", MAX_HEADER_BYTES) };
-    let mut error = Error::invalid(format!("the request's {what} are longer than {} bytes", number(limit)));
-    if status == 414 {
-        error = error.with_hint("a long ACL or list can go in the body of `POST /changes`");
-    }
+    let (what, limit) =
+        if status == 414 { ("path and query", MAX_URL_BYTES) } else { ("line and headers", MAX_HEADER_BYTES) };
+    let error = Error::invalid(format!("the request's {what} are longer than {} bytes", number(limit)))
+        .with_hint("a long ACL or list can go in the body of `POST /changes`");
     Failure::with_status(status, error.coded(Code::TooLarge))
 }
 

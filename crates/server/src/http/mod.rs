@@ -34,7 +34,7 @@ use axum::middleware::from_fn_with_state;
 use axum::response::IntoResponse;
 use axum::routing::get;
 use ipnet::IpNet;
-use tokio::sync::{Semaphore, watch};
+use tokio::sync::{Notify, Semaphore, watch};
 use tower_http::CompressionLevel;
 use tower_http::catch_panic::CatchPanicLayer;
 use tower_http::compression::CompressionLayer;
@@ -81,6 +81,8 @@ pub struct Services {
     pub options: Options,
     /// Turns true when the server is stopping. Each connection and feed holds a receiver, and lets go as it closes.
     pub stopping: watch::Sender<bool>,
+    /// Told when a request fails, which may mean that the database is damaged.
+    pub doubt: Notify,
     pub occupancy: Occupancy,
     pub workshop: Workshop,
     /// Only so many feeds work out an update at once. They do not wait for the workshop.

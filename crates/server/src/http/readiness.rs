@@ -2,7 +2,7 @@
 
 use axum::Router;
 use axum::extract::{Request, State};
-use axum::http::HeaderValue;
+use axum::http::{HeaderValue, StatusCode};
 use axum::middleware::Next;
 use axum::response::{IntoResponse, Response};
 use axum::routing::get;
@@ -53,7 +53,11 @@ pub async fn guard(app: &App, route: Option<&str>, request: Request, next: Next)
         answer = answer => answer,
         () = app.ledger.freshness.lapse(app.options.max_staleness) => Err(cut_off(app)),
     };
-    answer.into_response()
+    let answer = answer.into_response();
+    if answer.status() == StatusCode::INTERNAL_SERVER_ERROR {
+        app.doubt.notify_one();
+    }
+    answer
 }
 
 /// Catches up with the database as far as the caller demands, and returns the revision reached.
@@ -75,6 +79,10 @@ async fn meet(app: &App, demand: &HeaderValue) -> Result<Revision> {
 }
 
 fn cut_off(app: &App) -> Failure {
+    if let Some(mut damage) = app.ledger.freshness.damage() {
+        damage.0.status = 503;
+        return damage;
+    }
     let seconds = app.ledger.freshness.staleness().as_secs();
     Failure::unavailable(format!("this server has been out of touch with its database for {seconds} s"), RETRY_ADVICE)
 }

@@ -15,6 +15,10 @@ use tokio::time::{Sleep, sleep};
 /// The longest path and query that hyper takes.
 pub const MAX_URL_BYTES: usize = 65_534;
 
+/// How much the kernel holds for a reader. By itself it takes megabytes, and a slow reader would seem to have stalled.
+#[cfg(target_os = "linux")]
+const UNSENT_BYTES: u32 = 128 << 10;
+
 /// What a connection's requests share with its socket.
 #[derive(Default)]
 pub struct Line {
@@ -57,6 +61,8 @@ impl Socket {
         patience: Duration,
         explain: Box<dyn Fn(u16) -> String + Send>,
     ) -> Self {
+        #[cfg(target_os = "linux")]
+        socket2::SockRef::from(&stream).set_tcp_notsent_lowat(UNSENT_BYTES).ok();
         Self { stream, line, patience, stall: None, explain, explanation: None }
     }
 

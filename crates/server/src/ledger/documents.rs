@@ -15,6 +15,10 @@ use crate::workshop;
 pub const UPLOAD_ADVICE: &str =
     "uploading the same file again, to any document, repairs it; a backup from before the damage has it too";
 
+/// The same, where the database cannot replace the content.
+pub const MOVE_ADVICE: &str = "move to a new database, with `whocan backup` and `whocan restore` and their \
+                               --allow-damaged-content, and upload the same file again there";
+
 impl Ledger {
     /// `what` names the version, for when it is damaged.
     pub async fn content(&self, body: &Body, what: String) -> Result<impl Stream<Item = Result<Bytes>> + Send + use<>> {
@@ -29,7 +33,9 @@ impl Ledger {
             let (first, later) = bytes.split_at(bytes.len().min(PIECE_BYTES));
             (Bytes::copy_from_slice(first), Vec::from_iter(later.chunks(PIECE_BYTES).map(digest::of)))
         };
-        let (first, later) = blocking(move || Ok(content.check().sound().map(split))).await?.map_err(&damaged)?;
+        let advice = if content.is_readable() { UPLOAD_ADVICE } else { MOVE_ADVICE };
+        let checked = blocking(move || Ok(content.check().sound().map(split))).await?;
+        let (first, later) = checked.map_err(|how| damaged(how).with_hint(advice))?;
         // The later pieces are read again as they are wanted, and must be what they were just now.
         let later = stream::iter((1..).zip(later)).then(move |(number, expected)| {
             let (storage, name, damaged) = (storage.clone(), name.clone(), damaged.clone());

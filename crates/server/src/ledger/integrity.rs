@@ -3,10 +3,10 @@
 use std::collections::BTreeMap;
 
 use whocan_core::wording::{bare, quote};
-use whocan_core::{Code, Commit, Edit, ElementId, Repository};
+use whocan_core::{Commit, Edit, ElementId, Repository};
 
 use super::checkpoint::{self, Checkpoint};
-pub use super::documents::UPLOAD_ADVICE;
+use super::documents::{MOVE_ADVICE, UPLOAD_ADVICE};
 use super::reading;
 use crate::failure::{Failure, Result};
 use crate::storage::log::{self, Depth, Tip};
@@ -18,9 +18,12 @@ pub struct Integrity {
     /// The end of the log, if there is no fault.
     pub tip: Tip,
     pub bodies: usize,
-    /// What is wrong with anything but documents' content.
+    /// What is wrong with anything but documents' content, or a checkpoint that a server would pass over.
     pub faults: Vec<String>,
+    pub damaged_checkpoint: Option<String>,
     pub damaged_bodies: Vec<String>,
+    /// How to recover from those.
+    pub advice_on_bodies: &'static str,
 }
 
 /// Checks the database as it is at one moment, and that its log passes through `anchor`, a tip noted earlier.
@@ -35,9 +38,13 @@ pub async fn check(storage: &Storage, anchor: Option<&Tip>) -> Result<Integrity>
     {
         faults.push(format!("the log has no revision {revision} with that hash: it was cut short or rewritten"));
     }
-    let mut damaged_bodies = Vec::new();
+    let (mut damaged_bodies, mut advice_on_bodies) = (Vec::new(), UPLOAD_ADVICE);
     for (name, &(document, number)) in &replay.bodies {
-        if let Err(how) = storage.content(&mut db, name.clone()).await?.check().sound() {
+        let content = storage.content(&mut db, name.clone()).await?;
+        if !content.is_readable() {
+            advice_on_bodies = MOVE_ADVICE;
+        }
+        if let Err(how) = content.check().sound() {
             let document = match replay.repository.contains(document) {
                 true => quote(bare(&replay.repository.address(document))),
                 false => format!("the deleted element {document}"),
@@ -45,13 +52,14 @@ pub async fn check(storage: &Storage, anchor: Option<&Tip>) -> Result<Integrity>
             damaged_bodies.push(format!("the document body {name} {how}: version {number} of {document}"));
         }
     }
-    Ok(Integrity { tip, bodies: replay.bodies.len(), faults, damaged_bodies })
+    let (bodies, damaged_checkpoint) = (replay.bodies.len(), replay.damaged_checkpoint);
+    Ok(Integrity { tip, bodies, faults, damaged_checkpoint, damaged_bodies, advice_on_bodies })
 }
 
 /// The damage that some work met. Any other failure is passed on.
 fn fault_in(outcome: Result<()>) -> Result<Option<String>> {
     match outcome {
-        Err(failure) if failure.0.code == Code::Damaged => Ok(Some(failure.to_string())),
+        Err(failure) if failure.is_damage() => Ok(Some(failure.to_string())),
         outcome => outcome.map(|()| None),
     }
 }
@@ -64,6 +72,7 @@ struct Replay {
     bodies: BTreeMap<String, (ElementId, u32)>,
     /// Until its revision is reached.
     checkpoint: Option<Checkpoint>,
+    damaged_checkpoint: Option<String>,
 }
 
 impl Replay {
@@ -92,17 +101,22 @@ impl Replay {
                 }
             }
         }
-        let Some(Checkpoint { state, .. }) = self.checkpoint.take_if(|it| it.revision == *revision) else {
+        let Some(Checkpoint { state, is_sealed, .. }) = self.checkpoint.take_if(|it| it.revision == *revision) else {
             return Ok(());
         };
         let is_right =
             |state: &Vec<u8>| Repository::from_bytes(state).is_ok_and(|it| it.diff(&self.repository).is_empty());
-        let how = match state {
+        let (how, would_be_used) = match state {
             Ok(state) if is_right(&state) => return Ok(()),
-            Ok(_) => "differs from the log",
-            Err(how) => how,
+            Ok(_) => ("differs from the log", is_sealed),
+            Err(how) => (how, false),
         };
-        let failure = Failure::damaged(format!("the checkpoint at revision {revision} {how}"));
-        Err(failure.with_hint("delete its row in `checkpoints`: the log is enough to rebuild it"))
+        let fault = format!("the checkpoint at revision {revision} {how}");
+        if would_be_used {
+            let advice = "delete its row in `checkpoints`: the log is enough to rebuild it";
+            return Err(Failure::damaged(fault).with_hint(advice));
+        }
+        self.damaged_checkpoint = Some(fault);
+        Ok(())
     }
 }

@@ -40,7 +40,8 @@ async fn kept(db: &mut Connection, key: &str) -> Result<Option<Retry>> {
 }
 
 fn receipt(first: &Retry) -> Result<Receipt> {
-    wire::from_json(first.receipt.as_bytes()).map_err(Failure::system)
+    let damaged = |_| Failure::damaged("the receipt that was kept under this idempotency key is unreadable");
+    wire::from_json(first.receipt.as_bytes()).map_err(damaged)
 }
 
 /// The receipt of an earlier attempt at the change. A key that is spent in any other way is refused.

@@ -124,6 +124,7 @@ impl Ledger {
     pub async fn refresh(&self) -> Result<Arc<Head>> {
         let asked = Instant::now();
         let refresh = async {
+            self.storage.require_no_known_damage()?;
             let (tip, head) = (log::tip(&mut *self.storage.read().await?).await?, self.head());
             if head.is_at(&tip) {
                 return Ok(head);
@@ -131,7 +132,9 @@ impl Ledger {
             let _advancing = self.advancing.lock().await;
             self.catch_up(&mut *self.storage.snapshot().await?).await
         };
-        self.storage.unless_silent(refresh).await.inspect(|_| self.freshness.confirm(asked))
+        let outcome = self.storage.unless_silent(refresh).await;
+        self.freshness.note(asked, outcome.as_ref().err());
+        outcome
     }
 
     /// Replays what the log holds beyond the head. The caller holds `advancing`, and `db` does not change meanwhile.

@@ -15,12 +15,15 @@ const KEPT: usize = 8;
 /// The generation, and the revisions before and after.
 type Span = (u64, Revision, Revision);
 
+/// Filled by the first feed to need it.
+type Slot = Arc<OnceCell<Arc<Transition>>>;
+
 /// Newest first.
 #[derive(Default)]
-pub(super) struct Transitions(Mutex<VecDeque<(Span, Arc<OnceCell<Arc<Transition>>>)>>);
+pub(super) struct Transitions(Mutex<VecDeque<(Span, Slot)>>);
 
 impl Transitions {
-    fn slot(&self, span: Span) -> Arc<OnceCell<Arc<Transition>>> {
+    fn slot(&self, span: Span) -> Slot {
         let mut kept = self.0.lock().unwrap_or_else(PoisonError::into_inner);
         let found = kept.iter().position(|(other, _)| *other == span).and_then(|position| kept.remove(position));
         let slot = found.map_or_else(Arc::default, |(_, slot)| slot);

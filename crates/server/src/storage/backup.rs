@@ -5,7 +5,7 @@ use std::path::Path;
 use futures_util::TryStreamExt;
 use sqlx::{AssertSqlSafe, Connection as _, Row};
 
-use super::fault::cause;
+use super::fault::{cause, is_malformed};
 use super::{Connection, LOCK_TIMEOUT, Location, Storage, bodies, log, soundness};
 use crate::failure::{Failure, Result};
 
@@ -36,13 +36,6 @@ fn quoted(name: &str) -> String {
 
 impl Table {
     async fn copy(&self, from: &mut Connection, to: &mut Connection) -> Result<()> {
-        if self.name == "bodies" {
-            // One at a time: the driver reads dozens of rows ahead, and each may be 64 MiB.
-            for name in bodies::names(from, "").await? {
-                bodies::put_row(to, &name, bodies::row(from, &name).await?.unwrap_or_default()).await?;
-            }
-            return Ok(());
-        }
         let names = Vec::from_iter(self.columns.iter().map(|(name, _)| quoted(name))).join(", ");
         let places = Vec::from_iter((1..=self.columns.len()).map(|place| format!("${place}"))).join(", ");
         let table = quoted(&self.name);
@@ -68,7 +61,11 @@ async fn copy(tables: &[Table], from: &mut Connection, to: &mut Connection) -> R
         sqlx::query(AssertSqlSafe(format!("DELETE FROM {}", quoted(&table.name)))).execute(&mut *to).await?;
     }
     for table in tables.iter().filter(|table| !LEFT_EMPTY.contains(&&*table.name)) {
-        table.copy(from, to).await?;
+        match &*table.name {
+            "bodies" => bodies::copy(from, to, tables.iter().any(|table| table.name == "pieces")).await?,
+            "pieces" => {}
+            _ => table.copy(from, to).await?,
+        }
     }
     let id = log::repository_id(from).await?;
     sqlx::query("UPDATE repository SET id = $1, revocations = revocations + 1").bind(id).execute(to).await?;
@@ -116,6 +113,9 @@ impl Storage {
             sqlx::query("VACUUM INTO $1").bind(&*std::path::absolute(into)?.to_string_lossy()).execute(&mut db).await?;
             db.close().await.map(|()| faults)
         };
-        soundness::refuse(database.display(), condensed.await.map_err(|error| cannot_read(cause(&error)))?)
+        let faults = condensed.await.map_err(|error| cause(&error));
+        let faults =
+            faults.or_else(|cause| if is_malformed(&cause) { Ok(vec![cause]) } else { Err(cannot_read(cause)) });
+        soundness::refuse(database.display(), faults?)
     }
 }

@@ -27,6 +27,8 @@ pub enum Found {
     Sound(Vec<u8>),
     Altered,
     Missing,
+    /// SQLite can neither read nor replace it.
+    Unreadable,
 }
 
 impl Found {
@@ -36,6 +38,7 @@ impl Found {
             Self::Sound(bytes) => Ok(bytes),
             Self::Altered => Err("has been altered"),
             Self::Missing => Err("is missing"),
+            Self::Unreadable => Err("is on a damaged page of the database file"),
         }
     }
 }
@@ -43,16 +46,20 @@ impl Found {
 /// Content as it was read, which is not to be used unchecked.
 pub struct Unchecked {
     name: String,
-    bytes: Option<Vec<u8>>,
+    bytes: Result<Vec<u8>, Found>,
 }
 
 impl Unchecked {
+    pub fn is_readable(&self) -> bool {
+        !matches!(self.bytes, Err(Found::Unreadable))
+    }
+
     /// Compares it with the digest in its name, which is slow for long content.
     pub fn check(self) -> Found {
         match self.bytes {
-            Some(bytes) if self.name.ends_with(&digest::hex(&digest::of(&bytes))) => Found::Sound(bytes),
-            Some(_) => Found::Altered,
-            None => Found::Missing,
+            Ok(bytes) if self.name.ends_with(&digest::hex(&digest::of(&bytes))) => Found::Sound(bytes),
+            Ok(_) => Found::Altered,
+            Err(found) => found,
         }
     }
 }
@@ -70,7 +77,7 @@ pub async fn put(db: &mut Connection, content: &Content) -> Result<()> {
     put_row(db, &content.name, content.bytes.piece(0).await?.into()).await
 }
 
-pub(super) async fn put_row(db: &mut Connection, name: &str, first: Vec<u8>) -> Result<()> {
+async fn put_row(db: &mut Connection, name: &str, first: Vec<u8>) -> Result<()> {
     let upsert = "INSERT INTO bodies (digest, content) VALUES ($1, $2)
                   ON CONFLICT (digest) DO UPDATE SET content = excluded.content WHERE bodies.content <> excluded.content";
     sqlx::query(upsert).bind(name).bind(first).execute(db).await?;
@@ -78,12 +85,16 @@ pub(super) async fn put_row(db: &mut Connection, name: &str, first: Vec<u8>) -> 
 }
 
 async fn put_pieces(db: &mut Connection, content: &Content, numbers: std::ops::Range<usize>) -> Result<()> {
+    for number in numbers {
+        put_piece(db, &content.name, number, content.bytes.piece(number).await?.into()).await?;
+    }
+    Ok(())
+}
+
+async fn put_piece(db: &mut Connection, name: &str, number: usize, piece: Vec<u8>) -> Result<()> {
     let upsert = "INSERT INTO pieces (digest, number, content) VALUES ($1, $2, $3) ON CONFLICT (digest, number)
                   DO UPDATE SET content = excluded.content WHERE pieces.content <> excluded.content";
-    for number in numbers {
-        let piece = Vec::from(content.bytes.piece(number).await?);
-        sqlx::query(upsert).bind(&content.name).bind(number as i64).bind(piece).execute(&mut *db).await?;
-    }
+    sqlx::query(upsert).bind(name).bind(number as i64).bind(piece).execute(db).await?;
     Ok(())
 }
 
@@ -93,7 +104,7 @@ async fn count_pieces(db: &mut Connection, name: &str) -> Result<usize> {
     Ok(count as usize)
 }
 
-pub(super) async fn row(db: &mut Connection, name: &str) -> Result<Option<Vec<u8>>> {
+async fn row(db: &mut Connection, name: &str) -> Result<Option<Vec<u8>>> {
     Ok(sqlx::query_scalar("SELECT content FROM bodies WHERE digest = $1").bind(name).fetch_optional(db).await?)
 }
 
@@ -118,6 +129,22 @@ pub async fn names(db: &mut Connection, prefix: &str) -> Result<Vec<String>> {
     Ok(query.fetch_all(db).await?)
 }
 
+/// Copies all that can be read, one row at a time: the driver would read dozens ahead, and each may be 64 MiB.
+pub(super) async fn copy(from: &mut Connection, to: &mut Connection, has_pieces: bool) -> Result<()> {
+    let if_readable =
+        |read: Result<_>| read.or_else(|failure| if failure.is_damage() { Ok(None) } else { Err(failure) });
+    for name in names(from, "").await? {
+        let Some(first) = if_readable(row(from, &name).await)? else { continue };
+        let is_followed = has_pieces && first.len() == PIECE_BYTES;
+        put_row(to, &name, first).await?;
+        for number in (1..).take_while(|_| is_followed) {
+            let Some(piece) = if_readable(later_piece(from, &name, number).await)? else { break };
+            put_piece(to, &name, number, piece).await?;
+        }
+    }
+    Ok(())
+}
+
 /// Takes content away, but leaves its later pieces to [`Storage::discard_loose_pieces`].
 pub async fn remove(db: &mut Connection, name: &str) -> Result<()> {
     sqlx::query("DELETE FROM bodies WHERE digest = $1").bind(name).execute(db).await?;
@@ -127,14 +154,23 @@ pub async fn remove(db: &mut Connection, name: &str) -> Result<()> {
 impl Storage {
     /// All of some content.
     pub async fn content(&self, db: &mut Connection, name: String) -> Result<Unchecked> {
-        let mut bytes = row(db, &name).await?;
+        let bytes = match self.read_content(db, &name).await {
+            // In PostgreSQL, the transaction does not outlast the error.
+            Err(failure) if failure.is_damage() && !self.location.is_postgres() => Err(Found::Unreadable),
+            read => read?.ok_or(Found::Missing),
+        };
+        Ok(Unchecked { name, bytes })
+    }
+
+    async fn read_content(&self, db: &mut Connection, name: &str) -> Result<Option<Vec<u8>>> {
+        let mut bytes = row(db, name).await?;
         if let Some(bytes) = bytes.as_mut().filter(|first| first.len() == PIECE_BYTES && self.has_pieces()) {
             for number in 1.. {
-                let Some(piece) = later_piece(db, &name, number).await? else { break };
+                let Some(piece) = later_piece(db, name, number).await? else { break };
                 bytes.extend(piece);
             }
         }
-        Ok(Unchecked { name, bytes })
+        Ok(bytes)
     }
 
     /// Writes all but the first piece, letting other writers in between, so that [`put`] has little left to do.

@@ -25,3 +25,9 @@ pub async fn replace(db: &mut Connection, revision: Revision, state: Vec<u8>) ->
     insert.bind(signed(revision)).bind(state).execute(db).await?;
     Ok(())
 }
+
+/// Leaves the log to stand by itself.
+pub async fn clear(db: &mut Connection) -> Result<()> {
+    sqlx::query("DELETE FROM checkpoints").execute(db).await?;
+    Ok(())
+}

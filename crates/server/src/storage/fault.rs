@@ -24,10 +24,15 @@ pub(super) fn cause(error: &Error) -> String {
     }
 }
 
-/// The failure to open a database. SQLite gives these words for a file that is cut at a page's end, or is garbled.
+/// Whether they are SQLite's words for a file that is cut at a page's end, or is garbled.
+pub(super) fn is_malformed(cause: &str) -> bool {
+    cause.contains("malformed")
+}
+
+/// The failure to open a database.
 pub(super) fn cannot_open(location: &Location, cause: &str) -> Failure {
     let message = format!("cannot open the database `{location}`: {cause}");
-    if cause.contains("malformed") { Failure::damaged(message) } else { Failure::system(message) }
+    if is_malformed(cause) { Failure::damaged(message) } else { Failure::system(message) }
 }
 
 /// The failure of a write that has waited too long for its turn.

@@ -18,7 +18,7 @@ pub mod soundness;
 pub mod tokens;
 pub mod withdrawn_keys;
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
 use sqlx::any::{AnyConnectOptions, AnyPoolOptions};
@@ -50,6 +50,8 @@ pub struct Storage {
     lock_timeout: Duration,
     /// Replaced when the database falls silent, which abandons whatever waits on the old ones.
     pools: watch::Sender<Pools>,
+    /// What is wrong with the structure of the file, once that has been found.
+    malformation: Arc<OnceLock<String>>,
 }
 
 #[derive(Clone)]
@@ -119,7 +121,7 @@ impl Storage {
         };
         let format = timeout(LOCK_TIMEOUT, prepare).await.unwrap_or_else(|_| Err("it does not answer".to_owned()));
         let (format, pools) = (format.map_err(cannot_open)?, watch::Sender::new(Pools::new(&location, lock_timeout)?));
-        Ok(Self { location: Arc::new(location), format, lock_timeout, pools })
+        Ok(Self { location: Arc::new(location), format, lock_timeout, pools, malformation: Arc::default() })
     }
 
     pub fn location(&self) -> &Location {
@@ -161,6 +163,7 @@ impl Storage {
 
     /// As [`Storage::write`], for what may take access away. Of this process's other writers, it waits for only two.
     pub async fn write_urgently(&self) -> Result<Transaction> {
+        self.require_no_known_damage()?;
         let writers = self.pools().writers;
         if !self.location.is_postgres() {
             return Ok(writers.begin_with("BEGIN IMMEDIATE").await?);

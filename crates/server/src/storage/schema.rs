@@ -8,7 +8,7 @@ use std::time::Duration;
 use sqlx::migrate::{MigrateDatabase, MigrateError, Migration, MigrationType, Migrator};
 use sqlx::{Connection as _, Postgres, SqlSafeStr};
 
-use super::fault::cause;
+use super::fault::{cause, is_malformed};
 use super::{Connection, Location};
 
 macro_rules! migration {
@@ -48,7 +48,8 @@ pub async fn format(location: &Location) -> Result<usize, String> {
     let found: Result<i64, _> =
         sqlx::query_scalar("SELECT MAX(version) FROM _sqlx_migrations").fetch_one(&mut db).await;
     db.close().await.ok();
-    match found.map_err(|error| format!("it holds no repository: {}", cause(&error)))? {
+    let explain = |cause: String| if is_malformed(&cause) { cause } else { format!("it holds no repository: {cause}") };
+    match found.map_err(|error| explain(cause(&error)))? {
         format if format > CURRENT_FORMAT as i64 => Err(too_new(format)),
         format => Ok(format as usize),
     }

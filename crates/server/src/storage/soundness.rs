@@ -24,7 +24,8 @@ pub enum Scope {
     AllButContent,
 }
 
-/// Refuses a file that has been cut short. SQLite would fill in its last page, or take it for a new database.
+/// Refuses a file that has been cut short, or parted from its journal. SQLite would fill in its last page, or take it
+/// for a new database.
 ///
 /// It must come before any connection to the file, because closing a file drops the process's locks on it.
 pub(super) fn require_whole_file(path: &Path) -> Result<()> {
@@ -33,6 +34,10 @@ pub(super) fn require_whole_file(path: &Path) -> Result<()> {
     let has_journal = || Path::new(&journal).metadata().is_ok_and(|journal| journal.len() > 0);
     // The journal is looked at first, since a process that is creating the database writes to it last.
     let (had_journal, mut header) = (has_journal(), Vec::new());
+    if had_journal && matches!(path.try_exists(), Ok(false)) {
+        let cause = format!("`{}` is missing, but its latest commits are in `{}`", path.display(), journal.display());
+        return Err(Failure::system(cause).with_hint("move that file to wherever its database went, or delete it"));
+    }
     // Whatever keeps the file from being read is for SQLite to name.
     let Ok(file) = File::open(path) else { return Ok(()) };
     let (Ok(_), Ok(metadata)) = ((&file).take(18).read_to_end(&mut header), file.metadata()) else { return Ok(()) };
@@ -77,11 +82,20 @@ pub(super) fn refuse(database: impl Display, faults: Vec<String>) -> Result<()> 
 }
 
 impl Storage {
-    /// Refuses an SQLite file whose structure is damaged.
+    /// Refuses an SQLite file whose structure is damaged. Nothing is written to it after that.
     pub async fn require_sound_structure(&self, scope: Scope) -> Result<()> {
         if self.location.is_postgres() {
             return Ok(());
         }
-        refuse(&self.location, structural_faults(&mut *self.snapshot().await?, scope).await?)
+        let check = async { refuse(&self.location, structural_faults(&mut *self.snapshot().await?, scope).await?) };
+        check.await.inspect_err(|failure| {
+            if failure.is_damage() {
+                self.malformation.set(failure.0.detail.clone()).ok();
+            }
+        })
+    }
+
+    pub fn require_no_known_damage(&self) -> Result<()> {
+        self.malformation.get().map_or(Ok(()), |what| Err(Failure::damaged(what)))
     }
 }

@@ -7,8 +7,8 @@ use serde_json::json;
 use sqlx::{AssertSqlSafe, Connection};
 
 use crate::client::{Client, PASSWORD, Reply, at};
-use crate::rig::{Engine, on_both_databases};
-use crate::site::{Site, allow};
+use crate::rig::{Engine, eventually, on_both_databases};
+use crate::site::{Site, allow, office};
 
 on_both_databases!(
     a_flipped_bit_in_any_stored_value_gives_a_refusal_or_the_right_answers,
@@ -200,7 +200,9 @@ async fn a_damaged_body_is_refused_until_it_is_uploaded_again(engine: Engine) {
 }
 
 async fn a_damaged_commit_that_a_server_has_yet_to_replay_is_never_applied(engine: Engine) {
-    let site = Site::office_on(engine);
+    let mut site = Site::office_on(engine);
+    site.stop();
+    site.start(&["--max-staleness", "5s"]);
     let ada = site.as_user("ada");
     site.sql(
         "INSERT INTO log (revision, at, actor, reason, summary, hash, edits)
@@ -210,4 +212,91 @@ async fn a_damaged_commit_that_a_server_has_yet_to_replay_is_never_applied(engin
     let problem = ada.send("POST /users", json!({"id": "zoe"})).await.problem(500);
     assert_eq!(problem["detail"], "revision 2 does not match its hash: the log has been altered");
     assert_eq!(ada.revision().await, 1);
+    eventually("it stopped answering", async || ada.get("/users").await.status == 503).await;
+    assert_eq!(ada.get("/users").await.problem(503)["code"], "damaged");
+}
+
+/// Zeroes a page of the stopped site's file, which holds nothing but this byte and the number of the next page.
+async fn lose_a_page_of(site: &Site, filler: u8) {
+    site.sql("PRAGMA wal_checkpoint(TRUNCATE)").await;
+    let mut bytes = std::fs::read(&site.location).unwrap();
+    bytes.chunks_mut(4096).find(|page| page[4..].iter().all(|&byte| byte == filler)).unwrap().fill(0);
+    std::fs::write(&site.location, bytes).unwrap();
+}
+
+#[tokio::test]
+async fn a_lost_page_of_a_body_is_left_behind_by_moving_to_a_new_database() {
+    let mut site = Site::office();
+    let (bob, versions) = (site.as_user("bob"), format!("{}/versions", at("/News/today.txt")));
+    let (upload, download, content) = (format!("POST {versions}"), versions + "/1/content", vec![b'z'; 50_000]);
+    bob.raw(&upload, "text/plain", content.clone()).await.ok();
+    site.stop();
+    lose_a_page_of(&site, b'z').await;
+    site.start(&[]);
+    let problem = bob.on(&site).get(&download).await.problem(500);
+    assert_eq!(
+        problem["detail"],
+        "the content of version 1 of `/News/today.txt` is on a damaged page of the database file"
+    );
+    assert!(problem["hint"].as_str().unwrap().starts_with("move to a new database"));
+
+    let (mut moved, backup) = (Site::on(Engine::Sqlite), site.path("rescued.whocan"));
+    site.run(&["backup", &backup, "--allow-damaged-content"]).ok();
+    moved.run(&["restore", &backup, "--allow-damaged-content"]).ok();
+    moved.start(&[]);
+    bob.on(&moved).raw(&upload, "text/plain", content.clone()).await.ok();
+    assert!(bob.on(&moved).get(&download).await.bytes == content);
+    moved.run(&["verify-log"]).ok();
+}
+
+#[tokio::test]
+async fn the_log_stands_in_for_a_checkpoint_with_a_lost_page_in_a_backup_too() {
+    let mut site = Site::office();
+    let (ada, metadata) = (site.as_user("ada"), format!("{}/metadata", at("/News")));
+    ada.send(&format!("PATCH {metadata}"), json!({"description": "z".repeat(16_000)})).await.ok();
+    site.take_checkpoint().await;
+    site.stop();
+    site.sql("UPDATE bodies SET content = CAST(hex(zeroblob(9000)) AS BLOB) WHERE digest LIKE 'checkpoint:%'").await;
+    lose_a_page_of(&site, b'0').await;
+    let backup = site.path("monday.whocan");
+    assert!(site.run(&["backup", &backup]).stderr.contains("is left out; the log is enough"));
+    Site::on(Engine::Sqlite).run(&["restore", &backup]).ok();
+    site.start(&[]);
+    assert_eq!(ada.on(&site).get(&metadata).await.ok()["description"], "z".repeat(16_000));
+}
+
+#[tokio::test]
+async fn a_server_that_could_not_start_again_takes_no_more_commits() {
+    let mut site = Site::holding(&office());
+    site.start(&["--max-staleness", "2s"]);
+    let ada = site.as_user("ada");
+    ada.send("POST /users", json!({"id": "zoe"})).await.ok();
+    // An index comes to disagree with its table, and a revision is altered so that a request fails.
+    site.sql(
+        "PRAGMA writable_schema = ON;
+         UPDATE sqlite_schema SET sql = replace(sql, '(id)', '(revocations)') WHERE name = 'copy_of_repository';
+         PRAGMA writable_schema = RESET; CREATE TABLE spare (it INTEGER);
+         UPDATE log SET at = 0 WHERE revision = 1",
+    )
+    .await;
+    ada.get("/history/1").await.problem(500);
+    eventually("it stopped answering", async || ada.get("/users").await.status == 503).await;
+    let problem = ada.send("POST /users", json!({"id": "yan"})).await.problem(503);
+    assert!(problem["code"] == "damaged" && problem["detail"].as_str().unwrap().contains("copy_of_repository"));
+    assert_eq!(site.count("log").await, 2);
+}
+
+#[tokio::test]
+async fn a_journal_that_has_lost_its_database_is_not_overwritten() {
+    let mut site = Site::office();
+    site.as_user("ada").send("POST /users", json!({"id": "zoe"})).await.ok();
+    let (backup, kept) = (site.path("monday.whocan"), site.path("kept.db"));
+    site.run(&["backup", &backup]).ok();
+    site.kill();
+    std::fs::rename(&site.location, &kept).unwrap();
+    for refusal in [site.run(&["restore", &backup]).error(), site.try_start(&[]).unwrap_err()] {
+        assert!(refusal.contains("its latest commits are in"), "{refusal}");
+    }
+    std::fs::rename(&kept, &site.location).unwrap();
+    assert!(site.run(&["export"]).ok().contains("zoe"));
 }

@@ -103,7 +103,7 @@ async fn one_user_cannot_take_all_the_feeds() {
 async fn overlong_headers_and_urls_are_refused_in_words() {
     let site = Site::office();
     let reply = site.anonymous().with("cookie", &"x".repeat(128 << 10)).fetch("GET", "/healthz", Vec::new()).await;
-    assert_eq!(reply.problem(431)["detail"], "the request's headers are longer than 131,072 bytes");
+    assert_eq!(reply.problem(431)["detail"], "the request's line and headers are longer than 131,072 bytes");
 
     // The client's own library would refuse so long a URL.
     let answer = async |length: usize| {

@@ -5,14 +5,18 @@ use std::time::Duration;
 
 use tokio::sync::Notify;
 use tokio::task::JoinSet;
-use tokio::time::timeout;
+use tokio::time::{sleep, timeout};
 
 use super::greeter::Greeter;
 use crate::failure::Result;
 use crate::http::App;
+use crate::storage::soundness::Scope;
 
 /// How often to look for what the database does not announce.
 const POLL: Duration = Duration::from_millis(200);
+
+/// The least time between two checks of the database's structure.
+const BETWEEN_CHECKS: Duration = Duration::from_secs(60);
 
 /// Each chore is a task of its own, so that replaying a large commit does not leave the server unsure of its tokens.
 pub fn start(app: &App, greeter: Greeter) -> JoinSet<()> {
@@ -37,8 +41,19 @@ pub fn start(app: &App, greeter: Greeter) -> JoinSet<()> {
         }));
     }
     chores.spawn(tend(app.clone(), greeter));
+    chores.spawn(settle_doubts(app.clone()));
     chores.spawn(probe_provider(app.clone()));
     chores
+}
+
+/// Looks the database over after a request has failed. One that a server would not start on takes no more commits.
+async fn settle_doubts(app: App) {
+    loop {
+        app.doubt.notified().await;
+        // Following the log logs the damage that this finds.
+        app.ledger.storage().require_sound_structure(Scope::AllButContent).await.ok();
+        sleep(BETWEEN_CHECKS).await;
+    }
 }
 
 async fn probe_provider(app: App) {

@@ -48,6 +48,7 @@ impl Serve {
                 sso,
             },
             stopping: watch::Sender::new(false),
+            doubt: Default::default(),
             occupancy: Default::default(),
             workshop: Default::default(),
             feed_work: Semaphore::new(workshop::cores()),
@@ -85,7 +86,7 @@ async fn listen(address: &str) -> anyhow::Result<TcpListener> {
 
 /// Starts listening for SIGINT and SIGTERM, and returns the wait for either.
 #[cfg(unix)]
-fn stop_signal() -> std::io::Result<impl Future<Output = ()>> {
+pub(super) fn stop_signal() -> std::io::Result<impl Future<Output = ()>> {
     use tokio::signal::unix::{SignalKind, signal};
     let (mut interrupt, mut terminate) = (signal(SignalKind::interrupt())?, signal(SignalKind::terminate())?);
     Ok(async move {
@@ -97,6 +98,6 @@ fn stop_signal() -> std::io::Result<impl Future<Output = ()>> {
 }
 
 #[cfg(not(unix))]
-fn stop_signal() -> std::io::Result<impl Future<Output = ()>> {
+pub(super) fn stop_signal() -> std::io::Result<impl Future<Output = ()>> {
     Ok(async { drop(tokio::signal::ctrl_c().await) })
 }
