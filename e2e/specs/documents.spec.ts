@@ -1,8 +1,9 @@
 // Uploads, versions, check-outs and publishing, as an author and a publisher meet them.
-import { readFile } from "node:fs/promises";
+import { readFile, writeFile } from "node:fs/promises";
+import { join } from "node:path";
 import type { Page } from "@playwright/test";
 import { enter, inspector, live, openFolder, pick, unguardNews } from "../harness/console.ts";
-import { expect, expectAccessible, test } from "../harness/index.ts";
+import { answeredWith, expect, expectAccessible, test } from "../harness/index.ts";
 
 const LIMIT = 64 * 1024 * 1024;
 
@@ -82,6 +83,18 @@ test("an author revises a document, and a publisher publishes and withdraws it",
   await expect(versions(page).getByRole("status")).toHaveText("Version 3 is published.");
   await button(priya, "Withdraw version 3").click();
   await expect(versions(page).getByRole("status")).toHaveText("Not published.");
+});
+
+test("a download that is damaged says so, and how to repair it", async ({ page, whocan, allowError }) => {
+  allowError(answeredWith(500));
+  await whocan.stop();
+  const database = join(whocan.folder, "whocan.db");
+  await writeFile(database, (await readFile(database, "latin1")).replaceAll("Dates are", "Rates are"), "latin1");
+  await whocan.start();
+  await live(page);
+  await inspect(page, "House style.md");
+  await versions(page).getByRole("link", { name: "Download version 2" }).click();
+  await expect(page.getByText(/House style.md.* has been altered.*ploading the same file again/)).toBeVisible();
 });
 
 test("a check-out keeps others from editing until an administrator cancels it", async ({ page, openAs }) => {

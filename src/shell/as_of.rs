@@ -85,7 +85,10 @@ pub fn PastBanner() -> impl IntoView {
         None if named.get().is_none_or(|revision| revision > store.revision.get()) => {
             "The address names a moment that the history does not have. This is the present.".to_owned()
         }
-        None => "That moment is not loaded yet. This is still the present.".to_owned(),
+        None => match &store.log.read().failure {
+            Some(cause) => format!("That moment cannot be loaded: {cause}. This is the present."),
+            None => "That moment is not loaded yet. This is still the present.".to_owned(),
+        },
     };
     view! {
         <Show when=move || nav.param("at").is_some()>

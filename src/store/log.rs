@@ -18,6 +18,8 @@ pub struct Log {
     /// Oldest first, without gaps, ending at the current revision.
     pub commits: Vec<Commit>,
     fetched: usize,
+    /// Why the commits that the address or the tray refers to could not be had.
+    pub failure: Option<String>,
 }
 
 impl Log {
@@ -122,9 +124,9 @@ impl Store {
         Effect::new(move || {
             let Some(oldest) = missing.get() else { return };
             spawn_local(async move {
-                if let Err(problem) = self.load_log_back_to(oldest).await {
-                    self.toasts.problem(&problem);
-                }
+                let problem = self.load_log_back_to(oldest).await.err();
+                problem.iter().for_each(|problem| self.toasts.problem(problem));
+                self.log.try_update(|log| log.failure = problem.map(|problem| problem.detail.clone()));
             });
         });
         let ready = Memo::new(move |_| at.get().filter(|_| missing.read().is_none()));

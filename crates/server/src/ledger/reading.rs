@@ -122,10 +122,17 @@ impl Ledger {
         Ok(through.saturating_sub(fitting(sizes.into_iter().rev(), bytes)).max(floor))
     }
 
-    /// Up to `limit` commits that end with `through`, oldest first. There are fewer where they are long.
+    /// Up to `limit` commits that end with `through`, oldest first. There are fewer where they are long, and where an
+    /// earlier one is damaged.
     pub async fn page(&self, through: Revision, limit: u64) -> Result<Vec<Commit>> {
-        let after = self.start_within(USERS_RECENT_BYTES, Depth::Whole, through.saturating_sub(limit), through).await?;
-        self.commits(Depth::Whole, after, through).await
+        let floor = through.saturating_sub(limit);
+        let mut after = self.start_within(USERS_RECENT_BYTES, Depth::Whole, floor, through).await?;
+        loop {
+            match self.commits(Depth::Whole, after, through).await {
+                Err(failure) if failure.is_damage() && through - after > 1 => after = after.midpoint(through),
+                outcome => return outcome,
+            }
+        }
     }
 
     /// The commits that led from `after` to `head`; `None` if that is not an earlier revision, or is too far back.

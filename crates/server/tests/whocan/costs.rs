@@ -96,6 +96,6 @@ async fn a_change_past_its_budget_is_refused_and_stores_nothing() {
         |number| json!({"copy": {"element": "/News", "to": "/News", "name": format!("{number}"), "acls": "target"}});
     let start = log_bytes(&site).await;
     let problem = site.as_user("bob").change((0..20).map(copy)).await.problem(400);
-    assert_eq!((&problem["code"], &problem["hint"]), (&json!("too-large"), &json!("make it in several parts")));
+    assert_eq!((&problem["code"], &problem["hint"]), (&json!("too-large"), &json!("commit it in several parts")));
     assert_eq!(log_bytes(&site).await, start);
 }

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use fastrand::Rng;
 use serde_json::json;
 use sqlx::{AssertSqlSafe, Connection};
+use whocan_core::Commit;
 
 use crate::client::{Client, PASSWORD, Reply, at};
 use crate::rig::{Engine, eventually, on_both_databases};
@@ -284,6 +285,21 @@ async fn a_server_that_could_not_start_again_takes_no_more_commits() {
     let problem = ada.send("POST /users", json!({"id": "yan"})).await.problem(503);
     assert!(problem["code"] == "damaged" && problem["detail"].as_str().unwrap().contains("copy_of_repository"));
     assert_eq!(site.count("log").await, 2);
+}
+
+#[tokio::test]
+async fn the_commits_after_a_damaged_one_can_still_be_paged_through() {
+    let site = Site::office();
+    let ada = site.as_user("ada");
+    for number in 0..9 {
+        ada.send("POST /users", json!({"id": format!("newcomer{number}")})).await.ok();
+    }
+    site.sql("UPDATE log SET reason = 'x' WHERE revision = 4").await;
+    let mut before = 11;
+    while before > 5 {
+        before = Commit::from_bytes(&ada.get(&format!("/log?before={before}")).await.bytes).unwrap()[0].revision;
+    }
+    assert_eq!((before, &ada.get("/log?before=5").await.problem(500)["code"]), (5, &json!("damaged")));
 }
 
 #[tokio::test]

@@ -1,12 +1,15 @@
 //! A document's versions: listing, downloading, publishing and withdrawing.
 
+use gloo_net::http::Method;
 use leptos::prelude::*;
+use leptos::task::spawn_local;
 use whocan_core::{Action, Permission, Version};
 
 use super::Subject;
 use super::check_out::CheckOut;
 use crate::panels::manage::size_in_words;
 use crate::platform::browser::date_time;
+use crate::store::Toasts;
 use crate::widgets::{Button, Glyph, Icon};
 
 /// Versions drawn at first, and added by each request for more.
@@ -86,6 +89,17 @@ fn line(subject: Subject, Version { number, at, author, comment, body }: Version
     byline.retain(|part| !part.is_empty());
     // A copy that is only staged has no content on the server yet.
     let is_stored = move || subject.is_readable.get() && store.committed.read().details(id).version(number).is_some();
+    let toasts = Toasts::get();
+    let content = move || format!("/elements/{id}/versions/{number}/content");
+    // A browser never says why a download failed, so the start of it is asked for here too.
+    let explain_failure = move |_| {
+        spawn_local(async move {
+            match store.call(Method::GET, &content()).send().await {
+                Ok(response) => drop(response.body().map(|body| body.cancel())),
+                Err(problem) => toasts.problem(&problem),
+            }
+        });
+    };
     view! {
         <li>
             <div>
@@ -102,7 +116,8 @@ fn line(subject: Subject, Version { number, at, author, comment, body }: Version
             <Show when=is_stored>
                 <a
                     class="button download"
-                    href=format!("/api/v1/elements/{id}/versions/{number}/content")
+                    href=format!("/api/v1{}", content())
+                    on:click=explain_failure
                     download=""
                     title="Download"
                     aria-label=format!("Download version {number}")

@@ -68,7 +68,10 @@ impl Meter {
         if self.bytes.add(bytes) <= self.budget.bytes {
             return Ok(());
         }
-        Err(refusal(format!("this change adds more than the {} MiB", number(self.budget.bytes >> 20))))
+        Err(refusal(format!(
+            "this change adds more than the {} MiB of elements and details",
+            number(self.budget.bytes >> 20)
+        )))
     }
 
     /// Charges for details that are rewritten, which the log holds twice.
@@ -84,5 +87,7 @@ pub(super) fn size(details: &Details) -> usize {
 }
 
 fn refusal(start: String) -> Error {
-    Error::invalid(start + " that one change of yours may").coded(Code::TooLarge).with_hint("make it in several parts")
+    Error::invalid(start + " that one change of yours may")
+        .coded(Code::TooLarge)
+        .with_hint("commit it in several parts")
 }
