@@ -62,8 +62,10 @@ impl Subject {
     async fn answers(&self) -> BTreeMap<String, Reply> {
         let (ada, mut answers) = (self.ada.on(&self.site), BTreeMap::new());
         let contents = (1..=6).map(|number| format!("{}/versions/{number}/content", at("/News/today.txt")));
-        let others = ["/export", "/export?as_of=1", "/export?as_of=4", "/history", "/log"];
-        for route in contents.chain(others.map(String::from)) {
+        let others = ["/export", "/export?as_of=1", "/export?as_of=4", "/history"];
+        // A longer page would stop short of the damage.
+        let commits = (2..=10).map(|before| format!("/log?limit=1&before={before}"));
+        for route in contents.chain(commits).chain(others.map(String::from)) {
             answers.insert(route.clone(), ada.get(&route).await);
         }
         for key in ["logged", "idle"] {
