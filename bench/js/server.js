@@ -2,6 +2,7 @@
 import { execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { get } from "node:http";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 
@@ -68,11 +69,12 @@ export class Server {
     return receipt;
   }
 
-  /** Reads a successful answer to its end, and keeps none of it. */
+  /** Reads a successful answer to its end, compressed as for a browser, and neither unpacks nor keeps it. */
   async drain(path, headers) {
-    const response = await fetch(this.url + path, { headers });
-    if (!response.ok) throw new Error(`${path} answered ${response.status}: ${await response.text()}`);
-    await response.body.pipeTo(new WritableStream());
+    const request = get(this.url + path, { headers: { ...headers, "accept-encoding": "gzip" } });
+    const [response] = await once(request, "response");
+    if (response.statusCode !== 200) throw new Error(`${path} answered ${response.statusCode}`);
+    await once(response.resume(), "end");
   }
 
   /** The text of a successful answer. With a body, the request is a POST. */

@@ -1,6 +1,7 @@
 // Large under a cap of 4 GiB: 800 feeds, and then all at once whatever ordinary users can do to overload a server.
 import { randomBytes } from "node:crypto";
 import { once } from "node:events";
+import { request } from "node:http";
 import { connect } from "node:net";
 import { setTimeout as sleep } from "node:timers/promises";
 import { Crowd, oneRowCommits, userId } from "./crowd.js";
@@ -71,14 +72,17 @@ function assaults(server, document, sockets) {
     await response.body.pipeTo(new WritableStream());
     return response.status;
   };
-  const change = (request) => (headers) => send(headers, "/changes", JSON.stringify(request));
+  const change = (body) => (headers) => send(headers, "/changes", JSON.stringify(body));
   const doubling = (element, length) =>
     Array.from({ length }, (_, number) => ({ copy: { element, to: element, name: `${number}`, acls: "target" } }));
   const edit = { allow: { principal: "group:all-staff", permissions: ["WRITE"] } };
   const assign = { to: { elements: ["/"], subtree: true }, edit, skip_forbidden: true };
-  const upload = (headers) => {
-    const body = Buffer.concat([randomBytes(8), BODY.subarray(8)]);
-    return send(headers, `/elements/${document}/versions`, body);
+  // `fetch` would copy the body, and hold up this process's clock for a second.
+  const upload = async (headers) => {
+    const sending = request(`${server.url}/api/v1/elements/${document}/versions`, { method: "POST", headers });
+    sending.write(randomBytes(8));
+    const [response] = await once(sending.end(BODY.subarray(8)), "response");
+    return response.resume().statusCode;
   };
   return {
     "Leave a download of 64 MiB unread": [
