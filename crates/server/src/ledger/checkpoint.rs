@@ -9,7 +9,7 @@ use whocan_core::{Repository, Revision};
 
 use super::{Head, Ledger};
 use crate::digest::{self, Digest};
-use crate::failure::{Result, blocking};
+use crate::failure::{Failure, Result, blocking};
 use crate::storage::bodies::{self, CHECKPOINT, Content};
 use crate::storage::{Connection, Storage, checkpoints, log};
 
@@ -23,6 +23,11 @@ const SEALED: u8 = 0;
 
 fn seal(revision: Revision, log_hash: &[u8], state: &Digest) -> Vec<u8> {
     [&[SEALED][..], state, &digest::of_fields([&revision.to_be_bytes(), log_hash, state])].concat()
+}
+
+/// The damage where a checkpoint is of a later revision than the log's last.
+pub(super) fn cut_short(last: Revision, reached: Revision) -> Failure {
+    Failure::damaged(format!("the log ends at revision {last}, but once reached {reached}"))
 }
 
 /// The newest checkpoint.
@@ -41,7 +46,7 @@ pub(super) async fn latest(storage: &Storage, db: &mut Connection) -> Result<Opt
     };
     let state = if row == seal(revision, &log::hash_at(db, revision).await?, digest) {
         let content = storage.content(db, bodies::name(CHECKPOINT, digest)).await?;
-        blocking(move || Ok(content.check().sound())).await?
+        blocking(move || Ok(content.check())).await?
     } else {
         Err("does not match the log")
     };

@@ -34,7 +34,7 @@ impl Ledger {
             (Bytes::copy_from_slice(first), Vec::from_iter(later.chunks(PIECE_BYTES).map(digest::of)))
         };
         let advice = if content.is_readable() { UPLOAD_ADVICE } else { MOVE_ADVICE };
-        let checked = blocking(move || Ok(content.check().sound().map(split))).await?;
+        let checked = blocking(move || Ok(content.check().map(split))).await?;
         let (first, later) = checked.map_err(|how| damaged(how).with_hint(advice))?;
         // The later pieces are read again as they are wanted, and must be what they were just now.
         let later = stream::iter((1..).zip(later)).then(move |(number, expected)| {

@@ -44,7 +44,7 @@ pub async fn check(storage: &Storage, anchor: Option<&Tip>) -> Result<Integrity>
         if !content.is_readable() {
             advice_on_bodies = MOVE_ADVICE;
         }
-        if let Err(how) = content.check().sound() {
+        if let Err(how) = content.check() {
             let document = match replay.repository.contains(document) {
                 true => quote(bare(&replay.repository.address(document))),
                 false => format!("the deleted element {document}"),
@@ -86,9 +86,7 @@ impl Replay {
             commits.iter().try_for_each(|commit| self.take(commit))?;
             after = through;
         }
-        let cut_short =
-            |Checkpoint { revision, .. }| format!("the log ends at revision {after}, but once reached {revision}");
-        self.checkpoint.take().map_or(Ok(()), |checkpoint| Err(Failure::damaged(cut_short(checkpoint))))
+        self.checkpoint.take().map_or(Ok(()), |it| Err(checkpoint::cut_short(after, it.revision)))
     }
 
     fn take(&mut self, Commit { revision, edits, .. }: &Commit) -> Result<()> {

@@ -34,7 +34,7 @@ pub use self::history::{Listed, Moment};
 pub use self::reader::Reader;
 use self::reversals::Reversals;
 use self::transitions::Transitions;
-use crate::failure::{Failure, Result, blocking};
+use crate::failure::{Result, blocking};
 use crate::storage::log::{self, Depth, Tip};
 use crate::storage::soundness::Scope;
 use crate::storage::{Connection, Location, Storage, checkpoints};
@@ -161,10 +161,7 @@ impl Ledger {
     async fn replay(&self, db: &mut Connection, mut head: Head) -> Result<Arc<Head>> {
         let (tip, reached) = (log::tip(db).await?, checkpoints::latest_revision(db).await?);
         if reached > tip.revision {
-            return Err(Failure::damaged(format!(
-                "the log ends at revision {}, but once reached {reached}",
-                tip.revision
-            )));
+            return Err(checkpoint::cut_short(tip.revision, reached));
         }
         while head.revision < tip.revision {
             let through = reading::stretch_end(db, Depth::Whole, head.revision, tip.revision).await?;

@@ -96,14 +96,14 @@ pub fn pack(edits: &[Edit], notes: &[Edit], plain: impl FnOnce() -> Result<Vec<u
     let size = Some((encoded.len() + taken) as u64);
     let (stripped, gist) =
         (encode(&Stripped { gaps, edits: &encoded }, Vec::new())?, Edit::to_bytes(&Edit::gist(notes))?);
-    let entry = |rest| encode(&Packed { gist: &gist, rest }, vec![PACKED]);
-    if stripped.len() <= LONGEST_IN_ENTRY {
-        return Ok(Packing { entry: entry(Whereabouts::Here(&stripped))?, parts, size });
-    }
-    let digest = digest::of(&stripped);
-    let entry = encode(&Packed { gist: &gist, rest: Whereabouts::Apart(digest) }, vec![PACKED])?;
-    parts.insert(digest, stripped);
-    Ok(Packing { entry, parts, size })
+    let rest = if stripped.len() <= LONGEST_IN_ENTRY {
+        Whereabouts::Here(&stripped)
+    } else {
+        let digest = digest::of(&stripped);
+        parts.insert(digest, stripped);
+        Whereabouts::Apart(digest)
+    };
+    Ok(Packing { entry: encode(&Packed { gist: &gist, rest }, vec![PACKED])?, parts, size })
 }
 
 fn has_parts(edit: &Edit) -> bool {

@@ -67,7 +67,7 @@ pub(super) async fn read(
         }
         let check = |(digest, revision, part): (_, Revision, bodies::Unchecked)| {
             let damaged = |what| Failure::damaged(format!("a part of revision {revision} of the log {what}"));
-            part.check().sound().map(|bytes| (digest, bytes)).map_err(damaged)
+            part.check().map(|bytes| (digest, bytes)).map_err(damaged)
         };
         parts.extend(blocking(move || fetched.into_iter().map(check).collect::<Result<Vec<_>>>()).await?);
     }

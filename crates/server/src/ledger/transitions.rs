@@ -48,9 +48,6 @@ impl Ledger {
         head: Arc<Head>,
         asker: Authority,
     ) -> Result<Option<Arc<Head>>> {
-        if revision == head.revision {
-            return Ok(Some(head));
-        }
         let Some(commits) = self.recent(revision, &head, asker).await? else { return Ok(None) };
         blocking(move || Ok(Some(Arc::new(Head::new(revision, head.before(&commits)))))).await
     }

@@ -22,45 +22,25 @@ pub struct Content {
     pub bytes: Spool,
 }
 
-/// What is found under a name.
-pub enum Found {
-    Sound(Vec<u8>),
-    Altered,
-    Missing,
-    /// SQLite can neither read nor replace it.
-    Unreadable,
-}
-
-impl Found {
-    /// The content, or else what has become of it, in words that follow its name.
-    pub fn sound(self) -> Result<Vec<u8>, &'static str> {
-        match self {
-            Self::Sound(bytes) => Ok(bytes),
-            Self::Altered => Err("has been altered"),
-            Self::Missing => Err("is missing"),
-            Self::Unreadable => Err("is on a damaged page of the database file"),
-        }
-    }
-}
+/// What has become of content that SQLite can neither read nor replace.
+const UNREADABLE: &str = "is on a damaged page of the database file";
 
 /// Content as it was read, which is not to be used unchecked.
 pub struct Unchecked {
     name: String,
-    bytes: Result<Vec<u8>, Found>,
+    bytes: Result<Vec<u8>, &'static str>,
 }
 
 impl Unchecked {
     pub fn is_readable(&self) -> bool {
-        !matches!(self.bytes, Err(Found::Unreadable))
+        self.bytes != Err(UNREADABLE)
     }
 
-    /// Compares it with the digest in its name, which is slow for long content.
-    pub fn check(self) -> Found {
-        match self.bytes {
-            Ok(bytes) if self.name.ends_with(&digest::hex(&digest::of(&bytes))) => Found::Sound(bytes),
-            Ok(_) => Found::Altered,
-            Err(found) => found,
-        }
+    /// The content, if it matches the digest in its name, which is slow to tell for long content. Or else what has
+    /// become of it, in words that follow its name.
+    pub fn check(self) -> Result<Vec<u8>, &'static str> {
+        let bytes = self.bytes?;
+        if self.name.ends_with(&digest::hex(&digest::of(&bytes))) { Ok(bytes) } else { Err("has been altered") }
     }
 }
 
@@ -156,8 +136,8 @@ impl Storage {
     pub async fn content(&self, db: &mut Connection, name: String) -> Result<Unchecked> {
         let bytes = match self.read_content(db, &name).await {
             // In PostgreSQL, the transaction does not outlast the error.
-            Err(failure) if failure.is_damage() && !self.location.is_postgres() => Err(Found::Unreadable),
-            read => read?.ok_or(Found::Missing),
+            Err(failure) if failure.is_damage() && !self.location.is_postgres() => Err(UNREADABLE),
+            read => read?.ok_or("is missing"),
         };
         Ok(Unchecked { name, bytes })
     }

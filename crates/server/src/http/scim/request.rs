@@ -52,8 +52,7 @@ impl<S: Sync> FromRequest<S> for Body {
 
     async fn from_request(request: Request, _: &S) -> Result<Self> {
         let json = read_body(request, MAX_BODY_BYTES).await?;
-        let json = blocking(move || json.read_all()).await?;
-        match tokio::task::spawn_blocking(move || serde_json::from_slice::<Value>(&json)).await? {
+        match blocking(move || Ok(serde_json::from_slice::<Value>(&json.read_all()?))).await? {
             Ok(Value::Object(body)) => Ok(Self(body)),
             Ok(_) => Err(Mistake::Syntax.because("the body is not a JSON object")),
             Err(error) => Err(Mistake::Syntax.because(format!("the body is not JSON: {error}"))),
