@@ -1,6 +1,6 @@
 //! Finding elements by part of their name.
 
-use crate::model::directory::fold;
+use crate::fold;
 use crate::{ElementId, Repository};
 
 /// Text to look for, without regard to letter case or Unicode composition.

@@ -1,4 +1,4 @@
-//! What a repository holds besides elements and people: settings, roles, master ACLs, guardrails, auditors, acceptances.
+//! What a repository holds besides elements and people: settings, templates, guardrails, auditors, acceptances, identities.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
@@ -6,7 +6,8 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use crate::Permission::{List, Publish, Read, Write};
-use crate::model::directory::fold;
+use crate::model::identity::Identities;
+use crate::model::spelling::{fold, stored_key};
 use crate::text::error::quote;
 use crate::{Acl, Cause, ElementId, Error, Guardrail, Kind, Permissions, Principal};
 
@@ -86,8 +87,8 @@ pub struct MasterAcl {
 /// For each element on which a finding was accepted, the digest of its facts then.
 pub(crate) type Acceptances = BTreeMap<ElementId, u64>;
 
-/// Named things are keyed by folded name.
-#[derive(Clone, Debug, Default, PartialEq)]
+/// Named things are found by their [`stored_key`].
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Catalog {
     pub without_acl: WithoutAcl,
     pub roles: BTreeMap<String, Role>,
@@ -97,6 +98,7 @@ pub(crate) struct Catalog {
     pub accepted: BTreeMap<Cause, Arc<Acceptances>>,
     pub own_acl: OwnAcl,
     pub auditors: BTreeSet<Principal>,
+    pub identities: Identities,
 }
 
 impl Catalog {
@@ -133,7 +135,7 @@ impl Catalog {
     }
 
     pub fn master(&self, name: &str) -> Result<&MasterAcl, Error> {
-        self.masters.get(&fold(name)).ok_or_else(|| {
+        self.masters.get(&stored_key(name)).filter(|master| fold(&master.name) == fold(name)).ok_or_else(|| {
             Error::not_found(format!("no master ACL {}", quote(name)))
                 .suggesting(name, self.masters.values().map(|master| &*master.name))
         })

@@ -3,14 +3,13 @@
 use std::collections::{BTreeSet, VecDeque};
 use std::sync::{Arc, OnceLock};
 
-use icu_normalizer::{ComposingNormalizerBorrowed, DecomposingNormalizerBorrowed};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use serde::{Deserialize, Serialize};
 
 use crate::state::closure::Closure;
 use crate::state::column::Column;
 use crate::text::error::quote;
-use crate::{Error, GroupId, Principal, UserId};
+use crate::{Error, GroupId, Principal, UserId, fold};
 
 /// A person, or a program that acts as one.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -32,17 +31,6 @@ pub struct Group {
     pub id: String,
     /// A display name; may be empty.
     pub name: String,
-}
-
-/// The form in which ids are compared: without regard to letter case or Unicode composition.
-pub fn fold(id: &str) -> String {
-    if id.is_ascii() {
-        return id.to_ascii_lowercase();
-    }
-    // Going through capitals joins the forms that lowering alone keeps apart, such as ß and ss, or σ and ς.
-    let apart = DecomposingNormalizerBorrowed::new_nfd().normalize_iter(id.chars());
-    let lowered = apart.flat_map(char::to_lowercase).flat_map(char::to_uppercase).flat_map(char::to_lowercase);
-    ComposingNormalizerBorrowed::new_nfc().normalize_iter(lowered).collect()
 }
 
 /// How many ids are compared in making the suggestions for one input.
@@ -319,22 +307,5 @@ fn reindex<I: Copy + PartialEq>(index: &mut Arc<FxHashMap<Arc<str>, I>>, id: I, 
     }
     if let Some(new) = new {
         index.insert(fold(new).into(), id);
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use unicode_normalization::UnicodeNormalization;
-
-    /// Folded names are stored as keys. The first versions made them with this other library, whose tables are larger.
-    #[test]
-    fn every_character_folds_as_it_did_in_stored_names() {
-        let assigned = ('\0'..='\u{2FFFF}').filter(|&it| unicode_normalization::char::is_public_assigned(it));
-        for chunk in Vec::from_iter(assigned).chunks(64) {
-            let text = String::from_iter(chunk.iter().flat_map(|&it| [it, '\u{301}', '\u{323}', it]));
-            let lowered =
-                text.nfd().flat_map(char::to_lowercase).flat_map(char::to_uppercase).flat_map(char::to_lowercase);
-            assert_eq!(super::fold(&text), String::from_iter(lowered.nfc()));
-        }
     }
 }

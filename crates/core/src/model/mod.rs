@@ -6,6 +6,8 @@ pub(crate) mod details;
 pub(crate) mod directory;
 pub(crate) mod guardrail;
 pub(crate) mod id;
+pub(crate) mod identity;
 pub(crate) mod kind;
 pub(crate) mod path;
 pub(crate) mod permission;
+pub(crate) mod spelling;

@@ -163,6 +163,7 @@ pub(crate) enum Thing {
     Guardrail(String),
     OwnAcl,
     Auditor(Principal),
+    Identity(Principal),
 }
 
 /// One value of a [`Thing`], which an undo takes back or leaves by itself.

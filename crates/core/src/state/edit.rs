@@ -6,8 +6,8 @@ use crate::model::catalog::Catalog;
 use crate::state::column::CHUNK;
 use crate::state::order::distinct;
 use crate::{
-    Asked, Cause, Details, ElementId, Group, GroupId, Guardrail, Kind, MasterAcl, Origin, OwnAcl, Place, Policy,
-    Principal, Repository, Revision, Role, Timestamp, User, UserId, WithoutAcl,
+    Asked, Cause, Details, ElementId, Group, GroupId, Guardrail, Identity, Kind, MasterAcl, Origin, OwnAcl, Place,
+    Policy, Principal, Repository, Revision, Role, Timestamp, User, UserId, WithoutAcl,
 };
 
 /// A value before and after.
@@ -77,6 +77,8 @@ pub enum Edit {
     OwnAcl(Swap<OwnAcl>),
     /// Whether the user or group is listed as an auditor changed.
     Auditor(Principal, Swap<bool>),
+    /// The directory entry that the user or group is tied to changed.
+    Identity(Principal, Box<Swap<Option<Identity>>>),
 }
 
 impl Edit {
@@ -96,7 +98,8 @@ impl Edit {
             | Self::Asked(_)
             | Self::By(_)
             | Self::OwnAcl(_)
-            | Self::Auditor(..) => &[],
+            | Self::Auditor(..)
+            | Self::Identity(..) => &[],
         }
     }
 
@@ -234,6 +237,7 @@ impl Repository {
             }
             Edit::OwnAcl(swap) => self.catalog_mut().own_acl = *swap.side(forward),
             Edit::Auditor(principal, swap) => self.catalog_mut().set_auditor(*principal, *swap.side(forward)),
+            Edit::Identity(who, swap) => self.catalog_mut().identities.set(*who, swap.side(forward).clone()),
             Edit::Asked(_) | Edit::By(_) => {}
         }
     }
@@ -251,6 +255,10 @@ pub(crate) fn diff_catalogs(old: &Catalog, new: &Catalog, edits: &mut Vec<Edit>)
     edits.extend(Swap::of(old.own_acl, new.own_acl).map(Edit::OwnAcl));
     edits.extend(old.auditors.symmetric_difference(&new.auditors).map(|&who| {
         Edit::Auditor(who, Swap { before: old.auditors.contains(&who), after: new.auditors.contains(&who) })
+    }));
+    edits.extend(old.identities.differing(&new.identities).map(|who| {
+        let [before, after] = [old, new].map(|catalog| catalog.identities.get(who).cloned());
+        Edit::Identity(who, Box::new(Swap { before, after }))
     }));
 }
 

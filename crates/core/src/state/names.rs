@@ -3,9 +3,9 @@
 use std::cmp::Ordering;
 use std::sync::Arc;
 
-use crate::Error;
 use crate::state::column::{self, CHUNK};
 use crate::text::error::quote;
+use crate::{Error, fold};
 
 /// The longest name of an element, principal, role or master ACL, in bytes of UTF-8.
 const MAX_NAME_BYTES: usize = 1024;
@@ -32,6 +32,15 @@ pub(crate) fn check_key(what: &str, key: &str, exists: bool) -> Result<(), Error
         return Err(Error::invalid(format!("{what} cannot be {}, which no web address can hold", quote(key))));
     }
     Ok(())
+}
+
+/// As [`check_key`], for what is kept under its stored key. `holder` is the name of what has that key now.
+pub(crate) fn check_stored_name(what: &str, name: &str, holder: Option<&String>) -> Result<(), Error> {
+    check_key(what, name, holder.is_some())?;
+    match holder.filter(|holder| fold(holder) != fold(name)) {
+        Some(holder) => Err(Error::already_exists(format!("{what} {} is too like {}", quote(name), quote(holder)))),
+        None => Ok(()),
+    }
 }
 
 /// Refuses text that cannot name an element.

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use fixedbitset::FixedBitSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::model::spelling::other_spellings;
 use crate::state::names::name_order;
 use crate::state::order::sort_by;
 use crate::{ElementId, Kind, Repository};
@@ -31,7 +32,14 @@ impl Home {
 
 impl Repository {
     /// The element called `name` in `parent`, or at the top level of `kind`. Folders and documents share names.
+    ///
+    /// Where none is spelled exactly so, it is the one whose accents are composed differently.
     pub(crate) fn named(&self, kind: Kind, parent: Option<ElementId>, name: &str) -> Option<ElementId> {
+        let find = |name: &str| self.named_exactly(kind, parent, name);
+        find(name).or_else(|| other_spellings(name).iter().find_map(|other| find(other)))
+    }
+
+    pub(crate) fn named_exactly(&self, kind: Kind, parent: Option<ElementId>, name: &str) -> Option<ElementId> {
         let siblings = self.siblings(kind, parent);
         seek(siblings, |id| name_order(self.name(id), name)).ok().map(|position| siblings[position])
     }

@@ -52,6 +52,10 @@ pub enum Code {
     TooMany,
     /// The request or file is malformed.
     Invalid,
+    /// A table has no header that is understood. Say what its columns are.
+    UnknownHeader,
+    /// A file has a namesake of an administrator or an auditor. Say whether they are one.
+    Namesake,
     /// Something stored is not as it was written. The hint says how to recover.
     Damaged,
     /// The same request should work later.

@@ -4,7 +4,8 @@ use std::collections::BTreeSet;
 
 use crate::wording::{bare, list};
 use crate::{
-    Acl, Details, Edit, ElementId, Entry, Kind, OwnAcl, Permissions, Policy, Principal, Repository, Swap, WithoutAcl,
+    Acl, Details, Edit, ElementId, Entry, Identity, Kind, OwnAcl, Permissions, Policy, Principal, Repository, Swap,
+    WithoutAcl,
 };
 
 /// One value that an edit changes.
@@ -70,7 +71,7 @@ impl Table<'_> {
     fn fill(&mut self, edit: &Edit) {
         let Swap { before, after } = self.states;
         match edit {
-            Edit::User(_, swap) => {
+            Edit::User(id, swap) => {
                 let users = sides(swap);
                 self.add_name("id", users.map(|user| Some(user?.id.clone())));
                 self.add("name", users.map(|user| Some(user?.name.clone())));
@@ -78,10 +79,12 @@ impl Table<'_> {
                 if self.is_whole {
                     self.add("status", users.map(|user| Some(if user?.active { "active" } else { "inactive" }.into())));
                 }
+                self.identity_of_new_or_gone((*id).into());
             }
-            Edit::Group(_, swap) => {
+            Edit::Group(id, swap) => {
                 self.add_name("id", sides(swap).map(|group| Some(group?.id.clone())));
                 self.add("name", sides(swap).map(|group| Some(group?.name.clone())));
+                self.identity_of_new_or_gone((*id).into());
             }
             Edit::Members { added, removed, .. } => {
                 for (members, was_in) in [(added, false), (removed, true)] {
@@ -143,8 +146,24 @@ impl Table<'_> {
                 let words = |is_listed| if is_listed { "auditor" } else { "not an auditor" }.to_owned();
                 self.add_for(*principal, [swap.before, swap.after].map(words));
             }
+            Edit::Identity(_, swap) => self.identities(sides(swap)),
             Edit::Asked(_) | Edit::By(_) => {}
         }
+    }
+
+    fn identity_of_new_or_gone(&mut self, who: Principal) {
+        let Swap { before, after } = self.states;
+        if self.is_whole && before.directory.contains(who) != after.directory.contains(who) {
+            self.identities([before.identity(who), after.identity(who)]);
+        }
+    }
+
+    fn identities(&mut self, both: [Option<&Identity>; 2]) {
+        self.add("directory", both.map(|of| Some(of?.directory.clone())));
+        self.add("DN", both.map(|of| Some(of?.dn.clone())));
+        self.add("lasting ids", both.map(|of| Some(of?.ids.join(", "))));
+        self.add("primary group", both.map(|of| Some(of?.primary_group.clone())));
+        self.add("deactivated by", both.map(|of| of?.deactivated.then(|| "the directory".to_owned())));
     }
 
     fn policies(&mut self, policies: [Option<&Policy>; 2]) {

@@ -23,7 +23,7 @@ impl OwnAcl {
 impl Edit {
     /// The edit as a sentence, with what was there before.
     ///
-    /// `None` for the policy or details of an element that is also created or deleted, and for a [note](Edit::is_note).
+    /// `None` for the policy, details or identity of what is also created or deleted, and for a [note](Edit::is_note).
     pub fn describe(&self, before: &Repository, after: &Repository) -> Option<String> {
         let title = self.title(before, after)?;
         let separator = match self {
@@ -44,7 +44,8 @@ impl Edit {
             | Self::Details(..)
             | Self::Role(..)
             | Self::MasterAcl(..)
-            | Self::Guardrail(..) => ": ",
+            | Self::Guardrail(..)
+            | Self::Identity(..) => ": ",
         };
         let clause = |Contrast { what, before, after, .. }| match (&*before, &*after) {
             ("", _) => format!("{what} set to {}", quote(&after)),
@@ -109,6 +110,14 @@ impl Edit {
             Self::OwnAcl(swap) => swap.after.choosing().to_owned(),
             Self::Auditor(who, Swap { after: true, .. }) => format!("Added {} to the auditors", states.id_of(*who)),
             Self::Auditor(who, _) => format!("Removed {} from the auditors", states.id_of(*who)),
+            Self::Identity(who, _) if !before.directory.contains(*who) || !after.directory.contains(*who) => {
+                return None;
+            }
+            Self::Identity(who, swap) => match (&swap.before, &swap.after) {
+                (None, _) => format!("Tied {} to a directory entry", states.id_of(*who)),
+                (_, None) => format!("Untied {} from a directory entry", states.id_of(*who)),
+                _ => format!("The directory entry of {}", states.id_of(*who)),
+            },
             Self::Asked(_) | Self::By(_) => return None,
         })
     }

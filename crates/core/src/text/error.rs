@@ -5,6 +5,7 @@ use std::ops::Deref;
 
 use serde::{Deserialize, Serialize};
 
+use crate::model::spelling::is_invisible;
 use crate::{Code, Permission};
 
 /// The class of an [`Error`]. Programs branch on this or on its [`Code`], never on the message.
@@ -149,7 +150,7 @@ impl Error {
 
     /// Suggests the candidate nearest to `typed`, if one is near enough to be a slip.
     pub fn suggesting<'a>(self, typed: &str, candidates: impl IntoIterator<Item = &'a str>) -> Self {
-        let typed = typed.to_lowercase();
+        let typed = typed.replace(is_invisible, "").to_lowercase();
         let tolerance = (typed.chars().count() / 4).clamp(1, 3);
         let nearest = candidates
             .into_iter()
@@ -200,7 +201,7 @@ impl fmt::Display for Error {
 
 impl std::error::Error for Error {}
 
-/// Input in backticks, kept to one line of reasonable length.
+/// Input in backticks, kept to one line of reasonable length. What could not be seen in it is spelled out.
 pub fn quote(text: &str) -> String {
     const SHOWN: usize = 200;
     let mut quoted = String::from("`");
@@ -208,6 +209,9 @@ pub fn quote(text: &str) -> String {
         match character {
             _ if position == SHOWN => quoted.push('…'),
             control if control.is_control() => quoted.extend(control.escape_default()),
+            unseen if is_invisible(unseen) || unseen.is_whitespace() && unseen != ' ' => {
+                quoted.extend(unseen.escape_unicode());
+            }
             plain => quoted.push(plain),
         }
     }

@@ -7,9 +7,9 @@ use proptest::prelude::any;
 use proptest::test_runner::{Config, TestRunner};
 use whocan_core::bundle::{BundleElement, BundleGroup, BundleUser};
 use whocan_core::{
-    AclEdit, AclsFrom, Action, Actor, Assignment, Body, Bundle, Cause, Context, ElementId, ElementRef, Handover, Kind,
-    Metadata, NamedEntry, NamedGuardrail, OwnAcl, Permission, Permissions, Plan, Repository, Role, Rule, Selection,
-    UserUpdate, WithoutAcl,
+    AclEdit, AclsFrom, Action, Actor, Assignment, Body, Bundle, Cause, Context, ElementId, ElementRef, Handover,
+    Identity, Kind, Metadata, NamedEntry, NamedGuardrail, OwnAcl, Permission, Permissions, Plan, Repository, Role,
+    Rule, Selection, UserUpdate, WithoutAcl,
 };
 
 use crate::office::Office;
@@ -313,6 +313,18 @@ impl Dice {
                 group.members = Some(vec![self.principal(state), format!("user:u{}", self.below(8))]);
                 let mut bundle = Bundle::default();
                 bundle.elements.push(element);
+                // Few entries, so that one often finds a group or user of another name.
+                let mut identity = || {
+                    let mut identity = Box::new(Identity::default());
+                    (identity.dn, identity.deactivated) = (format!("cn={}", self.below(4)), self.below(2) == 0);
+                    [None, Some(None), Some(Some(identity))].into_iter().nth(self.below(4).min(2)).flatten()
+                };
+                group.identity = identity();
+                let identity = identity();
+                if let Some(id) = self.principal(state).strip_prefix("user:") {
+                    bundle.users.push(BundleUser::new(id));
+                    bundle.users[0].identity = identity;
+                }
                 bundle.groups.push(group);
                 Action::Import { bundle: bundle.into(), create_principals: true }
             }

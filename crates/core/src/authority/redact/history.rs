@@ -65,6 +65,7 @@ impl Sight<'_> {
             | Edit::Accepted(..)
             | Edit::OwnAcl(_)
             | Edit::Auditor(..)
+            | Edit::Identity(..)
             | Edit::Asked(_)
             | Edit::By(_) => None,
         };
@@ -128,7 +129,8 @@ impl Sight<'_> {
             | Edit::Asked(_)
             | Edit::By(_)
             | Edit::OwnAcl(_)
-            | Edit::Auditor(..) => "Edit",
+            | Edit::Auditor(..)
+            | Edit::Identity(..) => "Edit",
         };
         let elements: FxHashSet<_> = edits.iter().flat_map(Edit::elements).collect();
         Some(match elements.len() - 1 {
@@ -162,6 +164,7 @@ fn in_outline(edit: Edit) -> Edit {
         | Edit::Asked(_)
         | Edit::By(_)
         | Edit::OwnAcl(_)
-        | Edit::Auditor(..) => edit,
+        | Edit::Auditor(..)
+        | Edit::Identity(..) => edit,
     }
 }

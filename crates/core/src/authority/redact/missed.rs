@@ -96,7 +96,8 @@ impl Witness<'_> {
             | Edit::Asked(_)
             | Edit::By(_)
             | Edit::OwnAcl(_)
-            | Edit::Auditor(..) => None,
+            | Edit::Auditor(..)
+            | Edit::Identity(..) => None,
         };
         edits.iter().filter_map(told).collect()
     }

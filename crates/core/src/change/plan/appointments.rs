@@ -1,6 +1,7 @@
 //! Who is an administrator or an auditor. The outcome is judged, so that no route is missed: a group, an import, an
 //! undo or a reactivation.
 
+use std::cell::LazyCell;
 use std::collections::BTreeSet;
 
 use super::{Planner, Step};
@@ -21,11 +22,28 @@ impl Repository {
         candidates.into_iter().filter(|&user| state.is_administrator(user) || state.is_auditor(user)).collect()
     }
 
-    /// The users, active or not, whom the list of auditors or an entry on `content-admin` speaks for.
-    fn candidates(&self) -> BTreeSet<UserId> {
+    /// The [appointees](Repository::appointees), and the groups whose members are administrators or auditors by that.
+    pub fn appointed(&self) -> BTreeSet<Principal> {
+        let mut appointed = BTreeSet::from_iter(self.appointees().into_iter().map(Principal::User));
+        let mut groups = Vec::from_iter(self.nominated().filter_map(Principal::group));
+        while let Some(group) = groups.pop() {
+            if appointed.insert(group.into()) {
+                groups.extend(self.directory.subgroups(group));
+            }
+        }
+        appointed
+    }
+
+    /// The auditors as they are listed, and whoever an entry on `content-admin` allows anything.
+    fn nominated(&self) -> impl Iterator<Item = Principal> {
         let entries = self.policy(ADMIN).into_iter().flat_map(Policy::entries);
         let allowed = entries.filter(|entry| !entry.allow.is_empty()).map(|entry| entry.principal);
-        allowed.chain(self.auditors()).flat_map(|principal| self.users_of(principal)).collect()
+        allowed.chain(self.auditors())
+    }
+
+    /// The users, active or not, whom those speak for.
+    fn candidates(&self) -> BTreeSet<UserId> {
+        self.nominated().flat_map(|principal| self.users_of(principal)).collect()
     }
 
     /// Everyone who is an auditor, in order of id.
@@ -115,6 +133,18 @@ impl Planner<'_> {
             return Err(error.coded(Code::LastAdministrator).with_hint("give it to someone else first"));
         }
         Ok(())
+    }
+
+    /// Tying someone to a directory entry lets the directory rename, deactivate or fill them.
+    pub(super) fn guard_identities(&self) -> Result<(), Error> {
+        let (old, new) = (&self.before.catalog.identities, &self.draft.catalog.identities);
+        let is_retied =
+            |&who: &Principal| new.get(who).is_some_and(|is| old.get(who).is_none_or(|was| !is.is_same_entry(was)));
+        let appointed = LazyCell::new(|| self.before.appointed());
+        let Some(who) = old.differing(new).filter(is_retied).find(|who| appointed.contains(who)) else { return Ok(()) };
+        let who = quote(&self.before.directory.reference(who));
+        let hint = format!("this ties {who}, who administers or audits, to a directory entry");
+        self.sight.require_to(Appoint).map_err(|error| error.with_hint(hint))
     }
 
     /// Refuses to give anyone more on `content-admin` or to make them an auditor, now or once they are reactivated.

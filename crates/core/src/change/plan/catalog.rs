@@ -2,9 +2,9 @@
 
 use super::{Planner, Step};
 use crate::Capability::{Configure, Govern};
-use crate::model::directory::fold;
+use crate::model::spelling::stored_key;
 use crate::state::asked::{Part, Thing};
-use crate::state::names::check_key;
+use crate::state::names::check_stored_name;
 use crate::text::error::quote;
 use crate::{Error, MasterAcl, NamedEntry, OwnAcl, Role, WithoutAcl};
 
@@ -28,13 +28,14 @@ impl Planner<'_> {
 
     pub(super) fn save_role(&mut self, role: &Role) -> Step {
         self.sight.require_to(Configure)?;
-        check_key("a role's name", &role.name, self.draft.catalog.roles.contains_key(&fold(&role.name)))?;
+        let holder = self.draft.catalog.roles.get(&stored_key(&role.name));
+        check_stored_name("a role's name", &role.name, holder.map(|holder| &holder.name))?;
         check_custom(role)?;
         role.permissions.iter().try_for_each(|(kind, &permissions)| kind.check(permissions))?;
         let mut role = role.clone();
         role.permissions.retain(|_, permissions| !permissions.is_empty());
         let words = format!("Save the role {}", role.name);
-        self.draft.catalog_mut().roles.insert(fold(&role.name), role);
+        self.draft.catalog_mut().roles.insert(stored_key(&role.name), role);
         Ok(words)
     }
 
@@ -42,22 +43,23 @@ impl Planner<'_> {
         self.sight.require_to(Configure)?;
         let role = self.draft.catalog.role(name)?;
         check_custom(&role)?;
-        self.draft.catalog_mut().roles.remove(&fold(name));
+        self.draft.catalog_mut().roles.remove(&stored_key(name));
         Ok(format!("Delete the role {}", role.name))
     }
 
     pub(super) fn save_master(&mut self, name: &str, entries: &[NamedEntry]) -> Step {
         self.sight.require_to(Configure)?;
-        check_key("a master ACL's name", name, self.draft.catalog.masters.contains_key(&fold(name)))?;
+        let holder = self.draft.catalog.masters.get(&stored_key(name));
+        check_stored_name("a master ACL's name", name, holder.map(|holder| &holder.name))?;
         let master = MasterAcl { name: name.to_owned(), acl: self.acl(entries, |_| Ok(()))? };
-        self.draft.catalog_mut().masters.insert(fold(name), master);
+        self.draft.catalog_mut().masters.insert(stored_key(name), master);
         Ok(format!("Save the master ACL {name}"))
     }
 
     pub(super) fn delete_master(&mut self, name: &str) -> Step {
         self.sight.require_to(Configure)?;
         let words = format!("Delete the master ACL {}", self.draft.catalog.master(name)?.name);
-        self.draft.catalog_mut().masters.remove(&fold(name));
+        self.draft.catalog_mut().masters.remove(&stored_key(name));
         Ok(words)
     }
 }

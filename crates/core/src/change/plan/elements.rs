@@ -47,7 +47,10 @@ impl Planner<'_> {
         self.check_not_held(id)?;
         let (words, parent) = (format!("Rename {} to {name}", self.label(id)), self.draft.parent(id));
         if name != self.draft.name(id) {
-            self.check_vacant(kind, parent, name)?;
+            // Its own name, composed differently, is no obstacle.
+            if self.draft.named(kind, parent, name) != Some(id) {
+                self.check_vacant(kind, parent, name)?;
+            }
             self.charge_for_placing(kind, parent)?;
             self.draft.set_place(id, kind, Some((parent, name)));
         }

@@ -54,6 +54,7 @@ impl Planner<'_> {
             }
         }
         self.draft.catalog_mut().set_auditor(principal, false);
+        self.draft.catalog_mut().identities.set(principal, None);
         self.loose_ends.principals.insert(principal);
     }
 

@@ -20,6 +20,7 @@ mod planning;
 mod safeguards;
 mod sparing;
 mod staged;
+mod twins;
 mod undo;
 
 use std::collections::BTreeMap;

@@ -6,7 +6,7 @@ use crate::Capability::ManagePeople;
 use crate::state::asked::{Part, Thing};
 use crate::state::names::{check_key, check_label};
 use crate::text::error::quote;
-use crate::{Error, Group, GroupId, Principal, User, UserId, UserUpdate};
+use crate::{Error, Group, GroupId, Identity, Principal, User, UserId, UserUpdate};
 
 impl Planner<'_> {
     pub(super) fn create_user(&mut self, id: &str, name: &str, email: &str) -> Step {
@@ -34,6 +34,11 @@ impl Planner<'_> {
             (true, false) => format!("Deactivate{also} {}", old.id),
             _ => format!("Edit the user {}", old.id),
         };
+        // From here on, whether they are active is not the directory's doing.
+        if let Some(identity) = self.draft.identity(row).filter(|it| it.deactivated && user.active != old.active) {
+            let identity = Identity { deactivated: false, ..identity.clone() };
+            self.draft.catalog_mut().identities.set(row.into(), Some(identity));
+        }
         self.put_user(row, user)?;
         if self.before.directory.user(row).is_some_and(|was| Some(was.active) == active) {
             self.notes.asked.parts.push((Thing::Principal(row.into()), Part::Active));
@@ -135,10 +140,15 @@ impl Planner<'_> {
     }
 }
 
-fn check_identity(id: &str, exists: bool, optional: &[(&str, &str)]) -> Result<(), Error> {
+pub(super) fn check_id(id: &str, exists: bool) -> Result<(), Error> {
     check_key("an id", id, exists)?;
     if id.trim() != id {
         return Err(Error::invalid(format!("the id {} starts or ends with a space", quote(id))));
     }
+    Ok(())
+}
+
+fn check_identity(id: &str, exists: bool, optional: &[(&str, &str)]) -> Result<(), Error> {
+    check_id(id, exists)?;
     optional.iter().filter(|(_, text)| !text.is_empty()).try_for_each(|(what, text)| check_label(what, text))
 }

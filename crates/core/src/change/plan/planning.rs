@@ -43,12 +43,18 @@ impl<'a> Planning<'a> {
         let mut planner = self.refusal.map_or(Ok(self.planner), Err)?;
         planner.tie_loose_ends()?;
         planner.guard_appointments()?;
+        planner.guard_identities()?;
         planner.bound_own_acls()?;
         planner.keep_guarded_things()?;
         let edits = planner.before.diff(&planner.draft);
         let (violations, excused) = planner.violations(&edits);
         let refusal = planner.refuse_violations(&violations).err().filter(|_| planner.context.heeds_guardrails);
-        let warnings = [planner.auditor_warnings(), planner.guardrail_warnings(&violations, &excused)].concat();
+        let warnings = [
+            planner.auditor_warnings(),
+            planner.guardrail_warnings(&violations, &excused),
+            planner.twin_warnings(&edits),
+        ]
+        .concat();
         planner.notes.overall_warnings = warnings.len();
         planner.notes.warnings.splice(..0, warnings);
         let LoggedContext { authority, now, heeds_guardrails, .. } = planner.context;

@@ -3,8 +3,8 @@
 use super::{Planner, Step};
 use crate::Capability::{Configure, Govern};
 use crate::insight::findings::Examiner;
-use crate::model::directory::fold;
-use crate::state::names::check_key;
+use crate::model::spelling::{fold, stored_key};
+use crate::state::names::check_stored_name;
 use crate::text::error::quote;
 use crate::wording::count;
 use crate::{
@@ -17,13 +17,14 @@ impl Planner<'_> {
         self.sight.require_to(Govern)?;
         let guardrail = self.guardrail(named)?;
         let words = format!("Save the guardrail {}: {}", named.name, guardrail.describe(&self.draft));
-        self.draft.catalog_mut().guardrails.insert(fold(&named.name), guardrail);
+        self.draft.catalog_mut().guardrails.insert(stored_key(&named.name), guardrail);
         Ok(words)
     }
 
     /// Resolves a guardrail, and refuses one that nothing could ever break.
     pub(super) fn guardrail(&self, named: &NamedGuardrail) -> Result<Guardrail, Error> {
-        check_key("a guardrail's name", &named.name, self.draft.catalog.guardrails.contains_key(&fold(&named.name)))?;
+        let holder = self.draft.catalog.guardrails.get(&stored_key(&named.name));
+        check_stored_name("a guardrail's name", &named.name, holder.map(|holder| &holder.name))?;
         let (principal, (under, kind)) = (self.principal(&named.principal)?, self.element(&named.under)?);
         if named.permissions.is_empty() {
             return Err(Error::invalid("a guardrail needs at least one permission"));
@@ -35,7 +36,10 @@ impl Planner<'_> {
 
     pub(super) fn delete_guardrail(&mut self, name: &str) -> Step {
         self.sight.require_to(Govern)?;
-        match self.draft.catalog_mut().guardrails.remove(&fold(name)) {
+        let key = stored_key(name);
+        let is_there =
+            self.draft.catalog.guardrails.get(&key).is_some_and(|guardrail| fold(&guardrail.name) == fold(name));
+        match is_there.then(|| self.draft.catalog_mut().guardrails.remove(&key)).flatten() {
             Some(guardrail) => Ok(format!("Delete the guardrail {}", guardrail.name)),
             None => Err(Error::not_found(format!("no guardrail {}", quote(name)))
                 .suggesting(name, self.draft.guardrails().map(|guardrail| &*guardrail.name))),
@@ -65,7 +69,7 @@ impl Planner<'_> {
         let about = self.draft.guardrails().filter(|guardrail| is_leaver && guardrail.principal == leaver);
         let names = Vec::from_iter(about.map(|guardrail| guardrail.name.clone()));
         for name in &names {
-            self.draft.catalog_mut().guardrails.remove(&fold(name));
+            self.draft.catalog_mut().guardrails.remove(&stored_key(name));
         }
         names
     }

@@ -78,9 +78,9 @@ impl Repository {
         for id in new.in_tree_order() {
             let counterpart = match (new.kind(id), new.parent(id)) {
                 (Some(kind), Some(parent)) => {
-                    counterparts[parent.index()].and_then(|parent| self.named(kind, Some(parent), new.name(id)))
+                    counterparts[parent.index()].and_then(|parent| self.named_exactly(kind, Some(parent), new.name(id)))
                 }
-                (Some(kind), None) if !id.is_built_in() => self.named(kind, None, new.name(id)),
+                (Some(kind), None) if !id.is_built_in() => self.named_exactly(kind, None, new.name(id)),
                 _ => Some(id),
             };
             counterparts[id.index()] = counterpart.filter(|&old| self.kind(old) == new.kind(id));

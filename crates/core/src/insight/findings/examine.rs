@@ -9,9 +9,10 @@ use super::Cause;
 use super::steps::{Step, alignment};
 use crate::Permission::{List, Read};
 use crate::decide::cohort::Cohort;
+use crate::model::spelling::stored_key;
 use crate::{
     Directory, Effect, ElementId, Entry, GroupId, Kind, Permission, Permissions, Policy, PolicyId, Principal,
-    Repository, UserId, WithoutAcl, fold,
+    Repository, UserId, WithoutAcl,
 };
 
 /// What a finding is about on one element.
@@ -209,7 +210,7 @@ fn allowing(principal: Principal, permissions: Permissions) -> Entry {
 }
 
 fn entry_text(directory: &Directory, entry: Entry) -> String {
-    format!("{}+{}-{}", fold(&directory.reference(entry.principal)), entry.allow, entry.deny)
+    format!("{}+{}-{}", stored_key(&directory.reference(entry.principal)), entry.allow, entry.deny)
 }
 
 /// FNV-1a, then a mix so that sums of digests rarely collide. Stored acceptances depend on it never changing.

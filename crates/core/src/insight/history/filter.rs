@@ -71,7 +71,7 @@ impl PastTree<'_> {
 }
 
 impl Edit {
-    /// Whether it changes the principal, its memberships, an entry of its, a guardrail about it, or its being an auditor.
+    /// Whether it changes the principal, its memberships, an entry of its, a guardrail about it, its identity or its being an auditor.
     pub fn names(&self, principal: Principal) -> bool {
         match self {
             Self::User(id, _) => principal == (*id).into(),
@@ -88,7 +88,7 @@ impl Edit {
                 was != is && was.iter().chain(&is).any(|entry| !entry.mentioned().is_empty())
             }
             Self::Guardrail(_, swap) => sides(swap).iter().flatten().any(|guardrail| guardrail.principal == principal),
-            Self::Auditor(listed, _) => *listed == principal,
+            Self::Auditor(who, _) | Self::Identity(who, _) => *who == principal,
             Self::Place(..)
             | Self::Details(..)
             | Self::WithoutAcl(_)
@@ -114,7 +114,8 @@ impl Edit {
             | Self::Asked(_)
             | Self::By(_)
             | Self::OwnAcl(_)
-            | Self::Auditor(..) => false,
+            | Self::Auditor(..)
+            | Self::Identity(..) => false,
         }
     }
 }

@@ -84,6 +84,7 @@ fn narrowed(edit: &Edit, user: UserId, element: ElementId) -> Option<Edit> {
         | Edit::Asked(_)
         | Edit::By(_)
         | Edit::OwnAcl(_)
-        | Edit::Auditor(..) => None,
+        | Edit::Auditor(..)
+        | Edit::Identity(..) => None,
     }
 }

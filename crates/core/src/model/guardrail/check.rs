@@ -107,7 +107,8 @@ fn edited(state: &Repository, edits: &[Edit]) -> Vec<ElementId> {
             | Edit::Asked(_)
             | Edit::By(_)
             | Edit::OwnAcl(_)
-            | Edit::Auditor(..) => {}
+            | Edit::Auditor(..)
+            | Edit::Identity(..) => {}
         }
     }
     elements

@@ -1,7 +1,7 @@
 //! A whole repository in bytes.
 //!
 //! Format 1 is a [`Checkpoint1`]; then one string, of each row's name and a `/`, which no name can hold; then the
-//! details. Format 2 adds [`Governance`] after those.
+//! details. Format 2 adds [`Governance`] after those, and format 3 the identities after that.
 
 use std::sync::Arc;
 
@@ -10,8 +10,9 @@ use postcard::ser_flavors::Size;
 use super::released::Checkpoint1;
 use super::{CHECKPOINT, append, damaged, read, take};
 use crate::model::catalog::Catalog;
+use crate::model::identity::Identities;
 use crate::state::names::Names;
-use crate::{Details, Directory, ElementId, Error, OwnAcl, Policy, PolicyId, Principal, Repository};
+use crate::{Details, Directory, ElementId, Error, Identity, OwnAcl, Policy, PolicyId, Principal, Repository};
 
 /// The setting `own_acl`, and the auditors.
 type Governance = (OwnAcl, Vec<Principal>);
@@ -21,7 +22,7 @@ impl Repository {
     pub fn to_bytes(&self) -> Result<Vec<u8>, Error> {
         let directory = &self.directory;
         let containers = self.children.iter().enumerate();
-        let Catalog { without_acl, roles, masters, guardrails, accepted, own_acl, auditors } =
+        let Catalog { without_acl, roles, masters, guardrails, accepted, own_acl, auditors, identities } =
             Catalog::clone(&self.catalog);
         let bytes = CHECKPOINT.encode(&Checkpoint1 {
             users: directory.users.clone(),
@@ -41,7 +42,7 @@ impl Repository {
         let length: usize = self.names.bytes(self.id_bound()).map(|name| name.len() + 1).sum();
         let mut bytes = append(&length, bytes)?;
         let governance: Governance = (own_acl, auditors.into_iter().collect());
-        let tail = (self.all_details().collect::<Vec<_>>(), governance);
+        let tail = (self.all_details().collect::<Vec<_>>(), governance, identities.iter().collect::<Vec<_>>());
         let tail_length = postcard::serialize_with_flavor(&tail, Size::default()).unwrap_or(0);
         bytes.reserve_exact(length + tail_length);
         for name in self.names.bytes(self.id_bound()) {
@@ -55,7 +56,10 @@ impl Repository {
     pub fn from_bytes(bytes: &[u8]) -> Result<Self, Error> {
         let (format, bytes) = CHECKPOINT.open(bytes)?;
         let ((snapshot, names, details), rest) = take::<(Checkpoint1, &str, Vec<(ElementId, Details)>)>(bytes)?;
-        let (own_acl, auditors): Governance = if format == 1 { Governance::default() } else { read(rest)? };
+        let ((own_acl, auditors), rest) = if format < 2 { (Governance::default(), rest) } else { take(rest)? };
+        let listed: Vec<(Principal, Identity)> = if format < 3 { Vec::new() } else { read(rest)? };
+        let mut identities = Identities::default();
+        listed.into_iter().for_each(|(principal, identity)| identities.set(principal, Some(identity)));
         let mut directory = Directory::of(snapshot.users, snapshot.groups);
         for (group, members) in snapshot.members {
             *directory.members.slot(group.index()) = Some(Arc::new(members.into_iter().collect()));
@@ -63,7 +67,7 @@ impl Repository {
 
         let Checkpoint1 { without_acl, roles, masters, guardrails, accepted, .. } = snapshot;
         let auditors = auditors.into_iter().collect();
-        let catalog = Catalog { without_acl, roles, masters, guardrails, accepted, own_acl, auditors };
+        let catalog = Catalog { without_acl, roles, masters, guardrails, accepted, own_acl, auditors, identities };
         let mut repository = Self::vacant(directory, catalog);
         let mut uses = vec![0; snapshot.policies.len()];
         for id in snapshot.policy_ids.iter() {

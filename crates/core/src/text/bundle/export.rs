@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use serde::Serialize;
 
 use super::{BundleAcceptance, BundleElement, BundleGroup, BundleMaster, BundleUser, FORMAT, Settings};
-use crate::{Cause, Details, ElementId, ElementRef, GroupId, Kind, Metadata, OwnAcl, Repository};
+use crate::{Cause, Details, ElementId, ElementRef, GroupId, Kind, Metadata, OwnAcl, Principal, Repository};
 
 impl Repository {
     /// The bundle, in pieces to be written one after another. Equal access models give equal bytes.
@@ -14,13 +14,15 @@ impl Repository {
     pub fn export(&self) -> impl Iterator<Item = String> {
         let directory = &self.directory;
         let text = |text: &String| Some(text.clone()).filter(|text| !text.is_empty());
-        let mut users: Vec<_> = directory.users().map(|(_, user)| user).collect();
-        users.sort_by_key(|user| &user.id);
-        let users = users.into_iter().map(move |user| BundleUser {
+        let identity = |who: Principal| self.identity(who).map(|identity| Some(Box::new(identity.clone())));
+        let mut users: Vec<_> = directory.users().collect();
+        users.sort_by_key(|(_, user)| &user.id);
+        let users = users.into_iter().map(move |(id, user)| BundleUser {
             id: user.id.clone(),
             name: text(&user.name),
             email: text(&user.email),
             active: Some(user.active),
+            identity: identity(id.into()),
         });
         let mut groups: Vec<_> = directory.groups().filter(|&(id, _)| id != GroupId::EVERYONE).collect();
         groups.sort_by_key(|(_, group)| &group.id);
@@ -32,6 +34,8 @@ impl Repository {
                 name: text(&group.name),
                 members: Some(members),
                 add_members: Vec::new(),
+                remove_members: Vec::new(),
+                identity: identity(id.into()),
             }
         });
         let masters = self

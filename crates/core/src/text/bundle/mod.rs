@@ -7,8 +7,8 @@ use serde::{Deserialize, Serialize};
 use crate::change::action::nullable;
 use crate::text::error::quote;
 use crate::{
-    Action, Actor, Cause, Context, ElementRef, Error, Kind, Metadata, NamedEntry, NamedGuardrail, OwnAcl, Permissions,
-    Repository, Role, WithoutAcl,
+    Action, Actor, Cause, Context, ElementRef, Error, Identity, Kind, Metadata, NamedEntry, NamedGuardrail, OwnAcl,
+    Permissions, Repository, Role, WithoutAcl,
 };
 
 /// The value of a bundle's `format` key.
@@ -99,12 +99,20 @@ pub struct BundleUser {
     /// A new user is active unless this says otherwise.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub active: Option<bool>,
+    /// The directory entry that it comes from; `null` for none. Whoever has it already is the one meant, and takes `id`.
+    #[serde(default, deserialize_with = "nullable", skip_serializing_if = "Option::is_none")]
+    pub identity: Option<Option<Box<Identity>>>,
 }
 
 impl BundleUser {
     /// A user with only an id.
     pub fn new(id: impl Into<String>) -> Self {
-        Self { id: id.into(), name: None, email: None, active: None }
+        Self { id: id.into(), name: None, email: None, active: None, identity: None }
+    }
+
+    /// Its identity, if it is given one.
+    pub fn identity(&self) -> Option<&Identity> {
+        self.identity.as_ref()?.as_deref()
     }
 }
 
@@ -125,12 +133,30 @@ pub struct BundleGroup {
     /// Members to add to those that it has.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub add_members: Vec<String>,
+    /// Members to take out.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub remove_members: Vec<String>,
+    /// The directory entry that it comes from; `null` for none. Whoever has it already is the one meant, and takes `id`.
+    #[serde(default, deserialize_with = "nullable", skip_serializing_if = "Option::is_none")]
+    pub identity: Option<Option<Box<Identity>>>,
 }
 
 impl BundleGroup {
     /// A group with only an id.
     pub fn new(id: impl Into<String>) -> Self {
-        Self { id: id.into(), name: None, members: None, add_members: Vec::new() }
+        Self {
+            id: id.into(),
+            name: None,
+            members: None,
+            add_members: Vec::new(),
+            remove_members: Vec::new(),
+            identity: None,
+        }
+    }
+
+    /// Its identity, if it is given one.
+    pub fn identity(&self) -> Option<&Identity> {
+        self.identity.as_ref()?.as_deref()
     }
 }
 
@@ -215,6 +241,24 @@ impl Bundle {
         Err(Error::invalid(format!("no bundle format {}", quote(&self.format)))
             .at("format")
             .with_hint(format!("this version of Whocan reads `{FORMAT}`")))
+    }
+
+    /// Whether it has nothing but users and groups.
+    pub(crate) fn is_only_people(&self) -> bool {
+        let Self {
+            format: _,
+            settings,
+            users: _,
+            groups: _,
+            roles,
+            master_acls,
+            elements,
+            guardrails,
+            accepted_findings,
+            auditors,
+        } = self;
+        let lengths = [roles.len(), master_acls.len(), elements.len(), guardrails.len(), accepted_findings.len()];
+        lengths == [0; 5] && *settings == Settings::default() && auditors.is_none()
     }
 
     /// Every mention of a principal, repeats included.

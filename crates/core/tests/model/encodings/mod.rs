@@ -2,16 +2,22 @@
 
 mod story;
 
+use std::io::Write;
+
 use whocan_core::wire::FeedMessage;
 use whocan_core::{Commit, Repository};
 
 use self::story::{frame, tell};
 
 /// Each format, how many lines of the story there were when its files were written, and whether its release logged notes.
-const FORMATS: [(u8, usize, bool); 2] = [(1, 18, false), (2, 21, true)];
+const FORMATS: [(u8, usize, bool); 3] = [(1, 18, false), (2, 21, true), (3, 22, true)];
+
+fn path(format: u8, form: &str) -> String {
+    format!("{}/tests/model/encodings/{format}.{form}", env!("CARGO_MANIFEST_DIR"))
+}
 
 fn stored(format: u8, form: &str) -> Vec<u8> {
-    std::fs::read(format!("{}/tests/model/encodings/{format}.{form}", env!("CARGO_MANIFEST_DIR"))).unwrap()
+    std::fs::read(path(format, form)).unwrap()
 }
 
 #[test]
@@ -32,6 +38,18 @@ fn what_is_written_today_is_the_newest_of_those_formats() {
     assert!(Commit::to_bytes(&log).unwrap() == stored(format, "log"));
     assert!(frame(&log).to_bytes().unwrap() == stored(format, "feed"));
     assert_eq!(state.to_bytes().unwrap()[0], stored(format, "checkpoint")[0]);
+}
+
+#[test]
+#[ignore = "writes the files of a new format"]
+fn store_the_newest_format() {
+    let [.., (format, lines, _)] = FORMATS;
+    let (state, log) = tell(lines);
+    for (form, bytes) in
+        [("log", Commit::to_bytes(&log)), ("feed", frame(&log).to_bytes()), ("checkpoint", state.to_bytes())]
+    {
+        std::fs::File::create_new(path(format, form)).unwrap().write_all(&bytes.unwrap()).unwrap();
+    }
 }
 
 #[test]

@@ -230,6 +230,7 @@ fn in_words(now: &Repository, edit: &Edit) -> Option<String> {
         | Edit::Asked(_)
         | Edit::By(_)
         | Edit::OwnAcl(_)
-        | Edit::Auditor(..) => return edit.describe(now, now),
+        | Edit::Auditor(..)
+        | Edit::Identity(..) => return edit.describe(now, now),
     })
 }

@@ -2,8 +2,9 @@
 
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::model::spelling::stored_key;
 use crate::{AclEdit, Action, Bundle, Edit, ElementRef, Kind, Metadata, NamedEntry, Swap, UserUpdate, fold};
 
 /// What a name is the name of.
@@ -21,7 +22,12 @@ pub(super) type Name = (Sort, String);
 
 impl Sort {
     pub fn name(self, text: &str) -> Name {
-        (self, if self == Self::Field { text.to_owned() } else { fold(text) })
+        let compared = match self {
+            Self::User | Self::Group => fold(text),
+            Self::Role | Self::MasterAcl => stored_key(text),
+            Self::Field => text.to_owned(),
+        };
+        (self, compared)
     }
 }
 
@@ -173,7 +179,8 @@ fn rename(edit: &Edit) -> Option<(Name, &str)> {
         | Edit::Asked(_)
         | Edit::By(_)
         | Edit::OwnAcl(_)
-        | Edit::Auditor(..) => return None,
+        | Edit::Auditor(..)
+        | Edit::Identity(..) => return None,
     };
     (old != new).then(|| (sort.name(old), &**new))
 }
@@ -237,10 +244,24 @@ impl Visitor<'_> {
     }
 
     fn bundle(&mut self, bundle: &mut Bundle) {
+        // Whoever has an identity is found by that, and is to be called what the bundle calls them.
+        let users = bundle.users.iter().filter(|user| user.identity().is_some()).map(|user| Sort::User.name(&user.id));
+        let groups = bundle.groups.iter().filter(|group| group.identity().is_some());
+        let own = FxHashSet::from_iter(users.chain(groups.map(|group| Sort::Group.name(&group.id))));
+        let mut unless_own = |sort: Sort, name: &mut String| {
+            if own.is_empty() || !own.contains(&sort.name(name)) {
+                self.0(sort, name);
+            }
+        };
+        Visitor(&mut unless_own).all_of(bundle);
+    }
+
+    fn all_of(&mut self, bundle: &mut Bundle) {
         bundle.users.iter_mut().for_each(|user| self.0(Sort::User, &mut user.id));
         for group in &mut bundle.groups {
             self.0(Sort::Group, &mut group.id);
-            group.members.iter_mut().flatten().chain(&mut group.add_members).for_each(|member| self.principal(member));
+            let members = group.members.iter_mut().flatten().chain(&mut group.add_members);
+            members.chain(&mut group.remove_members).for_each(|member| self.principal(member));
         }
         bundle.master_acls.iter_mut().for_each(|master| self.entries(&mut master.acl));
         bundle.guardrails.iter_mut().for_each(|guardrail| self.principal(&mut guardrail.principal));

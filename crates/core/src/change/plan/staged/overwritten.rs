@@ -133,6 +133,7 @@ impl Overwriting<'_> {
                 let [was, is] = states.map(|state| state.catalog.auditors.contains(principal));
                 (was != is).then(|| edit.clone())
             }
+            Edit::Identity(who, _) => (self.before.identity(*who) != self.after.identity(*who)).then(|| edit.clone()),
             Edit::Asked(_) | Edit::By(_) => None,
         };
         found.extend(overwritten);

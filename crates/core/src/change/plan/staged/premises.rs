@@ -55,7 +55,8 @@ impl<'a> Premises<'a> {
                 | Edit::Asked(_)
                 | Edit::By(_)
                 | Edit::OwnAcl(_)
-                | Edit::Auditor(..) => return None,
+                | Edit::Auditor(..)
+                | Edit::Identity(..) => return None,
             }))
         };
         let edits = news.iter().flat_map(|&commit| commit.edits.iter().map(move |edit| (commit, edit)));

@@ -167,7 +167,8 @@ impl Restoring<'_> {
             | Edit::Asked(_)
             | Edit::By(_)
             | Edit::OwnAcl(_)
-            | Edit::Auditor(..) => return None,
+            | Edit::Auditor(..)
+            | Edit::Identity(..) => return None,
         }
         Some(())
     }

@@ -40,7 +40,9 @@ impl<'a> Planner<'a> {
                 }
                 // These come and go with their element.
                 Edit::Policy(..) | Edit::Details(..) => {}
-                Edit::User(..) | Edit::Group(..) | Edit::Members { .. } => self.sight.require_to(ManagePeople)?,
+                Edit::User(..) | Edit::Group(..) | Edit::Members { .. } | Edit::Identity(..) => {
+                    self.sight.require_to(ManagePeople)?;
+                }
                 Edit::Role(..) | Edit::MasterAcl(..) | Edit::Accepted(..) => self.sight.require_to(Configure)?,
                 Edit::Asked(_) | Edit::By(_) => {}
             }

@@ -113,7 +113,8 @@ impl Sight<'_> {
             | Edit::Accepted(..)
             | Edit::Asked(_)
             | Edit::OwnAcl(_)
-            | Edit::Auditor(..) => None,
+            | Edit::Auditor(..)
+            | Edit::Identity(..) => None,
         };
         edits.iter().filter_map(seen).collect()
     }

@@ -145,6 +145,7 @@ fn changed_parts(edit: &Edit) -> Vec<(Thing, Part)> {
         Edit::WithoutAcl(_) => (Thing::Setting, vec![Part::Whole]),
         Edit::OwnAcl(_) => (Thing::OwnAcl, vec![Part::Whole]),
         Edit::Auditor(principal, _) => (Thing::Auditor(*principal), vec![Part::Whole]),
+        Edit::Identity(principal, _) => (Thing::Identity(*principal), vec![Part::Whole]),
         Edit::Role(key, _) => (Thing::Role(key.clone()), vec![Part::Whole]),
         Edit::Guardrail(key, _) => (Thing::Guardrail(key.clone()), vec![Part::Whole]),
         Edit::MasterAcl(key, Swap { before, after }) => {

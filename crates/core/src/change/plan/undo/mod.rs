@@ -164,6 +164,7 @@ impl Undoing<'_, '_> {
     /// What was deleted comes back first and what was created goes last, so that all in between can refer to either.
     fn reverse(&mut self, with_copies: bool) -> Result<Copies, Error> {
         self.revert_principals();
+        self.revert_identities();
         self.revert_members()?;
         self.revert_places()?;
         self.revert_policies();
@@ -255,7 +256,8 @@ impl Undoing<'_, '_> {
                 | Edit::Members { .. }
                 | Edit::Place(..)
                 | Edit::Policy(..)
-                | Edit::Details(..) => continue,
+                | Edit::Details(..)
+                | Edit::Identity(..) => continue,
                 Edit::Asked(_) | Edit::By(_) => continue,
             };
             self.note(Subject::Named(format!("the {noun} {}", quote(key))));

@@ -1,4 +1,4 @@
-//! Undoing edits to users, groups and memberships.
+//! Undoing edits to users, groups, their identities and memberships.
 
 use rustc_hash::FxHashSet;
 
@@ -67,8 +67,31 @@ impl Undoing<'_, '_> {
                 | Edit::Asked(_)
                 | Edit::By(_)
                 | Edit::OwnAcl(_)
-                | Edit::Auditor(..) => {}
+                | Edit::Auditor(..)
+                | Edit::Identity(..) => {}
             }
+        }
+    }
+
+    /// One whom the commit created keeps their identity for as long as they stay.
+    pub(super) fn revert_identities(&mut self) {
+        let created = FxHashSet::from_iter(self.edits.iter().filter_map(|edit| {
+            if let Edit::User(id, Swap { before: None, .. }) = *edit {
+                return Some(Principal::User(id));
+            }
+            if let Edit::Group(id, Swap { before: None, .. }) = *edit { Some(id.into()) } else { None }
+        }));
+        for edit in self.edits {
+            let Edit::Identity(who, swap) = edit else { continue };
+            let draft = &mut self.planner.draft;
+            if created.contains(who) || !draft.directory.contains(*who) {
+                continue;
+            }
+            self.merge.asked = self.later.parts_of(&Thing::Identity(*who));
+            let now = draft.identity(*who).cloned();
+            let identity = self.merge.value(Part::Whole, "its directory entry", [&swap.before, &swap.after, &now]);
+            draft.catalog_mut().identities.set(*who, identity);
+            self.note(Subject::Principal(*who));
         }
     }
 
@@ -164,7 +187,8 @@ impl Undoing<'_, '_> {
                 | Edit::Asked(_)
                 | Edit::By(_)
                 | Edit::OwnAcl(_)
-                | Edit::Auditor(..) => continue,
+                | Edit::Auditor(..)
+                | Edit::Identity(..) => continue,
             };
             let id = draft.id_of(principal);
             let still_holds =
