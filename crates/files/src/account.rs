@@ -10,6 +10,35 @@ use whocan_core::wording::{count, list, number};
 /// The largest file that is read: 2 GiB.
 pub const MAX_FILE_BYTES: u64 = 2 << 30;
 
+/// What a table's columns can be said to be, with `ignore` for one that is to be passed over.
+pub const COLUMNS: &[&str] = &[
+    "path",
+    "kind",
+    "principal",
+    "allow",
+    "deny",
+    "group",
+    "member",
+    "type",
+    "action",
+    "id",
+    "name",
+    "email",
+    "active",
+    "ignore",
+];
+
+/// The start of a table, for a person who is to say what its columns are.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "utoipa", derive(utoipa::ToSchema))]
+#[non_exhaustive]
+pub struct FirstRows {
+    /// The row that seems to be the header, then a few of those below it.
+    pub rows: Vec<Vec<String>>,
+    /// For each cell of the header, which of [`COLUMNS`] it seems to be. It is empty where nothing fits.
+    pub guesses: Vec<String>,
+}
+
 /// A file that was read without a problem.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(feature = "utoipa", derive(utoipa::ToSchema))]
@@ -40,6 +69,9 @@ pub struct Account {
     pub ignored: Vec<String>,
     /// What to look at before committing.
     pub warnings: Vec<String>,
+    /// In a sync, the entries that are passed over for a problem that would have an import refused.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub refused: Vec<String>,
 }
 
 /// A kind of file.
@@ -78,7 +110,7 @@ pub struct Table {
 #[cfg_attr(feature = "utoipa", derive(utoipa::ToSchema), schema(as = FileCounts))]
 #[non_exhaustive]
 pub struct Counts {
-    /// Users that it defines. A table defines only those that it creates.
+    /// Users that it defines. A table of entries or memberships defines only those that it creates.
     pub users: usize,
     /// Groups that it defines or gives members.
     pub groups: usize,
@@ -88,6 +120,9 @@ pub struct Counts {
     pub elements: usize,
     /// ACL entries of those elements.
     pub entries: usize,
+    /// Direct memberships that it ends. Unlike the others, this counts only what changes.
+    #[serde(default)]
+    pub removed_memberships: usize,
 }
 
 impl fmt::Display for Format {
@@ -103,7 +138,7 @@ impl fmt::Display for Format {
 
 impl fmt::Display for Counts {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { users, groups, memberships, elements, entries } = *self;
+        let Self { users, groups, memberships, elements, entries, removed_memberships } = *self;
         let sizes = [
             (users, "user"),
             (groups, "group"),
@@ -111,7 +146,11 @@ impl fmt::Display for Counts {
             (elements, "element"),
             (entries, "entry"),
         ];
-        f.write_str(&list(sizes.into_iter().filter(|&(size, _)| size > 0).map(|(size, noun)| count(size, noun))))
+        f.write_str(&list(sizes.into_iter().filter(|&(size, _)| size > 0).map(|(size, noun)| count(size, noun))))?;
+        if removed_memberships > 0 {
+            write!(f, ", with {} removed", count(removed_memberships, "member"))?;
+        }
+        Ok(())
     }
 }
 
@@ -141,6 +180,7 @@ impl fmt::Display for Account {
             )?;
         }
         self.ignored.iter().try_for_each(|ignored| write!(f, "\nIgnored: {ignored}"))?;
+        self.refused.iter().try_for_each(|refused| write!(f, "\nRefused: {refused}"))?;
         self.warnings.iter().try_for_each(|warning| write!(f, "\nWarning: {warning}"))
     }
 }

@@ -8,7 +8,7 @@ mod guard;
 mod read;
 mod write;
 
-pub use account::{Account, Counts, Format, Import, MAX_FILE_BYTES, Table};
+pub use account::{Account, COLUMNS, Counts, FirstRows, Format, Import, MAX_FILE_BYTES, Table};
 #[cfg(feature = "read")]
-pub use read::{Progress, ReadOptions, read};
+pub use read::{Choices, Members, Progress, ReadOptions, first_rows, ldap_attributes, read, read_with};
 pub use write::{Destination, access_report, acl_table, csv, membership_table, table_omissions};

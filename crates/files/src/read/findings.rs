@@ -1,13 +1,20 @@
 //! What reading has to say about a file: its problems in the file's order, its warnings and what was ignored.
 
-use whocan_core::Error;
-use whocan_core::wording::{number, quote};
+use std::collections::HashSet;
+
+use whocan_core::wording::{list, number, quote};
+use whocan_core::{Code, Error};
+
+use crate::Import;
 
 /// Past this many problems a file is the wrong file, and looking further only delays the answer.
 const MAX_PROBLEMS: usize = 200;
 
 /// The most warnings, and the most ignored things, that are listed one by one.
 const MAX_REMARKS: usize = 50;
+
+/// The most names in one warning.
+const MAX_NAMED: usize = 20;
 
 /// A line of text, or a row of a sheet. Places sort in the file's order.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -27,7 +34,11 @@ impl Place {
 #[derive(Default)]
 pub struct Findings {
     pub sheets: Vec<String>,
+    /// Where each entry starts and its DN, if places are named by those.
+    pub entries: Vec<(Place, String)>,
     problems: Vec<(Place, Error)>,
+    tallies: Vec<Tally>,
+    refused: Remarks,
     warnings: Remarks,
     ignored: Remarks,
 }
@@ -35,6 +46,9 @@ pub struct Findings {
 impl Findings {
     /// Such as `line 14`, or ``sheet `Staff`, row 14``.
     pub fn name(&self, place: Place) -> String {
+        if let Some((_, dn)) = self.entries[..self.entries.partition_point(|&(start, _)| start <= place)].last() {
+            return quote(dn);
+        }
         match self.sheets.get(place.sheet as usize) {
             Some(sheet) => format!("sheet {}, row {}", quote(sheet), place.line),
             None => format!("line {}", place.line),
@@ -60,6 +74,26 @@ impl Findings {
         self.warnings.add(text);
     }
 
+    /// Adds a name to the one warning that starts with `what`. However long the file, such a warning is listed.
+    pub fn tally(&mut self, place: impl Into<Option<Place>>, what: &str, name: String) {
+        let position = self.tallies.iter().position(|tally| tally.what == what).unwrap_or_else(|| {
+            let (named, seen) = Default::default();
+            self.tallies.push(Tally { first: place.into(), what: what.to_owned(), named, seen });
+            self.tallies.len() - 1
+        });
+        let Tally { named, seen, .. } = &mut self.tallies[position];
+        if seen.insert(name.clone()) && named.len() < MAX_NAMED {
+            named.push(name);
+        }
+    }
+
+    /// Notes what a sync goes on without.
+    pub fn pass_over(&mut self, place: Place, error: &Error) {
+        let hint = error.hint.as_ref().map(|hint| format!(" ({hint})")).unwrap_or_default();
+        let text = self.placed(Some(place), format!("{}{hint}", error.message));
+        self.refused.add(text);
+    }
+
     pub fn ignore(&mut self, place: impl Into<Option<Place>>, text: impl Into<String>) {
         let text = self.placed(place.into(), text.into());
         self.ignored.add(text);
@@ -80,18 +114,47 @@ impl Findings {
         !self.problems.is_empty()
     }
 
-    /// The outcome with what was ignored and the warnings, or else every problem, the one that ended reading last.
-    pub fn conclude<T>(mut self, outcome: Result<T, Error>) -> Result<(T, Vec<String>, Vec<String>), Error> {
+    /// The import with all that there is to say of it, or else every problem, the one that ended reading last.
+    pub fn conclude(mut self, outcome: Result<Import, Error>) -> Result<Import, Error> {
+        let tallies = std::mem::take(&mut self.tallies).into_iter().map(|Tally { first, what, named, seen }| {
+            let more = (seen.len() > named.len()).then(|| format!("{} more", number(seen.len() - named.len())));
+            let first = first.filter(|_| self.entries.is_empty());
+            self.placed(first, format!("{what}: {}", list(named.into_iter().chain(more))))
+        });
+        let tallies = Vec::from_iter(tallies);
         self.problems.sort_by_key(|&(place, _)| place);
         let problems = self.problems.into_iter().map(|(_, problem)| problem);
-        Error::gather(problems.chain(outcome.as_ref().err().cloned()).collect())?;
-        Ok((outcome?, self.ignored.finish(), self.warnings.finish()))
+        Error::gather(problems.chain(outcome.as_ref().err().cloned()).collect()).map_err(|first| {
+            // Only the first problem's code reaches a program, which may be able to ask a person about another.
+            let asks = first.others.iter().map(|other| other.code).find(|&code| is_a_question(code));
+            asks.into_iter().fold(first, Error::coded)
+        })?;
+        let mut import = outcome?;
+        import.account.ignored = self.ignored.finish();
+        import.account.warnings = [tallies, self.warnings.finish()].concat();
+        import.account.refused = self.refused.finish();
+        Ok(import)
     }
+}
+
+/// Whether a choice about reading would settle the problem.
+fn is_a_question(code: Code) -> bool {
+    matches!(code, Code::UnknownHeader | Code::Namesake)
 }
 
 /// The error as a fault of the file, whatever a look-up called it, and with no place.
 pub fn of_the_file(error: &Error) -> Error {
-    error.hint.iter().fold(Error::invalid(&error.message), Error::with_hint)
+    let fault =
+        Error::invalid(&error.message).coded(if is_a_question(error.code) { error.code } else { Code::Invalid });
+    error.hint.iter().fold(fault, Error::with_hint)
+}
+
+/// One thing that is to be said of several.
+struct Tally {
+    first: Option<Place>,
+    what: String,
+    named: Vec<String>,
+    seen: HashSet<String>,
 }
 
 #[derive(Default)]

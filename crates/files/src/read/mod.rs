@@ -1,29 +1,28 @@
 //! The one way in: telling what a file is from its content, and handing it to that format's reader.
 
 mod bundle;
+mod choices;
 mod findings;
+mod foreign;
 mod ldif;
+mod people;
 mod rehearsal;
 mod table;
 mod text;
 
+use std::cell::OnceCell;
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use whocan_core::wording::number;
-use whocan_core::{Bundle, Error, Repository};
+use whocan_core::{Bundle, Error, Principal, Repository};
 
+pub use self::choices::{Choices, Members, ReadOptions};
 use self::findings::{Findings, Place};
-use crate::{Account, Counts, Format, Import, MAX_FILE_BYTES};
+use crate::{Account, Counts, FirstRows, Format, Import, MAX_FILE_BYTES};
 
 /// The most lines of delimited text or LDIF, and the most rows of a workbook.
 const MAX_ROWS: usize = 20_000_000;
-
-/// Choices about reading.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct ReadOptions {
-    /// Whether a principal that is named but does not exist is to be created, instead of being a problem.
-    pub create_principals: bool,
-}
 
 /// How far reading has got. Only the ratio means anything, and it never goes back.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -58,15 +57,44 @@ pub fn read(
     file_name: Option<&str>,
     repository: &Repository,
     options: ReadOptions,
+    progress: impl FnMut(Progress),
+) -> Result<Import, Error> {
+    read_with(bytes, file_name, repository, &options.into(), progress)
+}
+
+/// As [`read`], with every choice.
+pub fn read_with(
+    bytes: &[u8],
+    file_name: Option<&str>,
+    repository: &Repository,
+    choices: &Choices,
     mut progress: impl FnMut(Progress),
 ) -> Result<Import, Error> {
-    let mut reading = Reading { repository, options, findings: Findings::default(), progress: &mut progress, done: 0 };
+    let (findings, appointed) = Default::default();
+    let mut reading =
+        Reading { repository, choices, findings, appointed, removed: 0, progress: &mut progress, done: 0 };
     let outcome = reading.file(bytes, file_name);
-    let (mut import, ignored, warnings) = reading.findings.conclude(outcome)?;
-    (import.account.ignored, import.account.warnings) = (ignored, warnings);
+    let mut import = reading.findings.conclude(outcome)?;
+    import.account.counts.removed_memberships = reading.removed;
     progress(Progress { done: STEPS, total: STEPS });
     Ok(import)
 }
+
+/// The header and first rows of a table. In a workbook it is the first whose header is not understood, if there is one.
+pub fn first_rows(bytes: &[u8]) -> Result<FirstRows, Error> {
+    if bytes.starts_with(ZIP) {
+        return table::first_rows_of_workbook(bytes);
+    }
+    text::decode(bytes, &mut Findings::default()).map(|(text, _)| table::first_rows_of_text(&text))
+}
+
+/// The attributes to ask a directory for, so that its entries can be read.
+pub fn ldap_attributes() -> Vec<&'static str> {
+    ldif::attributes().collect()
+}
+
+/// How a workbook starts.
+const ZIP: &[u8] = b"PK\x03\x04";
 
 /// Progress is told in this many steps.
 const STEPS: u64 = 1000;
@@ -77,8 +105,12 @@ const SCANNING_STEPS: u64 = 700;
 /// What every format's reader works with. A reader returns an error only when it cannot go on.
 struct Reading<'a> {
     repository: &'a Repository,
-    options: ReadOptions,
+    choices: &'a Choices,
     findings: Findings,
+    /// Those who administer or audit, once that has been asked.
+    appointed: OnceCell<BTreeSet<Principal>>,
+    /// How many memberships the file ends.
+    removed: usize,
     progress: &'a mut dyn FnMut(Progress),
     done: u64,
 }
@@ -88,16 +120,17 @@ impl Reading<'_> {
         if bytes.len() as u64 > MAX_FILE_BYTES {
             return Err(too_large(format!("the file is larger than {} GiB", MAX_FILE_BYTES >> 30)));
         }
-        if bytes.starts_with(b"PK\x03\x04") {
-            return table::read_workbook(self, bytes);
-        }
-        if bytes.starts_with(b"\xd0\xcf\x11\xe0") {
-            return Err(Error::invalid("the file is an old `.xls` workbook, or one locked with a password")
-                .with_hint("save it as `.xlsx` with no password, or as CSV"));
+        foreign::refuse_binary(bytes)?;
+        let not_a_directory = || Error::invalid("a sync reads LDIF, and this is not").with_hint("import it instead");
+        if bytes.starts_with(ZIP) {
+            return if self.is_sync() { Err(not_a_directory()) } else { table::read_workbook(self, bytes) };
         }
         let mended = ldif::mend_folds(bytes);
         let (text, encoding) = text::decode(mended.as_deref().unwrap_or(bytes), &mut self.findings)?;
-        let format = format_of(&text, file_name)?;
+        let format = format_of(&text, file_name, self.choices)?;
+        if self.is_sync() && format != Format::Ldif {
+            return Err(not_a_directory());
+        }
         if format != Format::Bundle && text::line_ends(text.as_bytes()) > MAX_ROWS {
             return Err(too_large(format!("the file has more than {} lines", number(MAX_ROWS))));
         }
@@ -110,6 +143,19 @@ impl Reading<'_> {
         Ok(import)
     }
 
+    fn is_sync(&self) -> bool {
+        self.choices.directory.is_some()
+    }
+
+    /// Notes a problem with one user or group. A sync goes on without them.
+    fn refuse(&mut self, place: Place, error: Error) -> Result<(), Error> {
+        if !self.is_sync() {
+            return self.findings.problem(place, error);
+        }
+        self.findings.pass_over(place, &error);
+        Ok(())
+    }
+
     /// Tells the caller, if it is news, that `done` of `total` has been gone through.
     fn scanned(&mut self, done: u64, total: u64) {
         let done = done.min(total) * SCANNING_STEPS / total.max(1);
@@ -120,16 +166,15 @@ impl Reading<'_> {
     }
 }
 
-fn format_of(text: &str, file_name: Option<&str>) -> Result<Format, Error> {
+fn format_of(text: &str, file_name: Option<&str>, choices: &Choices) -> Result<Format, Error> {
     let extension = file_name.and_then(|name| name.rsplit_once('.')).map(|(_, end)| end.to_ascii_lowercase());
     Ok(match extension.as_deref() {
         _ if text.trim().is_empty() => return Err(Error::invalid("the file is empty")),
         _ if bundle::recognises(text) => Format::Bundle,
         _ if ldif::recognises(text) => Format::Ldif,
-        _ if table::recognises(text) => Format::Csv,
-        Some("json") => Format::Bundle,
-        Some("ldif" | "ldf") => Format::Ldif,
-        _ => Format::Csv,
+        Some("json") if !table::recognises(text, choices) => Format::Bundle,
+        Some("ldif" | "ldf") if !table::recognises(text, choices) => Format::Ldif,
+        _ => foreign::refuse_text(text).map(|()| Format::Csv)?,
     })
 }
 
@@ -148,9 +193,13 @@ impl Import {
             memberships: members.sum(),
             elements: bundle.elements.len(),
             entries: acls.map(Vec::len).sum(),
+            removed_memberships: 0,
         };
-        let (tables, ignored, warnings) = Default::default();
-        Self { bundle, account: Account { format, encoding: None, delimiter: None, tables, counts, ignored, warnings } }
+        let (tables, ignored, warnings, refused) = Default::default();
+        Self {
+            bundle,
+            account: Account { format, encoding: None, delimiter: None, tables, counts, ignored, warnings, refused },
+        }
     }
 }
 

@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use whocan_core::{Action, Actor, Bundle, Context, Error, ErrorKind};
+use whocan_core::wording::quote;
+use whocan_core::{Action, Actor, Bundle, Context, Edit, Error, ErrorKind, Preview};
 
 use super::findings::of_the_file;
 use super::{Place, Reading};
@@ -28,14 +29,23 @@ impl Reading<'_> {
     /// Notes what the core finds wrong with the bundle, each problem at the place in the file that `locate` gives.
     ///
     /// Whether the change is allowed, breaks a guardrail or leaves nobody in charge is for whoever commits it.
+    /// It gives the preview, if there is one.
     pub(super) fn rehearse(
         &mut self,
         bundle: &Arc<Bundle>,
         mut locate: impl FnMut(Position<'_>) -> Option<Place>,
-    ) -> Result<(), Error> {
+    ) -> Result<Option<Preview>, Error> {
         self.scanned(1, 1);
-        let import = Action::Import { bundle: bundle.clone(), create_principals: self.options.create_principals };
-        let Err(first) = self.repository.preview(Context::new(Actor::Operator, 0), &[import]) else { return Ok(()) };
+        let import = Action::Import { bundle: bundle.clone(), create_principals: self.choices.create_principals };
+        let first = match self.repository.preview(Context::new(Actor::Operator, 0), &[import]) {
+            Ok(preview) => {
+                self.count_removals(&preview);
+                return Ok(Some(preview));
+            }
+            // A sync finds out for itself what cannot be done, and does the rest.
+            Err(_) if self.is_sync() => return Ok(None),
+            Err(first) => first,
+        };
         let mut unplaced = None;
         for problem in [&first].into_iter().chain(&first.others) {
             match Position::of(problem).and_then(&mut locate) {
@@ -46,6 +56,18 @@ impl Reading<'_> {
                 None => {}
             }
         }
-        unplaced.map_or(Ok(()), Err)
+        unplaced.map_or(Ok(None), Err)
+    }
+
+    fn count_removals(&mut self, preview: &Preview) {
+        let directory = preview.after().directory();
+        for edit in preview.edits() {
+            let Edit::Members { group, removed, .. } = edit else { continue };
+            self.removed += removed.len();
+            for &member in removed {
+                let (member, group) = (quote(directory.id_of(member)), quote(directory.id_of(*group)));
+                self.findings.tally(None, "removed", format!("{member} from {group}"));
+            }
+        }
     }
 }

@@ -6,6 +6,7 @@ use encoding_rs::{DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_12
 use whocan_core::Error;
 use whocan_core::wording::quote;
 
+use super::foreign::WHAT_IS_READ;
 use super::{Findings, Place};
 
 const SAVE_AS_UTF_8: &str = "save the file as UTF-8";
@@ -24,7 +25,7 @@ pub fn decode<'a>(bytes: &'a [u8], findings: &mut Findings) -> Result<(Cow<'a, s
     let text = tidy(text);
     if let Some((before, _)) = text.split_once('\0') {
         return Err(Error::invalid("the file is not text: it holds a zero byte")
-            .with_hint("Whocan reads CSV, TSV, `.xlsx`, LDIF and JSON bundles; unpack a compressed file first")
+            .with_hint(WHAT_IS_READ)
             .at(format!("line {}", line_ends(before.as_bytes()) + 1)));
     }
     // Nothing in a file tells one code page from another, so the person is shown what came out.

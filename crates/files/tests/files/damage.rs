@@ -51,9 +51,16 @@ fn assert_sound(file: &[u8], create_principals: bool) {
 
 fn texts() -> impl Strategy<Value = Vec<u8>> {
     let memberships = "Title\r\nGroup;Member\r\n\"staff\"; ada\r\neditors;user:new\r\nnew;group:staff\r\n";
-    (select(vec![tables::CLEAN, memberships, ldif::OPENLDAP, bundles::BUNDLE]), 0..5).prop_map(|(text, encoding)| {
-        if encoding == 0 { utf_16(&format!("\u{feff}{text}"), u16::to_le_bytes) } else { text.into() }
-    })
+    let people =
+        "type,id,name,active,groups\nuser,ada,Ada,no,editors; staff\ngroup,new,,,\nuser,kai,\"Berg, Kai\",yes,new\n";
+    let windows = "dn: CN=A,DC=x\nobjectClass: user\ncn: A\nobjectSid:: AQIAAAAAAAUVAAAAUQQAAA==\nprimaryGroupID: 513\n\
+        accountExpires: 1\nloginExpirationTime: 202001010000+0100\n\ndn: CN=G,DC=x\nobjectClass: group\ncn: G\n\
+        objectSid: S-1-5-21-513\nmember: CN=H,DC=x\n\ndn: CN=H,DC=x\nobjectClass: group\ncn: H\nmember: CN=G,DC=x\n";
+    (select(vec![tables::CLEAN, memberships, people, windows, ldif::OPENLDAP, bundles::BUNDLE]), 0..5).prop_map(
+        |(text, encoding)| {
+            if encoding == 0 { utf_16(&format!("\u{feff}{text}"), u16::to_le_bytes) } else { text.into() }
+        },
+    )
 }
 
 proptest! {

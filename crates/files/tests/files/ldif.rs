@@ -2,7 +2,7 @@
 
 use whocan_core::Repository;
 
-use crate::{apply, assert_refused, office, read, repository, shared, utf_16};
+use crate::{apply, assert_refused, assert_says, office, read, repository, shared, utf_16};
 
 pub const OPENLDAP: &str = "# extended LDIF
 # a comment that is
@@ -108,7 +108,10 @@ fn edirectory_names_users_by_cn_and_nests_by_group_member() {
         dn: cn=Outer,o=x\nobjectClass: groupOfNames\nobjectClass: nestedGroupAux\ncn: Outer\ngroupMember: cn=Inner,o=x\n";
     assert_eq!(summary(file), ["JDoe disabled", "Kim enabled", "Inner: user:JDoe", "Outer: group:Inner"]);
     let warnings = read(file, &office(), false).unwrap().account.warnings;
-    assert_eq!(warnings, ["line 14: `Kim` is not made a direct member of `Inner`, which does not list it"]);
+    assert_says(
+        &warnings.concat(),
+        &["line 14: 1 `memberOf` value made nobody a member, such as `Kim` in `cn=Inner,o=x`"],
+    );
 }
 
 #[test]
@@ -124,7 +127,7 @@ fn active_directory_has_account_names_control_bits_computers_and_ranges() {
     let file = user("A", 66048) + &user("B", 514) + rest;
     assert_eq!(summary(&file), ["A1 enabled", "B1 disabled", "Domain Admins: user:A1 user:B1"]);
     let warnings = read(&file, &office(), false).unwrap().account.warnings;
-    assert_eq!(warnings, ["line 26: `CN=PC,DC=x` is neither user nor group, and is left out"]);
+    assert_eq!(warnings, ["line 26: members left out, being neither user nor group: `CN=PC,DC=x`"]);
     assert_refused(file.replace("2-*", "2-2"), false, &["line 20: the group lists only some of its members"]);
 }
 
@@ -134,24 +137,22 @@ fn silence_reactivates_nobody_and_a_query_empties_no_group() {
         repository(r#""users": [{"id": "a", "active": false}], "groups": [{"id": "g", "members": ["user:a"]}]"#);
     let file = "dn: uid=a\nobjectClass: person\nuid: a\n\ndn: cn=g\nobjectClass: groupOfURLs\ncn: g\nmemberURL: ldap:///??sub\n";
     let import = read(file, &before, false).unwrap();
-    assert!(apply(&import, &before).export().eq(before.export()));
-    assert_eq!(import.account.warnings.len(), 2);
+    assert_eq!(crate::roll(&apply(&import, &before)), ["-a", "g: a"]);
+    assert_says(&import.account.to_string(), &["left inactive without the option to reactivate: `a`", "not run: `g`"]);
 }
 
 #[test]
 fn a_member_uid_from_nowhere_is_created_only_on_request() {
     let file = OPENLDAP.replace("memberUid: Amy", "memberUid: ami");
-    assert_refused(&file, false, &["line 34: no user `ami` (did you mean `amy`?)"]);
+    assert_says(&read(&file, &office(), false).unwrap().account.to_string(), &["line 34: members left out", "`ami`"]);
     assert_eq!(read(&file, &office(), true).unwrap().bundle.users[2].id, "ami");
 }
 
 #[test]
 fn what_is_wrong_or_incomplete_is_refused_by_line() {
     let refused = |from, to, expected| assert_refused(OPENLDAP.replace(from, to), true, expected);
-    refused("member: cn=unix", "member: cn=linux", &["line 28: the member `cn=linux,dc=example` is not in the file"]);
     refused("member: cn=unix,dc=example", "member: unix", &["line 28: `unix` is not a DN"]);
-    refused("memberUid: ada", "member: cn=crew,dc=example", &["line 35: groups would form a cycle"]);
-    refused("cn: unix", "cn: CREW", &["line 31: the entry on line 23 is also the group `CREW`"]);
+    refused("cn: unix", "cn: CREW", &["line 23: another is also the group `crew`", "line 31: another is also"]);
     refused("# search result", "dn: CN=Unix, dc=example", &["line 37: the entry on line 31 has the same DN"]);
     refused("mail: zoe@", "mail:: zoe@", &["line 15: the value of `mail` is not valid base64"]);
     refused("member:\n", "member:< file:///members\n", &["line 29: the value of `member` is in another file"]);

@@ -3,14 +3,17 @@
 
 mod bundles;
 mod damage;
+mod directories;
+mod identities;
 mod ldif;
+mod lists;
 mod round_trip;
 mod tables;
 mod workbooks;
 mod writing;
 
 use whocan_core::{Action, Actor, Bundle, Context, Error, Repository};
-use whocan_files::{Import, ReadOptions};
+use whocan_files::{Choices, Import, ReadOptions};
 
 /// A file of the shared data.
 fn shared(name: &str) -> Vec<u8> {
@@ -41,6 +44,57 @@ fn office() -> Repository {
 
 fn read(file: impl AsRef<[u8]>, repository: &Repository, create_principals: bool) -> Result<Import, Error> {
     whocan_files::read(file.as_ref(), None, repository, ReadOptions { create_principals }, |_| {})
+}
+
+/// Reads a file with the choices that `choose` makes.
+fn read_choosing(file: &str, repository: &Repository, choose: impl FnOnce(&mut Choices)) -> Result<Import, Error> {
+    let mut choices = Choices::default();
+    choose(&mut choices);
+    whocan_files::read_with(file.as_bytes(), None, repository, &choices, |_| {})
+}
+
+/// Imports a file and gives its account. Importing it again must change nothing.
+#[track_caller]
+fn import_choosing(file: &str, repository: &mut Repository, choose: impl Fn(&mut Choices)) -> String {
+    let import = read_choosing(file, repository, &choose).unwrap();
+    *repository = apply(&import, repository);
+    assert_eq!(repository.diff(&apply(&read_choosing(file, repository, &choose).unwrap(), repository)), []);
+    import.account.to_string()
+}
+
+#[track_caller]
+fn import(file: &str, repository: &mut Repository) -> String {
+    import_choosing(file, repository, |_| {})
+}
+
+/// Each user, with `-` before the inactive, then each group with the users that it holds at any depth.
+fn roll(repository: &Repository) -> Vec<String> {
+    let directory = repository.directory();
+    let users = directory.users().map(|(_, user)| format!("{}{}", if user.active { "" } else { "-" }, user.id));
+    let groups = directory.groups().skip(1).map(|(id, group)| {
+        let users = directory.users_in(id).iter().map(|&user| format!(" {}", directory.id_of(user)));
+        format!("{}:{}", group.id, String::from_iter(users))
+    });
+    users.chain(groups).collect()
+}
+
+fn reads(repository: &Repository, user: &str, path: &str) -> bool {
+    let (user, element) = (repository.directory().find_user(user).unwrap(), repository.resolve(&path.into()).unwrap());
+    repository.is_authorized(user, whocan_core::Permission::Read, element)
+}
+
+#[track_caller]
+fn assert_says(account: &str, phrases: &[&str]) {
+    phrases.iter().for_each(|phrase| assert!(account.contains(phrase), "no {phrase:?} in:\n{account}"));
+}
+
+/// LDIF from entries whose lines are separated by bars. Each starts with its DN below `dc=acme,dc=test`, and its class.
+fn ldif(entries: &[&str]) -> String {
+    let entry = |entry: &&str| {
+        let (dn, rest) = entry.split_once('|').unwrap();
+        format!("dn: {dn},@\nobjectClass: {}\n\n", rest.replace('|', "\n")).replace(",@", ",dc=acme,dc=test")
+    };
+    entries.iter().map(entry).collect()
 }
 
 fn apply(import: &Import, repository: &Repository) -> Repository {

@@ -156,11 +156,10 @@ fn a_faulty_header_is_refused() {
     let refused =
         |header: &str, expected| assert_refused(format!("{header}\n/Reports,folder,ada,READ,\n"), false, expected);
     refused("path,kind,principal,allow,dney", &["line 1: unknown column `dney` (did you mean `deny`?)"]);
-    refused("path,kind,principal,allow,notes", &["line 1: unknown column `notes`"]);
+    refused("path,kind,principal,alow,deny", &["line 1: unknown column `alow` (did you mean `allow`?)"]);
     refused("path,kind,principal,allow,Allow", &["line 1: there are two `allow` columns"]);
-    refused("path,kind,allow", &["line 1: there is no `principal` column"]);
-    refused("path,group,allow", &["line 1: the header mixes"]);
-    refused("Group,Members", &["line 1: unknown column `Members` (did you mean `member`?)"]);
+    refused("path,kind,allow", &["line 1: the header `path,kind,allow` has no `principal` column"]);
+    refused("Group,Membr", &["line 1: unknown column `Membr` (did you mean `member`?)"]);
     refused("", &["line 2: there is no header"]);
     refused(
         "/News,folder,ada,READ,\npath,kind,principal,allow,deny",
@@ -197,7 +196,7 @@ fn surprising_rows_are_warned_of() {
     assert_eq!(
         warnings(&acl("/reports,folder,ada,READ,READ\n/Reports,folder,ada,,\n")),
         [
-            "line 2: `/reports` is created apart from `/Reports`: letter case counts",
+            "`/reports` is apart from `/Reports`: letter case counts",
             "1 element will be created; a new folder or document first copies its folder's ACL",
             "line 3: a row with no permissions takes its principal's entry out (1 such row)",
             "line 2: the row both allows and denies READ",
@@ -261,7 +260,8 @@ fn files_past_a_limit_or_of_no_known_format_are_refused() {
     );
     assert_refused(vec![0; whocan_files::MAX_FILE_BYTES as usize + 1], false, &["the file is larger than 2 GiB"]);
     assert_refused(" \n", false, &["the file is empty"]);
-    assert_refused(b"\x1f\x8b\x08\0\0\0\0\0\x02\x03\xcb\x48", false, &["line 1: the file is not text"]);
+    assert_refused(b"\x1f\x8b\x08\0\0\0\0\0\x02\x03\xcb\x48", false, &["the file is compressed with gzip"]);
+    assert_refused(b"a\xff\0\0b", false, &["line 1: the file is not text"]);
     assert_refused(b"\xd0\xcf\x11\xe0\xa1\xb1", false, &["the file is an old `.xls` workbook"]);
 }
 

@@ -6,7 +6,7 @@ use rust_xlsxwriter::{ExcelDateTime, Format, Formula, Workbook, Worksheet};
 use zip::write::SimpleFileOptions;
 
 use crate::tables::CLEAN;
-use crate::{assert_refused, office, read};
+use crate::{apply, assert_refused, office, read, roll};
 
 /// A sheet from rows whose cells are separated by bars.
 fn sheet(name: &str, rows: &[&str]) -> Worksheet {
@@ -102,6 +102,32 @@ fn cells_that_are_not_text_are_refused() {
 }
 
 #[test]
+fn a_number_is_an_id_where_it_has_lost_nothing_and_other_columns_may_hold_anything() {
+    let mut people = sheet("People", &["id|email|active|hired", "|new@acme.test"]);
+    people
+        .write_number(1, 0, 4711)
+        .unwrap()
+        .write_boolean(1, 2, false)
+        .unwrap()
+        .write_formula(1, 3, "=TODAY()")
+        .unwrap();
+    let mut members = sheet("Members", &["group|member", "staff", "editors|New@acme.test"]);
+    members.write_number(1, 1, 4711).unwrap();
+    let after = apply(&read(workbook([members, people]), &office(), false).unwrap(), &office());
+    assert_eq!(roll(&after)[4..], ["-4711", "editors: 4711", "ops:", "staff: 4711"]);
+}
+
+#[test]
+fn a_sheet_of_permissions_is_never_taken_for_notes() {
+    let book = workbook([
+        sheet("A", &["group|member", "staff|ada"]),
+        sheet("B", &["Ordner|Wer|Nicht", "Reports|ada|READ LIST"]),
+    ]);
+    assert_refused(&book, false, &["sheet `B`, row 1: the header `Ordner,Wer,Nicht` has no"]);
+    assert_eq!(whocan_files::first_rows(&book).unwrap().rows[1], ["Reports", "ada", "READ LIST"]);
+}
+
+#[test]
 fn merged_cells_disagreeing_sheets_and_a_lost_header_are_refused() {
     let mut merged = sheet("A", &["path|principal|allow", "/Reports|ada", "/Reports|zoë"]);
     merged.merge_range(1, 2, 2, 2, "READ", &Format::new()).unwrap();
@@ -109,7 +135,7 @@ fn merged_cells_disagreeing_sheets_and_a_lost_header_are_refused() {
     let expected = [
         "sheet `A`, row 2: cells are merged, from column C",
         "sheet `B`, row 2: sheet `A`, row 2 gives `user:ada` another entry",
-        "sheet `C`, row 2: there is no header",
+        "sheet `C`, row 1: the header `team,who` has no",
     ];
     assert_refused(workbook([merged].into_iter().chain(others)), false, &expected);
     assert_refused(workbook([sheet("Notes", &["Nothing"])]), false, &["in every visible sheet: there is no header"]);

@@ -8,7 +8,7 @@ const MAX_COMPONENTS: usize = 256;
 
 /// A DN without regard to letter case, spacing, escapes or the order within a multi-valued component.
 ///
-/// It is one string, with each part as [`part`] writes it, and a comma after each component.
+/// It is itself a DN, with each part as [`part`] writes it. Identities store it so.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub struct Dn(Box<str>);
 
@@ -29,8 +29,8 @@ impl Dn {
             component.push(part(&attribute.trim().to_ascii_lowercase(), &value));
             if separator != Some(b'+') {
                 component.sort();
+                text += if text.is_empty() { "" } else { "," };
                 text += &std::mem::take(&mut component).join("+");
-                text.push(',');
                 components += 1;
             }
             rest = tail;
@@ -43,12 +43,49 @@ impl Dn {
         let wanted = part(attribute, value);
         self.0.split(',').take(1).flat_map(|first| first.split('+')).any(|part| part == wanted)
     }
+
+    pub fn as_str(&self) -> &str {
+        &self.0
+    }
 }
 
-/// `attribute=value`, with no comma or plus sign. No other white space is left, so that can stand for those two.
+/// The DN of the entry that holds one. Here and below, a DN is as [`Dn`] has it.
+pub fn container(dn: &str) -> &str {
+    dn.split_once(',').map_or("", |(_, above)| above)
+}
+
+/// The components that name the organisation: the last, and every `dc` before it.
+pub fn domain(dn: &str) -> impl Iterator<Item = &str> {
+    let components = container(dn).rsplit(',').enumerate();
+    components.take_while(|(position, component)| *position == 0 || component.starts_with("dc=")).map(|(_, it)| it)
+}
+
+/// The domain as DNS writes it, such as `example.org`.
+pub fn dns_domain(dn: &str) -> String {
+    Vec::from_iter(container(dn).split(',').filter_map(|component| component.strip_prefix("dc="))).join(".")
+}
+
+/// The text as [`Dn`] has it, if it is a DN.
+pub fn canonical(text: &str) -> Option<String> {
+    Dn::components(text).map(String::from)
+}
+
+/// The value of each component, the entry's own first.
+pub fn values(dn: &str) -> impl Iterator<Item = String> {
+    dn.split(',').filter_map(|component| Some(value(component.split_once('=')?.1)?.0))
+}
+
+/// `attribute=value`, with whatever could end a value written as its number.
 fn part(attribute: &str, value: &str) -> String {
-    let value = fold(&value.split_whitespace().collect::<Vec<_>>().join(" "));
-    format!("{attribute}={}", value.replace(',', "\n").replace('+', "\t"))
+    let mut part = format!("{attribute}=");
+    for character in fold(&value.split_whitespace().collect::<Vec<_>>().join(" ")).chars() {
+        if character.is_control() || ",;+\"\\".contains(character) {
+            part.extend(character.to_string().bytes().map(|byte| format!("\\{byte:02x}")));
+        } else {
+            part.push(character);
+        }
+    }
+    part
 }
 
 /// The value that the text starts with, the separator that ends it, and what follows.

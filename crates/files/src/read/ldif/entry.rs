@@ -1,63 +1,36 @@
-//! Directory entries, and what OpenLDAP, 389 Directory Server, eDirectory and Active Directory mean by them.
+//! The entries of a file, each with the attributes that bear on users and groups.
 
 use whocan_core::Error;
 use whocan_core::wording::{list, quote};
 
 use super::dn::Dn;
 use super::lines::{Attribute, unfold};
+use super::{ids, locks};
 use crate::read::{Place, Reading};
 
-const USER_CLASSES: [&str; 9] = [
-    "person",
-    "organizationalperson",
-    "inetorgperson",
-    "user",
-    "account",
-    "posixaccount",
-    "shadowaccount",
-    "nsperson",
-    "nsaccount",
-];
-
-const GROUP_CLASSES: [&str; 8] = [
-    "group",
-    "groupofnames",
-    "groupofuniquenames",
-    "groupofmembers",
-    "groupofentries",
-    "posixgroup",
-    "groupofurls",
-    "dynamicgroup",
-];
-
-/// Machines, address-book cards and what is left of deleted entries all carry a user's or group's classes too.
-const OVERRIDING_CLASSES: [&str; 4] = ["computer", "contact", "nstombstone", "ldapsubentry"];
-
-/// With options, as in `cn;lang-ja`, these are translations and are passed over.
+/// With an option such as `lang-ja`, these are translations and are passed over.
 const NAMING: [&str; 6] = ["samaccountname", "uid", "cn", "displayname", "fullname", "mail"];
 
 pub const MEMBERS: [&str; 4] = ["member", "uniquemember", "groupmember", "memberuid"];
 
-const LOCKS: [&str; 7] = [
-    "useraccountcontrol",
-    "msds-useraccountdisabled",
-    "nsaccountlock",
-    "nsroledn",
-    "logindisabled",
-    "pwdaccountlockedtime",
-    "shadowexpire",
-];
-
-const OTHERS: [&str; 8] = [
+const OTHERS: [&str; 10] = [
     "objectclass",
     "isdeleted",
+    "grouptype",
     "memberof",
     "groupmembership",
     "memberurl",
     "memberqueryurl",
+    "uidnumber",
     "gidnumber",
     "primarygroupid",
 ];
+
+/// The name, in lower case, of every attribute that is read.
+pub fn attributes() -> impl Iterator<Item = &'static str> {
+    let ids = ids::ATTRIBUTES.into_iter().map(|(attribute, _)| attribute);
+    NAMING.into_iter().chain(MEMBERS).chain(OTHERS).chain(ids).chain(locks::ATTRIBUTES)
+}
 
 pub struct Value {
     pub place: Place,
@@ -65,7 +38,6 @@ pub struct Value {
     pub text: String,
 }
 
-/// An entry, with only the attributes that bear on users and groups.
 pub struct Entry {
     pub place: Place,
     pub dn: Dn,
@@ -102,7 +74,10 @@ pub fn entries(reading: &mut Reading<'_>, text: &str) -> Result<Vec<Entry>, Erro
                 close(&mut record);
                 record = Record::Other;
                 let entry = |dn| Entry { place: line.place, dn, values: Vec::new(), ranges: Vec::new() };
-                attribute.value().and_then(|dn| Dn::parse(&dn)).map(|dn| record = Record::Entry(entry(dn)))
+                attribute.value().and_then(|dn| {
+                    reading.findings.entries.extend(reading.choices.names_entries.then(|| (line.place, dn.clone())));
+                    Dn::parse(&dn).map(|dn| record = Record::Entry(entry(dn)))
+                })
             }
             Ok(attribute) => record.add(reading, line.place, &attribute),
             Err(_) if matches!(record, Record::Other) => continue,
@@ -111,7 +86,16 @@ pub fn entries(reading: &mut Reading<'_>, text: &str) -> Result<Vec<Entry>, Erro
         reading.findings.check(line.place, outcome)?;
     }
     close(&mut record);
+    // `ldapsearch` says how the search ended, unless it was interrupted or told to be brief.
+    if reading.is_sync() && text.starts_with("# extended LDIF") && !ends_with_result(text) {
+        return Err(Error::invalid("the export stops before the search's result").with_hint("run it again"));
+    }
     Ok(entries)
+}
+
+fn ends_with_result(text: &str) -> bool {
+    let last = text.lines().rev().find(|line| line.starts_with("result:") || line.starts_with("dn:"));
+    last.is_some_and(|line| line.starts_with("result:"))
 }
 
 impl Record {
@@ -149,12 +133,11 @@ impl Record {
 
 impl Entry {
     fn add(&mut self, place: Place, attribute: &Attribute<'_>) -> Result<(), Error> {
-        let naming = NAMING.iter().filter(|_| attribute.options.is_empty());
-        let mut wanted = naming.chain(&MEMBERS).chain(&LOCKS).chain(&OTHERS);
-        let Some(&name) = wanted.find(|&&name| name == attribute.name) else { return Ok(()) };
+        let Some(name) = attributes().find(|&name| name == attribute.name) else { return Ok(()) };
         let options = attribute.options.to_ascii_lowercase();
-        // 389 Directory Server's replication dumps keep values that have been removed.
-        if options.split(';').any(|option| option.starts_with("deleted")) {
+        // 389 Directory Server's replication dumps stamp each value, and keep those that have been removed.
+        let is_variant = |option: &str| NAMING.contains(&name) && !option.is_empty() && !option.contains("csn-");
+        if options.split(';').any(|option| option.starts_with("deleted") || is_variant(option)) {
             return Ok(());
         }
         if let Some(range) = options.strip_prefix("range=").filter(|_| name == "member")
@@ -162,7 +145,7 @@ impl Entry {
         {
             self.ranges.push(range.to_owned());
         }
-        let text = attribute.value()?;
+        let text = if ids::is_one(name) { ids::in_words(name, &attribute.bytes()?) } else { attribute.value()? };
         // A group that must have a member is given an empty one.
         self.values.extend((!text.is_empty()).then_some(Value { place, attribute: name, text }));
         Ok(())
@@ -178,28 +161,8 @@ impl Entry {
         attributes.iter().find_map(first).map(|value| &*value.text)
     }
 
-    fn has(&self, attribute: &str, wanted: &[&str]) -> bool {
+    pub fn has(&self, attribute: &str, wanted: &[&str]) -> bool {
         self.values(&[attribute]).any(|value| wanted.iter().any(|wanted| wanted.eq_ignore_ascii_case(&value.text)))
-    }
-
-    fn is(&self, classes: &[&str]) -> bool {
-        self.has("objectclass", classes)
-            && !self.has("objectclass", &OVERRIDING_CLASSES)
-            && !self.has("isdeleted", &["true"])
-    }
-
-    pub fn is_user(&self) -> bool {
-        self.is(&USER_CLASSES)
-    }
-
-    pub fn is_group(&self) -> bool {
-        self.is(&GROUP_CLASSES)
-    }
-
-    /// Its most specific class, which by custom comes last.
-    pub fn class(&self) -> Option<&str> {
-        let classes = self.values(&["objectclass"]).map(|value| &*value.text);
-        classes.filter(|class| !class.eq_ignore_ascii_case("top")).last().or(self.first(&["objectclass"]))
     }
 
     /// Its id, from the first of the attributes that it has. Of several values, the one in its DN counts.
@@ -239,27 +202,5 @@ impl Entry {
             Some(range) => Err(Error::invalid(format!("the group lists only some of its members: {}", quote(range)))
                 .with_hint("export it with a tool that fetches every range")),
         }
-    }
-
-    pub fn locks(&self) -> impl Iterator<Item = &Value> {
-        self.values(&LOCKS)
-    }
-}
-
-impl Value {
-    /// Whether this value of a locking attribute disables the account. `None` where it does not say.
-    pub fn disables(&self) -> Result<Option<bool>, Error> {
-        /// `ACCOUNTDISABLE` in Active Directory.
-        const DISABLED_BIT: i64 = 2;
-        let text = self.text.to_ascii_lowercase();
-        let unclear = || Error::invalid(format!("{} is not a value of `{}`", quote(&self.text), self.attribute));
-        Ok(match self.attribute {
-            "useraccountcontrol" => Some(text.parse::<i64>().map_err(|_| unclear())? & DISABLED_BIT != 0),
-            "nsroledn" => text.starts_with("cn=nsmanageddisabledrole").then_some(true),
-            // A lock for failed sign-ins may lapse, but nothing here says when, and until then it is a lock.
-            "pwdaccountlockedtime" => Some(true),
-            "shadowexpire" => (text == "1").then_some(true),
-            _ => Some(text.parse().map_err(|_| unclear())?),
-        })
     }
 }

@@ -81,12 +81,18 @@ impl<'a> Attribute<'a> {
 
     /// The value as text. It is decoded only when asked for, so photos and passwords never are.
     pub fn value(&self) -> Result<String, Error> {
-        let fault = |what: &str| Error::invalid(format!("the value of {} {what}", quote(&self.name)));
+        Ok(str::from_utf8(&self.bytes()?).map_err(|_| self.fault("is not UTF-8"))?.trim().to_owned())
+    }
+
+    pub fn bytes(&self) -> Result<Cow<'a, [u8]>, Error> {
         if self.rest.starts_with('<') {
-            return Err(fault("is in another file").with_hint("export again with values written out"));
+            return Err(self.fault("is in another file").with_hint("export again with values written out"));
         }
-        let Some(encoded) = self.rest.strip_prefix(':') else { return Ok(self.rest.trim().to_owned()) };
-        let bytes = STANDARD.decode(encoded.trim()).map_err(|_| fault("is not valid base64"))?;
-        Ok(str::from_utf8(&bytes).map_err(|_| fault("is not UTF-8"))?.trim().to_owned())
+        let Some(encoded) = self.rest.strip_prefix(':') else { return Ok(self.rest.trim().as_bytes().into()) };
+        STANDARD.decode(encoded.trim()).map(Cow::Owned).map_err(|_| self.fault("is not valid base64"))
+    }
+
+    fn fault(&self, what: &str) -> Error {
+        Error::invalid(format!("the value of {} {what}", quote(&self.name)))
     }
 }

@@ -5,22 +5,27 @@ use std::borrow::Cow;
 use csv::{Reader, ReaderBuilder, StringRecord};
 use whocan_core::Error;
 
-use super::{Draft, Header, MAX_COLUMNS, MAX_TITLE_ROWS, Scan, too_wide, trim};
+use super::{Draft, Header, MAX_COLUMNS, MAX_TITLE_ROWS, Scan, borrowed, trim};
 use crate::read::text::line_ends;
-use crate::read::{Place, Reading};
-use crate::{Format, Import};
+use crate::read::{Choices, Place, Reading};
+use crate::{FirstRows, Format, Import};
 
 /// How much of the start of a file is searched for the header.
 const HEADER_REACH: usize = 1 << 20;
 
-pub fn recognises(text: &str) -> bool {
-    delimiter(text).is_some()
+const DELIMITERS: [u8; 4] = *b",;\t|";
+
+pub fn recognises(text: &str, choices: &Choices) -> bool {
+    delimiter_of_header(text, choices).is_some()
+}
+
+pub fn first_rows(text: &str) -> FirstRows {
+    super::first_rows(start(text, delimiter(text, &Choices::default()))).0
 }
 
 pub fn read(reading: &mut Reading<'_>, text: &str) -> Result<Import, Error> {
-    let first_line = || format!("line {}", text.lines().take_while(|line| trim(line).is_empty()).count() + 1);
-    let missing_header = || Header::missing().at(first_line());
-    let delimiter = delimiter(text).ok_or_else(missing_header)?;
+    Header::check_choices(reading.choices)?;
+    let delimiter = delimiter(text, reading.choices);
     let (text, unclosed) = tighten(text, delimiter);
     let bytes = &text.as_bytes()[..unclosed.unwrap_or(text.len())];
 
@@ -33,16 +38,19 @@ pub fn read(reading: &mut Reading<'_>, text: &str) -> Result<Import, Error> {
         let start = after_previous + bytes[after_previous..].iter().take_while(|&&byte| byte == b'\n').count();
         line += line_ends(&bytes[counted..start]);
         counted = start;
-        let cells: Vec<&str> = record.iter().take(MAX_COLUMNS).collect();
-        let fault = record.iter().skip(MAX_COLUMNS).any(|cell| !cell.is_empty()).then(too_wide);
-        scan.row(reading, &mut draft, Place::line(line), &cells, fault)?;
+        let excess = record.iter().skip(MAX_COLUMNS).find(|cell| !cell.is_empty());
+        let cells: Vec<&str> = record.iter().take(MAX_COLUMNS).chain(excess).collect();
+        scan.row(reading, &mut draft, Place::line(line), &cells, &[])?;
         reading.scanned(start as u64, bytes.len() as u64);
     }
     if unclosed.is_some() {
         let error = Error::invalid("a quote opens in this row and never closes");
         reading.findings.problem(Place::line(line_ends(bytes) + 1), error)?;
     }
-    let table = scan.table(None).ok_or_else(missing_header)?;
+    let Some(table) = scan.table(None) else {
+        let (place, error) = scan.lack_of_header(reading).unwrap_or_else(|| (Place::line(1), Header::missing()));
+        return Err(error.at(reading.findings.name(place)));
+    };
     let mut import = Import::new(Format::Csv, draft.finish(reading)?);
     import.account.delimiter = Some(delimiter.into());
     import.account.tables = vec![table];
@@ -53,17 +61,28 @@ fn records(bytes: &[u8], delimiter: u8) -> Reader<&[u8]> {
     ReaderBuilder::new().delimiter(delimiter).has_headers(false).flexible(true).from_reader(bytes)
 }
 
+/// The rows among which a header may be. None is blank.
+fn start(text: &str, delimiter: u8) -> Vec<Vec<String>> {
+    let (start, _) = tighten(&text[..text.floor_char_boundary(HEADER_REACH)], delimiter);
+    let rows = records(start.as_bytes(), delimiter).into_records().map_while(Result::ok);
+    let filled = rows.filter(|row| row.iter().any(|cell| !trim(cell).is_empty())).take(MAX_TITLE_ROWS + 1);
+    filled.map(|row| row.iter().take(MAX_COLUMNS).map(str::to_owned).collect()).collect()
+}
+
 /// The delimiter under which a header appears soonest. Cells may hold the others, so counting them would mislead.
-fn delimiter(text: &str) -> Option<u8> {
-    let start = &text[..text.floor_char_boundary(HEADER_REACH)];
-    let header_row = |delimiter| {
-        let (start, _) = tighten(start, delimiter);
-        let rows = records(start.as_bytes(), delimiter).into_records().map_while(Result::ok);
-        let mut filled = rows.filter(|row| row.iter().any(|cell| !trim(cell).is_empty())).take(MAX_TITLE_ROWS + 1);
-        filled.position(|row| Header::is_attempted_in(&row.iter().take(MAX_COLUMNS).collect::<Vec<_>>()))
-    };
-    let found = [b',', b';', b'\t', b'|'].into_iter().filter_map(|delimiter| Some((header_row(delimiter)?, delimiter)));
-    found.min().map(|(_, delimiter)| delimiter)
+fn delimiter_of_header(text: &str, choices: &Choices) -> Option<u8> {
+    let header_row = |it| start(text, it).iter().position(|row| Header::is_attempted_in(&borrowed(row), choices));
+    DELIMITERS
+        .into_iter()
+        .filter_map(|delimiter| Some((header_row(delimiter)?, delimiter)))
+        .min_by_key(|it| it.0)
+        .map(|it| it.1)
+}
+
+/// With no header to go by, it is the one that parts the most rows.
+fn delimiter(text: &str, choices: &Choices) -> u8 {
+    let parted = |&delimiter: &u8| start(text, delimiter).iter().filter(|row| row.len() > 1).count();
+    delimiter_of_header(text, choices).or_else(|| DELIMITERS.into_iter().rev().max_by_key(parted)).unwrap_or(b',')
 }
 
 /// The text without spaces before opening quotes, and the start there of a row whose quote never closes.

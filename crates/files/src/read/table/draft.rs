@@ -1,15 +1,18 @@
 //! The rows of a file's tables, checked against each other and turned into a bundle.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashSet};
 use std::sync::Arc;
 
 use whocan_core::bundle::{BundleElement, BundleGroup, BundleUser};
 use whocan_core::wording::{count, quote};
-use whocan_core::{Bundle, Error, NamedEntry, Permissions};
+use whocan_core::{Bundle, ElementRef, Error, Kind, NamedEntry, Permissions, Repository};
 
+use super::copies;
 use super::elements::Elements;
-use super::principals::{Principals, Sort};
-use crate::read::{Place, Reading};
+use super::people::Person;
+use super::principals::Principals;
+use crate::read::people::Sort;
+use crate::read::{Members, Place, Reading};
 
 /// A row of an ACL table. Here and in [`Membership`], a principal is a spelling until it is identified.
 pub struct Grant {
@@ -24,6 +27,8 @@ pub struct Membership {
     pub place: Place,
     pub group: u32,
     pub member: u32,
+    /// If not, they leave.
+    pub joins: bool,
 }
 
 #[derive(Default)]
@@ -32,6 +37,9 @@ pub struct Draft {
     pub elements: Elements,
     pub grants: Vec<Grant>,
     pub memberships: Vec<Membership>,
+    /// The groups that are named whether or not a row gives them a member.
+    pub listed: Vec<(Place, u32)>,
+    pub people: Vec<Person>,
     /// The principals of rows that have another problem, which must not hide one with the principal.
     pub faulty: Vec<(Place, u32)>,
 }
@@ -40,6 +48,7 @@ pub struct Draft {
 #[derive(Default)]
 struct Origins {
     users: Vec<Place>,
+    /// With those who join.
     groups: Vec<(Place, Vec<Place>)>,
     elements: Vec<Place>,
 }
@@ -51,21 +60,25 @@ impl Draft {
 
         // Entries have been checked in full, so the core is spared the bulk of a large table.
         let (mut outline, mut origins) = (Bundle::default(), Origins::default());
-        self.add_principals(&mut outline, &mut origins);
+        self.add_principals(reading, &mut outline, &mut origins)?;
         for (place, named) in self.elements.named.iter().filter_map(|named| Some((named.created_at?, named))) {
             outline.elements.push(BundleElement::new(named.kind, &named.path));
             origins.elements.push(place);
         }
         let outline = Arc::new(outline);
-        reading.rehearse(&outline, |position| match (position.list, position.within) {
+        let preview = reading.rehearse(&outline, |position| match (position.list, position.within) {
             ("users", _) => origins.users.get(position.index).copied(),
             ("groups", None) => origins.groups.get(position.index).map(|group| group.0),
             ("groups", Some((_, member))) => origins.groups.get(position.index)?.1.get(member).copied(),
             _ => origins.elements.get(position.index).copied(),
         })?;
+        // What the core has to say of names that look alike.
+        preview.iter().flat_map(|preview| preview.warnings()).for_each(|warning| reading.findings.warn(None, warning));
+        drop(preview);
         self.warn(reading, origins.elements.len());
 
         let mut bundle = Arc::unwrap_or_clone(outline);
+        let is_new = Vec::from_iter(self.elements.named.iter().map(|named| named.created_at.is_some()));
         bundle.elements =
             self.elements.named.into_iter().map(|named| BundleElement::new(named.kind, named.path)).collect();
         let references: Vec<String> = self.principals.identities.iter().map(|identity| identity.reference()).collect();
@@ -76,6 +89,15 @@ impl Draft {
                 deny,
             };
             bundle.elements[grants[0].element as usize].entries = grants.iter().map(entry).collect();
+        }
+        if reading.choices.whole_acls {
+            bundle
+                .elements
+                .iter_mut()
+                .zip(is_new)
+                .for_each(|(element, is_new)| make_whole(reading.repository, element, is_new));
+        } else if !reading.findings.has_problems() {
+            copies::warn(reading, &bundle.elements, &is_new);
         }
         Ok(Arc::new(bundle))
     }
@@ -88,9 +110,19 @@ impl Draft {
             let identity = self.principals.identify(directory, spelling, reading.findings.problem_count());
             reading.findings.check(place, identity)
         };
-        for Membership { place, group, member } in std::mem::take(&mut self.memberships) {
+        for person in std::mem::take(&mut self.people) {
+            self.people
+                .extend(identify(person.place, person.principal)?.map(|principal| Person { principal, ..person }));
+        }
+        let mut listed = std::mem::take(&mut self.listed);
+        listed.sort_by_key(|&(_, group)| group);
+        listed.dedup_by_key(|&mut (_, group)| group);
+        for (place, group) in listed {
+            self.listed.extend(identify(place, group)?.map(|group| (place, group)));
+        }
+        for Membership { place, group, member, joins } in std::mem::take(&mut self.memberships) {
             if let (Some(group), Some(member)) = (identify(place, group)?, identify(place, member)?) {
-                self.memberships.push(Membership { place, group, member });
+                self.memberships.push(Membership { place, group, member, joins });
             }
         }
         for grant in std::mem::take(&mut self.grants) {
@@ -113,48 +145,88 @@ impl Draft {
                 reading.findings.problem(other.place, Error::invalid(message).with_hint(hint))?;
             }
         }
-        let rows = self.grants.len() + self.memberships.len();
-        self.grants.dedup_by_key(|grant| (grant.element, grant.principal));
         self.memberships.sort_unstable_by_key(|row| (row.group, row.member, row.place));
+        self.people.sort_by_key(|person| person.principal);
+        let memberships =
+            self.memberships.windows(2).filter(|it| (it[0].group, it[0].member) == (it[1].group, it[1].member));
+        let memberships =
+            memberships.filter(|it| it[0].joins != it[1].joins).map(|it| (it[0].place, it[1].place, it[0].member));
+        let people =
+            self.people.windows(2).filter(|it| it[0].principal == it[1].principal && !it[0].agrees_with(&it[1]));
+        for (first, other, who) in memberships.chain(people.map(|it| (it[0].place, it[1].place, it[0].principal))) {
+            let (first, who) =
+                (reading.findings.name(first), quote(&self.principals.identities[who as usize].reference()));
+            reading.findings.problem(other, Error::invalid(format!("{first} says otherwise of {who}")))?;
+        }
+        let rows = self.rows();
+        self.grants.dedup_by_key(|grant| (grant.element, grant.principal));
         self.memberships.dedup_by_key(|row| (row.group, row.member));
-        let repeats = rows - self.grants.len() - self.memberships.len();
+        self.people.dedup_by_key(|person| person.principal);
+        let repeats = rows - self.rows();
         if repeats > 0 {
             reading.findings.ignore(None, count(repeats, "repeated row"));
         }
         Ok(())
     }
 
-    fn add_principals(&self, bundle: &mut Bundle, origins: &mut Origins) {
+    fn rows(&self) -> usize {
+        self.grants.len() + self.memberships.len() + self.people.len()
+    }
+
+    fn add_principals(
+        &self,
+        reading: &mut Reading<'_>,
+        bundle: &mut Bundle,
+        origins: &mut Origins,
+    ) -> Result<(), Error> {
         let identities = &self.principals.identities;
+        let described =
+            |number| self.people.binary_search_by_key(&number, |it| it.principal).ok().map(|at| &self.people[at]);
         let mut groups: BTreeMap<u32, (Place, Vec<&Membership>)> = BTreeMap::new();
         for (number, identity) in (0..).zip(identities) {
-            match (identity.sort, identity.created_at) {
-                (Sort::User, Some(place)) => {
-                    bundle.users.push(BundleUser::new(&identity.id));
-                    origins.users.push(place);
-                }
-                (Sort::Group, Some(place)) => groups.extend([(number, (place, Vec::new()))]),
-                (_, None) => {}
+            let person = described(number);
+            let Some(place) = person.map(|person| person.place).or(identity.created_at) else { continue };
+            if identity.sort == Sort::User {
+                bundle
+                    .users
+                    .push(person.map_or_else(|| Ok(BundleUser::new(&identity.id)), |it| it.user(reading, identity))?);
+                origins.users.push(place);
+            } else if identity.id != "everyone" {
+                groups.insert(number, (place, Vec::new()));
             }
+        }
+        for &(place, group) in &self.listed {
+            groups.entry(group).or_insert((place, Vec::new()));
         }
         for row in &self.memberships {
             groups.entry(row.group).or_insert((row.place, Vec::new())).1.push(row);
         }
+        let listed: HashSet<u32> = self.listed.iter().map(|&(_, group)| group).collect();
         for (number, (place, rows)) in groups {
-            let mut group = BundleGroup::new(&identities[number as usize].id);
-            group.add_members = rows.iter().map(|row| identities[row.member as usize].reference()).collect();
+            let identity = &identities[number as usize];
+            let mut group = BundleGroup::new(&identity.id);
+            described(number).into_iter().for_each(|person| person.describe_group(identity, &mut group));
+            let (joining, leaving): (Vec<_>, Vec<_>) = rows.into_iter().partition(|row| row.joins);
+            let references =
+                |rows: &[&Membership]| rows.iter().map(|row| identities[row.member as usize].reference()).collect();
+            if reading.choices.members == Members::Replace && (listed.contains(&number) || !joining.is_empty()) {
+                group.members = Some(references(&joining));
+            } else {
+                (group.add_members, group.remove_members) = (references(&joining), references(&leaving));
+            }
             bundle.groups.push(group);
-            origins.groups.push((place, rows.iter().map(|row| row.place).collect()));
+            origins.groups.push((place, joining.iter().map(|row| row.place).collect()));
         }
+        Ok(())
     }
 
     fn warn(&self, reading: &mut Reading<'_>, new_elements: usize) {
         self.principals.warn_of_lookalikes(reading);
         let findings = &mut reading.findings;
-        if self.grants.is_empty() && self.memberships.is_empty() {
+        if self.rows() == 0 && self.listed.is_empty() {
             findings.warn(None, "there are no rows below the header");
         }
-        if new_elements > 0 {
+        if new_elements > 0 && !reading.choices.whole_acls {
             let new = count(new_elements, "element");
             findings
                 .warn(None, format!("{new} will be created; a new folder or document first copies its folder's ACL"));
@@ -167,5 +239,19 @@ impl Draft {
         for grant in self.grants.iter().filter(|grant| !(grant.allow & grant.deny).is_empty()) {
             findings.warn(grant.place, format!("the row both allows and denies {}", grant.allow & grant.deny));
         }
+    }
+}
+
+/// Makes an element's rows its whole ACL. A new one still takes the restrictions of the folder that it is put in.
+fn make_whole(repository: &Repository, element: &mut BundleElement, is_new: bool) {
+    let mut entries = std::mem::take(&mut element.entries);
+    entries.retain(|entry| !(entry.allow | entry.deny).is_empty());
+    element.acl = Some(Some(entries));
+    if is_new && matches!(element.kind, Kind::Folder | Kind::Document) {
+        let mut above =
+            element.path.rmatch_indices('/').map(|(end, _)| ElementRef::Path(element.path[..=end].to_owned()));
+        let container = above.find_map(|path| repository.policy(repository.resolve(&path).ok()?));
+        element.restricted =
+            container.map(|policy| policy.inherited_by(element.kind).restricted).filter(|it| !it.is_empty());
     }
 }

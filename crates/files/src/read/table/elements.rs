@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use whocan_core::wording::{list, quote};
-use whocan_core::{ElementId, ElementRef, Error, ErrorKind, Kind, Repository};
+use whocan_core::{ElementId, ElementRef, Error, ErrorKind, Kind, Repository, composed};
 
 use super::trim;
 use crate::read::{Place, Reading};
@@ -55,12 +55,16 @@ impl Elements {
                 return Err(Error::invalid(format!("{} is {kinds}", quote(path))).with_hint("give its `kind`"));
             }
         };
-        let number = *self.numbers.entry(format!("{kind}:{path}")).or_insert_with(|| {
-            if let Some(twin) = found.is_empty().then(|| twin(repository, kind, path)).flatten() {
-                let twin = quote(&repository.path(twin));
+        // Two spellings of one path are one element, unless the repository has both.
+        let stored =
+            (!path.is_ascii()).then(|| repository.resolve(&ElementRef::Path(format!("{kind}:{path}"))).ok()).flatten();
+        let key = stored.map_or_else(|| format!("{kind} {}", composed(path)), |id| id.to_string());
+        let number = *self.numbers.entry(key).or_insert_with(|| {
+            if found.is_empty() && path.contains('\\') {
+                let meant = quote(&path.replace('\\', "/"));
                 reading
                     .findings
-                    .warn(place, format!("{} is created apart from {twin}: letter case counts", quote(path)));
+                    .warn(place, format!("a `\\` is part of a name, and parts no folders: did you mean {meant}?"));
             }
             self.named.push(Named { kind, path: path.to_owned(), created_at: found.is_empty().then_some(place) });
             self.named.len() as u32 - 1
@@ -78,6 +82,14 @@ fn split(stated: Option<Kind>, cell: &str) -> Result<(Option<Kind>, &str), Error
             Err(Error::invalid(format!("the path says {kind}, and the `kind` cell says {stated}")))
         }
         (Some((kind, path)), _) => Ok((Some(kind), path)),
+        // As the console's lists write it.
+        (None, Some(Kind::ContentAdmin)) if cell == "content-admin" => Ok((stated, "/")),
+        (None, _) if !cell.starts_with('/') && cell.contains('\\') => {
+            let meant =
+                format!("/{}", cell.rsplit(':').next().unwrap_or(cell).replace('\\', "/").trim_start_matches('/'));
+            Err(Error::invalid(format!("{} is a Windows path", quote(cell)))
+                .with_hint(format!("did you mean {}?", quote(&meant))))
+        }
         (None, _) => Ok((stated, cell)),
     }
 }
@@ -107,6 +119,9 @@ fn first_missing<'a>(repository: &Repository, root: ElementId, path: &'a str) ->
 
 fn unknown(repository: &Repository, path: &str) -> Error {
     let error = Error::not_found(format!("no element {}", quote(path))).with_hint("give its `kind` to have it created");
+    if path.contains('\\') {
+        return error.with_hint(format!("did you mean {}?", quote(&path.replace('\\', "/"))));
+    }
     match first_missing(repository, ElementId::ROOT_FOLDER, path) {
         Some((folder, name)) => {
             error.suggesting(name, nearby(repository, folder, name).iter().map(|&id| repository.name(id)))
@@ -121,17 +136,4 @@ fn nearby<'a>(repository: &'a Repository, folder: ElementId, name: &str) -> &'a 
     let children = repository.children(folder);
     let position = children.partition_point(|&child| whocan_core::name_order(repository.name(child), name).is_lt());
     &children[position.saturating_sub(EACH_WAY)..children.len().min(position + EACH_WAY)]
-}
-
-/// An element whose name differs only in letter case from one that the path would create.
-fn twin(repository: &Repository, kind: Kind, path: &str) -> Option<ElementId> {
-    let root = match kind {
-        Kind::Folder | Kind::Document => ElementId::ROOT_FOLDER,
-        Kind::Category => ElementId::ROOT_CATEGORY,
-        _ => return None,
-    };
-    let (container, name) = first_missing(repository, root, path)?;
-    let (children, name) = (repository.children(container), name.to_ascii_lowercase());
-    let position = children.binary_search_by(|&child| repository.name(child).to_ascii_lowercase().cmp(&name)).ok()?;
-    Some(children[position])
 }

@@ -1,136 +1,237 @@
 //! A table's header: finding it, and knowing which cell is which.
 
-use whocan_core::Error;
-use whocan_core::wording::{count, quote};
+use whocan_core::wording::{count, list, quote};
+use whocan_core::{Code, Error};
 
+use super::columns::{Column, Shape, is_a_member_list, is_of_users, key};
 use super::trim;
+use crate::COLUMNS;
+use crate::read::Choices;
+use crate::read::people::Sort;
 
-const HEADERS: &str = "a header is `path,kind,principal,allow,deny` or `group,member`";
+const HEADERS: &str = "a header is `path,kind,principal,allow,deny`, `group,member` or `id,name,email,active`; \
+                       the option for columns says what others are";
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Column {
-    Path,
-    Kind,
-    Principal,
-    Allow,
-    Deny,
-    Group,
-    Member,
+/// The headers of reports, whose rows are what people hold by any route. As entries they would say something else.
+const REPORTS: [&str; 2] = ["user kind path permissions", "user name kind path permission why"];
+
+/// One cell of a header.
+struct Heading {
+    text: String,
+    /// As it is compared, or the column that it has been said to be.
+    key: String,
+    is_told: bool,
+    /// `None` is passed over. If it has no text either, it must stay empty.
+    column: Option<Column>,
 }
 
-impl Column {
-    const ALL: [Self; 7] =
-        [Self::Path, Self::Kind, Self::Principal, Self::Allow, Self::Deny, Self::Group, Self::Member];
-
-    pub fn name(self) -> &'static str {
-        ["path", "kind", "principal", "allow", "deny", "group", "member"][self as usize]
-    }
-
-    fn named(cell: &str) -> Option<Self> {
-        Self::ALL.into_iter().find(|column| column.name().eq_ignore_ascii_case(trim(cell)))
-    }
-
-    /// The column that the cell names, or nearly does.
-    fn resembling(cell: &str) -> Option<Self> {
-        let typed = Some(trim(cell)).filter(|cell| cell.len() < 16)?.to_lowercase();
-        let is_near = |name: &str| {
-            typed.starts_with(name) && !typed.contains(' ') || strsim::osa_distance(&typed, name) <= 1 + name.len() / 6
+impl Heading {
+    fn all(cells: &[&str], choices: &Choices) -> Vec<Self> {
+        let heading = |cell: &&str| {
+            let text = trim(cell).to_owned();
+            let told = choices.columns.iter().find(|(named, _)| trim(named).to_lowercase() == text.to_lowercase());
+            let key = told.map_or_else(|| key(&text), |(_, column)| column.to_ascii_lowercase());
+            Self { text, key, is_told: told.is_some(), column: None }
         };
-        Self::ALL.into_iter().find(|column| is_near(column.name()))
+        cells.iter().map(heading).collect()
     }
 
-    fn is_for_memberships(self) -> bool {
-        matches!(self, Self::Group | Self::Member)
+    fn is_passed_over(&self) -> bool {
+        self.column.is_none() && !self.text.is_empty()
     }
 }
 
-/// The column of each cell. `None` is a column with no name, which must stay empty.
-pub struct Header(Vec<Option<Column>>);
+pub struct Header {
+    pub shape: Shape,
+    headings: Vec<Heading>,
+}
 
 impl Header {
     /// Whether the row is meant as a header: it names a column, and names or nearly names another.
-    pub fn is_attempted_in(cells: &[&str]) -> bool {
-        cells.iter().any(|cell| Column::named(cell).is_some())
-            && cells.iter().filter_map(|cell| Column::resembling(cell)).count() > 1
+    pub fn is_attempted_in(cells: &[&str], choices: &Choices) -> bool {
+        let mut headings = Heading::all(cells, choices);
+        headings.retain(|heading| !heading.text.is_empty() && !heading.text.starts_with('/'));
+        if let [only] = &headings[..] {
+            // Alone, a word is more often a title.
+            let lists_members = Shape::Memberships.column_named(&only.key).is_some_and(|(it, _)| it == Column::Member);
+            return only.is_told
+                || lists_members && (choices.group.is_some() || only.key == "id" || only.key.len() > 12);
+        }
+        Shape::ALL.into_iter().any(|shape| {
+            let is_named = |heading: &&Heading| heading.is_told || shape.column_named(&heading.key).is_some();
+            let is_near = |heading: &&Heading| is_named(heading) || shape.column_resembling(&heading.key).is_some();
+            headings.iter().any(|heading| is_named(&heading)) && headings.iter().filter(is_near).count() > 1
+        })
     }
 
     pub fn missing() -> Error {
-        Error::invalid("there is no header").with_hint(format!("{HEADERS}, separated by commas, semicolons or tabs"))
+        Error::invalid("there is no header").coded(Code::UnknownHeader).with_hint(HEADERS)
+    }
+
+    /// Why a row that stands where a header would is none.
+    pub fn refusal_of(cells: &[&str], choices: &Choices) -> Error {
+        Self::parse(cells, choices).1.into_iter().next().unwrap_or_else(Self::missing)
+    }
+
+    pub fn check_choices(choices: &Choices) -> Result<(), Error> {
+        let Some((_, unknown)) = choices.columns.iter().find(|(_, it)| !COLUMNS.contains(&&*it.to_ascii_lowercase()))
+        else {
+            return Ok(());
+        };
+        Err(Error::invalid(format!("no column is called {}", quote(unknown)))
+            .with_hint(format!("there are {}", list(COLUMNS))))
     }
 
     /// The header, and all that is wrong with it.
-    pub fn parse(cells: &[&str]) -> (Self, Vec<Error>) {
-        let (mut header, mut problems) = (Self(Vec::new()), Vec::new());
-        for cell in cells.iter().map(|cell| trim(cell)) {
-            let meant = Column::resembling(cell);
-            match Column::named(cell) {
-                Some(column) if header.has(column) => {
-                    problems.push(Error::invalid(format!("there are two `{}` columns", column.name())));
-                }
-                None if !cell.is_empty() => {
-                    let hint = meant.map_or(HEADERS.to_owned(), |meant| format!("did you mean `{}`?", meant.name()));
-                    problems.push(Error::invalid(format!("unknown column {}", quote(cell))).with_hint(hint));
-                }
-                _ => {}
-            }
-            header.0.push(meant);
+    pub fn parse(cells: &[&str], choices: &Choices) -> (Self, Vec<Error>) {
+        let mut headings = Heading::all(cells, choices);
+        let shape = shape_of(&headings, choices);
+        let mut problems = Vec::new();
+        for &(column, _) in shape.columns() {
+            let rank = |it: &Heading| {
+                shape.column_named(&it.key).filter(|found| found.0 == column).map(|found| (!it.is_told, found.1))
+            };
+            let Some(best) = headings.iter().filter_map(rank).min() else { continue };
+            // With two columns of principals, passing over either would give the other's entry to the wrong one.
+            let is_rival = |it: &&mut Heading| {
+                rank(it).is_some_and(|rank| rank == best || column == Column::Principal && best.0 && best.1 > 0)
+            };
+            let mut rivals = headings.iter_mut().filter(is_rival);
+            rivals.next().into_iter().for_each(|first| first.column = Some(column));
+            problems
+                .extend(rivals.next().map(|_| Error::invalid(format!("there are two `{}` columns", column.name()))));
         }
-        problems.extend(header.gaps().into_iter().map(|gap| Error::invalid(gap).with_hint(HEADERS)));
-        (header, problems)
+        let header = Self { shape, headings };
+        for heading in header.headings.iter().filter(|heading| heading.is_passed_over() && !heading.is_told) {
+            let lacked = shape.column_resembling(&heading.key).filter(|&column| !header.has(column));
+            let lacked = lacked.filter(|column| {
+                matches!(column, Column::Allow | Column::Active | Column::Action) || header.lacks(*column)
+            });
+            if let Some(meant) = shape.risks(&heading.key).or(lacked).filter(|_| problems.is_empty()) {
+                let error = Error::invalid(format!("unknown column {}", quote(&heading.text)));
+                problems.push(error.with_hint(format!("did you mean `{}`?", meant.name())));
+            }
+        }
+        if problems.is_empty() {
+            problems.extend(header.refusal(choices));
+        }
+        (header, problems.into_iter().map(|problem| problem.coded(Code::UnknownHeader)).collect())
     }
 
-    fn gaps(&self) -> Vec<String> {
-        let any =
-            |for_memberships| self.0.iter().flatten().any(|column| column.is_for_memberships() == for_memberships);
-        let needed: &[&[Column]] = match (any(true), any(false)) {
-            (true, true) => return vec!["the header mixes columns of an ACL table and a membership table".to_owned()],
-            (true, false) => &[&[Column::Group], &[Column::Member]],
-            (false, _) => &[&[Column::Path], &[Column::Principal], &[Column::Allow, Column::Deny]],
-        };
-        let absent = needed.iter().filter(|choices| !choices.iter().any(|&column| self.has(column)));
-        absent.map(|choices| format!("there is no `{}` column", choices[0].name())).collect()
+    /// Whether the table needs the column, and has neither it nor one that would do in its place.
+    fn lacks(&self, column: Column) -> bool {
+        self.shape.needs().iter().any(|any| any.contains(&column) && !any.iter().any(|&it| self.has(it)))
+    }
+
+    fn refusal(&self, choices: &Choices) -> Option<Error> {
+        let keys = Vec::from_iter(self.headings.iter().map(|heading| &*heading.key)).join(" ");
+        if REPORTS.contains(&&*keys) && choices.columns.is_empty() {
+            let error = Error::invalid("this is a report of what people hold by any route, and not a list of entries");
+            return Some(error.with_hint("import the ACL table instead"));
+        }
+        let absent = self.shape.needs().iter().map(|any| any[0]).filter(|&column| self.lacks(column));
+        let absent = Vec::from_iter(absent.filter(|&column| column != Column::Group || choices.group.is_none()));
+        let written = Vec::from_iter(self.headings.iter().map(|heading| &*heading.text)).join(",");
+        let gaps = Vec::from_iter(absent.iter().map(|column| format!("`{}`", column.name()))).join(" or ");
+        let error = Error::invalid(format!("the header {} has no {gaps} column", quote(written.trim_matches(','))));
+        match absent[..] {
+            [] => None,
+            [Column::Group] => {
+                Some(error.with_hint("if it lists one group's members, say which with the option for a group"))
+            }
+            _ => Some(error.with_hint(HEADERS)),
+        }
     }
 
     pub fn position(&self, column: Column) -> Option<usize> {
-        self.0.iter().position(|&here| here == Some(column))
+        self.headings.iter().position(|heading| heading.column == Some(column))
     }
 
     pub fn has(&self, column: Column) -> bool {
         self.position(column).is_some()
     }
 
+    pub fn column_at(&self, position: usize) -> Option<Column> {
+        self.headings.get(position)?.column
+    }
+
+    /// What the column's own name says of those in it, as `User` and `Group` do.
+    pub fn sort_in(&self, column: Column) -> Option<Sort> {
+        let key = &*self.headings[self.position(column)?].key;
+        if is_of_users(key) { Some(Sort::User) } else { matches!(key, "group" | "groupname").then_some(Sort::Group) }
+    }
+
+    /// Each column that is read, with what the file calls it if that is something else.
     pub fn names(&self) -> Vec<String> {
-        self.0.iter().flatten().map(|column| column.name().to_owned()).collect()
+        let name = |heading: &Heading| {
+            let name = heading.column?.name();
+            Some(if key(&heading.text) == key(name) {
+                name.to_owned()
+            } else {
+                format!("{} as {name}", quote(&heading.text))
+            })
+        };
+        self.headings.iter().filter_map(name).collect()
+    }
+
+    pub fn passed_over(&self) -> Vec<String> {
+        self.headings.iter().filter(|heading| heading.is_passed_over()).map(|heading| quote(&heading.text)).collect()
     }
 
     pub fn is_repeated_in(&self, cells: &[&str]) -> bool {
-        let mut columns = self.0.iter().enumerate();
-        columns.all(|(position, &column)| cells.get(position).and_then(|cell| Column::named(cell)) == column)
+        let mut headings = self.headings.iter().enumerate();
+        headings.all(|(position, it)| cells.get(position).map_or("", |cell| trim(cell)).eq_ignore_ascii_case(&it.text))
     }
 
     /// Refuses a row whose cells may have slipped into the wrong columns, or been cut off.
     pub fn check_row(&self, cells: &[&str]) -> Result<(), Error> {
         const QUOTE_IT: &str = "put quotes around a cell that holds the delimiter";
         let is_filled = |position: usize| cells.get(position).is_some_and(|cell| !trim(cell).is_empty());
-        let is_nameless = |position: usize| self.0.get(position).copied().flatten().is_none();
+        let is_nameless = |position: usize| self.headings.get(position).is_none_or(|heading| heading.text.is_empty());
         if let Some(position) = (0..cells.len()).find(|&position| is_nameless(position) && is_filled(position)) {
             let message = format!("{} is in column {}, which has no name", quote(cells[position]), position + 1);
             return Err(Error::invalid(message).with_hint(QUOTE_IT));
         }
+        let denies = |(heading, cell): &(&Heading, &&str)| {
+            heading.column.is_none()
+                && !heading.is_told
+                && ["deny", "denied"].iter().any(|it| it.eq_ignore_ascii_case(trim(cell)))
+        };
+        if let Some((heading, _)) =
+            self.headings.iter().zip(cells).find(denies).filter(|_| self.shape == Shape::Entries)
+        {
+            return Err(Error::invalid(format!("the column {} says that the row denies", quote(&heading.text)))
+                .with_hint("put what it denies in a `deny` column"));
+        }
         let permissions = [Column::Allow, Column::Deny].map(|column| self.position(column));
         // Unquoted, an allowed `READ,WRITE` would deny WRITE, and leave only an empty cell too many to show for it.
         let has_spilled =
-            cells.len() > self.0.len() && permissions.iter().all(|position| position.is_some_and(is_filled));
+            cells.len() > self.width() && permissions.iter().all(|position| position.is_some_and(is_filled));
         // A row with no permissions takes an entry out, which a row that was cut short must not do.
         let is_cut = permissions.iter().flatten().min().is_some_and(|&first| cells.len() <= first);
         if has_spilled || is_cut {
-            let message = format!("the row has {}, and the header {}", count(cells.len(), "cell"), self.0.len());
+            let message = format!("the row has {}, and the header {}", count(cells.len(), "cell"), self.width());
             return Err(Error::invalid(message).with_hint(if is_cut { "give every column a cell" } else { QUOTE_IT }));
         }
         Ok(())
     }
 
     pub fn width(&self) -> usize {
-        self.0.len()
+        self.headings.len()
+    }
+}
+
+fn shape_of(headings: &[Heading], choices: &Choices) -> Shape {
+    let keys = Vec::from_iter(headings.iter().map(|heading| heading.key.clone()));
+    let has = |shape: Shape, column| keys.iter().any(|key| shape.column_named(key).is_some_and(|(it, _)| it == column));
+    let has_key = |wanted: [&str; 4]| keys.iter().any(|key| wanted.contains(&&**key));
+    if has_key(["path", "folder", "allow", "deny"])
+        || has(Shape::Entries, Column::Path) && has(Shape::Entries, Column::Allow)
+    {
+        Shape::Entries
+    } else if has(Shape::Memberships, Column::Group) || choices.group.is_some() || is_a_member_list(&keys) {
+        Shape::Memberships
+    } else {
+        Shape::People
     }
 }

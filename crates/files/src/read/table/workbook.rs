@@ -8,9 +8,10 @@ use whocan_core::Error;
 use whocan_core::wording::{number, quote};
 use zip::ZipArchive;
 
-use super::{Draft, Header, MAX_COLUMNS, Scan, too_wide};
-use crate::read::{MAX_ROWS, Place, Reading, too_large};
-use crate::{Format, Import, MAX_FILE_BYTES, Table};
+use super::row::{Unlike, letters};
+use super::{Draft, Header, MAX_COLUMNS, MAX_TITLE_ROWS, Scan};
+use crate::read::{MAX_ROWS, Place, Reading, foreign, too_large};
+use crate::{FirstRows, Format, Import, MAX_FILE_BYTES, Table};
 
 const MAX_UNPACKED_BYTES: u64 = 2 * MAX_FILE_BYTES;
 
@@ -24,18 +25,53 @@ const MAX_PARTS: usize = 10_000;
 
 const MAX_SHEETS: usize = 256;
 
-pub fn read(reading: &mut Reading<'_>, bytes: &[u8]) -> Result<Import, Error> {
+/// The workbook, and how much text its cells may hold.
+fn open(bytes: &[u8]) -> Result<(Xlsx<Cursor<&[u8]>>, u64), Error> {
     let allowance = (bytes.len() as u64 * MAX_EXPANSION).clamp(FREE_BYTES, MAX_UNPACKED_BYTES);
     check_archive(bytes, allowance)?;
     let xlsx = Xlsx::new(Cursor::new(bytes)).map_err(unreadable)?;
-    let sheets = xlsx.sheets_metadata().to_vec();
-    if sheets.len() > MAX_SHEETS {
+    if xlsx.sheets_metadata().len() > MAX_SHEETS {
         return Err(too_large(format!("the workbook has more than {MAX_SHEETS} sheets")));
     }
+    Ok((xlsx, allowance))
+}
+
+/// Those of the first sheet whose header is not understood, or else of the first with any.
+pub fn first_rows(bytes: &[u8]) -> Result<FirstRows, Error> {
+    let ((mut xlsx, _), mut first) = (open(bytes)?, None);
+    for sheet in xlsx.sheets_metadata().to_vec() {
+        if sheet.typ != SheetType::WorkSheet || sheet.visible != SheetVisible::Visible {
+            continue;
+        }
+        let (mut cells, mut rows) =
+            (xlsx.worksheet_cells_reader(&sheet.name).map_err(unreadable)?, Vec::<Pending>::new());
+        while let Some(cell) =
+            cells.next_cell_with_formula_metadata().map_err(unreadable)?.filter(|_| rows.len() <= MAX_TITLE_ROWS)
+        {
+            let (mut text, _) = content(cell.value, cell.formula.is_some());
+            text.truncate(text.floor_char_boundary(200));
+            if !text.is_empty() && rows.last().is_none_or(|last| last.row != cell.pos.0) {
+                rows.push(Pending { row: cell.pos.0, ..Pending::default() });
+            }
+            rows.last_mut().into_iter().for_each(|row| row.add(cell.pos.1 as usize, std::mem::take(&mut text), None));
+        }
+        match super::first_rows(rows.into_iter().map(|row| row.cells).collect()) {
+            (start, _) if start.guesses.len() < 2 => {}
+            (start, false) => return Ok(start),
+            (start, true) => first = first.or(Some(start)),
+        }
+    }
+    Ok(first.unwrap_or_default())
+}
+
+pub fn read(reading: &mut Reading<'_>, bytes: &[u8]) -> Result<Import, Error> {
+    Header::check_choices(reading.choices)?;
+    let (xlsx, allowance) = open(bytes)?;
+    let sheets = xlsx.sheets_metadata().to_vec();
     reading.findings.sheets = sheets.iter().map(|sheet| sheet.name.clone()).collect();
 
     let mut workbook = Workbook { xlsx, draft: Draft::default(), rows: 0, text_allowance: allowance };
-    let mut tables = Vec::new();
+    let (mut tables, mut lack) = (Vec::new(), None);
     for (position, sheet) in (0..).zip(&sheets) {
         if sheet.typ != SheetType::WorkSheet || sheet.visible != SheetVisible::Visible {
             let why = if sheet.typ == SheetType::WorkSheet { "is hidden" } else { "has no cells" };
@@ -44,9 +80,14 @@ pub fn read(reading: &mut Reading<'_>, bytes: &[u8]) -> Result<Import, Error> {
         }
         let scan = workbook.scan(reading, position, &sheet.name)?;
         tables.extend(workbook.conclude(reading, &scan, &sheet.name)?);
+        lack =
+            lack.or_else(|| scan.lack_of_header(reading).filter(|_| scan.titles.iter().any(|it| it.cells.len() > 1)));
     }
     if tables.is_empty() && !reading.findings.has_problems() {
-        return Err(Header::missing().at("in every visible sheet"));
+        return Err(match lack {
+            Some((place, error)) => error.at(reading.findings.name(place)),
+            None => Header::missing().at("in every visible sheet"),
+        });
     }
     let mut import = Import::new(Format::Xlsx, workbook.draft.finish(reading)?);
     import.account.tables = tables;
@@ -63,6 +104,11 @@ fn check_archive(bytes: &[u8], mut allowance: u64) -> Result<(), Error> {
     let mut archive = ZipArchive::new(Cursor::new(bytes)).map_err(unreadable)?;
     if archive.len() > MAX_PARTS {
         return Err(too_large(format!("the workbook has more than {} parts", number(MAX_PARTS))));
+    }
+    for (part, format) in [("word/document.xml", "a Word document"), ("xl/workbook.bin", "an `.xlsb` workbook")] {
+        if archive.index_for_name(part).is_some() {
+            return Err(foreign::refusal(format));
+        }
     }
     if archive.decompressed_size().is_some_and(|declared| declared > allowance.into()) {
         return Err(bomb());
@@ -94,7 +140,7 @@ struct Workbook<'a> {
 struct Pending {
     row: u32,
     cells: Vec<String>,
-    fault: Option<Error>,
+    unlike: Vec<(usize, Unlike)>,
 }
 
 impl Workbook<'_> {
@@ -105,11 +151,11 @@ impl Workbook<'_> {
         while !scan.is_over {
             let cell = cells.next_cell_with_formula_metadata().map_err(unreadable)?;
             if cell.as_ref().is_none_or(|cell| cell.pos.0 != pending.row) {
-                let Pending { row, cells, fault } = std::mem::take(&mut pending);
+                let Pending { row, cells, unlike } = std::mem::take(&mut pending);
                 let mut cells: Vec<&str> = cells.iter().map(String::as_str).collect();
                 // A sheet does not store the empty cells that end a row.
                 cells.resize(cells.len().max(scan.header.as_ref().map_or(0, |(_, header)| header.width())), "");
-                scan.row(reading, &mut self.draft, Place { sheet, line: row.saturating_add(1) }, &cells, fault)?;
+                scan.row(reading, &mut self.draft, Place { sheet, line: row.saturating_add(1) }, &cells, &unlike)?;
                 self.rows += 1;
                 if self.rows > MAX_ROWS {
                     return Err(too_large(format!("the workbook has more than {} rows", number(MAX_ROWS))));
@@ -122,18 +168,19 @@ impl Workbook<'_> {
                 return Err(unreadable("its cells are out of order"));
             }
             pending.row = cell.pos.0;
-            let (text, instead) = content(cell.value, cell.formula.is_some());
+            let (text, unlike) = content(cell.value, cell.formula.is_some());
             self.text_allowance = self.text_allowance.checked_sub(text.len() as u64).ok_or_else(bomb)?;
-            pending.add(cell.pos.1 as usize, text, instead);
+            pending.add(cell.pos.1 as usize, text, unlike);
         }
         Ok(scan)
     }
 
     /// The account of the sheet's table. A sheet with none is ignored, unless it seems to have only lost its header.
     fn conclude(&mut self, reading: &mut Reading<'_>, scan: &Scan, name: &str) -> Result<Option<Table>, Error> {
-        let Some((header, _)) = &scan.header else {
-            if let Some(&(place, ..)) = scan.titles.iter().find(|(.., is_data)| *is_data) {
-                reading.findings.problem(place, Header::missing())?;
+        let Some((header, columns)) = &scan.header else {
+            let is_table = scan.titles.iter().any(|title| title.is_data);
+            if let Some((place, error)) = scan.lack_of_header(reading).filter(|_| is_table) {
+                reading.findings.problem(place, error)?;
             } else if !scan.titles.is_empty() {
                 reading.findings.ignore(None, format!("sheet {}, which has no header", quote(name)));
             }
@@ -141,7 +188,10 @@ impl Workbook<'_> {
         };
         // Merged cells show one value across them all, but store it only in the first.
         for merged in self.xlsx.merge_cells_by_sheet_name(name).map_err(unreadable)? {
-            if merged.start.0 >= header.line {
+            let last = (merged.end.1 as usize).min(MAX_COLUMNS);
+            if merged.start.0 >= header.line
+                && (merged.start.1 as usize..=last).any(|it| columns.column_at(it).is_some())
+            {
                 let error =
                     Error::invalid(format!("cells are merged, from column {}", letters(merged.start.1 as usize)));
                 let place = Place { line: merged.start.0.saturating_add(1), ..*header };
@@ -153,38 +203,27 @@ impl Workbook<'_> {
 }
 
 impl Pending {
-    fn add(&mut self, column: usize, text: String, instead: Option<&str>) {
-        if text.is_empty() {
-            return;
+    fn add(&mut self, column: usize, text: String, unlike: Option<Unlike>) {
+        if !text.is_empty() {
+            let column = column.min(MAX_COLUMNS);
+            self.unlike.extend(unlike.map(|unlike| (column, unlike)).filter(|_| column < MAX_COLUMNS));
+            self.cells.resize(column, String::new());
+            self.cells.push(text);
         }
-        if column >= MAX_COLUMNS {
-            self.fault = Some(too_wide());
-        } else if let Some(instead) = instead.filter(|_| self.fault.is_none()) {
-            let error = Error::invalid(format!("column {} holds {instead}, not text", letters(column)));
-            self.fault = Some(error.with_hint("format the column as text, then type the value or paste values only"));
-        }
-        self.cells.resize(column.min(MAX_COLUMNS), String::new());
-        self.cells.push(text);
     }
 }
 
-/// A cell's text, and what it holds instead if not text. Such a value is not what was typed: `007` is stored as 7.
-fn content(value: DataRef<'_>, is_formula: bool) -> (String, Option<&'static str>) {
+/// A cell's text, and what it holds instead if not text.
+fn content(value: DataRef<'_>, is_formula: bool) -> (String, Option<Unlike>) {
     match value {
-        _ if is_formula => ("(formula)".to_owned(), Some("a formula")),
+        _ if is_formula => ("(formula)".to_owned(), Some(Unlike::Other("a formula"))),
         DataRef::Empty => (String::new(), None),
         DataRef::String(text) => (text, None),
         DataRef::SharedString(text) => (text.to_owned(), None),
-        DataRef::Int(value) => (value.to_string(), Some("a number")),
-        DataRef::Float(value) => (value.to_string(), Some("a number")),
-        DataRef::Bool(value) => (value.to_string(), Some("a logical value")),
-        DataRef::Error(error) => (error.to_string(), Some("an error")),
-        _ => ("(date)".to_owned(), Some("a date or time")),
+        DataRef::Int(value) => (value.to_string(), Some(Unlike::Number)),
+        DataRef::Float(value) => (value.to_string(), Some(Unlike::Number)),
+        DataRef::Bool(value) => (value.to_string(), Some(Unlike::Logical)),
+        DataRef::Error(error) => (error.to_string(), Some(Unlike::Other("an error"))),
+        _ => ("(date)".to_owned(), Some(Unlike::Other("a date or time"))),
     }
-}
-
-/// A column as a spreadsheet names it: `A` for 0, `AA` for 26.
-fn letters(column: usize) -> String {
-    let before = (column / 26).checked_sub(1).map(letters).unwrap_or_default();
-    format!("{before}{}", char::from(b'A' + (column % 26) as u8))
 }

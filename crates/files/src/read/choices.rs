@@ -1,0 +1,72 @@
+//! What a person can say about how a file is to be read.
+
+use serde::Deserialize;
+use whocan_core::{Directory, Principal, Timestamp, fold};
+
+/// Choices about reading. [`Choices`] has more.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct ReadOptions {
+    /// Whether a principal that is named but does not exist is to be created, instead of being a problem.
+    pub create_principals: bool,
+}
+
+/// Every choice about reading. Start from the default, and set what differs.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Choices {
+    /// Whether a principal that is named but does not exist is to be created, instead of being a problem.
+    pub create_principals: bool,
+    /// Who here is one with their namesake in the file, where that is not taken for granted: `user:admin`,
+    /// `administrators` for every administrator and auditor, or `all` to go by name alone.
+    pub adopt: Vec<String>,
+    /// Whether a directory or a table of people makes those active again who were deactivated here.
+    pub reactivate: bool,
+    /// What the rows of a membership table do.
+    pub members: Members,
+    /// The group whose members a table lists, if it has no column for that.
+    pub group: Option<String>,
+    /// Whether an ACL table's rows for an element are its whole ACL.
+    pub whole_acls: bool,
+    /// Cells of a table's header, each with which of [`COLUMNS`](crate::COLUMNS) it is.
+    pub columns: Vec<(String, String)>,
+    /// For a sync, the directory of which the file is the whole. Those whom it lacks have left.
+    pub directory: Option<String>,
+    /// Whether a place in LDIF is named by its entry's DN and not by line, since nobody has the file to look at.
+    pub names_entries: bool,
+    /// The time against which accounts have expired. `None` is now.
+    pub now: Option<Timestamp>,
+}
+
+/// What the rows of a membership table do.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
+#[cfg_attr(feature = "utoipa", derive(utoipa::ToSchema))]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Members {
+    /// Each adds a member.
+    #[default]
+    Add,
+    /// Together they are all the members of each group that they name.
+    Replace,
+    /// Each takes a member out.
+    Remove,
+}
+
+impl From<ReadOptions> for Choices {
+    fn from(ReadOptions { create_principals }: ReadOptions) -> Self {
+        Self { create_principals, ..Self::default() }
+    }
+}
+
+impl Choices {
+    /// Whether the principal is one with their namesake, whatever speaks against it.
+    pub(super) fn adopts(&self, directory: &Directory, who: Principal) -> bool {
+        let names = || ["all".to_owned(), fold(directory.id_of(who)), fold(&directory.reference(who))];
+        self.adopt.iter().any(|told| names().contains(&fold(told)))
+    }
+
+    /// Whether the principal is one with their namesake, although they administer or audit.
+    pub(super) fn adopts_appointed(&self, directory: &Directory, who: Principal) -> bool {
+        self.adopts(directory, who) || self.adopt.iter().any(|told| told == "administrators")
+    }
+}

@@ -1,0 +1,92 @@
+//! Whether an account may be used, in the words of each kind of directory.
+
+use jiff::civil::DateTime;
+use jiff::tz::Offset;
+use whocan_core::wording::quote;
+use whocan_core::{Error, Timestamp};
+
+use super::entry::{Entry, Value};
+use crate::read::Place;
+
+pub const ATTRIBUTES: [&str; 18] = [
+    "useraccountcontrol",
+    "msds-useraccountdisabled",
+    "nsaccountlock",
+    "nsroledn",
+    "logindisabled",
+    "pwdaccountlockedtime",
+    "ds-pwp-account-disabled",
+    "sambaacctflags",
+    "zimbraaccountstatus",
+    "orclisenabled",
+    "inetuserstatus",
+    "accountexpires",
+    "shadowexpire",
+    "sambakickofftime",
+    "loginexpirationtime",
+    "krbprincipalexpiration",
+    "ds-pwp-account-expiration-time",
+    "pwdendtime",
+];
+
+/// Whether the account is enabled. `None` if the entry does not say, as exports often leave locks out.
+pub fn is_enabled(entry: &Entry, now: Timestamp) -> Result<Option<bool>, (Place, Error)> {
+    // FreeIPA keeps those who have left or are yet to start in places of their own.
+    let mut verdict = entry.dn.as_str().contains(",cn=accounts,cn=provisioning,").then_some(false);
+    for lock in entry.values(&ATTRIBUTES) {
+        let unclear = || Error::invalid(format!("{} is not a value of `{}`", quote(&lock.text), lock.attribute));
+        verdict = match says(lock, now).ok_or_else(|| (lock.place, unclear()))? {
+            Says::Disabled => Some(false),
+            Says::Enabled => verdict.or(Some(true)),
+            Says::Nothing => verdict,
+        };
+    }
+    Ok(verdict)
+}
+
+enum Says {
+    Enabled,
+    Disabled,
+    Nothing,
+}
+
+/// `None` for a value that makes no sense.
+fn says(Value { attribute, text, .. }: &Value, now: Timestamp) -> Option<Says> {
+    /// `ACCOUNTDISABLE` in Active Directory.
+    const DISABLED_BIT: i64 = 2;
+    /// Windows counts tenths of a microsecond from 1601.
+    const SECONDS_TO_1970: i64 = 11_644_473_600;
+    let text = text.to_ascii_lowercase();
+    let number = || text.parse::<i64>().ok();
+    let either = |is_disabled| if is_disabled { Says::Disabled } else { Says::Enabled };
+    let only = |is_disabled| if is_disabled { Says::Disabled } else { Says::Nothing };
+    Some(match *attribute {
+        "useraccountcontrol" => either(number()? & DISABLED_BIT != 0),
+        "nsroledn" => only(text.starts_with("cn=nsmanageddisabledrole")),
+        // A lock for failed sign-ins may lapse, but nothing here says when, and until then it is a lock.
+        "pwdaccountlockedtime" => Says::Disabled,
+        "sambaacctflags" => either(text.contains('d')),
+        "zimbraaccountstatus" => either(!matches!(&*text, "active" | "lockout" | "maintenance")),
+        "orclisenabled" => either(text != "enabled"),
+        "inetuserstatus" => either(text != "active"),
+        // In each of these three, nought is never.
+        "accountexpires" => only(number().map(|ticks| ticks > 0 && ticks / 10_000_000 - SECONDS_TO_1970 <= now)?),
+        "shadowexpire" => only(number().map(|day| day > 0 && day.saturating_mul(86_400) <= now)?),
+        "sambakickofftime" => only(number().map(|second| second > 0 && second <= now)?),
+        "loginexpirationtime" | "krbprincipalexpiration" | "ds-pwp-account-expiration-time" | "pwdendtime" => {
+            only(generalized_time(&text)? <= now)
+        }
+        _ => either(text.parse().ok()?),
+    })
+}
+
+/// A time such as `20200101000000z` or `202001010000+0100` (RFC 4517), to the second.
+fn generalized_time(text: &str) -> Option<Timestamp> {
+    let (local, zone) = text.split_at(text.find(['z', '+', '-'])?);
+    let digits = local.split(['.', ',']).next().filter(|digits| digits.len() >= 10)?;
+    let local = DateTime::strptime("%Y%m%d%H%M%S", format!("{digits:0<14}")).ok()?;
+    let ahead: i32 = if zone == "z" { 0 } else { format!("{zone:0<5}").parse().ok()? };
+    let offset = Offset::from_seconds((ahead / 100).checked_mul(3600)?.checked_add(ahead % 100 * 60)?).ok()?;
+    // The last hours of the year 9999, which stand for never, are past the last timestamp.
+    Some(offset.to_timestamp(local).map_or(Timestamp::MAX, |time| time.as_second()))
+}

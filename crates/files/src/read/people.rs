@@ -1,0 +1,57 @@
+//! What holds for users and groups from a directory and from a table alike.
+
+use whocan_core::wording::quote;
+use whocan_core::{Code, Directory, Error, Principal};
+
+use super::{Place, Reading};
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Sort {
+    User,
+    Group,
+}
+
+impl Sort {
+    pub const BOTH: [Self; 2] = [Self::User, Self::Group];
+
+    pub fn of(principal: Principal) -> Self {
+        if matches!(principal, Principal::User(_)) { Self::User } else { Self::Group }
+    }
+
+    pub fn prefix(self) -> &'static str {
+        if self == Self::User { "user" } else { "group" }
+    }
+
+    pub fn reference(self, id: &str) -> String {
+        format!("{}:{id}", self.prefix())
+    }
+
+    pub fn find(self, directory: &Directory, id: &str) -> Option<Principal> {
+        match self {
+            Self::User => directory.find_user(id).map(Into::into),
+            Self::Group => directory.find_group(id).map(Into::into),
+        }
+    }
+}
+
+impl Reading<'_> {
+    /// Refuses to take an administrator, an auditor or a group of them for their namesake in the file, unless told to.
+    pub(super) fn check_namesake(&self, who: Principal) -> Result<(), Error> {
+        let directory = self.repository.directory();
+        let is_appointed = self.appointed.get_or_init(|| self.repository.appointed()).contains(&who);
+        if !is_appointed || self.choices.adopts_appointed(directory, who) {
+            return Ok(());
+        }
+        let who = quote(&directory.reference(who));
+        Err(Error::invalid(format!("{who} administers or audits here, and this may only be a namesake"))
+            .coded(Code::Namesake)
+            .with_hint(format!(
+                "if the two are one, import with the option to adopt {who}; if not, rename the one here"
+            )))
+    }
+
+    pub(super) fn warn_of_staying_inactive(&mut self, place: Place, id: &str) {
+        let what = "deactivated here, and so left inactive without the option to reactivate";
+        self.findings.tally(place, what, quote(id));
+    }
+}

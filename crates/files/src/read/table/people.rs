@@ -1,0 +1,54 @@
+//! What the rows of a table of people do to them.
+
+use whocan_core::bundle::{BundleGroup, BundleUser};
+use whocan_core::{Error, Principal, fold};
+
+use super::principals::Identity;
+use crate::read::{Place, Reading};
+
+/// A row of a table of people. What is empty or `None` stays as it is.
+pub struct Person {
+    pub place: Place,
+    /// A spelling, until it is identified.
+    pub principal: u32,
+    pub name: String,
+    pub email: String,
+    pub active: Option<bool>,
+}
+
+impl Person {
+    pub fn agrees_with(&self, other: &Self) -> bool {
+        (&self.name, &self.email, self.active) == (&other.name, &other.email, other.active)
+    }
+
+    /// A list gives the id in place of a name that there is not.
+    fn name_for(&self, who: &Identity) -> Option<String> {
+        Some(self.name.clone()).filter(|name| !name.is_empty() && *name != who.id)
+    }
+
+    pub fn describe_group(&self, who: &Identity, group: &mut BundleGroup) {
+        group.name = self.name_for(who);
+    }
+
+    pub fn user(&self, reading: &mut Reading<'_>, who: &Identity) -> Result<BundleUser, Error> {
+        let (mut user, directory) = (BundleUser::new(&who.id), reading.repository.directory());
+        (user.name, user.email) = (self.name_for(who), Some(self.email.clone()).filter(|email| !email.is_empty()));
+        user.active = self.active;
+        let Some((number, stored)) = directory.find_user(&who.id).and_then(|it| Some((it, directory.user(it)?))) else {
+            return Ok(user);
+        };
+        if self.active == Some(true) && !stored.active && !reading.choices.reactivate {
+            reading.warn_of_staying_inactive(self.place, &who.id);
+            user.active = None;
+        }
+        user.active = user.active.filter(|&active| active != stored.active);
+        let differs = |given: &Option<String>, stored: &String| given.as_ref().is_some_and(|given| given != stored);
+        let is_changed =
+            differs(&user.name, &stored.name) || differs(&user.email, &stored.email) || user.active.is_some();
+        if is_changed && (self.email.is_empty() || fold(&self.email) != fold(&stored.email)) {
+            let verdict = reading.check_namesake(Principal::User(number));
+            reading.findings.check(self.place, verdict)?;
+        }
+        Ok(user)
+    }
+}
