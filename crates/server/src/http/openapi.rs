@@ -89,7 +89,7 @@ fn complete_operation(method: &str, operation: &mut Value) {
         ("409", commits),
         ("412", true),
         ("413", has("/requestBody")),
-        ("415", has("/requestBody/content/application~1json")),
+        ("415", has("/requestBody/content/application~1json") && operation["tags"][0] != "authzen"),
         ("429", !has("/security")),
         ("500", true),
         ("503", true),

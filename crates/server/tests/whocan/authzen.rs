@@ -247,3 +247,61 @@ async fn a_hidden_resource_answers_as_a_missing_one_and_a_hidden_container_is_no
     ada.call(&format!("DELETE {}", at("/Board"))).await.ok();
     assert_eq!(while_hidden, about_the_board().await);
 }
+
+#[tokio::test]
+async fn only_json_objects_are_read_as_requests_and_their_parts() {
+    let site = Site::office();
+    let (service, whole) = (site.as_service(), question("bob", "read", "folder", "/News"));
+    for endpoint in ["evaluation", "evaluations", "search/subject", "search/resource", "search/action"] {
+        let request = format!("POST /access/v1/{endpoint}");
+        service.raw(&request, "text/plain", whole.to_string()).await.problem(400);
+        for body in ["", "{", "null"] {
+            service.raw(&request, "application/json", body).await.problem(400);
+        }
+        let mut arrays = vec![
+            json!([whole["subject"], whole["action"], whole["resource"], null]),
+            with(whole.clone(), "subject", json!(["user", "bob"])),
+            with(whole.clone(), "resource", json!(["folder", "/News"])),
+        ];
+        let others = match endpoint {
+            "evaluation" => json!([["action", ["read"]], ["context", [true]]]),
+            "evaluations" => json!([
+                ["options", ["execute_all"]],
+                ["evaluations", [[null, null, null, null]]],
+                ["evaluations", [{"action": ["read"]}]],
+            ]),
+            _ => json!([["page", [null, 1]]]),
+        };
+        let others = others.as_array().unwrap().iter();
+        arrays.extend(others.map(|pair| with(whole.clone(), pair[0].as_str().unwrap(), pair[1].clone())));
+        for array in arrays {
+            let problem = ask(&service, endpoint, array.clone()).await.problem(400);
+            assert!(problem["detail"].as_str().unwrap().ends_with("expected an object"), "{array}: {problem}");
+        }
+    }
+}
+
+#[tokio::test]
+async fn an_item_whose_entity_lacks_a_key_fails_alone_and_borrows_nothing_from_the_default() {
+    let site = Site::office();
+    let items = json!([
+        {"resource": {"type": "folder"}}, {"subject": {"id": "bob"}}, {"action": {}}, {"subject": null},
+    ]);
+    let batch = with(question("bob", "read", "folder", "/News"), "evaluations", items);
+    let answers = ask(&site.as_service(), "evaluations", batch).await.ok()["evaluations"].take();
+    assert_eq!(column(&answers, "/decision"), [false, false, false, true]);
+    assert_eq!(
+        column(&answers, "/context/error/message")[..3],
+        ["resource: missing key `id`", "subject: missing key `type`", "action: missing key `name`"]
+    );
+}
+
+#[tokio::test]
+async fn a_context_whose_explain_means_something_else_changes_nothing() {
+    let site = Site::office();
+    let service = site.as_service();
+    for explain in [json!("full"), json!(1), json!({"depth": 2}), Value::Null] {
+        let request = with(question("bob", "read", "folder", "/News"), "context", json!({"explain": explain}));
+        assert_eq!(ask(&service, "evaluation", request).await.ok(), json!({"decision": true}));
+    }
+}

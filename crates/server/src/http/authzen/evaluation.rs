@@ -1,13 +1,15 @@
 //! Evaluations, one at a time or in a batch. Whatever cannot be evaluated is denied.
 
 use serde::{Deserialize, Serialize};
+use serde_json::Value;
 use utoipa::ToSchema;
 use utoipa_axum::routes;
 use whocan_core::wire::Problem;
 use whocan_core::wording::number;
-use whocan_core::{Answer, Error, ErrorKind};
+use whocan_core::{Answer, ElementRef, Error, ErrorKind};
 
 use super::entities::{Action, Resource, Subject};
+use super::request::{Body, Object, object, optional};
 use crate::failure::Result;
 use crate::http::asker::Asker;
 use crate::http::extract::Json;
@@ -25,9 +27,13 @@ pub fn routes() -> Routes {
 #[derive(Deserialize, ToSchema)]
 #[schema(as = AuthzenEvaluation)]
 struct Evaluation {
+    #[serde(deserialize_with = "object")]
     subject: Subject,
+    #[serde(deserialize_with = "object")]
     action: Action,
+    #[serde(deserialize_with = "object")]
     resource: Resource,
+    #[serde(default, deserialize_with = "optional")]
     context: Option<Context>,
 }
 
@@ -35,14 +41,44 @@ struct Evaluation {
 #[derive(Deserialize, ToSchema)]
 #[schema(as = AuthzenContext)]
 struct Context {
-    /// Whether the decision is to carry its reason.
-    explain: Option<bool>,
+    /// Whether the decision is to carry its reason. Any value but `true` is a no.
+    #[serde(default)]
+    #[schema(value_type = Option<bool>)]
+    explain: Value,
 }
 
 /// One evaluation of a batch. What it leaves out comes from the batch.
-#[derive(Default, Deserialize, ToSchema)]
+#[derive(Deserialize, ToSchema)]
 #[schema(as = AuthzenBatchItem)]
 struct Item {
+    #[serde(default, deserialize_with = "optional")]
+    #[schema(value_type = Option<Subject>)]
+    subject: Option<PartialEntity<String>>,
+    #[serde(default, deserialize_with = "optional")]
+    #[schema(value_type = Option<Action>)]
+    action: Option<PartialAction>,
+    #[serde(default, deserialize_with = "optional")]
+    #[schema(value_type = Option<Resource>)]
+    resource: Option<PartialEntity<ElementRef>>,
+    #[serde(default, deserialize_with = "optional")]
+    context: Option<Context>,
+}
+
+/// An item's subject or resource. One that lacks a key fails only its own evaluation.
+#[derive(Deserialize)]
+struct PartialEntity<Id> {
+    r#type: Option<String>,
+    id: Option<Id>,
+}
+
+#[derive(Deserialize)]
+struct PartialAction {
+    name: Option<String>,
+}
+
+/// What an item gives in place of the batch's defaults.
+#[derive(Default)]
+struct Overrides {
     subject: Option<Subject>,
     action: Option<Action>,
     resource: Option<Resource>,
@@ -52,13 +88,18 @@ struct Item {
 #[derive(Deserialize, ToSchema)]
 #[schema(as = AuthzenBatch)]
 struct Batch {
+    #[serde(default, deserialize_with = "optional")]
     subject: Option<Subject>,
+    #[serde(default, deserialize_with = "optional")]
     action: Option<Action>,
+    #[serde(default, deserialize_with = "optional")]
     resource: Option<Resource>,
+    #[serde(default, deserialize_with = "optional")]
     context: Option<Context>,
     /// Left out or empty, the request is a single evaluation, and is answered as one.
-    #[schema(max_items = 10000)]
-    evaluations: Option<Vec<Item>>,
+    #[schema(value_type = Option<Vec<Item>>, max_items = 10000)]
+    evaluations: Option<Vec<Object<Item>>>,
+    #[serde(default, deserialize_with = "optional")]
     options: Option<Options>,
 }
 
@@ -83,6 +124,7 @@ enum Semantic {
 struct Decision {
     decision: bool,
     #[serde(skip_serializing_if = "Option::is_none")]
+    #[serde(default, deserialize_with = "optional")]
     context: Option<Grounds>,
 }
 
@@ -125,6 +167,31 @@ impl From<Error> for Decision {
     }
 }
 
+fn missing(key: &str) -> Error {
+    Error::invalid(format!("missing key `{key}`"))
+}
+
+impl<Id> PartialEntity<Id> {
+    fn complete<T>(self, place: &str, entity: fn(String, Id) -> T) -> Result<T, Error> {
+        let missing = |key| missing(key).at(place);
+        Ok(entity(self.r#type.ok_or_else(|| missing("type"))?, self.id.ok_or_else(|| missing("id"))?))
+    }
+}
+
+impl Item {
+    fn complete(self) -> Result<Overrides, Error> {
+        let subject = self.subject.map(|given| given.complete("subject", |r#type, id| Subject { r#type, id }));
+        let name = self.action.map(|given| given.name.ok_or_else(|| missing("name").at("action")));
+        let resource = self.resource.map(|given| given.complete("resource", |r#type, id| Resource { r#type, id }));
+        Ok(Overrides {
+            subject: subject.transpose()?,
+            action: name.transpose()?.map(|name| Action { name }),
+            resource: resource.transpose()?,
+            context: self.context,
+        })
+    }
+}
+
 /// An evaluation with its defaults filled in.
 struct Question<'a> {
     subject: &'a Subject,
@@ -134,8 +201,7 @@ struct Question<'a> {
 }
 
 impl<'a> Question<'a> {
-    fn new(item: &'a Item, batch: &'a Batch) -> Result<Self, Error> {
-        let missing = |key| Error::invalid(format!("missing key `{key}`"));
+    fn new(item: &'a Overrides, batch: &'a Batch) -> Result<Self, Error> {
         Ok(Self {
             subject: item.subject.as_ref().or(batch.subject.as_ref()).ok_or_else(|| missing("subject"))?,
             action: item.action.as_ref().or(batch.action.as_ref()).ok_or_else(|| missing("action"))?,
@@ -147,7 +213,7 @@ impl<'a> Question<'a> {
     fn decide(&self, asker: &Asker) -> Result<Decision, Error> {
         let (user, permission) = (self.subject.user(asker), self.action.permission()?);
         let (repository, element) = (asker.repository(), self.resource.element(asker)?);
-        if self.context.is_some_and(|context| context.explain == Some(true)) {
+        if self.context.is_some_and(|context| context.explain == true) {
             let Answer { allowed, reason, explanation, .. } = asker.sight().answer(user, permission, element)?;
             return Ok(Decision { decision: allowed, context: Some(Grounds { reason, explanation, error: None }) });
         }
@@ -166,7 +232,7 @@ impl<'a> Question<'a> {
 /// Whether a subject may perform an action on a resource.
 #[utoipa::path(post, path = "/evaluation", tag = "authzen", request_body = Evaluation,
     responses((status = 200, body = Decision)))]
-async fn evaluate(asker: Asker, Json(evaluation): Json<Evaluation>) -> Result<Json<Decision>> {
+async fn evaluate(asker: Asker, Body(evaluation): Body<Evaluation>) -> Result<Json<Decision>> {
     let Evaluation { subject, action, resource, context } = &evaluation;
     Ok(Json(Question { subject, action, resource, context: context.as_ref() }.decide_alone(&asker)?))
 }
@@ -174,24 +240,24 @@ async fn evaluate(asker: Asker, Json(evaluation): Json<Evaluation>) -> Result<Js
 /// Many evaluations, in order, all on one revision.
 #[utoipa::path(post, path = "/evaluations", tag = "authzen", request_body = Batch,
     responses((status = 200, body = Decisions)))]
-async fn evaluate_batch(asker: Asker, Json(batch): Json<Batch>) -> Result<Json<Decisions>> {
+async fn evaluate_batch(asker: Asker, Body(batch): Body<Batch>) -> Result<Json<Decisions>> {
     match batch.evaluations.as_ref().map_or(0, Vec::len) {
-        0 => Ok(Json(Decisions::Single(Question::new(&Item::default(), &batch)?.decide_alone(&asker)?))),
-        1..=SMALL_BATCH => Ok(Json(decide_each(&asker, &batch))),
-        size if size <= MAX_BATCH => asker.answer(move |asker| Ok(decide_each(asker, &batch))).await,
+        0 => Ok(Json(Decisions::Single(Question::new(&Overrides::default(), &batch)?.decide_alone(&asker)?))),
+        1..=SMALL_BATCH => Ok(Json(decide_each(&asker, batch))),
+        size if size <= MAX_BATCH => asker.answer(move |asker| Ok(decide_each(asker, batch))).await,
         _ => Err(Error::invalid(format!("a batch has at most {} evaluations", number(MAX_BATCH))).into()),
     }
 }
 
-fn decide_each(asker: &Asker, batch: &Batch) -> Decisions {
+fn decide_each(asker: &Asker, mut batch: Batch) -> Decisions {
     let stops_at = match batch.options.as_ref().and_then(|options| options.evaluations_semantic) {
         None | Some(Semantic::ExecuteAll) => None,
         Some(Semantic::DenyOnFirstDeny) => Some(false),
         Some(Semantic::PermitOnFirstPermit) => Some(true),
     };
     let mut evaluations = Vec::new();
-    for item in batch.evaluations.iter().flatten() {
-        let decided = Question::new(item, batch).and_then(|question| question.decide(asker));
+    for Object(item) in batch.evaluations.take().unwrap_or_default() {
+        let decided = item.complete().and_then(|item| Question::new(&item, &batch)?.decide(asker));
         evaluations.push(decided.unwrap_or_else(Decision::from));
         if evaluations.last().map(|last| last.decision) == stops_at {
             break;

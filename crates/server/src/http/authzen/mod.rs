@@ -3,6 +3,7 @@
 mod entities;
 mod evaluation;
 mod paging;
+mod request;
 mod search;
 
 use axum::http::HeaderMap;

@@ -7,6 +7,7 @@ use whocan_core::{Capability, ElementId, Kind, Permission, UserId};
 
 use super::entities::{Action, FoundResource, Resource, Sought, Subject};
 use super::paging::{Cursor, PageRequest, Results};
+use super::request::{Body, object, optional};
 use crate::failure::Result;
 use crate::http::asker::Asker;
 use crate::http::extract::Json;
@@ -19,33 +20,44 @@ pub fn routes() -> Routes {
 #[derive(Deserialize, ToSchema)]
 #[schema(as = AuthzenSubjectSearch)]
 struct SubjectSearch {
+    #[serde(deserialize_with = "object")]
     subject: Sought,
+    #[serde(deserialize_with = "object")]
     action: Action,
+    #[serde(deserialize_with = "object")]
     resource: Resource,
+    #[serde(default, deserialize_with = "optional")]
     page: Option<PageRequest>,
 }
 
 #[derive(Deserialize, ToSchema)]
 #[schema(as = AuthzenResourceSearch)]
 struct ResourceSearch {
+    #[serde(deserialize_with = "object")]
     subject: Subject,
+    #[serde(deserialize_with = "object")]
     action: Action,
+    #[serde(deserialize_with = "object")]
     resource: Sought,
+    #[serde(default, deserialize_with = "optional")]
     page: Option<PageRequest>,
 }
 
 #[derive(Deserialize, ToSchema)]
 #[schema(as = AuthzenActionSearch)]
 struct ActionSearch {
+    #[serde(deserialize_with = "object")]
     subject: Subject,
+    #[serde(deserialize_with = "object")]
     resource: Resource,
+    #[serde(default, deserialize_with = "optional")]
     page: Option<PageRequest>,
 }
 
 /// The users who may perform an action on a resource. A user who asks needs PROTECT on it.
 #[utoipa::path(post, path = "/search/subject", tag = "authzen", request_body = SubjectSearch,
     responses((status = 200, body = Results<Subject>)))]
-async fn search_subjects(asker: Asker, Json(search): Json<SubjectSearch>) -> Result<Json<Results<Subject>>> {
+async fn search_subjects(asker: Asker, Body(search): Body<SubjectSearch>) -> Result<Json<Results<Subject>>> {
     let SubjectSearch { subject, action, resource, page } = search;
     let cursor = Cursor::new(&(&subject, &action, &resource), page)?;
     asker
@@ -65,7 +77,7 @@ async fn search_subjects(asker: Asker, Json(search): Json<SubjectSearch>) -> Res
 /// The elements of one kind on which a subject may perform an action, of those on which the caller may ask.
 #[utoipa::path(post, path = "/search/resource", tag = "authzen", request_body = ResourceSearch,
     responses((status = 200, body = Results<FoundResource>)))]
-async fn search_resources(asker: Asker, Json(search): Json<ResourceSearch>) -> Result<Json<Results<FoundResource>>> {
+async fn search_resources(asker: Asker, Body(search): Body<ResourceSearch>) -> Result<Json<Results<FoundResource>>> {
     let ResourceSearch { subject, action, resource, page } = search;
     let cursor = Cursor::new(&(&subject, &action, &resource), page)?;
     asker
@@ -92,7 +104,7 @@ async fn search_resources(asker: Asker, Json(search): Json<ResourceSearch>) -> R
 /// The actions that a subject may perform on a resource.
 #[utoipa::path(post, path = "/search/action", tag = "authzen", request_body = ActionSearch,
     responses((status = 200, body = Results<Action>)))]
-async fn search_actions(asker: Asker, Json(search): Json<ActionSearch>) -> Result<Json<Results<Action>>> {
+async fn search_actions(asker: Asker, Body(search): Body<ActionSearch>) -> Result<Json<Results<Action>>> {
     let ActionSearch { subject, resource, page } = search;
     let (cursor, user) = (Cursor::new(&(&subject, &resource), page)?, subject.user(&asker));
     let mut held = Vec::new();
