@@ -60,7 +60,9 @@ async fn sign_in(app: &App, provider: &Provider, attempt: &Attempt, answer: &Uri
     }
     if let Some(error) = parameter(answer, "error") {
         let description = parameter(answer, "error_description").unwrap_or_default();
-        return Err(Because::Declined.of(format!("the provider answered `{error}`: {description}")));
+        let is_outage = matches!(&*error, "server_error" | "temporarily_unavailable");
+        let because = if is_outage { Because::Unavailable } else { Because::Declined };
+        return Err(because.of(format!("the provider answered `{error}`: {description}")));
     }
     let code = parameter(answer, "code").ok_or_else(|| Because::Invalid.of("the answer has no code"))?;
     app.accounts.sign_in_visitor(&provider.settings, provider.redeem(attempt, code).await?).await

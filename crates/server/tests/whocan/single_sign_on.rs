@@ -2,13 +2,13 @@
 
 use std::collections::HashMap;
 
-use reqwest::Response;
+use reqwest::{Response, StatusCode};
 use serde_json::{Value, json};
 use url::Url;
 
 use crate::client::Client;
-use crate::rig::Engine;
-use crate::rig::issuer::{self, CLIENT_SECRET, id_token};
+use crate::rig::issuer::{self, CLIENT_SECRET, Quirks, id_token};
+use crate::rig::{Engine, certificates};
 use crate::scim::Provider;
 use crate::site::{Site, office, whocan};
 
@@ -20,8 +20,12 @@ fn start(site: &mut Site, issuer: &str, flags: &[&str]) {
 }
 
 async fn office_with(flags: &[&str]) -> Site {
+    office_behind(Quirks::default(), flags).await
+}
+
+async fn office_behind(quirks: Quirks, flags: &[&str]) -> Site {
     let mut site = Site::holding(&office());
-    start(&mut site, &issuer::start().await, flags);
+    start(&mut site, &issuer::start_with(quirks).await, flags);
     site
 }
 
@@ -101,6 +105,10 @@ async fn a_token_that_is_forged_stale_or_meant_for_another_signs_nobody_in() {
     for flaw in [
         json!({"sub": "bob", "iss": "https://other.example"}),
         json!({"sub": "bob", "aud": "another client"}),
+        json!({"sub": "bob", "aud": "another client", "azp": "whocan"}),
+        json!({"sub": "bob", "aud": ["whocan", "another client"]}),
+        json!({"sub": "bob", "aud": ["whocan", "another client"], "azp": "another client"}),
+        json!({"sub": "bob", "azp": "another client"}),
         json!({"sub": "bob", "exp": 1_000_000_000}),
         json!({"sub": "bob", "nonce": null}),
         json!({"sub": "bob", "nonce": Attempt::begin(&site, "/").await.claims["nonce"]}),
@@ -268,4 +276,82 @@ async fn scim_cannot_claim_a_user_who_has_entries_of_their_own_and_has_never_sig
     assert_eq!(ada.get("/users/mia@example.com/credentials").await.ok()["bindings"][0]["subject"], "m-1");
     okta.set(&mia, "userName", "eve@example.com".into()).await.ok();
     assert!(sign_in(&site, person("eve", "eve@example.com")).await.starts_with("refused"));
+}
+
+#[tokio::test]
+async fn the_claims_of_auth0_cognito_and_zitadel_sign_in() {
+    let site = office_with(&[]).await;
+    for unverified in [json!(false), json!("false")] {
+        let claims = json!({"sub": "1", "email": "bob", "email_verified": unverified});
+        assert_eq!(sign_in(&site, claims).await, "refused: unverified");
+    }
+    for (user, mut claims) in [
+        ("ada", json!({"email_verified": true, "updated_at": "2024-05-06T07:08:09.123Z"})),
+        ("bob", json!({"email_verified": "true", "phone_number_verified": "false"})),
+        ("cy", json!({"email_verified": true, "aud": ["a project", "whocan"], "azp": "whocan"})),
+    ] {
+        (claims["sub"], claims["email"]) = (json!(format!("{user}-1")), json!(user));
+        assert_eq!(sign_in(&site, claims).await, user);
+    }
+}
+
+#[tokio::test]
+async fn authentik_signs_in_by_its_subject_with_no_keys_and_no_verified_address() {
+    let quirks = Quirks { keys: Some(json!({})), ..Quirks::default() };
+    let site = office_behind(quirks, &["--oidc-claim", "sub", "--oidc-match", "external-id"]).await;
+    Provider::of(&site, &[]).send("POST /Users", json!({"userName": "zoe", "externalId": "9f2c"})).await.ok();
+    assert_eq!(sign_in(&site, json!({"sub": "9f2c", "email": "bob", "email_verified": false})).await, "zoe");
+}
+
+#[tokio::test]
+async fn what_comes_beside_the_tokens_may_have_any_form() {
+    let extras = json!({"expires_in": "3600", "scope": ["openid", "email"], "refresh_token": false});
+    let site = office_behind(Quirks { extras: extras.as_object().unwrap().clone(), ..Quirks::default() }, &[]).await;
+    assert_eq!(sign_in(&site, person("1", "bob")).await, "bob");
+}
+
+#[tokio::test]
+async fn the_secret_is_sent_in_the_way_that_is_chosen() {
+    let quirks = Quirks { wants_secret_posted: true, ..Quirks::default() };
+    for (method, expected) in [("client_secret_basic", "refused: invalid"), ("client_secret_post", "bob")] {
+        let site = office_behind(quirks.clone(), &["--oidc-client-auth", method]).await;
+        assert_eq!(sign_in(&site, person("1", "bob")).await, expected);
+    }
+}
+
+#[tokio::test]
+async fn an_outage_at_any_step_is_called_unavailable() {
+    let site = office_behind(Quirks { user_info: Some(StatusCode::BAD_GATEWAY), ..Quirks::default() }, &[]).await;
+    let attempt = Attempt::begin(&site, "/").await;
+    for (answer, why) in [
+        (("code", "502"), "unavailable"),
+        (("code", "429"), "unavailable"),
+        (("code", "400"), "invalid"),
+        (("error", "temporarily_unavailable"), "unavailable"),
+        (("error", "access_denied"), "declined"),
+    ] {
+        let response = visit(&site, "/sso/callback", &[("state", &attempt.state), answer], &attempt.cookie).await;
+        assert_eq!(outcome(&site, response).await, format!("refused: {why}"), "{answer:?}");
+    }
+    site.printed_through("/token answered 502 Bad Gateway");
+    assert_eq!(sign_in(&site, json!({"sub": "1"})).await, "refused: unavailable");
+    assert_eq!(sign_in(&site, person("1", "bob")).await, "bob");
+    assert_eq!(sign_in(&site, json!({"sub": "1"})).await, "bob", "someone who is bound needs no UserInfo");
+}
+
+#[tokio::test]
+async fn a_provider_is_reached_through_the_proxy_and_trusted_by_the_file_that_variables_name() {
+    let issuer = issuer::start_with(Quirks { is_behind_tls: true, ..Quirks::default() }).await;
+    let proxy: &str = certificates::proxy_to(issuer.strip_prefix("https://").unwrap()).await.leak();
+    let mut site = Site::holding(&office());
+    let start_trusting = |site: &mut Site, authority| {
+        site.variables = vec![("WHOCAN_OIDC_CLIENT_SECRET", CLIENT_SECRET), ("HTTPS_PROXY", proxy)];
+        site.variables.extend([("NO_PROXY", "none.example"), ("SSL_CERT_FILE", certificates::path(authority).leak())]);
+        site.start(&["--public-url", PUBLIC, "--oidc-issuer", &issuer, "--oidc-client-id", "whocan"]);
+    };
+    start_trusting(&mut site, "self-signed.crt");
+    assert_eq!(outcome(&site, visit(&site, "/sso/start", &[], "").await).await, "refused: unavailable");
+    site.stop();
+    start_trusting(&mut site, "authority.crt");
+    assert_eq!(sign_in(&site, person("1", "bob")).await, "bob");
 }

@@ -9,7 +9,7 @@ use url::{Host, Url};
 
 use crate::http::sso::CALLBACK;
 use crate::sign_in::Secret;
-use crate::sign_in::sso::{Matching, Provider, Settings};
+use crate::sign_in::sso::{ClientAuth, Matching, Provider, Settings};
 
 /// The secret has no flag, since anyone on the machine can read a command line.
 const SECRET_VARIABLE: &str = "WHOCAN_OIDC_CLIENT_SECRET";
@@ -28,6 +28,9 @@ pub struct SingleSignOn {
     /// A file that holds the client's secret; without it, WHOCAN_OIDC_CLIENT_SECRET does
     #[arg(long, value_name = "FILE", env = "WHOCAN_OIDC_CLIENT_SECRET_FILE", requires = "oidc_issuer")]
     oidc_client_secret_file: Option<PathBuf>,
+    /// How the secret is sent; without it, as client_secret_basic if the provider supports that
+    #[arg(long, value_enum, value_name = "METHOD", env = "WHOCAN_OIDC_CLIENT_AUTH", requires = "oidc_issuer")]
+    oidc_client_auth: Option<ClientAuth>,
     /// The claim that finds a user at their first sign-in; `email` counts only if it is verified
     #[arg(long, value_name = "CLAIM", env = "WHOCAN_OIDC_CLAIM", default_value = "email")]
     oidc_claim: String,
@@ -49,6 +52,7 @@ impl SingleSignOn {
             issuer: issuer.clone(),
             client_id: client_id.clone(),
             client_secret: self.secret()?,
+            client_auth: self.oidc_client_auth,
             claim: self.oidc_claim.clone(),
             matching: self.oidc_match,
             label: self.oidc_label.clone(),

@@ -3,6 +3,7 @@
 mod attempt;
 mod binding;
 mod provider;
+mod transport;
 
 use clap::ValueEnum;
 
@@ -16,11 +17,23 @@ pub struct Settings {
     pub issuer: String,
     pub client_id: String,
     pub client_secret: Option<Secret>,
+    /// Left out, it follows from what the provider says it supports.
+    pub client_auth: Option<ClientAuth>,
     /// The claim by which someone is found the first time, and what it is compared with.
     pub claim: String,
     pub matching: Matching,
     /// What the sign-in screen calls the provider.
     pub label: String,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum ClientAuth {
+    /// In the Authorization header
+    #[value(name = "client_secret_basic")]
+    Basic,
+    /// In the request's body
+    #[value(name = "client_secret_post")]
+    Post,
 }
 
 #[derive(Clone, Copy, ValueEnum)]

@@ -17,7 +17,8 @@ use openidconnect::{
 use serde_json::Value;
 use url::Url;
 
-use super::{Attempt, Because, Denial, Settings, Visitor};
+use super::transport::{Transport, is_outage};
+use super::{Attempt, Because, ClientAuth, Denial, Settings, Visitor};
 use crate::failure::Failure;
 
 /// How long the provider gets to answer one request.
@@ -59,26 +60,35 @@ impl Provider {
     pub async fn redeem(&self, attempt: &Attempt, code: String) -> Result<Visitor, Denial> {
         let client = self.client().await?;
         let request = client.exchange_code(AuthorizationCode::new(code)).map_err(|error| invalid(&error))?;
-        let tokens = request.set_pkce_verifier(attempt.verifier()).request_async(&self.http).await;
+        let transport = Transport::for_tokens(&self.http);
+        let tokens = request.set_pkce_verifier(attempt.verifier()).request_async(&transport).await;
         let tokens = tokens.map_err(|error| match error {
             RequestTokenError::Request(error) => unavailable(&error),
             error => invalid(&error),
         })?;
         let id_token = tokens.id_token().ok_or_else(|| Because::Invalid.of("the provider sent no ID token"))?;
         let subject = self.verified_subject(&client, id_token, attempt).await?;
-        let mut claims = payload(id_token).unwrap_or_default();
+        let mut name = self.name_in(&payload(id_token).unwrap_or_default());
         // Some providers keep all but the subject out of the token.
-        if self.name_in(&claims).is_err()
-            && let Some(more) = self.user_info(&client, tokens.access_token()).await
-            && more["sub"] == subject
-            && !more[&self.settings.claim].is_null()
-        {
-            claims = more;
+        if name.is_err() {
+            match self.user_info(&client, tokens.access_token()).await {
+                Ok(more) if more["sub"] == subject && !more[&self.settings.claim].is_null() => {
+                    name = self.name_in(&more)
+                }
+                Ok(_) => {}
+                // This must not keep out someone who is already bound.
+                Err(error) => {
+                    tracing::warn!(cause = causes(&error), "cannot read the provider's UserInfo");
+                    if error.status().map_or(!error.is_decode(), is_outage) {
+                        name = Err(unavailable(&error));
+                    }
+                }
+            }
         }
-        Ok(Visitor { name: self.name_in(&claims), subject })
+        Ok(Visitor { name, subject })
     }
 
-    /// Checks the token's signature, issuer, audience, expiry and nonce.
+    /// Checks the token's signature, issuer, audience, authorized party, expiry and nonce.
     async fn verified_subject(
         &self,
         client: &Client,
@@ -86,7 +96,17 @@ impl Provider {
         attempt: &Attempt,
     ) -> Result<String, Denial> {
         let verify = |client: &Client| {
-            token.claims(&client.id_token_verifier(), &attempt.nonce()).map(|claims| claims.subject().to_string())
+            // The library leaves `azp` alone. Other audiences are harmless if the token was issued to this client.
+            let verifier = client.id_token_verifier().set_other_audience_verifier_fn(|_| true);
+            let claims = token.claims(&verifier, &attempt.nonce())?;
+            let cause = match claims.authorized_party() {
+                Some(party) if party != client.client_id() => format!("`azp` is another client, `{}`", **party),
+                None if claims.audiences().iter().any(|audience| **audience != self.settings.client_id) => {
+                    "there are other audiences, and no `azp`".to_owned()
+                }
+                _ => return Ok(claims.subject().to_string()),
+            };
+            Err(ClaimsVerificationError::InvalidAudience(cause))
         };
         let subject = match verify(client) {
             // The provider may have changed its keys since they were fetched.
@@ -104,17 +124,19 @@ impl Provider {
         let claim = &self.settings.claim;
         let name = claims[claim].as_str().filter(|name| !name.is_empty());
         let name = name.ok_or_else(|| Because::Unknown.of(format!("the provider sent no `{claim}` claim")))?;
-        if claim == "email" && claims["email_verified"] != true {
+        // Cognito sends it as text.
+        let is_verified = claims["email_verified"] == true || claims["email_verified"] == "true";
+        if claim == "email" && !is_verified {
             return Err(Because::Unverified.of(format!("the provider has not verified `{name}`")));
         }
         Ok(name.to_owned())
     }
 
-    /// A failure here must not keep out someone who is already bound.
-    async fn user_info(&self, client: &Client, token: &AccessToken) -> Option<Value> {
-        let request = self.http.get(client.user_info_url()?.url().clone()).bearer_auth(token.secret());
-        let claims = async { request.send().await?.error_for_status()?.json::<Value>().await }.await;
-        claims.inspect_err(|error| tracing::warn!(cause = causes(error), "cannot read the provider's UserInfo")).ok()
+    /// `null` if the provider has no such endpoint.
+    async fn user_info(&self, client: &Client, token: &AccessToken) -> reqwest::Result<Value> {
+        let Some(endpoint) = client.user_info_url() else { return Ok(Value::Null) };
+        let request = self.http.get(endpoint.url().clone()).bearer_auth(token.secret());
+        request.send().await?.error_for_status()?.json().await
     }
 
     async fn client(&self) -> Result<Client, Denial> {
@@ -133,15 +155,19 @@ impl Provider {
     }
 
     async fn discover(&self) -> Result<Client, Denial> {
-        let Settings { issuer, client_id, client_secret, .. } = &self.settings;
+        let Settings { issuer, client_id, client_secret, client_auth, .. } = &self.settings;
         let issuer = IssuerUrl::new(issuer.clone()).map_err(|error| invalid(&error))?;
-        let metadata = CoreProviderMetadata::discover_async(issuer, &self.http).await;
+        let metadata = CoreProviderMetadata::discover_async(issuer, &Transport::for_discovery(&self.http)).await;
         let metadata = metadata.map_err(|error| unavailable(&error))?;
         let methods = metadata.token_endpoint_auth_methods_supported();
         let takes_basic = methods.is_none_or(|methods| methods.contains(&CoreClientAuthMethod::ClientSecretBasic));
+        let auth_type = match (client_auth, takes_basic) {
+            (Some(ClientAuth::Basic), _) | (None, true) => AuthType::BasicAuth,
+            (Some(ClientAuth::Post), _) | (None, false) => AuthType::RequestBody,
+        };
         let secret = client_secret.as_ref().map(|secret| ClientSecret::new(secret.reveal().to_owned()));
         let client = CoreClient::from_provider_metadata(metadata, ClientId::new(client_id.clone()), secret)
-            .set_auth_type(if takes_basic { AuthType::BasicAuth } else { AuthType::RequestBody })
+            .set_auth_type(auth_type)
             .set_redirect_uri(RedirectUrl::from_url(self.callback.clone()));
         *self.discovered.lock().unwrap_or_else(PoisonError::into_inner) = Some((client.clone(), Instant::now()));
         Ok(client)

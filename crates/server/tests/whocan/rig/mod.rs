@@ -1,5 +1,6 @@
 //! What tests set up around the binary: its database, and the faults that befall it.
 
+pub mod certificates;
 pub mod cluster;
 pub mod command_line;
 pub mod issuer;
@@ -8,6 +9,9 @@ pub mod writers;
 
 use std::ffi::OsStr;
 use std::process::{Child, Command};
+
+/// Who runs what must not run as root.
+pub const NOBODY: u32 = 65_534;
 
 /// Which database a site has.
 #[derive(Clone, Copy, PartialEq)]
