@@ -5,6 +5,7 @@ use axum::{Extension, Router};
 use serde_json::{Value, json};
 use whocan_core::Error;
 
+use super::patch::MAX_OPERATIONS;
 use super::refusal::{Result, quote};
 use super::request::Id;
 use super::schema::{Attribute, Kind, Shape};
@@ -40,7 +41,8 @@ async fn configuration(Extension(client): Extension<Provisioner>) -> Scim {
         "schemas": ["urn:ietf:params:scim:schemas:core:2.0:ServiceProviderConfig"],
         "patch": {"supported": true},
         "filter": {"supported": true, "maxResults": MAX_PAGE},
-        "bulk": {"supported": false, "maxOperations": 0, "maxPayloadSize": 0},
+        // authentik splits a PATCH by this, for want of any other limit that SCIM can state.
+        "bulk": {"supported": false, "maxOperations": MAX_OPERATIONS, "maxPayloadSize": 0},
         "changePassword": {"supported": false},
         "sort": {"supported": false},
         "etag": {"supported": false},

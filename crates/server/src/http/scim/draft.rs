@@ -6,6 +6,7 @@ use serde_json::Value;
 use whocan_core::{Action, Principal, UserUpdate, fold};
 
 use super::labels::Labels;
+use super::names::group_id;
 use super::patch::{self, Operation};
 use super::refusal::{Mistake, Result, quote};
 use super::resource::{Resources, shown_email, shown_name, text};
@@ -68,7 +69,8 @@ pub fn draft(
     {
         document.remove("displayName");
     }
-    let id = text(&document, kind.key()).to_owned();
+    let name = text(&document, kind.key());
+    let id = if kind == Kind::Group { group_id(resources.directory(), name) } else { name.to_owned() };
     let old_id = target.map(|principal| resources.directory().id_of(principal));
     let actions = match kind {
         Kind::User => user_actions(old_id, &id, &document),

@@ -6,6 +6,7 @@ mod discovery;
 mod draft;
 mod filter;
 mod labels;
+mod names;
 mod patch;
 mod projection;
 mod provision;

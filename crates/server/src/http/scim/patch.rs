@@ -10,7 +10,7 @@ use super::refusal::{Mistake, Result};
 use super::schema::{self, Kind};
 use super::{Document, member, values};
 
-const MAX_OPERATIONS: usize = 1000;
+pub const MAX_OPERATIONS: usize = 1000;
 
 /// How many tests of a list's values one request may need. They are made while other writers wait.
 const MAX_TESTS: usize = 10_000_000;

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use serde_json::{Value, json};
 use whocan_core::{Directory, Error, GroupId, Principal, User, UserId};
 
+use super::names::name_of;
 use super::refusal::{Result, quote};
 use super::schema::{self, Kind};
 use super::{Document, values};
@@ -80,7 +81,7 @@ impl Resources {
         let own = [
             ("schemas", json!([kind.urn()])),
             ("id", self.id(principal).into()),
-            (kind.key(), directory.id_of(principal).into()),
+            (kind.key(), name_of(directory, principal).into()),
             ("meta", json!({"resourceType": kind.name(), "location": self.location(principal)})),
         ];
         document.extend(own.map(|(name, value)| (name.to_owned(), value)));
@@ -93,7 +94,7 @@ impl Resources {
     fn relation(&self, principal: Principal) -> Value {
         let directory = self.directory();
         let link = |other: Principal, nature: &str| {
-            let (id, name) = (self.id(other), directory.id_of(other));
+            let (id, name) = (self.id(other), name_of(directory, other));
             json!({"value": id, "$ref": self.location(other), "display": name, "type": nature})
         };
         match principal {

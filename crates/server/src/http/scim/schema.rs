@@ -218,7 +218,8 @@ impl Attribute {
             (Shape::Complex(parts), Value::Object(sent)) => Ok(read_members(sent, |name| find(parts, name))?.into()),
             (Shape::Complex(_), _) => Err(wrong(if self.is_list { "a list of objects" } else { "an object" })),
             (_, Value::String(text)) if text.len() <= MAX_TEXT_BYTES && !text.contains(char::is_control) => {
-                Ok(sent.clone())
+                // A provider allows spaces around a name, and the directory does not.
+                Ok(if self.is_key { text.trim().into() } else { sent.clone() })
             }
             _ => Err(wrong(&format!("text of at most {MAX_TEXT_BYTES} bytes, with no control character"))),
         }

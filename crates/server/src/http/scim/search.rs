@@ -4,6 +4,7 @@ use serde_json::Value;
 use whocan_core::Principal;
 
 use super::filter::Filter;
+use super::names::group_id;
 use super::projection::Projection;
 use super::refusal::{Mistake, Result};
 use super::resource::{Resources, kind_of};
@@ -66,7 +67,9 @@ impl Provisioner {
         let mut candidates = match (value("id"), value(kind.key()), value("externalId"), kind) {
             (Some(id), ..) => Vec::from_iter(resources.with_id(id)),
             (_, Some(id), _, Kind::User) => Vec::from_iter(directory.find_user(id).map(Principal::from)),
-            (_, Some(id), _, Kind::Group) => Vec::from_iter(directory.find_group(id).map(Principal::from)),
+            (_, Some(name), _, Kind::Group) => {
+                Vec::from_iter(directory.find_group(&group_id(directory, name)).map(Principal::from))
+            }
             (_, _, Some(id), _) => {
                 profiles::with_external_id(&mut *self.app.ledger.storage().read().await?, id).await?
             }

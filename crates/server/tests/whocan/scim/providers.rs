@@ -1,9 +1,9 @@
-//! The life of a user and a group, in the request forms that Entra ID and Okta document.
+//! The life of a user and a group, in the request forms of Entra ID, Okta and authentik.
 
-use serde_json::json;
+use serde_json::{Value, json};
 
-use super::{Provider, each, id};
-use crate::site::Site;
+use super::{Provider, each, id, texts};
+use crate::site::{Site, allow, office};
 
 const ENTERPRISE: &str = "urn:ietf:params:scim:schemas:extension:enterprise:2.0:User";
 
@@ -118,4 +118,68 @@ async fn okta_provisions_users_and_pushes_a_group() {
     assert_eq!(okta.members(&editors).await, ["bob"]);
     let emptied = okta.send(&format!("PUT {editors}"), json!({"displayName": "Writers"})).await.ok();
     assert_eq!(emptied["members"], json!([]));
+}
+
+#[tokio::test]
+async fn authentik_fills_and_empties_a_large_group_an_operation_a_member() {
+    let mut bundle = office();
+    bundle["users"].as_array_mut().unwrap().extend((0..1200).map(|number| json!({"id": format!("u{number}")})));
+    let site = Site::serving(&bundle);
+    let authentik = Provider::of(&site, &[]);
+    let mut users = each(&authentik.get("/Users?startIndex=5&count=600").await, "id");
+    users.extend(each(&authentik.get("/Users?startIndex=605&count=600").await, "id"));
+    let staff = authentik.create("/Groups", json!({"displayName": "staff", "externalId": "5e1f"})).await;
+    let limit = authentik.get("/ServiceProviderConfig").await.ok()["bulk"]["maxOperations"].as_u64().unwrap();
+    for (op, members) in [("add", &users[..]), ("remove", &[])] {
+        // With no limit, it sends them all at once.
+        for part in users.chunks(if limit == 0 { users.len() } else { limit as usize }) {
+            let operation = |user| json!({"op": op, "path": "members", "value": [{"value": user}]});
+            authentik.patch(&staff, Value::from_iter(part.iter().map(operation))).await.ok();
+        }
+        assert_eq!(texts(&authentik.get(&staff).await.ok()["members"], "value"), members);
+    }
+}
+
+#[tokio::test]
+async fn a_providers_everyone_is_a_group_of_its_own_with_only_the_members_that_it_is_given() {
+    let site = Site::office();
+    let (scim, ada) = (Provider::of(&site, &[]), site.as_user("ada"));
+    let everyone = scim.create("/Groups", json!({"displayName": "Everyone"})).await;
+    assert_eq!(scim.group("everyone").await, everyone);
+    assert_eq!(
+        scim.send("POST /Groups", json!({"displayName": "EVERYONE"})).await.problem(409)["scimType"],
+        "uniqueness"
+    );
+    let mia = scim.user("mia").await;
+    scim.add(&everyone, &mia).await.ok();
+    assert_eq!(scim.get(&everyone).await.ok()["displayName"], "Everyone");
+    assert_eq!(scim.get(&mia).await.ok()["groups"][0]["display"], "Everyone");
+
+    ada.change([allow("group:Everyone (SCIM)", "READ", "/Board")]).await.ok();
+    assert!(ada.allowed("mia", "READ", "/Board").await && !ada.allowed("bob", "READ", "/Board").await);
+    for name in ["Staff", "everyone"] {
+        scim.set(&everyone, "displayName", json!(name)).await.ok();
+        assert_eq!(scim.group(name).await, everyone);
+    }
+    scim.delete(&everyone).await.ok();
+    assert!(!ada.allowed("mia", "READ", "/Board").await);
+}
+
+#[tokio::test]
+async fn a_name_with_spaces_around_it_is_kept_without_them_and_found_either_way() {
+    let site = Site::office();
+    let scim = Provider::of(&site, &[]);
+    let zoe = json!({"userName": " zoe ", "displayName": "Zoe Park ", "emails": [{"value": "zoe@example.com "}]});
+    for (endpoint, key, resource) in
+        [("/Users", "userName", zoe), ("/Groups", "displayName", json!({"displayName": "Sales "}))]
+    {
+        let (route, name) = (scim.create(endpoint, resource.clone()).await, resource[key].as_str().unwrap());
+        for sought in [name, name.trim()] {
+            assert_eq!(each(&scim.filter(endpoint, &format!("{key} eq \"{sought}\"")).await, key), [name.trim()]);
+        }
+        let revision = scim.get(&route).await.revision();
+        assert_eq!(scim.send(&format!("PUT {route}"), resource.clone()).await.revision(), revision);
+        scim.set(&route, key, json!("Sport\u{a0}")).await.ok();
+        assert_eq!(scim.get(&route).await.ok()[key], "Sport");
+    }
 }

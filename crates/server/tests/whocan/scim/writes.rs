@@ -46,7 +46,7 @@ async fn a_refused_request_says_why_and_changes_nothing() {
         (&bob, json!({"op": "replace", "path": "displayName"}), "invalidValue"),
         (&bob, json!({"op": "replace", "path": "active", "value": "no"}), "invalidValue"),
         (&bob, json!({"op": "replace", "path": "userName", "value": ""}), "invalidValue"),
-        (&bob, json!({"op": "replace", "path": "userName", "value": " bob"}), "invalidValue"),
+        (&bob, json!({"op": "replace", "path": "userName", "value": "  "}), "invalidValue"),
         (&bob, json!({"op": "replace", "path": "externalId", "value": "a\0b"}), "invalidValue"),
         (&bob, json!({"op": "replace", "path": "name.givenName", "value": "a".repeat(1025)}), "invalidValue"),
         (&bob, json!({"op": "add", "path": "emails", "value": many_emails}), "invalidValue"),
@@ -59,7 +59,7 @@ async fn a_refused_request_says_why_and_changes_nothing() {
         (&interns, json!({"op": "replace", "path": "members", "value": [{"display": "bob"}]}), "invalidValue"),
         (&interns, json!({"op": "remove", "path": "members", "value": [{}]}), "invalidValue"),
         (&interns, json!({"op": "add", "path": "members", "value": [{"value": id(&editors)}]}), "invalidValue"),
-        (&interns, json!({"op": "replace", "path": "displayName", "value": "Everyone"}), "uniqueness"),
+        (&interns, json!({"op": "replace", "path": "displayName", "value": "Editors "}), "uniqueness"),
     ] {
         let reply = scim.patch(route, json!([{"op": "add", "path": "externalId", "value": "first"}, operation])).await;
         assert_eq!(reply.json()["scimType"], class, "{operation}: {}", reply.text());

@@ -181,6 +181,10 @@ impl<'a> Parser<'a> {
                 (Shape::Flag | Shape::Complex(_), ..) => {
                     return Err(format!("`{}` cannot be tested by `{operator}` {}", attribute.name, quote(&operand)));
                 }
+                // A name is found as it was sent, although it is kept without the spaces around it.
+                (_, Comparison::Equal, _) if attribute.is_key => {
+                    Filter::Compare(attribute, comparison, operand.trim().to_owned())
+                }
                 _ => Filter::Compare(attribute, comparison, operand),
             },
         };
