@@ -61,7 +61,7 @@ async fn report(State(app): State<App>) -> Result<impl IntoResponse> {
     registry.register("refused_connections", "Connections turned away at the limit", refused_connections.clone());
     let (connections, feeds) = app.occupancy.counts();
     for (name, help, value) in [
-        ("ready", "1 while the server answers questions", f64::from(u8::from(readiness::is_ready(&app)))),
+        ("ready", "1 while the server should be sent requests", f64::from(u8::from(readiness::is_ready(&app)))),
         ("revision", "The revision in memory", app.ledger.head().revision as f64),
         (
             "staleness_seconds",

@@ -19,8 +19,17 @@ const READY: &str = "/readyz";
 /// The header in which a caller names the oldest revision that will do.
 pub const DEMAND_HEADER: &str = "whocan-min-revision";
 
-pub fn is_ready(app: &App) -> bool {
+fn is_in_touch(app: &App) -> bool {
     app.ledger.freshness.staleness() < app.options.max_staleness
+}
+
+/// A server on a read-only database still answers questions, but is not one to send requests to.
+fn require_ready(app: &App) -> Result<()> {
+    if is_in_touch(app) { app.ledger.storage().require_writable() } else { Err(cut_off(app)) }
+}
+
+pub fn is_ready(app: &App) -> bool {
+    require_ready(app).is_ok()
 }
 
 pub fn probes() -> Router<App> {
@@ -28,7 +37,7 @@ pub fn probes() -> Router<App> {
 }
 
 async fn report(State(app): State<App>) -> Result<&'static str> {
-    if is_ready(&app) { Ok("ready\n") } else { Err(cut_off(&app)) }
+    require_ready(&app).map(|()| "ready\n")
 }
 
 /// Runs a request only while the server is in touch with its database. The probes and the console's files, which say
@@ -37,7 +46,7 @@ pub async fn guard(app: &App, route: Option<&str>, request: Request, next: Next)
     if matches!(route, None | Some(ALIVE | READY)) {
         return next.run(request).await;
     }
-    if !is_ready(app) {
+    if !is_in_touch(app) {
         return cut_off(app).into_response();
     }
     let answer = async {
@@ -82,6 +91,9 @@ fn cut_off(app: &App) -> Failure {
     if let Some(mut damage) = app.ledger.freshness.damage() {
         damage.0.status = 503;
         return damage;
+    }
+    if let Err(standby) = app.ledger.storage().require_primary() {
+        return standby;
     }
     let seconds = app.ledger.freshness.staleness().as_secs();
     Failure::unavailable(format!("this server has been out of touch with its database for {seconds} s"), RETRY_ADVICE)

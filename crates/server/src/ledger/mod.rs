@@ -125,7 +125,7 @@ impl Ledger {
         let asked = Instant::now();
         let refresh = async {
             self.storage.require_no_known_damage()?;
-            let (tip, head) = (log::tip(&mut *self.storage.read().await?).await?, self.head());
+            let (tip, head) = (log::tip(&mut *self.storage.read_latest().await?).await?, self.head());
             if head.is_at(&tip) {
                 return Ok(head);
             }

@@ -7,11 +7,13 @@ use percent_encoding::{NON_ALPHANUMERIC, percent_encode};
 use url::Url;
 use whocan_core::Error;
 
+use super::postgres_url::PostgresUrl;
+
 /// The value of `--database`.
 #[derive(Clone)]
 pub enum Location {
     Sqlite(PathBuf),
-    Postgres(Url),
+    Postgres(PostgresUrl),
 }
 
 impl Location {
@@ -28,8 +30,9 @@ impl Location {
             }
             None => Ok(Self::Sqlite(path.into())),
             Some(("postgres" | "postgresql", _)) => Url::parse(path)
-                .map(Self::Postgres)
-                .map_err(|cause| refusal(format!("the database's URL is malformed: {cause}"))),
+                .map_err(|cause| refusal(format!("the database's URL is malformed: {cause}")))
+                .and_then(PostgresUrl::new)
+                .map(Self::Postgres),
             Some((scheme, _)) => Err(refusal(format!("`{scheme}` databases are not supported"))),
         }
     }
@@ -41,7 +44,7 @@ impl Location {
     /// What the driver takes, password and all.
     pub(super) fn url(&self) -> String {
         match self {
-            Self::Postgres(url) => url.to_string(),
+            Self::Postgres(postgres) => postgres.url.to_string(),
             Self::Sqlite(path) => {
                 // A relative name such as `:memory:` or `file:a` would mean something else to SQLite.
                 let path = std::path::absolute(path).unwrap_or_else(|_| path.clone());
@@ -55,10 +58,7 @@ impl fmt::Display for Location {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Sqlite(path) => path.display().fmt(f),
-            Self::Postgres(url) => {
-                let port = url.port().map(|port| format!(":{port}")).unwrap_or_default();
-                write!(f, "{}://{}{port}{}", url.scheme(), url.host_str().unwrap_or_default(), url.path())
-            }
+            Self::Postgres(postgres) => postgres.fmt(f),
         }
     }
 }

@@ -12,7 +12,10 @@ mod fault;
 pub mod idle_keys;
 mod location;
 pub mod log;
+mod postgres;
+mod postgres_url;
 pub mod profiles;
+mod role;
 mod schema;
 pub mod soundness;
 pub mod tokens;
@@ -30,6 +33,7 @@ use tokio::time::timeout;
 
 pub use self::fault::{RETRY_ADVICE, too_busy};
 pub use self::location::Location;
+use self::role::Role;
 use self::schema::{CURRENT_FORMAT, FIRST_WITH_PIECES};
 use crate::failure::Result;
 
@@ -52,6 +56,8 @@ pub struct Storage {
     pools: watch::Sender<Pools>,
     /// What is wrong with the structure of the file, once that has been found.
     malformation: Arc<OnceLock<String>>,
+    /// As it was last found.
+    role: Arc<std::sync::Mutex<Role>>,
 }
 
 #[derive(Clone)]
@@ -79,9 +85,16 @@ impl Pools {
                 })
                 // When a write fails, SQLite rolls back unasked, and the driver never learns that the transaction is over.
                 .after_release(|db, _| Box::pin(async move { Ok(!db.is_in_transaction()) }))
-                .connect_lazy_with(options.clone())
         };
-        Ok(Self { readers: pool(8), writers: pool(1), line: Arc::default() })
+        let mut writers = pool(1);
+        if location.is_postgres() {
+            // A connection that has become read-only may stay so when a new one would not. Asking does for a ping.
+            writers = writers
+                .test_before_acquire(false)
+                .before_acquire(|db, _| Box::pin(async move { Ok(Role::of(db).await? == Role::Writable) }));
+        }
+        let [readers, writers] = [pool(8), writers].map(|pool| pool.connect_lazy_with(options.clone()));
+        Ok(Self { readers, writers, line: Arc::default() })
     }
 }
 
@@ -111,8 +124,10 @@ impl Storage {
 
     async fn open_at(location: Location, format: Option<usize>, lock_timeout: Duration) -> Result<Self> {
         sqlx::any::install_default_drivers();
+        let mut role = Role::Writable;
         if let Location::Sqlite(path) = &location {
             soundness::require_whole_file(path)?;
+            role = Role::of_file(path);
         }
         let cannot_open = |cause: String| fault::cannot_open(&location, &cause);
         let prepare = async {
@@ -121,7 +136,8 @@ impl Storage {
         };
         let format = timeout(LOCK_TIMEOUT, prepare).await.unwrap_or_else(|_| Err("it does not answer".to_owned()));
         let (format, pools) = (format.map_err(cannot_open)?, watch::Sender::new(Pools::new(&location, lock_timeout)?));
-        Ok(Self { location: Arc::new(location), format, lock_timeout, pools, malformation: Arc::default() })
+        let (location, role) = (Arc::new(location), Arc::new(role.into()));
+        Ok(Self { location, format, lock_timeout, pools, malformation: Arc::default(), role })
     }
 
     pub fn location(&self) -> &Location {
@@ -195,8 +211,8 @@ impl Storage {
 
     /// Calls `hear` whenever a commit may have been made, until the connection fails. SQLite announces nothing.
     pub async fn listen(&self, hear: impl Fn()) -> Result<()> {
-        let Location::Postgres(url) = &*self.location else { return std::future::pending().await };
-        let mut listener = PgListener::connect(url.as_str()).await?;
+        let Location::Postgres(postgres) = &*self.location else { return std::future::pending().await };
+        let mut listener = PgListener::connect(postgres.url.as_str()).await?;
         listener.listen("whocan").await?;
         loop {
             hear();

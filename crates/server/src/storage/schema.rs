@@ -5,11 +5,11 @@ use std::io;
 use std::path::Path;
 use std::time::Duration;
 
-use sqlx::migrate::{MigrateDatabase, MigrateError, Migration, MigrationType, Migrator};
-use sqlx::{Connection as _, Postgres, SqlSafeStr};
+use sqlx::migrate::{MigrateError, Migration, MigrationType, Migrator};
+use sqlx::{Connection as _, SqlSafeStr};
 
 use super::fault::{cause, is_malformed};
-use super::{Connection, Location};
+use super::{Connection, Location, postgres};
 
 macro_rules! migration {
     ($name:literal) => {
@@ -30,9 +30,6 @@ const MIGRATIONS: &[(&str, &str, &str)] = &[
     migration!("0005_pieces_and_idle_keys"),
 ];
 
-/// PostgreSQL's code for a database that does not exist.
-const NO_SUCH_DATABASE: &str = "3D000";
-
 /// The first format in which content can be in pieces.
 pub const FIRST_WITH_PIECES: usize = 5;
 
@@ -41,10 +38,13 @@ pub const CURRENT_FORMAT: usize = MIGRATIONS.len();
 
 /// The format of the database that is at the location, which is neither created nor changed.
 pub async fn format(location: &Location) -> Result<usize, String> {
-    if let Location::Sqlite(path) = location {
-        path.metadata().map_err(|error| error.to_string())?;
-    }
-    let mut db = Connection::connect(&location.url()).await.map_err(|error| cause(&error))?;
+    let mut db = match location {
+        Location::Postgres(url) => postgres::connect(url).await?,
+        Location::Sqlite(path) => {
+            path.metadata().map_err(|error| error.to_string())?;
+            Connection::connect(&location.url()).await.map_err(|error| cause(&error))?
+        }
+    };
     let found: Result<i64, _> =
         sqlx::query_scalar("SELECT MAX(version) FROM _sqlx_migrations").fetch_one(&mut db).await;
     db.close().await.ok();
@@ -83,20 +83,13 @@ pub async fn prepare(location: &Location, format: usize) -> Result<(), String> {
 }
 
 async fn connect(location: &Location) -> Result<Connection, String> {
-    if let Location::Sqlite(path) = location {
-        create_private(path).map_err(|error| error.to_string())?;
-    }
-    let url = location.url();
-    let is_missing = |error: &sqlx::Error| super::fault::code(error).is_some_and(|code| code == NO_SUCH_DATABASE);
-    let connection = match Connection::connect(&url).await {
-        Err(error) if is_missing(&error) => {
-            // If another server got there first, creating it fails and connecting does not.
-            let creation = Postgres::create_database(&url).await;
-            Connection::connect(&url).await.map_err(|error| creation.err().unwrap_or(error))
+    match location {
+        Location::Postgres(url) => postgres::connect_to_write(url).await,
+        Location::Sqlite(path) => {
+            create_private(path).map_err(|error| error.to_string())?;
+            Connection::connect(&location.url()).await.map_err(|error| cause(&error))
         }
-        connection => connection,
-    };
-    connection.map_err(|error| cause(&error))
+    }
 }
 
 async fn migrate(db: &mut Connection, location: &Location, format: usize) -> Result<(), MigrateError> {

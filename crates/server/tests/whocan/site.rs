@@ -1,7 +1,9 @@
 //! A database in a temporary folder, the commands run on it, and a server on it.
 
 use std::io::{BufRead, BufReader};
-use std::process::{Child, Stdio};
+use std::os::unix::fs::{MetadataExt, chown};
+use std::os::unix::process::CommandExt;
+use std::process::{Child, Command, Stdio};
 use std::sync::Arc;
 use std::sync::mpsc::{Receiver, channel};
 use std::time::Duration;
@@ -13,7 +15,7 @@ use tempfile::TempDir;
 use crate::client::Client;
 use crate::rig::cluster::Cluster;
 pub use crate::rig::command_line::{Ran, whocan, whocan_with_token};
-use crate::rig::{self, Engine};
+use crate::rig::{self, Engine, NOBODY};
 
 /// How long to wait for something that should come at once, before calling it missing.
 pub const PATIENCE: Duration = Duration::from_secs(60);
@@ -49,6 +51,7 @@ pub struct Site {
     server: Option<(Child, Receiver<String>)>,
     cluster: Option<Arc<Cluster>>,
     is_cramped: bool,
+    is_nobodys: bool,
     /// The value of `--database`.
     pub location: String,
     /// The server's environment.
@@ -80,7 +83,7 @@ impl Site {
         let file = folder.path().join("whocan.db").to_str().unwrap().to_owned();
         let location = cluster.as_ref().map_or(file, |cluster| cluster.url("whocan"));
         let (url, greeting, variables) = Default::default();
-        Self { folder, server: None, cluster, is_cramped: false, location, variables, url, greeting }
+        Self { folder, server: None, cluster, is_cramped: false, is_nobodys: false, location, variables, url, greeting }
     }
 
     pub fn cluster(&self) -> &Cluster {
@@ -124,9 +127,29 @@ impl Site {
         self.path(name)
     }
 
+    /// Makes the modes of files bind its commands and its server, which they do not if the tests run as root.
+    pub fn drop_privileges(&mut self) {
+        self.is_nobodys = self.folder.path().metadata().unwrap().uid() == 0;
+        if self.is_nobodys {
+            chown(self.folder.path(), Some(NOBODY), Some(NOBODY)).unwrap();
+            // The checkout may be closed to others. A copy made here would be busy while another test's child had it open.
+            let copied = Command::new("cp").args([env!("CARGO_BIN_EXE_whocan"), &self.path("whocan")]).status();
+            assert!(copied.unwrap().success());
+        }
+    }
+
+    fn command(&self, is_cramped: bool) -> Command {
+        if !self.is_nobodys {
+            return rig::command(env!("CARGO_BIN_EXE_whocan"), is_cramped);
+        }
+        let mut command = rig::command(self.path("whocan"), is_cramped);
+        command.uid(NOBODY).gid(NOBODY).env("TMPDIR", self.folder.path());
+        command
+    }
+
     /// Runs a command on the database.
     pub fn run(&self, arguments: &[&str]) -> Ran {
-        whocan(&[arguments, &["--database", &self.location]].concat())
+        rig::command_line::run(self.command(false), "", &[arguments, &["--database", &self.location]].concat())
     }
 
     /// Runs a command on the server.
@@ -144,7 +167,7 @@ impl Site {
 
     /// Gives all that the server printed, if it refused to start.
     pub fn try_start(&mut self, flags: &[&str]) -> Result<(), String> {
-        let mut command = rig::command(env!("CARGO_BIN_EXE_whocan"), self.is_cramped);
+        let mut command = self.command(self.is_cramped);
         command.args(["serve", "--listen", "127.0.0.1:0", "--database", &self.location]).args(flags);
         let mut child = command.envs(self.variables.clone()).stderr(Stdio::piped()).spawn().unwrap();
         let (stderr, (sender, lines)) = (BufReader::new(child.stderr.take().unwrap()), channel());

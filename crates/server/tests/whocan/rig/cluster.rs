@@ -1,6 +1,8 @@
-//! A throwaway PostgreSQL, which listens only on a socket in its own temporary folder.
+//! A throwaway PostgreSQL, which listens on a socket in its own temporary folder, and on loopback only for TLS.
 
-use std::os::unix::fs::{MetadataExt, chown};
+use std::fs::{self, Permissions};
+use std::net::TcpListener;
+use std::os::unix::fs::{MetadataExt, PermissionsExt, chown};
 use std::os::unix::process::CommandExt;
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
@@ -9,15 +11,15 @@ use std::time::{Duration, Instant};
 
 use tempfile::TempDir;
 
-use super::{command, signal};
+use super::{NOBODY, certificates, command, signal};
 use crate::site::PATIENCE;
-
-/// PostgreSQL refuses to run as root.
-const NOBODY: u32 = 65_534;
 
 pub struct Cluster {
     folder: TempDir,
+    /// PostgreSQL refuses to run as root.
     is_root: bool,
+    port: u16,
+    has_tls: bool,
     server: Mutex<Option<Child>>,
 }
 
@@ -35,7 +37,7 @@ impl Cluster {
         if is_root {
             chown(folder.path(), Some(NOBODY), Some(NOBODY)).unwrap();
         }
-        let cluster = Self { folder, is_root, server: Mutex::default() };
+        let cluster = Self { folder, is_root, port: 5432, has_tls: false, server: Mutex::default() };
         let mut initdb = cluster.command("initdb", false);
         initdb.args([
             "-D",
@@ -70,17 +72,18 @@ impl Cluster {
     }
 
     pub fn socket(&self) -> PathBuf {
-        self.folder().join(".s.PGSQL.5432")
+        self.folder().join(format!(".s.PGSQL.{}", self.port))
     }
 
     pub fn url(&self, database: &str) -> String {
-        format!("postgres:///{database}?user=whocan&port=5432&host={}", self.folder().display())
+        format!("postgres:///{database}?user=whocan&port={}&host={}", self.port, self.folder().display())
     }
 
     /// Returns once it takes connections.
     pub fn start(&self, is_cramped: bool) {
         let mut postgres = self.command("postgres", is_cramped);
-        postgres.args(["-D", "data", "-p", "5432", "-h", "", "-B", "2048", "-k"]).arg(self.folder());
+        postgres.args(["-D", "data", "-p", &self.port.to_string(), "-B", "2048", "-k"]).arg(self.folder());
+        postgres.args(if self.has_tls { &["-h", "127.0.0.1", "-l"][..] } else { &["-h", ""] });
         let (mut server, deadline) = (self.server.lock().unwrap(), Instant::now() + PATIENCE);
         let mut probe = self.command("pg_isready", false);
         probe.args(["-q", "-d", &self.url("postgres")]);
@@ -94,6 +97,38 @@ impl Cluster {
                 return;
             }
             assert!(Instant::now() < deadline, "PostgreSQL does not start");
+        }
+    }
+
+    /// Ends every connection, so that new settings hold for all.
+    pub fn restart(&self) {
+        self.end("INT");
+        self.start(false);
+    }
+
+    /// Restarts it as a standby that has no primary.
+    pub fn become_standby(&self) {
+        self.write("standby.signal", b"");
+        self.restart();
+    }
+
+    /// Restarts it with one of the [`certificates`], and returns a URL on loopback.
+    pub fn serve_tls(&mut self, certificate: &str) -> String {
+        for (name, source) in [("server.crt", certificate), ("server.key", "server.key")] {
+            self.write(name, &fs::read(certificates::path(source)).unwrap());
+        }
+        self.end("INT");
+        (self.has_tls, self.port) = (true, TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap().port());
+        self.start(false);
+        format!("postgres://whocan@127.0.0.1:{}/whocan", self.port)
+    }
+
+    fn write(&self, name: &str, content: &[u8]) {
+        let file = self.folder().join("data").join(name);
+        fs::write(&file, content).unwrap();
+        fs::set_permissions(&file, Permissions::from_mode(0o600)).unwrap();
+        if self.is_root {
+            chown(file, Some(NOBODY), Some(NOBODY)).unwrap();
         }
     }
 

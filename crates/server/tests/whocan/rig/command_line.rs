@@ -31,8 +31,11 @@ pub fn whocan(arguments: &[&str]) -> Ran {
 }
 
 pub fn whocan_with_token(token: &str, arguments: &[&str]) -> Ran {
-    let output =
-        Command::new(env!("CARGO_BIN_EXE_whocan")).env("WHOCAN_TOKEN", token).args(arguments).output().unwrap();
+    run(Command::new(env!("CARGO_BIN_EXE_whocan")), token, arguments)
+}
+
+pub fn run(mut whocan: Command, token: &str, arguments: &[&str]) -> Ran {
+    let output = whocan.env("WHOCAN_TOKEN", token).args(arguments).output().unwrap();
     let text = |bytes| String::from_utf8(bytes).unwrap();
     Ran { status: output.status.code().unwrap(), stdout: text(output.stdout), stderr: text(output.stderr) }
 }
