@@ -1,11 +1,12 @@
 //! Copying a whole repository between a database and a backup, which is an SQLite database in one file.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use futures_util::TryStreamExt;
 use sqlx::{AssertSqlSafe, Connection as _, Row};
+use tempfile::TempDir;
 
-use super::fault::{cause, is_malformed};
+use super::fault::{cause, is_malformed, lacks_side_files};
 use super::{Connection, LOCK_TIMEOUT, Location, Storage, bodies, log, soundness};
 use crate::failure::{Failure, Result};
 
@@ -72,6 +73,34 @@ async fn copy(tables: &[Table], from: &mut Connection, to: &mut Connection) -> R
     Ok(())
 }
 
+/// Writes a compact copy of an SQLite file, and gives the faults in the original's structure.
+async fn vacuum(database: &Path, parameters: &str, into: &Path) -> Result<Vec<String>, sqlx::Error> {
+    let mut db = Connection::connect(&format!("{}?{parameters}", Location::Sqlite(database.into()).url())).await?;
+    let faults = soundness::structural_faults(&mut db, soundness::Scope::Everything).await?;
+    sqlx::query("VACUUM INTO $1").bind(&*std::path::absolute(into)?.to_string_lossy()).execute(&mut db).await?;
+    db.close().await.map(|()| faults)
+}
+
+/// Even to read a database that has been served, SQLite makes files beside it, unless told that it cannot change.
+/// It then passes over the commits in a `-wal` file, so one that has such a file is read from a copy.
+async fn vacuum_from_read_only_folder(database: &Path, into: &Path) -> Result<Vec<String>, sqlx::Error> {
+    let journal_of = |database: &Path| {
+        let mut name = database.as_os_str().to_owned();
+        name.push("-wal");
+        PathBuf::from(name)
+    };
+    // SQLite keeps them beside what a link leads to.
+    let database = &database.canonicalize()?;
+    if !journal_of(database).try_exists()? {
+        return vacuum(database, "mode=ro&immutable=true", into).await;
+    }
+    let workshop = TempDir::new()?;
+    let copy = workshop.path().join("copy");
+    tokio::fs::copy(database, &copy).await?;
+    tokio::fs::copy(journal_of(database), journal_of(&copy)).await?;
+    vacuum(&copy, "mode=ro", into).await
+}
+
 impl Storage {
     /// Writes the repository, as it is at one moment and in the format that it has, into a new file. No writer has to wait.
     pub async fn back_up(&self, file: &Path) -> Result<Self> {
@@ -106,14 +135,11 @@ impl Storage {
         let cannot_read = |cause| Failure::system(format_args!("cannot read `{}`: {cause}", database.display()));
         database.metadata().map_err(|error| cannot_read(error.to_string()))?;
         soundness::require_whole_file(database)?;
-        let url = Location::Sqlite(database.into()).url() + "?mode=ro";
-        let condensed = async {
-            let mut db = Connection::connect(&url).await?;
-            let faults = soundness::structural_faults(&mut db, soundness::Scope::Everything).await?;
-            sqlx::query("VACUUM INTO $1").bind(&*std::path::absolute(into)?.to_string_lossy()).execute(&mut db).await?;
-            db.close().await.map(|()| faults)
+        let faults = match vacuum(database, "mode=ro", into).await {
+            Err(error) if lacks_side_files(&error) => vacuum_from_read_only_folder(database, into).await,
+            faults => faults,
         };
-        let faults = condensed.await.map_err(|error| cause(&error));
+        let faults = faults.map_err(|error| cause(&error));
         let faults =
             faults.or_else(|cause| if is_malformed(&cause) { Ok(vec![cause]) } else { Err(cannot_read(cause)) });
         soundness::refuse(database.display(), faults?)
