@@ -111,7 +111,7 @@ pub use change::action::{
     AclEdit, AclsFrom, Action, Assignment, Metadata, NamedEntry, Overlaps, Selection, Spared, UserUpdate,
 };
 pub use change::impact::{Counting, Counts, Impact, Shift, Tally};
-pub use change::plan::{Colliding, Collision, Handover, Rival};
+pub use change::plan::{Colliding, Collision, Desired, Handover, Rival};
 pub use change::plan::{Context, LoggedContext, MAX_TEXT_BYTES, Plan, Planning, Preview, Rejection, Skip};
 pub use decide::decision::{Decision, Reason};
 pub use decide::view::View;
@@ -129,6 +129,7 @@ pub use model::id::{ElementId, GroupId, Principal, Revision, Timestamp, UserId};
 pub use model::kind::Kind;
 pub use model::path::ElementRef;
 pub use model::permission::{Permission, Permissions};
+pub use model::tree::Tree;
 pub use state::asked::Asked;
 pub use state::edit::{Commit, Edit, Swap};
 pub use state::names::name_order;

@@ -9,3 +9,4 @@ pub(crate) mod id;
 pub(crate) mod kind;
 pub(crate) mod path;
 pub(crate) mod permission;
+pub(crate) mod tree;

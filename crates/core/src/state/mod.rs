@@ -11,3 +11,4 @@ pub(crate) mod order;
 pub(crate) mod policies;
 pub(crate) mod repository;
 pub(crate) mod siblings;
+mod thinning;

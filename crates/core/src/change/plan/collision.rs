@@ -25,7 +25,17 @@ impl Repository {
         actions: &[Action],
         since: &[Commit],
     ) -> Result<Plan, Rejection> {
-        let now = self.plan(context, actions);
+        self.unless_overtaken(context, since, |state, context| state.plan(context, actions))
+    }
+
+    /// As [`Repository::plan_previewed`], for a change whose actions depend on the state.
+    pub(super) fn unless_overtaken(
+        &self,
+        context: LoggedContext,
+        since: &[Commit],
+        plan: impl Fn(&Self, LoggedContext) -> Result<Plan, Error>,
+    ) -> Result<Plan, Rejection> {
+        let now = plan(self, context);
         if since.is_empty() || now.as_ref().is_err_and(|error| error.kind == ErrorKind::Security) {
             return now.map_err(Rejection::Refused);
         }
@@ -35,7 +45,7 @@ impl Repository {
             base.rewind(&commit.edits);
         }
         let seen = context.log.partition_point(|commit| commit.revision < since[0].revision);
-        match (base.plan(LoggedContext { log: &context.log[..seen], ..context }, actions), now) {
+        match (plan(&base, LoggedContext { log: &context.log[..seen], ..context }), now) {
             (Err(_), Err(error)) => Err(Rejection::Refused(error)),
             (Ok(then), Ok(now)) if then.is_like(&now) => Ok(now),
             (then, now) => Err(Rejection::Overtaken(culprits(then.iter().chain(&now), since))),

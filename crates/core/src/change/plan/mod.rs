@@ -1,5 +1,6 @@
 //! The one path for every change: actions are authorised and resolved into edits, all of them or none.
 
+mod apply;
 mod appointments;
 mod assign;
 mod catalog;
@@ -17,15 +18,18 @@ mod outcome;
 mod own_acl;
 mod people;
 mod planning;
+mod pruning;
 mod safeguards;
 mod sparing;
 mod staged;
 mod undo;
+mod upload;
 
 use std::collections::BTreeMap;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
+pub use self::apply::Desired;
 pub use self::assign::Skip;
 pub use self::collision::Rejection;
 pub use self::documents::MAX_TEXT_BYTES;

@@ -41,6 +41,8 @@ impl Deref for Plan {
 #[derive(Clone, Debug, Default)]
 pub(super) struct Notes {
     pub steps: Vec<String>,
+    /// The summary of a change whose steps were worked out for its author.
+    pub headline: Option<String>,
     /// How many of the first steps changed nothing. The last is never counted.
     pub idle_steps: usize,
     pub created: Vec<ElementId>,
@@ -106,6 +108,9 @@ impl Preview {
 
     /// The whole change in one line, headed by the first step that changes anything.
     pub fn summary(&self) -> String {
+        if let Some(headline) = &self.notes.headline {
+            return headline.clone();
+        }
         match (self.steps().get(self.notes.idle_steps), self.steps().len()) {
             (None, _) => "No change".to_owned(),
             (Some(only), 1) => only.clone(),

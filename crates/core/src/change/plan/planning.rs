@@ -67,7 +67,7 @@ impl<'a> Planning<'a> {
 }
 
 impl Planner<'_> {
-    fn take_step(&mut self, action: &Action) -> Step {
+    pub(super) fn take_step(&mut self, action: &Action) -> Step {
         self.meter.work(ACTION_WORK)?;
         if self.notes.idle_steps + 1 == self.notes.steps.len() {
             self.meter.work(self.draft.id_bound() / CHUNK)?;
