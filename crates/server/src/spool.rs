@@ -2,6 +2,7 @@
 
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom, Write};
+use std::ops::Range;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use bytes::Bytes;
@@ -12,11 +13,11 @@ use crate::failure::{Failure, Result, blocking};
 /// How much is read, written, stored or sent at a time.
 pub const PIECE_BYTES: usize = 1 << 20;
 
-/// Some bytes: whole pieces in a file, then the rest in memory. Cloning shares them.
+/// Some bytes: a stretch of a file, then the rest in memory. Cloning shares them.
 #[derive(Clone, Default)]
 pub struct Spool {
     file: Option<Arc<Mutex<File>>>,
-    filed_pieces: usize,
+    filed: Range<usize>,
     rest: Bytes,
 }
 
@@ -28,7 +29,17 @@ impl From<Vec<u8>> for Spool {
 
 impl Spool {
     pub fn len(&self) -> usize {
-        self.filed_pieces * PIECE_BYTES + self.rest.len()
+        self.filed.len() + self.rest.len()
+    }
+
+    /// Some of the bytes, shared with the whole. So any number of contents take one file.
+    pub fn part(&self, Range { start, end }: Range<usize>) -> Self {
+        let (offset, filed) = (self.filed.start, self.filed.len());
+        Self {
+            file: self.file.clone(),
+            filed: offset + start.min(filed)..offset + end.min(filed),
+            rest: self.rest.slice(start.saturating_sub(filed)..end.saturating_sub(filed)),
+        }
     }
 
     /// Even no bytes are one piece.
@@ -38,19 +49,18 @@ impl Spool {
 
     /// It blocks.
     pub fn read_piece(&self, number: usize) -> Result<Bytes> {
-        let Some(file) = self.file.as_ref().filter(|_| number < self.filed_pieces) else {
-            let start = (number - self.filed_pieces) * PIECE_BYTES;
-            return Ok(self.rest.slice(start..self.rest.len().min(start + PIECE_BYTES)));
-        };
-        let (mut file, mut piece) = (file.lock().unwrap_or_else(PoisonError::into_inner), vec![0; PIECE_BYTES]);
-        let read = file.seek(SeekFrom::Start((number * PIECE_BYTES) as u64)).and_then(|_| file.read_exact(&mut piece));
+        let Self { file, filed, rest } = self.part(number * PIECE_BYTES..self.len().min((number + 1) * PIECE_BYTES));
+        let Some(file) = file.filter(|_| !filed.is_empty()) else { return Ok(rest) };
+        let (mut file, mut piece) = (file.lock().unwrap_or_else(PoisonError::into_inner), vec![0; filed.len()]);
+        let read = file.seek(SeekFrom::Start(filed.start as u64)).and_then(|_| file.read_exact(&mut piece));
         read.map_err(|error| Failure::system(format_args!("cannot read a temporary file: {error}")))?;
+        piece.extend_from_slice(&rest);
         Ok(piece.into())
     }
 
     pub async fn piece(&self, number: usize) -> Result<Bytes> {
         let spool = self.clone();
-        if number < self.filed_pieces {
+        if number * PIECE_BYTES < self.filed.len() {
             blocking(move || spool.read_piece(number)).await
         } else {
             spool.read_piece(number)
@@ -91,7 +101,8 @@ impl Spooling {
         spooling.finish()
     }
 
-    fn write(&mut self, bytes: &[u8]) {
+    /// It blocks.
+    pub fn write(&mut self, bytes: &[u8]) {
         for chunk in bytes.chunks(PIECE_BYTES) {
             self.rest.extend_from_slice(chunk);
             if self.is_due(0)
@@ -117,6 +128,14 @@ impl Spooling {
         self.filed_pieces * PIECE_BYTES + self.rest.len()
     }
 
+    /// Refuses to go on once more than `limit` bytes have had to stay in memory.
+    pub fn require_room(&self, limit: usize) -> Result<()> {
+        if self.has_failed && self.rest.len() > limit {
+            return Err(Failure::system("cannot write a temporary file").with_hint("check that TMPDIR has room"));
+        }
+        Ok(())
+    }
+
     fn is_due(&self, more: usize) -> bool {
         !self.has_failed && self.rest.len() + more > PIECE_BYTES
     }
@@ -134,6 +153,10 @@ impl Spooling {
 
     pub fn finish(self) -> Spool {
         let Self { file, filed_pieces, rest, .. } = self;
-        Spool { file: file.map(|file| Arc::new(Mutex::new(file))), filed_pieces, rest: rest.into() }
+        Spool {
+            file: file.map(|file| Arc::new(Mutex::new(file))),
+            filed: 0..filed_pieces * PIECE_BYTES,
+            rest: rest.into(),
+        }
     }
 }

@@ -1,9 +1,11 @@
 //! The answers that both the API and the command line give, so that a command prints the same from every source.
 
 mod listings;
+mod plan;
 mod preview;
 mod safeguards;
 
 pub use self::listings::{ExportFormat, Pieces, ReportFormat, json_array};
+pub use self::plan::Itemised;
 pub use self::preview::{ImpactCounts, Preview};
 pub use self::safeguards::{Finding, GuardrailStatus};

@@ -18,7 +18,7 @@ use crate::answers::Preview;
 use crate::http::MAX_UPLOADED_FILE_BYTES;
 use crate::ledger::{Change, Ledger};
 
-const NOTHING_TO_DO: &str = "Nothing to change";
+pub const NOTHING_TO_DO: &str = "Nothing to change";
 
 /// The source of a command that changes the repository.
 #[derive(Args)]
@@ -84,11 +84,7 @@ impl Target {
     async fn preview(&self, request: ChangeRequest) -> Result<Preview> {
         let _progress = spinner("Planning");
         match self {
-            Self::Database(ledger) => {
-                let head = ledger.head();
-                let plan = ledger.preview(Change::new(Actor::Operator, request), head.clone()).await?;
-                Ok(Preview::new(&plan, Actor::Operator, head.revision))
-            }
+            Self::Database(ledger) => preview_on(ledger, Change::new(Actor::Operator, request)).await,
             Self::Server(server) => server.ask(server.post("/changes/preview").json(&request)).await,
         }
     }
@@ -96,14 +92,43 @@ impl Target {
     async fn commit(&self, request: ChangeRequest) -> Result<Receipt> {
         let _progress = spinner("Committing");
         match self {
-            Self::Database(ledger) => {
-                let receipt = ledger.commit(Change::new(Actor::Operator, request)).await?;
-                ledger.checkpoint_if_due().await;
-                Ok(receipt)
-            }
+            Self::Database(ledger) => commit_on(ledger, Change::new(Actor::Operator, request)).await,
             Self::Server(server) => server.ask(server.post("/changes").json(&request)).await,
         }
     }
+}
+
+/// What the operator's change would do to a database.
+pub async fn preview_on(ledger: &Ledger, change: Change) -> Result<Preview> {
+    let head = ledger.head();
+    let plan = ledger.preview(change, head.clone()).await?;
+    Ok(Preview::new(&plan, Actor::Operator, head.revision))
+}
+
+/// Commits a change to a database.
+pub async fn commit_on(ledger: &Arc<Ledger>, change: Change) -> Result<Receipt> {
+    let receipt = ledger.commit(change).await?;
+    ledger.checkpoint_if_due().await;
+    Ok(receipt)
+}
+
+/// Prints what a change would do, and ends the command.
+pub fn print_preview(format: Format, preview: &Preview) -> Outcome {
+    let impact = preview.impact.iter().flat_map(|impact| &impact.description);
+    let lines = unless_idle(preview.changed, preview.steps.iter().chain(impact).cloned().collect());
+    output::warn(&preview.warnings);
+    output::stream([format.render(preview, lines)?])
+}
+
+/// Prints what a change did, and ends the command.
+pub fn print_receipt(format: Format, receipt: &Receipt) -> Outcome {
+    let lines = unless_idle(receipt.changed, vec![format!("Revision {}: {}", receipt.revision, receipt.summary)]);
+    output::warn(&receipt.warnings);
+    output::stream([format.render(receipt, lines)?])
+}
+
+fn unless_idle(changed: bool, lines: Vec<String>) -> Vec<String> {
+    if changed { lines } else { vec![NOTHING_TO_DO.to_owned()] }
 }
 
 /// How a change is made and told.
@@ -111,13 +136,13 @@ impl Target {
 pub struct Manner {
     /// Print who would gain and lose access, and change nothing
     #[arg(long)]
-    dry_run: bool,
+    pub dry_run: bool,
     /// Why, for the log
     #[arg(long)]
-    reason: Option<String>,
+    pub reason: Option<String>,
     /// The form of the output
     #[arg(long, value_enum, default_value_t)]
-    format: Format,
+    pub format: Format,
 }
 
 impl Manner {
@@ -125,17 +150,9 @@ impl Manner {
     pub async fn carry_out(self, target: &Target, action: Action, usual_reason: String) -> Outcome {
         let reason = self.reason.unwrap_or(usual_reason);
         let request = ChangeRequest { actions: vec![action], reason, ..ChangeRequest::default() };
-        let unless_idle = |changed, lines| if changed { lines } else { vec![NOTHING_TO_DO.to_owned()] };
         if self.dry_run {
-            let preview = target.preview(request).await?;
-            let impact = preview.impact.iter().flat_map(|impact| &impact.description);
-            let lines = unless_idle(preview.changed, preview.steps.iter().chain(impact).cloned().collect());
-            output::warn(&preview.warnings);
-            return output::stream([self.format.render(&preview, lines)?]);
+            return print_preview(self.format, &target.preview(request).await?);
         }
-        let receipt = target.commit(request).await?;
-        let lines = unless_idle(receipt.changed, vec![format!("Revision {}: {}", receipt.revision, receipt.summary)]);
-        output::warn(&receipt.warnings);
-        output::stream([self.format.render(&receipt, lines)?])
+        print_receipt(self.format, &target.commit(request).await?)
     }
 }

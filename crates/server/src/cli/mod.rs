@@ -1,16 +1,19 @@
 //! The command line, one file a command. Results go to standard output and all else to standard error.
 
+mod apply;
 mod backup;
 mod change;
 mod check;
 mod completions;
 mod diff;
+mod disk;
 mod export;
 mod findings;
 mod import;
 mod link;
 mod logging;
 mod output;
+mod plan;
 mod recover;
 mod remote;
 mod report;
@@ -20,6 +23,7 @@ mod serve;
 mod source;
 mod token;
 mod undo;
+mod upload;
 mod verify;
 mod verify_log;
 
@@ -57,6 +61,9 @@ enum Command {
     Serve(Box<serve::Serve>),
     Import(import::Import),
     Export(export::Export),
+    Plan(plan::Plan),
+    Apply(apply::Apply),
+    Upload(upload::Upload),
     Check(check::Check),
     Report(report::Report),
     Diff(diff::Diff),
@@ -84,6 +91,9 @@ pub async fn run() -> ExitCode {
         Command::Serve(command) => command.run().await,
         Command::Import(command) => command.run().await,
         Command::Export(command) => command.run().await,
+        Command::Plan(command) => command.run().await,
+        Command::Apply(command) => command.run().await,
+        Command::Upload(command) => command.run().await,
         Command::Check(command) => command.run().await,
         Command::Report(command) => command.run().await,
         Command::Diff(command) => command.run(),

@@ -63,3 +63,11 @@ pub fn spinner(message: impl Into<String>) -> ProgressBar {
     spinner.enable_steady_tick(Duration::from_millis(100));
     spinner
 }
+
+/// As [`spinner`], with how many of so many bytes are done.
+pub fn meter(message: &str, bytes: u64) -> ProgressBar {
+    let style = ProgressStyle::with_template("{spinner} {msg} {bar:30} {bytes} of {total_bytes} ({elapsed})");
+    let meter = spinner(message).with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()));
+    meter.set_length(bytes);
+    meter
+}

@@ -10,9 +10,10 @@ use reqwest::header::HeaderValue;
 use reqwest::{Client, RequestBuilder, Response, Url, redirect};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
-use whocan_core::wire::Refusal;
+use whocan_core::wire::{IDEMPOTENCY_HEADER, Receipt, Refusal, Settlement};
 
 use super::Outcome;
+use crate::digest;
 use crate::failure::Failure;
 use crate::http::{API, DEMAND_HEADER};
 
@@ -20,6 +21,16 @@ const TOKEN_VARIABLE: &str = "WHOCAN_TOKEN";
 
 /// Only connecting is bounded: a large import or report takes as long as it takes.
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(15);
+
+/// How long to wait to be told what became of a change whose answer was lost.
+const SETTLING_TIMEOUT: Duration = Duration::from_secs(60);
+
+/// Text that no other request has.
+pub fn unique_key() -> Result<String> {
+    let mut bytes = [0; 16];
+    getrandom::fill(&mut bytes).map_err(|error| anyhow!("the system gives no random numbers: {error}"))?;
+    Ok(digest::hex(&bytes))
+}
 
 /// Reads the value of `--server`.
 pub fn parse_url(text: &str) -> Result<Url, &'static str> {
@@ -82,6 +93,23 @@ impl Remote {
     /// The JSON of the response.
     pub async fn ask<T: DeserializeOwned>(&self, request: RequestBuilder) -> Result<T> {
         self.send(request).await?.json().await.context("cannot read the server's answer")
+    }
+
+    /// Sends a request that commits. If no clear answer comes, it asks the server what became of it.
+    pub async fn commit(&self, request: RequestBuilder) -> Result<Receipt> {
+        let key = unique_key()?;
+        let lost = match self.ask(request.header(IDEMPOTENCY_HEADER, &key)).await {
+            Err(error) if error.downcast_ref::<Failure>().is_none_or(|failure| failure.0.status >= 500) => error,
+            answer => return answer,
+        };
+        let question = self.post("/changes/settle").json(&serde_json::json!({"idempotency_key": key}));
+        match self.ask(question.timeout(SETTLING_TIMEOUT)).await {
+            Ok(Settlement { receipt: Some(receipt), .. }) => Ok(receipt),
+            Ok(_) => bail!("{lost:#}\n  the server confirms that it was not committed"),
+            Err(_) => {
+                bail!("{lost:#}\n  the change may have been made; running the command again makes it at most once")
+            }
+        }
     }
 
     /// Every item of a paged list.

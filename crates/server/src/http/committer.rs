@@ -11,7 +11,7 @@ use super::caller::{Caller, not_signed_in};
 use super::extract::Json;
 use super::{App, Reflected};
 use crate::failure::{Failure, Result};
-use crate::ledger::{Change, Upload};
+use crate::ledger::{Change, Job, Upload};
 
 /// What every route that commits answers.
 pub type Committed = Result<Json<Receipt>>;
@@ -60,12 +60,23 @@ impl Committer {
     }
 
     /// Commits a change, then its uploads, as one.
-    pub async fn commit(self, mut request: ChangeRequest, uploads: Vec<Upload>) -> Committed {
-        request.idempotency_key = request.idempotency_key.or(self.idempotency_key);
+    pub async fn commit(self, request: ChangeRequest, uploads: Vec<Upload>) -> Committed {
+        let change = Change { uploads, ..Change::new(self.caller.authority, request) };
+        self.see_through(change).await
+    }
+
+    /// Commits a job. The request has no actions.
+    pub async fn carry_out(self, request: ChangeRequest, job: Job) -> Committed {
+        let change = Change::new(self.caller.authority, request).doing(job);
+        self.see_through(change).await
+    }
+
+    async fn see_through(self, mut change: Change) -> Committed {
+        change.request.idempotency_key = change.request.idempotency_key.or(self.idempotency_key);
         // A body can take so long to arrive that the token or session is ended meanwhile.
         self.app.accounts.identify(&self.caller.credential).await?.ok_or_else(not_signed_in)?;
         let ledger = &self.app.ledger;
-        let outcome = ledger.commit(Change { uploads, ..Change::new(self.caller.authority, request) }).await;
+        let outcome = ledger.commit(change).await;
         self.reflected.set(ledger.head().revision);
         outcome.map(Json)
     }

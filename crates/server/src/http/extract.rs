@@ -27,7 +27,7 @@ const IMPORT_BYTES: u64 = 1 << 30;
 const SMALL_BYTES: usize = 16 << 10;
 
 /// The longest pause in a body, and the longest that a body from someone who is not signed in may take in all.
-const BODY_PATIENCE: Duration = Duration::from_secs(30);
+pub const BODY_PATIENCE: Duration = Duration::from_secs(30);
 
 /// The parameters in a route's path.
 pub struct Path<T>(pub T);

@@ -10,6 +10,7 @@ mod delivery;
 mod download;
 mod envelope;
 mod extract;
+mod form;
 pub mod metrics;
 pub mod occupancy;
 mod openapi;

@@ -17,6 +17,9 @@ const MAX_FEEDS: usize = 32;
 const MAX_DOCUMENTS: usize = 64;
 const MAX_ANSWERS: usize = 8;
 
+/// The most folder trees that one user is sending. Each takes room in the temporary folder.
+const MAX_TREES: usize = 4;
+
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Room {
     Connections,
@@ -24,6 +27,7 @@ enum Room {
     Feeds(UserId),
     Documents(UserId),
     Answers(UserId),
+    Trees(UserId),
 }
 
 #[derive(Clone, Default)]
@@ -52,6 +56,10 @@ impl Occupancy {
     pub fn admit_answer(&self, user: UserId) -> Result<Seat> {
         let what = "exports, reports or other long answers under way";
         self.admit_for_user(Room::Answers(user), MAX_ANSWERS, what, "let one of them finish")
+    }
+
+    pub fn admit_tree(&self, user: UserId) -> Result<Seat> {
+        self.admit_for_user(Room::Trees(user), MAX_TREES, "uploads of folders under way", "let one of them finish")
     }
 
     fn admit_for_user(&self, room: Room, limit: usize, what: &str, advice: &str) -> Result<Seat> {

@@ -7,7 +7,7 @@ use whocan_core::{
 };
 
 use super::past::Past;
-use super::{Head, conflict, keys};
+use super::{Head, Job, conflict, keys};
 use crate::digest;
 use crate::failure::{Failure, Result};
 use crate::spool::Spool;
@@ -22,6 +22,8 @@ pub struct Change {
     pub request: ChangeRequest,
     /// Versions to check in after the request's actions.
     pub uploads: Vec<Upload>,
+    /// What it does in place of actions and uploads.
+    pub job: Option<Job>,
     /// Whether it gets a revision even if it edits nothing, because its being asked for belongs in the history.
     pub is_always_logged: bool,
     /// Whether it is the operator's way back in, which no guardrail may bar.
@@ -59,6 +61,7 @@ impl Change {
             at,
             request,
             uploads: Vec::new(),
+            job: None,
             is_always_logged: false,
             is_recovery: false,
         }
@@ -67,6 +70,11 @@ impl Change {
     /// A change made now by whoever has the database.
     pub fn by_operator(actions: Vec<Action>, reason: impl Into<String>) -> Self {
         Self::new(Actor::Operator, ChangeRequest { actions, reason: reason.into(), ..ChangeRequest::default() })
+    }
+
+    /// The same change, doing a job in place of its actions.
+    pub fn doing(self, job: Job) -> Self {
+        Self { job: Some(job), ..self }
     }
 
     /// Authorises and resolves it on `head`. `authority` is its own, perhaps with a smaller budget.
@@ -80,7 +88,11 @@ impl Change {
         });
         let actions: Vec<Action> = self.request.actions.iter().cloned().chain(check_ins).collect();
         let context = if self.is_recovery { Context::recovery(self.at) } else { Context::new(authority, self.at) };
-        repository.plan_previewed(context.with_log(undone), &actions, since).map_err(|why| match why {
+        let plan = match &self.job {
+            Some(job) => job.plan(repository, context, since),
+            None => repository.plan_previewed(context.with_log(undone), &actions, since),
+        };
+        plan.map_err(|why| match why {
             Rejection::Refused(error) => error.into(),
             Rejection::Overtaken(culprits) => conflict::overtaken(head, self.authority, since, &culprits),
         })
@@ -103,8 +115,11 @@ impl Change {
     /// A digest of what is asked for, which tells a retry from another change under the same key.
     pub(super) fn fingerprint(&self) -> Result<Vec<u8>> {
         let uploads: Vec<_> = self.uploads.iter().map(|up| (&up.document, &up.body, &up.comment)).collect();
-        let json = serde_json::to_vec(&(&self.request.actions, uploads)).map_err(Failure::system)?;
-        Ok(digest::of(&json).to_vec())
+        let json = match &self.job {
+            Some(job) => serde_json::to_vec(job),
+            None => serde_json::to_vec(&(&self.request.actions, uploads)),
+        };
+        Ok(digest::of(&json.map_err(Failure::system)?).to_vec())
     }
 
     /// Whether it is a user's, who is no administrator on `head`. Such a change must never hold up any other for long.

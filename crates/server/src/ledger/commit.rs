@@ -37,6 +37,8 @@ pub struct Prepared {
     retry: Option<(String, Retry)>,
     /// The entry's parts, and the uploads.
     contents: Vec<Content>,
+    /// The contents of its job. There may be too many to write with the lock held, so they are stocked ahead.
+    stock: Vec<Content>,
     receipt: Receipt,
 }
 
@@ -81,14 +83,22 @@ impl Ledger {
             return Ok(prepared.receipt);
         }
         workshop::step_aside();
-        let long = Vec::from_iter(prepared.contents.iter().filter(|content| content.bytes.piece_count() > 1).cloned());
+        let all = prepared.contents.iter().chain(&prepared.stock);
+        let long = Vec::from_iter(all.filter(|content| content.bytes.piece_count() > 1).cloned());
+        let mut stocked = Vec::new();
         let store = async {
             for content in &long {
                 self.storage.write_ahead(content).await?;
             }
+            self.stock(&prepared.stock, &mut stocked).await?;
             self.store(change, prepared).await
         };
         let outcome = store.await;
+        if outcome.is_err()
+            && let Err(failure) = self.unstock(&stocked, &head).await
+        {
+            tracing::warn!("the content of an upload that failed stays in the database, unused: {failure}");
+        }
         for Content { name, .. } in long {
             // What cannot be cleared away now is when a server next starts.
             self.storage.discard_loose_pieces(&name).await.ok();
@@ -154,7 +164,7 @@ impl Ledger {
     /// stored. It must run to its end, so it belongs in a task of its own.
     pub async fn conclude(&self, turn: Turn, prepared: Prepared) -> Result<Arc<Head>> {
         let Turn { db: mut transaction, head } = turn;
-        let Prepared { plan, entry, hash, size, retry, contents, receipt, .. } = prepared;
+        let Prepared { plan, entry, hash, size, retry, contents, stock, receipt, .. } = prepared;
         if !receipt.changed {
             if let Some((owner, retry)) = retry {
                 idle_keys::add(&mut transaction, &owner, retry).await?;
@@ -165,6 +175,9 @@ impl Ledger {
 
         log::append(&mut transaction, entry, hash, size, retry.map(|(_, retry)| retry)).await?;
         for content in &contents {
+            bodies::put(&mut transaction, content).await?;
+        }
+        for content in bodies::lacking(&mut transaction, &stock).await? {
             bodies::put(&mut transaction, content).await?;
         }
         end_credentials(&mut transaction, &plan).await?;
@@ -199,12 +212,13 @@ fn prepare(change: &Change, head: Arc<Head>, plan: Plan) -> Result<Prepared> {
         .map(|(digest, part)| Content { name: bodies::name(bodies::PART, &digest), bytes: part.into() });
     let contents = parts.chain(change.uploads.iter().map(Upload::content));
     let contents = BTreeMap::from_iter(contents.map(|content| (content.name.clone(), content))).into_values().collect();
+    let stock = change.job.as_ref().map(|job| job.contents(&plan)).unwrap_or_default();
     let retry = change.key().map(|key| -> Result<_> {
         let receipt = serde_json::to_string(&receipt).map_err(Failure::system)?;
         Ok((keys::owner(change.authority), Retry { key, fingerprint: change.fingerprint()?, receipt }))
     });
     let retry = retry.transpose()?;
-    Ok(Prepared { hash: entry.hash(&head.hash), head, plan, entry, size, retry, contents, receipt })
+    Ok(Prepared { hash: entry.hash(&head.hash), head, plan, entry, size, retry, contents, stock, receipt })
 }
 
 /// The users whose credentials the edits end, each with whether they are deleted.

@@ -39,8 +39,8 @@ impl Ledger {
         let undone = self.undone(change.authority, Action::revisions_needed(actions), head).await?;
         let past = Arc::new(Past { since: Vec::new(), undone });
         // Nothing can have overtaken a change that asks for nothing.
-        let is_current =
-            base == head.revision || base < head.revision && actions.is_empty() && change.uploads.is_empty();
+        let is_empty = actions.is_empty() && change.uploads.is_empty() && change.job.is_none();
+        let is_current = base == head.revision || base < head.revision && is_empty;
         if is_current || change.is_ordinary(head) {
             let is_too_large = |outcome: &Result<Plan>| outcome.as_ref().is_err_and(|it| it.0.code == Code::TooLarge);
             let is_outside = workshop::is_outside();

@@ -3,6 +3,10 @@
 //! Long content is in pieces. All but the first can be written ahead, in short transactions, and the content exists
 //! once the first has its row. A document's body outlives it, since history still refers to it.
 
+use std::collections::HashSet;
+
+use sqlx::AssertSqlSafe;
+
 use super::{Connection, Storage};
 use crate::digest::{self, Digest};
 use crate::failure::Result;
@@ -10,6 +14,9 @@ use crate::spool::{PIECE_BYTES, Spool};
 
 /// How many pieces are written ahead, or deleted, in one transaction.
 const PIECES_AT_ONCE: usize = 4;
+
+/// How many contents are looked for in one query, or written ahead in one transaction.
+const NAMES_AT_ONCE: usize = 250;
 
 /// What content is for, which starts its name. A document's has no prefix.
 pub const PART: &str = "part:";
@@ -107,6 +114,38 @@ pub async fn piece(db: &mut Connection, name: &str, number: usize) -> Result<Vec
 pub async fn names(db: &mut Connection, prefix: &str) -> Result<Vec<String>> {
     let query = sqlx::query_scalar("SELECT digest FROM bodies WHERE digest LIKE $1").bind(format!("{prefix}%"));
     Ok(query.fetch_all(db).await?)
+}
+
+/// Those of the contents that are not stored.
+pub async fn lacking<'a>(db: &mut Connection, contents: &'a [Content]) -> Result<Vec<&'a Content>> {
+    let mut lacking = Vec::new();
+    for some in contents.chunks(NAMES_AT_ONCE) {
+        let marks = Vec::from_iter((1..=some.len()).map(|number| format!("${number}"))).join(", ");
+        let mut query =
+            sqlx::query_scalar(AssertSqlSafe(format!("SELECT digest FROM bodies WHERE digest IN ({marks})")));
+        for content in some {
+            query = query.bind(&content.name);
+        }
+        let stored: HashSet<String> = query.fetch_all(&mut *db).await?.into_iter().collect();
+        lacking.extend(some.iter().filter(|content| !stored.contains(&content.name)));
+    }
+    Ok(lacking)
+}
+
+/// Divides contents into runs whose first pieces make a short transaction.
+pub fn batches(mut contents: &[Content]) -> Vec<&[Content]> {
+    let mut batches = Vec::new();
+    while !contents.is_empty() {
+        let mut bytes = 0;
+        let fitting = contents.iter().take(NAMES_AT_ONCE).take_while(|content| {
+            bytes += content.bytes.len().min(PIECE_BYTES);
+            bytes <= PIECES_AT_ONCE * PIECE_BYTES
+        });
+        let (batch, rest) = contents.split_at(fitting.count());
+        batches.push(batch);
+        contents = rest;
+    }
+    batches
 }
 
 /// Copies all that can be read, one row at a time: the driver would read dozens ahead, and each may be 64 MiB.

@@ -114,7 +114,7 @@ async fn upload(
     committer.commit(change, vec![heavy(move || version(content)).await?]).await
 }
 
-fn media_type(headers: &HeaderMap) -> Result<String, Error> {
+pub fn media_type(headers: &HeaderMap) -> Result<String, Error> {
     let Some(given) = headers.get(CONTENT_TYPE).filter(|given| !given.is_empty()) else {
         return Ok(UNKNOWN_TYPE.into());
     };

@@ -33,6 +33,8 @@ struct ExportOptions {
     /// A bundle, which is the default; the ACL table; or the membership table.
     #[param(inline)]
     format: Option<ExportFormat>,
+    /// `true` leaves out the documents whose ACL and restrictions are what they would copy from their folder.
+    omit_matching: Option<bool>,
     /// `false` writes a table for a program: with no byte-order mark, and no guard on digits.
     spreadsheet: Option<bool>,
     /// A revision or an RFC 3339 time, in place of the present.
@@ -89,6 +91,7 @@ async fn export(
     let asker = asker.at(&app, options.as_of).await?;
     let (omissions, repository) = heavy(move || {
         let visible = asker.sight().redacted();
+        let visible = if options.omit_matching == Some(true) { visible.without_matching_documents() } else { visible };
         Ok((format.omissions(&visible), visible))
     })
     .await?;

@@ -15,14 +15,17 @@ mod history;
 mod identity;
 mod map;
 mod metadata;
+mod plans;
 mod proposals;
 mod safeguards;
 mod session;
 mod transfer;
+mod trees;
 mod users;
 
 use utoipa_axum::router::OpenApiRouter;
 
+pub use self::documents::media_type;
 pub use self::session::cookie as session_cookie;
 use super::App;
 
@@ -56,9 +59,11 @@ pub fn private() -> Routes {
         identity::routes(),
         map::routes(),
         metadata::routes(),
+        plans::routes(),
         proposals::routes(),
         safeguards::routes(),
         transfer::routes(),
+        trees::routes(),
         users::routes(),
     ];
     families.into_iter().fold(Routes::new(), Routes::merge)

@@ -11,6 +11,7 @@ use self::table::{Row, rows};
 use crate::client::{Client, Reply, at, path_of, template_of};
 use crate::scim::Provider;
 use crate::site::{Site, allow, office, secret_in};
+use crate::trees::{FORM, form};
 
 /// A kind of actor, as the letter that the table gives it.
 const ACTORS: [(char, &str); 11] = [
@@ -103,6 +104,7 @@ impl Stage {
                 let bytes = if body.is_null() { Vec::new() } else { body.to_string().into_bytes() };
                 client.with("content-type", "application/json").fetch(method, path, bytes).await
             }
+            None if request.contains("/tree") => client.raw(&request, FORM, form(&[("new.txt", "words")])).await,
             None => client.send(&request, body).await,
         }
     }
