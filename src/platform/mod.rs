@@ -3,6 +3,7 @@
 pub mod api;
 pub mod browser;
 pub mod crash;
+pub mod disk;
 pub mod lock;
 pub mod nav;
 pub mod shelf;

@@ -7,6 +7,7 @@ mod menus;
 mod organise;
 mod place;
 mod sending;
+mod tree;
 mod upload;
 
 use leptos::prelude::*;
@@ -18,9 +19,12 @@ use self::create::CreateDialog;
 pub use self::menus::{ActionsMenu, NewMenu};
 use self::organise::{DeleteDialog, FileDialog, RenameDialog};
 use self::place::PlaceDialog;
-pub use self::sending::{Destination, check_size, files_in, send, size_in_words};
+pub use self::sending::{Destination, check_size, send, size_in_words};
+use self::tree::TreeDialog;
 use self::upload::UploadDialog;
 pub use self::upload::upload_folder;
+use crate::platform::disk::Picked;
+pub use crate::platform::disk::files_in;
 use crate::store::{Store, Toasts};
 
 /// What the reader has asked to do, and has yet to confirm in a dialog.
@@ -28,6 +32,7 @@ use crate::store::{Store, Toasts};
 pub enum Command {
     Create(Kind, Option<ElementId>),
     Upload(ElementId, Vec<File>),
+    UploadTree(ElementId, Picked),
     Rename(ElementId),
     Move(Vec<ElementId>),
     Copy(Vec<ElementId>),
@@ -36,10 +41,15 @@ pub enum Command {
 }
 
 impl Command {
+    /// Loose files go one by one, and whatever holds a folder goes as one change.
+    pub fn upload(folder: ElementId, picked: Picked) -> Self {
+        if picked.has_folder() { Self::UploadTree(folder, picked) } else { Self::Upload(folder, picked.files) }
+    }
+
     fn elements(&mut self) -> &mut [ElementId] {
         match self {
             Self::Create(_, parent) => parent.as_mut_slice(),
-            Self::Upload(id, _) | Self::Rename(id) => std::slice::from_mut(id),
+            Self::Upload(id, _) | Self::UploadTree(id, _) | Self::Rename(id) => std::slice::from_mut(id),
             Self::Move(ids) | Self::Copy(ids) | Self::Delete(ids) | Self::File(ids) => ids,
         }
     }
@@ -69,7 +79,8 @@ pub fn CommandDialog(asked: Asked) -> impl IntoView {
         let on_close = Callback::new(move |()| asked.set(None));
         Some(match command {
             Command::Create(kind, parent) => view! { <CreateDialog kind parent on_close /> }.into_any(),
-            Command::Upload(folder, files) => view! { <UploadDialog folder files on_close /> }.into_any(),
+            Command::Upload(folder, files) => view! { <UploadDialog folder files asked on_close /> }.into_any(),
+            Command::UploadTree(folder, picked) => view! { <TreeDialog folder picked on_close /> }.into_any(),
             Command::Rename(id) => view! { <RenameDialog id on_close /> }.into_any(),
             Command::Move(elements) => view! { <PlaceDialog elements is_copy=false on_close /> }.into_any(),
             Command::Copy(elements) => view! { <PlaceDialog elements is_copy=true on_close /> }.into_any(),

@@ -2,7 +2,7 @@
 
 use gloo_net::http::Method;
 use wasm_bindgen_futures::JsFuture;
-use web_sys::{File, FileList};
+use web_sys::File;
 use whocan_core::wire::{MAX_BODY_BYTES, Receipt};
 use whocan_core::wording::{number, quote};
 use whocan_core::{Action, Body, Context, ElementId, Error, ErrorKind, Kind, NamedEntry, Repository};
@@ -17,10 +17,6 @@ pub enum Destination {
     Folder(ElementId),
     /// The next version of this document.
     Document(ElementId),
-}
-
-pub fn files_in(list: Option<FileList>) -> Vec<File> {
-    list.iter().flat_map(|list| (0..list.length()).filter_map(|index| list.get(index))).collect()
 }
 
 /// Rounded up, so that a file past the limit never seems to be within it.

@@ -9,7 +9,8 @@ use whocan_core::{Acl, ElementId, Kind, Permission};
 
 use super::first_acl::FirstAcl;
 use super::sending::destination;
-use super::{Destination, check_size, files_in, send, size_in_words};
+use super::{Asked, Command, Destination, check_size, files_in, send, size_in_words};
+use crate::platform::disk::Picked;
 use crate::platform::shelf::Shelf;
 use crate::store::words::{element_name, sentence};
 use crate::store::{Store, Task, Toasts};
@@ -100,7 +101,7 @@ impl Batch {
 }
 
 #[component]
-pub fn UploadDialog(folder: ElementId, files: Vec<File>, on_close: Callback<()>) -> impl IntoView {
+pub fn UploadDialog(folder: ElementId, files: Vec<File>, asked: Asked, on_close: Callback<()>) -> impl IntoView {
     let (store, toasts, task) = (Store::get(), Toasts::get(), Task::new());
     let (own, adds_versions, comment) = (RwSignal::new(None), RwSignal::new(false), RwSignal::new(String::new()));
     let batch = Batch { store, folder, items: RwSignal::new(Vec::new()), own, adds_versions };
@@ -152,14 +153,25 @@ pub fn UploadDialog(folder: ElementId, files: Vec<File>, on_close: Callback<()>)
             Ok(())
         });
     };
+    let take = move |mut picked: Picked| {
+        if !picked.has_folder() {
+            return batch.add(picked.files);
+        }
+        if task.busy.get_untracked() || own.get_untracked().is_some() {
+            return toasts.warn("A folder cannot join an upload that is under way or has an ACL of its own.");
+        }
+        picked.files.extend(batch.items.get_untracked().into_iter().map(|item| item.file));
+        asked.set(Some(Command::UploadTree(folder, picked)));
+    };
     let choose = move |event| {
         let input: HtmlInputElement = event_target(&event);
-        batch.add(files_in(input.files()));
+        let files = files_in(input.files());
         input.set_value("");
+        take(files.into());
     };
     let dropped = move |event: DragEvent| {
         event.prevent_default();
-        batch.add(files_in(event.data_transfer().and_then(|data| data.files())));
+        take(Picked::dropped(&event));
     };
     let meter = move || {
         let (done, total) = progress.get();
@@ -179,6 +191,7 @@ pub fn UploadDialog(folder: ElementId, files: Vec<File>, on_close: Callback<()>)
             });
         }
     });
+    let folder_input = leptos::html::input().class("unseen").r#type("file").attr("webkitdirectory", "");
     let title = format!("Upload to {}", element_name(&store.world.read_untracked(), folder));
     view! {
         <Dialog title class="manage" on_close>
@@ -189,6 +202,11 @@ pub fn UploadDialog(folder: ElementId, files: Vec<File>, on_close: Callback<()>)
                         "Choose files, or drop them here"
                         <small>{format!("Up to {} each", size_in_words(MAX_BODY_BYTES))}</small>
                         <input class="unseen" type="file" multiple on:change=choose />
+                    </label>
+                    <label class="drop compact">
+                        "Choose a folder"
+                        <small>"All that it holds goes as one change"</small>
+                        {folder_input.on(leptos::ev::change, choose)}
                     </label>
                     <ul node_ref=list class="uploads" aria-label="Files">
                         {move || batch.items.get().into_iter().map(|item| line(batch, item, task)).collect_view()}

@@ -1,6 +1,7 @@
 //! The HTTP client. Every failure, a lost connection included, comes back as a problem document.
 
 pub mod feed;
+mod watched;
 
 use gloo_net::http::{Method, Request, RequestBuilder, Response};
 use js_sys::{Reflect, Uint8Array};
@@ -9,9 +10,11 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 use wasm_bindgen::{JsCast, JsValue};
 use wasm_bindgen_futures::JsFuture;
-use web_sys::{AbortSignal, ReadableStreamDefaultReader};
+use web_sys::{AbortSignal, FormData, ReadableStreamDefaultReader};
 use whocan_core::wire::{CSRF_HEADER, IDEMPOTENCY_HEADER, REVISION_HEADER, Refusal, Session};
 use whocan_core::{Commit, Error, ErrorKind, Repository, Revision};
+
+use self::watched::Watcher;
 
 pub type Outcome<T> = Result<T, Box<Refusal>>;
 
@@ -71,6 +74,7 @@ pub struct Call {
     body: JsValue,
     /// Told if the answer is that the session is over.
     visit: Option<RwSignal<Visit>>,
+    watcher: Option<Watcher>,
 }
 
 impl Call {
@@ -80,6 +84,7 @@ impl Call {
             request: RequestBuilder::new(&format!("/api/v1{path}")).method(method),
             body: JsValue::NULL,
             visit: None,
+            watcher: None,
         }
     }
 
@@ -101,9 +106,17 @@ impl Call {
         self.body("application/json", serde_json::to_string(body).unwrap_or_default().into())
     }
 
+    /// A form to post. `watcher` hears what fraction has gone, and says whether to go on.
+    pub fn form(self, form: FormData, watcher: impl Fn(f64) -> bool + 'static) -> Self {
+        Self { body: form.into(), watcher: Some(Box::new(watcher)), ..self }
+    }
+
     /// The response, if it is a success.
     pub async fn send(self) -> Outcome<Response> {
-        let response = self.request.body(self.body).map_err(no_answer)?.send().await.map_err(no_answer)?;
+        let response = match self.watcher {
+            Some(watcher) => watched::post(self.request, &self.body, watcher).await.ok_or_else(|| no_answer(()))?,
+            None => self.request.body(self.body).map_err(no_answer)?.send().await.map_err(no_answer)?,
+        };
         if response.ok() {
             return Ok(response);
         }

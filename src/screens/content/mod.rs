@@ -21,7 +21,8 @@ use self::ticks::Ticks;
 use self::toolbar::Toolbar;
 use self::tree::Tree;
 use crate::panels::inspector::Inspector;
-use crate::panels::manage::{Asked, Command, CommandDialog, files_in, upload_folder};
+use crate::panels::manage::{Asked, Command, CommandDialog, upload_folder};
+use crate::platform::disk::Picked;
 use crate::platform::nav::Nav;
 use crate::platform::shelf::Shelf;
 use crate::store::words::element_name;
@@ -122,7 +123,7 @@ pub fn ContentScreen() -> impl IntoView {
     }
 }
 
-/// The middle pane. Files dropped on it are uploaded to the open folder.
+/// The middle pane. Files and folders dropped on it are uploaded to the open folder.
 #[component]
 fn Listing(asked: Asked) -> impl IntoView {
     let (store, toasts, browser) = (Store::get(), Toasts::get(), Browser::get());
@@ -138,10 +139,9 @@ fn Listing(asked: Asked) -> impl IntoView {
     };
     let dropped = move |event: DragEvent| {
         depth.set(0);
-        let files = files_in(event.data_transfer().and_then(|data| data.files()));
         match untrack(folder) {
             _ if !claim(&event) => {}
-            Ok(folder) => asked.set(Some(Command::Upload(folder, files))),
+            Ok(folder) => asked.set(Some(Command::upload(folder, Picked::dropped(&event)))),
             Err(why) => toasts.warn(why),
         }
     };
