@@ -11,3 +11,4 @@ pub(crate) mod kind;
 pub(crate) mod path;
 pub(crate) mod permission;
 pub(crate) mod spelling;
+pub(crate) mod tree;
