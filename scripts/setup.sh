@@ -61,6 +61,29 @@ need_postgres() {
     need initdb postgresql "Elsewhere, install PostgreSQL 13 or later, and put its programs on PATH"
 }
 
+# The tests start their own, so Debian is kept from starting the system's.
+need_directory_servers() {
+  local -x PATH=$PATH:/usr/sbin
+  local wanted=(slapd:slapd ldapmodify:ldap-utils) packages=() policy=/usr/sbin/policy-rc.d one
+  # Only root can run a Samba domain controller.
+  [[ $EUID != 0 ]] || wanted+=(samba:samba-ad-dc ldbadd:ldb-tools openssl:openssl)
+  for one in "${wanted[@]}"; do has "${one%:*}" || packages+=("${one#*:}"); done
+  [[ $EUID != 0 || -d /usr/share/samba/setup ]] || packages+=(samba-ad-provision)
+  ((${#packages[@]})) || return 0
+  if [[ $EUID != 0 ]] || ! has apt-get; then
+    fail "the directory servers are not installed. On Debian: sudo apt-get install ${packages[*]}"
+  fi
+  step "Installing ${packages[*]}"
+  (
+    if [[ ! -e $policy ]]; then
+      trap 'rm "$policy"' EXIT
+      printf '#!/bin/sh\nexit 101\n' >"$policy" && chmod +x "$policy"
+    fi
+    apt-get update
+    DEBIAN_FRONTEND=noninteractive apt-get install -y --no-install-recommends "${packages[@]}"
+  ) >&2
+}
+
 # need_crate COMMAND CRATE VERSION [OPTION...]. Optimising these tools would take far longer than it ever saves.
 need_crate() {
   has_version "$1" "$3" && return

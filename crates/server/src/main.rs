@@ -1,6 +1,6 @@
 //! The `whocan` binary: the server and the command line.
 //!
-//! Imports point one way: `cli` → `http` → `provisioning` → `sign_in` → `ledger` → `storage`. The first two share
+//! Imports point one way: `cli` → `http` → `sync` → `provisioning` → `sign_in` → `ledger` → `storage`. The first three share
 //! `answers`. Every rule about access is in `whocan_core`.
 
 mod answers;
@@ -14,6 +14,7 @@ mod provisioning;
 mod sign_in;
 mod spool;
 mod storage;
+mod sync;
 mod workshop;
 
 #[tokio::main]

@@ -7,7 +7,7 @@ use whocan_core::{Action, GroupId, Principal, Repository, UserId, UserUpdate};
 use super::identity::{IdentityDialog, Subject};
 use super::invitation::SignInPanel;
 use super::memberships::{End, Memberships};
-use crate::panels::people::{HandoverDialog, Mentions, directory_obstacle, noun, ties};
+use crate::panels::people::{HandoverDialog, Mentions, directory_obstacle, noun, owner_chip, ties};
 use crate::platform::nav::Nav;
 use crate::store::Store;
 use crate::widgets::{Button, Glyph, Icon, Menu, MenuItem, Tabs, principal_name};
@@ -37,6 +37,7 @@ pub fn Page(principal: Principal) -> impl IntoView {
     view! {
         <Heading principal />
         <Commands principal />
+        <Origin principal />
         <Tabs
             label="About them"
             tabs=tabs.iter().map(|&(key, label)| (key, label.to_owned())).collect()
@@ -85,6 +86,7 @@ fn Heading(principal: Principal) -> impl IntoView {
                             <bdi>{principal_name(world.directory(), principal).to_owned()}</bdi>
                         </h2>
                         {chips}
+                        {owner_chip(&world, principal)}
                     </div>
                     <p class="quiet">{noun(principal)}{facts(&world, principal).map(fact).collect_view()}</p>
                 </div>
@@ -103,6 +105,31 @@ fn facts(repository: &Repository, principal: Principal) -> impl Iterator<Item = 
         ],
     };
     facts.into_iter().filter(|fact| !fact.is_empty())
+}
+
+/// The directory entry that they came from, and what follows if a sync keeps them.
+#[component]
+fn Origin(principal: Principal) -> impl IntoView {
+    let store = Store::get();
+    move || {
+        let identity = store.world.read().identity(principal)?.clone();
+        let kept = if matches!(principal, Principal::User(_)) {
+            "their id, name and address"
+        } else {
+            "its id, name and members"
+        };
+        let (start, end) = match (&*identity.directory, identity.deactivated) {
+            ("", _) => ("Imported from ", String::new()),
+            (name, true) => {
+                ("From ", format!(". The directory {name} has deactivated them, and decides when they return."))
+            }
+            (name, false) => (
+                "From ",
+                format!(". The directory {name} decides {kept}: its next sync puts back what is changed here."),
+            ),
+        };
+        Some(view! { <p class="origin quiet" title=identity.ids.join("\n")>{start}<code>{identity.dn}</code>{end}</p> })
+    }
 }
 
 #[derive(Clone, Copy)]

@@ -7,12 +7,12 @@ use whocan_core::wording::number;
 use whocan_core::{Capability, Directory, Needle, Principal};
 
 use super::identity::{IdentityDialog, Subject};
-use crate::panels::people::{directory_obstacle, noun, ties};
+use crate::panels::people::{directories, directory_obstacle, noun, owner_chip, ties};
 use crate::platform::nav::Nav;
 use crate::store::{Extract, Shared, Store};
 use crate::widgets::{
-    Button, Empty, ExportButton, Glyph, Icon, Listbox, SearchBox, Segment, cursor_on, position, principal_label,
-    principal_name,
+    Button, Empty, ExportButton, Glyph, Icon, Listbox, Notice, SearchBox, Segment, Tone, cursor_on, position,
+    principal_label, principal_name,
 };
 
 #[derive(Clone, Copy, PartialEq)]
@@ -96,6 +96,7 @@ pub fn Roster(chosen: Memo<Option<Principal>>) -> impl IntoView {
             <small class="trailing">
                 <bdi>{other_name(world.directory(), principal).to_owned()}</bdi>
             </small>
+            {owner_chip(&world, principal)}
         }
         .into_any()
     };
@@ -113,6 +114,17 @@ pub fn Roster(chosen: Memo<Option<Principal>>) -> impl IntoView {
         let filter = FILTERS[1..].iter().find(|filter| filter.0 == only.get());
         Extract::of("people").filtered(filter.map(|(_, word, _)| format!("{word} only"))).matching(&text.get())
     };
+    let directories = directories::watch(store);
+    let trouble = move || {
+        let (name, trouble) = directories.read().iter().find_map(|it| Some((it.name.clone(), it.trouble()?)))?;
+        Some(view! {
+            <div class="bar">
+                <Notice tone=Tone::Warning>
+                    <a href="/import">{format!("The last sync of {name}: {trouble}")}</a>
+                </Notice>
+            </div>
+        })
+    };
     let nothing = || view! { <Empty glyph=Glyph::SEARCH title="Nobody matches" /> };
     view! {
         <section class="roster" aria-label="Directory">
@@ -123,6 +135,7 @@ pub fn Roster(chosen: Memo<Option<Principal>>) -> impl IntoView {
                 <Newcomer label="New user" subject=Subject::NewUser />
                 <Newcomer label="New group" subject=Subject::NewGroup />
             </div>
+            {trouble}
             <div class="bar">
                 <SearchBox
                     label="Search people and groups"

@@ -4,34 +4,41 @@ use gloo_net::http::Method;
 use js_sys::Array;
 use leptos::ev::DragEvent;
 use leptos::prelude::*;
+use serde::de::DeserializeOwned;
 use wasm_bindgen_futures::JsFuture;
 use web_sys::{Blob, File, FileList, HtmlInputElement};
 use whocan_core::wording::quote;
-use whocan_core::{Capability, Error};
-use whocan_files::Import;
+use whocan_core::{Capability, Code, Error};
+use whocan_files::{FirstRows, Import};
 
+use super::choices::{Choices, Offers};
+use super::columns::Columns;
 use super::reading::Reading;
 use crate::platform::api::{Outcome, problem};
 use crate::platform::browser::encoded;
 use crate::store::{Shared, Store, Task};
-use crate::widgets::{Check, Glyph, Icon, ProblemNotice};
+use crate::widgets::{Glyph, Icon, ProblemNotice};
 
 /// What a tab can hold and preview in comfort. The command line takes larger files.
 const MAX_MIB: u32 = 32;
 
-/// `staged` is the staged actions as JSON, or empty. The file may name what they create.
-async fn read_on_server(store: Store, file: &File, staged: &str, create_principals: bool) -> Outcome<Import> {
-    let (name, length) = (file.name(), staged.len());
-    let path =
-        format!("/files/read?name={}&create_principals={create_principals}&actions_length={length}", encoded(&name));
-    let call = store.call(Method::POST, &path);
+/// Each template's name, and its rows with their cells parted by commas.
+const TEMPLATES: [(&str, &[&str]); 3] = [
+    ("People", &["id,name,email,active", "ada,Ada Okafor,ada@example.com,yes"]),
+    ("Memberships", &["group,member", "editors,user:ada"]),
+    ("ACL entries", &["path,kind,principal,allow,deny", "/Reports,folder,group:editors,READ LIST,WRITE"]),
+];
+
+/// Sends the file to a route, after some text.
+async fn send<T: DeserializeOwned>(store: Store, path: &str, before: &str, file: &File) -> Outcome<T> {
+    let call = store.call(Method::POST, path);
     // Sending a file that has changed on disk would fail just as a lost connection does, so it is read first.
     let unreadable = |_| {
-        let error = Error::invalid(format!("{} has changed or moved since it was chosen", quote(&name)));
+        let error = Error::invalid(format!("{} has changed or moved since it was chosen", quote(&file.name())));
         problem(error.with_hint("choose it again"))
     };
     let bytes = JsFuture::from(file.array_buffer()).await.map_err(unreadable)?;
-    let body = Blob::new_with_buffer_source_sequence(&Array::of2(&staged.into(), &bytes)).map_err(unreadable)?;
+    let body = Blob::new_with_buffer_source_sequence(&Array::of2(&before.into(), &bytes)).map_err(unreadable)?;
     call.body("application/octet-stream", body.into()).answer().await
 }
 
@@ -39,10 +46,16 @@ async fn read_on_server(store: Store, file: &File, staged: &str, create_principa
 pub fn Importer() -> impl IntoView {
     let (store, task) = (Store::get(), Task::new());
     let file = RwSignal::new_local(None::<File>);
-    let (create_principals, is_over) = (RwSignal::new(false), RwSignal::new(false));
-    let read = RwSignal::new(None::<(Shared<Import>, bool)>);
+    let (choices, is_over) = (RwSignal::new(Choices::default()), RwSignal::new(false));
+    let (read, first_rows) = (RwSignal::new(None::<(Shared<Import>, bool)>), RwSignal::new(None::<FirstRows>));
+    let show_columns = async move |file: &File| {
+        let start: FirstRows = send(store, "/files/first-rows", "", file).await?;
+        first_rows.try_set(Some(start).filter(|start| !start.rows.is_empty()));
+        Outcome::Ok(())
+    };
     let upload = move || {
-        let (Some(file), create) = (file.get_untracked(), create_principals.get_untracked()) else { return };
+        let (Some(file), chosen) = (file.get_untracked(), choices.get_untracked()) else { return };
+        // The file may name what the staged actions create.
         let preview = store.preview.get_untracked().and_then(Result::ok);
         let staged = preview.and_then(|preview| serde_json::to_string(&preview.actions).ok()).unwrap_or_default();
         read.set(None);
@@ -51,14 +64,27 @@ pub fn Importer() -> impl IntoView {
                 let error = Error::invalid(format!("the console takes files of up to {MAX_MIB} MiB"));
                 return Err(problem(error.with_hint("use `whocan import` for this one")));
             }
-            let import = read_on_server(store, &file, &staged, create).await?;
-            read.try_set(Some((Shared::new(import), create)));
+            let (name, length) = (encoded(&file.name()), staged.len());
+            let path = format!("/files/read?name={name}&actions_length={length}{}", chosen.query());
+            let outcome = send(store, &path, &staged, &file).await;
+            choices.try_update(|choices| choices.learn_from(&outcome, store.world.get_untracked().directory()));
+            let is_puzzled = outcome.as_ref().is_err_and(|problem| problem.code == Code::UnknownHeader);
+            if is_puzzled && first_rows.try_with_untracked(Option::is_none) == Some(true) {
+                show_columns(&file).await.ok();
+            }
+            read.try_set(Some((Shared::new(outcome?), chosen.creates_principals())));
             Ok(())
         });
     };
+    let start_afresh = move |next: Option<File>| {
+        read.set(None);
+        first_rows.set(None);
+        choices.write().reset();
+        file.set(next);
+    };
     let take = move |files: Option<FileList>| {
         if let Some(first) = files.and_then(|files| files.get(0)).filter(|_| !task.busy.get_untracked()) {
-            file.set(Some(first));
+            start_afresh(Some(first));
             upload();
         }
     };
@@ -78,9 +104,25 @@ pub fn Importer() -> impl IntoView {
     };
     let obstacle = Memo::new(move |_| store.lack(Capability::Configure));
     let name = move || file.get().map(|file| file.name());
-    let staged = move |()| {
-        read.set(None);
-        file.set(None);
+    let staged = move |()| start_afresh(None);
+    let hides_columns = move || {
+        first_rows.read().is_none() && read.read().as_ref().is_some_and(|(import, _)| !import.account.tables.is_empty())
+    };
+    let change_columns = move |_| {
+        let Some(file) = file.get_untracked() else { return };
+        task.run(async move { show_columns(&file).await });
+    };
+    let template = move |(name, rows): (&'static str, &'static [&'static str])| {
+        let save = move |_| {
+            let below = rows[1..].iter().map(|row| row.split(',').map(str::to_owned).collect());
+            store.save_csv(&format!("{name} template"), &Vec::from_iter(rows[0].split(',')), Box::new(below));
+        };
+        view! {
+            <button aria-label=format!("{name} template") on:click=save>
+                <Icon glyph=Glyph::DOWNLOAD />
+                {name}
+            </button>
+        }
     };
     view! {
         <Show when=move || obstacle.read().is_none() fallback=move || view! { <p class="quiet">{obstacle}</p> }>
@@ -94,20 +136,13 @@ pub fn Importer() -> impl IntoView {
                 <Icon glyph=Glyph::UPLOAD />
                 <strong>"Drop a file here, or choose one"</strong>
                 <small>
-                    "A table of ACL entries or memberships (CSV, TSV, xlsx), a directory (LDIF), or a bundle (JSON)"
+                    "A table of people, memberships or ACL entries (CSV, TSV, xlsx), a directory (LDIF), or a bundle (JSON)"
                 </small>
                 <input class="unseen" type="file" aria-label="File to import" on:change=chosen />
             </label>
-            <Check
-                checked=create_principals
-                on_change=move |is_on| {
-                    create_principals.set(is_on);
-                    upload();
-                }
-                attr:inert=task.busy
-            >
-                "Create users and groups that the file names but that do not exist"
-            </Check>
+            <div class="stack choices" inert=task.busy>
+                <Offers choices on_change=move |()| upload() />
+            </div>
             {move || {
                 name()
                     .map(|name| {
@@ -122,15 +157,23 @@ pub fn Importer() -> impl IntoView {
                 <p role="status">"Reading… "<progress aria-label="Reading the file" /></p>
             </Show>
             <ProblemNotice problem=task.problem />
+            <div class="stack" hidden=move || first_rows.read().is_none() inert=task.busy>
+                {move || first_rows.get().map(|start| view! { <Columns start choices on_change=move |()| upload() /> })}
+            </div>
+            <div class="cluster" hidden=move || !hides_columns()>
+                <button on:click=change_columns>"Change the columns…"</button>
+            </div>
             {move || {
                 read.get()
                     .map(|(import, create_principals)| view! { <Reading import create_principals on_staged=staged /> })
             }}
             <Show when=move || file.read().is_none()>
+                <div class="cluster">
+                    <span class="quiet">"Templates"</span>
+                    {TEMPLATES.map(template)}
+                </div>
                 <p class="quiet">
-                    "A table’s header is "<code>"path,kind,principal,allow,deny"</code>" or "
-                    <code>"group,member"</code>
-                    ". What a file does not name is left alone, and nothing changes until you have reviewed and committed it."
+                    "What a file does not name is left alone, and nothing changes until you have reviewed and committed it."
                 </p>
                 <p class="quiet">
                     "Import people before the ACLs that name them. Then invite them from "

@@ -1,11 +1,15 @@
 //! Bringing files in and taking the access model out.
 
+mod choices;
+mod columns;
+mod directories;
 mod export;
 mod import;
 mod reading;
 
 use leptos::prelude::*;
 
+use self::directories::Directories;
 use self::export::Exports;
 use self::import::Importer;
 use crate::store::Store;
@@ -16,6 +20,7 @@ pub fn TransferScreen() -> impl IntoView {
     view! {
         <div class="page">
             <h1>"Import and export"</h1>
+            <Directories />
             <section class="card stack" aria-label="Import" hidden=move || store.standing.read().is_onlooker>
                 <h2>"Import"</h2>
                 <Importer />

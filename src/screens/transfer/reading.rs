@@ -4,9 +4,9 @@ use std::sync::Arc;
 
 use leptos::prelude::*;
 use whocan_core::bundle::BundleElement;
-use whocan_core::wording::{count, number};
+use whocan_core::wording::count;
 use whocan_core::{Action, Bundle, ElementId, Kind, NamedEntry, Permissions, Repository, UserId};
-use whocan_files::Import;
+use whocan_files::{Account, Import};
 
 use crate::panels::review::{Summary, Violations};
 use crate::store::{Shared, Store};
@@ -54,17 +54,23 @@ fn keeping(
     Some(kept).filter(keeps)
 }
 
+pub fn account_in_lines(account: &Account) -> AnyView {
+    let lines = Vec::from_iter(account.to_string().lines().map(|line| view! { <li>{quoted(line)}</li> }));
+    view! {
+        <ul class="sentences" tabindex="0" aria-label="How it was read">
+            {lines}
+        </ul>
+    }
+    .into_any()
+}
+
 #[component]
 pub fn Reading(
     import: Shared<Import>,
     create_principals: bool,
     #[prop(into)] on_staged: Callback<()>,
 ) -> impl IntoView {
-    const LINES: usize = 40;
-    let store = Store::get();
-    let account = import.account.to_string();
-    let lines: Vec<_> = account.lines().take(LINES).map(|line| view! { <li>{quoted(line)}</li> }).collect();
-    let more = account.lines().count().checked_sub(LINES).filter(|&more| more > 0);
+    let (store, account) = (Store::get(), account_in_lines(&import.account));
     let as_written = import.clone();
     // A bundle from elsewhere names its own administrators, none of whom may be able to sign in here yet.
     let kept = Memo::new(move |_| {
@@ -113,10 +119,7 @@ pub fn Reading(
         .into_any()
     };
     view! {
-        <ul class="sentences" tabindex="0" aria-label="How it was read">
-            {lines}
-            {more.map(|more| view! { <li>{format!("And {} more.", number(more))}</li> })}
-        </ul>
+        {account}
         <Show when=move || kept.read().is_some()>
             <Notice tone=Tone::Warning>
                 "As it is written, this file takes away some or all of your rights as an administrator."

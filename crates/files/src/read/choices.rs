@@ -1,6 +1,6 @@
 //! What a person can say about how a file is to be read.
 
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 use whocan_core::{Directory, Principal, Timestamp, fold};
 
 /// Choices about reading. [`Choices`] has more.
@@ -27,6 +27,8 @@ pub struct Choices {
     pub group: Option<String>,
     /// Whether an ACL table's rows for an element are its whole ACL.
     pub whole_acls: bool,
+    /// Whether an ACL table's rows for a folder also apply to all that it holds.
+    pub inside: bool,
     /// Cells of a table's header, each with which of [`COLUMNS`](crate::COLUMNS) it is.
     pub columns: Vec<(String, String)>,
     /// For a sync, the directory of which the file is the whole. Those whom it lacks have left.
@@ -38,7 +40,7 @@ pub struct Choices {
 }
 
 /// What the rows of a membership table do.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[cfg_attr(feature = "utoipa", derive(utoipa::ToSchema))]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]

@@ -42,16 +42,15 @@ impl Reading<'_> {
         if !is_appointed || self.choices.adopts_appointed(directory, who) {
             return Ok(());
         }
-        let who = quote(&directory.reference(who));
+        let reference = directory.reference(who);
+        let who = quote(&reference);
         Err(Error::invalid(format!("{who} administers or audits here, and this may only be a namesake"))
             .coded(Code::Namesake)
-            .with_hint(format!(
-                "if the two are one, import with the option to adopt {who}; if not, rename the one here"
-            )))
+            .with_hint(format!("if the two are one, say so (`--adopt {reference}`); if not, rename the one here")))
     }
 
     pub(super) fn warn_of_staying_inactive(&mut self, place: Place, id: &str) {
-        let what = "deactivated here, and so left inactive without the option to reactivate";
+        let what = "deactivated here, and so left inactive unless you say otherwise (`--reactivate`)";
         self.findings.tally(place, what, quote(id));
     }
 }

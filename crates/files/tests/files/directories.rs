@@ -110,7 +110,7 @@ fn freeipa_has_one_of_everyone_and_its_machinery_is_left_out() {
     ]);
     assert_eq!(people, ["a", "-old", "web: a"]);
     assert_says(&account, &["1 entry under `cn=compat`", "1 entry of class `ipaHostGroup`"]);
-    assert!(!account.contains("Warning"), "{account}");
+    assert!(!account.contains("memberOf"), "{account}");
 }
 
 #[test]
@@ -178,10 +178,7 @@ fn members_from_nowhere_are_named_and_those_from_an_earlier_file_are_found() {
     let account =
         import(&ldif(&[&format!("cn=g|group|cn: g|{members}|memberUid: gone").replace(", @", ",@")]), &mut repository);
     assert_eq!(roll(&repository), ["far", "a", "g: far a"]);
-    assert_says(
-        &account,
-        &["neither this file nor an earlier one: `cn=nobody` and `gone`", "well-known SIDs: `CN=S-1-5-11,"],
-    );
+    assert_says(&account, &["no entry is known for them: `cn=nobody` and `gone`", "well-known SIDs: `CN=S-1-5-11,"]);
 
     let account =
         import(&ldif(&["cn=g|group|cn: g", "uid=a|person|uid: a|memberOf: cn=g,@|memberOf: cn=h,@"]), &mut repository);

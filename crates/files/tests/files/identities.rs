@@ -34,7 +34,7 @@ fn a_rename_keeps_access_and_a_reused_login_gets_none() {
     let later = file(&[person("kai.new", 1), person("lee", 4), crew.into()]);
     let account = import(&later, &mut company);
     assert_eq!(roll(&company), ["kai.new", "-lee (former)", "max", "lee", "crew: lee"]);
-    assert_says(&account, &["`kai` to `kai.new`", "`lee` as `lee (former)`", "which a sync would not: `max`"]);
+    assert_says(&account, &["`kai` to `kai.new`", "`lee` as `lee (former)`", "only a sync removes anyone: `max`"]);
     assert!(reads(&company, "kai.new", "/kai") && !reads(&company, "kai.new", "/team"));
     assert!(!reads(&company, "lee", "/lee") && reads(&company, "lee", "/team"));
 
@@ -64,6 +64,22 @@ fn with_no_lasting_id_the_dn_decides_and_then_a_likeness() {
     );
     assert_eq!(roll(&company), ["a2", "b", "-c (former)", "c"]);
     assert_says(&account, &["`b` was `cn=b,ou=x,dc=acme,dc=test` and is `cn=b,ou=y,dc=acme,dc=test`"]);
+}
+
+#[test]
+fn with_no_lasting_id_a_leavers_dn_goes_to_nobody_unlike_them() {
+    let (other, kai) = ("uid=lee|person|uid: lee", |name: &str| format!("uid=kai|person|uid: kai|cn: {name}"));
+    let mut company = Repository::new();
+    for (entries, expected) in [
+        (vec![other, &kai("Kai Berg")], &["lee", "kai"][..]),
+        (vec![other], &["lee", "-kai"]),
+        (vec![other, &kai("Kai Berg")], &["lee", "kai"]),
+        (vec![other], &["lee", "-kai"]),
+        (vec![other, &kai("Kai Lund")], &["lee", "-kai (former)", "kai"]),
+    ] {
+        import_choosing(&ldif(&entries), &mut company, sync("hq"));
+        assert_eq!(roll(&company), expected);
+    }
 }
 
 #[test]
@@ -113,7 +129,7 @@ fn only_what_the_directory_deactivated_does_it_reactivate() {
     }
     assert_says(
         &import(&enabled, &mut company),
-        &["deactivated here, and so left inactive without the option to reactivate: `kai`"],
+        &["deactivated here, and so left inactive unless you say otherwise (`--reactivate`): `kai`"],
     );
     import_choosing(&enabled, &mut company, sync("hq"));
     assert_eq!(roll(&company), ["-kai"]);

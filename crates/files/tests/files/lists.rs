@@ -97,7 +97,7 @@ fn the_member_lists_of_powershell_entra_and_google_are_read() {
         });
         assert_eq!(members_of_desk(&company), ["kai"], "{list}");
     }
-    lists[..4].iter().for_each(|list| assert_says(&refusal(list), &["say which with the option for a group"]));
+    lists[..4].iter().for_each(|list| assert_says(&refusal(list), &["say which (`--group`)"]));
 
     let mut company = company();
     let google = "Group Email [Required],Member Email,Member Type,Member Role\n\
@@ -173,6 +173,30 @@ fn what_new_elements_copy_is_named_and_rows_can_be_the_whole_acl() {
     let readers = |state| ["kai", "lee", "max"].map(|user| reads(state, user, "/Été/A/B/c"));
     assert_eq!([&copied, &whole].map(readers), [[true; 3], [false, true, false]]);
     assert_eq!(whole.policy(whole.resolve(&"/Été/A".into()).unwrap()).unwrap().restricted.to_string(), "PROTECT");
+}
+
+#[test]
+fn a_folders_rows_reach_what_it_holds_when_told_to_and_the_nearest_counts() {
+    let company = repository(
+        r#""users": [{"id": "kai"}, {"id": "lee"}, {"id": "max"}], "elements": [
+            {"kind": "document", "path": "/A/a", "acl": [{"principal": "user:kai", "allow": ["PUBLISH"]}, {"principal": "user:max", "allow": ["READ"]}]},
+            {"kind": "document", "path": "/A/B/C/c"}, {"kind": "document", "path": "/Z/z"}]"#,
+    );
+    let file = "path,principal,allow,deny\n/A,kai,READ LIST,\n/A,lee,READ,\n/A/B,lee,,READ\n";
+    assert_says(&import(file, &mut company.clone()), &["the old access stays on 4 elements"]);
+    let acls = |whole_acls| {
+        let mut after = company.clone();
+        import_choosing(file, &mut after, |choices| (choices.inside, choices.whole_acls) = (true, whole_acls));
+        assert!(whole_acls || !import(file, &mut after).contains("old access"));
+        ["/A/a", "/A/B/C/c", "/Z/z"].map(|path| {
+            let entries = after.policy(after.resolve(&path.into()).unwrap()).unwrap().entries().iter();
+            String::from_iter(
+                entries.map(|it| format!("{}+{}-{} ", after.directory().id_of(it.principal), it.allow, it.deny)),
+            )
+        })
+    };
+    assert_eq!(acls(false), ["kai+READ PUBLISH- lee+READ- max+READ- ", "kai+READ- lee+-READ ", ""]);
+    assert_eq!(acls(true), ["kai+READ- lee+READ- ", "lee+-READ ", ""]);
 }
 
 #[test]

@@ -78,7 +78,8 @@ Header on sheet `Access`, row 1 (path, kind, principal, allow), then 1 row.
 Header on sheet `People`, row 1 (group, member), then 1 row.
 Ignored: sheet `Notes`, which has no header
 Ignored: sheet `Old`, which is hidden
-Warning: sheet `Access`, row 1: there is no `deny` column, so each entry set here denies nothing"
+Warning: sheet `Access`, row 1: there is no `deny` column, so each entry set here denies nothing
+Warning: the old access stays on 2 elements inside these folders; you can apply a folder's rows to all that it holds (`--inside`)"
     );
 }
 

@@ -1,10 +1,12 @@
 //! The answers that both the API and the command line give, so that a command prints the same from every source.
 
+mod choices;
 mod listings;
 mod plan;
 mod preview;
 mod safeguards;
 
+pub use self::choices::{FileQuery, SyncQuery};
 pub use self::listings::{ExportFormat, Pieces, ReportFormat, json_array};
 pub use self::plan::Itemised;
 pub use self::preview::{ImpactCounts, Preview};

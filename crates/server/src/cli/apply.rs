@@ -36,7 +36,7 @@ pub struct Apply {
 
 impl Apply {
     pub async fn run(self) -> Outcome {
-        print_receipt(self.format, &self.source.with(async |target| self.commit(&target).await).await?)
+        print_receipt(self.format, &self.source.with(async |target| self.commit(&target).await).await?, &[])
     }
 
     async fn commit(&self, target: &Target) -> Result<Receipt> {

@@ -8,13 +8,13 @@ use clap::Args;
 use reqwest::Url;
 use whocan_core::wire::{ChangeRequest, REVISION_HEADER, Receipt};
 use whocan_core::{Action, Actor, Revision};
-use whocan_files::{Import, ReadOptions};
+use whocan_files::Import;
 
 use super::Outcome;
 use super::output::{self, Format, spinner};
 use super::remote::{Remote, parse_url};
 use super::source::{DATABASE_HELP, Database, load, read_file};
-use crate::answers::Preview;
+use crate::answers::{FileQuery, Preview};
 use crate::http::MAX_UPLOADED_FILE_BYTES;
 use crate::ledger::{Change, Ledger};
 
@@ -64,21 +64,25 @@ impl Target {
     }
 
     /// Reads a file, and checks it against the repository.
-    pub async fn read(&self, file: &Path, create_principals: bool) -> Result<Import> {
+    pub async fn read(&self, file: &Path, query: FileQuery) -> Result<Import> {
         let server = match self {
-            Self::Database(ledger) => {
-                return read_file(file, &ledger.head().repository, ReadOptions { create_principals });
-            }
+            Self::Database(ledger) => return read_file(file, &ledger.head().repository, &query.choices()?),
             Self::Server(server) => server,
         };
         let bytes = load(file, MAX_UPLOADED_FILE_BYTES)?;
-        // A server that refuses a large body unread hangs up, and its reason can be lost with the connection.
-        let nothing = Action::Import { bundle: Arc::default(), create_principals };
-        self.preview(ChangeRequest { actions: vec![nothing], ..ChangeRequest::default() }).await?;
+        self.require_right_to_import().await?;
         let _progress = spinner(format!("Sending and reading {}", file.display()));
-        let request = server.post("/files/read").query(&[("name", file.file_name().and_then(|name| name.to_str()))]);
-        let request = request.query(&[("create_principals", create_principals)]).body(bytes);
-        server.ask(request).await.with_context(|| file.display().to_string())
+        let query = FileQuery { name: file.file_name().and_then(|name| name.to_str()).map(str::to_owned), ..query };
+        server
+            .ask(server.post("/files/read").query(&query).body(bytes))
+            .await
+            .with_context(|| file.display().to_string())
+    }
+
+    /// A server that refuses a large body unread hangs up, and its reason can be lost with the connection.
+    pub async fn require_right_to_import(&self) -> Result<()> {
+        let nothing = Action::Import { bundle: Arc::default(), create_principals: false };
+        self.preview(ChangeRequest { actions: vec![nothing], ..ChangeRequest::default() }).await.map(drop)
     }
 
     async fn preview(&self, request: ChangeRequest) -> Result<Preview> {
@@ -113,18 +117,22 @@ pub async fn commit_on(ledger: &Arc<Ledger>, change: Change) -> Result<Receipt> 
 }
 
 /// Prints what a change would do, and ends the command.
-pub fn print_preview(format: Format, preview: &Preview) -> Outcome {
+pub fn print_preview(format: Format, preview: &Preview, said: &[String]) -> Outcome {
     let impact = preview.impact.iter().flat_map(|impact| &impact.description);
     let lines = unless_idle(preview.changed, preview.steps.iter().chain(impact).cloned().collect());
-    output::warn(&preview.warnings);
+    warn_anew(&preview.warnings, said);
     output::stream([format.render(preview, lines)?])
 }
 
 /// Prints what a change did, and ends the command.
-pub fn print_receipt(format: Format, receipt: &Receipt) -> Outcome {
+pub fn print_receipt(format: Format, receipt: &Receipt, said: &[String]) -> Outcome {
     let lines = unless_idle(receipt.changed, vec![format!("Revision {}: {}", receipt.revision, receipt.summary)]);
-    output::warn(&receipt.warnings);
+    warn_anew(&receipt.warnings, said);
     output::stream([format.render(receipt, lines)?])
+}
+
+fn warn_anew(warnings: &[String], said: &[String]) {
+    output::warn(&Vec::from_iter(warnings.iter().filter(|warning| !said.contains(warning)).cloned()));
 }
 
 fn unless_idle(changed: bool, lines: Vec<String>) -> Vec<String> {
@@ -148,11 +156,22 @@ pub struct Manner {
 impl Manner {
     /// Commits or previews an action, prints the outcome, and ends the command.
     pub async fn carry_out(self, target: &Target, action: Action, usual_reason: String) -> Outcome {
+        self.carry_out_after(&[], target, action, usual_reason).await
+    }
+
+    /// As [`Manner::carry_out`], without repeating the warnings that have been `said`.
+    pub async fn carry_out_after(
+        self,
+        said: &[String],
+        target: &Target,
+        action: Action,
+        usual_reason: String,
+    ) -> Outcome {
         let reason = self.reason.unwrap_or(usual_reason);
         let request = ChangeRequest { actions: vec![action], reason, ..ChangeRequest::default() };
         if self.dry_run {
-            return print_preview(self.format, &target.preview(request).await?);
+            return print_preview(self.format, &target.preview(request).await?, said);
         }
-        print_receipt(self.format, &target.commit(request).await?)
+        print_receipt(self.format, &target.commit(request).await?, said)
     }
 }

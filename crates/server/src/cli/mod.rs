@@ -10,6 +10,7 @@ mod disk;
 mod export;
 mod findings;
 mod import;
+mod ldap;
 mod link;
 mod logging;
 mod output;
@@ -21,6 +22,7 @@ mod restore;
 mod seed;
 mod serve;
 mod source;
+mod sync;
 mod token;
 mod undo;
 mod upload;
@@ -60,6 +62,7 @@ struct Arguments {
 enum Command {
     Serve(Box<serve::Serve>),
     Import(import::Import),
+    Sync(sync::SyncDirectory),
     Export(export::Export),
     Plan(plan::Plan),
     Apply(apply::Apply),
@@ -90,6 +93,7 @@ pub async fn run() -> ExitCode {
     let outcome = match command {
         Command::Serve(command) => command.run().await,
         Command::Import(command) => command.run().await,
+        Command::Sync(command) => command.run().await,
         Command::Export(command) => command.run().await,
         Command::Plan(command) => command.run().await,
         Command::Apply(command) => command.run().await,

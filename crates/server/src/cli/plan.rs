@@ -6,13 +6,13 @@ use anyhow::{Result, bail};
 use clap::Args;
 use whocan_core::wire::ChangeRequest;
 use whocan_core::{Actor, Context, Desired, Rejection};
-use whocan_files::{Import, ReadOptions};
+use whocan_files::{Choices, Import};
 
 use super::Outcome;
 use super::change::{NOTHING_TO_DO, Target, WriteSource};
 use super::output::{self, Format, spinner};
 use super::source::{read_bundle, read_file};
-use crate::answers::Itemised;
+use crate::answers::{FileQuery, Itemised};
 use crate::ledger::{Change, Job};
 
 const EXAMPLES: &str = "Examples:
@@ -50,7 +50,7 @@ pub struct Model {
 impl Model {
     /// Reads the file, and checks it against the repository.
     pub async fn read(&self, target: &Target) -> Result<Desired> {
-        self.desired(target.read(&self.file, false).await?)
+        self.desired(target.read(&self.file, FileQuery::default()).await?)
     }
 
     fn desired(&self, Import { bundle, account }: Import) -> Result<Desired> {
@@ -70,7 +70,7 @@ impl Plan {
         let plan = match &self.bundle {
             Some(bundle) => {
                 let repository = read_bundle(bundle)?;
-                let desired = self.model.desired(read_file(&self.model.file, &repository, ReadOptions::default())?)?;
+                let desired = self.model.desired(read_file(&self.model.file, &repository, &Choices::default())?)?;
                 match repository.plan_apply(Context::new(Actor::Operator, crate::clock::now()), &desired, &[]) {
                     Ok(plan) => Itemised::new(&plan, None),
                     Err(Rejection::Refused(error)) => return Err(error.into()),

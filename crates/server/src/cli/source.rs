@@ -8,7 +8,7 @@ use clap::Args;
 use reqwest::Url;
 use whocan_core::Repository;
 use whocan_core::wording::number;
-use whocan_files::{Import, MAX_FILE_BYTES, Progress, ReadOptions};
+use whocan_files::{Choices, Import, MAX_FILE_BYTES, Progress};
 
 use super::output::spinner;
 use super::remote::{Remote, parse_url};
@@ -90,19 +90,19 @@ impl Database {
 
 /// The repository that a bundle describes.
 pub fn read_bundle(file: &Path) -> Result<Repository> {
-    let import = read_file(file, &Repository::new(), ReadOptions::default())?;
+    let import = read_file(file, &Repository::new(), &Choices::default())?;
     let repository = Repository::from_bundle(Arc::unwrap_or_clone(import.bundle));
     repository.map_err(Failure::from).with_context(|| file.display().to_string())
 }
 
 /// Reads a file of any format that can be imported, and checks it against the repository.
-pub fn read_file(file: &Path, repository: &Repository, options: ReadOptions) -> Result<Import> {
+pub fn read_file(file: &Path, repository: &Repository, choices: &Choices) -> Result<Import> {
     let name = file.display();
     let progress = spinner(format!("Reading {name}"));
     let bytes = load(file, MAX_FILE_BYTES)?;
     let show =
         |Progress { done, total }| progress.set_message(format!("Reading {name}: {}%", done * 100 / total.max(1)));
-    let import = whocan_files::read(&bytes, file.to_str(), repository, options, show);
+    let import = whocan_files::read_with(&bytes, file.to_str(), repository, choices, show);
     import.map_err(Failure::from).with_context(|| name.to_string())
 }
 

@@ -50,7 +50,7 @@ impl Upload {
         self.preview(target, Vec::new(), &Spool::default()).await?;
         let (parts, spool) = listing.read()?;
         if self.manner.dry_run {
-            return print_preview(self.manner.format, &self.preview(target, parts, &spool).await?);
+            return print_preview(self.manner.format, &self.preview(target, parts, &spool).await?, &[]);
         }
         let receipt = match target {
             Target::Database(ledger) => {
@@ -63,7 +63,7 @@ impl Upload {
                 server.commit(request).await?
             }
         };
-        print_receipt(self.manner.format, &receipt)
+        print_receipt(self.manner.format, &receipt, &[])
     }
 
     async fn preview(&self, target: &Target, parts: Vec<Part>, spool: &Spool) -> Result<Preview> {

@@ -1,4 +1,4 @@
-//! The administrators whom SCIM has demoted.
+//! The administrators whom SCIM or a sync has demoted.
 
 use whocan_core::UserId;
 
@@ -8,6 +8,11 @@ use crate::failure::Result;
 pub async fn contains(db: &mut Connection, user: UserId) -> Result<bool> {
     let query = sqlx::query("SELECT 1 FROM demotions WHERE user_number = $1");
     Ok(query.bind(i64::from(user.0)).fetch_optional(db).await?.is_some())
+}
+
+pub async fn all(db: &mut Connection) -> Result<Vec<UserId>> {
+    let numbers: Vec<i64> = sqlx::query_scalar("SELECT user_number FROM demotions").fetch_all(db).await?;
+    Ok(numbers.into_iter().filter_map(|number| number.try_into().ok()).map(UserId).collect())
 }
 
 pub async fn add(db: &mut Connection, user: UserId) -> Result<()> {

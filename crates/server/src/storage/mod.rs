@@ -8,6 +8,7 @@ pub mod bodies;
 pub mod checkpoints;
 pub mod credentials;
 pub mod demotions;
+pub mod directories;
 mod fault;
 pub mod idle_keys;
 mod location;

@@ -27,7 +27,7 @@ pub async fn connect(postgres: &PostgresUrl) -> Result<Connection, String> {
     }
 }
 
-/// Connects to a database that can store whatever it is given, creating it if it is missing.
+/// Connects to a database that is to be written to, creating it if it is missing. A new one must be able to hold any text.
 pub async fn connect_to_write(postgres: &PostgresUrl) -> Result<Connection, String> {
     let connection = match dial(postgres).await {
         Err(error) if code(&error).is_some_and(|code| code == NO_SUCH_DATABASE) => {
@@ -45,13 +45,16 @@ pub async fn connect_to_write(postgres: &PostgresUrl) -> Result<Connection, Stri
     }
     let encoding = sqlx::query_scalar("SELECT current_setting('server_encoding')").fetch_one(&mut db).await;
     let encoding: String = encoding.map_err(|error| cause(&error))?;
-    if !WHOLE_ENCODINGS.contains(&&*encoding) {
-        return Err(format!(
-            "its encoding is {encoding}, which cannot hold every name; use a UTF8 database, and move any repository \
-             there with `whocan backup` and `whocan restore`"
-        ));
+    if WHOLE_ENCODINGS.contains(&&*encoding) {
+        return Ok(db);
     }
-    Ok(db)
+    let fault = format!("its encoding is {encoding}, which cannot hold every name");
+    let is_in_use = sqlx::query_scalar("SELECT to_regclass('repository') IS NOT NULL").fetch_one(&mut db).await;
+    if is_in_use.map_err(|error| cause(&error))? {
+        tracing::warn!("{fault}; move the repository to a UTF8 database with `whocan backup` and `whocan restore`");
+        return Ok(db);
+    }
+    Err(format!("{fault}; use a UTF8 database"))
 }
 
 async fn dial(postgres: &PostgresUrl) -> Result<Connection, Error> {

@@ -28,6 +28,7 @@ const MIGRATIONS: &[(&str, &str, &str)] = &[
     migration!("0003_company_identity"),
     migration!("0004_withdrawn_keys"),
     migration!("0005_pieces_and_idle_keys"),
+    migration!("0006_directories"),
 ];
 
 /// The first format in which content can be in pieces.

@@ -161,11 +161,14 @@ async fn store_this_format() {
     let plain = ada.revision().await;
     store_long_things(&ada).await;
     ada.with("idempotency-key", "idle").send("PATCH /users/mia", json!({"active": false})).await.ok();
+    let entry = "dn: uid=kai,o=hq\nobjectClass: person\nuid: kai\nentryUUID: 1\nnsAccountLock: true\n";
+    ada.raw("POST /directories/hq/sync", "application/octet-stream", entry).await.ok();
     ada.call("DELETE /elements/%2FNews%2Fminutes.txt?reason=Shredded").await.ok();
 
     let mut answers = json!({});
     let exports = (1..=plain).chain([ada.revision().await]).map(|revision| format!("/export?as_of={revision}"));
-    let others = ["/elements/%2FNews%2Ftoday.txt/versions/1/content", "/elements/%2FNews/metadata", "/history"];
+    let others =
+        ["/elements/%2FNews%2Ftoday.txt/versions/1/content", "/elements/%2FNews/metadata", "/history", "/directories"];
     for route in exports.chain(others.map(String::from)) {
         answers[&route] = ask(&ada, &route).await;
     }

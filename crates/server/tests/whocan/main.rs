@@ -45,4 +45,5 @@ mod site;
 mod sources;
 mod storage;
 mod stories;
+mod sync;
 mod trees;

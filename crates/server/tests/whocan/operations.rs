@@ -14,6 +14,7 @@ fn every_flag_of_serve_has_its_variable_and_its_line_in_the_manual() {
     let manual = concat!(
         include_str!("../../../../docs/deployment.md"),
         include_str!("../../../../docs/cli.md"),
+        include_str!("../../../../docs/directories.md"),
         include_str!("../../../../docs/identity.md")
     );
     let help = whocan(&["serve", "--help"]).ok();

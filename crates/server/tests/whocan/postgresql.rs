@@ -192,6 +192,9 @@ async fn a_database_that_cannot_hold_every_name_is_refused_and_a_new_one_always_
     site.location = site.cluster().url("latin");
     assert!(site.try_start(&[]).unwrap_err().contains("its encoding is LATIN1"));
     assert_eq!(site.count("pg_tables WHERE schemaname = 'public'").await, 0);
+    // An earlier version let a repository be started there.
+    site.sql("CREATE TABLE repository (id TEXT)").await;
+    assert!(site.run(&["export"]).stderr.contains("move the repository to a UTF8 database"));
     for database in ["new", "bytes"] {
         site.location = site.cluster().url(database);
         site.import(&office(), &["--reason", "名簿"]).ok();

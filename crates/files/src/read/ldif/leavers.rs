@@ -71,7 +71,11 @@ impl<'a> Absence<'a> {
                 }
                 None => {
                     if matters && self.directory.is_none() && self.misses(who, stored) {
-                        reading.findings.tally(None, "absent, and left as they are, which a sync would not", quote(id));
+                        reading.findings.tally(
+                            None,
+                            "absent, but left as they are, since only a sync removes anyone",
+                            quote(id),
+                        );
                     }
                     continue;
                 }

@@ -58,6 +58,7 @@ pub fn settle(
     let mut owners = HashMap::new();
     for (subject, known) in subjects.iter_mut().zip(known) {
         subject.known = known;
+        matching.doubt_return(subject);
         matching.keep_id(subject);
         if let Some(first) = subject.identity.ids.first().and_then(|id| owners.insert(id.clone(), subject.entry.place))
         {
@@ -106,6 +107,22 @@ fn is_commonplace(unit: &str) -> bool {
 }
 
 impl Matching<'_, '_> {
+    /// A leaver's DN alone does not bring them back, where the entry now has another's name and address.
+    fn doubt_return(&mut self, subject: &mut Subject<'_>) {
+        let repository = self.reading.repository;
+        let is_another = |who: &Principal| {
+            repository.identity(*who).is_some_and(|it| it.deactivated && subject.identity.has_id_of(it).is_none())
+                && subject.treatment == Treatment::Imported
+                && subject.display_name().is_some()
+                && subject.names.first().is_some_and(|login| fold(login) == fold(repository.directory().id_of(*who)))
+                && !self.resembles(subject, *who)
+        };
+        if let Some(who) = subject.known.filter(is_another) {
+            self.claimed.remove(&who);
+            subject.known = None;
+        }
+    }
+
     /// One who is known keeps their id, if it is among those that they could be given.
     fn keep_id(&mut self, subject: &mut Subject<'_>) {
         let (repository, Some(who)) = (self.reading.repository, subject.known) else { return };

@@ -211,7 +211,7 @@ impl<'a> Finder<'a> {
     }
 }
 
-const NOWHERE: &str = "being in neither this file nor an earlier one";
+const NOWHERE: &str = "since no entry is known for them";
 
 fn as_member(subject: &Subject<'_>) -> Result<String, &'static str> {
     match subject.treatment {

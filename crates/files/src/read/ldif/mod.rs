@@ -73,13 +73,14 @@ pub fn read(reading: &mut Reading<'_>, text: &str) -> Result<Import, Error> {
         bundle.groups.push(group);
         group_places.push((place, places));
     }
-    let (users, groups) = (bundle.users.len(), bundle.groups.len());
-    bundle.users.append(&mut leavers.users);
+    let (users, groups, departed) = (bundle.users.len(), bundle.groups.len(), leavers.users.len());
+    // Where a leaver and a newcomer have nothing but one DN to go by, it is the first in the bundle who is known.
+    bundle.users.splice(..0, leavers.users);
     bundle.groups.append(&mut leavers.groups);
 
     let bundle = Arc::new(bundle);
     let preview = reading.rehearse(&bundle, |position| match (position.list, position.within) {
-        ("users", _) => user_places.get(position.index).copied(),
+        ("users", _) => user_places.get(position.index.checked_sub(departed)?).copied(),
         (_, None) => group_places.get(position.index).map(|(place, _)| *place),
         (_, Some((_, member))) => group_places.get(position.index)?.1.get(member).copied(),
     })?;
@@ -141,6 +142,9 @@ fn user(reading: &mut Reading<'_>, subject: &Subject<'_>, id: &str) -> BundleUse
             None
         }
     };
+    if user.active == Some(false) {
+        reading.findings.tally(place, "disabled or expired, and so inactive", quote(id));
+    }
     identity.deactivated = user.active.map_or(identity.deactivated, |is_active| !is_active);
 
     let differs =

@@ -115,6 +115,11 @@ fn subject<'a>(reading: &mut Reading<'_>, entry: &'a Entry, sort: Sort) -> Resul
     subject.names.extend(entry.first(&["samaccountname"]).filter(|login| !subject.names.contains(login)));
     if subject.treatment == Treatment::Imported && is_mailing_list(entry) {
         subject.treatment = Treatment::MailingList;
+        let namesake = Sort::Group.find(reading.repository.directory(), subject.names[0]);
+        if namesake.is_some_and(|who| reading.repository.identity(who).is_none()) {
+            let what = "groups here that have a distribution group's name, and keep their members";
+            reading.findings.tally(entry.place, what, quote(subject.names[0]));
+        }
         reading.findings.tally(
             entry.place,
             "distribution groups grant nothing, and are left out",

@@ -68,7 +68,7 @@ pub fn warn(reading: &mut Reading<'_>, elements: &[BundleElement], is_new: &[boo
         }
     }
     if copiers > 0 {
-        let advice = "with the option for whole ACLs, an element's rows are all that it has";
+        let advice = "you can say that these rows are the whole ACL (`--whole-acls`)";
         reading
             .findings
             .warn(None, format!("no row names what is copied by {}; {advice}", count(copiers, "new element")));

@@ -7,10 +7,10 @@ use whocan_core::bundle::{BundleElement, BundleGroup, BundleUser};
 use whocan_core::wording::{count, quote};
 use whocan_core::{Bundle, ElementRef, Error, Kind, NamedEntry, Permissions, Repository};
 
-use super::copies;
 use super::elements::Elements;
 use super::people::Person;
 use super::principals::Principals;
+use super::{copies, inside};
 use crate::read::people::Sort;
 use crate::read::{Members, Place, Reading};
 
@@ -78,7 +78,7 @@ impl Draft {
         self.warn(reading, origins.elements.len());
 
         let mut bundle = Arc::unwrap_or_clone(outline);
-        let is_new = Vec::from_iter(self.elements.named.iter().map(|named| named.created_at.is_some()));
+        let mut is_new = Vec::from_iter(self.elements.named.iter().map(|named| named.created_at.is_some()));
         bundle.elements =
             self.elements.named.into_iter().map(|named| BundleElement::new(named.kind, named.path)).collect();
         let references: Vec<String> = self.principals.identities.iter().map(|identity| identity.reference()).collect();
@@ -90,6 +90,8 @@ impl Draft {
             };
             bundle.elements[grants[0].element as usize].entries = grants.iter().map(entry).collect();
         }
+        inside::reach(reading, &mut bundle.elements);
+        is_new.resize(bundle.elements.len(), false);
         if reading.choices.whole_acls {
             bundle
                 .elements

@@ -10,7 +10,7 @@ use crate::read::Choices;
 use crate::read::people::Sort;
 
 const HEADERS: &str = "a header is `path,kind,principal,allow,deny`, `group,member` or `id,name,email,active`; \
-                       the option for columns says what others are";
+                       you can say what other columns are (`--column HEADING=principal`)";
 
 /// The headers of reports, whose rows are what people hold by any route. As entries they would say something else.
 const REPORTS: [&str; 2] = ["user kind path permissions", "user name kind path permission why"];
@@ -29,7 +29,8 @@ impl Heading {
     fn all(cells: &[&str], choices: &Choices) -> Vec<Self> {
         let heading = |cell: &&str| {
             let text = trim(cell).to_owned();
-            let told = choices.columns.iter().find(|(named, _)| trim(named).to_lowercase() == text.to_lowercase());
+            let words = |text: &str| String::from_iter(text.split_whitespace()).to_lowercase();
+            let told = choices.columns.iter().find(|(named, _)| words(named) == words(&text));
             let key = told.map_or_else(|| key(&text), |(_, column)| column.to_ascii_lowercase());
             Self { text, key, is_told: told.is_some(), column: None }
         };
@@ -51,14 +52,16 @@ impl Header {
     pub fn is_attempted_in(cells: &[&str], choices: &Choices) -> bool {
         let mut headings = Heading::all(cells, choices);
         headings.retain(|heading| !heading.text.is_empty() && !heading.text.starts_with('/'));
+        if headings.iter().any(|heading| heading.is_told) {
+            return true;
+        }
         if let [only] = &headings[..] {
             // Alone, a word is more often a title.
             let lists_members = Shape::Memberships.column_named(&only.key).is_some_and(|(it, _)| it == Column::Member);
-            return only.is_told
-                || lists_members && (choices.group.is_some() || only.key == "id" || only.key.len() > 12);
+            return lists_members && (choices.group.is_some() || only.key == "id" || only.key.len() > 12);
         }
         Shape::ALL.into_iter().any(|shape| {
-            let is_named = |heading: &&Heading| heading.is_told || shape.column_named(&heading.key).is_some();
+            let is_named = |heading: &&Heading| shape.column_named(&heading.key).is_some();
             let is_near = |heading: &&Heading| is_named(heading) || shape.column_resembling(&heading.key).is_some();
             headings.iter().any(|heading| is_named(&heading)) && headings.iter().filter(is_near).count() > 1
         })
@@ -136,9 +139,7 @@ impl Header {
         let error = Error::invalid(format!("the header {} has no {gaps} column", quote(written.trim_matches(','))));
         match absent[..] {
             [] => None,
-            [Column::Group] => {
-                Some(error.with_hint("if it lists one group's members, say which with the option for a group"))
-            }
+            [Column::Group] => Some(error.with_hint("if it lists one group's members, say which (`--group`)")),
             _ => Some(error.with_hint(HEADERS)),
         }
     }

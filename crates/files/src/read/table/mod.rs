@@ -6,6 +6,7 @@ mod delimited;
 mod draft;
 mod elements;
 mod header;
+mod inside;
 mod lookup;
 mod people;
 mod principals;
@@ -120,7 +121,9 @@ impl Scan {
         }
         if let Some(group) = reading.choices.group.as_deref().filter(|_| header.shape == Shape::Memberships) {
             let group = match header.has(Column::Group) {
-                true => Err(Error::invalid("the table has a column for groups, so the option for one does not apply")),
+                true => {
+                    Err(Error::invalid("the table has a column for groups, so it cannot be said to list one group"))
+                }
                 false => draft.principals.mention_group(group, place),
             };
             draft.listed.extend(reading.findings.check(place, group)?.map(|group| (place, group)));

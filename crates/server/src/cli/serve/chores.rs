@@ -8,6 +8,7 @@ use tokio::task::JoinSet;
 use tokio::time::{sleep, timeout};
 
 use super::greeter::Greeter;
+use super::schedule::Schedule;
 use crate::failure::Result;
 use crate::http::App;
 use crate::storage::soundness::Scope;
@@ -19,7 +20,7 @@ const POLL: Duration = Duration::from_millis(200);
 const BETWEEN_CHECKS: Duration = Duration::from_secs(60);
 
 /// Each chore is a task of its own, so that replaying a large commit does not leave the server unsure of its tokens.
-pub fn start(app: &App, greeter: Greeter) -> JoinSet<()> {
+pub fn start(app: &App, greeter: Greeter, schedule: Option<Schedule>) -> JoinSet<()> {
     let (limit, announced) = (app.options.max_staleness, Arc::new(Notify::new()));
     let is_announced = app.ledger.storage().location().is_postgres();
     // Where commits are announced, looking only makes up for a lost announcement and proves that the line is open.
@@ -38,6 +39,12 @@ pub fn start(app: &App, greeter: Greeter) -> JoinSet<()> {
         chores.spawn(every(Duration::from_secs(1)).repeat("listen for commits", move |app| {
             let (storage, announced) = (app.ledger.storage().clone(), announced.clone());
             async move { storage.unless_silent(storage.listen(|| announced.notify_one())).await }
+        }));
+    }
+    if let Some(schedule) = schedule.map(Arc::new) {
+        chores.spawn(every(Duration::from_secs(1)).repeat("keep the directory's schedule", move |app| {
+            let schedule = schedule.clone();
+            async move { schedule.keep(&app.ledger).await }
         }));
     }
     chores.spawn(tend(app.clone(), greeter));

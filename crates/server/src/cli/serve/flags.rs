@@ -9,6 +9,7 @@ use clap::builder::{BoolishValueParser, PossibleValuesParser};
 use ipnet::IpNet;
 use url::Url;
 
+use super::schedule::ScheduleFlags;
 use super::sso::SingleSignOn;
 use crate::cli::logging::Logging;
 use crate::cli::source::DATABASE_VARIABLE;
@@ -72,6 +73,8 @@ pub struct Serve {
     pub logging: Logging,
     #[command(flatten)]
     pub sso: SingleSignOn,
+    #[command(flatten)]
+    pub sync: ScheduleFlags,
 }
 
 fn public_url(text: &str) -> Result<Url, &'static str> {
@@ -89,7 +92,7 @@ fn network(text: &str) -> Result<IpNet, &'static str> {
         .map_err(|_| "give an address such as 127.0.0.1, or a network such as 10.0.0.0/8")
 }
 
-fn duration(text: &str) -> Result<Duration, &'static str> {
+pub fn duration(text: &str) -> Result<Duration, &'static str> {
     let duration = text.parse::<jiff::SignedDuration>().ok().and_then(|duration| Duration::try_from(duration).ok());
     let is_sane = |duration: &Duration| (1..=8760 * 3600).contains(&duration.as_secs());
     duration.filter(is_sane).ok_or("give a time from 1s to 8760h, such as 30s, 15m or 12h")

@@ -3,6 +3,7 @@
 mod chores;
 mod flags;
 mod greeter;
+mod schedule;
 mod sso;
 
 use std::process::ExitCode;
@@ -28,10 +29,14 @@ const GRACE: Duration = Duration::from_secs(10);
 impl Serve {
     pub async fn run(self) -> Outcome {
         let sso = self.sso.provider(self.public_url.as_ref())?;
+        let schedule = self.sync.schedule()?;
         let listener = listen(&self.listen).await?;
         let ledger = Ledger::open(&self.database, self.lock_timeout).await?;
         if let Some(name) = &self.demo {
             seed(&ledger, name).await?;
+        }
+        if let Some(schedule) = &schedule {
+            schedule.enter(&ledger).await?;
         }
         let stop = stop_signal()?;
         let mut accounts = Accounts::new(ledger.clone());
@@ -62,7 +67,7 @@ impl Serve {
         // Loading may have taken longer than the server is allowed to be stale.
         app.ledger.refresh().await?;
         let greeter = Greeter::welcome(&app, listener.local_addr()?, self.logging.is_collected(), self.open).await?;
-        let mut chores = chores::start(&app, greeter);
+        let mut chores = chores::start(&app, greeter, schedule);
 
         let deadline = async {
             stop.await;

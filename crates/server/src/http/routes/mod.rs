@@ -6,6 +6,7 @@ mod changes;
 mod comparisons;
 mod credentials;
 mod decisions;
+mod directories;
 mod documents;
 mod downloads;
 mod elements;
@@ -50,6 +51,7 @@ pub fn private() -> Routes {
         comparisons::routes(),
         credentials::routes(),
         decisions::routes(),
+        directories::routes(),
         documents::routes(),
         downloads::routes(),
         elements::routes(),

@@ -9,9 +9,10 @@ use utoipa::IntoParams;
 use utoipa_axum::routes;
 use whocan_core::wire::{self, ChangeRequest, Receipt};
 use whocan_core::{Action, Bundle, Capability, Error, Repository};
-use whocan_files::{Import, ReadOptions};
+use whocan_files::{FirstRows, Import};
 
 use super::Routes;
+use crate::answers::FileQuery;
 use crate::failure::{Failure, Result};
 use crate::http::caller::Caller;
 use crate::http::committer::{Committed, Committer};
@@ -23,20 +24,11 @@ use crate::workshop::heavy;
 const LENGTH_HEADER: &str = "whocan-length";
 
 pub fn routes() -> Routes {
-    Routes::new().routes(routes!(get_snapshot)).routes(routes!(read_file)).routes(routes!(import))
-}
-
-#[derive(Deserialize, IntoParams)]
-#[serde(deny_unknown_fields)]
-#[into_params(parameter_in = Query)]
-struct FileOptions {
-    /// The file's name. Its content decides the format; this only chooses the complaint about content that fits none.
-    name: Option<String>,
-    /// Whether a principal that is named but does not exist is to be created, instead of being an error.
-    create_principals: Option<bool>,
-    /// How many bytes of the body come before the file. They are a JSON list of actions, and the file is read against
-    /// the state that those would give.
-    actions_length: Option<usize>,
+    Routes::new()
+        .routes(routes!(get_snapshot))
+        .routes(routes!(read_file))
+        .routes(routes!(read_first_rows))
+        .routes(routes!(import))
 }
 
 #[derive(Deserialize, IntoParams)]
@@ -60,13 +52,13 @@ async fn get_snapshot(caller: Caller) -> Result<impl IntoResponse> {
 /// Reads a table, workbook, LDIF file or bundle of up to 512 MiB, and changes nothing. Needs WRITE on `content-admin`.
 ///
 /// The answer's `bundle` is ready for an `import` action with the same `create_principals`.
-#[utoipa::path(post, path = "/files/read", tag = "files", params(FileOptions),
+#[utoipa::path(post, path = "/files/read", tag = "files", params(FileQuery),
     request_body(content_type = "application/octet-stream", description = "The file."),
     responses((status = 200, body = Import), (status = 404), (status = 409)))]
 async fn read_file(
     State(app): State<App>,
     caller: Caller,
-    Query(options): Query<FileOptions>,
+    Query(options): Query<FileQuery>,
     request: Request,
 ) -> Result<impl IntoResponse> {
     // The reader's problems name and suggest whatever is in the repository.
@@ -83,13 +75,23 @@ async fn read_file(
             failure
         })?,
     };
-    let reading = ReadOptions { create_principals: options.create_principals.unwrap_or_default() };
+    let choices = options.choices().map_err(|error| error.at("the query"))?;
     // The answer can be as large as the file, so it too is written away from the threads that answer requests.
     heavy(move || {
-        let import = whocan_files::read(&bytes, options.name.as_deref(), &repository, reading, |_| {});
+        let import = whocan_files::read_with(&bytes, options.name.as_deref(), &repository, &choices, |_| {});
         import.map(|import| Json(import).into_response()).map_err(Failure::from)
     })
     .await
+}
+
+/// A table's header and first rows, for saying what its columns are. Needs WRITE on `content-admin`.
+#[utoipa::path(post, path = "/files/first-rows", tag = "files",
+    request_body(content_type = "application/octet-stream", description = "The file."),
+    responses((status = 200, body = FirstRows)))]
+async fn read_first_rows(caller: Caller, request: Request) -> Result<Json<FirstRows>> {
+    caller.repository().sight(caller.user).require_to(Capability::Configure)?;
+    let body = read_body(request, MAX_UPLOADED_FILE_BYTES).await?;
+    heavy(move || Ok(Json(whocan_files::first_rows(&body.read_all()?)?))).await
 }
 
 /// The state that a JSON list of the caller's actions would give.

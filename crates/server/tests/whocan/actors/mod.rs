@@ -47,6 +47,7 @@ impl Stage {
         bundle["elements"][0]["acl"].as_array_mut().unwrap().extend(clerks.map(entry));
         bundle["auditors"] = json!(["user:aud", "user:zed"]);
         let site = Site::serving(&bundle);
+        site.sql("INSERT INTO directories (name, held, due_at) VALUES ('waiting', '{}', 1)").await;
         let ada = site.as_user("ada");
         let create = |kind, parent, name| json!({"create": {"kind": kind, "parent": parent, "name": name}});
         let guardrail = json!({"name": "Old", "rule": "never", "principal": "user:zed", "permissions": ["WRITE"], "under": "/Board"});
@@ -98,6 +99,11 @@ impl Stage {
         }
         if body["token"] == "LINK" {
             body["token"] = secret_in(&self.ada.call("POST /users/zed/links").await.text().replace('"', " ")).into();
+        }
+        if request.contains("/sync") {
+            return client
+                .raw(&request, "application/octet-stream", "dn: uid=new\nobjectClass: person\nuid: new\n")
+                .await;
         }
         match request.split_once(" !") {
             Some((method, path)) => {

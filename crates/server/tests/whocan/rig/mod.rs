@@ -3,6 +3,7 @@
 pub mod certificates;
 pub mod cluster;
 pub mod command_line;
+pub mod directory;
 pub mod issuer;
 pub mod line;
 pub mod writers;

@@ -1,0 +1,82 @@
+//! Carrying a folder's rows on to what it already holds, or saying how much they leave as it is.
+
+use std::collections::HashMap;
+use std::rc::Rc;
+
+use whocan_core::bundle::BundleElement;
+use whocan_core::wording::count;
+use whocan_core::{ElementId, ElementRef, Kind, NamedEntry, Permissions, Policy, Principal};
+
+use crate::read::Reading;
+
+/// A row of a folder's, with its principal unless that is new.
+type Row = (Option<Principal>, NamedEntry);
+
+/// For each principal, the row of the nearest folder that has one counts. An element's own row goes before any.
+pub fn reach(reading: &mut Reading<'_>, elements: &mut Vec<BundleElement>) {
+    let (repository, is_whole) = (reading.repository, reading.choices.whole_acls);
+    let find = |element: &BundleElement| {
+        repository.resolve(&ElementRef::Path(format!("{}:{}", element.kind, element.path))).ok()
+    };
+    let mut folders = elements.iter().filter(|element| element.kind == Kind::Folder).filter_map(find);
+    if folders.all(|folder| repository.children(folder).is_empty()) {
+        return;
+    }
+    let named: HashMap<ElementId, usize> =
+        elements.iter().enumerate().filter_map(|(at, it)| Some((find(it)?, at))).collect();
+    let (mut pending, mut left) = (vec![(ElementId::ROOT_FOLDER, None::<Rc<[Row]>>)], 0);
+    while let Some((id, mut rows)) = pending.pop() {
+        let (Some(policy), position) = (repository.policy(id), named.get(&id).copied()) else { continue };
+        let own = position.map(|position| &elements[position].entries);
+        let is_inherited =
+            |(_, row): &&Row| own.is_none_or(|own| !is_whole && own.iter().all(|it| it.principal != row.principal));
+        let inherited = Vec::from_iter(rows.iter().flat_map(|rows| rows.iter()).filter(is_inherited).cloned());
+        let due = Vec::from_iter(inherited.iter().map(|row| fitted(row, policy, is_whole)));
+        let differs = |((who, _), due): (&Row, &NamedEntry)| said(policy, *who) != (due.allow, due.deny);
+        let has_others = || {
+            policy.acl.is_none()
+                || policy.entries().iter().any(|it| inherited.iter().all(|row| row.0 != Some(it.principal)))
+        };
+        let is_reached =
+            inherited.iter().zip(&due).any(differs) || is_whole && own.is_none() && rows.is_some() && has_others();
+
+        if let Some(own) = own.filter(|_| policy.kind == Kind::Folder) {
+            let own = own.iter().map(|row| (repository.directory().resolve(&row.principal).ok(), row.clone()));
+            rows = Some(inherited.into_iter().chain(own).collect());
+        }
+        pending.extend(repository.children(id).iter().map(|&child| (child, rows.clone())));
+        left += usize::from(is_reached);
+        if is_reached && reading.choices.inside {
+            let position = position.unwrap_or_else(|| {
+                elements.push(BundleElement::new(policy.kind, repository.path(id)));
+                elements.len() - 1
+            });
+            elements[position].entries.extend(due);
+        }
+    }
+    if left > 0 && !reading.choices.inside {
+        let advice = "you can apply a folder's rows to all that it holds (`--inside`)";
+        reading
+            .findings
+            .warn(None, format!("the old access stays on {} inside these folders; {advice}", count(left, "element")));
+    }
+}
+
+fn said(policy: &Policy, who: Option<Principal>) -> (Permissions, Permissions) {
+    who.map(|who| policy.entry(who)).map(|entry| (entry.allow, entry.deny)).unwrap_or_default()
+}
+
+/// The row for an element of another kind. What no folder's row can mention stays, unless the row takes the entry out.
+fn fitted((who, row): &Row, policy: &Policy, is_whole: bool) -> NamedEntry {
+    let (own, (allow, deny)) = (policy.kind.permissions(), said(policy, *who));
+    let kept = if is_whole || (row.allow | row.deny).is_empty() {
+        Permissions::NONE
+    } else {
+        own - Kind::Folder.permissions()
+    };
+    NamedEntry {
+        principal: row.principal.clone(),
+        allow: row.allow & own | allow & kept,
+        deny: row.deny & own | deny & kept,
+    }
+}
