@@ -25,8 +25,10 @@ const MAX_PARTS: usize = 10_000;
 
 const MAX_SHEETS: usize = 256;
 
+type Opened<'a> = Xlsx<Cursor<&'a [u8]>>;
+
 /// The workbook, and how much text its cells may hold.
-fn open(bytes: &[u8]) -> Result<(Xlsx<Cursor<&[u8]>>, u64), Error> {
+fn open(bytes: &[u8]) -> Result<(Opened<'_>, u64), Error> {
     let allowance = (bytes.len() as u64 * MAX_EXPANSION).clamp(FREE_BYTES, MAX_UNPACKED_BYTES);
     check_archive(bytes, allowance)?;
     let xlsx = Xlsx::new(Cursor::new(bytes)).map_err(unreadable)?;
@@ -128,7 +130,7 @@ fn bomb() -> Error {
 }
 
 struct Workbook<'a> {
-    xlsx: Xlsx<Cursor<&'a [u8]>>,
+    xlsx: Opened<'a>,
     draft: Draft,
     rows: usize,
     /// Any number of cells can share one long string, so their text is counted as well as the archive.

@@ -48,7 +48,7 @@ async fn assert_agrees(site: &Site, server: &DirectoryServer) {
 #[tokio::test]
 async fn everyone_is_in_the_groups_that_samba_reports_through_every_change() {
     let site = Site::holding(&office());
-    if std::fs::metadata(&site.path("")).unwrap().uid() != 0 {
+    if std::fs::metadata(site.path("")).unwrap().uid() != 0 {
         return eprintln!("not run: only root can start a Samba domain controller");
     }
     let crowd = Vec::from_iter((0..5000).map(|number| format!("crowd{number}")));
