@@ -47,6 +47,13 @@ fn a_table_of_people_creates_updates_and_deactivates() {
 }
 
 #[test]
+fn a_note_under_a_table_of_people_is_pointed_out() {
+    let account = import("id,name\nana,Ana\nben,Ben\nkai,\n(3 rows)\n", &mut company());
+    assert_says(&account, &["line 5: created from a row that has nothing but an id: `(3 rows)`"]);
+    assert!(!account.contains("`kai`") && !import("id,name\nana,\nben,\n", &mut company()).contains("nothing but"));
+}
+
+#[test]
 fn a_row_changes_no_administrator_whom_it_may_only_be_named_like() {
     let company = repository(
         r#""users": [{"id": "root", "email": "root@acme.test"}],

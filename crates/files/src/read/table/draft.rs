@@ -233,6 +233,15 @@ impl Draft {
             findings
                 .warn(None, format!("{new} will be created; a new folder or document first copies its folder's ACL"));
         }
+        // A total or a note under the table reads as such a row.
+        let bare = || self.people.iter().filter(|person| person.is_bare());
+        if bare().count() * 2 <= self.people.len() {
+            for (person, who) in bare().map(|it| (it, &self.principals.identities[it.principal as usize])) {
+                if who.created_at.is_some() {
+                    findings.tally(person.place, "created from a row that has nothing but an id", quote(&who.id));
+                }
+            }
+        }
         let empty = || self.grants.iter().filter(|grant| (grant.allow | grant.deny).is_empty());
         if let Some(first) = empty().map(|grant| grant.place).min() {
             let rows = count(empty().count(), "such row");

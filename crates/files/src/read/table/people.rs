@@ -21,6 +21,10 @@ impl Person {
         (&self.name, &self.email, self.active) == (&other.name, &other.email, other.active)
     }
 
+    pub fn is_bare(&self) -> bool {
+        self.name.is_empty() && self.email.is_empty() && self.active.is_none()
+    }
+
     /// A list gives the id in place of a name that there is not.
     fn name_for(&self, who: &Identity) -> Option<String> {
         Some(self.name.clone()).filter(|name| !name.is_empty() && *name != who.id)
