@@ -1,5 +1,6 @@
 //! Who a user or group is in a company's directory, whatever they are called there or here.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -7,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::state::column::Column;
 use crate::state::names::check_label;
-use crate::{Error, GroupId, Principal, Repository, UserId};
+use crate::{Edit, Error, GroupId, Principal, Repository, Swap, User, UserId};
 
 /// The most ids that one entry may have.
 const MAX_IDS: usize = 8;
@@ -104,6 +105,23 @@ impl Repository {
     /// Every user and group that came from a directory.
     pub fn identities(&self) -> impl Iterator<Item = (Principal, &Identity)> {
         self.catalog.identities.iter()
+    }
+
+    /// Those of whom the edits change what a directory decides, so that its next sync will put that back.
+    pub fn overruled(&self, edits: &[Edit]) -> BTreeSet<Principal> {
+        let overruled = |edit: &Edit| match edit {
+            Edit::User(id, Swap { before: Some(old), after }) => {
+                let is_kept = |new: &User| {
+                    let returns = new.active && self.identity(*id).is_some_and(|identity| identity.deactivated);
+                    (&old.id, &old.name, &old.email) == (&new.id, &new.name, &new.email) && !returns
+                };
+                (!after.as_ref().is_some_and(is_kept)).then_some(Principal::User(*id))
+            }
+            Edit::Group(group, _) | Edit::Members { group, .. } => Some(Principal::Group(*group)),
+            _ => None,
+        };
+        let is_owned = |&who: &Principal| self.identity(who).is_some_and(|identity| !identity.directory.is_empty());
+        edits.iter().filter_map(overruled).filter(is_owned).collect()
     }
 
     /// For each id and identity, the user who has that identity, whatever they are called. None is found twice.

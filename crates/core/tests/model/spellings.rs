@@ -47,7 +47,7 @@ fn a_twin_is_warned_of_with_both_spellings_however_it_comes_about() {
     let unseen = "is apart from `/News/Öl Lager`: spaces and invisible characters count";
     for (change, expected) in [
         (create("öl lager"), "`/News/öl lager` is apart from `/News/Öl Lager`: letter case counts".to_owned()),
-        (create("Öl  Lager "), format!("`/News/Öl  Lager ` {unseen}")),
+        (create("Öl  Lager "), format!("`/News/Öl \\u{{20}}Lager\\u{{20}}` {unseen}")),
         (
             json!({"rename": {"element": "/News/other", "name": "Öl\u{a0}Lager"}}),
             format!("`/News/Öl\\u{{a0}}Lager` {unseen}"),

@@ -5,8 +5,7 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use serde_json::value::RawValue;
-use whocan_core::wording::quote;
-use whocan_core::{Bundle, Edit, Error, Swap};
+use whocan_core::{Bundle, Error};
 
 use super::rehearsal::Position;
 use super::{Place, Reading};
@@ -21,15 +20,7 @@ pub fn read(reading: &mut Reading<'_>, text: &str) -> Result<Import, Error> {
     let bundle = Arc::new(Bundle::parse(text)?);
     // Only a bundle with a problem pays for being gone through a second time.
     let outline = LazyCell::new(|| Outline::of(text));
-    let preview = reading.rehearse(&bundle, |position| outline.locate(position))?;
-    for edit in preview.iter().flat_map(|preview| preview.edits()) {
-        if let Edit::User(_, Swap { before: Some(old), after: Some(new) }) = edit
-            && new.active
-            && !old.active
-        {
-            reading.findings.tally(None, "made active again, as the bundle says", quote(&new.id));
-        }
-    }
+    reading.rehearse(&bundle, |position| outline.locate(position))?;
     Ok(Import::new(Format::Bundle, bundle))
 }
 

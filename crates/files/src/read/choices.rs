@@ -17,7 +17,7 @@ pub struct Choices {
     /// Whether a principal that is named but does not exist is to be created, instead of being a problem.
     pub create_principals: bool,
     /// Who here is one with their namesake in the file, where that is not taken for granted: `user:admin`,
-    /// `administrators` for every administrator and auditor, or `all` to go by name alone.
+    /// `namesakes` for all who would be refused as perhaps another, or `all` to go by name alone.
     pub adopt: Vec<String>,
     /// Whether a directory or a table of people makes those active again who were deactivated here.
     pub reactivate: bool,
@@ -67,8 +67,8 @@ impl Choices {
         self.adopt.iter().any(|told| names().contains(&fold(told)))
     }
 
-    /// Whether the principal is one with their namesake, although they administer or audit.
-    pub(super) fn adopts_appointed(&self, directory: &Directory, who: Principal) -> bool {
-        self.adopts(directory, who) || self.adopt.iter().any(|told| told == "administrators")
+    /// Whether the principal is one with their namesake, although they administer or audit, or are described otherwise.
+    pub(super) fn adopts_namesake(&self, directory: &Directory, who: Principal) -> bool {
+        self.adopts(directory, who) || self.adopt.iter().any(|told| told == "namesakes")
     }
 }

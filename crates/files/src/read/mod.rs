@@ -7,6 +7,7 @@ mod foreign;
 mod ldif;
 mod people;
 mod rehearsal;
+mod successors;
 mod table;
 mod text;
 
@@ -14,8 +15,9 @@ use std::cell::OnceCell;
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
+use whocan_core::bundle::BundleElement;
 use whocan_core::wording::number;
-use whocan_core::{Bundle, Error, Principal, Repository};
+use whocan_core::{Bundle, ElementId, ElementRef, Error, Principal, Repository};
 
 pub use self::choices::{Choices, Members, ReadOptions};
 use self::findings::{Findings, Place};
@@ -73,7 +75,7 @@ pub fn read_with(
     let (findings, appointed) = Default::default();
     let mut reading =
         Reading { repository, choices, findings, appointed, removed: 0, progress: &mut progress, done: 0 };
-    let outcome = reading.file(bytes, file_name);
+    let outcome = reading.file(bytes, file_name).inspect(|import| successors::warn(&mut reading, import));
     let mut import = reading.findings.conclude(outcome)?;
     import.account.counts.removed_memberships = reading.removed;
     progress(Progress { done: STEPS, total: STEPS });
@@ -131,6 +133,9 @@ impl Reading<'_> {
         if self.is_sync() && format != Format::Ldif {
             return Err(not_a_directory());
         }
+        if self.choices.members == Members::Remove && format != Format::Csv {
+            return Err(nobody_to_remove());
+        }
         if format != Format::Bundle && text::line_ends(text.as_bytes()) > MAX_ROWS {
             return Err(too_large(format!("the file has more than {} lines", number(MAX_ROWS))));
         }
@@ -180,6 +185,15 @@ fn format_of(text: &str, file_name: Option<&str>, choices: &Choices) -> Result<F
 
 fn too_large(message: String) -> Error {
     Error::invalid(message).with_hint("split it, and import the parts one after another")
+}
+
+/// The element that a bundle's is, unless that is new.
+fn stored(repository: &Repository, element: &BundleElement) -> Option<ElementId> {
+    repository.resolve(&ElementRef::Path(format!("{}:{}", element.kind, element.path))).ok()
+}
+
+fn nobody_to_remove() -> Error {
+    Error::invalid("only the rows of a membership table can take members out, and the file has none")
 }
 
 impl Import {

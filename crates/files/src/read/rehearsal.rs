@@ -1,9 +1,10 @@
 //! Having the core plan an import, so that its rules on names, paths and cycles exist only there.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use whocan_core::wording::quote;
-use whocan_core::{Action, Actor, Bundle, Context, Edit, Error, ErrorKind, Preview};
+use whocan_core::{Action, Actor, Bundle, Context, Edit, Error, ErrorKind, Preview, Repository, Swap};
 
 use super::findings::of_the_file;
 use super::{Place, Reading};
@@ -40,6 +41,7 @@ impl Reading<'_> {
         let first = match self.repository.preview(Context::new(Actor::Operator, 0), &[import]) {
             Ok(preview) => {
                 self.count_removals(&preview);
+                self.name_the_empowered(&preview);
                 return Ok(Some(preview));
             }
             // A sync finds out for itself what cannot be done, and does the rest.
@@ -57,6 +59,33 @@ impl Reading<'_> {
             }
         }
         unplaced.map_or(Ok(None), Err)
+    }
+
+    /// Names those who come back, and those who join the administrators, whom no count of permissions would show.
+    fn name_the_empowered(&mut self, preview: &Preview) {
+        for edit in preview.edits() {
+            if let Edit::User(_, Swap { before: Some(old), after: Some(new) }) = edit
+                && new.active
+                && !old.active
+            {
+                self.findings.tally(None, "made active again", quote(&new.id));
+            }
+        }
+        let administrators = |state: &Repository| {
+            BTreeSet::from_iter(state.appointees().into_iter().filter(|&user| state.is_administrator(user)))
+        };
+        let before = administrators(self.repository);
+        for &user in administrators(preview.after()).difference(&before).filter(|_| !before.is_empty()) {
+            self.findings.tally(None, "made administrators", quote(preview.after().directory().id_of(user)));
+        }
+    }
+
+    /// Points out what a file that is not from the directory changes in vain.
+    pub(super) fn warn_of_overruled(&mut self, preview: &Preview) {
+        for who in self.repository.overruled(preview.edits()) {
+            let id = quote(self.repository.directory().id_of(who));
+            self.findings.tally(None, "kept by a directory, whose next sync will put this back", id);
+        }
     }
 
     fn count_removals(&mut self, preview: &Preview) {

@@ -158,7 +158,7 @@ fn those_without_an_identity_are_adopted_once_but_no_administrator_unless_told()
         &["Refused: line 7: `user:root` administers", "by their entries: `Kai`"],
     );
     assert_eq!((roll(&company), company.identities().count()), (vec!["Kai".into(), "root".into(), "wheel:".into()], 1));
-    import_choosing(&all, &mut company, |choices| choices.adopt = vec!["administrators".into()]);
+    import_choosing(&all, &mut company, |choices| choices.adopt = vec!["namesakes".into()]);
     import(&all.replace("entryUUID: 1", "entryUUID: 5").replace("member:", "seeAlso:"), &mut company);
     assert_eq!(roll(&company), ["-Kai (former)", "root", "kai", "wheel:"]);
 }
@@ -182,8 +182,67 @@ fn a_sync_takes_no_partial_answer() {
         (format!("{whole}search: 2\nresult: 4 Size limit exceeded\n"), "Size limit exceeded"),
         (whole.clone() + &ldif(&["cn=g|group|cn: g|member;range=0-0: cn=x"]), "only some of its members"),
         (format!("{whole}dn: uid=lee,ou=people,dc=acme,dc=test\n"), "no `objectClass`"),
+        (format!("{}\nmember: uid=k", whole.trim_end()), "ends within a line"),
         ("id,name\nkai,Kai\n".to_owned(), "a sync reads LDIF"),
     ] {
         assert_says(&problems_in(read_choosing(&partial, &company, sync("hq")))[0], &[cause]);
     }
+}
+
+#[test]
+fn a_login_alone_adopts_nobody_who_has_another_name_and_address() {
+    let mut company = repository(r#""users": [{"id": "kai", "name": "Kai Old", "email": "old@acme.test"}]"#);
+    let newer = file(&[person("kai", 1) + "|mail: new@acme.test"]);
+    assert_says(
+        &problems_in(read_choosing(&newer, &company, |_| {}))[0],
+        &["`kai` is `Kai Old` here", "--adopt user:kai"],
+    );
+    import_choosing(&newer, &mut company, |choices| choices.adopt = vec!["user:kai".into()]);
+    assert_eq!((roll(&company), company.identities().count()), (vec!["kai".to_owned()], 1));
+}
+
+#[test]
+fn a_member_uid_takes_in_no_local_administrator_and_names_other_locals() {
+    let mut company = repository(
+        r#""users": [{"id": "root"}, {"id": "temp"}],
+        "elements": [{"kind": "content-admin", "path": "/", "acl": [{"principal": "user:root", "allow": ["PROTECT"]}]}]"#,
+    );
+    let unix = ldif(&["cn=unix|posixGroup|cn: unix|memberUid: root|memberUid: temp"]);
+    let account = import_choosing(&unix, &mut company, sync("hq"));
+    assert_says(&account, &["named like an administrator: `root`", "the users of those ids: `temp`"]);
+    assert_eq!(roll(&company)[2], "unix: temp");
+}
+
+#[test]
+fn a_sync_under_a_mistyped_name_is_refused() {
+    let (mut company, all) = (Repository::new(), file(&[person("kai", 1)]));
+    import_choosing(&all, &mut company, sync("corp"));
+    assert_says(&problems_in(read_choosing(&all, &company, sync("crop")))[0], &["belong to the directory `corp`"]);
+}
+
+#[test]
+fn an_older_file_gives_a_reused_login_nothing_unannounced() {
+    let (mut company, older) = (company(), file(&[person("lee", 2) + "|nsAccountLock: false"]));
+    import(&file(&[person("lee", 4)]), &mut company);
+    let members = |guid: &str| format!("group,sAMAccountName,objectGUID\nteam,lee,{guid}\n");
+    assert_says(&import(&members("2"), &mut company), &["by their lasting ids: `lee` as `lee (former)`"]);
+    assert!(!reads(&company, "lee", "/team"));
+    assert_says(&problems_in(read_choosing(&members("7"), &company, |_| {}))[0], &["another `lee` than the one here"]);
+
+    for grant in ["path,principal,allow\n/lee,lee,READ\n", "group,member\nteam,lee\n"] {
+        assert_says(&import(grant, &mut company), &["once another's"]);
+        assert!(!import(grant, &mut company).contains("once another's"));
+    }
+    assert_says(&import(&older, &mut company), &["made active again: `lee`"]);
+}
+
+#[test]
+fn a_table_says_what_the_directory_will_put_back() {
+    let mut company = company();
+    let team = "cn=team,ou=groups|groupOfNames|cn: team|entryUUID: 9";
+    import_choosing(&file(&[person("kai", 1), person("lee", 2), team.into()]), &mut company, sync("hq"));
+    assert_says(&import("id,name,groups\nkai,Kai,team\n", &mut company), &["will put this back: `team` and `kai`"]);
+    let account = import("id,active\nlee,no\nmax,no\n", &mut company);
+    assert_says(&account, &["which can make them active again: `max`"]);
+    assert!(!account.contains("put this back"));
 }

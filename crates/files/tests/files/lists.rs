@@ -54,6 +54,60 @@ fn a_note_under_a_table_of_people_is_pointed_out() {
 }
 
 #[test]
+fn hr_knows_people_by_number_and_address() {
+    let mut company = company();
+    let file =
+        "Employee ID,Work Email,Employment Status\n1001,lee@acme.test,Terminated\n1002,gone@acme.test,Terminated\n";
+    assert_says(&import(file, &mut company), &["`1001` as `lee`", "created inactive: `1002`"]);
+    assert_eq!(roll(&company)[..4], ["kai", "-lee", "max", "-1002"]);
+    assert_says(&import("id,email\nkb,kai.berg@acme.test\n", &mut company), &["address: `kb` apart from `kai`"]);
+    import("id,name\nkai,Kai Berg\n", &mut company);
+    assert_says(&import("id,name,email\nKai,Kai Two,k2@acme.test\n", &mut company), &["if this is another person"]);
+}
+
+#[test]
+fn a_row_that_says_to_take_away_gives_nothing() {
+    for file in [
+        "group,member,Decision\ndesk,kai,Revoke\n",
+        "path,principal,allow,action\n/Été,kai,READ,remove\n",
+        "path,principal,allow,effect\n/Été,kai,READ,Block\n",
+        "id,name,HR state\nnew,New,Terminated\n",
+    ] {
+        assert_says(&refusal(file), &["line 2: the column", "but is not read"]);
+    }
+    let mut company = company();
+    import("group,member,Is member\ndesk,kai,yes\ndesk,max,no\n", &mut company);
+    assert_eq!(members_of_desk(&company), ["kai"]);
+    import_choosing("group,member,Decision\ndesk,kai,Revoke\ndesk,lee,Approve\n", &mut company, |choices| {
+        choices.columns = vec![("Decision".into(), "action".into())]
+    });
+    assert_eq!(members_of_desk(&company), ["lee"]);
+    for file in ["path,principal,allow\n/Été,kai,READ\n", "id\nkai\n", "dn: uid=a\nobjectClass: person\nuid: a\n"] {
+        let removing = read_choosing(file, &company, |choices| choices.members = Members::Remove);
+        assert_says(&problems_in(removing)[0], &["only the rows of a membership table"]);
+    }
+}
+
+#[test]
+fn the_first_of_a_list_of_people_is_not_taken_for_its_header() {
+    for first in ["kai", "new@acme.test"] {
+        let outcome = read_choosing(&format!("{first}\nlee\n"), &company(), |choices| {
+            (choices.columns, choices.group) = (vec![(first.into(), "member".into())], Some("desk".into()));
+        });
+        assert_says(&problems_in(outcome)[0], &["there is no header"]);
+    }
+}
+
+#[test]
+fn whoever_joins_the_administrators_is_named() {
+    let mut company = repository(
+        r#""users": [{"id": "root"}, {"id": "kai"}], "groups": [{"id": "wheel", "members": ["user:root"]}],
+        "elements": [{"kind": "content-admin", "path": "/", "acl": [{"principal": "group:wheel", "allow": ["PROTECT"]}]}]"#,
+    );
+    assert_says(&import("group,member\nwheel,kai\n", &mut company), &["made administrators: `kai`"]);
+}
+
+#[test]
 fn a_row_changes_no_administrator_whom_it_may_only_be_named_like() {
     let company = repository(
         r#""users": [{"id": "root", "email": "root@acme.test"}],
@@ -149,7 +203,7 @@ fn a_header_that_is_not_understood_is_quoted_and_can_be_explained() {
     let error = read(file, &company(), false).unwrap_err();
     assert_eq!(
         (error.code, &*error.to_string()),
-        (Code::UnknownHeader, "line 2: the header `Ordner,Wer,Darf` has no `id` column")
+        (Code::UnknownHeader, "line 2: the header `Ordner,Wer,Darf` has no column of a known name")
     );
     assert_eq!(first_rows(file.as_bytes()).unwrap().rows, [["Ordner", "Wer", "Darf"], ["/Été", "kai", "READ"]]);
     assert_eq!(first_rows(b"Folder,Team,Rights\n").unwrap().guesses, ["path", "", "allow"]);

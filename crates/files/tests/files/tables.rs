@@ -156,11 +156,11 @@ fn every_problem_is_listed_by_line_with_a_suggestion() {
 fn a_faulty_header_is_refused() {
     let refused =
         |header: &str, expected| assert_refused(format!("{header}\n/Reports,folder,ada,READ,\n"), false, expected);
-    refused("path,kind,principal,allow,dney", &["line 1: unknown column `dney` (did you mean `deny`?)"]);
-    refused("path,kind,principal,alow,deny", &["line 1: unknown column `alow` (did you mean `allow`?)"]);
+    refused("path,kind,principal,allow,dney", &["line 1: unknown column `dney` (did you mean `deny`?"]);
+    refused("path,kind,principal,alow,deny", &["line 1: unknown column `alow` (did you mean `allow`?"]);
     refused("path,kind,principal,allow,Allow", &["line 1: there are two `allow` columns"]);
     refused("path,kind,allow", &["line 1: the header `path,kind,allow` has no `principal` column"]);
-    refused("Group,Membr", &["line 1: unknown column `Membr` (did you mean `member`?)"]);
+    refused("Group,Membr", &["line 1: unknown column `Membr` (did you mean `member`?"]);
     refused("", &["line 2: there is no header"]);
     refused(
         "/News,folder,ada,READ,\npath,kind,principal,allow,deny",

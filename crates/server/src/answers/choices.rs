@@ -17,7 +17,7 @@ pub struct FileQuery {
     /// How many bytes of the body come before the file. They are a JSON list of actions, and the file is read against
     /// the state that those would give.
     pub actions_length: Option<usize>,
-    /// Who here is one with their namesake in the file, one to a line: `user:admin`, `administrators` or `all`.
+    /// Who here is one with their namesake in the file, one to a line: `user:admin`, `namesakes` or `all`.
     pub adopt: Option<String>,
     /// Whether a directory or a table of people makes those active again who were deactivated here.
     pub reactivate: Option<bool>,
@@ -63,7 +63,7 @@ pub struct SyncQuery {
     pub dry_run: Option<bool>,
     /// Whether it goes ahead however much it removes.
     pub allow_removals: Option<bool>,
-    /// Who here is one with their namesake in the directory, one to a line: `user:admin`, `administrators` or `all`.
+    /// Who here is one with their namesake in the directory, one to a line: `user:admin`, `namesakes` or `all`.
     pub adopt: Option<String>,
     /// Whether it makes those active again who were deactivated here.
     pub reactivate: Option<bool>,

@@ -20,8 +20,6 @@ const EXAMPLES: &str = "Examples:
 #[command(after_help = EXAMPLES)]
 pub struct Apply {
     #[command(flatten)]
-    model: Model,
-    #[command(flatten)]
     source: WriteSource,
     /// Refuse unless it would still do what `plan` showed on this revision
     #[arg(long)]
@@ -32,6 +30,8 @@ pub struct Apply {
     /// The form of the output
     #[arg(long, value_enum, default_value_t)]
     format: Format,
+    #[command(flatten)]
+    model: Model,
 }
 
 impl Apply {

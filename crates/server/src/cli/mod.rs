@@ -15,6 +15,7 @@ mod link;
 mod logging;
 mod output;
 mod plan;
+mod reading;
 mod recover;
 mod remote;
 mod report;

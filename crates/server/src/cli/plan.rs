@@ -6,13 +6,14 @@ use anyhow::{Result, bail};
 use clap::Args;
 use whocan_core::wire::ChangeRequest;
 use whocan_core::{Actor, Context, Desired, Rejection};
-use whocan_files::{Choices, Import};
+use whocan_files::Import;
 
 use super::Outcome;
 use super::change::{NOTHING_TO_DO, Target, WriteSource};
 use super::output::{self, Format, spinner};
+use super::reading::Reading;
 use super::source::{read_bundle, read_file};
-use crate::answers::{FileQuery, Itemised};
+use crate::answers::Itemised;
 use crate::ledger::{Change, Job};
 
 const EXAMPLES: &str = "Examples:
@@ -26,8 +27,6 @@ Exit status: 0 if there is nothing to change, 1 if there is, 2 on an error.";
 #[command(after_help = EXAMPLES)]
 pub struct Plan {
     #[command(flatten)]
-    model: Model,
-    #[command(flatten)]
     source: WriteSource,
     /// A bundle, read in place of a database
     #[arg(long, value_name = "FILE", conflicts_with_all = ["database", "server"])]
@@ -35,6 +34,8 @@ pub struct Plan {
     /// The form of the output
     #[arg(long, value_enum, default_value_t)]
     format: Format,
+    #[command(flatten)]
+    model: Model,
 }
 
 /// What `plan` and `apply` are to bring about.
@@ -45,12 +46,14 @@ pub struct Model {
     /// Also remove the users, groups, entries and rules that the file lacks
     #[arg(long)]
     prune: bool,
+    #[command(flatten)]
+    reading: Reading,
 }
 
 impl Model {
     /// Reads the file, and checks it against the repository.
     pub async fn read(&self, target: &Target) -> Result<Desired> {
-        self.desired(target.read(&self.file, FileQuery::default()).await?)
+        self.desired(target.read(&self.file, self.reading.query()).await?)
     }
 
     fn desired(&self, Import { bundle, account }: Import) -> Result<Desired> {
@@ -70,7 +73,8 @@ impl Plan {
         let plan = match &self.bundle {
             Some(bundle) => {
                 let repository = read_bundle(bundle)?;
-                let desired = self.model.desired(read_file(&self.model.file, &repository, &Choices::default())?)?;
+                let Model { file, reading, .. } = &self.model;
+                let desired = self.model.desired(read_file(file, &repository, &reading.query().choices()?)?)?;
                 match repository.plan_apply(Context::new(Actor::Operator, crate::clock::now()), &desired, &[]) {
                     Ok(plan) => Itemised::new(&plan, None),
                     Err(Rejection::Refused(error)) => return Err(error.into()),

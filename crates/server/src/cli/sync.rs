@@ -9,9 +9,9 @@ use whocan_files::MAX_FILE_BYTES;
 
 use super::Outcome;
 use super::change::{Manner, Target, WriteSource};
-use super::import::People;
 use super::ldap::{LdapFlags, parse_url};
 use super::output::{self, spinner};
+use super::reading::People;
 use super::source::load;
 use crate::answers::SyncQuery;
 use crate::failure::Failure;

@@ -81,13 +81,18 @@ fn twins<'a>(
     all.filter_map(twin).collect()
 }
 
+/// A space at the end, or after another, cannot be seen either.
+fn with_spaces_shown(name: &str) -> String {
+    quote(name).replace("  ", " \\u{20}").replace(" `", "\\u{20}`").replace("/ ", "/\\u{20}")
+}
+
 fn in_words(new: &str, old: &str) -> String {
     let (spellings, why) = if composed(new) == composed(old) {
         ([new, old].map(|name| format!("`{}`", name.escape_default())), "accents are composed differently")
     } else if fold(new) == fold(old) {
         ([new, old].map(quote), "letter case counts")
     } else {
-        ([new, old].map(quote), "spaces and invisible characters count")
+        ([new, old].map(with_spaces_shown), "spaces and invisible characters count")
     };
     format!("{} is apart from {}: {why}", spellings[0], spellings[1])
 }

@@ -5,13 +5,14 @@
 use std::collections::{HashMap, HashSet};
 
 use whocan_core::wording::quote;
-use whocan_core::{Error, Identity, Principal, fold};
+use whocan_core::{Code, Error, Identity, Principal, fold};
 
 use super::dn;
 use super::leavers::Absence;
 use super::subjects::{Subject, Treatment};
 use crate::read::Reading;
-use crate::read::people::Sort;
+use crate::read::people::{Sort, is_another, way_to_adopt};
+use crate::read::successors::ids_for_former;
 
 /// Whoever has to give up their id, each with another.
 pub type Displaced = Vec<(Principal, String)>;
@@ -110,14 +111,14 @@ impl Matching<'_, '_> {
     /// A leaver's DN alone does not bring them back, where the entry now has another's name and address.
     fn doubt_return(&mut self, subject: &mut Subject<'_>) {
         let repository = self.reading.repository;
-        let is_another = |who: &Principal| {
+        let is_newcomer = |who: &Principal| {
             repository.identity(*who).is_some_and(|it| it.deactivated && subject.identity.has_id_of(it).is_none())
                 && subject.treatment == Treatment::Imported
                 && subject.display_name().is_some()
                 && subject.names.first().is_some_and(|login| fold(login) == fold(repository.directory().id_of(*who)))
                 && !self.resembles(subject, *who)
         };
-        if let Some(who) = subject.known.filter(is_another) {
+        if let Some(who) = subject.known.filter(is_newcomer) {
             self.claimed.remove(&who);
             subject.known = None;
         }
@@ -153,7 +154,7 @@ impl Matching<'_, '_> {
         };
         match holder {
             Holder::Same(who) => {
-                if let Err(error) = self.reading.check_namesake(who) {
+                if let Err(error) = self.reading.check_namesake(who).and_then(|()| self.check_details(subject, who)) {
                     return subject.refuse(self.reading, place, error);
                 }
                 self.adopt(subject, who);
@@ -210,6 +211,21 @@ impl Matching<'_, '_> {
         })
     }
 
+    /// Refuses to go by a login alone where all else says that it has been given to another.
+    fn check_details(&self, subject: &Subject<'_>, who: Principal) -> Result<(), Error> {
+        let directory = self.reading.repository.directory();
+        let Principal::User(user) = who else { return Ok(()) };
+        let (name, email) = (subject.display_name().unwrap_or_default(), subject.entry.first(&["mail"]));
+        let stored = directory.user(user).filter(|stored| is_another(stored, &name, email.unwrap_or_default()));
+        let Some(stored) = stored.filter(|_| !self.reading.choices.adopts_namesake(directory, who)) else {
+            return Ok(());
+        };
+        let (id, here) = (quote(&stored.id), quote(&stored.name));
+        Err(Error::invalid(format!("{id} is {here} here, but {} with another address in the directory", quote(&name)))
+            .coded(Code::Namesake)
+            .with_hint(way_to_adopt(directory, who)))
+    }
+
     fn adopt(&mut self, subject: &mut Subject<'_>, who: Principal) {
         let repository = self.reading.repository;
         let id = quote(repository.directory().id_of(who));
@@ -227,8 +243,7 @@ impl Matching<'_, '_> {
     fn displace(&mut self, who: Principal) {
         let directory = self.reading.repository.directory();
         let old = directory.id_of(who);
-        let numbered = (2..).map(|number| format!("{old} (former {number})"));
-        let mut ids = [format!("{old} (former)")].into_iter().chain(numbered);
+        let mut ids = ids_for_former(old);
         let id =
             ids.find(|id| self.sort.find(directory, id).is_none() && self.taken.insert(fold(id))).unwrap_or_default();
         let what = "a name has passed to another, who gets nothing by it; its former holder is kept, with no access or members";

@@ -112,7 +112,7 @@ impl<'a> Finder<'a> {
         })
     }
 
-    fn by_uid(&mut self, reading: &Reading<'_>, value: &Value) -> Result<Result<String, &'static str>, Error> {
+    fn by_uid(&mut self, reading: &mut Reading<'_>, value: &Value) -> Result<Result<String, &'static str>, Error> {
         let (uid, repository) = (&value.text, reading.repository);
         match self.by_uid.get(&fold(uid)).or_else(|| self.by_number.get(&**uid)).map(Vec::as_slice) {
             Some([only]) => return Ok(as_member(only)),
@@ -124,7 +124,18 @@ impl<'a> Finder<'a> {
             |who| reading.is_sync() && repository.identity(who).is_some_and(|it| !it.directory.is_empty());
         Ok(match Sort::User.find(repository.directory(), uid) {
             Some(who) if self.spoken_for.contains(&who) || is_anothers(who) => Err(NOWHERE),
-            Some(who) => Ok(repository.directory().reference(who)),
+            Some(who) if repository.identity(who).is_some() => Ok(repository.directory().reference(who)),
+            Some(who) if reading.check_namesake(who).is_err() => {
+                Err("since they may only be named like an administrator")
+            }
+            Some(who) => {
+                reading.findings.tally(
+                    value.place,
+                    "members with no entry, taken for the users of those ids",
+                    quote(uid),
+                );
+                Ok(repository.directory().reference(who))
+            }
             None if reading.choices.create_principals => {
                 let (id, _) = self.created.entry(fold(uid)).or_insert_with(|| (uid.clone(), value.place));
                 Ok(Sort::User.reference(id))

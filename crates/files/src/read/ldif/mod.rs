@@ -17,7 +17,7 @@ use std::sync::Arc;
 
 use whocan_core::bundle::{BundleGroup, BundleUser};
 use whocan_core::wording::quote;
-use whocan_core::{Bundle, Error, Identity, Principal, fold};
+use whocan_core::{Bundle, Error, Identity, Principal};
 
 pub use self::dn::{canonical as canonical_dn, dns_domain};
 pub use self::entry::attributes;
@@ -25,7 +25,7 @@ use self::leavers::Absence;
 pub use self::lines::{mend_folds, recognises};
 use self::members::{Finder, Member};
 use self::subjects::{Subject, Treatment};
-use super::people::Sort;
+use super::people::{Sort, is_another};
 use super::{Place, Reading};
 use crate::{Format, Import};
 
@@ -39,6 +39,10 @@ struct Listing {
 }
 
 pub fn read(reading: &mut Reading<'_>, text: &str) -> Result<Import, Error> {
+    if reading.is_sync() && !text.ends_with('\n') {
+        let error = Error::invalid("the file ends within a line, so it may have been cut off");
+        return Err(error.with_hint("if it is whole, end it with a line break"));
+    }
     let entries = entry::entries(reading, text)?;
     let mut subjects = subjects::among(reading, &entries)?;
     if subjects.is_empty() && !reading.findings.has_problems() {
@@ -47,6 +51,7 @@ pub fn read(reading: &mut Reading<'_>, text: &str) -> Result<Import, Error> {
     let absence = Absence::new(reading.choices.directory.as_deref(), &subjects);
     let mut displaced = matching::settle(reading, &absence, Sort::User, &mut subjects)?;
     displaced.extend(matching::settle(reading, &absence, Sort::Group, &mut subjects)?);
+    refuse_anothers(reading, &subjects)?;
     let mut leavers = Bundle::default();
     let gone = absence.see_off(reading, &subjects, displaced, &mut leavers);
 
@@ -93,6 +98,20 @@ pub fn read(reading: &mut Reading<'_>, text: &str) -> Result<Import, Error> {
     let mut import = Import::new(Format::Ldif, bundle);
     (import.account.counts.users, import.account.counts.groups) = (users, groups);
     Ok(import)
+}
+
+/// A sync under a mistyped name would otherwise do nothing, and seem well, for ever.
+fn refuse_anothers(reading: &Reading<'_>, subjects: &[Subject<'_>]) -> Result<(), Error> {
+    let owner = |subject: &Subject<'_>| {
+        let stored = reading.repository.identity(subject.known?)?;
+        (subject.treatment == Treatment::Spared && stored.is_foreign_to(&subject.identity)).then_some(&stored.directory)
+    };
+    let users = || subjects.iter().filter(|subject| subject.sort == Sort::User);
+    match users().find_map(owner).filter(|_| users().filter_map(owner).count() * 2 > users().count()) {
+        Some(name) => Err(Error::invalid(format!("most of these people belong to the directory {}", quote(name)))
+            .with_hint("sync under that name, or move them to this one (`--adopt all`)")),
+        None => Ok(()),
+    }
 }
 
 /// The subject's identity, with what is stored of it and the file does not say.
@@ -147,11 +166,8 @@ fn user(reading: &mut Reading<'_>, subject: &Subject<'_>, id: &str) -> BundleUse
     }
     identity.deactivated = user.active.map_or(identity.deactivated, |is_active| !is_active);
 
-    let differs =
-        |old: &str, new: &Option<String>| !old.is_empty() && new.as_deref().is_some_and(|new| fold(new) != fold(old));
-    if subject.identity.ids.is_empty()
-        && stored.is_some_and(|it| differs(&it.name, &user.name) && differs(&it.email, &user.email))
-    {
+    let [name, email] = [&user.name, &user.email].map(|text| text.as_deref().unwrap_or_default());
+    if subject.identity.ids.is_empty() && stored.is_some_and(|stored| is_another(stored, name, email)) {
         let what =
             "another name and email address, and no lasting id such as `entryUUID` to show that the person is the same";
         reading.findings.tally(place, what, quote(id));

@@ -24,6 +24,8 @@ pub enum Column {
     Groups,
     /// Whether a member is one yet, or still.
     Standing,
+    /// A directory's id for the row's principal, which outlasts a login.
+    LastingId,
 }
 
 /// What a table's rows are.
@@ -37,11 +39,15 @@ pub enum Shape {
 /// The names under which a list gives a login or something else that finds a user, the surest first.
 const LOGINS: &str = "samaccountname user username userid login uid userprincipalname upn";
 const EMAILS: &str = "email emailaddress mail primaryemail workemail";
+const LASTING_IDS: &str = "objectguid entryuuid objectsid sid";
 const TYPES: &str = "type membertype objecttype objectclass";
+
+/// The words with which a row takes something away.
+pub const REMOVALS: &str = "remove removed delete deleted revoke revoked deny denied";
 
 impl Column {
     pub fn name(self) -> &'static str {
-        let rest = ["disabled", "first name", "last name", "groups", "group status"];
+        let rest = ["disabled", "first name", "last name", "groups", "group status", "lasting id"];
         let own = &COLUMNS[..=Self::Active as usize];
         own.get(self as usize).copied().unwrap_or_else(|| rest[self as usize - own.len()])
     }
@@ -74,8 +80,9 @@ impl Shape {
                     ],
                 ),
                 (Column::Type, &[TYPES]),
-                (Column::Action, &["action operation"]),
+                (Column::Action, &["action operation ismember"]),
                 (Column::Standing, &["groupstatus"]),
+                (Column::LastingId, &[LASTING_IDS]),
             ],
             // Entra's `id` is a number of its own, so any login goes before it.
             Self::People => &[
@@ -85,9 +92,13 @@ impl Shape {
                 (Column::FirstName, &["firstname givenname"]),
                 (Column::LastName, &["lastname surname familyname"]),
                 (Column::Email, &[EMAILS]),
-                (Column::Active, &["active isactive enabled accountenabled status accountstatus"]),
+                (
+                    Column::Active,
+                    &["active isactive enabled accountenabled status accountstatus employmentstatus employeestatus"],
+                ),
                 (Column::Disabled, &["disabled inactive suspended"]),
                 (Column::Groups, &["groups"]),
+                (Column::LastingId, &[LASTING_IDS]),
             ],
         }
     }
@@ -127,6 +138,16 @@ impl Shape {
         let is_slip = column == Column::Deny && ["deny", "denied"].iter().any(|it| strsim::osa_distance(key, it) <= 1);
         (is_slip || words.split(' ').any(|word| key.contains(word))).then_some(column)
     }
+
+    /// The column for a cell that takes access away, and so must not be passed over.
+    pub fn home_of(self, cell: &str) -> Option<Column> {
+        let is_among = |words: &str| cell.len() < 12 && words.split(' ').any(|word| word.eq_ignore_ascii_case(cell));
+        match self {
+            Self::Entries => (is_among(REMOVALS) || is_among("block blocked")).then_some(Column::Deny),
+            Self::Memberships => is_among(REMOVALS).then_some(Column::Action),
+            Self::People => (is_among(REMOVALS) || is_among("deactivate terminated")).then_some(Column::Active),
+        }
+    }
 }
 
 /// A cell of a header as it is compared: its letters and digits up to any bracket, as in `Email Address [Required]`.
@@ -140,11 +161,19 @@ pub fn is_of_users(key: &str) -> bool {
     matches!(key, "user" | "username" | "userid" | "login" | "uid")
 }
 
+/// Whether a column of this name holds the numbers by which HR knows people, which need not be their ids.
+pub fn is_of_staff_numbers(key: &str) -> bool {
+    matches!(key, "employeeid" | "employeenumber")
+}
+
 /// Whether a table with no column for a group lists one group's members all the same.
 pub fn is_a_member_list(keys: &[String]) -> bool {
     let has = |wanted: &str| keys.iter().any(|key| key == wanted);
     keys.iter().any(|key| key.starts_with("member") && key != "memberof" && key != "membersince")
         || has("isgroup")
         || has("groupstatus")
-        || has("objectclass") && has("sid") && !has("enabled")
+        || has("objectclass")
+            && (has("sid") || has("distinguishedname"))
+            && !has("enabled")
+            && !EMAILS.split(' ').any(has)
 }

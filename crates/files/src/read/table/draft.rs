@@ -12,7 +12,7 @@ use super::people::Person;
 use super::principals::Principals;
 use super::{copies, inside};
 use crate::read::people::Sort;
-use crate::read::{Members, Place, Reading};
+use crate::read::{Members, Place, Reading, nobody_to_remove};
 
 /// A row of an ACL table. Here and in [`Membership`], a principal is a spelling until it is identified.
 pub struct Grant {
@@ -55,6 +55,9 @@ struct Origins {
 
 impl Draft {
     pub fn finish(mut self, reading: &mut Reading<'_>) -> Result<Arc<Bundle>, Error> {
+        if reading.choices.members == Members::Remove && self.memberships.is_empty() && self.rows() > 0 {
+            return Err(nobody_to_remove());
+        }
         self.identify(reading)?;
         self.merge_repeats(reading)?;
 
@@ -72,9 +75,11 @@ impl Draft {
             ("groups", Some((_, member))) => origins.groups.get(position.index)?.1.get(member).copied(),
             _ => origins.elements.get(position.index).copied(),
         })?;
-        // What the core has to say of names that look alike.
-        preview.iter().flat_map(|preview| preview.warnings()).for_each(|warning| reading.findings.warn(None, warning));
-        drop(preview);
+        if let Some(preview) = preview {
+            // What the core has to say of names that look alike.
+            preview.warnings().iter().for_each(|warning| reading.findings.warn(None, warning));
+            reading.warn_of_overruled(&preview);
+        }
         self.warn(reading, origins.elements.len());
 
         let mut bundle = Arc::unwrap_or_clone(outline);

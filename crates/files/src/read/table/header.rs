@@ -3,11 +3,11 @@
 use whocan_core::wording::{count, list, quote};
 use whocan_core::{Code, Error};
 
-use super::columns::{Column, Shape, is_a_member_list, is_of_users, key};
+use super::columns::{Column, Shape, is_a_member_list, is_of_staff_numbers, is_of_users, key};
 use super::trim;
 use crate::COLUMNS;
-use crate::read::Choices;
 use crate::read::people::Sort;
+use crate::read::{Choices, Members};
 
 const HEADERS: &str = "a header is `path,kind,principal,allow,deny`, `group,member` or `id,name,email,active`; \
                        you can say what other columns are (`--column HEADING=principal`)";
@@ -40,6 +40,10 @@ impl Heading {
     fn is_passed_over(&self) -> bool {
         self.column.is_none() && !self.text.is_empty()
     }
+
+    fn way_to_ignore(&self) -> String {
+        format!("If it means nothing here, say so ({})", quote(&format!("--column '{}=ignore'", self.text)))
+    }
 }
 
 pub struct Header {
@@ -65,6 +69,11 @@ impl Header {
             let is_near = |heading: &&Heading| is_named(heading) || shape.column_resembling(&heading.key).is_some();
             headings.iter().any(|heading| is_named(&heading)) && headings.iter().filter(is_near).count() > 1
         })
+    }
+
+    /// Whether some table has a column of this name.
+    pub fn knows(cell: &str) -> bool {
+        Shape::ALL.iter().any(|shape| shape.column_named(&key(cell)).is_some())
     }
 
     pub fn missing() -> Error {
@@ -112,7 +121,7 @@ impl Header {
             });
             if let Some(meant) = shape.risks(&heading.key).or(lacked).filter(|_| problems.is_empty()) {
                 let error = Error::invalid(format!("unknown column {}", quote(&heading.text)));
-                problems.push(error.with_hint(format!("did you mean `{}`?", meant.name())));
+                problems.push(error.with_hint(format!("did you mean `{}`? {}", meant.name(), heading.way_to_ignore())));
             }
         }
         if problems.is_empty() {
@@ -136,7 +145,9 @@ impl Header {
         let absent = Vec::from_iter(absent.filter(|&column| column != Column::Group || choices.group.is_none()));
         let written = Vec::from_iter(self.headings.iter().map(|heading| &*heading.text)).join(",");
         let gaps = Vec::from_iter(absent.iter().map(|column| format!("`{}`", column.name()))).join(" or ");
-        let error = Error::invalid(format!("the header {} has no {gaps} column", quote(written.trim_matches(','))));
+        let is_foreign = self.headings.iter().all(|heading| !heading.is_told && !Self::knows(&heading.text));
+        let lack = if is_foreign { "column of a known name".to_owned() } else { format!("{gaps} column") };
+        let error = Error::invalid(format!("the header {} has no {lack}", quote(written.trim_matches(','))));
         match absent[..] {
             [] => None,
             [Column::Group] => Some(error.with_hint("if it lists one group's members, say which (`--group`)")),
@@ -160,6 +171,10 @@ impl Header {
     pub fn sort_in(&self, column: Column) -> Option<Sort> {
         let key = &*self.headings[self.position(column)?].key;
         if is_of_users(key) { Some(Sort::User) } else { matches!(key, "group" | "groupname").then_some(Sort::Group) }
+    }
+
+    pub fn has_staff_numbers(&self) -> bool {
+        self.position(Column::Id).is_some_and(|position| is_of_staff_numbers(&self.headings[position].key))
     }
 
     /// Each column that is read, with what the file calls it if that is something else.
@@ -193,17 +208,6 @@ impl Header {
             let message = format!("{} is in column {}, which has no name", quote(cells[position]), position + 1);
             return Err(Error::invalid(message).with_hint(QUOTE_IT));
         }
-        let denies = |(heading, cell): &(&Heading, &&str)| {
-            heading.column.is_none()
-                && !heading.is_told
-                && ["deny", "denied"].iter().any(|it| it.eq_ignore_ascii_case(trim(cell)))
-        };
-        if let Some((heading, _)) =
-            self.headings.iter().zip(cells).find(denies).filter(|_| self.shape == Shape::Entries)
-        {
-            return Err(Error::invalid(format!("the column {} says that the row denies", quote(&heading.text)))
-                .with_hint("put what it denies in a `deny` column"));
-        }
         let permissions = [Column::Allow, Column::Deny].map(|column| self.position(column));
         // Unquoted, an allowed `READ,WRITE` would deny WRITE, and leave only an empty cell too many to show for it.
         let has_spilled =
@@ -213,6 +217,26 @@ impl Header {
         if has_spilled || is_cut {
             let message = format!("the row has {}, and the header {}", count(cells.len(), "cell"), self.width());
             return Err(Error::invalid(message).with_hint(if is_cut { "give every column a cell" } else { QUOTE_IT }));
+        }
+        Ok(())
+    }
+
+    /// Refuses a row that would give access, where a column that is passed over says to take it away.
+    pub fn check_passed_over(&self, cells: &[&str], choices: &Choices) -> Result<(), Error> {
+        let is_moot = |column: &Column| match column {
+            Column::Action => self.has(*column) || choices.members == Members::Remove,
+            Column::Active => self.has(*column) || self.has(Column::Disabled),
+            _ => false,
+        };
+        for (heading, cell) in self.headings.iter().zip(cells).filter(|(it, _)| it.column.is_none() && !it.is_told) {
+            let Some(home) = self.shape.home_of(trim(cell)).filter(|column| !is_moot(column)) else { continue };
+            let advice = match home {
+                Column::Deny => "a row denies by its `deny` column, and with no permissions takes its entry out".into(),
+                _ => format!("call the column `{}`", home.name()),
+            };
+            let message = format!("the column {} says {}, but is not read", quote(&heading.text), quote(trim(cell)));
+            let hint = format!("{advice}. {}", heading.way_to_ignore());
+            return Err(Error::invalid(message).coded(Code::UnknownHeader).with_hint(hint));
         }
         Ok(())
     }

@@ -5,9 +5,9 @@ use std::rc::Rc;
 
 use whocan_core::bundle::BundleElement;
 use whocan_core::wording::count;
-use whocan_core::{ElementId, ElementRef, Kind, NamedEntry, Permissions, Policy, Principal};
+use whocan_core::{ElementId, Kind, NamedEntry, Permissions, Policy, Principal};
 
-use crate::read::Reading;
+use crate::read::{Reading, stored};
 
 /// A row of a folder's, with its principal unless that is new.
 type Row = (Option<Principal>, NamedEntry);
@@ -15,9 +15,7 @@ type Row = (Option<Principal>, NamedEntry);
 /// For each principal, the row of the nearest folder that has one counts. An element's own row goes before any.
 pub fn reach(reading: &mut Reading<'_>, elements: &mut Vec<BundleElement>) {
     let (repository, is_whole) = (reading.repository, reading.choices.whole_acls);
-    let find = |element: &BundleElement| {
-        repository.resolve(&ElementRef::Path(format!("{}:{}", element.kind, element.path))).ok()
-    };
+    let find = |element: &BundleElement| stored(repository, element);
     let mut folders = elements.iter().filter(|element| element.kind == Kind::Folder).filter_map(find);
     if folders.all(|folder| repository.children(folder).is_empty()) {
         return;

@@ -4,7 +4,7 @@ use std::cell::OnceCell;
 use std::collections::{HashMap, HashSet};
 
 use whocan_core::wording::quote;
-use whocan_core::{Repository, fold};
+use whocan_core::{Error, Repository, fold};
 
 use crate::read::people::Sort;
 use crate::read::{Place, Reading, ldif};
@@ -54,12 +54,74 @@ impl Index {
 }
 
 impl Lookup {
+    fn marked(&self, repository: &Repository, mark: &str) -> &[Named] {
+        self.index.get_or_init(|| Index::of(repository)).by_mark.get(mark).map_or(&[], Vec::as_slice)
+    }
+
+    /// The reference of whoever has a row's GUID or SID, whatever `login` it gives. One who has another is not meant.
+    pub fn by_lasting_id(
+        &self,
+        reading: &mut Reading<'_>,
+        place: Place,
+        lasting_id: &str,
+        sort: Option<Sort>,
+        login: &str,
+    ) -> Result<Option<String>, Error> {
+        let (repository, mark) = (reading.repository, fold(lasting_id.trim_matches(['{', '}'])));
+        if mark.is_empty() {
+            return Ok(None);
+        }
+        if let [(sort, id)] = self.marked(repository, &mark) {
+            if fold(id) != fold(login) {
+                let found = format!("{} as {}", quote(login), quote(id));
+                reading.findings.tally(place, "found by their lasting ids", found);
+            }
+            return Ok(Some(sort.reference(id)));
+        }
+        let namesake = sort.unwrap_or(Sort::User).find(repository.directory(), login);
+        let mut ids = namesake.and_then(|who| repository.identity(who)).into_iter().flat_map(|it| &it.ids);
+        match ids.find(|id| id.starts_with("objectSid=") == mark.starts_with("s-1-")) {
+            Some(other) => Err(Error::invalid(format!(
+                "the row is of another {} than the one here, who has {other}",
+                quote(login)
+            ))
+            .with_hint("sync their directory first, or leave the row out")),
+            None => Ok(None),
+        }
+    }
+
+    /// Where a row's id is new but its address is a user's: that user's reference, if the id is only HR's number.
+    pub fn by_address(
+        &self,
+        reading: &mut Reading<'_>,
+        place: Place,
+        address: &str,
+        id: &str,
+        is_staff_number: bool,
+    ) -> Option<String> {
+        let repository = reading.repository;
+        if address.is_empty() || repository.directory().find_user(id).is_some() {
+            return None;
+        }
+        let [(Sort::User, holder)] = self.marked(repository, &fold(address)) else { return None };
+        if is_staff_number {
+            reading.findings.tally(place, "found by their addresses", format!("{} as {}", quote(id), quote(holder)));
+            return Some(Sort::User.reference(holder));
+        }
+        // An id that is an address is looked up like any other.
+        if !id.contains('@') {
+            let pair = format!("{} apart from {}", quote(id), quote(holder));
+            reading.findings.tally(place, "created with another's email address", pair);
+        }
+        None
+    }
+
     /// Those whom the text could mean, when it is nobody's id. `domains` are those of the file's groups.
     pub fn find(&self, reading: &mut Reading<'_>, sorts: &[Sort], text: &str, domains: &HashSet<String>) -> Vec<Named> {
         let (repository, directory) = (reading.repository, reading.repository.directory());
-        let Index { by_mark, domain } = self.index.get_or_init(|| Index::of(repository));
+        let Index { domain, .. } = self.index.get_or_init(|| Index::of(repository));
         let mark = ldif::canonical_dn(text).unwrap_or_else(|| fold(text));
-        let marked = by_mark.get(&mark).into_iter().flatten().filter(|(sort, _)| sorts.contains(sort));
+        let marked = self.marked(repository, &mark).iter().filter(|(sort, _)| sorts.contains(sort));
         let marked = Vec::from_iter(marked.cloned());
         if !marked.is_empty() {
             return marked;

@@ -102,7 +102,10 @@ impl Scan {
             reading.findings.ignore(place, format!("{title}, above the header"));
         }
         let (header, problems) = Header::parse(cells, reading.choices);
-        let is_data = !reading.choices.columns.is_empty() && looks_like_data(reading, cells);
+        let is_person =
+            |cell: &&str| cell.contains('@') || reading.repository.directory().find_user(trim(cell)).is_some();
+        let is_data = !reading.choices.columns.is_empty()
+            && (looks_like_data(reading, cells) || cells.iter().all(|cell| is_person(cell) && !Header::knows(cell)));
         let problems =
             if is_data { vec![Header::missing().with_hint("add a row that names the columns")] } else { problems };
         self.is_over = !problems.is_empty();

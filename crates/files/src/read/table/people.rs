@@ -1,9 +1,11 @@
 //! What the rows of a table of people do to them.
 
 use whocan_core::bundle::{BundleGroup, BundleUser};
+use whocan_core::wording::quote;
 use whocan_core::{Error, Principal, fold};
 
 use super::principals::Identity;
+use crate::read::people::is_another;
 use crate::read::{Place, Reading};
 
 /// A row of a table of people. What is empty or `None` stays as it is.
@@ -39,8 +41,19 @@ impl Person {
         (user.name, user.email) = (self.name_for(who), Some(self.email.clone()).filter(|email| !email.is_empty()));
         user.active = self.active;
         let Some((number, stored)) = directory.find_user(&who.id).and_then(|it| Some((it, directory.user(it)?))) else {
+            if self.active == Some(false) {
+                reading.findings.tally(self.place, "not known here, and created inactive", quote(&who.id));
+            }
             return Ok(user);
         };
+        if self.active == Some(false) && reading.repository.identity(number).is_some_and(|it| it.deactivated) {
+            let what = "inactive already by their directory, which can make them active again";
+            reading.findings.tally(self.place, what, quote(&who.id));
+        }
+        if is_another(stored, &self.name, &self.email) {
+            let what = "given another name and email address; if this is another person, they get all of the access";
+            reading.findings.tally(self.place, what, quote(&who.id));
+        }
         if self.active == Some(true) && !stored.active && !reading.choices.reactivate {
             reading.warn_of_staying_inactive(self.place, &who.id);
             user.active = None;

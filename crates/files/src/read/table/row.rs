@@ -3,7 +3,7 @@
 use whocan_core::wording::quote;
 use whocan_core::{Error, Permission, Permissions};
 
-use super::columns::{Column, Shape, key};
+use super::columns::{Column, REMOVALS, Shape, key};
 use super::draft::{Draft, Grant, Membership};
 use super::people::Person;
 use super::{Header, MAX_COLUMNS, too_wide, trim};
@@ -13,6 +13,9 @@ use crate::read::{Members, Place, Reading};
 
 /// What a spreadsheet writes in place of a formula that failed.
 const FAILED_FORMULAS: [&str; 8] = ["#NAME?", "#REF!", "#VALUE!", "#N/A", "#DIV/0!", "#NUM!", "#NULL!", "#SPILL!"];
+
+const YES: &str = "yes y true 1";
+const NO: &str = "no n false 0";
 
 /// What a cell holds instead of text. Such a value need not be what was typed: `007` is stored as 7.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -37,7 +40,7 @@ impl Row<'_> {
         for &(position, unlike) in unlike {
             let Some(column) = self.header.column_at(position) else { continue };
             let what = match (unlike, column) {
-                (Unlike::Number | Unlike::Logical, Column::Active | Column::Disabled) => continue,
+                (Unlike::Number | Unlike::Logical, Column::Active | Column::Disabled | Column::Action) => continue,
                 (Unlike::Number, Column::Principal | Column::Group | Column::Member | Column::Id)
                     if draft.principals.lookup.takes_number(reading, self.place, self.cells[position]) =>
                 {
@@ -51,6 +54,7 @@ impl Row<'_> {
                 .with_hint("format the column as text, then type the value or paste values only"));
         }
         self.header.check_row(self.cells)?;
+        self.header.check_passed_over(self.cells, reading.choices)?;
         let mut read = self.cells.iter().enumerate().filter(|&(position, _)| self.header.column_at(position).is_some());
         match read.find(|(_, cell)| FAILED_FORMULAS.contains(cell)) {
             Some((_, failed)) => Err(Error::invalid(format!("`{failed}` is a spreadsheet's error, not a value"))),
@@ -89,10 +93,10 @@ impl Row<'_> {
     }
 
     /// Whether the cell has one of the words for yes, or one of those for no. `None` if it is empty.
-    fn either(&self, column: Column, yes: &str, no: &str) -> Result<Option<bool>, Error> {
+    fn either(&self, column: Column, yes: &[&str], no: &[&str]) -> Result<Option<bool>, Error> {
         let Some(cell) = self.optional(column) else { return Ok(None) };
-        let (word, first) = (key(cell), |words: &str| quote(words.split(' ').next().unwrap_or_default()));
-        match [yes, no].map(|words| words.split(' ').any(|known| known == word)) {
+        let (word, first) = (key(cell), |words: &[&str]| quote(words[0].split(' ').next().unwrap_or_default()));
+        match [yes, no].map(|words| words.iter().flat_map(|it| it.split(' ')).any(|known| known == word)) {
             [false, false] => Err(Error::invalid(format!("{} is not a value of `{}`", quote(cell), column.name()))
                 .with_hint(format!("write {} or {}", first(yes), first(no)))),
             [is_yes, _] => Ok(Some(is_yes)),
@@ -133,26 +137,30 @@ impl Row<'_> {
             reading.findings.tally(place, "left out, since their status is not that of a member", quote(cell));
             return Ok(());
         }
-        let joins = self.either(Column::Action, "add keep", "remove delete")?.unwrap_or(mode != Members::Remove);
-        let members = draft.principals.mention_each(reading, sort, cell, place)?;
+        let joins = self.either(Column::Action, &["add keep approve approved", YES], &[REMOVALS, NO])?;
+        let joins = joins.unwrap_or(mode != Members::Remove);
+        let known = draft.principals.lookup.by_lasting_id(reading, place, self.cell(Column::LastingId), sort, cell)?;
+        let members = draft.principals.mention_each(reading, sort, known.as_deref().unwrap_or(cell), place)?;
         draft.memberships.extend(members.into_iter().map(|member| Membership { place, group, member, joins }));
         Ok(())
     }
 
     fn person(&self, reading: &mut Reading<'_>, draft: &mut Draft) -> Result<(), Error> {
-        const ACTIVE: &str = "yes y true 1 active enabled";
-        const INACTIVE: &str = "no n false 0 inactive disabled suspended archived terminated left";
+        const INACTIVE: &str = "inactive disabled deactivate deactivated suspended archived terminated left";
         let column = if self.header.has(Column::Id) { Column::Id } else { Column::Email };
         let Some(sort) = self.sort_in(reading, column) else { return Ok(()) };
         let (place, sort, id) = (self.place, sort.unwrap_or(Sort::User), self.required(column)?);
-        let is_disabled = self.either(Column::Disabled, "yes y true 1", "no n false 0")?;
-        let active = self.either(Column::Active, ACTIVE, INACTIVE)?;
+        let is_disabled = self.either(Column::Disabled, &[YES], &[NO])?;
+        let active = self.either(Column::Active, &[YES, "active enabled"], &[NO, INACTIVE, REMOVALS])?;
         let active = if is_disabled == Some(true) { Some(false) } else { active.or(is_disabled.map(|_| true)) };
         let parts =
             Vec::from_iter([Column::FirstName, Column::LastName].into_iter().filter_map(|it| self.optional(it)));
         let name = self.optional(Column::Name).map_or_else(|| parts.join(" "), str::to_owned);
         let email = self.cell(Column::Email).to_owned();
-        let principal = draft.principals.define(sort, id, &email, place);
+        let lookup = &draft.principals.lookup;
+        let known = lookup.by_lasting_id(reading, place, self.cell(Column::LastingId), Some(sort), id)?;
+        let known = known.or_else(|| lookup.by_address(reading, place, &email, id, self.header.has_staff_numbers()));
+        let principal = draft.principals.define(sort, known.as_deref().unwrap_or(id), &email, place);
         draft.people.push(Person { place, principal, name, email, active });
         for group in self.cell(Column::Groups).split(';').map(str::trim).filter(|group| !group.is_empty()) {
             let group = draft.principals.mention_group(group, place)?;

@@ -14,8 +14,8 @@ use crate::bundle::Bundle;
 use crate::model::spelling::stored_key;
 use crate::state::asked::{Part, Thing};
 use crate::text::error::quote;
-use crate::wording::{count, list};
-use crate::{Capability, Cause, Code, ElementId, Error, Principal, Repository};
+use crate::wording::{count, list, number};
+use crate::{Capability, Cause, Code, ElementId, Error, Principal, Repository, User};
 
 /// Past this many problems a file is the wrong file, and looking further only delays the answer.
 const MAX_PROBLEMS: usize = 200;
@@ -106,7 +106,16 @@ fn changes_in_words(old: &Repository, new: &Repository) -> String {
         (was.auditors.symmetric_difference(&is.auditors).count(), "auditor change"),
         (usize::from(was.without_acl != is.without_acl) + usize::from(was.own_acl != is.own_acl), "setting"),
     ];
+    let turned = |to: bool| {
+        let is_turned =
+            |&(id, user): &(_, &User)| user.active == to && old.directory.user(id).is_some_and(|it| it.active != to);
+        new.directory.users().filter(is_turned).count()
+    };
+    let turns = [("deactivating", turned(false)), ("reactivating", turned(true))];
+    let turns =
+        turns.into_iter().filter(|&(_, users)| users > 0).map(|(verb, users)| format!(", {verb} {}", number(users)));
     list(sizes.into_iter().filter(|&(size, _)| size > 0).map(|(size, noun)| count(size, noun)))
+        + &String::from_iter(turns)
 }
 
 impl Planner<'_> {
