@@ -65,6 +65,10 @@ test("a directory, 300 files and a table of ACLs give the intended access", asyn
   await press(page, "Read with these columns");
   const account = page.getByRole("list", { name: "How it was read" });
   await expect(account).toContainText("the old access stays on 304 elements");
+  await expect(account).not.toContainText("--inside");
+  await page.getByRole("combobox", { name: "Notiz" }).selectOption("ignore");
+  await expect(account).toBeHidden();
+  await press(page, "Read with these columns");
   await page.getByRole("checkbox", { name: /^Apply a folder/ }).check();
   await expect(account).toContainText("305 elements");
   await page.getByRole("checkbox", { name: /^These rows are the whole ACL/ }).check();
@@ -74,6 +78,12 @@ test("a directory, 300 files and a table of ACLs give the intended access", asyn
   const reads = (user: string, path: string) => whocan.may(user, "READ", `/Firma/${path}/99.txt`);
   const answers = [reads("kai", "HR/2026"), reads("lee", "HR/2026"), reads("lee", "Sales/Nord")];
   expect(await Promise.all(answers)).toEqual([true, false, true]);
+
+  await page.getByRole("navigation", { name: "Screens" }).getByRole("link", { name: "Content" }).click();
+  await press(page, "New");
+  await page.getByRole("menuitem", { name: /^Folder/ }).click();
+  await page.getByRole("dialog").getByLabel("Name").fill("firma");
+  await expect(page.getByRole("dialog")).toContainText("/firma is apart from /Firma: letter case counts");
 });
 
 test("each template imports, and a list can replace a group's members", async ({ page, whocan, allowError }) => {
@@ -106,7 +116,7 @@ test("each template imports, and a list can replace a group's members", async ({
   expect(await whocan.may("kai", "READ", "/Reports")).toBe(true);
 });
 
-test("what a directory owns is marked, and a sync that is held is reviewed like any change", async ({
+test("what a directory owns is marked, and a sync that is held is reviewed and committed as it now stands", async ({
   page,
   whocan,
 }) => {
@@ -118,6 +128,11 @@ test("what a directory owns is marked, and a sync that is held is reviewed like 
   await find(page, "staff");
   await expect(page.getByText("The directory hq decides its id, name and members")).toBeVisible();
 
+  await page.getByRole("button", { name: /^Remove p3/ }).click();
+  await press(page, "Review…");
+  await expect(page.getByRole("dialog")).toContainText("The next sync of the directory hq will put back");
+  await press(page, "Keep editing");
+
   expect(await sync(whocan, person("p0") + group("staff", "p0"))).toBe(1);
   await page.getByRole("link", { name: "The last sync of hq: waiting for review" }).click();
   const card = page.getByRole("region", { name: "The directory hq" });
@@ -126,8 +141,16 @@ test("what a directory owns is marked, and a sync that is held is reviewed like 
   await press(card, "See who would lose access");
   await expect(card).toContainText("19 people lose READ");
   expect(await whocan.may("p1", "READ", "/Intranet")).toBe(true);
-  await accept(page);
+  await expectAccessible(page);
+
+  expect(await sync(whocan, person("p0") + person("p2") + group("staff", "p0", "p2"))).toBe(1);
+  await expect(card).toContainText("it would deactivate 18");
+  await expect(card.getByRole("button", { name: "Commit the sync" })).toBeHidden();
+  await press(card, "See who would lose access");
+  await expect(card).toContainText("18 people lose READ");
+  await press(card, "Commit the sync");
+  await expect(card).toContainText("deactivating 18");
+  await expect(card).not.toContainText("waiting for review");
   expect(await whocan.may("p1", "READ", "/Intranet")).toBe(false);
-  expect(await sync(whocan, person("p0") + group("staff", "p0"))).toBe(0);
-  await expect(card).toContainText("Nothing to change");
+  expect(await whocan.may("p2", "READ", "/Intranet")).toBe(true);
 });

@@ -73,7 +73,7 @@ impl Store {
         }
     }
 
-    fn announce(self, receipt: &Receipt) {
+    pub fn announce(self, receipt: &Receipt) {
         if receipt.changed {
             self.offer_undo(format!("Committed: {}.", receipt.summary), receipt.revision);
         } else {

@@ -66,8 +66,12 @@ impl Store {
 
     /// The server may warn of what the console could not foresee, such as a hidden link that a copy has left out.
     pub(super) fn pass_on_warnings(self, receipt: &Receipt, foreseen: &[String]) {
-        if let Some(first) = receipt.warnings.iter().find(|warning| !foreseen.contains(warning)) {
-            self.toasts.warn(sentence(first));
+        const NAMED: usize = 5;
+        let mut new = receipt.warnings.iter().filter(|warning| !foreseen.contains(warning));
+        let mut said = Vec::from_iter(new.by_ref().take(NAMED).map(|warning| sentence(warning)));
+        said.extend(Some(new.count()).filter(|&more| more > 0).map(|more| format!("And {more} more like these.")));
+        if !said.is_empty() {
+            self.toasts.warn(said.join(" "));
         }
     }
 

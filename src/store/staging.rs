@@ -28,6 +28,11 @@ impl Store {
         self.planner.preview(&self.committed.get(), &self.staged_and(actions.to_vec())).map_err(without_step)
     }
 
+    /// What these actions would do without the staged changes.
+    pub fn try_out_alone(self, actions: &[Action]) -> Outcome<Shared<Preview>> {
+        self.planner.preview(&self.committed.get(), actions).map_err(without_step)
+    }
+
     /// As [`Store::try_out`], for actions that may be very many. Dropping it cancels the work.
     pub async fn try_out_in_slices(self, actions: Vec<Action>) -> Outcome<Shared<Preview>> {
         let (base, actions) = untrack(|| (self.committed.get(), self.staged_and(actions)));

@@ -7,8 +7,9 @@ use whocan_core::{Action, Context, ElementId, Repository};
 
 use crate::panels::review::Summary;
 use crate::platform::api::{Outcome, problem};
+use crate::store::words::sentence;
 use crate::store::{Store, Task, Toasts};
-use crate::widgets::{Cancel, Dialog, ProblemNotice};
+use crate::widgets::{Cancel, Dialog, Notice, ProblemNotice, Tone, quoted};
 
 /// Trying work out ahead of staged changes to more elements than this would hold up typing.
 const MOST_OVERTAKEN: usize = 20_000;
@@ -105,6 +106,13 @@ pub fn ChangeDialog(
             </section>
         })
     };
+    let warnings = move || {
+        let preview = preview.get()?.ok().filter(|_| !will_wait.get())?;
+        let staged = store.preview.get().and_then(Result::ok);
+        let is_own = |warning: &&String| staged.as_ref().is_none_or(|it| !it.plan.warnings().contains(warning));
+        let warning = preview.plan.warnings().iter().find(is_own)?.clone();
+        Some(view! { <Notice tone=Tone::Warning>{quoted(&sentence(&warning))}</Notice> })
+    };
     let confirm = move |event: SubmitEvent| {
         event.prevent_default();
         let (Ok(actions), true) = (actions.get_untracked(), untrack(is_ready)) else { return };
@@ -128,7 +136,7 @@ pub fn ChangeDialog(
     view! {
         <Dialog title class="manage" on_close>
             <form on:submit=confirm>
-                <div class="body stack">{children()}{effect}</div>
+                <div class="body stack">{children()}{effect}{warnings}</div>
                 <ProblemNotice problem=refusal />
                 <footer>
                     <small role="status">{move || actions.get().err()}</small>

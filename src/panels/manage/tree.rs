@@ -1,10 +1,12 @@
 //! The dialog that uploads folders, with all that they hold, as one change.
 
+use std::collections::BTreeSet;
+
 use gloo_net::http::Method;
 use leptos::ev::{DragEvent, SubmitEvent};
 use leptos::prelude::*;
 use web_sys::{Blob, File, FormData};
-use whocan_core::wording::{count, quote};
+use whocan_core::wording::{count, list, quote};
 use whocan_core::{ElementId, Error, Tree};
 
 use super::size_in_words;
@@ -19,6 +21,8 @@ use crate::widgets::{Dialog, ProblemNotice, quoted};
 #[derive(Clone)]
 struct Parcel {
     form: FormData,
+    /// The folders and files that go straight into the folder.
+    tops: BTreeSet<String>,
     files: usize,
     bytes: u64,
     /// Each path that is not in the form, and why.
@@ -29,7 +33,8 @@ impl Parcel {
     fn of(found: Vec<(String, Option<File>)>) -> Result<Self, Error> {
         let refused = |_| Error::invalid("the browser cannot gather these files");
         let (form, nothing) = (FormData::new().map_err(refused)?, Blob::new().map_err(refused)?);
-        let (mut parcel, items) = (Self { form, files: 0, bytes: 0, left_out: Vec::new() }, found.len());
+        let (mut parcel, items) =
+            (Self { form, tops: BTreeSet::new(), files: 0, bytes: 0, left_out: Vec::new() }, found.len());
         for (path, file) in found {
             let bytes = file.as_ref().map_or(0, |file| file.size() as u64);
             if let Err(error) = Tree::check_item(&path, bytes) {
@@ -39,6 +44,7 @@ impl Parcel {
             } else {
                 let (name, content): (_, &Blob) = file.as_ref().map_or(("folder", &nothing), |file| ("file", file));
                 parcel.form.append_with_blob_and_filename(name, content, &encoded(&path)).map_err(refused)?;
+                parcel.tops.extend(path.split('/').next().map(str::to_owned));
                 parcel.files += usize::from(file.is_some());
                 parcel.bytes += bytes;
             }
@@ -54,8 +60,10 @@ pub fn TreeDialog(folder: ElementId, picked: Picked, on_close: Callback<()>) -> 
     let (status, fraction) = (RwSignal::new(String::new()), RwSignal::new(None));
     // Once the dialog is closed there is nobody to tell, which is what stops the work.
     let tell = move |words: String| status.try_set(words).is_none();
-    let ready =
-        move |parcel: &Parcel| tell(format!("{}, {}", count(parcel.files, "file"), size_in_words(parcel.bytes)));
+    let ready = move |Parcel { tops, files, bytes, .. }: &Parcel| {
+        let tops = if tops.len() > 3 { count(tops.len(), "item") } else { list(tops) };
+        tell(format!("{tops}: {}, {}", count(*files, "file"), size_in_words(*bytes)))
+    };
     task.run(async move {
         let found = picked.list(|found| tell(format!("Looking through {}…", count(found, "item")))).await;
         let whole = found.and_then(Parcel::of).map_err(problem).inspect_err(|_| _ = tell(String::new()))?;

@@ -6,10 +6,12 @@ use gloo_net::http::Method;
 use leptos::prelude::*;
 use leptos::task::spawn_local;
 use serde::Deserialize;
-use whocan_core::{Capability, Revision, Timestamp};
+use whocan_core::wording::count;
+use whocan_core::{Capability, Edit, Repository, Revision, Timestamp};
 use whocan_files::Account;
 
 use crate::store::Store;
+use crate::widgets::principal_name;
 
 /// A sync that commits nothing comes through no feed.
 const BETWEEN_LOOKS: Duration = Duration::from_secs(3);
@@ -29,6 +31,8 @@ pub struct Report {
     pub revision: Option<Revision>,
     pub summary: String,
     pub account: Option<Account>,
+    /// What it is committed by, if it is held.
+    pub digest: Option<String>,
 }
 
 impl Synced {
@@ -41,6 +45,15 @@ impl Synced {
             _ => (!last.account.as_ref()?.refused.is_empty()).then_some("partly refused"),
         }
     }
+}
+
+/// A caution, if the edits change what a directory decides.
+pub fn overruled(before: &Repository, edits: &[Edit]) -> Option<String> {
+    let overruled = before.overruled(edits);
+    let (&first, others) = (overruled.first()?, overruled.len() - 1);
+    let (name, directory) = (principal_name(before.directory(), first), &before.identity(first)?.directory);
+    let others = if others > 0 { format!(" and {}", count(others, "other")) } else { String::new() };
+    Some(format!("The next sync of the directory {directory} will put back what this changes of {name}{others}."))
 }
 
 /// Every directory, kept up to date for as long as the caller is shown. There is none for one who may not know.

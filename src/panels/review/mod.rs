@@ -17,7 +17,7 @@ pub use self::breakdown::{ByElement, ByPerson, Lines, PlainList};
 use self::collisions::Collisions;
 pub use self::counted::Counted;
 pub use self::export::ExportImpact;
-pub use self::headline::{Headline, Summary, Violations, clauses, skip_in_words};
+pub use self::headline::{Headline, Summary, Violations, clauses, skip_in_words, warnings};
 pub use self::lock_out::LockOut;
 use self::outcome::{Outcome, Steps};
 pub use self::tray::Tray;

@@ -9,6 +9,7 @@ use super::{
     ByElement, ByPerson, ExportImpact, Headline, Lines, PlainList, Violations, clauses, headline, skip_in_words,
 };
 use crate::panels::history::Edits;
+use crate::panels::people::directories::overruled;
 use crate::store::words::sentence;
 use crate::store::{Preview, Shared, Store};
 use crate::widgets::{Glyph, Icon, Notice, Tabs, Tone, element_label, quoted};
@@ -29,6 +30,7 @@ pub fn Outcome(
     let store = Store::get();
     let mut cautions = headline::warnings(&impact, store.me);
     cautions.extend(preview.plan.edits().is_empty().then(|| ALREADY_SO.to_owned()));
+    cautions.extend(overruled(impact.before(), preview.plan.edits()));
     cautions.extend(preview.plan.warnings().iter().take(NOTES).map(|note| sentence(note)));
     let more = preview.plan.warnings().len().saturating_sub(NOTES);
     cautions.extend((more > 0).then(|| format!("And {} more like these.", number(more))));

@@ -114,7 +114,7 @@ fn Origin(principal: Principal) -> impl IntoView {
     move || {
         let identity = store.world.read().identity(principal)?.clone();
         let kept = if matches!(principal, Principal::User(_)) {
-            "their id, name and address"
+            "their id, name, address and place in its groups"
         } else {
             "its id, name and members"
         };

@@ -14,7 +14,7 @@ const SWITCHES: [(&str, &str); 5] = [
     ("inside=true", "Apply a folder’s rows to all that it already holds"),
     ("whole_acls=true", "These rows are the whole ACL: an element keeps and copies no other entry"),
     ("reactivate=true", "Make those active again who were deactivated here"),
-    ("adopt=administrators", "These administrators and auditors are the same people as in the file"),
+    ("adopt=namesakes", "Those named as possible namesakes are the same people as in the file"),
 ];
 
 const MEMBERS: [(&str, &str); 3] =

@@ -13,15 +13,26 @@ fn in_lines(headings: &[String], columns: &[String]) -> String {
 }
 
 #[component]
-pub fn Columns(start: FirstRows, choices: RwSignal<Choices>, #[prop(into)] on_change: Callback<()>) -> impl IntoView {
+pub fn Columns(
+    start: FirstRows,
+    choices: RwSignal<Choices>,
+    /// Told when what is on show is no longer what the file was read with.
+    #[prop(into)]
+    on_edit: Callback<()>,
+    #[prop(into)] on_change: Callback<()>,
+) -> impl IntoView {
     let FirstRows { mut rows, guesses, .. } = start;
     let headings = if rows.is_empty() { Vec::new() } else { rows.remove(0) };
     let (columns, group) = (RwSignal::new(guesses), RwSignal::new(choices.read_untracked().group.clone()));
     let heading = |(position, heading): (usize, &String)| {
         let guess = columns.read_untracked().get(position).cloned().unwrap_or_default();
-        let options =
-            [""].iter().chain(COLUMNS).map(|&name| view! { <option selected={name == guess}>{name}</option> });
-        let choose = move |event| columns.write()[position] = event_target_value(&event);
+        // The server would read a column that it has guessed, so only `ignore` can pass that over.
+        let names = guess.is_empty().then_some(&"").into_iter().chain(COLUMNS);
+        let options = names.map(|&name| view! { <option selected={name == guess}>{name}</option> });
+        let choose = move |event| {
+            columns.write()[position] = event_target_value(&event);
+            on_edit.run(());
+        };
         view! {
             <th scope="col">
                 <label class="field">
@@ -45,7 +56,7 @@ pub fn Columns(start: FirstRows, choices: RwSignal<Choices>, #[prop(into)] on_ch
         on_change.run(());
     };
     view! {
-        <p>"Say what each column is. One that is left blank is passed over."</p>
+        <p>"Say what each column is."</p>
         <div class="first-rows" tabindex="0" role="group" aria-label="The first rows">
             <table>
                 <thead>
@@ -57,7 +68,7 @@ pub fn Columns(start: FirstRows, choices: RwSignal<Choices>, #[prop(into)] on_ch
         <div class="cluster">
             <label class="cluster" hidden=move || !lacks_group()>
                 "They are members of the group"
-                <input autocomplete="off" autocapitalize="none" spellcheck="false" bind:value=group />
+                <input autocomplete="off" autocapitalize="none" spellcheck="false" bind:value=group on:input=move |_| on_edit.run(()) />
             </label>
             <button on:click=read>"Read with these columns"</button>
         </div>

@@ -5,7 +5,8 @@ use leptos::prelude::*;
 use whocan_core::Capability;
 use whocan_files::Import;
 
-use super::reading::{Reading, account_in_lines};
+use super::held::Held;
+use super::reading::account_in_lines;
 use crate::panels::history::commit_href;
 use crate::panels::people::directories::{Report, Synced, watch};
 use crate::platform::browser::{date_time, encoded, now};
@@ -29,28 +30,29 @@ pub fn Directories() -> impl IntoView {
 
 #[component]
 fn Directory(directory: Memo<Option<Synced>>) -> impl IntoView {
-    let (store, task, held) = (Store::get(), Task::new(), RwSignal::new(None::<Shared<Import>>));
+    let (store, task, held) = (Store::get(), Task::new(), RwSignal::new(None::<(String, Shared<Import>)>));
     let toasts = Toasts::get();
     let name = directory.get_untracked().map(|directory| directory.name).unwrap_or_default();
     let path = StoredValue::new(format!("/directories/{}", encoded(&name)));
     let has = move |test: fn(&Synced) -> bool| directory.read().as_ref().is_some_and(test);
-    let is_held = Memo::new(move |_| has(|it| it.last.as_ref().is_some_and(|last| last.outcome == "held")));
+    let waiting = Memo::new(move |_| directory.get()?.last?.digest);
+    // A later sync takes the place of the one on show.
+    let reviewed = Memo::new(move |_| held.get().filter(|(digest, _)| Some(digest) == waiting.read().as_ref()));
     let hasten = move |()| {
         let call = store.call(Method::POST, &format!("{}/due", path.read_value()));
         task.run(async move { call.send().await.map(|_| toasts.say("The sync will start in a moment.")) });
     };
     let review = move |()| {
+        let Some(digest) = waiting.get_untracked() else { return };
         let call = store.call(Method::GET, &format!("{}/held", path.read_value()));
-        task.run(async move { call.answer().await.map(|import| drop(held.try_set(Some(Shared::new(import))))) });
+        task.run(async move { call.answer().await.map(|it| drop(held.try_set(Some((digest, Shared::new(it)))))) });
     };
     let obstacle = Signal::derive(move || store.lack(Capability::Configure));
     let trouble = move || Some(view! { <span class="chip caution">{directory.get()?.trouble()?}</span> });
     let last = Memo::new(move |_| directory.get()?.last.map(|last| Report { at: 0, ..last }));
-    let outcome = move || match held.get().filter(|_| is_held.get()) {
-        Some(import) => {
-            view! { <Reading import create_principals=false on_staged=move |()| held.set(None) /> }.into_any()
-        }
-        None => last.get().map(last_sync).into_any(),
+    let review_of_held = move || {
+        let (digest, import) = reviewed.get()?;
+        Some(view! { <Held path=format!("{}/held/{digest}", path.read_value()) bundle=import.bundle.clone() /> })
     };
     view! {
         <section class="card stack" aria-label=format!("The directory {name}")>
@@ -60,7 +62,7 @@ fn Directory(directory: Memo<Option<Synced>>) -> impl IntoView {
                     {trouble}
                 </div>
                 <div class="cluster">
-                    <Show when=move || is_held.get() && held.read().is_none()>
+                    <Show when=move || waiting.read().is_some() && reviewed.read().is_none()>
                         <Button class="primary" obstacle on_press=review>
                             "See who would lose access"
                         </Button>
@@ -74,7 +76,8 @@ fn Directory(directory: Memo<Option<Synced>>) -> impl IntoView {
             </div>
             <p class="quiet">{move || directory.read().as_ref().map(times)}</p>
             <ProblemNotice problem=task.problem />
-            {outcome}
+            {move || last.get().map(last_sync)}
+            {review_of_held}
         </section>
     }
 }
@@ -98,6 +101,7 @@ fn last_sync(Report { outcome, revision, summary, account, .. }: Report) -> AnyV
     let link = revision.map(|revision| view! { <a href=commit_href(Nav::get(), revision)>"See the change"</a> });
     view! {
         <Notice tone>{quoted(&sentence(&summary))} " " {link}</Notice>
+        {(outcome == "held").then(|| view! { <p>"Nothing has changed yet. This is what it would do."</p> })}
         {account.as_ref().map(account_in_lines)}
     }
     .into_any()

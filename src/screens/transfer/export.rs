@@ -5,7 +5,7 @@ use whocan_core::Capability;
 
 use crate::store::words::sentence;
 use crate::store::{Extract, Store};
-use crate::widgets::{Glyph, Icon, Notice};
+use crate::widgets::{Glyph, Icon, Notice, quoted};
 
 struct Download {
     /// Below the API, with the start of the query.
@@ -88,7 +88,8 @@ pub fn Exports() -> impl IntoView {
     };
     let is_outline = move || store.standing.read().is_onlooker;
     let left_out = move || {
-        let lines: Vec<_> = omissions.read().iter().map(|omission| view! { <li>{sentence(omission)}</li> }).collect();
+        let lines: Vec<_> =
+            omissions.read().iter().map(|omission| view! { <li>{quoted(&sentence(omission))}</li> }).collect();
         (!lines.is_empty()).then(|| {
             view! {
                 <h3>"What the tables cannot hold"</h3>

@@ -6,17 +6,19 @@ use leptos::ev::DragEvent;
 use leptos::prelude::*;
 use serde::de::DeserializeOwned;
 use wasm_bindgen_futures::JsFuture;
-use web_sys::{Blob, File, FileList, HtmlInputElement};
+use web_sys::{Blob, File, HtmlInputElement};
+use whocan_core::wire::{Problem, Refusal};
 use whocan_core::wording::quote;
 use whocan_core::{Capability, Code, Error};
 use whocan_files::{FirstRows, Import};
 
 use super::choices::{Choices, Offers};
 use super::columns::Columns;
-use super::reading::Reading;
+use super::reading::{Reading, without_flags};
 use crate::platform::api::{Outcome, problem};
 use crate::platform::browser::encoded;
-use crate::store::{Shared, Store, Task};
+use crate::platform::disk::{Picked, files_in};
+use crate::store::{Shared, Store, Task, Toasts};
 use crate::widgets::{Glyph, Icon, ProblemNotice};
 
 /// What a tab can hold and preview in comfort. The command line takes larger files.
@@ -39,12 +41,16 @@ async fn send<T: DeserializeOwned>(store: Store, path: &str, before: &str, file:
     };
     let bytes = JsFuture::from(file.array_buffer()).await.map_err(unreadable)?;
     let body = Blob::new_with_buffer_source_sequence(&Array::of2(&before.into(), &bytes)).map_err(unreadable)?;
-    call.body("application/octet-stream", body.into()).answer().await
+    call.body("application/octet-stream", body.into()).answer().await.map_err(|mut refusal: Box<Refusal>| {
+        let Problem { detail, hint, details, .. } = &mut refusal.problem;
+        details.iter_mut().chain(hint).chain([detail]).for_each(|line| *line = without_flags(line));
+        refusal
+    })
 }
 
 #[component]
 pub fn Importer() -> impl IntoView {
-    let (store, task) = (Store::get(), Task::new());
+    let (store, toasts, task) = (Store::get(), Toasts::get(), Task::new());
     let file = RwSignal::new_local(None::<File>);
     let (choices, is_over) = (RwSignal::new(Choices::default()), RwSignal::new(false));
     let (read, first_rows) = (RwSignal::new(None::<(Shared<Import>, bool)>), RwSignal::new(None::<FirstRows>));
@@ -82,15 +88,15 @@ pub fn Importer() -> impl IntoView {
         choices.write().reset();
         file.set(next);
     };
-    let take = move |files: Option<FileList>| {
-        if let Some(first) = files.and_then(|files| files.get(0)).filter(|_| !task.busy.get_untracked()) {
-            start_afresh(Some(first));
+    let take = move |chosen: Option<File>| {
+        if chosen.is_some() && !task.busy.get_untracked() {
+            start_afresh(chosen);
             upload();
         }
     };
     let chosen = move |event| {
         let input: HtmlInputElement = event_target(&event);
-        take(input.files());
+        take(files_in(input.files()).pop());
         // Otherwise choosing the same file again, once it is mended, would not count as a change.
         input.set_value("");
     };
@@ -99,7 +105,11 @@ pub fn Importer() -> impl IntoView {
         is_over.set(is_now_over);
     };
     let dropped = move |event: DragEvent| {
-        take(event.data_transfer().and_then(|transfer| transfer.files()));
+        match Picked::dropped(&event) {
+            picked if picked.has_folder() => toasts.warn("To upload a folder, drop it on Content."),
+            Picked { files, .. } if files.len() > 1 => toasts.warn("Import one file at a time."),
+            Picked { mut files, .. } => take(files.pop()),
+        }
         hover(event, false);
     };
     let obstacle = Memo::new(move |_| store.lack(Capability::Configure));
@@ -112,6 +122,8 @@ pub fn Importer() -> impl IntoView {
         let Some(file) = file.get_untracked() else { return };
         task.run(async move { show_columns(&file).await });
     };
+    let columns =
+        move |start| view! { <Columns start choices on_edit=move |()| read.set(None) on_change=move |()| upload() /> };
     let template = move |(name, rows): (&'static str, &'static [&'static str])| {
         let save = move |_| {
             let below = rows[1..].iter().map(|row| row.split(',').map(str::to_owned).collect());
@@ -158,7 +170,7 @@ pub fn Importer() -> impl IntoView {
             </Show>
             <ProblemNotice problem=task.problem />
             <div class="stack" hidden=move || first_rows.read().is_none() inert=task.busy>
-                {move || first_rows.get().map(|start| view! { <Columns start choices on_change=move |()| upload() /> })}
+                {move || first_rows.get().map(columns)}
             </div>
             <div class="cluster" hidden=move || !hides_columns()>
                 <button on:click=change_columns>"Change the columns…"</button>

@@ -4,6 +4,7 @@ mod choices;
 mod columns;
 mod directories;
 mod export;
+mod held;
 mod import;
 mod reading;
 

@@ -54,8 +54,16 @@ fn keeping(
     Some(kept).filter(keeps)
 }
 
+/// A message without the flags that it gives in brackets, for which the console has controls.
+pub fn without_flags(message: &str) -> String {
+    let mut parts = message.split(" (`--");
+    let first = parts.next().unwrap_or_default();
+    [first].into_iter().chain(parts.map(|part| part.split_once("`)").map_or(part, |(_, rest)| rest))).collect()
+}
+
 pub fn account_in_lines(account: &Account) -> AnyView {
-    let lines = Vec::from_iter(account.to_string().lines().map(|line| view! { <li>{quoted(line)}</li> }));
+    let lines =
+        Vec::from_iter(account.to_string().lines().map(|line| view! { <li>{quoted(&without_flags(line))}</li> }));
     view! {
         <ul class="sentences" tabindex="0" aria-label="How it was read">
             {lines}
@@ -146,6 +154,11 @@ mod tests {
     fn imported(repository: &Repository, bundle: &Arc<Bundle>) -> Option<Repository> {
         let import = Action::Import { bundle: bundle.clone(), create_principals: false };
         repository.plan(Context::new(Actor::Operator, 0), &[import]).ok().map(|plan| plan.after().clone())
+    }
+
+    #[test]
+    fn flags_are_left_to_the_command_line() {
+        assert_eq!(without_flags("say so (`--adopt all`); or (not) so (`--group`)"), "say so; or (not) so");
     }
 
     #[test]

@@ -29,6 +29,13 @@ pub async fn record(db: &mut Connection, name: &str, report: &str, held: Option<
     Ok(())
 }
 
+/// Keeps the report of a sync that was `held`, unless a later one has taken its place.
+pub async fn release(db: &mut Connection, name: &str, held: &str, report: &str, now: Timestamp) -> Result<()> {
+    let update = "UPDATE directories SET report = $1, held = NULL, synced_at = $2 WHERE name = $3 AND held = $4";
+    sqlx::query(update).bind(report).bind(now).bind(name).bind(held).execute(db).await?;
+    Ok(())
+}
+
 /// Keeps the report of a failure, unless the name is new and so perhaps a slip.
 pub async fn record_failure(db: &mut Connection, name: &str, report: &str) -> Result<()> {
     let update = sqlx::query("UPDATE directories SET report = $1, held = NULL WHERE name = $2");

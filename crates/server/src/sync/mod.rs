@@ -1,5 +1,6 @@
 //! Making a directory's users and groups match it: reading its answer, leaving out what is refused, and committing.
 
+mod held;
 mod items;
 pub mod ldap;
 mod removals;
@@ -15,6 +16,7 @@ use whocan_core::{
 };
 use whocan_files::{Account, Choices, Import};
 
+pub use self::held::Held;
 use self::items::Difference;
 use self::sifting::{Sifted, sift};
 use crate::answers::SyncQuery;
@@ -27,6 +29,13 @@ use crate::workshop::{self, heavy};
 
 /// The most refusals that a report lists.
 const MAX_LISTED: usize = 100;
+
+const NOTHING_TO_CHANGE: &str = "Nothing to change";
+
+/// What the log says of a sync for which nobody gives a reason.
+pub fn usual_reason(directory: &str) -> String {
+    format!("Sync of the directory {directory}")
+}
 
 /// A directory's name as it is stored, if the text can be one.
 pub fn directory_name(text: &str) -> Result<String, &'static str> {
@@ -69,6 +78,8 @@ pub struct Report {
     pub impact: Vec<String>,
     /// How the directory was read, with all that was refused. `null` after a failure.
     pub account: Option<Account>,
+    /// What a sync that is held is committed by.
+    digest: Option<String>,
 }
 
 /// One sync, as it is asked for.
@@ -122,6 +133,7 @@ impl Syncing {
             summary,
             impact: Vec::new(),
             account: None,
+            digest: None,
         };
         let record = async {
             let mut db = ledger.storage().write().await?;
@@ -151,14 +163,15 @@ impl Syncing {
                 proposal = propose(turn.head.clone(), demotions::all(&mut turn.db).await?).await?;
             }
             if proposal.report.outcome == Outcome::Changed {
-                let reason = self.reason.clone().unwrap_or_else(|| format!("Sync of the directory {}", self.directory));
+                let reason = self.reason.clone().unwrap_or_else(|| usual_reason(&self.directory));
                 let provisioning = Provisioning { turn, authority: self.authority, source: self.source, reason };
                 let import = Action::Import { bundle: proposal.import.bundle.clone(), create_principals: false };
                 proposal.report.revision = Some(provisioning.commit(ledger, vec![import], &[]).await?.0.revision);
             }
         }
-        let Proposal { import, report, .. } = proposal;
+        let Proposal { import, mut report, .. } = proposal;
         let held = (report.outcome == Outcome::Held).then(|| json(&import)).transpose()?;
+        report.digest = held.as_deref().map(held::digest_of);
         let mut db = ledger.storage().write().await?;
         directories::record(&mut db, &self.directory, &json(&report)?, held, report.at).await?;
         db.commit().await?;
@@ -185,14 +198,15 @@ impl Syncing {
         account.warnings.extend_from_slice(plan.warnings());
 
         let (outcome, summary) = match removals::implausible(&plan, &self.directory).filter(|_| !self.allows_removals) {
-            _ if plan.edits().is_empty() => (Outcome::Unchanged, "Nothing to change".to_owned()),
+            _ if plan.edits().is_empty() => (Outcome::Unchanged, NOTHING_TO_CHANGE.to_owned()),
             Some(why) => {
                 (Outcome::Held, format!("The sync of {} waits for an administrator: {why}", quote(&self.directory)))
             }
             None => (Outcome::Changed, plan.summary()),
         };
         let impact = if plan.edits().is_empty() { Vec::new() } else { plan.impact().describe() };
-        let report = Report { outcome, at, revision: None, summary, impact, account: Some(account.clone()) };
+        let report =
+            Report { outcome, at, revision: None, summary, impact, account: Some(account.clone()), digest: None };
         Ok(Proposal { import: Import { bundle, account }, report, head })
     }
 

@@ -9,6 +9,7 @@ use utoipa::ToSchema;
 use utoipa_axum::routes;
 use whocan_core::Capability::{Configure, SeeGovernance};
 use whocan_core::Error;
+use whocan_core::wire::Receipt;
 use whocan_core::wording::quote;
 use whocan_files::Import;
 
@@ -17,18 +18,20 @@ use crate::answers::SyncQuery;
 use crate::clock;
 use crate::failure::{Failure, Result};
 use crate::http::caller::Caller;
+use crate::http::committer::{Committed, Committer, Remarks};
 use crate::http::extract::{Json, Path, Query, read_body};
 use crate::http::paging::{Page, Paged, Window};
 use crate::http::{App, MAX_UPLOADED_FILE_BYTES, Reflected};
 use crate::storage::directories;
-use crate::sync::{Report, Syncing, directory_name};
-use crate::workshop::heavy;
+use crate::sync::{Held, Report, Syncing, directory_name, usual_reason};
+use crate::workshop::{self, heavy};
 
 pub fn routes() -> Routes {
     Routes::new()
         .routes(routes!(list_directories))
         .routes(routes!(sync))
         .routes(routes!(get_held))
+        .routes(routes!(commit_held))
         .routes(routes!(hasten))
 }
 
@@ -90,9 +93,32 @@ async fn sync(
     responses((status = 200, body = Import)))]
 async fn get_held(State(app): State<App>, caller: Caller, Path(name): Path<String>) -> Result<impl IntoResponse> {
     caller.repository().sight(caller.user).require_to(Configure)?;
-    let held = directories::held(&mut *app.ledger.storage().read().await?, &named(&name)?).await?;
-    let held = held.ok_or_else(|| Error::not_found(format!("no sync of {} is waiting", quote(&name))))?;
-    Ok(([(CONTENT_TYPE, "application/json")], held))
+    Ok(([(CONTENT_TYPE, "application/json")], Held::find(&app.ledger, named(&name)?).await?.text))
+}
+
+/// Commits the sync that waits, if it is still the one whose report had this `digest`. Needs WRITE on `content-admin`.
+#[utoipa::path(post, path = "/directories/{directory}/held/{digest}", tag = "directories",
+    params(("directory" = String, Path), ("digest" = String, Path), Remarks),
+    responses((status = 200, body = Receipt), (status = 409)))]
+async fn commit_held(
+    State(app): State<App>,
+    caller: Caller,
+    committer: Committer,
+    Path((name, digest)): Path<(String, String)>,
+    Query(remarks): Query<Remarks>,
+) -> Committed {
+    caller.require(Configure)?;
+    let name = named(&name)?;
+    let held = Held::find(&app.ledger, name.clone()).await?;
+    let mut request = remarks.on(vec![held.action(&digest)?]);
+    if request.reason.is_empty() {
+        request.reason = usual_reason(&name);
+    }
+    workshop::spawn(async move {
+        let receipt = committer.commit(request, Vec::new()).await?;
+        held.conclude(&app.ledger, &receipt.0).await.map(|()| receipt)
+    })
+    .await?
 }
 
 /// Makes a scheduled sync due now. Needs WRITE on `content-admin`.

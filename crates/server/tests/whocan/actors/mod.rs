@@ -6,6 +6,7 @@ use std::collections::BTreeSet;
 use std::path::Path;
 
 use serde_json::{Value, json};
+use sha2::{Digest, Sha256};
 
 use self::table::{Row, rows};
 use crate::client::{Client, Reply, at, path_of, template_of};
@@ -47,7 +48,7 @@ impl Stage {
         bundle["elements"][0]["acl"].as_array_mut().unwrap().extend(clerks.map(entry));
         bundle["auditors"] = json!(["user:aud", "user:zed"]);
         let site = Site::serving(&bundle);
-        site.sql("INSERT INTO directories (name, held, due_at) VALUES ('waiting', '{}', 1)").await;
+        site.sql("INSERT INTO directories (name, due_at) VALUES ('waiting', 1)").await;
         let ada = site.as_user("ada");
         let create = |kind, parent, name| json!({"create": {"kind": kind, "parent": parent, "name": name}});
         let guardrail = json!({"name": "Old", "rule": "never", "principal": "user:zed", "permissions": ["WRITE"], "under": "/Board"});
@@ -99,6 +100,13 @@ impl Stage {
         }
         if body["token"] == "LINK" {
             body["token"] = secret_in(&self.ada.call("POST /users/zed/links").await.text().replace('"', " ")).into();
+        }
+        if request.contains("/held") && request.contains("/directories") {
+            let held =
+                self.ada.raw("POST /files/read", "application/octet-stream", "id\nnewer\n").await.ok().to_string();
+            self.site.sql(&format!("UPDATE directories SET held = '{held}' WHERE name = 'waiting'")).await;
+            let digest = String::from_iter(Sha256::digest(held).iter().map(|byte| format!("{byte:02x}")));
+            request = request.replace("DIGEST", &digest);
         }
         if request.contains("/sync") {
             return client

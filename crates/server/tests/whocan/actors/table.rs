@@ -165,6 +165,7 @@ fn administration() -> Vec<Row> {
         row("W", "POST /directories/hq/sync"),
         row("rW", "POST /directories/hq/sync?dry_run=true"),
         row("rW", "GET /directories/waiting/held"),
+        row("W", "POST /directories/waiting/held/DIGEST"),
         row("W", "POST /directories/waiting/due"),
         with("P", "PUT /settings", json!({"own_acl": "bounded"})),
         row(OVERSEERS, "GET /guardrails"),

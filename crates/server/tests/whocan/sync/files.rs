@@ -47,10 +47,20 @@ async fn a_large_removal_waits_for_an_administrator_who_can_commit_and_undo_it(e
         (inactive(&repository(&site)), &status(&site).await["last"]["outcome"]),
         (vec!["p38", "p39"], &json!("held"))
     );
-    let bundle = ada.get("/directories/hq/held").await.ok()["bundle"].clone();
-    ada.change([json!({"import": {"bundle": bundle}})]).await.ok();
-    assert_eq!((inactive(&repository(&site)).len(), &*sync(20, &[]).ok()), (20, "Nothing to change\n"));
+    assert_eq!(ada.get("/directories/hq/held").await.ok()["bundle"]["users"].as_array().unwrap().len(), 18);
+    let way_to_commit =
+        async || format!("POST /directories/hq/held/{}", status(&site).await["last"]["digest"].as_str().unwrap());
+    let outdated = way_to_commit().await;
+    sync(38, &[]).ok();
+    ada.call(&outdated).await.problem(404);
+    sync(10, &[]);
+    ada.call(&outdated).await.problem(409);
+    sync(20, &[]);
+    assert_eq!(ada.call(&way_to_commit().await).await.ok()["summary"], "Import 18 users, deactivating 18");
+    let last = &status(&site).await["last"];
+    assert_eq!((&last["outcome"], &last["revision"]), (&json!("changed"), &json!(ada.revision().await)));
     ada.get("/directories/hq/held").await.problem(404);
+    assert_eq!((inactive(&repository(&site)).len(), &*sync(20, &[]).ok()), (20, "Nothing to change\n"));
 
     site.run(&["undo"]).ok();
     assert_eq!(inactive(&repository(&site)).len(), 2);

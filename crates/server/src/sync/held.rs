@@ -1,0 +1,58 @@
+//! A sync that waits for an administrator, who commits just the one that they have reviewed.
+
+use whocan_core::wire::Receipt;
+use whocan_core::wording::quote;
+use whocan_core::{Action, Error};
+use whocan_files::Import;
+
+use super::{Outcome, Report, json};
+use crate::failure::{Failure, Result};
+use crate::ledger::Ledger;
+use crate::storage::directories;
+use crate::{clock, digest};
+
+/// What a directory's last sync would have imported.
+pub struct Held {
+    directory: String,
+    /// An [`Import`], as JSON.
+    pub text: String,
+}
+
+/// What tells one held import from another.
+pub fn digest_of(text: &str) -> String {
+    digest::hex(&digest::of(text.as_bytes()))
+}
+
+impl Held {
+    pub async fn find(ledger: &Ledger, directory: String) -> Result<Self> {
+        let text = directories::held(&mut *ledger.storage().read().await?, &directory).await?;
+        let text = text.ok_or_else(|| Error::not_found(format!("no sync of {} is waiting", quote(&directory))))?;
+        Ok(Self { directory, text })
+    }
+
+    /// The action that commits it, unless a later sync has taken the place of the one that was reviewed.
+    pub fn action(&self, reviewed: &str) -> Result<Action> {
+        if digest_of(&self.text) != reviewed {
+            let error = Error::conflict(format!("{} has been synced again since", quote(&self.directory)));
+            return Err(error.with_hint("review what waits now").into());
+        }
+        Ok(Action::Import { bundle: self.import()?.bundle, create_principals: false })
+    }
+
+    /// Makes its commit the directory's last result.
+    pub async fn conclude(self, ledger: &Ledger, receipt: &Receipt) -> Result<()> {
+        let (at, account) = (clock::now(), Some(self.import()?.account));
+        let (outcome, revision, summary) = match receipt.changed {
+            true => (Outcome::Changed, Some(receipt.revision), receipt.summary.clone()),
+            false => (Outcome::Unchanged, None, super::NOTHING_TO_CHANGE.to_owned()),
+        };
+        let report = json(&Report { outcome, at, revision, summary, impact: Vec::new(), account, digest: None })?;
+        let mut db = ledger.storage().write().await?;
+        directories::release(&mut db, &self.directory, &self.text, &report, at).await?;
+        Ok(db.commit().await?)
+    }
+
+    fn import(&self) -> Result<Import> {
+        serde_json::from_str(&self.text).map_err(Failure::system)
+    }
+}
