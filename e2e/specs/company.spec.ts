@@ -37,7 +37,7 @@ test("a directory, 300 files and a table of ACLs give the intended access", asyn
   await page.getByRole("link", { name: "Import a file" }).click();
   await choose(page, "hq.ldif", ["admin", "kai", "lee"].map(person).join("") + group("staff", "kai", "lee"));
   await expect(page.getByRole("alert")).toContainText("user:admin administers or audits here");
-  await page.getByRole("checkbox", { name: /^These administrators/ }).check();
+  await page.getByRole("checkbox", { name: /^Those named as possible namesakes/ }).check();
   await accept(page);
 
   for (const folder of ["HR/2026", "Sales", "Sales/Nord"]) {
