@@ -33,7 +33,7 @@ pub fn Held(path: String, bundle: Arc<Bundle>) -> impl IntoView {
             view! {
                 <Headline clauses=clauses(&impact) />
                 {warnings(&impact, store.me).into_iter().map(caution).collect_view()}
-                <div class="framed" hidden=impact.is_empty()>
+                <div class="framed short" hidden=impact.is_empty()>
                     <ByPerson impact=impact.clone() />
                 </div>
                 <div class="cluster">

@@ -2,7 +2,7 @@
 
 use std::hash::BuildHasher;
 
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::Planner;
 use super::elements::has_siblings;
@@ -64,21 +64,30 @@ fn twins<'a>(
     all: &mut dyn Iterator<Item = Numbered<'a>>,
 ) -> Vec<[u32; 2]> {
     let [mut look, mut other_look] = Default::default();
-    let mut by_look: FxHashMap<u64, Numbered> = FxHashMap::default();
+    let (mut by_look, mut sums) = (FxHashMap::<u64, Numbered>::default(), FxHashSet::default());
     for (number, name) in new {
         write_look(name, &mut look);
         by_look.insert(FxBuildHasher.hash_one(&look), (number, name));
+        sums.insert(sum(&look));
     }
     if by_look.is_empty() {
         return Vec::new();
     }
     let twin = |(number, name): Numbered| {
+        if name.is_ascii() && !sums.contains(&sum(name)) {
+            return None;
+        }
         write_look(name, &mut look);
         let &(new, new_name) = by_look.get(&FxBuildHasher.hash_one(&look)).filter(|(new, _)| *new != number)?;
         write_look(new_name, &mut other_look);
         (look == other_look).then_some([new, number])
     };
     all.filter_map(twin).collect()
+}
+
+/// The same for an ASCII name as for its look, and much quicker to work out.
+fn sum(name: &str) -> u32 {
+    name.bytes().map(|byte| if byte > b' ' { u32::from(byte | 0x20) } else { 0 }).sum()
 }
 
 /// A space at the end, or after another, cannot be seen either.
