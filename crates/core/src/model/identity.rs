@@ -118,7 +118,9 @@ impl Repository {
                 (!after.as_ref().is_some_and(is_kept)).then_some(Principal::User(*id))
             }
             Edit::Group(group, _) | Edit::Members { group, .. } => Some(Principal::Group(*group)),
-            _ => None,
+            Edit::User(..) | Edit::Identity(..) | Edit::Auditor(..) | Edit::Asked(_) | Edit::By(_) => None,
+            Edit::Place(..) | Edit::Policy(..) | Edit::Details(..) | Edit::WithoutAcl(_) | Edit::OwnAcl(_) => None,
+            Edit::Role(..) | Edit::MasterAcl(..) | Edit::Guardrail(..) | Edit::Accepted(..) => None,
         };
         let is_owned = |&who: &Principal| self.identity(who).is_some_and(|identity| !identity.directory.is_empty());
         edits.iter().filter_map(overruled).filter(is_owned).collect()

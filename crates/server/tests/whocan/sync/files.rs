@@ -79,7 +79,7 @@ async fn a_failure_is_the_last_result_and_changes_nothing() {
             site.run(&["sync", &site.file("cut.ldif", &cut), "--directory", directory]).error().contains("Time limit")
         );
     }
-    let directories = site.as_user("ada").get("/directories").await;
+    let directories = site.as_user("ada").with("whocan-min-revision", "latest").get("/directories").await;
     assert_eq!((directories.revision(), directories.each("/last/outcome")), (2, vec![json!("failed")]));
     assert!(site.run(&["sync", "x", "--directory", "a/b"]).error().contains("a directory's name is"));
 }
