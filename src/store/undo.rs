@@ -27,7 +27,7 @@ impl Store {
     }
 
     /// Tells of a commit, and offers to undo it if the user may.
-    pub fn offer_undo(self, message: String, revision: Revision) {
+    pub(super) fn offer_undo(self, message: String, revision: Revision) {
         spawn_local(async move {
             match !self.undoing.is_disposed() && self.may_undo(revision).await {
                 _ if self.undoing.is_disposed() => {}

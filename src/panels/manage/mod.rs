@@ -24,7 +24,6 @@ use self::tree::TreeDialog;
 use self::upload::UploadDialog;
 pub use self::upload::upload_folder;
 use crate::platform::disk::Picked;
-pub use crate::platform::disk::files_in;
 use crate::store::{Store, Toasts};
 
 /// What the reader has asked to do, and has yet to confirm in a dialog.

@@ -13,7 +13,7 @@ use super::size_in_words;
 use crate::platform::api::{is_refusal, problem};
 use crate::platform::browser::encoded;
 use crate::platform::disk::Picked;
-use crate::store::words::{element_name, sentence};
+use crate::store::words::element_name;
 use crate::store::{Store, Task, Toasts};
 use crate::widgets::{Dialog, ProblemNotice, quoted};
 
@@ -87,9 +87,7 @@ pub fn TreeDialog(folder: ElementId, picked: Picked, on_close: Callback<()>) -> 
             match outcome {
                 // What became of it is said after the next sign-in.
                 _ if store.has_ended() => return Ok(()),
-                Ok(receipt) if receipt.changed => {
-                    store.offer_undo(sentence(&format!("Committed: {}", receipt.summary)), receipt.revision)
-                }
+                Ok(receipt) if receipt.changed => store.announce(&receipt),
                 Ok(_) => toasts.say("Nothing to upload: it is all there already."),
                 Err(refusal) if is_refusal(&refusal) => return Err(refusal),
                 Err(_) if !is_open => toasts.warn("The upload was stopped, and changed nothing."),

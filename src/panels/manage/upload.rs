@@ -9,8 +9,8 @@ use whocan_core::{Acl, ElementId, Kind, Permission};
 
 use super::first_acl::FirstAcl;
 use super::sending::destination;
-use super::{Asked, Command, Destination, check_size, files_in, send, size_in_words};
-use crate::platform::disk::Picked;
+use super::{Asked, Command, Destination, check_size, send, size_in_words};
+use crate::platform::disk::{Picked, files_in};
 use crate::platform::shelf::Shelf;
 use crate::store::words::{element_name, sentence};
 use crate::store::{Store, Task, Toasts};

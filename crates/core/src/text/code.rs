@@ -54,7 +54,7 @@ pub enum Code {
     Invalid,
     /// A table has no header that is understood. Say what its columns are.
     UnknownHeader,
-    /// A file has a namesake of an administrator or an auditor. Say whether they are one.
+    /// A file has a namesake of an administrator or an auditor, or of someone described otherwise. Say whether they are one.
     Namesake,
     /// Something stored is not as it was written. The hint says how to recover.
     Damaged,

@@ -155,18 +155,9 @@ pub struct Manner {
 
 impl Manner {
     /// Commits or previews an action, prints the outcome, and ends the command.
-    pub async fn carry_out(self, target: &Target, action: Action, usual_reason: String) -> Outcome {
-        self.carry_out_after(&[], target, action, usual_reason).await
-    }
-
-    /// As [`Manner::carry_out`], without repeating the warnings that have been `said`.
-    pub async fn carry_out_after(
-        self,
-        said: &[String],
-        target: &Target,
-        action: Action,
-        usual_reason: String,
-    ) -> Outcome {
+    ///
+    /// It does not repeat the warnings that have been `said`.
+    pub async fn carry_out(self, target: &Target, action: Action, usual_reason: String, said: &[String]) -> Outcome {
         let reason = self.reason.unwrap_or(usual_reason);
         let request = ChangeRequest { actions: vec![action], reason, ..ChangeRequest::default() };
         if self.dry_run {

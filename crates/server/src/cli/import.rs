@@ -42,7 +42,7 @@ impl Import {
             eprintln!("{}", import.account);
             let reason = format!("Import {}", file.file_name().unwrap_or_default().display());
             let action = Action::Import { bundle: import.bundle, create_principals };
-            manner.carry_out_after(&import.account.warnings, &target, action, reason).await
+            manner.carry_out(&target, action, reason, &import.account.warnings).await
         };
         source.with(import).await
     }

@@ -13,9 +13,9 @@ use serde::{Deserialize, Serialize};
 use whocan_core::wire::{IDEMPOTENCY_HEADER, Receipt, Refusal, Settlement};
 
 use super::Outcome;
-use crate::digest;
 use crate::failure::Failure;
 use crate::http::{API, DEMAND_HEADER};
+use crate::sign_in::Secret;
 
 const TOKEN_VARIABLE: &str = "WHOCAN_TOKEN";
 
@@ -27,9 +27,7 @@ const SETTLING_TIMEOUT: Duration = Duration::from_secs(60);
 
 /// Text that no other request has.
 pub fn unique_key() -> Result<String> {
-    let mut bytes = [0; 16];
-    getrandom::fill(&mut bytes).map_err(|error| anyhow!("the system gives no random numbers: {error}"))?;
-    Ok(digest::hex(&bytes))
+    Ok(Secret::generate("")?.reveal().to_owned())
 }
 
 /// Reads the value of `--server`.

@@ -52,7 +52,7 @@ impl Undo {
                 (None, 0) => bail!("there is no change to undo"),
                 (revision, latest) => revision.unwrap_or(latest),
             };
-            manner.carry_out(&target, Action::undo(revision, overlaps, with_copies), String::new()).await
+            manner.carry_out(&target, Action::undo(revision, overlaps, with_copies), String::new(), &[]).await
         };
         source.with(undo).await.map_err(naming_the_flag)
     }

@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use axum::body::{BodyDataStream, Bytes};
 use axum::extract::{FromRequest, FromRequestParts, Request};
 use axum::http::header::{CONTENT_LENGTH, CONTENT_TYPE};
 use axum::http::request::Parts;
@@ -112,13 +113,18 @@ pub async fn read_body(request: Request, limit: u64) -> Result<Spool> {
     let mut chunks = request.into_body().into_data_stream();
     let deadline = (limit <= ANONYMOUS_BYTES).then(|| Instant::now() + BODY_PATIENCE);
     let next_by = || deadline.unwrap_or_else(|| Instant::now() + BODY_PATIENCE);
-    let stalled = |_| Failure::with_status(408, Error::invalid("the body stopped arriving"));
-    while let Some(chunk) = timeout_at(next_by(), chunks.next()).await.map_err(stalled)? {
-        let chunk = chunk.map_err(|_| Error::invalid("the body was cut short"))?;
+    while let Some(chunk) = next_chunk(&mut chunks, next_by()).await? {
         if (body.len() + chunk.len()) as u64 > limit {
             return Err(too_large());
         }
         body = body.followed_by(chunk).await?;
     }
     Ok(body.finish())
+}
+
+/// The next of a body, which must come by the deadline. `None` at its end.
+pub async fn next_chunk(chunks: &mut BodyDataStream, deadline: Instant) -> Result<Option<Bytes>> {
+    let stalled = |_| Failure::with_status(408, Error::invalid("the body stopped arriving"));
+    let chunk = timeout_at(deadline, chunks.next()).await.map_err(stalled)?;
+    chunk.transpose().map_err(|_| Error::invalid("the body was cut short").into())
 }

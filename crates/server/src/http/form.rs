@@ -6,15 +6,15 @@ use axum::body::Body;
 use axum::extract::Request;
 use axum::http::header::{CONTENT_LENGTH, CONTENT_TYPE};
 use bytes::Bytes;
-use futures_util::{Stream, StreamExt, stream};
+use futures_util::{Stream, stream};
 use multer::{Field, Multipart};
 use percent_encoding::percent_decode_str;
-use tokio::time::timeout;
+use tokio::time::Instant;
 use whocan_core::wire::MAX_BODY_BYTES;
 use whocan_core::wording::quote;
 use whocan_core::{Code, Error, Tree};
 
-use super::extract::BODY_PATIENCE;
+use super::extract::{BODY_PATIENCE, next_chunk};
 use super::routes::media_type;
 use crate::failure::{Failure, Result};
 use crate::ledger::{Parcel, Part};
@@ -60,9 +60,7 @@ pub async fn read_tree(request: Request) -> Result<Parcel> {
 /// The body as it arrives. Each chunk is added to `framing`, from which the reader takes what turns out to be content.
 fn chunks(body: Body, framing: &AtomicUsize) -> impl Stream<Item = Result<Bytes>> + Send {
     stream::try_unfold(body.into_data_stream(), move |mut chunks| async move {
-        let stalled = |_| Failure::with_status(408, Error::invalid("the body stopped arriving"));
-        let Some(chunk) = timeout(BODY_PATIENCE, chunks.next()).await.map_err(stalled)? else { return Ok(None) };
-        let chunk = chunk.map_err(|_| Error::invalid("the body was cut short"))?;
+        let Some(chunk) = next_chunk(&mut chunks, Instant::now() + BODY_PATIENCE).await? else { return Ok(None) };
         if framing.fetch_add(chunk.len(), Relaxed) > MAX_FRAMING_BYTES {
             let message = format!("the headers of the parts come to more than {} MiB", MAX_FRAMING_BYTES >> 20);
             return Err(Failure::with_status(413, Error::invalid(message)));

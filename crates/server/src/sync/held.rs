@@ -1,9 +1,9 @@
 //! A sync that waits for an administrator, who commits just the one that they have reviewed.
 
+use whocan_core::Error;
 use whocan_core::wire::Receipt;
 use whocan_core::wording::quote;
-use whocan_core::{Action, Error};
-use whocan_files::Import;
+use whocan_files::{Account, Import};
 
 use super::{Outcome, Report, json};
 use crate::failure::{Failure, Result};
@@ -30,18 +30,18 @@ impl Held {
         Ok(Self { directory, text })
     }
 
-    /// The action that commits it, unless a later sync has taken the place of the one that was reviewed.
-    pub fn action(&self, reviewed: &str) -> Result<Action> {
+    /// What it imports, unless a later sync has taken the place of the one that was reviewed.
+    pub fn import(&self, reviewed: &str) -> Result<Import> {
         if digest_of(&self.text) != reviewed {
             let error = Error::conflict(format!("{} has been synced again since", quote(&self.directory)));
             return Err(error.with_hint("review what waits now").into());
         }
-        Ok(Action::Import { bundle: self.import()?.bundle, create_principals: false })
+        serde_json::from_str(&self.text).map_err(Failure::system)
     }
 
     /// Makes its commit the directory's last result.
-    pub async fn conclude(self, ledger: &Ledger, receipt: &Receipt) -> Result<()> {
-        let (at, account) = (clock::now(), Some(self.import()?.account));
+    pub async fn conclude(self, ledger: &Ledger, account: Account, receipt: &Receipt) -> Result<()> {
+        let (at, account) = (clock::now(), Some(account));
         let (outcome, revision, summary) = match receipt.changed {
             true => (Outcome::Changed, Some(receipt.revision), receipt.summary.clone()),
             false => (Outcome::Unchanged, None, super::NOTHING_TO_CHANGE.to_owned()),
@@ -50,9 +50,5 @@ impl Held {
         let mut db = ledger.storage().write().await?;
         directories::release(&mut db, &self.directory, &self.text, &report, at).await?;
         Ok(db.commit().await?)
-    }
-
-    fn import(&self) -> Result<Import> {
-        serde_json::from_str(&self.text).map_err(Failure::system)
     }
 }

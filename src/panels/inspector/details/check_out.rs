@@ -6,8 +6,9 @@ use web_sys::{File, HtmlInputElement};
 use whocan_core::{Action, Permission};
 
 use super::Subject;
-use crate::panels::manage::{Destination, check_size, files_in, send};
+use crate::panels::manage::{Destination, check_size, send};
 use crate::platform::api::problem;
+use crate::platform::disk::files_in;
 use crate::store::Task;
 use crate::store::words::{actor_name, sentence};
 use crate::widgets::{Button, Cancel, Dialog, Notice, PrincipalLink, ProblemNotice, Tone};

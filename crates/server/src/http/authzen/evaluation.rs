@@ -124,7 +124,6 @@ enum Semantic {
 struct Decision {
     decision: bool,
     #[serde(skip_serializing_if = "Option::is_none")]
-    #[serde(default, deserialize_with = "optional")]
     context: Option<Grounds>,
 }
 

@@ -8,9 +8,9 @@ use serde::Serialize;
 use utoipa::ToSchema;
 use utoipa_axum::routes;
 use whocan_core::Capability::{Configure, SeeGovernance};
-use whocan_core::Error;
 use whocan_core::wire::Receipt;
 use whocan_core::wording::quote;
+use whocan_core::{Action, Error};
 use whocan_files::Import;
 
 use super::Routes;
@@ -110,13 +110,14 @@ async fn commit_held(
     caller.require(Configure)?;
     let name = named(&name)?;
     let held = Held::find(&app.ledger, name.clone()).await?;
-    let mut request = remarks.on(vec![held.action(&digest)?]);
+    let Import { bundle, account } = held.import(&digest)?;
+    let mut request = remarks.on(vec![Action::Import { bundle, create_principals: false }]);
     if request.reason.is_empty() {
         request.reason = usual_reason(&name);
     }
     workshop::spawn(async move {
         let receipt = committer.commit(request, Vec::new()).await?;
-        held.conclude(&app.ledger, &receipt.0).await.map(|()| receipt)
+        held.conclude(&app.ledger, account, &receipt.0).await.map(|()| receipt)
     })
     .await?
 }
