@@ -9,7 +9,7 @@ use whocan_core::{Action, Impact, Repository, UserId};
 use crate::panels::review::{Counted, Headline, Violations, clauses};
 use crate::platform::api::Outcome;
 use crate::store::{Comparison, Preview, Shared, Store};
-use crate::widgets::{Button, Later, ProblemNotice, Working};
+use crate::widgets::{Button, Later, Notice, ProblemNotice, Tone, Working};
 
 const NAMED_PEOPLE: usize = 6;
 const NAMED_STEPS: usize = 5;
@@ -72,6 +72,9 @@ pub fn Proposal(
     /// What to say if there are no actions.
     otherwise: &'static str,
     #[prop(into)] on_staged: Callback<()>,
+    /// Whether it is offered as a repair. One that lets anyone in says so, and is never the obvious button.
+    #[prop(optional)]
+    is_fix: bool,
     children: Children,
 ) -> impl IntoView {
     let store = Store::get();
@@ -95,6 +98,7 @@ pub fn Proposal(
             }
         }
     };
+    let is_narrowing = RwSignal::new(false);
     let shown = move || match later.value.get() {
         _ if store.moment.read().is_some() => view! { <p class="quiet">{store.past_obstacle()}</p> }.into_any(),
         None => view! { <Working what="Working out who gains and loses" /> }.into_any(),
@@ -102,7 +106,14 @@ pub fn Proposal(
         Some(Some(Err(problem))) => view! { <ProblemNotice problem=Some(problem) /> }.into_any(),
         Some(Some(Ok(effect))) => {
             let comparison = effect.comparison.clone();
-            let show = move |impact: Shared<Impact>| in_words(&effect, &impact);
+            is_narrowing.set(false);
+            let show = move |impact: Shared<Impact>| {
+                let widens = !impact.gainers().is_empty();
+                is_narrowing.set(!widens);
+                let caution = "This fix widens access. Check who gains before you stage it.";
+                let caution = (is_fix && widens).then(|| view! { <Notice tone=Tone::Warning>{caution}</Notice> });
+                (caution, in_words(&effect, &impact)).into_any()
+            };
             view! { <Counted comparison show /> }.into_any()
         }
     };
@@ -112,7 +123,7 @@ pub fn Proposal(
                 {shown}
             </div>
             <div class="cluster">
-                <Button class="primary" obstacle on_press=stage>
+                <Button class:primary=move || !is_fix || obstacle.read().is_none() && is_narrowing.get() obstacle on_press=stage>
                     {verb}
                 </Button>
                 {children()}

@@ -127,7 +127,8 @@ impl Store {
 pub(super) fn element_lists(action: &mut Action) -> Vec<&mut Vec<ElementRef>> {
     match action {
         Action::Assign(Assignment { to, .. }) => vec![&mut to.elements],
-        Action::AssignExcept { assignment: Assignment { to, .. }, except, .. } => vec![&mut to.elements, except],
+        Action::AssignExcept { assignment: Assignment { to, .. }, except, .. }
+        | Action::AssignNewDocuments { assignment: Assignment { to, .. }, except } => vec![&mut to.elements, except],
         Action::AcceptFinding { elements, .. } | Action::ReopenFinding { elements, .. } => vec![elements],
         _ => Vec::new(),
     }

@@ -25,6 +25,7 @@ pub struct CellEdit {
 
 #[component]
 pub fn AclGrid(
+    #[prop(default = "ACL")] label: &'static str,
     #[prop(into)] acl: Signal<Acl>,
     /// Cells that differ from this are marked as changed.
     #[prop(into)]
@@ -183,7 +184,7 @@ pub fn AclGrid(
         <Show when=move || { acl.read().entries().len() > ROWS }>
             <SearchBox label="Filter entries" value=filter on_input=move |text| filter.set(text) />
         </Show>
-        <table class="acl" role=move || is_grid.get().then_some("grid") aria-label="ACL">
+        <table class="acl" role=move || is_grid.get().then_some("grid") aria-label=label>
             <thead>
                 <tr>
                     <th scope="col">"Who"</th>

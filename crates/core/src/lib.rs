@@ -116,7 +116,7 @@ pub use change::plan::{Context, LoggedContext, MAX_TEXT_BYTES, Plan, Planning, P
 pub use decide::decision::{Decision, Reason};
 pub use decide::view::View;
 pub use insight::compare::{Difference, ElementComparison, PeopleComparison};
-pub use insight::findings::{Cause, Finding, Fixing, Survey};
+pub use insight::findings::{Cause, Finding, Fixing, Severity, Survey};
 pub use insight::flip::Flip;
 pub use insight::history::{History, HistoryFilter, Reversal, Since};
 pub use insight::search::Needle;

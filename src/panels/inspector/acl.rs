@@ -5,6 +5,7 @@ use whocan_core::Permission::Protect;
 use whocan_core::wording::count;
 use whocan_core::{AclEdit, Action, Capability, Effect, ElementId, Kind, Permission, Permissions, Policy, WithoutAcl};
 
+use super::new_documents::NewDocuments;
 use super::same_edit::Container;
 use crate::panels::bulk::{BulkDialog, Targets, Verb};
 use crate::platform::nav::Nav;
@@ -88,6 +89,7 @@ pub fn AclEditor(id: ElementId, kind: Kind) -> impl IntoView {
                         <More editor />
                     </Show>
                 </div>
+                {(kind == Kind::Folder).then(|| view! { <NewDocuments folder=id obstacle=editor.obstacle /> })}
                 {move || editor.obstacle.get().map(|why| view! { <p class="quiet">"Read only. "{why}</p> })}
             </div>
         </Show>
@@ -186,6 +188,11 @@ fn Contents(editor: Editor) -> impl IntoView {
             Container { directory: world.directory(), element, committed, policy, supported, staged }.same_edits()
         })
     });
+    let repeat = move |_| {
+        let (world, actions) = (store.world.get_untracked(), pending.get_untracked());
+        let future = Vec::from_iter(actions.iter().filter_map(|action| action.for_new_documents(&world)));
+        store.stage_or_warn([actions, future].concat());
+    };
     let is_editable = Memo::new(move |_| inside.get() > 0 && editor.obstacle.read().is_none());
     view! {
         <Show when=move || is_editable.get()>
@@ -197,7 +204,7 @@ fn Contents(editor: Editor) -> impl IntoView {
                         count(inside.get(), "element"),
                     )
                 }} <Show when=move || !pending.read().is_empty()>
-                    <button class="block" on:click=move |_| store.stage_or_warn(pending.get_untracked())>
+                    <button class="block" on:click=repeat>
                         "Apply the same edit to the contents"
                     </button>
                 </Show>

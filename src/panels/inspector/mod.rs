@@ -4,6 +4,7 @@ mod acl;
 mod details;
 mod effective;
 mod flips;
+mod new_documents;
 mod same_edit;
 mod who_can;
 

@@ -16,7 +16,7 @@ pub fn FirstAcl(kind: Kind, parent: Option<ElementId>, own: RwSignal<Option<Acl>
     // `None` where the container's ACL is hidden, since the reader's copy then holds only a stand-in.
     let given = Memo::new(move |_| match source {
         Some(source) if !store.may_view_acl(source) => None,
-        Some(source) => store.world.read().policy(source).map(|above| above.inherited_by(kind)),
+        Some(source) => Some(store.world.read().inherited(kind, source)),
         None => Some(Policy::bare(kind)),
     });
     let copied = Memo::new(move |_| given.get().and_then(|policy| policy.acl).unwrap_or_default());
@@ -80,7 +80,11 @@ fn describe(kind: Kind, source: Option<&str>, given: Option<&Policy>, without_ac
         }
     };
     if given.acl.is_some() && kind == Kind::Document {
-        words.push_str(" PUBLISH is never copied.");
+        let has_publisher = given.entries().iter().any(|entry| entry.allow.contains(Permission::Publish));
+        words.push_str(match has_publisher {
+            true => " PUBLISH comes from the folder’s entries for new documents.",
+            false => " The folder names no publisher for new documents.",
+        });
     }
     if !given.restricted.is_empty() {
         words.push_str(&format!(" As there, only administrators will have {}.", list(given.restricted.iter())));

@@ -33,7 +33,7 @@ impl Drift {
         let Some((kind, acl)) = repository.policy(id).and_then(|own| Some((own.kind, own.acl.as_ref()?))) else {
             return Self::NoAcl;
         };
-        let Some(container) = repository.parent(id).and_then(|parent| repository.policy(parent)) else {
+        let Some(container) = repository.baseline(id) else {
             return Self::Own { entries: acl.entries().len() };
         };
         let shared = kind.permissions() & container.kind.permissions();

@@ -4,7 +4,7 @@ use leptos::prelude::*;
 use whocan_core::wording::{count, number};
 use whocan_core::{Capability, Cause, ElementId, Finding};
 
-use super::finding::FindingList;
+use super::finding::{FindingList, severity_chip};
 use super::survey::Survey;
 use crate::panels::inspector::Inspector;
 use crate::platform::nav::Nav;
@@ -14,12 +14,17 @@ use crate::widgets::{Button, Empty, Glyph, Icon, Working};
 /// Why the cause deserves a look.
 fn concern(cause: Cause) -> &'static str {
     match cause {
-        Cause::DiffersFromContainer => "An ACL is copied from its container once. These have parted ways since.",
+        Cause::DiffersFromContainer => {
+            "An ACL is copied from its container once. These have parted ways since. A top folder, or one with a group \
+             of readers of its own, is taken to be deliberate."
+        }
         Cause::OpenToEveryone => "Every user gets this, including anyone who is added later.",
         Cause::NoAcl => "One repository-wide setting decides these, so changing it changes them all.",
         Cause::NobodyCanRead => "READ is not restricted here, yet nobody else holds it.",
         Cause::NobodyCanManage => "Nobody else holds PROTECT, so every change of access needs an administrator.",
-        Cause::NobodyCanPublish => "A document never inherits PUBLISH from its folder, so it is easily forgotten.",
+        Cause::NobodyCanPublish => {
+            "A document gets PUBLISH from its folder only if the folder names publishers for new documents."
+        }
         Cause::EntryDoesNothing => {
             "Without these entries, the same people would be allowed and denied the same things."
         }
@@ -42,20 +47,21 @@ pub fn Findings() -> impl IntoView {
     let on = nav.watch::<u32>("on");
     let inspected = Memo::new(move |_| on.get().map(ElementId));
     let has_result = Memo::new(move |_| Cause::ALL.into_iter().all(|cause| survey.of(cause).is_some()));
-    let middle = move || match shown.get() {
+    let middle = move || {
+        match shown.get() {
         Some(cause) => view! {
             <header>
                 <h2>{cause.title()}</h2>
                 <p class="quiet">{concern(cause)}</p>
             </header>
-            {move || match survey.of(cause) {
-                Some(findings) => view! { <FindingList cause findings /> }.into_any(),
-                None => view! { <Working what="Looking" /> }.into_any(),
-            }}
+            <Show when=move || survey.of(cause).is_some() fallback=|| view! { <Working what="Looking" /> }>
+                <FindingList cause findings=Signal::derive(move || survey.of(cause).unwrap_or(Shared::new(Vec::new()))) />
+            </Show>
         }
         .into_any(),
         None if has_result.get() => view! { <AllClear survey /> }.into_any(),
         None => view! { <Working what="Looking" /> }.into_any(),
+    }
     };
     view! {
         <div class="browser findings">
@@ -84,11 +90,15 @@ fn CauseLink(cause: Cause, survey: Survey, shown: Memo<Option<Cause>>) -> impl I
             </span>
         }
         .into_any(),
-        Some(open) => view! { <span class="chip caution">{number(open)}</span> }.into_any(),
+        Some(open) => {
+            let worst = survey.worst(cause).unwrap_or_default();
+            let note = view! { <span class="unseen">{format!(", the worst of {worst} severity")}</span> };
+            (severity_chip(worst, number(open)), note).into_any()
+        }
     };
     view! {
         <a
-            href=move || nav.here(&[("cause", cause.name()), ("finding", ""), ("on", "")])
+            href=move || nav.here(&[("cause", cause.name()), ("finding", ""), ("on", ""), ("q", "")])
             aria-current=move || (shown.get() == Some(cause)).then_some("true")
         >
             <span>{cause.title()}</span>
@@ -125,17 +135,17 @@ fn Progress(survey: Survey) -> impl IntoView {
 fn export(store: Store, survey: Survey) {
     let world = store.world.get();
     let found: Vec<_> = Cause::ALL.into_iter().filter_map(|cause| survey.of(cause)).collect();
-    let rows_of = move |Finding { cause, accepted, sentence, elements, .. }| {
+    let rows_of = move |Finding { cause, accepted, sentence, elements, severity, .. }| {
         let (world, status) = (world.clone(), if accepted { "accepted" } else { "open" });
         elements.into_iter().filter_map(move |id| {
             let (kind, path) = (world.kind(id)?.to_string(), world.path(id));
-            Some(vec![cause.to_string(), status.to_owned(), kind, path, sentence.clone()])
+            Some(vec![cause.to_string(), status.to_owned(), kind, path, sentence.clone(), severity.to_string()])
         })
     };
     let rows = found.into_iter().flat_map(Shared::items).flat_map(rows_of);
     store.save_csv(
         &store.file_name(Extract::of("findings").partial(store.sees_only_part())),
-        &["cause", "status", "kind", "path", "finding"],
+        &["cause", "status", "kind", "path", "finding", "severity"],
         Box::new(rows),
     );
 }

@@ -2,7 +2,7 @@
 
 use leptos::prelude::*;
 use leptos::task::spawn_local;
-use whocan_core::{Capability, Cause, Extent, Finding};
+use whocan_core::{Capability, Cause, Extent, Finding, Severity};
 
 use crate::platform::slices::{self, in_slices, pause};
 use crate::store::{Shared, Store};
@@ -76,6 +76,11 @@ impl Survey {
     /// How many open or accepted findings the cause has, once that is known.
     pub fn count(self, cause: Cause, accepted: bool) -> Option<usize> {
         Some(self.of(cause)?.iter().filter(|finding| finding.accepted == accepted).count())
+    }
+
+    /// The severity of the cause's most serious open finding.
+    pub fn worst(self, cause: Cause) -> Option<Severity> {
+        self.of(cause)?.iter().filter(|finding| !finding.accepted).map(|finding| finding.severity).max()
     }
 
     pub fn total(self, accepted: bool) -> usize {

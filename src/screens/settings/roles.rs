@@ -37,7 +37,8 @@ pub fn Roles() -> impl IntoView {
     view! {
         <Introduction
             text="A role is a set of permissions for each kind of element. Giving it to someone, from Assign or an \
-             ACL’s More menu, writes ordinary entries: changing the role later leaves those alone."
+             ACL’s More menu, writes ordinary entries: changing the role later leaves those alone. A role of your own \
+             called Reader takes the place of the built-in one."
             create="New role"
             on_create=Callback::new(move |()| editing.set(Some(blank())))
         />
@@ -56,7 +57,8 @@ fn RoleDialog(role: Role, on_close: Callback<()>) -> impl IntoView {
         if permissions.values().all(|set| set.is_empty()) {
             return Err(problem(Error::invalid("a role needs at least one permission")));
         }
-        let taken: Vec<_> = world.read().roles().into_iter().map(|role| role.name).collect();
+        // Saving says why a built-in role cannot be replaced, and Reader can be.
+        let taken = Vec::from_iter(world.read().roles().into_iter().filter(|it| !it.is_built_in()).map(|it| it.name));
         saving(Action::SaveRole(Role { name: name.clone(), permissions }), &name, &role.name, &taken, deletion)
     });
     let cell = move |kind: Kind, permission: Permission| {

@@ -276,6 +276,25 @@ pub enum Action {
         /// `user:ada` or `group:audit`.
         principal: String,
     },
+    /// Edits the entries for new documents of each folder in a selection. No ACL changes.
+    ///
+    /// A role or a master ACL gives only what a document would not copy from a folder that had been given it too.
+    AssignNewDocuments {
+        /// Where, and what.
+        assignment: Assignment,
+        /// What is passed over, with all that it holds.
+        #[serde(default, skip_serializing_if = "Vec::is_empty")]
+        except: Vec<ElementRef>,
+    },
+    /// Passes a group's members, memberships and entries to another group, and deletes it.
+    ///
+    /// Everyone in either then has what someone in both had, so where one is allowed and the other denied, the denial stands.
+    MergeGroups {
+        /// The id of the group that goes.
+        group: String,
+        /// The id of the group that stays.
+        into: String,
+    },
 }
 
 impl Action {
@@ -424,7 +443,7 @@ pub enum AclEdit {
     },
     /// Replaces the whole ACL.
     SetAcl(Vec<NamedEntry>),
-    /// Replaces the whole ACL by a copy of the container's. Restrictions stay.
+    /// Replaces the whole ACL by what a new element would get from the container. Restrictions stay.
     ResetToContainer,
     /// Leaves the element with no ACL.
     RemoveAcl,

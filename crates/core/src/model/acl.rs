@@ -78,6 +78,11 @@ impl Entry {
         }
     }
 
+    /// What it and `other` both say.
+    pub(crate) fn shared_with(self, other: Self) -> Self {
+        Self { allow: self.allow & other.allow, deny: self.deny & other.deny, ..self }
+    }
+
     /// The permissions that it allows or denies.
     pub fn mentioned(self) -> Permissions {
         self.allow | self.deny
@@ -135,6 +140,15 @@ impl Acl {
             return self.clone();
         }
         self.0.iter().map(|entry| entry.with(Effect::Unset, Permissions::ALL - permissions)).collect()
+    }
+
+    /// The ACL with each permission that `over` mentions set as it is there.
+    pub(crate) fn overlaid(&self, over: &Self) -> Self {
+        if over.0.is_empty() {
+            return self.clone();
+        }
+        let laid = |it: &Entry| self.entry(it.principal).with(Effect::Allow, it.allow).with(Effect::Deny, it.deny);
+        self.0.iter().copied().chain(over.0.iter().map(laid)).collect()
     }
 
     /// The entries that differ from `other`'s, as (here, there).
@@ -196,7 +210,17 @@ impl Policy {
         Self { kind, acl, restricted: self.restricted & kind.permissions() }
     }
 
-    /// What an element of `kind` gets when it is created without an ACL in a container with this policy.
+    /// A document's copy, with its folder's entries for new documents laid over it. Any other kind's stays as it is.
+    pub(crate) fn with_new_documents(self, entries: &Acl) -> Self {
+        if self.kind != Kind::Document || entries.0.is_empty() {
+            return self;
+        }
+        Self { acl: Some(self.acl.unwrap_or_default().overlaid(entries)), ..self }
+    }
+
+    /// What an element of `kind` copies when it is created without an ACL in a container with this policy.
+    ///
+    /// [`Repository::inherited`](crate::Repository::inherited) adds a folder's entries for new documents.
     pub fn inherited_by(&self, kind: Kind) -> Self {
         if kind.copies_container() { self.copied_to(kind) } else { Self::bare(kind) }
     }

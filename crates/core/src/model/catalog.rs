@@ -48,25 +48,36 @@ pub struct Role {
 }
 
 impl Role {
-    /// Author, Publisher and Administrator.
-    fn built_in() -> [Self; 3] {
-        let role = |name: &str, permissions: &[(Kind, Permissions)]| Self {
-            name: name.to_owned(),
-            permissions: permissions.iter().copied().collect(),
-        };
-        let content = |name, documents: Permissions, containers: Permissions| {
-            role(name, &[(Kind::Document, documents), (Kind::Folder, containers), (Kind::Category, containers)])
-        };
+    fn of(name: &str, permissions: &[(Kind, Permissions)]) -> Self {
+        Self { name: name.to_owned(), permissions: permissions.iter().copied().collect() }
+    }
+
+    fn on_content(name: &str, documents: Permissions, containers: Permissions) -> Self {
+        Self::of(name, &[(Kind::Document, documents), (Kind::Folder, containers), (Kind::Category, containers)])
+    }
+
+    /// The roles that cannot be changed.
+    fn fixed() -> [Self; 3] {
         [
-            content("Author", Read | Write, Read | Write | List),
-            content("Publisher", Publish.into(), List.into()),
-            role("Administrator", &[(Kind::ContentAdmin, Read | Write)]),
+            Self::on_content("Author", Read | Write, Read | Write | List),
+            Self::on_content("Publisher", Publish.into(), List.into()),
+            Self::of("Administrator", &[(Kind::ContentAdmin, Read | Write)]),
         ]
     }
 
-    /// Whether it is Author, Publisher or Administrator, which cannot be changed.
+    /// It is not among the fixed ones, because repositories had custom roles of this name before it came.
+    fn reader() -> Self {
+        Self::on_content("Reader", Read.into(), Read | List)
+    }
+
+    pub(crate) fn has_fixed_name(&self) -> bool {
+        Self::fixed().iter().any(|role| fold(&role.name) == fold(&self.name))
+    }
+
+    /// Whether it is Author, Publisher or Administrator, which cannot be changed, or the Reader that a repository
+    /// has until a custom role takes that name.
     pub fn is_built_in(&self) -> bool {
-        Self::built_in().iter().any(|role| fold(&role.name) == fold(&self.name))
+        self.has_fixed_name() || *self == Self::reader()
     }
 
     /// What it allows on `kind`.
@@ -124,7 +135,8 @@ impl Catalog {
     }
 
     pub fn all_roles(&self) -> Vec<Role> {
-        Role::built_in().into_iter().chain(self.roles.values().cloned()).collect()
+        let reader = Some(Role::reader()).filter(|reader| !self.roles.contains_key(&stored_key(&reader.name)));
+        Role::fixed().into_iter().chain(reader).chain(self.roles.values().cloned()).collect()
     }
 
     pub fn role(&self, name: &str) -> Result<Role, Error> {

@@ -120,7 +120,11 @@ impl Repository {
             Edit::Group(group, _) | Edit::Members { group, .. } => Some(Principal::Group(*group)),
             Edit::User(..) | Edit::Identity(..) | Edit::Auditor(..) | Edit::Asked(_) | Edit::By(_) => None,
             Edit::Place(..) | Edit::Policy(..) | Edit::Details(..) | Edit::WithoutAcl(_) | Edit::OwnAcl(_) => None,
-            Edit::Role(..) | Edit::MasterAcl(..) | Edit::Guardrail(..) | Edit::Accepted(..) => None,
+            Edit::Role(..)
+            | Edit::MasterAcl(..)
+            | Edit::Guardrail(..)
+            | Edit::Accepted(..)
+            | Edit::NewDocuments(..) => None,
         };
         let is_owned = |&who: &Principal| self.identity(who).is_some_and(|identity| !identity.directory.is_empty());
         edits.iter().filter_map(overruled).filter(is_owned).collect()

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Commit, Edit, ElementId, Permission, Permissions, Policy, Principal, Revision};
+use crate::{Acl, Commit, Edit, ElementId, Entry, Permission, Permissions, Policy, Principal, Revision};
 
 /// What a commit asked for even if it was already so, whose ACLs it copied, and what it undid.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -79,10 +79,20 @@ impl Cells {
     /// Those in which two policies differ.
     pub fn between(old: &Policy, new: &Policy) -> Self {
         let [was, is] = [old, new].map(|policy| policy.acl.clone().unwrap_or_default());
-        let entries = was
-            .differences(&is)
-            .map(|(was, is)| (is.principal, was.allow.differing_from(is.allow) | was.deny.differing_from(is.deny)));
-        Self { restrictions: old.restricted.differing_from(new.restricted), ..Self::of(entries) }
+        Self { restrictions: old.restricted.differing_from(new.restricted), ..Self::between_acls(&was, &is) }
+    }
+
+    /// Those in which two lists of entries differ.
+    pub fn between_acls(was: &Acl, is: &Acl) -> Self {
+        let cells = |(was, is): (Entry, Entry)| {
+            (is.principal, was.allow.differing_from(is.allow) | was.deny.differing_from(is.deny))
+        };
+        Self::of(was.differences(is).map(cells))
+    }
+
+    /// Each cell of an entry by itself.
+    pub fn parts(self) -> impl Iterator<Item = Part> {
+        self.entries.into_iter().flat_map(|(who, cells)| cells.iter().map(move |cell| Part::Cell(who, cell)))
     }
 
     pub fn is_empty(&self) -> bool {
@@ -164,6 +174,7 @@ pub(crate) enum Thing {
     OwnAcl,
     Auditor(Principal),
     Identity(Principal),
+    NewDocuments(ElementId),
 }
 
 /// One value of a [`Thing`], which an undo takes back or leaves by itself.

@@ -6,7 +6,7 @@ use crate::model::catalog::Catalog;
 use crate::state::column::CHUNK;
 use crate::state::order::distinct;
 use crate::{
-    Asked, Cause, Details, ElementId, Group, GroupId, Guardrail, Identity, Kind, MasterAcl, Origin, OwnAcl, Place,
+    Acl, Asked, Cause, Details, ElementId, Group, GroupId, Guardrail, Identity, Kind, MasterAcl, Origin, OwnAcl, Place,
     Policy, Principal, Repository, Revision, Role, Timestamp, User, UserId, WithoutAcl,
 };
 
@@ -79,6 +79,8 @@ pub enum Edit {
     Auditor(Principal, Swap<bool>),
     /// The directory entry that the user or group is tied to changed.
     Identity(Principal, Box<Swap<Option<Identity>>>),
+    /// Folders that gave the same entries to new documents now give others.
+    NewDocuments(Vec<ElementId>, Swap<Option<Acl>>),
 }
 
 impl Edit {
@@ -86,7 +88,7 @@ impl Edit {
     pub fn elements(&self) -> &[ElementId] {
         match self {
             Self::Place(id, ..) | Self::Details(id, _) => std::slice::from_ref(id),
-            Self::Policy(elements, _) => elements,
+            Self::Policy(elements, _) | Self::NewDocuments(elements, _) => elements,
             Self::User(..)
             | Self::Group(..)
             | Self::Members { .. }
@@ -154,6 +156,7 @@ impl Repository {
                 edits.push(Edit::Details(id, Box::new(Swap { before: before.clone(), after: after.clone() })));
             }
         }
+        edits.extend(self.diff_new_documents(after));
         diff_catalogs(&self.catalog, &after.catalog, &mut edits);
         edits
     }
@@ -238,6 +241,10 @@ impl Repository {
             Edit::OwnAcl(swap) => self.catalog_mut().own_acl = *swap.side(forward),
             Edit::Auditor(principal, swap) => self.catalog_mut().set_auditor(*principal, *swap.side(forward)),
             Edit::Identity(who, swap) => self.catalog_mut().identities.set(*who, swap.side(forward).clone()),
+            Edit::NewDocuments(folders, swap) => {
+                let entries = swap.side(forward).clone().unwrap_or_default();
+                folders.iter().for_each(|&folder| self.set_new_documents(folder, &entries));
+            }
             Edit::Asked(_) | Edit::By(_) => {}
         }
     }

@@ -7,6 +7,7 @@ pub(crate) mod column;
 pub(crate) mod edit;
 pub(crate) mod encoding;
 pub(crate) mod names;
+pub(crate) mod new_documents;
 pub(crate) mod order;
 pub(crate) mod policies;
 pub(crate) mod repository;

@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 use crate::model::catalog::Catalog;
 use crate::state::column::Column;
 use crate::state::names::{Names, name_order};
+use crate::state::new_documents::NewDocuments;
 use crate::state::order::sort_by;
 use crate::state::policies::Policies;
 use crate::{
@@ -36,6 +37,7 @@ pub struct Repository {
     pub(crate) parents: Column<u32>,
     pub(crate) names: Names,
     pub(crate) details: Column<Option<Arc<Details>>>,
+    pub(crate) new_documents: NewDocuments,
     /// Each container's children, in name order.
     pub(crate) children: Column<Option<Arc<Vec<ElementId>>>>,
     /// By kind, in name order: the elements that have no parent and are not built in.
@@ -67,6 +69,7 @@ impl Repository {
             parents: Column::default(),
             names: Names::default(),
             details: Column::default(),
+            new_documents: NewDocuments::default(),
             children: Column::default(),
             top_level: Default::default(),
         }

@@ -15,9 +15,9 @@ impl Repository {
         let named = FxHashSet::from_iter(guarded.chain(accepted).chain(layouts));
         let mut verdicts = FxHashMap::default();
         let mut matches = |id: ElementId, folder: ElementId| {
-            *verdicts.entry((self.policy_id(id), self.policy_id(folder))).or_insert_with(|| {
-                self.policy(folder).map(|above| above.inherited_by(Kind::Document)).as_ref() == self.policy(id)
-            })
+            *verdicts
+                .entry((self.policy_id(id), self.policy_id(folder), self.new_documents(folder)))
+                .or_insert_with(|| Some(&self.inherited(Kind::Document, folder)) == self.policy(id))
         };
         let mut matching = self.elements_where(|policy| policy.kind == Kind::Document);
         matching.retain(|&id| !named.contains(&id) && self.parent(id).is_some_and(|folder| matches(id, folder)));

@@ -101,6 +101,13 @@ impl Table<'_> {
                 self.add("path", states.map(|state| state.contains(*id).then(|| bare(&state.address(*id)).to_owned())));
                 if swap.before.is_none() || swap.after.is_none() {
                     self.policies(states.map(|state| state.policy(*id)));
+                    let given = |state: &Repository| {
+                        let in_words = |entry: &Entry| {
+                            format!("{}: {}", state.directory.id_of(entry.principal), entry_in_words(*entry))
+                        };
+                        Some(Vec::from_iter(state.new_documents(*id).entries().iter().map(in_words)).join(", "))
+                    };
+                    self.add("new documents", states.map(given));
                     self.details(states.map(|state| state.details(*id)));
                 }
             }
@@ -147,6 +154,7 @@ impl Table<'_> {
                 self.add_for(*principal, [swap.before, swap.after].map(words));
             }
             Edit::Identity(_, swap) => self.identities(sides(swap)),
+            Edit::NewDocuments(_, swap) => self.entries(sides(swap)),
             Edit::Asked(_) | Edit::By(_) => {}
         }
     }

@@ -4,8 +4,8 @@ use std::cmp::Ordering;
 
 use crate::wording::{bare, count, list, quote};
 use crate::{
-    Contrast, Details, Edit, Effect, ElementId, Impact, OwnAcl, Permission, Policy, Principal, Repository, Swap,
-    WithoutAcl,
+    Acl, Contrast, Details, Edit, Effect, ElementId, Impact, Kind, OwnAcl, Permission, Policy, Principal, Repository,
+    Swap, WithoutAcl,
 };
 
 const EFFECTS: [(Effect, &str); 3] = [(Effect::Allow, "allowed"), (Effect::Deny, "denied"), (Effect::Unset, "unset")];
@@ -34,6 +34,7 @@ impl Edit {
             | Self::Accepted(..)
             | Self::OwnAcl(_)
             | Self::Auditor(..)
+            | Self::NewDocuments(..)
             | Self::Asked(_)
             | Self::By(_) => {
                 return Some(title);
@@ -81,6 +82,16 @@ impl Edit {
                     (&only, []) => format!("{}: {change}", states.label(only)),
                     (&first, rest) => format!("{} and {}: {change}", states.label(first), count(rest.len(), "other")),
                 }
+            }
+            Self::NewDocuments(folders, swap) => {
+                let document = |entries: &Option<Acl>| {
+                    Some(Policy { acl: Some(entries.clone()?), ..Policy::bare(Kind::Document) })
+                };
+                let change = states.policy_change(&document(&swap.before)?, &document(&swap.after)?);
+                let (&first, rest) = folders.split_first()?;
+                let others =
+                    if rest.is_empty() { String::new() } else { format!(" and {}", count(rest.len(), "other")) };
+                format!("New documents in {}{others}: {change}", states.label(first))
             }
             Self::Details(id, _) if !before.contains(*id) || !after.contains(*id) => return None,
             // An auditor is told that there was an edit, but not of its words.
@@ -188,7 +199,7 @@ impl Swap<&Repository> {
         abridged(principals.iter().map(|&principal| self.id_of(principal).to_owned()).collect(), list)
     }
 
-    fn policy_change(&self, old: &Policy, new: &Policy) -> String {
+    pub(crate) fn policy_change(&self, old: &Policy, new: &Policy) -> String {
         let mut parts = Vec::new();
         if old.acl.is_some() != new.acl.is_some() {
             parts.push(if new.acl.is_some() { "ACL added" } else { "ACL removed" }.to_owned());

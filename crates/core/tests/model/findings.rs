@@ -1,10 +1,12 @@
 //! Findings equal brute force, their fixes mend them, and an acceptance lasts as long as its facts.
 
+use std::collections::BTreeSet;
+
 use serde_json::json;
 use whocan_core::Permission::{List, Protect, Publish, Read};
 use whocan_core::{
     AclEdit, Action, Bundle, Cause, Effect, ElementId, Entry, GroupId, Kind, Permission, Policy, Principal, Repository,
-    Selection, UserId, WithoutAcl,
+    Selection, Severity, UserId, WithoutAcl,
 };
 
 use crate::naive;
@@ -42,12 +44,30 @@ fn applies(state: &Repository, cause: Cause, element: ElementId) -> bool {
         Cause::DiffersFromContainer => {
             state.parent(element).and_then(|parent| state.policy(parent)).is_some_and(|above| {
                 let shared = policy.kind.permissions() & above.kind.permissions();
-                let says = |of: &Policy, p| {
-                    let cells = of.entries().iter().map(|entry| (entry.principal, entry.effect(p)));
-                    (of.restricted.contains(p), cells.filter(|cell| cell.1 != Effect::Unset).collect::<Vec<_>>())
+                let parent = state.parent(element).unwrap();
+                let is_given = |who, p| {
+                    let given = state.new_documents(parent).entry(who).effect(p);
+                    policy.kind == Kind::Document && given != Effect::Unset && given == policy.entry(who).effect(p)
                 };
-                let differs = shared.iter().any(|permission| says(policy, permission) != says(above, permission));
-                policy.kind.copies_container() && policy.acl.is_some() && above.acl.is_some() && differs
+                let named = Vec::from_iter(entries.iter().chain(above.entries()).map(|entry| entry.principal));
+                let differs = shared.iter().any(|p| {
+                    let is_unlike = |&who: &Principal| {
+                        policy.entry(who).effect(p) != above.entry(who).effect(p) && !is_given(who, p)
+                    };
+                    policy.restricted.contains(p) != above.restricted.contains(p) || named.iter().any(is_unlike)
+                });
+                let readers =
+                    |of: &Policy| BTreeSet::from_iter(named.iter().filter(|&&who| of.entry(who).allow.contains(Read)));
+                let (here, there) = (readers(policy), readers(above));
+                let has_own_readers = here.difference(&there).any(|who| matches!(who, Principal::Group(_)));
+                let is_department = parent == ElementId::ROOT_FOLDER
+                    || has_own_readers && (there.is_empty() || !there.is_subset(&here));
+                let is_deliberate = policy.kind == Kind::Folder && is_department;
+                policy.kind.copies_container()
+                    && policy.acl.is_some()
+                    && above.acl.is_some()
+                    && differs
+                    && !is_deliberate
             })
         }
         Cause::OpenToEveryone if policy.acl.is_none() => {
@@ -188,10 +208,49 @@ fn an_acceptance_travels_in_the_bundle_and_lapses_when_the_facts_change() {
 }
 
 #[test]
-fn many_small_groups_are_merged_into_one() {
-    let folders = (0..80).map(|n| json!({"kind": "document", "path": format!("/{n}/doc"), "acl": []}));
-    let office = Office::of(json!({"format": "whocan/1", "elements": folders.collect::<Vec<_>>()}));
-    let sentences = open_sentences(&office.state, Cause::NobodyCanPublish);
-    assert_eq!((sentences.len(), &*sentences[0]), (50, "Only administrators can publish /0/doc."));
-    assert_eq!(sentences[49], "31 other elements, in 31 smaller groups.");
+fn every_finding_stands_alone_so_settling_one_lowers_the_count_by_one() {
+    let documents = (0..80).map(|n| json!({"kind": "document", "path": format!("/{n}/doc"), "acl": []}));
+    let (office, cause) =
+        (Office::of(json!({"format": "whocan/1", "elements": Vec::from_iter(documents)})), Cause::NobodyCanPublish);
+    let sentences = open_sentences(&office.state, cause);
+    assert_eq!((sentences.len(), &*sentences[79]), (80, "Only administrators can publish /9/doc."));
+    let settled = after(&office.state, &[office.state.findings(&[cause])[79].accept()]);
+    assert_eq!(open_sentences(&settled, cause), sentences[..79]);
+}
+
+#[test]
+fn a_departments_folder_is_not_drift_but_what_strays_inside_it_is() {
+    let readers = |group: &str| json!([{"principal": group, "allow": ["READ", "LIST"]}]);
+    let mut office = Office::of(json!({
+        "format": "whocan/1",
+        "users": [{"id": "ada"}],
+        "groups": [{"id": "staff"}, {"id": "finance"}, {"id": "sales"}],
+        "elements": [
+            {"kind": "folder", "path": "/", "acl": readers("group:staff")},
+            {"kind": "folder", "path": "/Closed", "acl": []},
+            {"kind": "folder", "path": "/Departments/Finance", "acl": readers("group:finance")},
+            {"kind": "folder", "path": "/Departments/Finance/Pay"},
+        ],
+    }));
+    let cause = Cause::DiffersFromContainer;
+    assert_eq!(office.state.findings(&[cause]), []);
+    let pay = "/Departments/Finance/Pay";
+    for (edit, severity) in [
+        (set(pay, "unset", "group:finance", "LIST"), Severity::Low),
+        (set(pay, "allow", "user:ada", "READ"), Severity::Medium),
+        (set(pay, "allow", "group:sales", "READ"), Severity::High),
+    ] {
+        office.state = after(&office.state, &crate::office::actions(edit));
+        let found = Vec::from_iter(office.state.findings(&[cause]).into_iter().map(|it| (it.elements, it.severity)));
+        assert_eq!(found, [(vec![office.element(pay)], severity)]);
+    }
+}
+
+#[test]
+fn what_is_open_to_everyone_is_as_serious_as_what_they_can_do() {
+    for (permission, severity) in [("LIST", Severity::Low), ("READ", Severity::Medium), ("WRITE", Severity::High)] {
+        let mut office = Office::new();
+        office.commit("root", set("/Finance", "allow", "group:everyone", permission));
+        assert_eq!(office.state.findings(&[Cause::OpenToEveryone])[0].severity, severity);
+    }
 }

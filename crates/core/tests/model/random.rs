@@ -169,8 +169,10 @@ impl Dice {
     }
 
     pub fn assignment(&mut self, state: &Repository) -> Action {
-        let element = self.element(state);
-        let kind = state.kind(element).unwrap();
+        let is_for_new_documents = self.one_in(4);
+        let folder = is_for_new_documents.then(|| self.of_kind(state, Kind::Folder));
+        let element = folder.map_or_else(|| self.element(state), |folder| state.resolve(&folder).unwrap());
+        let kind = if is_for_new_documents { Kind::Document } else { state.kind(element).unwrap() };
         let (principal, permissions) = (self.principal(state), self.some_of(kind.permissions()));
         let edit = match self.below(17) {
             0..3 => AclEdit::Allow { principal, permissions },
@@ -191,6 +193,9 @@ impl Dice {
         };
         let to = Selection { subtree: self.one_in(2), ..element.into() };
         let assignment = Assignment { to, edit, skip_forbidden: self.one_in(2), keep_denials: self.one_in(2) };
+        if is_for_new_documents {
+            return Action::AssignNewDocuments { assignment, except: Vec::new() };
+        }
         if !assignment.to.subtree || !self.one_in(3) {
             return Action::Assign(assignment);
         }
@@ -253,7 +258,8 @@ impl Dice {
 
     fn directory_action(&mut self, state: &Repository) -> Action {
         let (group, member, number) = (self.group(state), self.principal(state), self.below(8));
-        match self.below(12) {
+        match self.below(13) {
+            12 => Action::MergeGroups { group, into: self.group(state) },
             11 => {
                 let mut handover = Handover::new(member, self.principal(state));
                 [handover.masters, handover.memberships, handover.check_outs] = [(); 3].map(|()| self.one_in(3));
@@ -313,6 +319,10 @@ impl Dice {
                 group.members = Some(vec![self.principal(state), format!("user:u{}", self.below(8))]);
                 let mut bundle = Bundle::default();
                 bundle.elements.push(element);
+                if self.one_in(3) {
+                    bundle.elements.push(BundleElement::new(Kind::Folder, format!("/{}", self.name())));
+                    bundle.elements[1].new_documents = Some(self.acl(state, Kind::Document));
+                }
                 // Few entries, so that one often finds a group or user of another name.
                 let mut identity = || {
                     let mut identity = Box::new(Identity::default());

@@ -36,6 +36,11 @@ fn the_copy_gives_the_same_permissions_and_holds_nothing_hidden() {
             for element in state.elements() {
                 assert_eq!(copy.contains(element), is_visible(&state, user, element));
                 assert_eq!(copy.permissions(user, element), naive::permissions(&state, user, element));
+                let is_shown = state.sight(user).acl(element).is_ok();
+                assert_eq!(
+                    copy.new_documents(element).entries(),
+                    if is_shown { state.new_documents(element).entries() } else { &[] }
+                );
                 if state.is_authorized(user, Protect, element) {
                     for other in naive::users(&state) {
                         assert_eq!(copy.permissions(other, element), state.permissions(other, element));
@@ -113,6 +118,9 @@ fn singly(edits: &[Edit]) -> Vec<String> {
     for edit in edits {
         if let Edit::Policy(elements, swap) = edit {
             all.extend(elements.iter().map(|id| format!("{id:?} {swap:?}")));
+        } else if let Edit::NewDocuments(folders, swap) = edit {
+            let entries = swap.after.clone().unwrap_or_default();
+            all.extend(folders.iter().map(|id| format!("new documents in {id:?} {:?} {entries:?}", swap.before)));
         } else if let Edit::Accepted(cause, rows) = edit {
             all.extend(rows.iter().map(|row| format!("{cause} {row:?}")));
         } else {

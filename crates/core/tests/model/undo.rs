@@ -30,8 +30,9 @@ fn undoing_changes_newest_first_restores_each_export_byte_for_byte() {
         for (revision, earlier) in (1..11).rev().zip(states.iter().rev()) {
             let preview = office.state.preview(office.context(Actor::Operator), &actions(undo(revision))).unwrap();
             assert_same(preview.after(), earlier);
-            let is_expected =
-                |warning: &str| warning.starts_with("this saves the guardrail") || warning.contains(" audit");
+            let is_expected = |warning: &str| {
+                ["this saves the guardrail", " audit", "new documents"].iter().any(|it| warning.contains(it))
+            };
             assert_eq!(preview.warnings().iter().find(|warning| !is_expected(warning)), None);
             // Undoing a repair brings its violation back, which a guardrail refuses.
             let Ok(plan) = preview.into_plan() else { return };

@@ -20,6 +20,7 @@ pub fn table_omissions(repository: &Repository) -> Vec<String> {
 
     let counted = [
         ("restrictions on ", elements(|policy| !policy.restricted.is_empty()), "element", ""),
+        ("entries for new documents in ", repository.all_new_documents().count(), "folder", ""),
         ("the inactive state of ", directory.users().filter(|(_, user)| !user.active).count(), "user", ""),
         ("", elements(|policy| policy.acl.is_some() && policy.entries().is_empty()), "element", " with an empty ACL"),
         ("", bare.iter().filter(|id| !id.is_built_in()).count(), "element", " with no ACL"),

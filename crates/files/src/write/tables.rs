@@ -30,8 +30,8 @@ pub fn acl_table(destination: Destination, repository: &Repository) -> impl Iter
 fn entries(repository: &Repository, element: ElementId) -> Option<Vec<NamedEntry>> {
     let (directory, policy) = (repository.directory(), repository.policy(element)?);
     let own = policy.acl.clone().unwrap_or_default();
-    let container = repository.parent(element).and_then(|parent| repository.policy(parent));
-    let copied = container.and_then(|container| container.inherited_by(policy.kind).acl).unwrap_or_default();
+    let copied = repository.parent(element).and_then(|parent| repository.inherited(policy.kind, parent).acl);
+    let copied = copied.unwrap_or_default();
     let unwanted: Acl = copied.entries().iter().copied().filter(|entry| !own.names(entry.principal)).collect();
     let cleared =
         unwanted.named(directory).into_iter().map(|entry| NamedEntry::allow(entry.principal, Permissions::NONE));

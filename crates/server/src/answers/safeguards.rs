@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
-use whocan_core::{Authority, Cause, ElementId, Permission, Permissions, Repository, Rule, Violation};
+use whocan_core::{Authority, Cause, ElementId, Permission, Permissions, Repository, Rule, Severity, Violation};
 
 /// How many of a finding's elements are spelled out.
 const EXAMPLES: usize = 10;
@@ -11,6 +11,9 @@ const EXAMPLES: usize = 10;
 #[derive(Serialize, Deserialize, ToSchema)]
 pub struct Finding {
     pub cause: Cause,
+    /// How soon it deserves attention.
+    #[serde(default)]
+    pub severity: Severity,
     /// What is wrong with these in particular.
     pub sentence: String,
     /// What its fix does.
@@ -29,6 +32,7 @@ impl Finding {
         let repository = &repository.sight(reader).redacted();
         let named = |found: whocan_core::Finding| Self {
             cause: found.cause,
+            severity: found.severity,
             sentence: found.sentence,
             remedy: found.cause.remedy().to_owned(),
             accepted: found.accepted,

@@ -20,6 +20,7 @@ pub(super) fn without_past(edit: Edit) -> Edit {
         Edit::Group(id, swap) => Edit::Group(id, blank(swap)),
         Edit::Place(id, kind, swap) => Edit::Place(id, kind, blank(swap)),
         Edit::Policy(elements, swap) => Edit::Policy(elements, blank(swap)),
+        Edit::NewDocuments(folders, swap) => Edit::NewDocuments(folders, blank(swap)),
         Edit::Details(id, swap) => Edit::Details(id, Box::new(Swap { before: Details::default(), ..*swap })),
         Edit::Identity(principal, swap) => Edit::Identity(principal, Box::new(blank(*swap))),
         Edit::Role(key, swap) => Edit::Role(key, blank(swap)),

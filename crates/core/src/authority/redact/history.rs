@@ -4,6 +4,7 @@ use rustc_hash::FxHashSet;
 
 use crate::Capability::ReadHistory;
 use crate::Permission::Protect;
+use crate::state::asked::Thing;
 use crate::wording::{bare, count};
 use crate::{Asked, Commit, Edit, ElementId, Extent, Place, Policy, Sight, Swap, User};
 
@@ -45,6 +46,10 @@ impl Sight<'_> {
                 let elements = Vec::from_iter(elements.iter().copied().filter(|&id| manages(id)));
                 (!elements.is_empty()).then(|| Edit::Policy(elements, swap.clone()))
             }
+            Edit::NewDocuments(folders, swap) => {
+                let folders = Vec::from_iter(folders.iter().copied().filter(|&id| manages(id)));
+                (!folders.is_empty()).then(|| Edit::NewDocuments(folders, swap.clone()))
+            }
             &Edit::Place(id, kind, ref swap) => Swap::of(seen(&swap.before), seen(&swap.after))
                 .filter(|_| manages(id))
                 .map(|it| Edit::Place(id, kind, it)),
@@ -74,7 +79,10 @@ impl Sight<'_> {
         let is_theirs =
             |edit: &Edit| edit.is_note() || edit.elements().iter().map(|&id| manages(id)).min() == Some(true);
         // A step that found nothing to do leaves no edit, but the reason may still speak of it.
-        let names_only_theirs = |asked: &Asked| asked.cells.iter().flat_map(|(_, runs)| runs.iter()).all(manages);
+        let names_only_theirs = |asked: &Asked| {
+            let is_anothers = |(thing, _): &(Thing, _)| matches!(*thing, Thing::NewDocuments(id) if !manages(id));
+            asked.cells.iter().flat_map(|(_, runs)| runs.iter()).all(manages) && !asked.parts.iter().any(is_anothers)
+        };
         let reason = if commit.edits.iter().all(is_theirs) && commit.asked().is_none_or(names_only_theirs) {
             commit.reason.clone()
         } else {
@@ -117,6 +125,7 @@ impl Sight<'_> {
             }
             Edit::Place(..) => "Create",
             Edit::Policy(..) => "Change the access to",
+            Edit::NewDocuments(..) => "Change what new documents get in",
             Edit::User(..)
             | Edit::Group(..)
             | Edit::Members { .. }
@@ -165,6 +174,7 @@ fn in_outline(edit: Edit) -> Edit {
         | Edit::By(_)
         | Edit::OwnAcl(_)
         | Edit::Auditor(..)
-        | Edit::Identity(..) => edit,
+        | Edit::Identity(..)
+        | Edit::NewDocuments(..) => edit,
     }
 }

@@ -48,10 +48,13 @@ impl Witness<'_> {
         let mut is_manager = None;
         let mut manages =
             || *is_manager.get_or_insert_with(|| [self.now, self.after, self.before].iter().all(Sight::is_manager));
+        let shows_acl = |&id: &ElementId| self.has_seen(id, |sight| sight.holds(Read, id) || sight.holds(Protect, id));
         let told = |edit: &Edit| match edit {
+            Edit::NewDocuments(folders, swap) => {
+                let folders = Vec::from_iter(folders.iter().copied().filter(shows_acl));
+                (!folders.is_empty()).then(|| Edit::NewDocuments(folders, swap.clone()))
+            }
             Edit::Policy(elements, swap) => {
-                let shows_acl =
-                    |&id: &ElementId| self.has_seen(id, |sight| sight.holds(Read, id) || sight.holds(Protect, id));
                 let elements = Vec::from_iter(elements.iter().copied().filter(shows_acl));
                 (!elements.is_empty()).then(|| Edit::Policy(elements, swap.clone()))
             }

@@ -48,6 +48,11 @@ impl Sight<'_> {
         copy
     }
 
+    /// Whether the actor may view the element's ACL, and with it a folder's entries for new documents.
+    pub(crate) fn shows_acl(&self, element: ElementId) -> bool {
+        self.sees_everything || shows_acl(self.permissions(element))
+    }
+
     /// The element's policy in the actor's copy.
     pub(crate) fn visible_policy(&self, element: ElementId) -> Option<Policy> {
         let (Some(me), Err(_)) = (self.authority.user(), self.acl(element)) else {
@@ -88,6 +93,9 @@ impl<'a> Redactor<'a> {
             if copy.contains(id) {
                 copy.set_details(id, self.sight.details(id));
             }
+        }
+        for (folder, entries) in source.all_new_documents().filter(|&(folder, _)| self.sight.shows_acl(folder)) {
+            copy.set_new_documents(folder, entries);
         }
         copy.directory = if self.is_manager { self.whole_directory() } else { self.excerpt_of_directory(&copy) };
         copy

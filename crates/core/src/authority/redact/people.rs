@@ -20,6 +20,7 @@ impl Redactor<'_> {
     pub(super) fn excerpt_of_directory(&self, copy: &Repository) -> Directory {
         let mut named: FxHashSet<Principal> = self.own_principals().collect();
         named.extend(copy.policies().flat_map(|(_, policy, _)| policy.entries()).map(|entry| entry.principal));
+        named.extend(copy.all_new_documents().flat_map(|(_, entries)| entries.entries()).map(|entry| entry.principal));
         named.extend(copy.all_details().filter_map(|(_, details)| details.checked_out_by.map(Principal::User)));
         let mut excerpt = Directory::new();
         for principal in named {

@@ -1,5 +1,7 @@
 //! Assignments: one ACL edit over a selection, worked out once for each distinct policy.
 
+use std::iter::repeat;
+
 use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
@@ -35,7 +37,7 @@ pub enum Skip {
 }
 
 /// An [`AclEdit`] with its names looked up.
-enum Operation {
+pub(super) enum Operation {
     Set(Principal, Effect, Permissions),
     Replace(Principal, Principal),
     Role(Principal, Role),
@@ -52,7 +54,7 @@ enum Operation {
 
 impl Operation {
     /// The policy afterwards, or `None` where the operation means nothing.
-    fn applied_to(&self, policy: &Policy, keep_denials: bool) -> Option<Policy> {
+    pub fn applied_to(&self, policy: &Policy, keep_denials: bool) -> Option<Policy> {
         let supported = |permissions| Some(policy.kind.permissions() & permissions).filter(|left| !left.is_empty());
         let old = policy.acl.clone().unwrap_or_default();
         let set = |principal, effect, permissions: Permissions| {
@@ -103,7 +105,7 @@ impl Operation {
     }
 
     /// The cells of the policy that it asks for, whether or not they are already so.
-    fn cells_of(&self, policy: &Policy, keep_denials: bool) -> Cells {
+    pub fn cells_of(&self, policy: &Policy, keep_denials: bool) -> Cells {
         let kept = |principal| policy.entry(principal).deny.only_if(keep_denials);
         match self {
             &Self::Set(who, Effect::Allow, permissions) => Cells::of([(who, permissions - kept(who))]),
@@ -138,13 +140,19 @@ impl Repository {
 }
 
 impl Planner<'_> {
-    pub(super) fn assign(&mut self, assignment: &Assignment, except: &[ElementRef], spare: &[Spared]) -> Step {
-        let mut targets = self.select(&assignment.to)?;
+    /// What the selection takes in, less the exceptions and all that they hold.
+    pub(super) fn targets(&self, to: &Selection, except: &[ElementRef]) -> Result<Vec<ElementId>, Error> {
+        let mut targets = self.select(to)?;
         if !except.is_empty() {
             let excepted = Selection { elements: except.to_vec(), subtree: true, ..Selection::default() };
             let excepted: FixedBitSet = self.select(&excepted)?.into_iter().map(ElementId::index).collect();
             targets.retain(|target| !excepted.contains(target.index()));
         }
+        Ok(targets)
+    }
+
+    pub(super) fn assign(&mut self, assignment: &Assignment, except: &[ElementRef], spare: &[Spared]) -> Step {
+        let mut targets = self.targets(&assignment.to, except)?;
         if targets.len() > crate::state::column::CHUNK {
             // In order of id, each later pass reads the columns from end to end instead of jumping about in them.
             let mut bits = FixedBitSet::with_capacity(self.draft.id_bound());
@@ -159,7 +167,7 @@ impl Planner<'_> {
             let places = self.elements(&assignment.to.elements)?;
             return Ok(format!("Leave {} unchanged", self.some_of(&places, "other")));
         }
-        let (operation, words) = self.operation(&assignment.edit, &targets)?;
+        let (operation, words) = self.operation(&assignment.edit, &targets, None)?;
         if matches!(operation, Operation::Restrict(..)) {
             self.sight.require_administrator("restrict a permission or lift a restriction")?;
         } else {
@@ -265,11 +273,15 @@ impl Planner<'_> {
     fn reset(&mut self, targets: Vec<ElementId>, sparing: &Sparing) -> Result<Vec<ElementId>, Error> {
         let mut changed = Vec::new();
         let levels = by_level(targets, |&target| self.draft.ancestors(target).count());
-        for (leave, level) in levels.into_iter().flat_map(|level| sparing.divide(level)) {
+        let parts = Vec::from_iter(levels.into_iter().flat_map(|level| self.by_new_documents(level)));
+        for (entries, (leave, level)) in
+            parts.iter().flat_map(|(entries, part)| repeat(entries).zip(sparing.divide(part.clone())))
+        {
             let container = |id| self.visible_parent(id).map_or(PolicyId::VACANT, |above| self.draft.policy_id(above));
             let partition = self.draft.partition_with(&level, container);
             let change = |own: &Policy, container: Option<&Policy>| {
-                Some(leave.mend(own, Policy { restricted: own.restricted, ..container?.copied_to(own.kind) }))
+                let copy = container?.copied_to(own.kind).with_new_documents(entries);
+                Some(leave.mend(own, Policy { restricted: own.restricted, ..copy }))
             };
             self.settle(&partition, &change, &mut changed)?;
             for (element, class) in partition.members() {
@@ -313,7 +325,7 @@ impl Planner<'_> {
     }
 
     /// The targets that the actor may change. Resetting also reveals the container's ACL, so they must be able to view it.
-    fn authorise(
+    pub(super) fn authorise(
         &mut self,
         targets: Vec<ElementId>,
         operation: &Operation,
@@ -342,8 +354,14 @@ impl Planner<'_> {
         Ok(allowed)
     }
 
-    fn operation(&mut self, edit: &AclEdit, targets: &[ElementId]) -> Result<(Operation, String), Error> {
-        let mut kinds = targets.iter().filter_map(|&target| self.draft.kind(target)).peekable();
+    /// The edit may name only permissions that `kind` has, or without one, that some target has.
+    pub(super) fn operation(
+        &mut self,
+        edit: &AclEdit,
+        targets: &[ElementId],
+        kind: Option<Kind>,
+    ) -> Result<(Operation, String), Error> {
+        let mut kinds = targets.iter().filter_map(|&target| kind.or(self.draft.kind(target))).peekable();
         let (first, mut supported) = (kinds.peek().copied(), Permissions::NONE);
         while let Some(kind) = kinds.next().filter(|_| supported != Permissions::ALL) {
             supported |= kind.permissions();

@@ -30,7 +30,9 @@ impl Planner<'_> {
         self.sight.require_to(Configure)?;
         let holder = self.draft.catalog.roles.get(&stored_key(&role.name));
         check_stored_name("a role's name", &role.name, holder.map(|holder| &holder.name))?;
-        check_custom(role)?;
+        if role.has_fixed_name() {
+            return Err(built_in(role));
+        }
         role.permissions.iter().try_for_each(|(kind, &permissions)| kind.check(permissions))?;
         let mut role = role.clone();
         role.permissions.retain(|_, permissions| !permissions.is_empty());
@@ -42,8 +44,7 @@ impl Planner<'_> {
     pub(super) fn delete_role(&mut self, name: &str) -> Step {
         self.sight.require_to(Configure)?;
         let role = self.draft.catalog.role(name)?;
-        check_custom(&role)?;
-        self.draft.catalog_mut().roles.remove(&stored_key(name));
+        self.draft.catalog_mut().roles.remove(&stored_key(name)).ok_or_else(|| built_in(&role))?;
         Ok(format!("Delete the role {}", role.name))
     }
 
@@ -64,9 +65,6 @@ impl Planner<'_> {
     }
 }
 
-fn check_custom(role: &Role) -> Result<(), Error> {
-    if role.is_built_in() {
-        return Err(Error::invalid(format!("the role {} is built in and cannot be changed", quote(&role.name))));
-    }
-    Ok(())
+fn built_in(role: &Role) -> Error {
+    Error::invalid(format!("the role {} is built in and cannot be changed", quote(&role.name)))
 }

@@ -82,10 +82,10 @@ impl Planner<'_> {
             self.restrict_newcomers(id, parent);
         }
         if acls == AclsFrom::Target
-            && let Some(container) = parent.and_then(|parent| self.draft.policy(parent)).cloned()
+            && let Some(container) = parent
         {
             self.note_copy_of(parent);
-            self.take_policy(id, &container)?;
+            self.take_policy(id, container)?;
         }
         Ok(words)
     }
@@ -106,15 +106,19 @@ impl Planner<'_> {
     }
 
     /// Only an administrator may lift a restriction, so anyone else's move keeps those that there are.
-    fn take_policy(&mut self, top: ElementId, container: &Policy) -> Result<(), Error> {
+    fn take_policy(&mut self, top: ElementId, container: ElementId) -> Result<(), Error> {
+        let entries = self.draft.new_documents(container).clone();
+        let Some(container) = self.draft.policy(container).cloned() else { return Ok(()) };
         let elements: Vec<_> = self.draft.subtree(top).collect();
         let classes = self.draft.partition(&elements).classes.len();
         self.meter.work(elements.len() * PLACING_WORK + classes.saturating_mul(container.entries().len()))?;
         self.draft.map_policies(&elements, |own| {
-            let mut policy = container.copied_to(own.kind);
+            let mut policy = container.copied_to(own.kind).with_new_documents(&entries);
             policy.restricted |= if self.sight.is_administrator() { Permissions::NONE } else { own.restricted };
             policy
         });
+        let folders = Vec::from_iter(elements.into_iter().filter(|&id| self.draft.kind(id) == Some(Kind::Folder)));
+        self.draft.map_new_documents(&folders, &|_| entries.clone());
         Ok(())
     }
 
@@ -143,12 +147,16 @@ impl Planner<'_> {
                 Some(&parent) => (Some(parent), source.name(original)),
                 None => (target, name),
             };
-            let policy = match (acls, parent.and_then(|parent| self.draft.policy(parent))) {
-                (AclsFrom::Source, _) => own.clone(),
-                (AclsFrom::Target, Some(container)) => container.copied_to(own.kind),
-                (AclsFrom::Target, None) => Policy::bare(own.kind),
+            let policy = match acls {
+                AclsFrom::Source => own.clone(),
+                AclsFrom::Target => {
+                    parent.and_then(|id| self.draft.copy_for(own.kind, id)).unwrap_or(Policy::bare(own.kind))
+                }
             };
             let copy = self.add(parent, name, &policy)?;
+            if acls == AclsFrom::Source {
+                self.copy_new_documents(original, copy);
+            }
             // Filing and publishing need rights of their own, so a copy starts with neither.
             self.meter.add(meter::size(source.details(original)))?;
             let details = source.details(original).clone();
@@ -193,6 +201,7 @@ impl Planner<'_> {
     pub(super) fn add_row(&mut self, parent: Option<ElementId>, policy: &Policy) -> ElementId {
         let id = ElementId::at(self.draft.id_bound());
         self.draft.set_policy(&[id], Some(&also_restricting(policy, self.restrictions_from(parent))));
+        parent.into_iter().for_each(|parent| self.copy_new_documents(parent, id));
         id
     }
 
@@ -202,7 +211,7 @@ impl Planner<'_> {
     }
 
     pub(super) fn inherited(&self, kind: Kind, parent: Option<ElementId>) -> Policy {
-        parent.and_then(|parent| self.draft.policy(parent)).map_or(Policy::bare(kind), |above| above.inherited_by(kind))
+        parent.map_or(Policy::bare(kind), |parent| self.draft.inherited(kind, parent))
     }
 
     fn movable(&self, element: &ElementRef, done: &str) -> Result<(ElementId, Kind), Error> {

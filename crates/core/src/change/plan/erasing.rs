@@ -32,9 +32,11 @@ impl Planner<'_> {
         let places = Vec::from_iter(doomed.iter().filter_map(|&id| Some((id, self.draft.kind(id)?, None))));
         self.draft.set_places(&places);
         self.draft.set_policy(doomed, None);
+        let none = Acl::default();
         for (id, kind, _) in places {
             self.meter.rewrite(self.draft.details(id))?;
             self.draft.set_details(id, Details::default());
+            self.draft.set_new_documents(id, &none);
             if !matches!(kind, Kind::Folder | Kind::LayoutDescriptor) {
                 let LooseEnds { elements, widest, .. } = &mut self.loose_ends;
                 elements.insert(id);
@@ -98,6 +100,8 @@ impl Planner<'_> {
         let elements =
             self.draft.elements_where(|policy| policy.entries().iter().any(|entry| gone.contains(&entry.principal)));
         self.draft.map_policies(&elements, |old| Policy { acl: old.acl.as_ref().map(without), ..*old });
+        let folders = Vec::from_iter(self.draft.all_new_documents().map(|(folder, _)| folder));
+        self.draft.map_new_documents(&folders, &without);
         for master in self.draft.catalog_mut().masters.values_mut() {
             master.acl = without(&master.acl);
         }

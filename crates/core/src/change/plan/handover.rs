@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::assign::Operation;
 use super::meter::ROWS_A_STEP;
 use super::{Planner, Step};
 use crate::Permission::{Protect, Read};
@@ -54,6 +55,7 @@ impl Planner<'_> {
         }
         let tallies = [
             (self.hand_over_entries(from, handover)?, "element"),
+            (self.hand_over_new_documents(from, to)?, "new-document list"),
             (if handover.masters { self.hand_over_masters(from, to)? } else { 0 }, "master ACL"),
             (if handover.memberships { self.hand_over_memberships(from, to, handover)? } else { 0 }, "group"),
             (if handover.check_outs { self.cancel_check_outs(from)? } else { 0 }, "check-out"),
@@ -81,6 +83,14 @@ impl Planner<'_> {
         let has_passed =
             |&&id: &&ElementId| self.draft.policy(id).is_some_and(|it| it.entry(from).mentioned().is_empty());
         Ok(elements.iter().filter(has_passed).count())
+    }
+
+    fn hand_over_new_documents(&mut self, from: Principal, to: Principal) -> Result<usize, Error> {
+        let naming =
+            self.draft.all_new_documents().filter(|(_, entries)| entries.names(from)).map(|(folder, _)| folder);
+        let folders = Vec::from_iter(naming.filter(|&id| self.is_new(id) || self.sight.shows_acl(id)));
+        let folders = self.manageable(folders, false, true)?;
+        Ok(self.edit_new_documents(&folders, &Operation::Replace(from, to), false)?.len())
     }
 
     /// A master ACL that went on naming the leaver would bring them back with its next use.

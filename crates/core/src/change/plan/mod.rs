@@ -12,8 +12,10 @@ mod elements;
 mod erasing;
 mod handover;
 mod import;
+mod merger;
 mod meter;
 mod nesting;
+mod new_documents;
 mod outcome;
 mod own_acl;
 mod people;
@@ -181,6 +183,8 @@ impl<'a> Planner<'a> {
             Action::SetOwnAcl(setting) => self.set_own_acl(*setting),
             Action::AddAuditor { principal } => self.list_auditor(principal, true),
             Action::RemoveAuditor { principal } => self.list_auditor(principal, false),
+            Action::AssignNewDocuments { assignment, except } => self.assign_new_documents(assignment, except),
+            Action::MergeGroups { group, into } => self.merge_groups(group, into),
         }
     }
 

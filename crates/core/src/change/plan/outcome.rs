@@ -48,7 +48,7 @@ pub(super) struct Notes {
     pub created: Vec<ElementId>,
     pub skipped: BTreeMap<Skip, Vec<ElementId>>,
     pub warnings: Vec<String>,
-    /// How many of the first warnings are about the change as a whole: its auditors, guardrails and names.
+    /// How many of the first warnings are about the change as a whole: its auditors, guardrails, names and new documents.
     pub overall_warnings: usize,
     pub asked: Asked,
     /// The later edits that its undos overwrite.
@@ -128,7 +128,8 @@ impl Preview {
         &self.notes.skipped
     }
 
-    /// Guardrails that it breaks unrefused, names that look alike, input that was not stored as given, and what an undo overwrites or leaves.
+    /// Guardrails that it breaks unrefused, names that look alike, what new documents will get, input that was not
+    /// stored as given, and what an undo overwrites or leaves.
     pub fn warnings(&self) -> &[String] {
         &self.notes.warnings
     }

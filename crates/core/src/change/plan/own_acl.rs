@@ -28,11 +28,18 @@ impl Planner<'_> {
         for element in (self.before.id_bound()..draft.id_bound()).map(ElementId::at) {
             let container = draft.ancestors(element).find(|&above| !self.is_new(above));
             let Some((container, own)) = container.zip(draft.policy(element)) else { continue };
-            if !judged.insert((container, draft.policy_id(element))) || self.sight.holds(Protect, container) {
+            let key = (container, draft.policy_id(element), draft.new_documents(element));
+            if !judged.insert(key) || self.sight.holds(Protect, container) {
                 continue;
             }
             let copy = self.inherited(own.kind, Some(container));
-            let excess = if *own == copy { Permissions::NONE } else { excess(&ordinary, own, &copy) };
+            let beyond =
+                |own: &Policy, copy| if *own == copy { Permissions::NONE } else { excess(&ordinary, own, &copy) };
+            let mut excess = beyond(own, copy);
+            // A folder must not give its future documents what its author could not give to one now.
+            if own.kind == Kind::Folder {
+                excess |= beyond(&draft.inherited(Kind::Document, element), draft.inherited(Kind::Document, container));
+            }
             if !excess.is_empty() {
                 return Err(self.too_wide(element, container, excess));
             }

@@ -53,6 +53,7 @@ impl<'a> Planning<'a> {
             planner.auditor_warnings(),
             planner.guardrail_warnings(&violations, &excused),
             planner.twin_warnings(&edits),
+            planner.new_documents_warnings(&edits),
         ]
         .concat();
         planner.notes.overall_warnings = warnings.len();

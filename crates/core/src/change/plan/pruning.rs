@@ -5,7 +5,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Planner;
 use crate::wording::{count, list};
-use crate::{Acl, Action, Bundle, ElementId, ElementRef, Error, GroupId, Policy, Principal, fold};
+use crate::{Acl, Action, Bundle, ElementId, ElementRef, Error, GroupId, Kind, Policy, Principal, fold};
 
 impl Planner<'_> {
     /// Gives what it did, in a few sentences.
@@ -62,13 +62,22 @@ impl Planner<'_> {
         let mut named = FixedBitSet::with_capacity(self.draft.id_bound());
         // A bundle that is silent on who the administrators are must not dismiss them.
         named.insert(ElementId::CONTENT_ADMIN.index());
+        let mut reset = 0;
         for element in &bundle.elements {
             let found = self.draft.resolve(&ElementRef::Path(format!("{}:{}", element.kind, element.path)));
             // One that has just copied its container must not keep what the container is about to lose.
-            let is_silent = element.acl.is_none() && element.entries.is_empty() && element.restricted.is_none();
-            named.extend(found.ok().filter(|&id| !is_silent || self.before.contains(id)).map(ElementId::index));
+            let is_silent = element.acl.is_none()
+                && element.entries.is_empty()
+                && element.restricted.is_none()
+                && element.new_documents.is_none();
+            let Some(id) = found.ok().filter(|&id| !is_silent || self.before.contains(id)) else { continue };
+            named.insert(id.index());
+            // An export leaves out an empty list, so a folder that is spelled out without one is to have none.
+            if element.acl.is_some() && element.new_documents.is_none() {
+                reset += self.draft.map_new_documents(&[id], &|_| Acl::default()).len();
+            }
         }
-        let (mut copies, mut reset) = (FxHashMap::default(), 0);
+        let (mut copies, none) = (FxHashMap::default(), Acl::default());
         // Each container is settled before its contents, so the number of its policy keeps its meaning.
         for id in Vec::from_iter(self.draft.in_tree_order().filter(|id| !named.contains(id.index()))) {
             self.meter.work(1)?;
@@ -76,15 +85,18 @@ impl Planner<'_> {
             let container = self.draft.parent(id).filter(|_| own.kind.copies_container());
             let emptied;
             let due = if let Some(container) = container {
-                let key = (self.draft.policy_id(container), own.kind);
+                let key = (self.draft.policy_id(container), self.draft.new_documents(container).clone(), own.kind);
                 &*copies.entry(key).or_insert_with(|| self.inherited(own.kind, Some(container)))
             } else {
                 // Taking the ACL itself away could open the element to everyone.
                 emptied = Policy { acl: own.acl.as_ref().map(|_| Acl::default()), ..Policy::bare(own.kind) };
                 &emptied
             };
-            if own != due {
+            let entries = container.filter(|_| own.kind == Kind::Folder).map(|it| self.draft.new_documents(it).clone());
+            let entries = entries.unwrap_or_else(|| none.clone());
+            if own != due || *self.draft.new_documents(id) != entries {
                 self.draft.set_policy(&[id], Some(due));
+                self.draft.set_new_documents(id, &entries);
                 self.note_inherited(id);
                 reset += 1;
             }

@@ -125,7 +125,7 @@ impl Planner<'_> {
         overruled.chain(saved).collect()
     }
 
-    fn guardrail_label(&self, name: &str) -> String {
+    pub(super) fn guardrail_label(&self, name: &str) -> String {
         if self.sight.sees_everything { format!("the guardrail {}", quote(name)) } else { "a guardrail".to_owned() }
     }
 

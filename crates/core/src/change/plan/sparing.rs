@@ -101,7 +101,7 @@ impl Planner<'_> {
                     let own = managed(child).filter(|_| self.visible_parent(child).is_some())?;
                     match who {
                         Some(who) => Some((child, added - differing(own.entry(who), policy.entry(who)))),
-                        None => (*own == policy.inherited_by(own.kind)).then_some((child, added)),
+                        None => (*own == self.draft.inherited(own.kind, id)).then_some((child, added)),
                     }
                 };
                 pending.extend(self.draft.children(id).iter().filter(|_| !added.is_empty()).filter_map(alike));

@@ -11,7 +11,7 @@ use crate::Permission::{List, Read};
 use crate::decide::cohort::Cohort;
 use crate::model::spelling::stored_key;
 use crate::{
-    Directory, Effect, ElementId, Entry, GroupId, Kind, Permission, Permissions, Policy, PolicyId, Principal,
+    Acl, Directory, Effect, ElementId, Entry, GroupId, Kind, Permission, Permissions, Policy, PolicyId, Principal,
     Repository, UserId, WithoutAcl,
 };
 
@@ -29,6 +29,7 @@ pub(crate) struct Examiner<'a> {
     /// `everyone`, and the groups that hold it.
     universal: Vec<GroupId>,
     known: FxHashMap<(Cause, PolicyId, usize), Option<Rc<Facts>>>,
+    settings: FxHashMap<(PolicyId, &'a Acl), usize>,
     /// Numbers each distinct sequence of policies from a root down, by the number of the sequence one shorter.
     routes: FxHashMap<(usize, PolicyId), usize>,
     route_of: FxHashMap<ElementId, usize>,
@@ -45,14 +46,31 @@ impl<'a> Examiner<'a> {
                 pending.extend(state.directory.memberships(group));
             }
         }
-        let (known, routes, route_of, browsers) = Default::default();
-        Self { state, cohort: Cohort::everyone(state), universal, known, routes, route_of, browsers }
+        let (known, settings, routes, route_of, browsers) = Default::default();
+        Self { state, cohort: Cohort::everyone(state), universal, known, settings, routes, route_of, browsers }
+    }
+
+    /// As [`Examiner::facts`], less what is taken to be deliberate.
+    pub fn reported(&mut self, cause: Cause, element: ElementId) -> Option<Rc<Facts>> {
+        self.facts(cause, element).filter(|_| cause != Cause::DiffersFromContainer || !self.has_own_access(element))
+    }
+
+    /// Whether it is a folder that was plainly never meant to be like its container: one at the top, or one that has a
+    /// group of readers of its own in place of some or all of the container's.
+    fn has_own_access(&self, element: ElementId) -> bool {
+        let own = self.state.policy(element).filter(|own| own.kind == Kind::Folder);
+        let Some((own, container)) = own.zip(self.state.parent(element)) else { return false };
+        let Some(above) = self.state.policy(container).filter(|_| !container.is_built_in()) else { return true };
+        let readers = |policy: &'a Policy| policy.entries().iter().filter(|entry| entry.allow.contains(Read));
+        let lacks = |policy: &Policy, reader: &Entry| !policy.entry(reader.principal).allow.contains(Read);
+        readers(own).any(|reader| reader.principal.group().is_some() && lacks(above, reader))
+            && (readers(above).next().is_none() || readers(above).any(|reader| lacks(own, reader)))
     }
 
     /// `None` if the cause does not apply to the element.
     pub fn facts(&mut self, cause: Cause, element: ElementId) -> Option<Rc<Facts>> {
         let position = match cause {
-            Cause::DiffersFromContainer => self.state.policy_id(self.state.parent(element)?).index(),
+            Cause::DiffersFromContainer => self.setting(self.state.parent(element)?),
             Cause::NotBrowsable => self.route(self.state.parent(element)?),
             _ => 0,
         };
@@ -70,7 +88,7 @@ impl<'a> Examiner<'a> {
         let entries = policy.entries().iter().copied();
         let is_content = policy.kind != Kind::ContentAdmin;
         let entries: Vec<Entry> = match cause {
-            Cause::DiffersFromContainer => return self.drift(policy, self.state.policy(self.state.parent(element)?)?),
+            Cause::DiffersFromContainer => return self.drift(policy, &self.state.baseline(element)?),
             Cause::NoAcl => {
                 let digest = self.state.without_acl() as u64;
                 return (is_content && policy.acl.is_none()).then(|| Facts { entries: Vec::new(), digest });
@@ -183,6 +201,12 @@ impl<'a> Examiner<'a> {
         readers.map(|entry| allowing(entry.principal, Read.into())).collect()
     }
 
+    /// Containers with the same number hold their contents to the same baseline.
+    fn setting(&mut self, container: ElementId) -> usize {
+        let next = self.settings.len();
+        *self.settings.entry((self.state.policy_id(container), self.state.new_documents(container))).or_insert(next)
+    }
+
     /// Counts from 1.
     fn route(&mut self, container: ElementId) -> usize {
         if let Some(&route) = self.route_of.get(&container) {
@@ -198,6 +222,11 @@ impl<'a> Examiner<'a> {
 }
 
 impl Facts {
+    /// All that its entries allow.
+    pub fn offered(&self) -> Permissions {
+        self.entries.iter().fold(Permissions::NONE, |all, entry| all | entry.allow)
+    }
+
     fn about(directory: &Directory, entries: Vec<Entry>) -> Self {
         // A sum, because the order of entries follows ids, which differ from one repository to the next.
         let digest = entries.iter().map(|&entry| digest(&entry_text(directory, entry))).fold(0, u64::wrapping_add);

@@ -5,10 +5,10 @@ use std::collections::{BTreeMap, VecDeque};
 use fixedbitset::FixedBitSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::steps::{Step, short_alignment};
+use super::steps::{Step, alignment, short_alignment};
 use super::{Cause, Examiner, STEP};
 use crate::Permission::{List, Protect, Write};
-use crate::{Action, Effect, ElementId, Entry, Permission, Policy, Principal, Repository, Selection};
+use crate::{Action, Effect, ElementId, Entry, Kind, Permission, Policy, Principal, Repository, Selection};
 
 impl Repository {
     /// The change that puts the cause right on these elements: a finding's, or some of them.
@@ -118,8 +118,17 @@ fn realign() -> Mend {
             && let (Some(own @ Policy { acl: Some(_), .. }), Some(model)) =
                 (state.policy(element), state.policy(container))
         {
-            let key = (state.policy_id(element), state.policy_id(container));
-            fixer.add(element, known.entry(key).or_insert_with(|| short_alignment(own, model)).iter().copied());
+            let given = state.new_documents(state.parent(element).unwrap_or(container));
+            let steps = known
+                .entry((state.policy_id(element), state.policy_id(container), given.clone()))
+                .or_insert_with(|| {
+                    // A reset would give an older document the entries for new ones.
+                    match own.kind == Kind::Document && !given.entries().is_empty() {
+                        true => alignment(own, &state.allowing_for_new_documents(model, element)),
+                        false => short_alignment(own, model),
+                    }
+                });
+            fixer.add(element, steps.iter().copied());
             pending.extend(state.children(element));
         }
         pending.is_empty()

@@ -3,6 +3,7 @@
 mod examine;
 mod fix;
 mod idle;
+mod severity;
 mod steps;
 mod survey;
 mod words;
@@ -16,6 +17,7 @@ use serde::{Deserialize, Serialize};
 pub(crate) use self::examine::Examiner;
 use self::examine::Facts;
 pub use self::fix::Fixing;
+pub use self::severity::Severity;
 pub(crate) use self::steps::alignment;
 pub use self::survey::Survey;
 use crate::{Action, ElementId, Error, Permission, Selection};
@@ -29,7 +31,8 @@ const STEP: usize = 128;
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Cause {
-    /// Its ACL or restrictions are not the copy that its container would give it now.
+    /// Its ACL or restrictions are not the copy that its container would give it now, and it is not a folder with
+    /// access of its own, as a department's is.
     DiffersFromContainer,
     /// It offers a permission to everyone.
     OpenToEveryone,
@@ -39,7 +42,7 @@ pub enum Cause {
     NobodyCanRead,
     /// The same for PROTECT.
     NobodyCanManage,
-    /// The same for PUBLISH, which documents never inherit.
+    /// The same for PUBLISH, which a document gets only from its folder's entries for new documents.
     NobodyCanPublish,
     /// Without the entry, the ACL would allow and deny the same people the same things.
     EntryDoesNothing,
@@ -131,6 +134,9 @@ pub struct Finding {
     pub elements: Vec<ElementId>,
     /// Whether someone has accepted it, and the facts are as they were then.
     pub accepted: bool,
+    /// How soon it deserves attention.
+    #[serde(default)]
+    pub severity: Severity,
 }
 
 impl Finding {

@@ -1,16 +1,13 @@
 //! Gathering the elements that have one cause into findings, a few at a time.
 
+use std::cmp::Reverse;
 use std::rc::Rc;
 
-use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
 
-use super::{Cause, Examiner, Facts, Finding, Group, STEP, words};
+use super::{Cause, Examiner, Facts, Finding, Group, STEP};
 use crate::state::order::sort_by;
 use crate::{Authority, Capability, ElementId, Extent, PolicyId, Repository, Sight};
-
-/// The most findings of one cause, open or accepted. The smallest are merged into the last.
-const MAX_GROUPS: usize = 50;
 
 /// The findings of one cause, while they are being worked out. [`Repository::survey`] starts one.
 pub struct Survey<'a> {
@@ -19,10 +16,12 @@ pub struct Survey<'a> {
     /// The elements to look at, in tree order.
     order: Rc<[ElementId]>,
     done: usize,
-    /// The open groups and the accepted ones.
-    groups: [Vec<Group>; 2],
+    /// Each with whether it is accepted.
+    groups: Vec<(bool, Group)>,
     group_of: FxHashMap<(bool, u64), usize>,
     last: Option<Sighting>,
+    /// Those of the groups that have been put in words, in the same order.
+    findings: Vec<Finding>,
 }
 
 /// What was found on an element. It holds too for its siblings of the same policy, which mostly come next.
@@ -79,25 +78,40 @@ impl Repository {
 impl<'a> Survey<'a> {
     fn new(state: &'a Repository, cause: Cause, order: Rc<[ElementId]>) -> Self {
         let (groups, group_of) = Default::default();
-        Self { cause, examiner: Examiner::new(state), order, done: 0, groups, group_of, last: None }
+        Self {
+            cause,
+            examiner: Examiner::new(state),
+            order,
+            done: 0,
+            groups,
+            group_of,
+            last: None,
+            findings: Vec::new(),
+        }
     }
 
     /// Looks a little further. It gives the fraction done, or `None` once nothing is left.
     pub fn advance(&mut self) -> Option<f64> {
         for _ in 0..STEP {
-            self.look_at(*self.order.get(self.done)?);
-            self.done += 1;
+            match self.order.get(self.done) {
+                Some(&element) => {
+                    self.look_at(element);
+                    self.done += 1;
+                }
+                None => self.word_next()?,
+            }
         }
-        Some(self.done as f64 / self.order.len() as f64)
+        // How many groups there are to word is known only at the end, so they are given a fixed share.
+        let worded = self.findings.len() as f64 / self.group_of.len().max(1) as f64;
+        Some(0.8 * self.done as f64 / self.order.len() as f64 + 0.2 * worded)
     }
 
     /// Looks at whatever is left.
     pub fn finish(mut self) -> Vec<Finding> {
         while self.advance().is_some() {}
-        let [open, accepted] = std::mem::take(&mut self.groups);
-        let mut findings = self.worded(open, false);
-        findings.extend(self.worded(accepted, true));
-        findings
+        let rank = |finding: &Finding| (finding.accepted, Reverse(finding.elements.len()));
+        sort_by(&mut self.findings, |a, b| rank(a).cmp(&rank(b)));
+        self.findings
     }
 
     fn look_at(&mut self, element: ElementId) {
@@ -105,32 +119,26 @@ impl<'a> Survey<'a> {
         let place = (state.parent(element), state.policy_id(element));
         if self.last.as_ref().is_none_or(|last| last.place != place) {
             let key = |facts: &Facts| if cause.is_grouped_by_area() { state.area_key(element) } else { facts.digest };
-            let found = self.examiner.facts(cause, element).map(|facts| (facts.clone(), key(&facts)));
+            let found = self.examiner.reported(cause, element).map(|facts| (facts.clone(), key(&facts)));
             self.last = Some(Sighting { place, found });
         }
         let Some(Sighting { found: Some((facts, key)), .. }) = &self.last else { return };
         let accepted = state.catalog.accepted(cause).get(&element) == Some(&facts.digest);
-        let groups = &mut self.groups[usize::from(accepted)];
+        let groups = &mut self.groups;
         let group = *self.group_of.entry((accepted, *key)).or_insert(groups.len());
         match groups.get_mut(group) {
-            Some(group) => group.elements.push(element),
-            None => groups.push(Group { facts: facts.clone(), elements: vec![element] }),
+            Some((_, group)) => group.elements.push(element),
+            None => groups.push((accepted, Group { facts: facts.clone(), elements: vec![element] })),
         }
     }
 
-    fn worded(&self, mut groups: Vec<Group>, accepted: bool) -> Vec<Finding> {
+    /// `None` if none is left.
+    fn word_next(&mut self) -> Option<()> {
         let (state, cause) = (self.examiner.state, self.cause);
-        sort_by(&mut groups, |a, b| b.elements.len().cmp(&a.elements.len()));
-        let rest = groups.split_off(if groups.len() > MAX_GROUPS { MAX_GROUPS - 1 } else { groups.len() });
-        let finding = |sentence, elements| Finding { cause, sentence, elements, accepted };
-        let mut findings: Vec<_> =
-            groups.into_iter().map(|group| finding(state.sentence(cause, &group), group.elements)).collect();
-        if !rest.is_empty() {
-            let mut merged = FixedBitSet::with_capacity(state.id_bound());
-            merged.extend(rest.iter().flat_map(|group| &group.elements).map(|id| id.index()));
-            let elements: Vec<_> = self.order.iter().copied().filter(|id| merged.contains(id.index())).collect();
-            findings.push(finding(words::remainder(elements.len(), rest.len()), elements));
-        }
-        findings
+        let (accepted, group) = self.groups.get_mut(self.findings.len())?;
+        let (sentence, severity) = (state.sentence(cause, group), state.severity(cause, group));
+        let elements = std::mem::take(&mut group.elements);
+        self.findings.push(Finding { cause, sentence, elements, accepted: *accepted, severity });
+        Some(())
     }
 }

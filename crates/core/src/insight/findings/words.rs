@@ -4,7 +4,7 @@ use super::steps::{Step, alignment};
 use super::{Cause, Group};
 use crate::text::describe::abridged;
 use crate::wording::{bare, count, list};
-use crate::{Effect, ElementId, Entry, Permissions, Repository, WithoutAcl};
+use crate::{Effect, ElementId, Entry, Repository, WithoutAcl};
 
 impl Cause {
     /// The name, the title and the remedy.
@@ -42,8 +42,7 @@ impl Repository {
                 format!("{these} {verb}: {}.", self.drift_in_words(elements[0]))
             }
             Cause::OpenToEveryone => {
-                let offered = facts.entries.iter().fold(Permissions::NONE, |all, entry| all | entry.allow);
-                format!("Everyone is allowed {} on {these}.", list(offered.iter()))
+                format!("Everyone is allowed {} on {these}.", list(facts.offered().iter()))
             }
             Cause::NoAcl => {
                 let audience = if self.without_acl() == WithoutAcl::Open { "everyone" } else { "administrators only" };
@@ -78,10 +77,9 @@ impl Repository {
     }
 
     fn drift_in_words(&self, element: ElementId) -> String {
-        let container = self.parent(element).and_then(|parent| self.policy(parent));
-        let Some((own, container)) = self.policy(element).zip(container) else { return String::new() };
+        let Some((own, container)) = self.policy(element).zip(self.baseline(element)) else { return String::new() };
         let mut parts = Vec::new();
-        for step in alignment(own, container) {
+        for step in alignment(own, &container) {
             match step {
                 Step::Set(principal, wanted, permissions) => {
                     let absence = if wanted == Effect::Deny { "is not denied" } else { "is not allowed" };
@@ -100,8 +98,4 @@ impl Repository {
         }
         abridged(parts, |parts| parts.join("; "))
     }
-}
-
-pub(super) fn remainder(elements: usize, groups: usize) -> String {
-    format!("{}, in {}.", count(elements, "other element"), count(groups, "smaller group"))
 }

@@ -87,6 +87,10 @@ impl Edit {
                 let [was, is] = sides(swap).map(|side| side.map(|master| master.acl.entry(principal)));
                 was != is && was.iter().chain(&is).any(|entry| !entry.mentioned().is_empty())
             }
+            Self::NewDocuments(_, swap) => {
+                let [was, is] = sides(swap).map(|side| side.cloned().unwrap_or_default().entry(principal));
+                was != is
+            }
             Self::Guardrail(_, swap) => sides(swap).iter().flatten().any(|guardrail| guardrail.principal == principal),
             Self::Auditor(who, _) | Self::Identity(who, _) => *who == principal,
             Self::Place(..)
@@ -104,7 +108,9 @@ impl Edit {
         match self {
             Self::Guardrail(_, swap) => sides(swap).iter().flatten().any(|guardrail| is_wanted(guardrail.under)),
             Self::Accepted(_, rows) => rows.iter().any(|&(id, _)| is_wanted(id)),
-            Self::Place(..) | Self::Policy(..) | Self::Details(..) => self.elements().iter().any(|&id| is_wanted(id)),
+            Self::Place(..) | Self::Policy(..) | Self::Details(..) | Self::NewDocuments(..) => {
+                self.elements().iter().any(|&id| is_wanted(id))
+            }
             Self::User(..)
             | Self::Group(..)
             | Self::Members { .. }

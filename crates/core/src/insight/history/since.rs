@@ -85,6 +85,7 @@ fn narrowed(edit: &Edit, user: UserId, element: ElementId) -> Option<Edit> {
         | Edit::By(_)
         | Edit::OwnAcl(_)
         | Edit::Auditor(..)
-        | Edit::Identity(..) => None,
+        | Edit::Identity(..)
+        | Edit::NewDocuments(..) => None,
     }
 }

@@ -108,7 +108,8 @@ fn edited(state: &Repository, edits: &[Edit]) -> Vec<ElementId> {
             | Edit::By(_)
             | Edit::OwnAcl(_)
             | Edit::Auditor(..)
-            | Edit::Identity(..) => {}
+            | Edit::Identity(..)
+            | Edit::NewDocuments(..) => {}
         }
     }
     elements

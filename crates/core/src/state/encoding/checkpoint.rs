@@ -1,7 +1,8 @@
 //! A whole repository in bytes.
 //!
 //! Format 1 is a [`Checkpoint1`]; then one string, of each row's name and a `/`, which no name can hold; then the
-//! details. Format 2 adds [`Governance`] after those, and format 3 the identities after that.
+//! details. Format 2 adds [`Governance`] after those, format 3 the identities after that, and format 4 the
+//! entries for new documents, as edits.
 
 use std::sync::Arc;
 
@@ -12,7 +13,10 @@ use super::{CHECKPOINT, append, damaged, read, take};
 use crate::model::catalog::Catalog;
 use crate::model::identity::Identities;
 use crate::state::names::Names;
-use crate::{Details, Directory, ElementId, Error, Identity, OwnAcl, Policy, PolicyId, Principal, Repository};
+use crate::state::new_documents::gathered;
+use crate::{
+    Acl, Details, Directory, Edit, ElementId, Error, Identity, OwnAcl, Policy, PolicyId, Principal, Repository, Swap,
+};
 
 /// The setting `own_acl`, and the auditors.
 type Governance = (OwnAcl, Vec<Principal>);
@@ -42,7 +46,9 @@ impl Repository {
         let length: usize = self.names.bytes(self.id_bound()).map(|name| name.len() + 1).sum();
         let mut bytes = append(&length, bytes)?;
         let governance: Governance = (own_acl, auditors.into_iter().collect());
-        let tail = (self.all_details().collect::<Vec<_>>(), governance, identities.iter().collect::<Vec<_>>());
+        let given = |(folder, entries): (_, &Acl)| (folder, Swap { before: None, after: Some(entries.clone()) });
+        let new_documents = gathered(&mut self.all_new_documents().map(given));
+        let tail = (Vec::from_iter(self.all_details()), governance, Vec::from_iter(identities.iter()), new_documents);
         let tail_length = postcard::serialize_with_flavor(&tail, Size::default()).unwrap_or(0);
         bytes.reserve_exact(length + tail_length);
         for name in self.names.bytes(self.id_bound()) {
@@ -57,7 +63,8 @@ impl Repository {
         let (format, bytes) = CHECKPOINT.open(bytes)?;
         let ((snapshot, names, details), rest) = take::<(Checkpoint1, &str, Vec<(ElementId, Details)>)>(bytes)?;
         let ((own_acl, auditors), rest) = if format < 2 { (Governance::default(), rest) } else { take(rest)? };
-        let listed: Vec<(Principal, Identity)> = if format < 3 { Vec::new() } else { read(rest)? };
+        let (listed, rest): (Vec<(Principal, Identity)>, _) = if format < 3 { (Vec::new(), rest) } else { take(rest)? };
+        let new_documents: Vec<Edit> = if format < 4 { Vec::new() } else { read(rest)? };
         let mut identities = Identities::default();
         listed.into_iter().for_each(|(principal, identity)| identities.set(principal, Some(identity)));
         let mut directory = Directory::of(snapshot.users, snapshot.groups);
@@ -93,6 +100,7 @@ impl Repository {
         for (id, details) in details {
             repository.set_details(id, details);
         }
+        repository.apply(&new_documents);
         Ok(repository)
     }
 }

@@ -19,13 +19,13 @@ pub(crate) struct Form {
 }
 
 /// A commit's edits as the log stores them, and commits as a console is sent them.
-pub(crate) const LOG: Form = Form { name: "log", format: 3 };
+pub(crate) const LOG: Form = Form { name: "log", format: 4 };
 
 /// A whole repository, stored or sent to a console.
-const CHECKPOINT: Form = Form { name: "checkpoint", format: 3 };
+const CHECKPOINT: Form = Form { name: "checkpoint", format: 4 };
 
 /// One frame of a console's feed.
-const FEED: Form = Form { name: "feed", format: 3 };
+const FEED: Form = Form { name: "feed", format: 4 };
 
 impl Form {
     pub fn encode(self, value: &impl Serialize) -> Result<Vec<u8>, Error> {

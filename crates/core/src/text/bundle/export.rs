@@ -76,6 +76,7 @@ impl Repository {
             restricted: Some(policy.restricted),
             acl: Some(policy.acl.as_ref().map(|acl| acl.named(&self.directory))),
             entries: Vec::new(),
+            new_documents: Some(self.new_documents(id).named(&self.directory)).filter(|entries| !entries.is_empty()),
             categories: self.addresses(&details.categories),
             details: metadata.map(Box::new),
         })

@@ -203,6 +203,9 @@ pub struct BundleElement {
     /// Entries to set, leaving the other principals' as they are. An empty one takes its principal out.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub entries: Vec<NamedEntry>,
+    /// All of a folder's entries for new documents. Left out, a new folder copies its container's unless it has an `acl`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub new_documents: Option<Vec<NamedEntry>>,
     /// All of a document's categories.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub categories: Option<Vec<ElementRef>>,
@@ -220,6 +223,7 @@ impl BundleElement {
             restricted: None,
             acl: None,
             entries: Vec::new(),
+            new_documents: None,
             categories: None,
             details: None,
         }
@@ -264,7 +268,10 @@ impl Bundle {
     /// Every mention of a principal, repeats included.
     pub(crate) fn principals(&self) -> impl Iterator<Item = &str> {
         let members = self.groups.iter().flat_map(|group| group.members.iter().flatten().chain(&group.add_members));
-        let acls = self.elements.iter().flat_map(|element| element.acl.iter().flatten().chain([&element.entries]));
+        let acls = self
+            .elements
+            .iter()
+            .flat_map(|element| element.acl.iter().flatten().chain([&element.entries]).chain(&element.new_documents));
         let entries = acls.chain(self.master_acls.iter().map(|master| &master.acl)).flatten();
         let guarded = self.guardrails.iter().map(|guardrail| &guardrail.principal);
         members

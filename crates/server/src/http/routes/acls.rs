@@ -25,6 +25,10 @@ struct Protection {
     acl: Option<Vec<NamedEntry>>,
     /// The permissions that only administrators may use.
     restricted: Permissions,
+    /// A folder's entries for new documents. Left out if it has none.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    #[schema(required = false)]
+    new_documents: Vec<NamedEntry>,
 }
 
 /// A whole ACL.
@@ -74,7 +78,8 @@ fn protection(caller: &Caller, element: &ElementRef) -> Result<Protection> {
     let (repository, sight) = (caller.repository(), caller.sight());
     let id = sight.resolve(element)?;
     let acl = sight.acl(id)?.map(|acl| acl.named(repository.directory()));
-    Ok(Protection { acl, restricted: repository.policy(id).map(|policy| policy.restricted).unwrap_or_default() })
+    let restricted = repository.policy(id).map(|policy| policy.restricted).unwrap_or_default();
+    Ok(Protection { acl, restricted, new_documents: repository.new_documents(id).named(repository.directory()) })
 }
 
 /// An element's ACL and restrictions. Needs READ or PROTECT.

@@ -6,8 +6,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::super::shows_acl;
 use super::{Side, Telling};
 use crate::Permission::{List, Protect};
+use crate::state::new_documents::gathered;
 use crate::state::order::distinct;
-use crate::{Cause, Details, Edit, ElementId, Permissions, Place, Policy, PolicyId, Principal, Swap};
+use crate::{Acl, Cause, Details, Edit, ElementId, Permissions, Place, Policy, PolicyId, Principal, Swap};
 
 /// Passing on this many ids of an edited policy takes the room of comparing one thing, as do this many entries.
 const IDS_A_THING: usize = 8;
@@ -17,6 +18,7 @@ const IDS_A_THING: usize = 8;
 struct Row {
     place: Option<Place>,
     policy: Option<Policy>,
+    new_documents: Option<Acl>,
     details: Details,
 }
 
@@ -35,7 +37,9 @@ impl Side<'_> {
             return Row::default();
         }
         let place = Place { parent: sight.parent(id), name: source.name(id).to_owned() };
-        Row { place: Some(place), policy: self.eyes.visible_policy(id), details: sight.details(id) }
+        let entries = source.new_documents(id);
+        let new_documents = (!entries.entries().is_empty() && sight.shows_acl(id)).then(|| entries.clone());
+        Row { place: Some(place), policy: self.eyes.visible_policy(id), new_documents, details: sight.details(id) }
     }
 
     pub(super) fn is_shown_acl(&self, policy: &Policy) -> bool {
@@ -140,7 +144,7 @@ impl Telling<'_> {
 
     fn compare(&mut self, stale: &[ElementId]) -> Option<()> {
         let (mut policies, mut positions) = (Vec::<(Option<Policy>, Vec<ElementId>)>::new(), FxHashMap::default());
-        let mut noted = FxHashSet::default();
+        let (mut noted, mut new_documents) = (FxHashSet::default(), Vec::new());
         for &id in stale {
             let [was, is] = self.sides.each_ref().map(|side| side.row(id));
             let Some(kind) = was.policy.as_ref().or(is.policy.as_ref()).map(|policy| policy.kind) else { continue };
@@ -160,6 +164,12 @@ impl Telling<'_> {
                 policies[position].1.push(id);
             }
             self.told.extend(Swap::of(was.place, is.place).map(|swap| Edit::Place(id, kind, swap)));
+            if let Some(Swap { before, after }) = Swap::of(was.new_documents, is.new_documents) {
+                let entries = Vec::from_iter(before.iter().chain(&after).flat_map(Acl::entries));
+                self.take_room(entries.len() / IDS_A_THING)?;
+                self.mentioned.extend(entries.iter().map(|entry| entry.principal));
+                new_documents.push((id, Swap { before: None, after }));
+            }
             if let Some(swap) = Swap::of(was.details, is.details) {
                 self.take_room(swap.after.versions.len() / IDS_A_THING)?;
                 let holders = Swap::of(swap.before.checked_out_by, swap.after.checked_out_by);
@@ -170,6 +180,7 @@ impl Telling<'_> {
         }
         self.told
             .extend(policies.into_iter().map(|(after, elements)| Edit::Policy(elements, Swap { before: None, after })));
+        self.told.extend(gathered(&mut new_documents.into_iter()));
         Some(())
     }
 

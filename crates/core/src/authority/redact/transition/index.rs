@@ -41,6 +41,7 @@ pub(super) struct Indexed {
     pub repository: Repository,
     naming: OnceLock<Lists<PolicyId>>,
     protecting: OnceLock<Lists<PolicyId>>,
+    giving: OnceLock<Lists<ElementId>>,
     having: OnceLock<Lists<ElementId>>,
     linking: OnceLock<Lists<ElementId>>,
     laid_out_by: OnceLock<FxHashMap<ElementId, Vec<ElementId>>>,
@@ -56,8 +57,8 @@ fn number(principal: Principal) -> u32 {
 
 impl Indexed {
     pub fn new(repository: &Repository) -> Self {
-        let (naming, protecting, having, linking, laid_out_by, checked_out) = Default::default();
-        Self { repository: repository.clone(), naming, protecting, having, linking, laid_out_by, checked_out }
+        let (naming, protecting, giving, having, linking, laid_out_by, checked_out) = Default::default();
+        Self { repository: repository.clone(), naming, protecting, giving, having, linking, laid_out_by, checked_out }
     }
 
     pub fn redactor(&self, me: UserId) -> Redactor<'_> {
@@ -91,6 +92,15 @@ impl Indexed {
     pub fn naming(&self, principal: Option<Principal>) -> impl Iterator<Item = (PolicyId, &Policy)> {
         let lists = self.naming.get_or_init(|| self.by_principal(|_| true));
         self.policies(lists.get(principal.map_or(NO_ACL, number)).iter())
+    }
+
+    /// The folders whose entries for new documents name the principal.
+    pub fn giving_to(&self, principal: Principal) -> &[ElementId] {
+        let pairs = || {
+            let lists = self.repository.all_new_documents();
+            lists.flat_map(|(id, list)| list.entries().iter().map(move |entry| (number(entry.principal), id))).collect()
+        };
+        self.giving.get_or_init(|| Lists::new(pairs())).get(number(principal))
     }
 
     /// The elements that have the policy.

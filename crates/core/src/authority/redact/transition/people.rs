@@ -16,6 +16,7 @@ impl Side<'_> {
             || principal == GroupId::EVERYONE.into()
             || directory.covers(principal, self.eyes.me)
             || self.state.naming(Some(principal)).any(|(_, policy)| self.is_shown_acl(policy))
+            || self.state.giving_to(principal).iter().any(|&folder| sight.shows_acl(folder))
             || matches!(principal, Principal::User(user) if directory.contains(principal) && has_a_check_out(user))
     }
 

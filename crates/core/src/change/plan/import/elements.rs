@@ -8,7 +8,7 @@ use crate::change::plan::Planner;
 use crate::change::plan::meter::{ENTRIES_A_STEP, ENTRY_BYTES};
 use crate::model::path::{MAX_DEPTH, origin, segments};
 use crate::model::spelling::other_spellings;
-use crate::state::asked::Cells;
+use crate::state::asked::{Cells, Thing};
 use crate::state::column::Column;
 use crate::state::order::by_level;
 use crate::state::siblings::Home;
@@ -46,7 +46,8 @@ impl Planner<'_> {
                 if first != index {
                     return Err(already_defined("elements", first));
                 }
-                self.import_policy(id, is_new, element).map(|()| (index, id))
+                self.import_policy(id, is_new, element)?;
+                self.import_new_documents(id, is_new, element).map(|()| (index, id))
             });
             imported.extend(problems.note(result, || place(index))?);
             for warning in &mut self.notes.warnings[first_warning..] {
@@ -158,6 +159,24 @@ impl Planner<'_> {
         if self.draft.policy(id) != Some(&policy) {
             self.draft.set_policy(&[id], Some(&policy));
         }
+        Ok(())
+    }
+
+    fn import_new_documents(&mut self, id: ElementId, is_new: bool, element: &BundleElement) -> Result<(), Error> {
+        let entries = match (&element.new_documents, element.kind) {
+            (Some(entries), Kind::Folder) => {
+                self.acl(entries, |named| Kind::Document.check(named)).map_err(|error| error.at("new_documents"))?
+            }
+            (Some(_), kind) => {
+                return Err(Error::invalid(format!("a {kind} has no `new_documents`; only a folder does")));
+            }
+            // An export leaves out an empty list, so a folder whose ACL is spelled out copies none.
+            (None, Kind::Folder) if is_new && element.acl.is_some() => Acl::default(),
+            (None, _) => return Ok(()),
+        };
+        let repeated = Cells::between_acls(&Acl::default(), &entries).parts().filter(|_| !is_new);
+        self.notes.asked.parts.extend(repeated.map(|part| (Thing::NewDocuments(id), part)));
+        self.draft.set_new_documents(id, &entries);
         Ok(())
     }
 

@@ -90,7 +90,9 @@ fn changes_in_words(old: &Repository, new: &Repository) -> String {
     });
     let rows = old.policy_ids.unshared(&new.policy_ids).chain(old.details.unshared(&new.details));
     let is_edited = |id| old.policy(id) != new.policy(id) || old.details(id) != new.details(id);
-    let edited: FixedBitSet = rows.filter(|&row| row < old.id_bound() && is_edited(ElementId::at(row))).collect();
+    let rows = rows.filter(|&row| is_edited(ElementId::at(row)));
+    let rows = rows.chain(old.other_new_documents(new).into_iter().map(ElementId::index));
+    let edited: FixedBitSet = rows.filter(|&row| row < old.id_bound()).collect();
     let (was, is) = (&old.catalog, &new.catalog);
     let accepted = |&cause: &Cause| {
         is.accepted(cause).iter().filter(move |&(id, facts)| was.accepted(cause).get(id) != Some(facts))

@@ -231,6 +231,7 @@ fn in_words(now: &Repository, edit: &Edit) -> Option<String> {
         | Edit::By(_)
         | Edit::OwnAcl(_)
         | Edit::Auditor(..)
-        | Edit::Identity(..) => return edit.describe(now, now),
+        | Edit::Identity(..)
+        | Edit::NewDocuments(..) => return edit.describe(now, now),
     })
 }

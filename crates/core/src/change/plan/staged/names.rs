@@ -75,7 +75,9 @@ impl Action {
     pub fn elements(&self) -> Vec<&ElementRef> {
         match self {
             Self::Assign(assignment) => assignment.to.elements.iter().collect(),
-            Self::AssignExcept { assignment, except, .. } => assignment.to.elements.iter().chain(except).collect(),
+            Self::AssignExcept { assignment, except, .. } | Self::AssignNewDocuments { assignment, except } => {
+                assignment.to.elements.iter().chain(except).collect()
+            }
             Self::Create { parent, .. } => parent.iter().collect(),
             Self::Move { element, to, .. } => vec![element, to],
             Self::Copy { element, to, .. } => to.iter().chain([element]).collect(),
@@ -96,7 +98,9 @@ impl Action {
     pub(super) fn succession(&self) -> Option<[&str; 2]> {
         match self {
             Self::HandOver(handover) => Some([&handover.from, &handover.to]),
-            Self::Assign(assignment) | Self::AssignExcept { assignment, .. } => match &assignment.edit {
+            Self::Assign(assignment)
+            | Self::AssignExcept { assignment, .. }
+            | Self::AssignNewDocuments { assignment, .. } => match &assignment.edit {
                 AclEdit::ReplacePrincipal { principal, by } => Some([principal, by]),
                 _ => None,
             },
@@ -107,7 +111,9 @@ impl Action {
     pub(super) fn visit_names(&mut self, visit: &mut dyn FnMut(Sort, &mut String)) {
         let mut visitor = Visitor(visit);
         match self {
-            Self::Assign(assignment) => visitor.edit(&mut assignment.edit),
+            Self::Assign(assignment) | Self::AssignNewDocuments { assignment, .. } => {
+                visitor.edit(&mut assignment.edit)
+            }
             Self::AssignExcept { assignment, spare, .. } => {
                 visitor.edit(&mut assignment.edit);
                 spare.iter_mut().flat_map(|spared| &mut spared.principal).for_each(|who| visitor.principal(who));
@@ -123,6 +129,7 @@ impl Action {
                 visitor.0(Sort::Group, group);
                 visitor.principal(member);
             }
+            Self::MergeGroups { group, into } => [group, into].into_iter().for_each(|id| visitor.0(Sort::Group, id)),
             Self::SaveMasterAcl { acl, .. } => visitor.entries(acl),
             Self::Import { bundle, .. } => visitor.bundle(Arc::make_mut(bundle)),
             Self::SaveGuardrail(guardrail) => visitor.principal(&mut guardrail.principal),
@@ -180,7 +187,8 @@ fn rename(edit: &Edit) -> Option<(Name, &str)> {
         | Edit::By(_)
         | Edit::OwnAcl(_)
         | Edit::Auditor(..)
-        | Edit::Identity(..) => return None,
+        | Edit::Identity(..)
+        | Edit::NewDocuments(..) => return None,
     };
     (old != new).then(|| (sort.name(old), &**new))
 }
@@ -267,7 +275,9 @@ impl Visitor<'_> {
         bundle.guardrails.iter_mut().for_each(|guardrail| self.principal(&mut guardrail.principal));
         bundle.auditors.iter_mut().flatten().for_each(|auditor| self.principal(auditor));
         for element in &mut bundle.elements {
-            element.acl.iter_mut().flatten().chain([&mut element.entries]).for_each(|entries| self.entries(entries));
+            let lists =
+                element.acl.iter_mut().flatten().chain([&mut element.entries]).chain(&mut element.new_documents);
+            lists.for_each(|entries| self.entries(entries));
             element.details.iter_mut().for_each(|details| self.metadata(details));
         }
     }

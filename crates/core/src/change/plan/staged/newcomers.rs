@@ -70,6 +70,6 @@ impl<'a> Newcomers<'a> {
 
 /// Whether the element has just the ACL that it would get if it were created now.
 fn is_like_container(state: &Repository, element: ElementId) -> bool {
-    let container = state.parent(element).and_then(|id| state.policy(id));
-    container.zip(state.policy(element)).is_some_and(|(container, own)| container.inherited_by(own.kind).acl == own.acl)
+    let container = state.parent(element).zip(state.policy(element));
+    container.is_some_and(|(container, own)| state.inherited(own.kind, container).acl == own.acl)
 }

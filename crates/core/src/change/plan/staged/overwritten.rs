@@ -9,8 +9,10 @@ use rustc_hash::FxHashMap;
 
 use super::Part;
 use crate::change::plan::cells::{entries, shared, taking};
+use crate::state::new_documents::gathered;
 use crate::{
-    Commit, Details, Edit, ElementId, Group, Kind, MasterAcl, Place, Policy, Principal, Repository, Role, Swap, User,
+    Acl, Commit, Details, Edit, ElementId, Group, Kind, MasterAcl, Place, Policy, Principal, Repository, Role, Swap,
+    User,
 };
 
 /// A change, as the states on either side of it.
@@ -78,6 +80,7 @@ impl Overwriting<'_> {
         let states = [self.before, self.after];
         let overwritten = match edit {
             Edit::Policy(elements, swap) => return found.extend(self.policies(elements, swap, earlier)),
+            Edit::NewDocuments(folders, swap) => return found.extend(self.new_documents(folders, swap)),
             Edit::User(id, swap) => narrowed(swap, states.map(|state| state.directory.user(*id)), |sides| User {
                 id: sides.part(|user| &user.id).value(),
                 name: sides.part(|user| &user.name).value(),
@@ -175,6 +178,17 @@ impl Overwriting<'_> {
         edits.into_iter().map(edit).collect()
     }
 
+    /// A new folder has only copied its entries, which is nobody's own work.
+    fn new_documents(&self, folders: &[ElementId], theirs: &Swap<Option<Acl>>) -> Vec<Edit> {
+        let Swap { before: Some(was), after: Some(is) } = theirs else { return Vec::new() };
+        let narrowed = |&folder: &ElementId| {
+            let cells = shared([was, is], [self.before, self.after].map(|state| state.new_documents(folder)));
+            (!cells.is_empty())
+                .then(|| (folder, Swap { before: Some(taking(is, &cells, was)), after: Some(is.clone()) }))
+        };
+        gathered(&mut folders.iter().filter_map(narrowed))
+    }
+
     /// What a new element would have copied, but for the edits to its container that are overwritten too.
     ///
     /// Only what differs from this is its creator's own work. So an ordinary upload collides with nothing.
@@ -182,7 +196,13 @@ impl Overwriting<'_> {
         let Some((id, mut policy)) = container.and_then(|id| Some((id, self.before.policy(id)?.clone()))) else {
             return Policy::bare(kind);
         };
+        let mut given = self.before.new_documents(id).clone();
         for edit in earlier.iter().rev().flat_map(|(_, edits)| edits) {
+            if let Edit::NewDocuments(folders, Swap { before: Some(was), after: Some(is) }) = edit
+                && folders.binary_search(&id).is_ok()
+            {
+                given = taking(&given, &shared([was, is], [was, is]), was);
+            }
             if let Edit::Policy(elements, Swap { before: Some(was), after: Some(is) }) = edit
                 && elements.binary_search(&id).is_ok()
             {
@@ -190,7 +210,7 @@ impl Overwriting<'_> {
                 policy.acl = policy.acl.map(|acl| taking(&acl, &shared([&was, &is], [&was, &is]), &was));
             }
         }
-        policy.inherited_by(kind)
+        policy.inherited_by(kind).with_new_documents(&given)
     }
 }
 

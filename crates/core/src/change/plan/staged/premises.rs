@@ -44,7 +44,12 @@ impl<'a> Premises<'a> {
                 Edit::Place(id, _, Swap { before, .. }) if has_paths => {
                     return Some(Premise::Placed(*id, before.as_ref().map(|old| &*old.name)));
                 }
-                Edit::Policy(_, Swap { before: Some(_), after: Some(_) }) if reads_acls => return Some(Premise::Acls),
+                Edit::Policy(_, Swap { before: Some(_), after: Some(_) })
+                | Edit::NewDocuments(_, Swap { before: Some(_), after: Some(_) })
+                    if reads_acls =>
+                {
+                    return Some(Premise::Acls);
+                }
                 Edit::Members { .. }
                 | Edit::Place(..)
                 | Edit::Policy(..)
@@ -56,7 +61,8 @@ impl<'a> Premises<'a> {
                 | Edit::By(_)
                 | Edit::OwnAcl(_)
                 | Edit::Auditor(..)
-                | Edit::Identity(..) => return None,
+                | Edit::Identity(..)
+                | Edit::NewDocuments(..) => return None,
             }))
         };
         let edits = news.iter().flat_map(|&commit| commit.edits.iter().map(move |edit| (commit, edit)));
@@ -89,6 +95,12 @@ impl<'a> Premises<'a> {
                 (Premise::Acls, Edit::Policy(elements, swap)) if !read.is_empty() => {
                     let elements = Vec::from_iter(elements.iter().copied().filter(|id| read.contains(id)));
                     return (!elements.is_empty()).then(|| Edit::Policy(elements, swap.clone()));
+                }
+                (Premise::Acls, Edit::NewDocuments(folders, swap))
+                    if !matches!(action, Action::AcceptFinding { .. }) =>
+                {
+                    let folders = Vec::from_iter(folders.iter().copied().filter(|id| read.contains(id)));
+                    return (!folders.is_empty()).then(|| Edit::NewDocuments(folders, swap.clone()));
                 }
                 (Premise::Acls, _) => false,
             };

@@ -1,12 +1,13 @@
 //! What to stage in place of a step, so that it does all but overwrite other people's work.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::iter::repeat;
 
 use crate::change::plan::cells::{differing, entries, shared, taking};
 use crate::state::order::distinct;
 use crate::{
-    Acl, AclEdit, Action, Details, Edit, Effect, ElementId, ElementRef, Kind, Metadata, Overlaps, Permissions, Policy,
-    Principal, Repository, Selection, Spared, Swap,
+    Acl, AclEdit, Action, Assignment, Details, Edit, Effect, ElementId, ElementRef, Entry, Kind, Metadata, Overlaps,
+    Permissions, Policy, Principal, Repository, Selection, Spared, Swap,
 };
 
 /// One edit to the ACLs of many elements.
@@ -94,6 +95,14 @@ fn override_with(mine: &mut Metadata, mend: Action) {
 }
 
 impl Mend {
+    /// What makes these cells say what the entry does.
+    fn saying(entry: Entry, cells: Permissions) -> impl Iterator<Item = Self> {
+        let said = [Effect::Allow, Effect::Deny, Effect::Unset].map(|effect| (effect, cells & entry.saying(effect)));
+        said.into_iter()
+            .filter(|(_, cells)| !cells.is_empty())
+            .map(move |(effect, cells)| Self::Cells(entry.principal, effect, cells))
+    }
+
     fn spared(self, elements: Vec<ElementId>, state: &Repository) -> Spared {
         let (principal, permissions) = match self {
             Self::Cells(who, _, permissions) => (Some(state.directory.reference(who)), permissions),
@@ -118,6 +127,9 @@ impl Restoring<'_> {
         match edit {
             Edit::Policy(elements, Swap { before: Some(was), after: Some(is) }) => {
                 elements.iter().try_for_each(|&id| self.policy(id, was, is))?;
+            }
+            Edit::NewDocuments(folders, Swap { before: Some(was), after: Some(is) }) => {
+                self.new_documents(folders, was, is)
             }
             Edit::Members { group, added, removed } => {
                 let theirs = added.iter().chain(removed).map(|&member| (member, self.now));
@@ -168,7 +180,8 @@ impl Restoring<'_> {
             | Edit::By(_)
             | Edit::OwnAcl(_)
             | Edit::Auditor(..)
-            | Edit::Identity(..) => return None,
+            | Edit::Identity(..)
+            | Edit::NewDocuments(..) => return None,
         }
         Some(())
     }
@@ -190,15 +203,26 @@ impl Restoring<'_> {
             let successor = self.succession.filter(|it| it.from == is.principal);
             let successor = successor.and_then(|it| Some(it.before.policy(id)?.entry(it.to)));
             for standing in successor.into_iter().chain([now.entry(is.principal)]) {
-                for effect in [Effect::Allow, Effect::Deny, Effect::Unset] {
-                    let permissions = differing(was, is) & standing.saying(effect);
-                    if !permissions.is_empty() {
-                        mend(Mend::Cells(standing.principal, effect, permissions));
-                    }
-                }
+                Mend::saying(standing, differing(was, is)).for_each(&mut mend);
             }
         }
         Some(())
+    }
+
+    fn new_documents(&mut self, folders: &[ElementId], was: &Acl, is: &Acl) {
+        let mut mends: BTreeMap<Mend, Vec<ElementId>> = BTreeMap::new();
+        for (&folder, (was, is)) in folders.iter().flat_map(|folder| repeat(folder).zip(was.differences(is))) {
+            let successor = self.succession.filter(|it| it.from == is.principal);
+            let successor = successor.map(|it| it.before.new_documents(folder).entry(it.to));
+            for standing in successor.into_iter().chain([self.now.new_documents(folder).entry(is.principal)]) {
+                Mend::saying(standing, differing(was, is)).for_each(|mend| mends.entry(mend).or_default().push(folder));
+            }
+        }
+        for (mend, folders) in mends {
+            let (to, edit) = (Selection::of(&folders), mend.edit(&self.draft));
+            let assignment = Assignment { to, edit, skip_forbidden: false, keep_denials: false };
+            self.actions.push(Action::AssignNewDocuments { assignment, except: Vec::new() });
+        }
     }
 
     /// Puts back what a form can edit. Versions, publication, check-outs and filing each have a step to themselves.

@@ -38,8 +38,11 @@ impl<'a> Planner<'a> {
                         elements.iter().try_for_each(|&element| self.require_if_present(Protect, element))?;
                     }
                 }
+                Edit::NewDocuments(folders, Swap { before: Some(_), after: Some(_) }) => {
+                    folders.iter().try_for_each(|&folder| self.require_if_present(Protect, folder))?;
+                }
                 // These come and go with their element.
-                Edit::Policy(..) | Edit::Details(..) => {}
+                Edit::Policy(..) | Edit::Details(..) | Edit::NewDocuments(..) => {}
                 Edit::User(..) | Edit::Group(..) | Edit::Members { .. } | Edit::Identity(..) => {
                     self.sight.require_to(ManagePeople)?;
                 }

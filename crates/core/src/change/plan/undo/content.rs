@@ -144,12 +144,14 @@ impl<'a> Undoing<'a, '_> {
             return Ok(());
         }
         let mut doomed: FxHashSet<ElementId> = created.iter().map(|&(id, ..)| id).collect();
-        let (mut policies, mut details) = (FxHashMap::default(), FxHashMap::default());
+        let (mut policies, mut details, mut lists) = (FxHashMap::default(), FxHashMap::default(), FxHashMap::default());
         for edit in self.edits {
             if let Edit::Policy(ids, Swap { before: None, after }) = edit {
                 policies.extend(ids.iter().map(|&id| (id, after)));
             } else if let Edit::Details(id, swap) = edit {
                 details.insert(*id, &swap.after);
+            } else if let Edit::NewDocuments(ids, Swap { before: None, after: Some(after) }) = edit {
+                lists.extend(ids.iter().map(|&id| (id, after.entries())));
             }
         }
         let draft = self.planner.draft.clone();
@@ -170,6 +172,10 @@ impl<'a> Undoing<'a, '_> {
                 ("its name or container", place != Some((draft.parent(id), draft.name(id)))),
                 (acl, policies.get(&id).and_then(|policy| policy.as_ref()) != draft.policy(id)),
                 ("its details", details.get(&id).copied().unwrap_or(Details::EMPTY) != draft.details(id)),
+                (
+                    "what it gives to new documents",
+                    lists.get(&id).copied().unwrap_or_default() != draft.new_documents(id).entries(),
+                ),
                 ("its contents", draft.children(id).iter().any(|child| !doomed.contains(child))),
                 ("what refers to it", linked.contains(&id)),
             ] {

@@ -5,10 +5,10 @@ use rustc_hash::FxHashMap;
 
 use super::Undoing;
 use crate::state::column::Column;
-use crate::{Acl, Edit, Effect, ElementId, Permissions, Policy, Revision, Swap};
+use crate::{Acl, Edit, Effect, ElementId, Policy, Revision, Swap};
 
 /// Elements, with the policy that they have once what they copied is taken from them.
-pub(super) type Copies = Vec<(Policy, Vec<ElementId>)>;
+type Copies = Vec<(Policy, Vec<ElementId>)>;
 
 impl Undoing<'_, '_> {
     /// A copy loses a cell if the element that it came from no longer has it, so the commit's own go first.
@@ -55,13 +55,10 @@ impl Undoing<'_, '_> {
     fn without(&self, edit: &Edit, copy: ElementId, copied_in: Revision, source: Option<&Policy>) -> Option<Policy> {
         let Edit::Policy(_, Swap { before: Some(before), after: Some(after) }) = edit else { return None };
         let policy = self.planner.draft.policy(copy)?;
-        let claims = self.later.claims_on(copy).take_while(|claim| claim.revision >= copied_in);
-        let claims: Vec<_> = claims.filter(|claim| claim.revision > copied_in || claim.is_explicit).collect();
         let mut entries = policy.entries().to_vec();
         for (was, became) in before.acl.clone().unwrap_or_default().differences(after.acl.as_ref()?) {
             let (who, mut entry) = (was.principal, policy.entry(was.principal));
-            let claimed = claims.iter().fold(Permissions::NONE, |all, claim| all | claim.cells.of_entry(who));
-            for permission in (became.mentioned() - claimed).iter() {
+            for permission in (became.mentioned() - self.later.claimed_since(copy, copied_in, who)).iter() {
                 let given = became.effect(permission);
                 let at_source = source.map_or(Effect::Unset, |source| source.entry(who).effect(permission));
                 if entry.effect(permission) == given && at_source != given {

@@ -9,8 +9,8 @@ use crate::Permission::{Protect, Publish, Read};
 use crate::change::plan::Planner;
 use crate::state::asked::Cells;
 use crate::{
-    Commit, Context, Details, Edit, Effect, ElementId, Entry, Error, Permissions, Place, Policy, Repository, Revision,
-    Sight, Swap, UserId,
+    Acl, Commit, Context, Details, Edit, Effect, ElementId, Entry, Error, Permissions, Place, Policy, Repository,
+    Revision, Sight, Swap, UserId,
 };
 
 impl Commit {
@@ -88,6 +88,17 @@ impl Sight<'_> {
                 let after = self.visible_policy(*unedited.first()?);
                 Some(Edit::Policy(unedited, Swap { before: None, after }))
             }
+            Edit::NewDocuments(folders, Swap { before: Some(old), after: Some(new) }) => {
+                let managed = Vec::from_iter(folders.iter().copied().filter(|&id| self.holds(Protect, id)));
+                let changed = Cells::between_acls(old, new);
+                let [before, after] = [old, new].map(|entries| Some(only_entries(&changed, entries)));
+                (!managed.is_empty()).then_some(Edit::NewDocuments(managed, Swap { before, after }))
+            }
+            Edit::NewDocuments(folders, swap @ Swap { before: None, after: Some(made) }) => {
+                let is_as_made = |&id: &ElementId| self.shows_acl(id) && state.new_documents(id) == made;
+                let unedited = Vec::from_iter(folders.iter().copied().filter(is_as_made));
+                (!unedited.is_empty()).then(|| Edit::NewDocuments(unedited, swap.clone()))
+            }
             Edit::Details(id, swap) if is_known(*id) => {
                 let swap = match created.contains(id) {
                     true if *state.details(*id) != swap.after => return None,
@@ -114,7 +125,8 @@ impl Sight<'_> {
             | Edit::Asked(_)
             | Edit::OwnAcl(_)
             | Edit::Auditor(..)
-            | Edit::Identity(..) => None,
+            | Edit::Identity(..)
+            | Edit::NewDocuments(..) => None,
         };
         edits.iter().filter_map(seen).collect()
     }
@@ -135,6 +147,17 @@ impl Sight<'_> {
             is_described && self.details(id) == *Details::EMPTY || state.children(id).iter().any(is_hidden)
         };
         found.extend(created.iter().copied().filter(is_unseen));
+        let mut first_lists = FxHashMap::default();
+        for edit in edits {
+            if let Edit::NewDocuments(folders, Swap { before: None, after: Some(made) }) = edit {
+                first_lists.extend(folders.iter().map(|&folder| (folder, made.entries())));
+            }
+        }
+        let has_unseen_list = |&id: &ElementId| {
+            let list = state.new_documents(id).entries();
+            first_lists.get(&id).copied().unwrap_or_default() != list && (list.is_empty() || !self.shows_acl(id))
+        };
+        found.extend(created.iter().copied().filter(has_unseen_list));
         for (_, details) in state.all_details().filter(|(id, _)| !created.contains(id) && !self.holds(Read, *id)) {
             found.extend(details.links().filter(|link| created.contains(link)));
         }
@@ -172,7 +195,11 @@ impl Sight<'_> {
 
 /// The policy with nothing in any other cell.
 fn only(cells: &Cells, policy: &Policy) -> Policy {
-    let entry = |entry: &Entry| entry.with(Effect::Unset, Permissions::ALL - cells.of_entry(entry.principal));
-    let acl = policy.acl.as_ref().map(|acl| acl.entries().iter().map(entry).collect());
+    let acl = policy.acl.as_ref().map(|acl| only_entries(cells, acl));
     Policy { kind: policy.kind, acl, restricted: policy.restricted & cells.restrictions }
+}
+
+fn only_entries(cells: &Cells, acl: &Acl) -> Acl {
+    let entry = |entry: &Entry| entry.with(Effect::Unset, Permissions::ALL - cells.of_entry(entry.principal));
+    acl.entries().iter().map(entry).collect()
 }

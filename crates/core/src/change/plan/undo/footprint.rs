@@ -15,6 +15,8 @@ pub(super) struct Footprint {
     restrictions: Permissions,
     has_acls: bool,
     parts: FxHashSet<(Thing, Part)>,
+    /// The cells of entries for new documents, on whichever folders.
+    new_documents: FxHashSet<Part>,
 }
 
 impl Footprint {
@@ -28,6 +30,15 @@ impl Footprint {
                 }
                 footprint.restrictions |= cells.restrictions;
                 footprint.has_acls |= old.acl != new.acl;
+            }
+            if let Edit::NewDocuments(_, swap) = edit {
+                let Swap { before: Some(old), after: Some(new) } = swap else { continue };
+                let cells = Cells::between_acls(old, new);
+                // Documents come by these cells as they come by those of their folder's ACL.
+                cells.entries.iter().for_each(|&(who, cells)| *footprint.entries.entry(who).or_default() |= cells);
+                footprint.has_acls = true;
+                footprint.new_documents.extend(cells.parts());
+                continue;
             }
             if let Edit::Members { group, .. } = *edit {
                 footprint.parts.insert((Thing::Principal(group.into()), Part::AllMembers));
@@ -51,8 +62,8 @@ impl Footprint {
                 if let Some(container) = place.parent.filter(|_| infers_copies && kind.copies_container()) {
                     share.note_copy(container, *id);
                 }
-            } else if !self.parts.is_empty() {
-                share.parts.extend(changed_parts(edit).into_iter().filter(|part| self.parts.contains(part)));
+            } else if !self.parts.is_empty() || !self.new_documents.is_empty() {
+                share.parts.extend(changed_parts(edit).into_iter().filter(|part| self.has(part)));
             }
         }
         share
@@ -65,9 +76,17 @@ impl Footprint {
         Asked {
             cells: narrow(&asked.cells),
             changed: narrow(&asked.changed),
-            parts: asked.parts.iter().filter(|part| self.parts.contains(part)).cloned().collect(),
+            parts: asked.parts.iter().filter(|part| self.has(part)).cloned().collect(),
             copied: if self.has_acls { asked.copied.clone() } else { Vec::new() },
             undid: asked.undid.clone(),
+        }
+    }
+
+    fn has(&self, part: &(Thing, Part)) -> bool {
+        if let (Thing::NewDocuments(_), cell) = part {
+            self.new_documents.contains(cell)
+        } else {
+            self.parts.contains(part)
         }
     }
 
@@ -100,6 +119,7 @@ impl Asked {
                 sight.knows(element) && sight.knows(other)
             }
             (Thing::Element(element), _) => sight.knows(element),
+            (Thing::NewDocuments(folder), _) => manages(&folder),
             _ => false,
         };
         let mut seen = Self {
@@ -153,14 +173,20 @@ fn changed_parts(edit: &Edit) -> Vec<(Thing, Part)> {
                 acl: master.as_ref().map(|master| master.acl.clone()),
                 ..Policy::bare(crate::Kind::Folder)
             });
-            let entries = Cells::between(&old, &new).entries.into_iter();
-            let cells = entries.flat_map(|(who, cells)| cells.iter().map(move |cell| Part::Cell(who, cell)));
-            (Thing::MasterAcl(key.clone()), cells.chain([Part::Whole]).collect())
+            (Thing::MasterAcl(key.clone()), Cells::between(&old, &new).parts().chain([Part::Whole]).collect())
+        }
+        Edit::NewDocuments(folders, Swap { before, after: Some(new) }) => {
+            let cells = Vec::from_iter(Cells::between_acls(&before.clone().unwrap_or_default(), new).parts());
+            return folders
+                .iter()
+                .flat_map(|&id| cells.iter().map(move |&cell| (Thing::NewDocuments(id), cell)))
+                .collect();
         }
         Edit::User(..)
         | Edit::Group(..)
         | Edit::Place(..)
         | Edit::Policy(..)
+        | Edit::NewDocuments(..)
         | Edit::Accepted(..)
         | Edit::Asked(_)
         | Edit::By(_) => {

@@ -6,7 +6,7 @@ use super::footprint::Footprint;
 use crate::change::plan::Planner;
 use crate::state::asked::{Cells, Part, Run, Thing};
 use crate::state::column::Column;
-use crate::{Commit, ElementId, Permissions, Policy, Reversal, Revision};
+use crate::{Commit, ElementId, Permissions, Policy, Principal, Reversal, Revision};
 
 /// Stands for the change that is being planned, whose earlier steps come after every commit.
 const THIS_CHANGE: Revision = Revision::MAX;
@@ -107,6 +107,13 @@ impl Later {
         let link = |number: u32| self.lists.get(number.checked_sub(1)? as usize);
         std::iter::successors(link(self.list_number(element)), move |&&(_, rest)| link(rest))
             .map(|&(position, _)| &self.claims[position])
+    }
+
+    /// The cells of the principal's entry that have been asked for on the element since it took a copy.
+    pub fn claimed_since(&self, element: ElementId, copied_in: Revision, who: Principal) -> Permissions {
+        let claims = self.claims_on(element).take_while(|claim| claim.revision >= copied_in);
+        let claims = claims.filter(|claim| claim.revision > copied_in || claim.is_explicit);
+        claims.fold(Permissions::NONE, |all, claim| all | claim.cells.of_entry(who))
     }
 
     /// Which of the cells that differ between two policies have been asked for on the element.

@@ -7,9 +7,9 @@ mod excerpt;
 mod footprint;
 mod later;
 mod merge;
+mod new_documents;
 mod people;
 
-use self::copies::Copies;
 use self::later::Later;
 use self::merge::Merge;
 use super::meter::{PLACING_WORK, ROWS_A_STEP};
@@ -68,7 +68,7 @@ impl Planner<'_> {
         self.require_copies_seen()?;
         let (found, later, merge) = (self.draft.clone(), self.later_than(commit), Merge::new(overlaps));
         let mut undoing = Undoing { planner: self, edits: &commit.edits, found, later, merge, overlaps: Vec::new() };
-        let copies = undoing.reverse(with_copies)?;
+        let mut copies = undoing.reverse(with_copies)?;
 
         let Undoing { found, merge, overlaps: met, .. } = undoing;
         if !met.is_empty() && overlaps == Overlaps::Refuse {
@@ -84,7 +84,6 @@ impl Planner<'_> {
         if merge.overwrites {
             self.notes.overwritten.extend(met);
         }
-        let mut copies: Vec<ElementId> = copies.into_iter().flat_map(|(_, elements)| elements).collect();
         // Some may have gone with what the commit created.
         copies.retain(|&copy| {
             self.draft.contains(copy) && (with_copies || self.draft.policy(copy) == found.policy(copy))
@@ -162,15 +161,23 @@ impl Planner<'_> {
 
 impl Undoing<'_, '_> {
     /// What was deleted comes back first and what was created goes last, so that all in between can refer to either.
-    fn reverse(&mut self, with_copies: bool) -> Result<Copies, Error> {
+    ///
+    /// It gives the elements that have copied what the commit set.
+    fn reverse(&mut self, with_copies: bool) -> Result<Vec<ElementId>, Error> {
         self.revert_principals();
         self.revert_identities();
         self.revert_members()?;
         self.revert_places()?;
         self.revert_policies();
-        let copies = self.find_copies();
-        for (policy, elements) in copies.iter().filter(|_| with_copies) {
-            self.planner.draft.set_policy(elements, Some(policy));
+        self.revert_new_documents();
+        let (mut cleared, mut copies) = (self.planner.draft.clone(), Vec::new());
+        for (policy, elements) in self.find_copies() {
+            cleared.set_policy(&elements, Some(&policy));
+            copies.extend(elements);
+        }
+        self.take_from_heirs(&mut cleared, &mut copies);
+        if with_copies {
+            self.planner.draft = cleared;
         }
         self.revert_details();
         self.revert_catalog();
@@ -257,7 +264,8 @@ impl Undoing<'_, '_> {
                 | Edit::Place(..)
                 | Edit::Policy(..)
                 | Edit::Details(..)
-                | Edit::Identity(..) => continue,
+                | Edit::Identity(..)
+                | Edit::NewDocuments(..) => continue,
                 Edit::Asked(_) | Edit::By(_) => continue,
             };
             self.note(Subject::Named(format!("the {noun} {}", quote(key))));

@@ -68,7 +68,8 @@ impl Undoing<'_, '_> {
                 | Edit::By(_)
                 | Edit::OwnAcl(_)
                 | Edit::Auditor(..)
-                | Edit::Identity(..) => {}
+                | Edit::Identity(..)
+                | Edit::NewDocuments(..) => {}
             }
         }
     }
@@ -152,6 +153,7 @@ impl Undoing<'_, '_> {
         }
         let entries = draft.policies().flat_map(|(_, policy, _)| policy.entries());
         let entries = entries.chain(draft.master_acls().flat_map(|master| master.acl.entries()));
+        let entries = entries.chain(draft.all_new_documents().flat_map(|(_, entries)| entries.entries()));
         let mut named: FxHashSet<Principal> = entries.map(|entry| entry.principal).chain(draft.auditors()).collect();
         named.extend(draft.all_details().filter_map(|(_, details)| details.checked_out_by.map(Principal::User)));
         for (group, _) in directory.groups().filter(|&(group, _)| !directory.members(group).is_empty()) {
@@ -188,7 +190,8 @@ impl Undoing<'_, '_> {
                 | Edit::By(_)
                 | Edit::OwnAcl(_)
                 | Edit::Auditor(..)
-                | Edit::Identity(..) => continue,
+                | Edit::Identity(..)
+                | Edit::NewDocuments(..) => continue,
             };
             let id = draft.id_of(principal);
             let still_holds =
