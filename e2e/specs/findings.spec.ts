@@ -23,6 +23,8 @@ test("a drifted folder is found, previewed and repaired with its contents", asyn
   expect(await marketingReads()).toMatch(/^yes/);
   await checked(page);
   const payroll = findings(page, "Open").getByRole("button", { name: "/Finance/Payroll differs" });
+  await expect(payroll, "the most serious is open to begin with").toHaveAttribute("aria-expanded", "true");
+  await findings(page, "Open").getByRole("button", { expanded: false }).first().click();
   await payroll.click();
   await page.reload();
   const effect = page.getByRole("region", { name: "Effect" });
@@ -31,11 +33,47 @@ test("a drifted folder is found, previewed and repaired with its contents", asyn
   await expect(inspector(page).getByRole("button", { name: "READ for marketing:" })).toBeVisible();
   await expectAccessible(page);
 
+  await expect(payroll).toContainText("high");
+  await expect(findings(page, "Open")).not.toContainText("/Finance differs");
+  await expect(effect.getByRole("button", { name: "Match the container" })).toHaveClass(/primary/);
   await effect.getByRole("button", { name: "Match the container" }).click();
   await expect(payroll).toBeHidden();
   expect(await marketingReads()).toMatch(/^yes/);
   await commit(page);
   expect(await marketingReads()).toMatch(/^no/);
+});
+
+test("among many findings each is found and settled alone, and a fix that widens is not the main button", async ({
+  page,
+  whocan,
+}) => {
+  const names = Array.from({ length: 70 }, (_, number) => `p${String(number)}`);
+  await whocan.change(
+    "ada",
+    ...names.flatMap((id) => [
+      { create_user: { id } },
+      { create: { kind: "folder", parent: "/Legal", name: id, acl: [{ principal: `user:${id}`, allow: ["READ"] }] } },
+    ]),
+  );
+  await page.reload();
+  await checked(page);
+  const rows = findings(page, "Open").locator("> li");
+  const link = cause(page, "Differs from its container");
+  const total = Number(/\d+/.exec((await link.textContent()) ?? "")?.[0]);
+  expect(total).toBeGreaterThan(70);
+  await expect(rows).toHaveCount(50);
+  await page.getByRole("button", { name: `Show more (${String(total - 50)} left)` }).click();
+  await expect(rows).toHaveCount(total);
+
+  await page.getByLabel("Filter findings").fill("/Legal/p69 ");
+  await expect(rows).toHaveCount(1);
+  const effect = page.getByRole("region", { name: "Effect" });
+  await expect(effect).toContainText("This fix widens access");
+  await expect(effect.getByRole("button", { name: "Match the container" })).not.toHaveClass(/primary/);
+  await expectAccessible(page);
+  await effect.getByRole("button", { name: "Accept as it is" }).click();
+  await expect(link).toContainText(String(total - 1));
+  await expect(findings(page, "Accepted")).toContainText("/Legal/p69 differs");
 });
 
 test("an accepted finding is shown apart, is exported as accepted, and can be reopened", async ({ page }) => {

@@ -15,8 +15,8 @@ use crate::widgets::{Button, Empty, Glyph, Icon, Working};
 fn concern(cause: Cause) -> &'static str {
     match cause {
         Cause::DiffersFromContainer => {
-            "An ACL is copied from its container once. These have parted ways since. A top folder, or one with a group \
-             of readers of its own, is taken to be deliberate."
+            "An ACL is copied from its container once. These have parted ways since. A top folder, or one that is kept \
+             to a group of its own, is taken to be deliberate."
         }
         Cause::OpenToEveryone => "Every user gets this, including anyone who is added later.",
         Cause::NoAcl => "One repository-wide setting decides these, so changing it changes them all.",

@@ -60,8 +60,10 @@ fn applies(state: &Repository, cause: Cause, element: ElementId) -> bool {
                     |of: &Policy| BTreeSet::from_iter(named.iter().filter(|&&who| of.entry(who).allow.contains(Read)));
                 let (here, there) = (readers(policy), readers(above));
                 let has_own_readers = here.difference(&there).any(|who| matches!(who, Principal::Group(_)));
-                let is_department = parent == ElementId::ROOT_FOLDER
-                    || has_own_readers && (there.is_empty() || !there.is_subset(&here));
+                let people = |id| BTreeSet::from_iter(users.iter().filter(|&&user| can(user, Read, id)));
+                let is_narrower = people(element).is_subset(&people(parent)) && people(element) != people(parent);
+                let is_department =
+                    parent == ElementId::ROOT_FOLDER || has_own_readers && (here.is_disjoint(&there) || is_narrower);
                 let is_deliberate = policy.kind == Kind::Folder && is_department;
                 policy.kind.copies_container()
                     && policy.acl.is_some()
@@ -223,8 +225,8 @@ fn a_departments_folder_is_not_drift_but_what_strays_inside_it_is() {
     let readers = |group: &str| json!([{"principal": group, "allow": ["READ", "LIST"]}]);
     let mut office = Office::of(json!({
         "format": "whocan/1",
-        "users": [{"id": "ada"}],
-        "groups": [{"id": "staff"}, {"id": "finance"}, {"id": "sales"}],
+        "users": [{"id": "ada"}, {"id": "bob"}],
+        "groups": [{"id": "staff"}, {"id": "finance"}, {"id": "sales", "members": ["user:ada", "user:bob"]}, {"id": "audit"}],
         "elements": [
             {"kind": "folder", "path": "/", "acl": readers("group:staff")},
             {"kind": "folder", "path": "/Closed", "acl": []},
@@ -237,8 +239,11 @@ fn a_departments_folder_is_not_drift_but_what_strays_inside_it_is() {
     let pay = "/Departments/Finance/Pay";
     for (edit, severity) in [
         (set(pay, "unset", "group:finance", "LIST"), Severity::Low),
+        (set(pay, "allow", "group:staff", "WRITE"), Severity::Low),
         (set(pay, "allow", "user:ada", "READ"), Severity::Medium),
         (set(pay, "allow", "group:sales", "READ"), Severity::High),
+        // Missing a later grant as well must not make the stray one look deliberate.
+        (set("/Departments/Finance", "allow", "group:audit", "READ"), Severity::High),
     ] {
         office.state = after(&office.state, &crate::office::actions(edit));
         let found = Vec::from_iter(office.state.findings(&[cause]).into_iter().map(|it| (it.elements, it.severity)));

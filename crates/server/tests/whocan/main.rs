@@ -26,6 +26,7 @@ mod limits;
 mod lost_answers;
 mod managers;
 mod mistakes;
+mod new_documents;
 mod operations;
 mod plans;
 mod postgresql;

@@ -45,6 +45,8 @@ fn a_command_that_reads_gives_the_same_from_a_database_a_server_and_a_bundle() {
         ("findings", 1, "nobody-can-read: Only administrators can read "),
         ("findings --cause nobody-can-publish,empty-group --format json", 1, "\"document:/News/today.txt\""),
         ("findings --cause empty-group", 0, ""),
+        ("findings --severity medium --format json", 1, "\"severity\": \"medium\""),
+        ("findings --cause nobody-can-publish --severity medium", 0, ""),
         ("verify", 1, "BROKEN  News: Nobody in interns may READ under /News\n"),
         ("verify --format json", 1, "\"example\": \"cy holds READ on /News\""),
     ] {

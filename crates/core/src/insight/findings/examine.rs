@@ -56,15 +56,19 @@ impl<'a> Examiner<'a> {
     }
 
     /// Whether it is a folder that was plainly never meant to be like its container: one at the top, or one that has a
-    /// group of readers of its own in place of some or all of the container's.
+    /// group of readers of its own, and either shares no reader's entry with the container or is read by fewer of its people.
     fn has_own_access(&self, element: ElementId) -> bool {
         let own = self.state.policy(element).filter(|own| own.kind == Kind::Folder);
         let Some((own, container)) = own.zip(self.state.parent(element)) else { return false };
         let Some(above) = self.state.policy(container).filter(|_| !container.is_built_in()) else { return true };
         let readers = |policy: &'a Policy| policy.entries().iter().filter(|entry| entry.allow.contains(Read));
         let lacks = |policy: &Policy, reader: &Entry| !policy.entry(reader.principal).allow.contains(Read);
+        let is_narrower = || {
+            let [here, there] = [own, above].map(|policy| self.cohort.holders(Some(policy), Read));
+            here != there && here.is_subset(&there)
+        };
         readers(own).any(|reader| reader.principal.group().is_some() && lacks(above, reader))
-            && (readers(above).next().is_none() || readers(above).any(|reader| lacks(own, reader)))
+            && (readers(own).all(|reader| lacks(above, reader)) || is_narrower())
     }
 
     /// `None` if the cause does not apply to the element.

@@ -4,9 +4,9 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Cause, Group};
-use crate::Permission::{List, Read};
-use crate::{ElementId, Entry, Permissions, Principal, Repository, WithoutAcl};
+use super::{Cause, Examiner, Group};
+use crate::Permission::{List, Protect, Read};
+use crate::{ElementId, WithoutAcl};
 
 /// How soon a finding deserves attention. The more serious is the greater.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -43,7 +43,7 @@ impl fmt::Display for Severity {
     }
 }
 
-impl Repository {
+impl Examiner<'_> {
     pub(super) fn severity(&self, cause: Cause, Group { facts, elements }: &Group) -> Severity {
         match cause {
             Cause::DiffersFromContainer => self.severity_of_drift(elements[0]),
@@ -52,7 +52,7 @@ impl Repository {
                 offered if offered == Read.into() => Severity::Medium,
                 _ => Severity::High,
             },
-            Cause::NoAcl if self.without_acl() == WithoutAcl::Open => Severity::High,
+            Cause::NoAcl if self.state.without_acl() == WithoutAcl::Open => Severity::High,
             Cause::AllowOverridesDenial => Severity::High,
             Cause::NobodyCanRead | Cause::InactiveUser => Severity::Medium,
             Cause::NoAcl
@@ -64,18 +64,22 @@ impl Repository {
         }
     }
 
-    /// By who is offered more here than in the container.
+    /// By who holds something here that they would not if it were like its container.
     fn severity_of_drift(&self, element: ElementId) -> Severity {
-        let Some((own, model)) = self.policy(element).zip(self.baseline(element)) else { return Severity::Low };
-        let shared = own.kind.permissions() & model.kind.permissions();
-        let counts = |permissions: Permissions| !(permissions & shared).is_empty();
-        let severity = |(here, there): (Entry, Entry)| match here.principal {
-            _ if !counts((here.allow - there.allow) | (there.deny - here.deny)) => Severity::Low,
-            Principal::User(_) => Severity::Medium,
-            Principal::Group(_) => Severity::High,
+        let Some((own, model)) = self.state.policy(element).zip(self.state.baseline(element)) else {
+            return Severity::Low;
         };
         let [here, there] = [own, &model].map(|policy| policy.acl.clone().unwrap_or_default());
-        let unrestricted = counts(model.restricted - own.restricted).then_some(Severity::High);
-        here.differences(&there).map(severity).chain(unrestricted).max().unwrap_or(Severity::Low)
+        let wider = here.differences(&there).map(|(here, there)| (here.allow - there.allow) | (there.deny - here.deny));
+        let wider = wider.fold(model.restricted - own.restricted, |all, more| all | more);
+        let severity = |permission| {
+            let [here, there] = [own, &model].map(|policy| self.cohort.holders(Some(policy), permission));
+            match (here.difference_count(&there), permission) {
+                (0, _) => Severity::Low,
+                (2.., Read | Protect) => Severity::High,
+                _ => Severity::Medium,
+            }
+        };
+        (wider & own.kind.permissions() & model.kind.permissions()).iter().map(severity).max().unwrap_or(Severity::Low)
     }
 }

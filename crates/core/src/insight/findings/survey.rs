@@ -136,7 +136,7 @@ impl<'a> Survey<'a> {
     fn word_next(&mut self) -> Option<()> {
         let (state, cause) = (self.examiner.state, self.cause);
         let (accepted, group) = self.groups.get_mut(self.findings.len())?;
-        let (sentence, severity) = (state.sentence(cause, group), state.severity(cause, group));
+        let (sentence, severity) = (state.sentence(cause, group), self.examiner.severity(cause, group));
         let elements = std::mem::take(&mut group.elements);
         self.findings.push(Finding { cause, sentence, elements, accepted: *accepted, severity });
         Some(())
