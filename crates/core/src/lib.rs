@@ -120,6 +120,7 @@ pub use insight::findings::{Cause, Finding, Fixing, Severity, Survey};
 pub use insight::flip::Flip;
 pub use insight::history::{History, HistoryFilter, Reversal, Since};
 pub use insight::search::Needle;
+pub use insight::suggestions::{Size, Suggesting, Suggestion, Suggestions};
 pub use model::acl::{Acl, Effect, Entry, Policy};
 pub use model::catalog::{MasterAcl, OwnAcl, Role, WithoutAcl};
 pub use model::details::{Body, Details, Version};

@@ -1,9 +1,10 @@
-//! Findings and guardrails: where access has drifted, and the rules that keep it from drifting again.
+//! Where access has drifted, the rules that keep it from drifting again, and the groups that would simplify it.
 
 mod causes;
 mod finding;
 mod guardrails;
 mod rule_form;
+mod suggestions;
 mod survey;
 
 use leptos::prelude::*;
@@ -11,16 +12,21 @@ use whocan_core::Capability;
 
 use self::causes::Findings;
 use self::guardrails::Guardrails;
+use self::suggestions::SuggestedGroups;
 use crate::panels::any_acl::AnyAclWarning;
 use crate::platform::nav::Nav;
 use crate::store::Store;
 use crate::widgets::Tabs;
+
+const TABS: [(&str, &str); 3] =
+    [("findings", "Findings"), ("guardrails", "Guardrails"), ("groups", "Suggested groups")];
 
 #[component]
 pub fn FindingsScreen() -> impl IntoView {
     let (store, nav) = (Store::get(), Nav::get());
     let current = Memo::new(move |_| match nav.param("show").as_deref() {
         Some("guardrails") => "guardrails",
+        Some("groups") => "groups",
         _ => "findings",
     });
     let managed = || {
@@ -38,12 +44,13 @@ pub fn FindingsScreen() -> impl IntoView {
                 <AnyAclWarning />
                 <Tabs
                     label="Findings and guardrails"
-                    tabs=vec![("findings", "Findings".to_owned()), ("guardrails", "Guardrails".to_owned())]
+                    tabs=TABS.map(|(key, label)| (key, label.to_owned())).to_vec()
                     current
-                    on_select=move |key| nav.set(&[("show", key), ("on", "")])
+                    on_select=move |key| nav.set(&[("show", key), ("on", ""), ("suggestion", ""), ("page", "")])
                 >
                     {move || match current.get() {
                         "guardrails" => view! { <Guardrails /> }.into_any(),
+                        "groups" => view! { <SuggestedGroups /> }.into_any(),
                         _ => view! { <Findings /> }.into_any(),
                     }}
                 </Tabs>

@@ -1,4 +1,4 @@
-//! Questions that change nothing: history, findings, comparisons, the map and search.
+//! Questions that change nothing: history, findings, suggested groups, comparisons, the map and search.
 
 pub(crate) mod compare;
 pub(crate) mod findings;
@@ -6,3 +6,4 @@ pub(crate) mod flip;
 pub(crate) mod history;
 pub(crate) mod map;
 pub(crate) mod search;
+pub(crate) mod suggestions;

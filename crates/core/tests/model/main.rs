@@ -33,5 +33,6 @@ mod round_trips;
 mod spellings;
 mod staged;
 mod steps;
+mod suggestions;
 mod undo;
 mod undo_later;

@@ -23,6 +23,7 @@ mod restore;
 mod seed;
 mod serve;
 mod source;
+mod suggest_groups;
 mod sync;
 mod token;
 mod undo;
@@ -73,6 +74,7 @@ enum Command {
     Diff(diff::Diff),
     Undo(undo::Undo),
     Findings(findings::Findings),
+    SuggestGroups(suggest_groups::SuggestGroups),
     Verify(verify::Verify),
     #[command(subcommand)]
     Token(token::Token),
@@ -104,6 +106,7 @@ pub async fn run() -> ExitCode {
         Command::Diff(command) => command.run(),
         Command::Undo(command) => command.run().await,
         Command::Findings(command) => command.run().await,
+        Command::SuggestGroups(command) => command.run().await,
         Command::Verify(command) => command.run().await,
         Command::Completions(command) => command.run(),
         Command::Token(command) => command.run().await,

@@ -46,5 +46,6 @@ mod site;
 mod sources;
 mod storage;
 mod stories;
+mod suggestions;
 mod sync;
 mod trees;
