@@ -1,12 +1,11 @@
 //! Suggested groups change nobody's access, and save what they say.
 
 use std::cell::Cell;
-use std::collections::BTreeSet;
 
 use serde_json::{Value, json};
 use whocan_core::{
-    AclEdit, Action, Actor, Bundle, Cause, Context, Effect, ElementId, GroupId, Kind, Principal, Repository, Selection,
-    Suggestion,
+    AclEdit, Action, Actor, Bundle, Context, Effect, ElementId, GroupId, Kind, Policy, Principal, Repository,
+    Selection, Suggestion,
 };
 
 use crate::naive::grants;
@@ -67,6 +66,16 @@ fn laid_bare(state: &Repository) -> Repository {
     after(&state, &Vec::from_iter(state.elements_where(|policy| policy.kind == Kind::Folder).into_iter().map(create)))
 }
 
+fn is_like_container(state: &Repository, element: ElementId) -> bool {
+    let (Some(model), Some(own)) = (state.baseline(element), state.policy(element)) else { return false };
+    let shared = model.kind.permissions() & own.kind.permissions();
+    let said = |policy: &Policy| {
+        let said = policy.entries().iter().map(|it| (it.principal, it.allow & shared, it.deny & shared));
+        Vec::from_iter(said.filter(|&(_, allow, deny)| !(allow | deny).is_empty()))
+    };
+    said(&model) == said(own)
+}
+
 /// Takes the action, holds it to every promise but its saving, and gives the state after it.
 #[track_caller]
 fn taken(state: &Repository, action: Action) -> Repository {
@@ -79,10 +88,7 @@ fn taken(state: &Repository, action: Action) -> Repository {
     for (group, _) in state.directory().groups() {
         assert_eq!(state.directory().members(group), next.directory().members(group));
     }
-    let drifted = |state: &Repository| {
-        BTreeSet::from_iter(state.findings(&[Cause::DiffersFromContainer]).into_iter().flat_map(|it| it.elements))
-    };
-    assert!(drifted(next).is_subset(&drifted(state)));
+    assert!(state.elements().all(|id| !is_like_container(state, id) || is_like_container(next, id)));
     next.clone()
 }
 
@@ -204,6 +210,16 @@ fn an_allow_that_overrides_a_groups_denial_stays_personal() {
     let denial = |number| set(&format!("/Pay roll/{number}"), "deny", "group:interns", "READ");
     let state = payroll(json!([join("interns", "user:di"), denial(1), denial(2), denial(3)]));
     assert_eq!(outline(&state), ["pay-roll-readers: ada bob cy on 3"]);
+}
+
+#[test]
+fn so_does_one_that_overrides_a_denial_which_only_new_documents_get() {
+    let mut more = vec![join("interns", "user:di")];
+    more.extend(["ada", "bob", "cy", "di"].map(|id| set("/Pay roll", "allow", &format!("user:{id}"), "READ")));
+    assert_eq!(outline(&payroll(json!(more))), ["team: ada bob cy di on 4"]);
+    let denial = set("/Pay roll", "deny", "group:interns", "READ");
+    more.push(json!({"assign_new_documents": {"assignment": denial["assign"]}}));
+    assert_eq!(outline(&payroll(json!(more))), ["pay-roll-readers: ada bob cy on 4"]);
 }
 
 #[test]

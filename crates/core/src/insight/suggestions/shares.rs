@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::passes::Pass;
 use crate::state::order::{distinct, sort_by};
-use crate::{ElementId, Entry, Kind, Permissions, Policy, PolicyId, Principal, Repository, UserId};
+use crate::{Acl, ElementId, Entry, Kind, Permissions, Policy, PolicyId, Principal, Repository, UserId};
 
 /// What an entry says in every ACL of one policy, whoever it is about.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -35,7 +35,7 @@ pub struct Shares {
     pub all: Vec<Share>,
     /// By policy, for those that have a personal entry.
     elements: Vec<Vec<ElementId>>,
-    /// By policy, the entries that its folders lay over the ACLs of new documents.
+    /// By policy, the entries for new documents of the folders that have it, and the personal ones of those that hold it.
     overlays: FxHashMap<PolicyId, FxHashSet<Entry>>,
 }
 
@@ -77,7 +77,7 @@ enum Says {
     Nothing,
     /// The last of a list in [`Gathering::lists`].
     Cells(usize),
-    /// One of the entries would answer differently as a group's.
+    /// One of the entries has to stay personal.
     Immovable,
 }
 
@@ -91,11 +91,14 @@ struct Link {
 
 pub struct Gathering {
     pub shares: Shares,
+    /// The folders that have entries for new documents.
+    overlaid: Vec<ElementId>,
     personal: Vec<Personal>,
     /// By policy, where its entries start in `personal`.
     starts: Vec<usize>,
-    /// The policies of a container and of something in it, where they have been compared.
-    compared: FxHashSet<(PolicyId, PolicyId)>,
+    /// The policies of a container and of something in it, where they have been compared. A folder that has entries for
+    /// new documents is a case of its own.
+    compared: FxHashSet<(PolicyId, PolicyId, Option<ElementId>)>,
     lists: Vec<Link>,
     list_of: FxHashMap<(Option<usize>, Cell), usize>,
     share_of: FxHashMap<Vec<UserId>, usize>,
@@ -113,8 +116,9 @@ fn may_regroup(policy: &Policy) -> bool {
 }
 
 impl Gathering {
-    pub const PASSES: [Pass<Self>; 6] = [
+    pub const PASSES: [Pass<Self>; 7] = [
         Pass(|it| it.shares.state.policies.slots().len(), Self::number_entries),
+        Pass(|it| it.overlaid.len(), Self::note_overlay),
         Pass(|it| it.shares.state.id_bound(), Self::visit_element),
         Pass(|it| it.starts.len(), Self::list_cells),
         Pass(|it| it.personal.len(), Self::note_holder),
@@ -123,9 +127,10 @@ impl Gathering {
     ];
 
     pub fn new(state: Repository) -> Self {
+        let overlaid = state.all_new_documents().map(|(folder, _)| folder).collect();
         let shares = Shares { state, all: Vec::new(), elements: Vec::new(), overlays: FxHashMap::default() };
         let (personal, starts, compared, lists, list_of, share_of) = Default::default();
-        Self { shares, personal, starts, compared, lists, list_of, share_of }
+        Self { shares, overlaid, personal, starts, compared, lists, list_of, share_of }
     }
 
     fn number_entries(&mut self, slot: usize) -> usize {
@@ -139,30 +144,45 @@ impl Gathering {
         entries.len()
     }
 
+    fn note_overlay(&mut self, folder: usize) -> usize {
+        let (Shares { state, overlays, .. }, folder) = (&mut self.shares, self.overlaid[folder]);
+        let (overlay, contents) = (state.new_documents(folder), state.children(folder));
+        overlays.entry(state.policy_id(folder)).or_default().extend(overlay.entries());
+        let personal = &overlay.entries()[overlay.group_count()..];
+        if personal.is_empty() {
+            return overlay.entries().len();
+        }
+        for policy in FxHashSet::from_iter(contents.iter().map(|&element| state.policy_id(element))) {
+            overlays.entry(policy).or_default().extend(personal);
+        }
+        overlay.entries().len() + contents.len()
+    }
+
     fn visit_element(&mut self, row: usize) -> usize {
-        let (Shares { state, elements, overlays, .. }, element) = (&mut self.shares, ElementId::at(row));
+        let (Shares { state, elements, .. }, element) = (&mut self.shares, ElementId::at(row));
         let policy = state.policy_id(element);
         let end = self.starts.get(policy.index() + 1).copied().unwrap_or(self.personal.len());
         if self.starts[policy.index()] == end {
             return 0;
         }
         elements[policy.index()].push(element);
-        let overlay: &[Entry] = &[]; // OVERLAY
-        if !overlay.is_empty() {
-            overlays.entry(policy).or_default().extend(overlay);
+        let Some(parent) = state.parent(element).filter(|&parent| state.policy_id(parent) != policy) else { return 0 };
+        let (container, overlay) = (state.policy_id(parent), state.new_documents(parent));
+        let is_overlaid = !overlay.entries().is_empty();
+        if !self.compared.insert((container, policy, is_overlaid.then_some(parent))) {
+            return 0;
         }
-        let container = state.parent(element).map(|container| state.policy_id(container));
-        let container = container.filter(|&container| container != policy && self.compared.insert((container, policy)));
-        overlay.len() + container.map_or(0, |container| self.tie_copies(container, policy))
+        let overlay = overlay.clone();
+        self.tie_copies(container, policy, &overlay)
     }
 
     /// Where an element has its container's personal entries, they move together, or it would come to differ from it.
-    fn tie_copies(&mut self, container: PolicyId, own: PolicyId) -> usize {
+    fn tie_copies(&mut self, container: PolicyId, own: PolicyId, overlay: &Acl) -> usize {
         let policies = [container, own].map(|id| self.shares.policy(id));
         let shared = policies.iter().flatten().fold(Permissions::ALL, |both, policy| both & policy.kind.permissions());
         let [originals, copies] = policies.map(|policy| {
             let said = split(policy).1.iter().map(move |it| (it.principal, it.allow & shared, it.deny & shared));
-            said.enumerate().filter(|&(_, (_, allow, deny))| !(allow | deny).is_empty())
+            said.enumerate().filter(|&(_, (who, allow, deny))| !(allow | deny).is_empty() && !overlay.names(who))
         });
         if !originals.clone().map(|(_, said)| said).eq(copies.clone().map(|(_, said)| said)) {
             return 1;
@@ -189,24 +209,26 @@ impl Gathering {
         let policy = self.shares.policy(id).cloned();
         let (of_groups, of_users) = split(policy.as_ref());
         let others = of_groups.iter().chain(self.shares.overlays(id));
-        let denials = Vec::from_iter(others.filter(|entry| !entry.deny.is_empty()).copied());
+        let may_hinder = |entry: &&Entry| !entry.deny.is_empty() || entry.principal.group().is_none();
+        let hindrances = Vec::from_iter(others.filter(may_hinder).copied());
         for (entry, &Entry { allow, deny, .. }) in (self.starts[slot]..).zip(of_users) {
             let (user, leader) = (self.personal[entry].user, self.leader(entry));
-            let is_outranked = |denial: &Entry| match denial.principal {
-                Principal::User(_) => false,
+            let hinders = |other: &Entry| match other.principal {
+                // New documents would go on getting a personal entry, and the old ones would differ from them.
+                Principal::User(named) => named == user,
                 Principal::Group(group) => {
-                    !(denial.deny & allow).is_empty() && self.shares.state.directory.is_in(user, group)
+                    !(other.deny & allow).is_empty() && self.shares.state.directory.is_in(user, group)
                 }
             };
             let cell = Cell { policy: id, allow, deny };
             self.personal[leader].says = match self.personal[leader].says {
-                _ if denials.iter().any(is_outranked) => Says::Immovable,
+                _ if hindrances.iter().any(hinders) => Says::Immovable,
                 Says::Immovable => Says::Immovable,
                 Says::Nothing => Says::Cells(self.list(None, cell)),
                 Says::Cells(earlier) => Says::Cells(self.list(Some(earlier), cell)),
             };
         }
-        of_users.len() * (1 + denials.len())
+        of_users.len() * (1 + hindrances.len())
     }
 
     fn list(&mut self, earlier: Option<usize>, cell: Cell) -> usize {
