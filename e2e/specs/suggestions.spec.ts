@@ -34,7 +34,9 @@ test("one group is named and staged, then the rest, and nobody's access changes"
   await expect(page.getByRole("list", { name: "Suggested groups" }).getByRole("listitem")).toHaveCount(3);
   await page.goBack();
 
-  await expect(suggestion(page, "pay-readers")).toContainText(/5 people · allows READ · denies WRITE · 3 items.*Saves 6/);
+  await expect(suggestion(page, "pay-readers")).toContainText(
+    /5 people · allows READ · denies WRITE · 3 items.*Saves 6/,
+  );
   await suggestion(page, "pay-readers").click();
   await page.reload();
   await expect(page.getByRole("listbox", { name: "People" }).getByRole("option")).toHaveText(CREW);

@@ -144,7 +144,7 @@ fn Sizes(latest: Latest) -> impl IntoView {
             </Button>
             <p class="quiet">
                 "Each saving below is for that group alone, so they do not add up. "
-                "Taken together, the groups nest in one another and keep the names shown."
+                "Taken together, the groups may nest in one another, and keep the names shown."
             </p>
         </section>
     }
