@@ -59,18 +59,19 @@ test("one group is named and staged, then the rest, and nobody's access changes"
   await expect(tray(page)).toContainText("2 staged changes");
   await press(tray(page), "Review…");
   await expect(review(page)).toContainText("Nobody's access changes");
+  await expect(review(page)).toContainText("Replace 15 personal entries by the group payroll");
   await commit(page);
   expect((await whocan.cli("report")).stdout).toBe(access);
   expect((await whocan.cli("check", "ann", "WRITE", "/Pay/paper 0")).stdout).toContain("payroll is denied WRITE");
 });
 
-test("a colleague's edit shows in what is staged, and an auditor only reads", async ({ page, whocan, openAs }) => {
+test("a colleague's edit stops what is staged, and an auditor only reads", async ({ page, whocan, openAs }) => {
   await fill(whocan);
   await enter(page, whocan, "/findings?show=groups&suggestion=pay-readers");
   await press(page, "Stage");
   await expect(tray(page)).toContainText("Nobody's access changes");
   await whocan.change(whocan.admin, assign("/Pay/paper 1", { remove_principal: { principal: "user:ben" } }));
-  await expect(tray(page)).toContainText("1 person gains READ on 1 element");
+  await expect(tray(page)).toContainText(/No longer possible.*whether ben has READ on document:\/Pay\/paper 1/);
 
   await whocan.change(whocan.admin, { add_auditor: { principal: "user:ann" } });
   const auditor = await openAs("ann", "/findings?show=groups");

@@ -233,21 +233,42 @@ fn a_new_group_never_takes_the_id_of_another() {
 }
 
 #[test]
-fn a_reviewed_suggestion_is_not_committed_once_a_colleague_has_made_it_change_access() {
-    let start = payroll(set("/Pay roll/1", "deny", "group:interns", "READ"));
+fn a_suggestion_is_refused_once_a_colleague_has_made_it_change_access() {
+    let leaver = json!({"update_user": {"id": "di", "set": {"active": false}}});
+    let start = payroll(json!([set("/Pay roll/1", "deny", "group:interns", "READ"), leaver]));
     let step = [start.suggest_groups().take_all().unwrap()];
-    for (meanwhile, passes) in [
-        (join("interns", "user:eve"), true),
-        (set("/Pay roll/2", "unset", "user:ada", "READ"), false),
-        (set("/Pay roll/2", "deny", "group:everyone", "READ"), false),
-        (join("team", "user:eve"), false),
-        (join("interns", "user:ada"), false),
-        (json!({"remove_member": {"group": "team", "member": "user:ada"}}), false),
-        (json!({"delete": {"element": "/Pay roll/3"}}), false),
+    let outcome = |meanwhile| {
+        let plan = after(&start, &actions(meanwhile)).plan(Context::new(Actor::Operator, 0), &step);
+        plan.map_or_else(|error| error.message.clone(), |plan| plan.summary())
+    };
+    assert_eq!(outcome(join("interns", "user:eve")), "Replace 12 personal entries by the group team");
+    for (meanwhile, cause) in [
+        (set("/Pay roll/2", "unset", "user:ada", "READ"), "`ada` has READ on `document:/Pay roll/2`"),
+        (set("/Pay roll/2", "unset", "user:di", "READ"), "`di` has READ"),
+        (set("/Pay roll/2", "deny", "group:everyone", "READ"), "`ada` has READ"),
+        (join("team", "user:eve"), "`eve` has READ"),
+        (join("interns", "user:bob"), "`bob` has READ"),
+        (json!({"remove_member": {"group": "team", "member": "user:cy"}}), "`cy` has READ"),
+        (json!({"delete": {"element": "/Pay roll/3"}}), "there is no `document:/Pay roll/3`"),
     ] {
-        let mut office = Office::starting_from(start.clone());
-        office.record("user:eve", &start.plan(office.context(Actor::Operator), &actions(meanwhile.clone())).unwrap());
-        let outcome = office.state.plan_previewed(office.context(Actor::Operator), &step, &office.log);
-        assert_eq!(outcome.ok().map(|plan| plan.impact().is_empty()), passes.then_some(true), "{meanwhile}");
+        let refusal = outcome(meanwhile);
+        assert!(refusal.starts_with("these groups no longer fit") && refusal.contains(cause), "{refusal}");
     }
+}
+
+#[test]
+fn after_any_other_change_the_suggestions_are_refused_or_still_change_no_access() {
+    let (passed, refused) = (Cell::new(0), Cell::new(0));
+    check(48, |dice| {
+        let state = rich(dice);
+        let (step, theirs) = (Vec::from_iter(state.suggest_groups().take_all()), dice.plan(&state));
+        match theirs.after().plan(Context::new(Actor::Operator, 0), &step) {
+            Ok(plan) => {
+                assert_eq!(grants(&laid_bare(plan.before())), grants(&laid_bare(plan.after())));
+                passed.update(|count| count + step.len());
+            }
+            Err(_) => refused.update(|count| count + 1),
+        }
+    });
+    assert!(passed.get() > 0 && refused.get() > 0);
 }

@@ -48,14 +48,9 @@ impl Latest {
 
     fn stage(self, nav: Nav, action: Action) {
         let Self { store, toasts, .. } = self;
-        let is_first = untrack(|| store.staged_count() == 0 && store.reason().is_empty());
         match store.stage(vec![action]) {
             Err(problem) => toasts.problem(&problem),
             Ok(()) => {
-                // The history would otherwise say only that something was imported.
-                if is_first {
-                    store.set_reason("Replace shared personal entries by groups".to_owned());
-                }
                 // The suggestion is about to go, and would take the focus with it.
                 nav.adjust(&[("suggestion", ""), ("page", "")]);
                 focus("suggestions");

@@ -69,8 +69,8 @@ impl Regrouping {
 
     pub fn action(&self, shares: &Shares) -> Action {
         let mut bundle = Bundle::default();
+        bundle.regrouping = true;
         for (id, members) in &self.created {
-            // Should a colleague take the id meanwhile, their members are not replaced.
             bundle.groups.push(BundleGroup { add_members: members.clone(), ..BundleGroup::new(id) });
         }
         for (id, rewrite) in self.rewrites(shares) {

@@ -49,6 +49,9 @@ pub struct Bundle {
     /// All the users and groups that are auditors.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub auditors: Option<Vec<String>>,
+    /// Whether it only puts groups in place of personal entries. It is then refused if it would change anyone's access.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub regrouping: bool,
 }
 
 impl Default for Bundle {
@@ -64,6 +67,7 @@ impl Default for Bundle {
             guardrails: Vec::new(),
             accepted_findings: Vec::new(),
             auditors: None,
+            regrouping: false,
         }
     }
 }
@@ -260,6 +264,7 @@ impl Bundle {
             guardrails,
             accepted_findings,
             auditors,
+            regrouping: _,
         } = self;
         let lengths = [roles.len(), master_acls.len(), elements.len(), guardrails.len(), accepted_findings.len()];
         lengths == [0; 5] && *settings == Settings::default() && auditors.is_none()

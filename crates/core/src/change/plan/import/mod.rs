@@ -2,6 +2,7 @@
 
 mod elements;
 mod people;
+mod regrouping;
 
 use std::collections::hash_map::Entry;
 use std::hash::Hash;
@@ -150,6 +151,9 @@ impl Planner<'_> {
         self.import_safeguards(bundle, &mut problems)?;
         self.import_auditors(bundle, &mut problems)?;
         problems.finish()?;
+        if bundle.regrouping {
+            return self.judge_regrouping(&found);
+        }
         Ok(format!("Import {}", changes_in_words(&found, &self.draft)))
     }
 

@@ -1,0 +1,103 @@
+//! Holding an import that only regroups to its word, whatever has been committed since it was worked out.
+//!
+//! An impact cannot do that: it shows nothing of inactive users, administrators or what is restricted.
+
+use std::collections::BTreeSet;
+
+use fixedbitset::FixedBitSet;
+use rustc_hash::FxHashMap;
+
+use crate::change::plan::meter::ENTRIES_A_STEP;
+use crate::change::plan::{Planner, Step};
+use crate::wording::{count, quote};
+use crate::{Directory, Effect, Error, GroupId, Kind, Permission, Policy, Principal, Repository, UserId};
+
+/// Those whom the ACL alone allows the permission.
+fn allowed(directory: &Directory, policy: &Policy, permission: Permission) -> FixedBitSet {
+    let mut users = FixedBitSet::with_capacity(directory.users.len());
+    // Weakest first: groups' allows, groups' denials, personal entries.
+    for (of_groups, effect) in
+        [(true, Effect::Allow), (true, Effect::Deny), (false, Effect::Allow), (false, Effect::Deny)]
+    {
+        let says_so = policy.entries().iter().filter(|entry| entry.effect(permission) == effect);
+        for entry in says_so.filter(|entry| entry.principal.group().is_some() == of_groups) {
+            match (entry.principal, entry.principal.group().and_then(|it| directory.closure().mask(directory, it))) {
+                (Principal::User(user), _) => users.set(user.index(), effect == Effect::Allow),
+                (_, Some(members)) if effect == Effect::Allow => users.union_with(members),
+                (_, Some(members)) => users.difference_with(members),
+                (_, None) => {}
+            }
+        }
+    }
+    users
+}
+
+/// Someone whom only one of the two policies allows something, each in its own state.
+fn difference(sides: [(&Repository, &Policy); 2]) -> Option<(UserId, Permission)> {
+    Permission::ALL.into_iter().find_map(|permission| {
+        let [was, is] = sides.map(|(state, policy)| allowed(&state.directory, policy, permission));
+        was.symmetric_difference(&is).next().map(|user| (UserId::at(user), permission))
+    })
+}
+
+fn refusal(what: &str) -> Error {
+    Error::conflict(format!("these groups no longer fit: {what}"))
+        .with_hint("take the step out, and look at the suggestions again")
+}
+
+impl Planner<'_> {
+    /// Refuses the import that has led from `old` to the draft unless it has only regrouped, and puts it in words.
+    pub(super) fn judge_regrouping(&self, old: &Repository) -> Step {
+        let new = &self.draft;
+        let is_old = |&group: &GroupId| old.directory.group(group).is_some();
+        if let Some(group) = old.directory.groups_with_other_members(&new.directory).find(is_old) {
+            return Err(refusal(&format!("the group {} already exists", quote(old.directory.id_of(group)))));
+        }
+        let is_beyond = !old.directory.users().eq(new.directory.users()) || old.without_acl() != new.without_acl();
+        if is_beyond || old.auditors().ne(new.auditors()) {
+            return Err(Error::invalid("a regrouping changes no user, auditor or setting of access"));
+        }
+        let mut groups = BTreeSet::from_iter(new.directory.groups().map(|(id, _)| id).filter(|group| !is_old(group)));
+        let (mut judged, mut replaced) = (FxHashMap::default(), 0);
+        for element in new.elements() {
+            let address = || quote(&self.address(element));
+            let (Some(was), Some(is)) = (old.policy(element), new.policy(element)) else {
+                return Err(refusal(&format!("there is no {}", address())));
+            };
+            let overlays = [old, new].map(|state| state.new_documents(element));
+            let key = (old.policy_id(element), new.policy_id(element), overlays);
+            if let Some(removed) = judged.get(&key) {
+                replaced += removed;
+                continue;
+            }
+            let mut removed = 0;
+            if was != is || overlays[0] != overlays[1] {
+                self.meter.work((was.entries().len() + is.entries().len()) / ENTRIES_A_STEP)?;
+                let (Some(before), Some(after), true) = (&was.acl, &is.acl, was.restricted == is.restricted) else {
+                    return Err(refusal(&format!("{} has other access", address())));
+                };
+                let of_new_documents = || {
+                    let [was, is] = [old, new].map(|state| state.inherited(Kind::Document, element));
+                    difference([(old, &was), (new, &is)])
+                };
+                let found =
+                    difference([(old, was), (new, is)]).or_else(|| (is.kind == Kind::Folder).then(of_new_documents)?);
+                if let Some((user, permission)) = found {
+                    let who = quote(new.directory.id_of(user));
+                    return Err(refusal(&format!("they would change whether {who} has {permission} on {}", address())));
+                }
+                for (entry, _) in before.differences(after) {
+                    groups.extend(entry.principal.group());
+                    removed += usize::from(entry.principal.group().is_none());
+                }
+            }
+            judged.insert(key, removed);
+            replaced += removed;
+        }
+        let groups = match Vec::from_iter(groups)[..] {
+            [only] => format!("the group {}", new.directory.id_of(only)),
+            ref all => count(all.len(), "group"),
+        };
+        Ok(format!("Replace {} by {groups}", count(replaced, "personal entry")))
+    }
+}
