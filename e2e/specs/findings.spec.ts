@@ -35,7 +35,13 @@ test("a drifted folder is found, previewed and repaired with its contents", asyn
 
   await expect(payroll).toContainText("high");
   await expect(findings(page, "Open")).not.toContainText("/Finance differs");
-  await expect(effect.getByRole("button", { name: "Match the container" })).toHaveClass(/primary/);
+  await expect(effect, "the auditors would read the payroll").toContainText("This fix widens access");
+  await page.getByLabel("Only take access away").check();
+  await expect(effect.getByRole("button", { name: "Take the extra access away" })).toHaveClass(/primary/);
+  await expect(effect).toContainText("11 people lose READ on 30 elements");
+  await expect(effect).not.toContainText("gain");
+  await page.getByLabel("Only take access away").uncheck();
+  await expect(effect).toContainText("Who gains");
   await effect.getByRole("button", { name: "Match the container" }).click();
   await expect(payroll).toBeHidden();
   expect(await marketingReads()).toMatch(/^yes/);

@@ -9,7 +9,7 @@ use crate::platform::browser::focus;
 use crate::platform::nav::Nav;
 use crate::platform::slices::in_slices;
 use crate::store::{Shared, Store};
-use crate::widgets::{Button, Empty, Glyph, Icon, Listbox, SearchBox, cursor_on, element_label, position};
+use crate::widgets::{Button, Check, Empty, Glyph, Icon, Listbox, SearchBox, cursor_on, element_label, position};
 
 /// A fix of more elements than this takes long enough to be worked out only on request.
 const PREVIEWED_UNASKED: usize = 20_000;
@@ -168,13 +168,27 @@ fn Remedy(finding: StoredValue<Finding>) -> impl IntoView {
         }
     };
     let is_previewed = RwSignal::new(!accepted && size <= PREVIEWED_UNASKED);
-    let fix = move || async move {
-        let (world, elements) = (store.world.get(), finding.read_value().elements.clone());
-        let mut fixing = world.fixing(cause, &elements);
-        in_slices(|| fixing.advance(), |_| ()).await;
-        fixing.finish()
+    let only_narrows = RwSignal::new(false);
+    let proposal = move || {
+        let only_narrows = only_narrows.get();
+        let fix = move || async move {
+            let (world, elements) = (store.world.get(), finding.read_value().elements.clone());
+            let fixing = world.fixing(cause, &elements);
+            let mut fixing = if only_narrows { fixing.narrowing() } else { fixing };
+            in_slices(|| fixing.advance(), |_| ()).await;
+            fixing.finish()
+        };
+        let actions = Callback::new(move |()| Box::pin(fix()) as _);
+        let (verb, otherwise) = match only_narrows {
+            true => ("Take the extra access away", "It gives nothing that its container does not."),
+            false => (cause.remedy(), "There is no obvious fix. Choose an element to edit its ACL yourself."),
+        };
+        view! {
+            <Proposal actions verb otherwise on_staged=move_on is_fix=true>
+                {settle()}
+            </Proposal>
+        }
     };
-    let actions = Callback::new(move |()| Box::pin(fix()) as _);
     let unasked = move || {
         view! {
             <div class="cluster proposal">
@@ -183,12 +197,14 @@ fn Remedy(finding: StoredValue<Finding>) -> impl IntoView {
             </div>
         }
     };
-    let otherwise = "There is no obvious fix. Choose an element to edit its ACL yourself.";
     view! {
         <Show when=move || is_previewed.get() fallback=unasked>
-            <Proposal actions verb=cause.remedy() otherwise on_staged=move_on is_fix=true>
-                {settle()}
-            </Proposal>
+            <Show when=move || cause == Cause::DiffersFromContainer>
+                <Check checked=only_narrows on_change=move |is_on| only_narrows.set(is_on)>
+                    "Only take access away"
+                </Check>
+            </Show>
+            {proposal}
         </Show>
     }
 }

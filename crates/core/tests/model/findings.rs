@@ -151,6 +151,21 @@ fn a_fix_mends_its_finding_and_a_clean_up_changes_nobodys_access() {
     });
 }
 
+#[test]
+fn a_fix_that_only_narrows_gives_nobody_anything_and_leaves_nobody_more_than_the_whole_fix() {
+    let narrowed = std::cell::Cell::new(0);
+    check(48, |dice| {
+        let (state, cause) = (dice.repository(), Cause::DiffersFromContainer);
+        for element in found(&state, cause) {
+            let [whole, part] = [state.fix(cause, &[element]), state.fixing(cause, &[element]).narrowing().finish()];
+            let [before, whole, part] = [&state, &after(&state, &whole), &after(&state, &part)].map(naive::grants);
+            assert!(part.is_subset(&before) && part.is_subset(&whole));
+            narrowed.update(|count| count + usize::from(part != before));
+        }
+    });
+    assert!(narrowed.get() > 20);
+}
+
 fn open_sentences(state: &Repository, cause: Cause) -> Vec<String> {
     state.findings(&[cause]).into_iter().filter(|finding| !finding.accepted).map(|finding| finding.sentence).collect()
 }

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, VecDeque};
 use fixedbitset::FixedBitSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::steps::{Step, alignment, short_alignment};
+use super::steps::{Step, alignment, narrowing, short_alignment};
 use super::{Cause, Examiner, STEP};
 use crate::Permission::{List, Protect, Write};
 use crate::{Action, Effect, ElementId, Entry, Kind, Permission, Policy, Principal, Repository, Selection};
@@ -22,7 +22,7 @@ impl Repository {
     /// As [`Repository::fix`], in steps, for a caller that has to stay responsive.
     pub fn fixing<'a>(&'a self, cause: Cause, elements: &'a [ElementId]) -> Fixing<'a> {
         let mend = match (cause, cause.unheld()) {
-            (Cause::DiffersFromContainer, _) => realign(),
+            (Cause::DiffersFromContainer, _) => realign(false),
             (Cause::NoAcl, _) => supply(),
             (Cause::NotBrowsable, _) => open_routes(),
             (_, Some(permission)) => appoint(permission),
@@ -47,6 +47,14 @@ pub struct Fixing<'a> {
 }
 
 impl Fixing<'_> {
+    /// Keeps a fix for drift to the part that takes access away, so that nobody gains by it. Call it before any step.
+    pub fn narrowing(mut self) -> Self {
+        if self.cause == Cause::DiffersFromContainer {
+            self.mend = realign(true);
+        }
+        self
+    }
+
     /// Works a little further. It gives the fraction done, or `None` once nothing is left.
     pub fn advance(&mut self) -> Option<f64> {
         for _ in 0..STEP {
@@ -105,7 +113,7 @@ fn supply() -> Mend {
 }
 
 /// Contents that agree with a drifted container follow it, or mending it would make each of them differ.
-fn realign() -> Mend {
+fn realign(only_narrows: bool) -> Mend {
     let (mut pending, mut known) = (Vec::new(), FxHashMap::default());
     Box::new(move |fixer, top| {
         let (state, element) = (fixer.state, pending.pop().unwrap_or(top));
@@ -122,10 +130,12 @@ fn realign() -> Mend {
             let steps = known
                 .entry((state.policy_id(element), state.policy_id(container), given.clone()))
                 .or_insert_with(|| {
-                    // A reset would give an older document the entries for new ones.
-                    match own.kind == Kind::Document && !given.entries().is_empty() {
-                        true => alignment(own, &state.allowing_for_new_documents(model, element)),
-                        false => short_alignment(own, model),
+                    let model = &state.allowing_for_new_documents(model, element);
+                    match own.kind {
+                        _ if only_narrows => narrowing(own, model),
+                        // A reset would give an older document the entries for new ones.
+                        Kind::Document if !given.entries().is_empty() => alignment(own, model),
+                        _ => short_alignment(own, model),
                     }
                 });
             fixer.add(element, steps.iter().copied());

@@ -58,3 +58,15 @@ pub(super) fn short_alignment(own: &Policy, model: &Policy) -> Vec<Step> {
     }
     steps
 }
+
+/// The part of an [`alignment`] by which nobody can gain.
+pub(super) fn narrowing(own: &Policy, model: &Policy) -> Vec<Step> {
+    let narrows = |step| match step {
+        Step::Set(who, Effect::Unset, cells) => {
+            Some(cells & own.entry(who).allow).filter(|it| !it.is_empty()).map(|it| Step::Set(who, Effect::Unset, it))
+        }
+        Step::Set(_, Effect::Deny, _) | Step::Restrict(_) => Some(step),
+        Step::Set(_, Effect::Allow, _) | Step::Lift(_) | Step::Reset | Step::Close => None,
+    };
+    alignment(own, model).into_iter().filter_map(narrows).collect()
+}
