@@ -31,6 +31,8 @@ pub struct Choices {
     pub inside: bool,
     /// Cells of a table's header, each with which of [`COLUMNS`](crate::COLUMNS) it is.
     pub columns: Vec<(String, String)>,
+    /// Words in a matrix, each with the cell that it stands for, such as `RW`. An empty one leaves the entry alone.
+    pub words: Vec<(String, String)>,
     /// For a sync, the directory of which the file is the whole. Those whom it lacks have left.
     pub directory: Option<String>,
     /// Whether a place in LDIF is named by its entry's DN and not by line, since nobody has the file to look at.

@@ -17,7 +17,7 @@ use std::sync::Arc;
 
 use whocan_core::bundle::BundleElement;
 use whocan_core::wording::number;
-use whocan_core::{Bundle, ElementId, ElementRef, Error, Principal, Repository};
+use whocan_core::{Bundle, ElementId, ElementRef, Error, Principal, Repository, fold};
 
 pub use self::choices::{Choices, Members, ReadOptions};
 use self::findings::{Findings, Place};
@@ -72,14 +72,24 @@ pub fn read_with(
     choices: &Choices,
     mut progress: impl FnMut(Progress),
 ) -> Result<Import, Error> {
-    let (findings, appointed) = Default::default();
-    let mut reading =
-        Reading { repository, choices, findings, appointed, removed: 0, progress: &mut progress, done: 0 };
+    let mut reading = Reading::new(repository, choices, &mut progress);
     let outcome = reading.file(bytes, file_name).inspect(|import| successors::warn(&mut reading, import));
     let mut import = reading.findings.conclude(outcome)?;
     import.account.counts.removed_memberships = reading.removed;
     progress(Progress { done: STEPS, total: STEPS });
     Ok(import)
+}
+
+/// The words of a matrix that [`read_with`] would refuse, for the user to explain in [`Choices::words`].
+///
+/// It is `None` if the file has no matrix.
+pub fn unknown_words(bytes: &[u8], repository: &Repository, choices: &Choices) -> Option<Vec<String>> {
+    let mut progress = |_| {};
+    let mut reading = Reading::new(repository, choices, &mut progress);
+    // Whatever else is wrong with the file is for reading it to say.
+    drop(reading.file(bytes, None));
+    let mut seen = BTreeSet::new();
+    Some(reading.unknown_words?.into_iter().filter(|word| seen.insert(fold(word))).collect())
 }
 
 /// The header and first rows of a table. In a workbook it is the first whose header is not understood, if there is one.
@@ -113,11 +123,18 @@ struct Reading<'a> {
     appointed: OnceCell<BTreeSet<Principal>>,
     /// How many memberships the file ends.
     removed: usize,
+    /// The cells of a matrix that were not understood. `None` until a matrix is met.
+    unknown_words: Option<Vec<String>>,
     progress: &'a mut dyn FnMut(Progress),
     done: u64,
 }
 
-impl Reading<'_> {
+impl<'a> Reading<'a> {
+    fn new(repository: &'a Repository, choices: &'a Choices, progress: &'a mut dyn FnMut(Progress)) -> Self {
+        let (findings, appointed, unknown_words) = Default::default();
+        Self { repository, choices, findings, appointed, removed: 0, unknown_words, progress, done: 0 }
+    }
+
     fn file(&mut self, bytes: &[u8], file_name: Option<&str>) -> Result<Import, Error> {
         if bytes.len() as u64 > MAX_FILE_BYTES {
             return Err(too_large(format!("the file is larger than {} GiB", MAX_FILE_BYTES >> 30)));

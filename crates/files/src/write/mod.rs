@@ -6,6 +6,7 @@ mod tables;
 
 pub use omissions::table_omissions;
 pub use report::access_report;
+pub(crate) use tables::path_cell;
 pub use tables::{acl_table, membership_table};
 
 use crate::guard::{GUARD, could_run, would_lose_digits};
@@ -20,13 +21,13 @@ pub enum Destination {
 }
 
 impl Destination {
-    fn header(self, columns: &[&str]) -> String {
+    pub(crate) fn header(self, columns: &[&str]) -> String {
         let mut text = String::from(if self == Self::Download { "\u{feff}" } else { "" });
         self.push_row(&mut text, columns);
         text
     }
 
-    fn push_row(self, text: &mut String, cells: impl IntoIterator<Item: AsRef<str>>) {
+    pub(crate) fn push_row(self, text: &mut String, cells: impl IntoIterator<Item: AsRef<str>>) {
         for (position, cell) in cells.into_iter().enumerate() {
             text.push_str(if position == 0 { "" } else { "," });
             self.push_cell(text, cell.as_ref());

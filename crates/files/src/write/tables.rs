@@ -13,11 +13,7 @@ pub fn acl_table(destination: Destination, repository: &Repository) -> impl Iter
     let elements: Vec<ElementId> = repository.in_tree_order().collect();
     let rows = elements.into_iter().filter_map(move |element| {
         let entries = Some(entries(&repository, element)?).filter(|entries| !entries.is_empty())?;
-        let (kind, mut path) = (repository.kind(element)?, repository.path(element));
-        // Reading trims a cell, so a name that ends with a space needs something after it.
-        if path.ends_with(char::is_whitespace) {
-            path.push('/');
-        }
+        let (kind, path) = (repository.kind(element)?, path_cell(&repository, element));
         let mut text = String::new();
         for NamedEntry { principal, allow, deny } in entries {
             destination.push_row(&mut text, [&path, kind.name(), &principal, &allow.to_string(), &deny.to_string()]);
@@ -25,6 +21,12 @@ pub fn acl_table(destination: Destination, repository: &Repository) -> impl Iter
         Some(text)
     });
     std::iter::once(destination.header(&["path", "kind", "principal", "allow", "deny"])).chain(rows)
+}
+
+/// Reading trims a cell, so a name that ends with a space needs something after it.
+pub fn path_cell(repository: &Repository, element: ElementId) -> String {
+    let path = repository.path(element);
+    if path.ends_with(char::is_whitespace) { path + "/" } else { path }
 }
 
 fn entries(repository: &Repository, element: ElementId) -> Option<Vec<NamedEntry>> {

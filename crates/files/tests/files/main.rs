@@ -7,6 +7,8 @@ mod directories;
 mod identities;
 mod ldif;
 mod lists;
+mod matrices;
+mod matrix_properties;
 mod round_trip;
 mod tables;
 mod workbooks;

@@ -32,16 +32,12 @@ pub struct FileQuery {
     pub inside: Option<bool>,
     /// What a table's columns are, one to a line, as `Who=principal` or `Notes=ignore`.
     pub columns: Option<String>,
+    /// What other words in a matrix mean, one to a line, as `Edit=RW`. `n/a=` leaves the entry alone.
+    pub words: Option<String>,
 }
 
 impl FileQuery {
     pub fn choices(&self) -> Result<Choices, Error> {
-        let column = |line: &str| match line.rsplit_once('=') {
-            Some((cell, column)) => Ok((cell.to_owned(), column.trim().to_owned())),
-            None => {
-                Err(Error::invalid(format!("{} does not say what a column is, as `Who=principal` does", quote(line))))
-            }
-        };
         let mut choices = Choices::default();
         choices.create_principals = self.create_principals.unwrap_or_default();
         choices.adopt = lines(self.adopt.as_deref());
@@ -50,7 +46,8 @@ impl FileQuery {
         choices.group = self.group.clone().filter(|group| !group.is_empty());
         choices.whole_acls = self.whole_acls.unwrap_or_default();
         choices.inside = self.inside.unwrap_or_default();
-        choices.columns = lines(self.columns.as_deref()).iter().map(|line| column(line)).collect::<Result<_, _>>()?;
+        choices.columns = pairs(self.columns.as_deref(), "what a column is, as `Who=principal` does")?;
+        choices.words = pairs(self.words.as_deref(), "what a word means, as `Edit=RW` does")?;
         Ok(choices)
     }
 }
@@ -83,6 +80,15 @@ impl SyncQuery {
     }
 }
 
-fn lines(text: Option<&str>) -> Vec<String> {
+/// Both sides of the `=` in each line. A line with none fails to say `what` it should.
+fn pairs(text: Option<&str>, what: &str) -> Result<Vec<(String, String)>, Error> {
+    let pair = |line: &String| match line.rsplit_once('=') {
+        Some((cell, meaning)) => Ok((cell.to_owned(), meaning.trim().to_owned())),
+        None => Err(Error::invalid(format!("{} does not say {what}", quote(line)))),
+    };
+    lines(text).iter().map(pair).collect()
+}
+
+pub(super) fn lines(text: Option<&str>) -> Vec<String> {
     text.unwrap_or_default().lines().filter(|line| !line.is_empty()).map(str::to_owned).collect()
 }

@@ -3,13 +3,17 @@
 use clap::ValueEnum;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
-use whocan_core::{ElementId, Kind, Permissions, Repository, UserId};
+use whocan_core::wording::{count, number};
+use whocan_core::{ElementId, Error, GroupId, Kind, Permissions, Principal, Repository, UserId};
+use whocan_files::matrix::{MAX_PRINCIPALS, Matrix, Showing, most_named, workbook};
 use whocan_files::{Destination, access_report, acl_table, membership_table, table_omissions};
+
+use super::choices::lines;
 
 pub type Pieces<'a> = Box<dyn Iterator<Item = String> + 'a>;
 
 #[derive(Clone, Copy, Default, Serialize, Deserialize, ToSchema, ValueEnum)]
-#[serde(rename_all = "lowercase")]
+#[serde(rename_all = "kebab-case")]
 pub enum ExportFormat {
     /// A bundle, which holds the whole access model
     #[default]
@@ -18,16 +22,41 @@ pub enum ExportFormat {
     Csv,
     /// A table of memberships
     Memberships,
+    /// A table with folders down, and users and groups across
+    Matrix,
+    /// The matrix as an Excel workbook
+    MatrixXlsx,
+}
+
+/// Writes a file in pieces, when they are asked for.
+pub type Writer = Box<dyn FnOnce(&Repository) -> Pieces<'_> + Send>;
+
+/// An export that can no longer be refused.
+pub enum Export {
+    Text(Writer),
+    Workbook(Vec<u8>),
 }
 
 impl ExportFormat {
-    /// The repository in this format.
-    pub fn write(self, destination: Destination, repository: &Repository) -> Pieces<'_> {
-        match self {
-            Self::Json => Box::new(repository.export()),
-            Self::Csv => Box::new(acl_table(destination, repository)),
-            Self::Memberships => Box::new(membership_table(destination, repository)),
-        }
+    /// The repository in this format. `principals` are the columns of a matrix, one to a line.
+    pub fn prepare(
+        self,
+        destination: Destination,
+        repository: &Repository,
+        principals: Option<&str>,
+    ) -> Result<Export, Error> {
+        let table = |destination| Ok::<_, Error>(matrix(repository, principals)?.table(destination, None));
+        Ok(Export::Text(match self {
+            Self::MatrixXlsx => return workbook(table(Destination::StandardOutput)?).map(Export::Workbook),
+            Self::Matrix => {
+                let table = table(destination)?;
+                Box::new(move |_| Box::new(table))
+            }
+            _ if principals.is_some() => return Err(Error::invalid("only a matrix has columns to choose")),
+            Self::Json => Box::new(|repository| Box::new(repository.export())),
+            Self::Csv => Box::new(move |repository| Box::new(acl_table(destination, repository))),
+            Self::Memberships => Box::new(move |repository| Box::new(membership_table(destination, repository))),
+        }))
     }
 
     /// What the repository has that this format leaves out, as one line.
@@ -35,9 +64,30 @@ impl ExportFormat {
         match self {
             Self::Json => None,
             Self::Csv | Self::Memberships => Some(table_omissions(repository).join("; ")),
+            Self::Matrix | Self::MatrixXlsx => {
+                Some("the whole access model: a matrix has only the entries of folders".to_owned())
+            }
         }
         .filter(|omissions| !omissions.is_empty())
     }
+}
+
+/// The matrix of the chosen principals, or else of all who have an entry on a folder, in order of reference.
+fn matrix(repository: &Repository, chosen: Option<&str>) -> Result<Matrix, Error> {
+    let directory = repository.directory();
+    let mut principals = lines(chosen).iter().map(|it| directory.resolve(it)).collect::<Result<Vec<_>, _>>()?;
+    if principals.is_empty() {
+        principals = most_named(repository);
+        principals.sort_by_cached_key(|&principal| directory.reference(principal));
+    }
+    // A header with no principal would not read back as a matrix.
+    principals.extend(principals.is_empty().then_some(Principal::from(GroupId::EVERYONE)));
+    if principals.len() > MAX_PRINCIPALS {
+        let (named, most) = (count(principals.len(), "principal"), number(MAX_PRINCIPALS));
+        return Err(Error::invalid(format!("folders name {named}, and a matrix has room for {most}"))
+            .with_hint("choose its columns (`--principal group:editors`), or export the table of ACL entries"));
+    }
+    Ok(Matrix::new(repository, principals, Showing::Entries))
 }
 
 #[derive(Clone, Copy, Default, Serialize, Deserialize, ToSchema, ValueEnum)]

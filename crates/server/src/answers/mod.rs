@@ -7,7 +7,7 @@ mod preview;
 mod safeguards;
 
 pub use self::choices::{FileQuery, SyncQuery};
-pub use self::listings::{ExportFormat, Pieces, ReportFormat, json_array};
+pub use self::listings::{Export, ExportFormat, Pieces, ReportFormat, json_array};
 pub use self::plan::Itemised;
 pub use self::preview::{ImpactCounts, Preview};
 pub use self::safeguards::{Finding, GuardrailStatus};

@@ -14,13 +14,14 @@ const EXAMPLES: &str = "Examples:
   whocan import access.json --database whocan.db --dry-run
   whocan import people.ldif --server https://whocan.example --reason 'The first export'
   whocan import acls.xlsx --database whocan.db --create-principals --column Team=principal
+  whocan import matrix.xlsx --database whocan.db --inside --word Edit=RW
   whocan import sales.csv --database whocan.db --group sales --members replace";
 
 /// Import a file as one change, leaving alone what it does not name
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Import {
-    /// A bundle, a table of ACL entries, memberships or people (CSV, TSV or xlsx), or LDIF
+    /// A bundle, a matrix or a table of ACL entries, memberships or people (CSV, TSV or xlsx), or LDIF
     file: PathBuf,
     #[command(flatten)]
     source: WriteSource,

@@ -26,6 +26,7 @@ impl Reading {
             whole_acls: table.whole_acls.then_some(true),
             inside: table.inside.then_some(true),
             columns: as_lines(&table.column),
+            words: as_lines(&table.word),
             ..FileQuery::default()
         }
     }
@@ -66,12 +67,15 @@ struct Table {
     /// What a column is, as in Who=principal or Notes=ignore
     #[arg(long, value_name = "HEADING=COLUMN")]
     column: Vec<String>,
+    /// What a word in a matrix means, as in Edit=RW, or n/a= to leave the entry alone
+    #[arg(long, value_name = "WORD=CELL")]
+    word: Vec<String>,
 }
 
 fn members() -> impl TypedValueParser<Value = Members> {
     PossibleValuesParser::new(["add", "replace", "remove"]).try_map(|word| serde_json::from_value(word.into()))
 }
 
-fn as_lines(values: &[String]) -> Option<String> {
+pub fn as_lines(values: &[String]) -> Option<String> {
     (!values.is_empty()).then(|| values.join("\n"))
 }

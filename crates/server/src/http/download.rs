@@ -17,9 +17,15 @@ use crate::answers::Pieces;
 /// About how much is sent at a time.
 const CHUNK_BYTES: usize = 64 << 10;
 
-/// A JSON or CSV attachment, by the ending of its name.
+const WORKBOOK: &str = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet";
+
+/// A JSON, xlsx or CSV attachment, by the ending of its name.
 pub fn attachment(name: &'static str, seat: Seat, body: Body) -> Response {
-    let media_type = if name.ends_with(".json") { "application/json" } else { "text/csv; charset=utf-8" };
+    let media_type = match name.rsplit('.').next() {
+        Some("json") => "application/json",
+        Some("xlsx") => WORKBOOK,
+        _ => "text/csv; charset=utf-8",
+    };
     let disposition = format!("attachment; filename=\"{name}\"");
     ([(CONTENT_TYPE, media_type), (CONTENT_DISPOSITION, &disposition)], Extension(Arc::new(seat)), body).into_response()
 }

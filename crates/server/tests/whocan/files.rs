@@ -67,6 +67,7 @@ async fn a_download_is_an_attachment_that_a_spreadsheet_reads() {
     for (route, name, command) in [
         ("/export?format=csv", "whocan-acls.csv", &["export", "--format", "csv"][..]),
         ("/export?format=memberships", "whocan-memberships.csv", &["export", "--format", "memberships"]),
+        ("/export?format=matrix", "whocan-matrix.csv", &["export", "--format", "matrix"]),
         ("/report", "whocan-report.csv", &["report"]),
     ] {
         let reply = ada.get(route).await;
@@ -79,6 +80,22 @@ async fn a_download_is_an_attachment_that_a_spreadsheet_reads() {
     let bundle = ada.get("/export").await;
     assert_eq!((bundle.text(), bundle.header("whocan-omissions")), (site.run(&["export"]).ok(), ""));
     ada.get("/export?format=xml").await.problem(400);
+}
+
+#[tokio::test]
+async fn the_words_of_a_matrix_are_listed_and_explained_over_http_and_on_the_command_line() {
+    let (site, matrix) = (Site::office(), "Folder,interns\n/News,Edit\n");
+    let ada = site.as_user("ada");
+    assert_eq!(ada.raw("POST /files/unknown-words", BYTES, matrix).await.ok(), json!(["Edit"]));
+    assert_eq!(ada.raw("POST /files/unknown-words?words=edit%3DRW", BYTES, matrix).await.ok(), json!([]));
+    assert_eq!(ada.raw("POST /files/unknown-words", BYTES, "group,member\nx,y").await.ok(), json!(null));
+
+    let file = site.file("matrix.csv", matrix);
+    assert!(site.run(&["import", &file]).error().contains("line 2: column B: `Edit` is not a known word"));
+    site.run(&["import", &file, "--word", "Edit=RW", "--inside"]).ok();
+    let exported = site.run(&["export", "--format", "csv"]).ok();
+    assert!(exported.contains("/News/today.txt,document,group:interns,READ WRITE,\n"), "{exported}");
+    assert!(site.run(&["export", "--principal", "group:interns"]).error().contains("only a matrix has columns"));
 }
 
 #[tokio::test]

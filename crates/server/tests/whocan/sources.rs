@@ -33,6 +33,7 @@ fn a_command_that_reads_gives_the_same_from_a_database_a_server_and_a_bundle() {
         ("check cy write /Absent", 2, ""),
         ("export", 0, "\"format\": \"whocan/1\""),
         ("export --format csv", 0, "/News,folder,group:interns,,WRITE\n"),
+        ("export --format matrix --principal group:interns", 0, "/News,deny WRITE\n"),
         ("export --format memberships", 0, "interns,user:cy\n"),
         ("report --format csv", 0, "\n007,folder,/News,READ WRITE LIST\n"),
         ("report --user cy --element /News", 0, "permissions\ncy,folder,/News,READ LIST\n"),

@@ -38,11 +38,12 @@ pub fn read(reading: &mut Reading<'_>, text: &str) -> Result<Import, Error> {
         let start = after_previous + bytes[after_previous..].iter().take_while(|&&byte| byte == b'\n').count();
         line += line_ends(&bytes[counted..start]);
         counted = start;
-        let excess = record.iter().skip(MAX_COLUMNS).find(|cell| !cell.is_empty());
-        let cells: Vec<&str> = record.iter().take(MAX_COLUMNS).chain(excess).collect();
+        let excess = record.iter().skip(scan.reach()).find(|cell| !cell.is_empty());
+        let cells: Vec<&str> = record.iter().take(scan.reach()).chain(excess).collect();
         scan.row(reading, &mut draft, Place::line(line), &cells, &[])?;
         reading.scanned(start as u64, bytes.len() as u64);
     }
+    scan.finish(reading, &mut draft)?;
     if unclosed.is_some() {
         let error = Error::invalid("a quote opens in this row and never closes");
         reading.findings.problem(Place::line(line_ends(bytes) + 1), error)?;

@@ -8,19 +8,39 @@ use whocan_core::wording::{count, quote};
 use whocan_core::{Bundle, ElementRef, Error, Kind, NamedEntry, Permissions, Repository};
 
 use super::elements::Elements;
+use super::inside::OnDocuments;
+use super::matrix::in_column;
 use super::people::Person;
 use super::principals::Principals;
 use super::{copies, inside};
+use crate::matrix::Cell;
 use crate::read::people::Sort;
 use crate::read::{Members, Place, Reading, nobody_to_remove};
 
-/// A row of an ACL table. Here and in [`Membership`], a principal is a spelling until it is identified.
+/// A row of an ACL table, or a cell of a matrix.
+///
+/// Here and in [`Membership`], a principal is a spelling until it is identified.
 pub struct Grant {
     pub place: Place,
     pub element: u32,
     pub principal: u32,
     pub allow: Permissions,
     pub deny: Permissions,
+    /// A cell of a matrix, such as a role, may say something else of the documents in a folder.
+    pub on_documents: Option<OnDocuments>,
+}
+
+impl Grant {
+    pub fn of_cell(place: Place, element: u32, principal: u32, kind: Kind, cell: &Cell) -> Self {
+        let (allow, deny) = (cell.allows(Kind::Document), cell.denies(Kind::Document));
+        let on_documents = Some(OnDocuments { allow, deny, kept: cell.leaves_on_documents() });
+        Self { place, element, principal, allow: cell.allows(kind), deny: cell.denies(kind), on_documents }
+    }
+
+    fn agrees_with(&self, other: &Self) -> bool {
+        let on_documents = self.on_documents.zip(other.on_documents);
+        (self.allow, self.deny) == (other.allow, other.deny) && on_documents.is_none_or(|(a, b)| a == b)
+    }
 }
 
 pub struct Membership {
@@ -42,6 +62,8 @@ pub struct Draft {
     pub people: Vec<Person>,
     /// The principals of rows that have another problem, which must not hide one with the principal.
     pub faulty: Vec<(Place, u32)>,
+    /// The principals that head the columns of a matrix, each with the position of its column.
+    pub headings: Vec<(Place, usize, u32)>,
 }
 
 /// Where each item of a bundle came from.
@@ -95,7 +117,7 @@ impl Draft {
             };
             bundle.elements[grants[0].element as usize].entries = grants.iter().map(entry).collect();
         }
-        inside::reach(reading, &mut bundle.elements);
+        inside::reach(reading, &mut bundle.elements, &self.grants);
         is_new.resize(bundle.elements.len(), false);
         if reading.choices.whole_acls {
             bundle
@@ -113,6 +135,15 @@ impl Draft {
     fn identify(&mut self, reading: &mut Reading<'_>) -> Result<(), Error> {
         self.principals.settle(reading);
         let directory = reading.repository.directory();
+        // What is wrong with a heading is said once, and not for each cell below it.
+        let mut unknown = HashSet::new();
+        for &(place, position, spelling) in &self.headings {
+            if let Err(error) = self.principals.identify(directory, spelling, reading.findings.problem_count()) {
+                reading.findings.problem(place, in_column(position, &error))?;
+                unknown.insert(spelling);
+            }
+        }
+        self.grants.retain(|grant| !unknown.contains(&grant.principal));
         let mut identify = |place, spelling| {
             let identity = self.principals.identify(directory, spelling, reading.findings.problem_count());
             reading.findings.check(place, identity)
@@ -143,7 +174,7 @@ impl Draft {
         self.grants.sort_unstable_by_key(|grant| (grant.element, grant.principal, grant.place));
         for rows in self.grants.chunk_by(|a, b| (a.element, a.principal) == (b.element, b.principal)) {
             let first = &rows[0];
-            for other in rows.iter().filter(|other| (other.allow, other.deny) != (first.allow, first.deny)) {
+            for other in rows.iter().filter(|other| !other.agrees_with(first)) {
                 let principal = quote(&self.principals.identities[first.principal as usize].reference());
                 let path = quote(&self.elements.named[first.element as usize].path);
                 let message =
@@ -230,7 +261,7 @@ impl Draft {
     fn warn(&self, reading: &mut Reading<'_>, new_elements: usize) {
         self.principals.warn_of_lookalikes(reading);
         let findings = &mut reading.findings;
-        if self.rows() == 0 && self.listed.is_empty() {
+        if self.rows() == 0 && self.listed.is_empty() && self.elements.named.is_empty() {
             findings.warn(None, "there are no rows below the header");
         }
         if new_elements > 0 && !reading.choices.whole_acls {
@@ -247,7 +278,7 @@ impl Draft {
                 }
             }
         }
-        let empty = || self.grants.iter().filter(|grant| (grant.allow | grant.deny).is_empty());
+        let empty = || self.grants.iter().filter(|it| (it.allow | it.deny).is_empty() && it.on_documents.is_none());
         if let Some(first) = empty().map(|grant| grant.place).min() {
             let rows = count(empty().count(), "such row");
             findings.warn(first, format!("a row with no permissions takes its principal's entry out ({rows})"));

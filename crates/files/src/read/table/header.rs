@@ -10,7 +10,8 @@ use crate::read::people::Sort;
 use crate::read::{Choices, Members};
 
 const HEADERS: &str = "a header is `path,kind,principal,allow,deny`, `group,member` or `id,name,email,active`; \
-                       you can say what other columns are (`--column HEADING=principal`)";
+                       you can say what other columns are (`--column HEADING=principal`). \
+                       A matrix has `path`, then names such as `group:editors`";
 
 /// The headers of reports, whose rows are what people hold by any route. As entries they would say something else.
 const REPORTS: [&str; 2] = ["user kind path permissions", "user name kind path permission why"];
@@ -29,10 +30,8 @@ impl Heading {
     fn all(cells: &[&str], choices: &Choices) -> Vec<Self> {
         let heading = |cell: &&str| {
             let text = trim(cell).to_owned();
-            let words = |text: &str| String::from_iter(text.split_whitespace()).to_lowercase();
-            let told = choices.columns.iter().find(|(named, _)| words(named) == words(&text));
-            let key = told.map_or_else(|| key(&text), |(_, column)| column.to_ascii_lowercase());
-            Self { text, key, is_told: told.is_some(), column: None }
+            let told = told(choices, &text);
+            Self { is_told: told.is_some(), key: told.unwrap_or_else(|| key(&text)), text, column: None }
         };
         cells.iter().map(heading).collect()
     }
@@ -244,6 +243,13 @@ impl Header {
     pub fn width(&self) -> usize {
         self.headings.len()
     }
+}
+
+/// The column that a heading has been said to be.
+pub fn told(choices: &Choices, heading: &str) -> Option<String> {
+    let words = |text: &str| String::from_iter(text.split_whitespace()).to_lowercase();
+    let told = choices.columns.iter().find(|(named, _)| words(named) == words(heading));
+    told.map(|(_, column)| column.to_ascii_lowercase())
 }
 
 fn shape_of(headings: &[Heading], choices: &Choices) -> Shape {

@@ -7,13 +7,25 @@ use whocan_core::bundle::BundleElement;
 use whocan_core::wording::count;
 use whocan_core::{ElementId, Kind, NamedEntry, Permissions, Policy, Principal};
 
+use super::draft::Grant;
 use crate::read::{Reading, stored};
 
+/// What a cell of a matrix says of the documents in its folder.
+#[derive(Clone, Copy, PartialEq)]
+pub struct OnDocuments {
+    pub allow: Permissions,
+    pub deny: Permissions,
+    /// What stays as each document has it.
+    pub kept: Permissions,
+}
+
 /// A row of a folder's, with its principal unless that is new.
-type Row = (Option<Principal>, NamedEntry);
+type Row = (Option<Principal>, NamedEntry, Option<OnDocuments>);
 
 /// For each principal, the row of the nearest folder that has one counts. An element's own row goes before any.
-pub fn reach(reading: &mut Reading<'_>, elements: &mut Vec<BundleElement>) {
+///
+/// `grants` are what the elements' entries were made of, in the same order.
+pub fn reach(reading: &mut Reading<'_>, elements: &mut Vec<BundleElement>, grants: &[Grant]) {
     let (repository, is_whole) = (reading.repository, reading.choices.whole_acls);
     let find = |element: &BundleElement| stored(repository, element);
     let mut folders = elements.iter().filter(|element| element.kind == Kind::Folder).filter_map(find);
@@ -27,10 +39,10 @@ pub fn reach(reading: &mut Reading<'_>, elements: &mut Vec<BundleElement>) {
         let (Some(policy), position) = (repository.policy(id), named.get(&id).copied()) else { continue };
         let own = position.map(|position| &elements[position].entries);
         let is_inherited =
-            |(_, row): &&Row| own.is_none_or(|own| !is_whole && own.iter().all(|it| it.principal != row.principal));
+            |(_, row, _): &&Row| own.is_none_or(|own| !is_whole && own.iter().all(|it| it.principal != row.principal));
         let inherited = Vec::from_iter(rows.iter().flat_map(|rows| rows.iter()).filter(is_inherited).cloned());
         let due = Vec::from_iter(inherited.iter().map(|row| fitted(row, policy, is_whole)));
-        let differs = |((who, _), due): (&Row, &NamedEntry)| said(policy, *who) != (due.allow, due.deny);
+        let differs = |((who, ..), due): (&Row, &NamedEntry)| said(policy, *who) != (due.allow, due.deny);
         let has_others = || {
             policy.acl.is_none()
                 || policy.entries().iter().any(|it| inherited.iter().all(|row| row.0 != Some(it.principal)))
@@ -39,7 +51,10 @@ pub fn reach(reading: &mut Reading<'_>, elements: &mut Vec<BundleElement>) {
             inherited.iter().zip(&due).any(differs) || is_whole && own.is_none() && rows.is_some() && has_others();
 
         if let Some(own) = own.filter(|_| policy.kind == Kind::Folder) {
-            let own = own.iter().map(|row| (repository.directory().resolve(&row.principal).ok(), row.clone()));
+            let grants = &grants[grants.partition_point(|grant| Some(grant.element as usize) < position)..];
+            let own = own.iter().zip(grants).map(|(row, grant)| {
+                (repository.directory().resolve(&row.principal).ok(), row.clone(), grant.on_documents)
+            });
             rows = Some(inherited.into_iter().chain(own).collect());
         }
         pending.extend(repository.children(id).iter().map(|&child| (child, rows.clone())));
@@ -65,16 +80,13 @@ fn said(policy: &Policy, who: Option<Principal>) -> (Permissions, Permissions) {
 }
 
 /// The row for an element of another kind. What no folder's row can mention stays, unless the row takes the entry out.
-fn fitted((who, row): &Row, policy: &Policy, is_whole: bool) -> NamedEntry {
+fn fitted((who, row, on_documents): &Row, policy: &Policy, is_whole: bool) -> NamedEntry {
     let (own, (allow, deny)) = (policy.kind.permissions(), said(policy, *who));
-    let kept = if is_whole || (row.allow | row.deny).is_empty() {
-        Permissions::NONE
-    } else {
-        own - Kind::Folder.permissions()
-    };
-    NamedEntry {
-        principal: row.principal.clone(),
-        allow: row.allow & own | allow & kept,
-        deny: row.deny & own | deny & kept,
-    }
+    let due = on_documents.filter(|_| policy.kind == Kind::Document).unwrap_or_else(|| OnDocuments {
+        allow: row.allow & own,
+        deny: row.deny & own,
+        kept: if (row.allow | row.deny).is_empty() { Permissions::NONE } else { own - Kind::Folder.permissions() },
+    });
+    let kept = if is_whole { Permissions::NONE } else { due.kept };
+    NamedEntry { principal: row.principal.clone(), allow: due.allow | allow & kept, deny: due.deny | deny & kept }
 }

@@ -1,4 +1,4 @@
-//! Tables of entries, memberships and people. Delimited text and sheets both come down to rows of cells, read the same way.
+//! Tables of entries, memberships and people, and matrices. Text and sheets both come down to rows, read the same way.
 
 mod columns;
 mod copies;
@@ -8,10 +8,13 @@ mod elements;
 mod header;
 mod inside;
 mod lookup;
+mod matrix;
 mod people;
 mod principals;
 mod row;
 mod workbook;
+
+use std::borrow::Cow;
 
 use whocan_core::wording::{count, list, quote};
 use whocan_core::{Error, Permission};
@@ -20,14 +23,17 @@ use self::columns::{Column, Shape};
 pub use self::delimited::{first_rows as first_rows_of_text, read as read_delimited, recognises};
 use self::draft::Draft;
 use self::header::Header;
+use self::matrix::Matrix;
 use self::row::{Row, Unlike};
 pub use self::workbook::{first_rows as first_rows_of_workbook, read as read_workbook};
 use super::{Choices, Place, Reading};
+use crate::matrix::MAX_PRINCIPALS;
 use crate::{COLUMNS, FirstRows, Table};
 
 /// The most rows, blank ones apart, that may come above a header.
 const MAX_TITLE_ROWS: usize = 50;
 
+/// The most columns of any table but a matrix.
 const MAX_COLUMNS: usize = 256;
 
 /// A cell without stray spaces, or the byte-order mark that joining two files leaves.
@@ -42,10 +48,19 @@ struct Title {
     is_data: bool,
 }
 
+/// A row that is the header of a matrix, if the next bears that out.
+struct Candidate {
+    matrix: Matrix,
+    cells: Vec<String>,
+}
+
 /// One table, read a row at a time into a draft that a workbook's sheets share.
 #[derive(Default)]
 struct Scan {
     header: Option<(Place, Header)>,
+    /// In place of `header`.
+    matrix: Option<Matrix>,
+    candidate: Option<Candidate>,
     /// The rows above the header.
     titles: Vec<Title>,
     rows: usize,
@@ -66,7 +81,32 @@ impl Scan {
         if cells.iter().all(|cell| trim(cell).is_empty()) {
             return Ok(());
         }
-        let Some((_, header)) = &self.header else { return self.look_for_header(reading, draft, place, cells) };
+        if let Some(Candidate { matrix, .. }) = self.candidate.take_if(|it| it.matrix.is_borne_out_by(reading, cells)) {
+            self.begin_matrix(reading, matrix)?;
+        }
+        self.finish(reading, draft)?;
+        if self.is_over {
+            return Ok(());
+        }
+        if let Some(matrix) = &mut self.matrix {
+            if matrix.is_repeated_in(cells) {
+                reading.findings.ignore(place, "the header again");
+                return Ok(());
+            }
+            self.rows += 1;
+            return matrix.add_row(reading, draft, place, cells, unlike);
+        }
+        let Some((_, header)) = &self.header else {
+            return match Matrix::headed_by(reading, place, cells, unlike)? {
+                Some(matrix) if matrix.is_certain => self.begin_matrix(reading, matrix),
+                Some(matrix) => {
+                    self.candidate = Some(Candidate { matrix, cells: cells.iter().map(|&it| it.to_owned()).collect() });
+                    Ok(())
+                }
+                None => self.look_for_header(reading, draft, place, &narrowed(cells, MAX_COLUMNS)),
+            };
+        };
+        let cells = &*narrowed(cells, MAX_COLUMNS);
         if header.is_repeated_in(cells) {
             reading.findings.ignore(place, "the header again");
             return Ok(());
@@ -77,6 +117,57 @@ impl Scan {
             Ok(()) => row.add_to(reading, draft),
             Err(fault) => reading.findings.problem(place, fault),
         }
+    }
+
+    /// Takes a row that was held back as any other, since none has shown it to head a matrix.
+    fn finish(&mut self, reading: &mut Reading<'_>, draft: &mut Draft) -> Result<(), Error> {
+        let Some(Candidate { matrix, cells }) = self.candidate.take() else { return Ok(()) };
+        self.look_for_header(reading, draft, matrix.place, &narrowed(&borrowed(&cells), MAX_COLUMNS))
+    }
+
+    /// How many cells of the next row matter. Of the rest, one that is not empty is enough to refuse it.
+    fn reach(&self) -> usize {
+        match (&self.header, &self.matrix) {
+            (Some(_), _) => MAX_COLUMNS,
+            (_, Some(matrix)) => matrix.width() + 1,
+            _ => MAX_PRINCIPALS + 1,
+        }
+    }
+
+    /// Where the header is, if there is one.
+    fn header_place(&self) -> Option<Place> {
+        self.header.as_ref().map(|&(place, _)| place).or(self.matrix.as_ref().map(|matrix| matrix.place))
+    }
+
+    /// Whether the column at this position is read.
+    fn reads(&self, position: usize) -> bool {
+        self.header.as_ref().is_some_and(|(_, header)| header.column_at(position).is_some())
+            || self.matrix.as_ref().is_some_and(|matrix| matrix.reads(position))
+    }
+
+    fn begin_matrix(&mut self, reading: &mut Reading<'_>, matrix: Matrix) -> Result<(), Error> {
+        self.pass_titles(reading)?;
+        if let Some(refusal) = matrix.refusal() {
+            self.is_over = true;
+            reading.findings.problem(matrix.place, refusal)?;
+        }
+        ignore_columns(reading, matrix.place, &matrix.passed_over());
+        reading.unknown_words.get_or_insert_default();
+        self.matrix = Some(matrix);
+        Ok(())
+    }
+
+    /// Says what becomes of the rows above a header that has been found.
+    fn pass_titles(&mut self, reading: &mut Reading<'_>) -> Result<(), Error> {
+        for Title { place, cells, is_data } in self.titles.drain(..) {
+            let title = quote(&cells.join(" "));
+            if is_data {
+                let error = Error::invalid(format!("{title} looks like a row of the table, but is above the header"));
+                reading.findings.problem(place, error.with_hint("move the header to the top"))?;
+            }
+            reading.findings.ignore(place, format!("{title}, above the header"));
+        }
+        Ok(())
     }
 
     fn look_for_header(
@@ -93,14 +184,7 @@ impl Scan {
             self.is_over = self.titles.len() > MAX_TITLE_ROWS;
             return Ok(());
         }
-        for Title { place, cells, is_data } in self.titles.drain(..) {
-            let title = quote(&cells.join(" "));
-            if is_data {
-                let error = Error::invalid(format!("{title} looks like a row of the table, but is above the header"));
-                reading.findings.problem(place, error.with_hint("move the header to the top"))?;
-            }
-            reading.findings.ignore(place, format!("{title}, above the header"));
-        }
+        self.pass_titles(reading)?;
         let (header, problems) = Header::parse(cells, reading.choices);
         let is_person =
             |cell: &&str| cell.contains('@') || reading.repository.directory().find_user(trim(cell)).is_some();
@@ -117,11 +201,7 @@ impl Scan {
                 reading.findings.warn(place, warning);
             }
         }
-        match &header.passed_over()[..] {
-            [] => {}
-            [only] => reading.findings.ignore(place, format!("the column {only}")),
-            several => reading.findings.ignore(place, format!("the columns {}", list(several))),
-        }
+        ignore_columns(reading, place, &header.passed_over());
         if let Some(group) = reading.choices.group.as_deref().filter(|_| header.shape == Shape::Memberships) {
             let group = match header.has(Column::Group) {
                 true => {
@@ -148,13 +228,29 @@ impl Scan {
 
     /// The account of the table, if there was one.
     fn table(&self, sheet: Option<&str>) -> Option<Table> {
-        let (place, header) = self.header.as_ref()?;
+        let names = self.header.as_ref().map(|(_, header)| header.names());
         Some(Table {
             sheet: sheet.map(str::to_owned),
-            header_line: place.line,
-            columns: header.names(),
+            header_line: self.header_place()?.line,
+            columns: names.or_else(|| self.matrix.as_ref().map(Matrix::names))?,
             rows: self.rows,
         })
+    }
+}
+
+fn ignore_columns(reading: &mut Reading<'_>, place: Place, headings: &[String]) {
+    match headings {
+        [] => {}
+        [only] => reading.findings.ignore(place, format!("the column {only}")),
+        several => reading.findings.ignore(place, format!("the columns {}", list(several))),
+    }
+}
+
+/// The first `reach` cells, and the first of the rest that is not empty.
+fn narrowed<'a, 'b>(cells: &'b [&'a str], reach: usize) -> Cow<'b, [&'a str]> {
+    match cells.split_at_checked(reach).filter(|(_, rest)| !rest.is_empty()) {
+        Some((kept, rest)) => kept.iter().chain(rest.iter().find(|cell| !cell.is_empty())).copied().collect(),
+        None => cells.into(),
     }
 }
 

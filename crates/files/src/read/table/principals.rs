@@ -27,11 +27,18 @@ struct Spelling {
     is_defined: bool,
     /// Whether it is an address or the like that several have.
     is_shared: bool,
+    /// Whether it heads a column of a matrix, where a new name is taken for a group's.
+    is_heading: bool,
 }
 
 impl Spelling {
     fn sorts(&self) -> &[Sort] {
         if self.sort.is_some() { self.sort.as_slice() } else { &Sort::BOTH }
+    }
+
+    /// An address or an account of some domain is more likely a person's, so nothing is taken for granted of those.
+    fn may_be_new_group(&self) -> bool {
+        self.is_heading && self.sort.is_none() && !self.id.contains(['@', '\\', '='])
     }
 }
 
@@ -72,7 +79,8 @@ impl Principals {
         }
         let (is_exact, number) = (prefixed(cell).is_some(), self.spellings.len() as u32);
         let (sort, id) = prefixed(cell).map_or((sort, cell), |(sort, id)| (Some(sort), id));
-        self.spellings.push(Spelling { sort, id: id.to_owned(), first, is_exact, is_defined: false, is_shared: false });
+        let (is_defined, is_shared, is_heading) = Default::default();
+        self.spellings.push(Spelling { sort, id: id.to_owned(), first, is_exact, is_defined, is_shared, is_heading });
         by_cell.insert(cell.to_owned(), number);
         number
     }
@@ -116,6 +124,13 @@ impl Principals {
                 .with_hint("are the `group` and `member` columns the wrong way round?")),
             _ => Ok(self.mention(Some(Sort::Group), cell, place)),
         }
+    }
+
+    /// The number of the spelling above a column of a matrix.
+    pub fn mention_heading(&mut self, cell: &str, place: Place) -> u32 {
+        let number = self.mention(None, cell, place);
+        self.spellings[number as usize].is_heading = true;
+        number
     }
 
     /// The number of the spelling in a table of people, who is created if need be.
@@ -174,6 +189,14 @@ impl Principals {
                 });
             }
         }
+        for spelling @ Spelling { id, first, .. } in self.spellings.iter().filter(|it| creates && it.may_be_new_group())
+        {
+            if self.fitting(spelling).is_empty() {
+                reading.findings.tally(*first, "created as groups, having no `user:` before them", quote(id));
+                self.by_folded_id.insert((Sort::Group, fold(id)), self.identities.len() as u32);
+                self.identities.push(Identity { sort: Sort::Group, id: id.clone(), created_at: Some(*first) });
+            }
+        }
         let only = |spelling| match self.fitting(spelling)[..] {
             [only] => Some(only),
             _ => None,
@@ -227,8 +250,11 @@ impl Principals {
             (Some(Sort::User), Err(error), _) | (Some(Sort::Group), _, Err(error)) => offering_creation(error),
             (_, as_user, as_group) => {
                 let near = [as_user, as_group].into_iter().find_map(|found| found.err()?.hint.clone());
-                Error::new(ErrorKind::NotFound, format!("no user or group {}", quote(id)))
-                    .with_hint(near.unwrap_or(format!("to have it created, {choose}")))
+                let error = Error::new(ErrorKind::NotFound, format!("no user or group {}", quote(id)));
+                match near {
+                    None if spelling.may_be_new_group() => offering_creation(error),
+                    _ => error.with_hint(near.unwrap_or(format!("to have it created, {choose}"))),
+                }
             }
         }
     }

@@ -8,6 +8,7 @@ use super::draft::{Draft, Grant, Membership};
 use super::people::Person;
 use super::{Header, MAX_COLUMNS, too_wide, trim};
 use crate::guard::unguard;
+use crate::matrix::column_letters;
 use crate::read::people::Sort;
 use crate::read::{Members, Place, Reading};
 
@@ -50,7 +51,7 @@ impl Row<'_> {
                 (Unlike::Logical, _) => "a logical value",
                 (Unlike::Other(what), _) => what,
             };
-            return Err(Error::invalid(format!("column {} holds {what}, not text", letters(position)))
+            return Err(Error::invalid(format!("column {} holds {what}, not text", column_letters(position)))
                 .with_hint("format the column as text, then type the value or paste values only"));
         }
         self.header.check_row(self.cells)?;
@@ -194,17 +195,11 @@ impl Row<'_> {
         for principal in principals.into_iter().flatten() {
             match (element, allow, deny) {
                 (Some(element), Some(allow), Some(deny)) => {
-                    draft.grants.push(Grant { place, element, principal, allow, deny })
+                    draft.grants.push(Grant { place, element, principal, allow, deny, on_documents: None })
                 }
                 _ => draft.faulty.push((place, principal)),
             }
         }
         Ok(())
     }
-}
-
-/// A column as a spreadsheet names it: `A` for 0, `AA` for 26.
-pub fn letters(column: usize) -> String {
-    let before = (column / 26).checked_sub(1).map(letters).unwrap_or_default();
-    format!("{before}{}", char::from(b'A' + (column % 26) as u8))
 }

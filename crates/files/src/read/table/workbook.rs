@@ -8,8 +8,9 @@ use whocan_core::Error;
 use whocan_core::wording::{number, quote};
 use zip::ZipArchive;
 
-use super::row::{Unlike, letters};
+use super::row::Unlike;
 use super::{Draft, Header, MAX_COLUMNS, MAX_TITLE_ROWS, Scan};
+use crate::matrix::column_letters;
 use crate::read::{MAX_ROWS, Place, Reading, foreign, too_large};
 use crate::{FirstRows, Format, Import, MAX_FILE_BYTES, Table};
 
@@ -55,7 +56,9 @@ pub fn first_rows(bytes: &[u8]) -> Result<FirstRows, Error> {
             if !text.is_empty() && rows.last().is_none_or(|last| last.row != cell.pos.0) {
                 rows.push(Pending { row: cell.pos.0, ..Pending::default() });
             }
-            rows.last_mut().into_iter().for_each(|row| row.add(cell.pos.1 as usize, std::mem::take(&mut text), None));
+            rows.last_mut()
+                .into_iter()
+                .for_each(|row| row.add(cell.pos.1 as usize, MAX_COLUMNS, std::mem::take(&mut text), None));
         }
         match super::first_rows(rows.into_iter().map(|row| row.cells).collect()) {
             (start, _) if start.guesses.len() < 2 => {}
@@ -172,14 +175,15 @@ impl Workbook<'_> {
             pending.row = cell.pos.0;
             let (text, unlike) = content(cell.value, cell.formula.is_some());
             self.text_allowance = self.text_allowance.checked_sub(text.len() as u64).ok_or_else(bomb)?;
-            pending.add(cell.pos.1 as usize, text, unlike);
+            pending.add(cell.pos.1 as usize, scan.reach(), text, unlike);
         }
+        scan.finish(reading, &mut self.draft)?;
         Ok(scan)
     }
 
     /// The account of the sheet's table. A sheet with none is ignored, unless it seems to have only lost its header.
     fn conclude(&mut self, reading: &mut Reading<'_>, scan: &Scan, name: &str) -> Result<Option<Table>, Error> {
-        let Some((header, columns)) = &scan.header else {
+        let Some(header) = scan.header_place() else {
             let is_table = scan.titles.iter().any(|title| title.is_data);
             if let Some((place, error)) = scan.lack_of_header(reading).filter(|_| is_table) {
                 reading.findings.problem(place, error)?;
@@ -190,13 +194,13 @@ impl Workbook<'_> {
         };
         // Merged cells show one value across them all, but store it only in the first.
         for merged in self.xlsx.merge_cells_by_sheet_name(name).map_err(unreadable)? {
-            let last = (merged.end.1 as usize).min(MAX_COLUMNS);
-            if merged.start.0 >= header.line
-                && (merged.start.1 as usize..=last).any(|it| columns.column_at(it).is_some())
-            {
-                let error =
-                    Error::invalid(format!("cells are merged, from column {}", letters(merged.start.1 as usize)));
-                let place = Place { line: merged.start.0.saturating_add(1), ..*header };
+            let last = (merged.end.1 as usize).min(scan.reach());
+            if merged.start.0 >= header.line && (merged.start.1 as usize..=last).any(|it| scan.reads(it)) {
+                let error = Error::invalid(format!(
+                    "cells are merged, from column {}",
+                    column_letters(merged.start.1 as usize)
+                ));
+                let place = Place { line: merged.start.0.saturating_add(1), ..header };
                 reading.findings.problem(place, error.with_hint("unmerge them, and fill in each"))?;
             }
         }
@@ -205,10 +209,10 @@ impl Workbook<'_> {
 }
 
 impl Pending {
-    fn add(&mut self, column: usize, text: String, unlike: Option<Unlike>) {
+    fn add(&mut self, column: usize, reach: usize, text: String, unlike: Option<Unlike>) {
         if !text.is_empty() {
-            let column = column.min(MAX_COLUMNS);
-            self.unlike.extend(unlike.map(|unlike| (column, unlike)).filter(|_| column < MAX_COLUMNS));
+            let column = column.min(reach);
+            self.unlike.extend(unlike.map(|unlike| (column, unlike)).filter(|_| column < reach));
             self.cells.resize(column, String::new());
             self.cells.push(text);
         }

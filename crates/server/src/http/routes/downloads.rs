@@ -1,7 +1,7 @@
 //! Files that go out: the access model, and the report of who holds what.
 
 use axum::body::Body;
-use axum::extract::State;
+use axum::extract::{Request, State};
 use axum::http::header::{CONTENT_DISPOSITION, HeaderName};
 use axum::response::IntoResponse;
 use serde::Deserialize;
@@ -11,30 +11,35 @@ use whocan_core::{Bundle, Capability, ElementId, ElementRef, Error, UserId};
 use whocan_files::Destination;
 
 use super::Routes;
-use crate::answers::{ExportFormat, ReportFormat};
+use crate::answers::{Export, ExportFormat, ReportFormat};
 use crate::failure::Result;
 use crate::http::asker::Asker;
 use crate::http::caller::Caller;
 use crate::http::download::{attachment, streamed};
-use crate::http::extract::Query;
+use crate::http::extract::{Query, read_body};
 use crate::http::{App, OMISSIONS_HEADER};
 use crate::ledger::Moment;
 use crate::spool::Spooling;
 use crate::workshop::heavy;
 
+/// The most CSV that is made into a workbook.
+const MAX_MATRIX_BYTES: u64 = 32 << 20;
+
 pub fn routes() -> Routes {
-    Routes::new().routes(routes!(export)).routes(routes!(report))
+    Routes::new().routes(routes!(export)).routes(routes!(report)).routes(routes!(write_workbook))
 }
 
 #[derive(Deserialize, IntoParams)]
 #[serde(deny_unknown_fields)]
 #[into_params(parameter_in = Query)]
 struct ExportOptions {
-    /// A bundle, which is the default; the ACL table; or the membership table.
+    /// A bundle, which is the default; the ACL table; the membership table; or the matrix, as CSV or a workbook.
     #[param(inline)]
     format: Option<ExportFormat>,
     /// `true` leaves out the documents whose ACL and restrictions are what they would copy from their folder.
     omit_matching: Option<bool>,
+    /// The columns of a matrix, one to a line, as `group:editors`. Left out, all who have an entry on a folder.
+    principals: Option<String>,
     /// `false` writes a table for a program: with no byte-order mark, and no guard on digits.
     spreadsheet: Option<bool>,
     /// A revision or an RFC 3339 time, in place of the present.
@@ -74,10 +79,11 @@ fn unnamed(named: Option<bool>) -> Option<[(HeaderName, &'static str); 1]> {
     (named == Some(false)).then_some([(CONTENT_DISPOSITION, "attachment")])
 }
 
-/// The access model, as a bundle or a table. Needs READ on `content-admin`, or being an auditor, who gets no
+/// The access model, as a bundle, a table or a matrix. Needs READ on `content-admin`, or being an auditor, who gets no
 /// description or field value.
 #[utoipa::path(get, path = "/export", tag = "files", params(ExportOptions), responses((status = 404),
-    (status = 200, content((Bundle = "application/json"), (String = "text/csv; charset=utf-8")),
+    (status = 200, content((Bundle = "application/json"), (String = "text/csv; charset=utf-8"),
+        ("application/vnd.openxmlformats-officedocument.spreadsheetml.sheet")),
         headers(("whocan-omissions" = String, description = "What the tables cannot hold of this repository.")))))]
 async fn export(
     State(app): State<App>,
@@ -89,19 +95,40 @@ async fn export(
     let seat = app.occupancy.admit_answer(caller.user)?;
     let (format, destination) = (options.format.unwrap_or_default(), destination(options.spreadsheet));
     let asker = asker.at(&app, options.as_of).await?;
-    let (omissions, repository) = heavy(move || {
+    let (omissions, export, repository) = heavy(move || {
         let visible = asker.sight().redacted();
         let visible = if options.omit_matching == Some(true) { visible.without_matching_documents() } else { visible };
-        Ok((format.omissions(&visible), visible))
+        let export = format.prepare(destination, &visible, options.principals.as_deref())?;
+        Ok((format.omissions(&visible), export, visible))
     })
     .await?;
     let name = match format {
         ExportFormat::Json => "whocan.json",
         ExportFormat::Csv => "whocan-acls.csv",
         ExportFormat::Memberships => "whocan-memberships.csv",
+        ExportFormat::Matrix => "whocan-matrix.csv",
+        ExportFormat::MatrixXlsx => "whocan-matrix.xlsx",
     };
-    let file = attachment(name, seat, streamed(repository, move |repository| format.write(destination, repository)));
+    let body = match export {
+        Export::Text(write) => streamed(repository, write),
+        Export::Workbook(bytes) => bytes.into(),
+    };
+    let file = attachment(name, seat, body);
     Ok((omissions.map(|omissions| [(OMISSIONS_HEADER, omissions)]), unnamed(options.named), file))
+}
+
+/// Turns a matrix of up to 32 MiB of CSV into a workbook, and changes nothing. For those who may inspect others.
+///
+/// The console exports with it what is on its screen, staged changes included. It reads nothing of the repository.
+#[utoipa::path(post, path = "/files/workbook", tag = "files",
+    request_body(content_type = "text/csv", description = "The matrix, in UTF-8."),
+    responses((status = 200, content_type = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet")))]
+async fn write_workbook(State(app): State<App>, caller: Caller, request: Request) -> Result<impl IntoResponse> {
+    caller.require(Capability::Inspect)?;
+    let seat = app.occupancy.admit_answer(caller.user)?;
+    let body = read_body(request, MAX_MATRIX_BYTES).await?;
+    let workbook = heavy(move || Ok(whocan_files::matrix::workbook([body.read_all()?])?)).await?;
+    Ok(attachment("whocan-matrix.xlsx", seat, workbook.into()))
 }
 
 /// A row of `user`, `kind`, `path` and `permissions` wherever a user holds something.

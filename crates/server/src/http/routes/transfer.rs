@@ -9,7 +9,7 @@ use utoipa::IntoParams;
 use utoipa_axum::routes;
 use whocan_core::wire::{self, ChangeRequest, Receipt};
 use whocan_core::{Action, Bundle, Capability, Error, Repository};
-use whocan_files::{FirstRows, Import};
+use whocan_files::{Choices, FirstRows, Import};
 
 use super::Routes;
 use crate::answers::FileQuery;
@@ -28,6 +28,7 @@ pub fn routes() -> Routes {
         .routes(routes!(get_snapshot))
         .routes(routes!(read_file))
         .routes(routes!(read_first_rows))
+        .routes(routes!(read_unknown_words))
         .routes(routes!(import))
 }
 
@@ -61,6 +62,38 @@ async fn read_file(
     Query(options): Query<FileQuery>,
     request: Request,
 ) -> Result<impl IntoResponse> {
+    let (bytes, repository, choices) = receive(&app, &caller, &options, request).await?;
+    // The answer can be as large as the file, so it too is written away from the threads that answer requests.
+    heavy(move || {
+        let import = whocan_files::read_with(&bytes, options.name.as_deref(), &repository, &choices, |_| {});
+        import.map(|import| Json(import).into_response()).map_err(Failure::from)
+    })
+    .await
+}
+
+/// The words of a matrix that reading it would refuse, for saying what they mean; `null` if the file has no matrix.
+///
+/// It takes and needs what `POST /files/read` does.
+#[utoipa::path(post, path = "/files/unknown-words", tag = "files", params(FileQuery),
+    request_body(content_type = "application/octet-stream", description = "The file."),
+    responses((status = 200, body = Option<Vec<String>>), (status = 404), (status = 409)))]
+async fn read_unknown_words(
+    State(app): State<App>,
+    caller: Caller,
+    Query(options): Query<FileQuery>,
+    request: Request,
+) -> Result<Json<Option<Vec<String>>>> {
+    let (bytes, repository, choices) = receive(&app, &caller, &options, request).await?;
+    heavy(move || Ok(Json(whocan_files::unknown_words(&bytes, &repository, &choices)))).await
+}
+
+/// The file in a request, the state that it is to be read against, and how.
+async fn receive(
+    app: &App,
+    caller: &Caller,
+    options: &FileQuery,
+    request: Request,
+) -> Result<(Vec<u8>, Repository, Choices)> {
     // The reader's problems name and suggest whatever is in the repository.
     caller.repository().sight(caller.user).require_to(Capability::Configure)?;
     let body = read_body(request, MAX_UPLOADED_FILE_BYTES).await?;
@@ -70,18 +103,12 @@ async fn read_file(
         length if length > bytes.len() => {
             return Err(Error::invalid("`actions_length` is more than the length of the body").at("the query").into());
         }
-        length => after(&app, &caller, bytes.drain(..length).collect()).await.map_err(|mut failure| {
+        length => after(app, caller, bytes.drain(..length).collect()).await.map_err(|mut failure| {
             failure.0.detail.insert_str(0, "the changes before the file: ");
             failure
         })?,
     };
-    let choices = options.choices().map_err(|error| error.at("the query"))?;
-    // The answer can be as large as the file, so it too is written away from the threads that answer requests.
-    heavy(move || {
-        let import = whocan_files::read_with(&bytes, options.name.as_deref(), &repository, &choices, |_| {});
-        import.map(|import| Json(import).into_response()).map_err(Failure::from)
-    })
-    .await
+    Ok((bytes, repository, options.choices().map_err(|error| error.at("the query"))?))
 }
 
 /// A table's header and first rows, for saying what its columns are. Needs WRITE on `content-admin`.

@@ -160,6 +160,8 @@ fn administration() -> Vec<Row> {
         with("W", "POST /apply", bundle.clone()),
         with("rW", "POST /plan", bundle.clone()),
         with("rW", "POST /files/read", bundle.clone()),
+        with("rW", "POST /files/unknown-words", bundle.clone()),
+        with(INSPECTORS, "POST /files/workbook", bundle.clone()),
         with("rW", "POST /files/first-rows", bundle),
         row(OVERSEERS, "GET /directories"),
         row("W", "POST /directories/hq/sync"),
