@@ -170,6 +170,65 @@ async function preview(page, figures) {
   await page.getByRole("link", { name: "Content" }).click();
 }
 
+/** With every folder open, and 200 columns: `all-staff`, which the archive names, and the largest teams. */
+async function matrix(page, figures, server) {
+  const teams = Array.from({ length: 199 }, (_, number) => `group:team${String(number).padStart(4, "0")}`);
+  const query = new URLSearchParams({ columns: ["group:all-staff", ...teams].join("\n"), open: "all" });
+  await page.goto(`${server.url}/matrix?${query}`);
+  const grid = page.locator("[role=grid][aria-colcount='201']");
+  const press = (name) => page.getByRole("button", { name, exact: true }).click();
+  const marked = () => page.locator(".key.differs[aria-busy=false]").waitFor();
+  let cells = 0;
+  const scroll = async () => {
+    await grid.hover();
+    for (let turn = 0; turn < 60; turn++) {
+      await page.mouse.wheel([0, 300, 2500, -2000][turn % 4], [400, 0, 15_000][turn % 3]);
+      const drawn = async () => (await window.painted(), document.querySelectorAll("[role=gridcell]").length);
+      cells = Math.max(cells, await page.evaluate(drawn));
+    }
+  };
+  for (const showing of ["Effective access", "Entries"]) {
+    await marked();
+    const began = performance.now();
+    await press(showing);
+    await grid.locator(".differs").first().waitFor();
+    figures[`Matrix of ${showing.toLowerCase()}: mark the contents that differ`] = time(
+      (performance.now() - began) / 1000,
+    );
+    const longest = await longestTask(page, scroll);
+    figures[`Matrix of ${showing.toLowerCase()}: scroll both ways, longest task (50 ms)`] = longest
+      ? within(longest, 0.05)
+      : "under 50 ms";
+  }
+  figures["Matrix: cells in the DOM"] = String(cells);
+
+  const edit = async (select) => {
+    await marked();
+    await select();
+    const seconds = await timed(page, () => press("RW"), ".tray", "gain");
+    await press("Discard");
+    return seconds;
+  };
+  const inRow = (folder) => async () => {
+    await (
+      await choose(page, "Go to a folder", folder)
+    )();
+    await grid.press("Control+ArrowLeft");
+  };
+  figures["Matrix: exact impact of one cell (250 ms)"] = within(await edit(inRow("Archive")), 0.25);
+  const range = async () => {
+    await inRow("Archive")();
+    for (const key of [...Array(4).fill("ArrowRight"), "PageDown"]) await grid.press(`Shift+${key}`);
+  };
+  figures["Matrix: the same of 16 rows by 5 columns (250 ms)"] = within(await edit(range), 0.25);
+  await press("All that it holds");
+  figures["Matrix: the same of a cell, for all that the archive holds (250 ms)"] = within(
+    await edit(inRow("Archive")),
+    0.25,
+  );
+  figures["Matrix: the same for the whole repository"] = time(await edit(() => grid.press("Control+Home")));
+}
+
 async function survey(page, figures) {
   for (const [screen, work, selector, text] of [
     ["Findings", "Find every finding", ".causes", "open finding"],
@@ -313,6 +372,7 @@ try {
     console.error(`Measuring ${name}`);
     const figures = {};
     await run(browser, name, figures, [signIn, inspect, browse, preview, survey, mend, save, carry, weigh]);
+    await run(browser, name, figures, [(page, _, server) => signIn(page, {}, server), matrix]);
     // Committing the largest fix left far fewer ACLs, and a used page has freed memory in which growth could hide.
     await run(browser, name, figures, [remember]);
     columns.push(figures);

@@ -8,6 +8,7 @@ const SCREENS = [
   ["Content", "/", "Folders"],
   ["Access", "/access", "Access by person"],
   ["People", "/people", "People"],
+  ["Matrix", "/matrix", "Matrix"],
   ["Map", "/map", "Folders"],
   ["Findings", "/findings", "Findings and guardrails"],
   ["History", "/history", "History"],
@@ -47,7 +48,7 @@ test("every screen is reached by clicking, and survives Back, Forward and a relo
 });
 
 test("a click moves the address after any way back, and a click on the spot adds no step", async ({ page, whocan }) => {
-  const [content, access, people, map] = SCREENS;
+  const [content, access, people, , map] = SCREENS;
   await enter(page, whocan);
   for (const [title] of [access, people, map, map]) await goTo(page, title);
   await page.evaluate(() => history.go(-2));

@@ -173,6 +173,13 @@ test("access, the map, findings, comparisons and the history", async ({ page, wh
   await pick(page, "Choose a person", "odd0");
   await check(page, "access");
   await page.getByRole("button", { name: "Stop viewing as" }).click();
+  await visit(page, "matrix", "Matrix");
+  for (const who of [LONG, "odd2"]) await pick(page, "Add a column", who);
+  await pick(page, "Go to a folder", `${FOLDER}/${RIGHT_TO_LEFT}`);
+  await page.getByRole("button", { name: "Full", exact: true }).click();
+  await check(page, "matrix staged");
+  await page.getByRole("button", { name: "Discard" }).click();
+  await page.getByRole("button", { name: "Dismiss" }).click();
   await visit(page, "map", "Map");
   await visit(page, "findings", "Findings");
   await visit(page, "guardrails", "Findings", "Guardrails");
@@ -224,7 +231,7 @@ test.describe("with a real organisation's data", () => {
     await enter(page, whocan);
     await look(page, "full content", "/community/sig-auth");
     await look(page, "full group", "group:org-members");
-    for (const screen of ["Map", "Findings"]) await visit(page, `full ${screen}`, screen);
+    for (const screen of ["Matrix", "Map", "Findings"]) await visit(page, `full ${screen}`, screen);
     await pick(page, "View as", "member0148");
     await visit(page, "full access", "Access");
     await page.setViewportSize({ width: 390, height: 664 });
@@ -268,7 +275,7 @@ test.describe("with nothing in the repository", () => {
     await expect(page.getByRole("button", { name: "Sign in" })).toBeVisible();
     await check(page, "empty sign-in");
     await enter(page, whocan);
-    for (const screen of ["Content", "Map", "Findings", "History", "Compare"])
+    for (const screen of ["Content", "Matrix", "Map", "Findings", "History", "Compare"])
       await visit(page, `empty ${screen}`, screen);
   });
 });

@@ -73,7 +73,18 @@ pub async fn save_file(name: &str, media_type: &str, pieces: impl Iterator<Item 
     parts.push(&batch.into());
     let options = web_sys::BlobPropertyBag::new();
     options.set_type(media_type);
-    let blob = web_sys::Blob::new_with_str_sequence_and_options(&parts, &options);
+    offer(name, web_sys::Blob::new_with_str_sequence_and_options(&parts, &options));
+}
+
+/// As [`save_file`], for what is not text.
+pub fn save_bytes(name: &str, bytes: &[u8]) {
+    let options = web_sys::BlobPropertyBag::new();
+    options.set_type("application/octet-stream");
+    let parts = js_sys::Array::of1(&js_sys::Uint8Array::from(bytes));
+    offer(name, web_sys::Blob::new_with_u8_array_sequence_and_options(&parts, &options));
+}
+
+fn offer(name: &str, blob: Result<web_sys::Blob, JsValue>) {
     if let Ok(url) = blob.and_then(|blob| web_sys::Url::create_object_url_with_blob(&blob)) {
         let link = leptos::html::a().href(url.clone()).download(name.to_owned()).build();
         link.unchecked_ref::<web_sys::HtmlElement>().click();

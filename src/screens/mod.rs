@@ -7,6 +7,7 @@ pub mod content;
 pub mod findings;
 pub mod history;
 pub mod map;
+pub mod matrix;
 pub mod people;
 pub mod settings;
 pub mod sign_in;

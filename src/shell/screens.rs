@@ -13,6 +13,7 @@ use crate::screens::content::ContentScreen;
 use crate::screens::findings::FindingsScreen;
 use crate::screens::history::HistoryScreen;
 use crate::screens::map::MapScreen;
+use crate::screens::matrix::MatrixScreen;
 use crate::screens::people::PeopleScreen;
 use crate::screens::settings::SettingsScreen;
 use crate::screens::transfer::TransferScreen;
@@ -59,6 +60,14 @@ const SCREENS: &[Screen] = &[
         is_main: true,
         needs: Some(Capability::SeePeople),
         view: || view! { <PeopleScreen /> }.into_any(),
+    },
+    Screen {
+        path: "/matrix",
+        title: "Matrix",
+        purpose: "Folders by people and groups, edited as a spreadsheet",
+        is_main: true,
+        needs: Some(Capability::Inspect),
+        view: || view! { <MatrixScreen /> }.into_any(),
     },
     Screen {
         path: "/map",

@@ -7,7 +7,7 @@ use super::Overlay;
 use crate::store::Store;
 use crate::widgets::Dialog;
 
-const KEYS: [(&str, &[(&str, &str)]); 5] = [
+const KEYS: [(&str, &[(&str, &str)]); 6] = [
     (
         "Anywhere",
         &[
@@ -40,6 +40,18 @@ const KEYS: [(&str, &[(&str, &str)]); 5] = [
         ],
     ),
     ("ACL", &[("↑ ↓ → ←", "Move"), ("Space", "Next of allow, deny and unset"), ("A D U", "Allow, deny or unset")]),
+    (
+        "Matrix",
+        &[
+            ("↑ ↓ → ←", "Move; with Shift, select a range"),
+            ("Shift Space", "Select the row"),
+            ("Ctrl Space", "Select the column"),
+            ("A…Z Enter", "Type what the selected cells are to be"),
+            ("Enter", "On a folder’s name, open or close it"),
+            ("Delete", "Take the entries out"),
+            ("Ctrl C V", "Copy or paste"),
+        ],
+    ),
     ("Map", &[("↑ ↓ → ←", "Move"), ("Enter", "Zoom in"), ("Backspace", "Zoom out")]),
 ];
 

@@ -30,6 +30,8 @@ pub struct Choices {
     pub group: String,
     /// Lines such as `Who=principal`.
     pub columns: String,
+    /// The unknown words of a matrix, each with its meaning once that has been said.
+    pub words: Vec<(String, Option<String>)>,
 }
 
 impl Choices {
@@ -45,16 +47,32 @@ impl Choices {
     /// Each parameter, after a `&`.
     pub fn query(&self) -> String {
         let switches = SWITCHES.iter().zip(self.is_on).filter(|(_, is_on)| *is_on).map(|((it, _), _)| format!("&{it}"));
+        let said = self.words.iter().filter_map(|(word, meaning)| Some((word, meaning.as_ref()?)));
+        let words = String::from_iter(said.map(|(word, meaning)| format!("{}={meaning}\n", word.replace('\n', " "))));
         let texts = [
             ("members", self.members.as_deref().unwrap_or_default()),
             ("group", self.group.trim()),
             ("columns", &self.columns),
+            ("words", &words),
         ];
         let texts = texts
             .into_iter()
             .filter(|(_, text)| !text.is_empty())
             .map(|(key, text)| format!("&{key}={}", encoded(text)));
         switches.chain(texts).collect()
+    }
+
+    /// Offers what bears on a matrix that was refused. Its `unknown` words replace any others not yet explained.
+    pub fn ask_about(&mut self, unknown: Vec<String>) {
+        // A matrix that names PUBLISH is refused without this.
+        let [_, inside, ..] = &mut self.is_offered;
+        *inside = true;
+        self.words.retain(|(_, meaning)| meaning.is_some());
+        for word in unknown {
+            if self.words.iter().all(|(explained, _)| *explained != word) {
+                self.words.push((word, None));
+            }
+        }
     }
 
     /// Offers what bears on a file that has been read so. An offer stays, so that no control goes from under the hand.

@@ -18,7 +18,7 @@ struct Download {
     has_omissions: bool,
 }
 
-const DOWNLOADS: [Download; 4] = [
+const DOWNLOADS: [Download; 6] = [
     Download {
         path: "export?format=json",
         label: "Bundle",
@@ -42,6 +42,22 @@ const DOWNLOADS: [Download; 4] = [
         extension: "csv",
         holds: "A row for each member of each group.",
         has_omissions: true,
+    },
+    Download {
+        path: "export?format=matrix",
+        label: "Matrix table",
+        subject: "matrix of entries",
+        extension: "csv",
+        holds: "Every folder down, and all who have an entry on one across. The Matrix screen exports a part.",
+        has_omissions: false,
+    },
+    Download {
+        path: "export?format=matrix-xlsx",
+        label: "Matrix for Excel",
+        subject: "matrix of entries",
+        extension: "xlsx",
+        holds: "The same as a workbook.",
+        has_omissions: false,
     },
     Download {
         path: "report?format=csv",

@@ -15,6 +15,7 @@ use whocan_files::{FirstRows, Import};
 use super::choices::{Choices, Offers};
 use super::columns::Columns;
 use super::reading::{Reading, without_flags};
+use super::words::Meanings;
 use crate::platform::api::{Outcome, problem};
 use crate::platform::browser::encoded;
 use crate::platform::disk::{Picked, files_in};
@@ -25,10 +26,11 @@ use crate::widgets::{Glyph, Icon, ProblemNotice};
 const MAX_MIB: u32 = 32;
 
 /// Each template's name, and its rows with their cells parted by commas.
-const TEMPLATES: [(&str, &[&str]); 3] = [
+const TEMPLATES: [(&str, &[&str]); 4] = [
     ("People", &["id,name,email,active", "ada,Ada Okafor,ada@example.com,yes"]),
     ("Memberships", &["group,member", "editors,user:ada"]),
     ("ACL entries", &["path,kind,principal,allow,deny", "/Reports,folder,group:editors,READ LIST,WRITE"]),
+    ("Matrix", &["path,group:editors,user:ada", "/Reports,RW,R", "/Reports/Drafts,Author,no entry"]),
 ];
 
 /// Sends the file to a route, after some text.
@@ -71,8 +73,13 @@ pub fn Importer() -> impl IntoView {
                 return Err(problem(error.with_hint("use `whocan import` for this one")));
             }
             let (name, length) = (encoded(&file.name()), staged.len());
-            let path = format!("/files/read?name={name}&actions_length={length}{}", chosen.query());
-            let outcome = send(store, &path, &staged, &file).await;
+            let query = format!("name={name}&actions_length={length}{}", chosen.query());
+            let outcome = send(store, &format!("/files/read?{query}"), &staged, &file).await;
+            if outcome.as_ref().is_err_and(|problem| problem.code == Code::Invalid)
+                && let Ok(Some(unknown)) = send(store, &format!("/files/unknown-words?{query}"), &staged, &file).await
+            {
+                choices.try_update(|choices| choices.ask_about(unknown));
+            }
             choices.try_update(|choices| choices.learn_from(&outcome, store.world.get_untracked().directory()));
             let is_puzzled = outcome.as_ref().is_err_and(|problem| problem.code == Code::UnknownHeader);
             if is_puzzled && first_rows.try_with_untracked(Option::is_none) == Some(true) {
@@ -116,7 +123,9 @@ pub fn Importer() -> impl IntoView {
     let name = move || file.get().map(|file| file.name());
     let staged = move |()| start_afresh(None);
     let hides_columns = move || {
-        first_rows.read().is_none() && read.read().as_ref().is_some_and(|(import, _)| !import.account.tables.is_empty())
+        let is_table = read.read().as_ref().is_some_and(|(import, _)| !import.account.tables.is_empty());
+        // The unknown words of a matrix may be a column of notes.
+        first_rows.read().is_none() && (is_table || !choices.read().words.is_empty())
     };
     let change_columns = move |_| {
         let Some(file) = file.get_untracked() else { return };
@@ -148,7 +157,7 @@ pub fn Importer() -> impl IntoView {
                 <Icon glyph=Glyph::UPLOAD />
                 <strong>"Drop a file here, or choose one"</strong>
                 <small>
-                    "A table of people, memberships or ACL entries (CSV, TSV, xlsx), a directory (LDIF), or a bundle (JSON)"
+                    "A matrix or a table of people, memberships or ACL entries (CSV, TSV, xlsx), a directory (LDIF), or a bundle (JSON)"
                 </small>
                 <input class="unseen" type="file" aria-label="File to import" on:change=chosen />
             </label>
@@ -171,6 +180,9 @@ pub fn Importer() -> impl IntoView {
             <ProblemNotice problem=task.problem />
             <div class="stack" hidden=move || first_rows.read().is_none() inert=task.busy>
                 {move || first_rows.get().map(columns)}
+            </div>
+            <div hidden=move || choices.read().words.is_empty() inert=task.busy>
+                <Meanings choices on_edit=move |()| read.set(None) on_change=move |()| upload() />
             </div>
             <div class="cluster" hidden=move || !hides_columns()>
                 <button on:click=change_columns>"Change the columns…"</button>

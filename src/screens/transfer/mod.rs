@@ -7,6 +7,7 @@ mod export;
 mod held;
 mod import;
 mod reading;
+mod words;
 
 use leptos::prelude::*;
 
