@@ -145,6 +145,13 @@ const TABS: &[Tab] = &[
         needs: Capability::SeeGovernance,
     },
     Tab {
+        path: "/findings",
+        setting: ("show", "groups"),
+        title: "Suggested groups",
+        purpose: "Groups to replace shared personal entries",
+        needs: Capability::SeeGovernance,
+    },
+    Tab {
         path: "/settings",
         setting: ("tab", "auditors"),
         title: "Auditors",

@@ -1,4 +1,4 @@
-//! Every place that names a principal: ACL entries with what they say, master ACLs and guardrails.
+//! Every place that names a principal: ACL entries with what they say, entries for new documents, master ACLs and guardrails.
 
 use leptos::prelude::*;
 use whocan_core::wording::count;
@@ -14,6 +14,7 @@ use crate::widgets::{Empty, ExportButton, Glyph, Icon, Notice, Row, SearchBox, S
 enum Mention {
     Master(String, Entry),
     Element(ElementId, Entry),
+    NewDocuments(ElementId, Entry),
 }
 
 /// The elements whose ACL names the principal. Stand-ins for ACLs that the reader may not view are left out.
@@ -33,16 +34,19 @@ pub fn Mentions(principal: Principal) -> impl IntoView {
         let masters = world.master_acls().filter(|master| master.acl.names(principal));
         let masters = masters.map(|master| Mention::Master(master.name.clone(), master.acl.entry(principal)));
         let on_element = |id| Some(Mention::Element(id, world.policy(id)?.entry(principal)));
-        Shared::new(
-            masters.chain(elements_naming(store, principal).into_iter().filter_map(on_element)).collect::<Vec<_>>(),
-        )
+        let lists = world.all_new_documents().filter(|(_, entries)| entries.names(principal));
+        let lists = lists.map(|(folder, entries)| Mention::NewDocuments(folder, entries.entry(principal)));
+        let elements = elements_naming(store, principal).into_iter().filter_map(on_element);
+        Shared::new(Vec::from_iter(masters.chain(elements).chain(lists)))
     });
     let shown = Memo::new(move |_| {
         let (world, needle) = (store.world.get(), Needle::new(&filter.read()));
         let admits = Sought::new(&filter.read()).filter(&world);
         let is_match = |mention: &&Mention| match mention {
             Mention::Master(name, _) => needle.matches(name),
-            Mention::Element(id, _) => admits(*id) || id.is_built_in() && needle.matches(element_name(&world, *id)),
+            Mention::Element(id, _) | Mention::NewDocuments(id, _) => {
+                admits(*id) || id.is_built_in() && needle.matches(element_name(&world, *id))
+            }
         };
         Shared::new(all.get().iter().filter(is_match).cloned().collect::<Vec<_>>())
     });
@@ -53,6 +57,12 @@ pub fn Mentions(principal: Principal) -> impl IntoView {
             None => return ().into_any(),
             Some(Mention::Element(id, entry)) => {
                 (nav.element(&world, id, "acl"), element_label(&world, id, true), entry)
+            }
+            Some(Mention::NewDocuments(id, entry)) => {
+                let label = view! {
+                    <span class="label">{element_label(&world, id, true)} <small>"its new documents"</small></span>
+                };
+                (nav.element(&world, id, "acl"), label.into_any(), entry)
             }
             Some(Mention::Master(name, entry)) => {
                 let label = view! {
@@ -133,6 +143,7 @@ fn export(store: Store, principal: Principal, filter: &str, mentions: Shared<Vec
     let cells = move |mention: Mention| {
         let (kind, place, entry) = match mention {
             Mention::Master(name, entry) => ("master ACL", name, entry),
+            Mention::NewDocuments(id, entry) => ("new documents", element_path(&repository, id), entry),
             Mention::Element(id, entry) => {
                 (repository.kind(id).map_or("", |kind| kind.name()), element_path(&repository, id), entry)
             }

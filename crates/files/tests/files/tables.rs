@@ -290,3 +290,21 @@ fn the_hp_labs_table_grants_read_for_each_row_and_nothing_else() {
     expected.sort_unstable();
     assert!(granted == expected);
 }
+
+#[test]
+fn taking_a_group_from_a_folder_reaches_its_new_documents_or_says_that_it_does_not() {
+    let mut repository = crate::repository(
+        r#""groups": [{"id": "temps"}, {"id": "press"}], "elements": [
+            {"kind": "folder", "path": "/News", "acl": [{"principal": "group:temps", "allow": ["READ"]}], "new_documents": [
+                {"principal": "group:temps", "allow": ["PUBLISH"]}, {"principal": "group:press", "allow": ["PUBLISH"]}]},
+            {"kind": "folder", "path": "/News/Sport"}
+        ]"#,
+    );
+    let file = "path,principal,allow\n/News,group:temps,\n/News,group:press,READ\n";
+    let account = crate::import(file, &mut repository);
+    crate::assert_says(&account, &["stays on 1 element inside these folders and new documents in 2 folders"]);
+    crate::import_choosing(file, &mut repository, |choices| choices.inside = true);
+    let lists = Vec::from_iter(repository.all_new_documents().map(|(_, list)| list.named(repository.directory())));
+    let press = [whocan_core::NamedEntry::allow("group:press", whocan_core::Permission::Publish)];
+    assert_eq!(lists, [press.clone(), press]);
+}

@@ -4,8 +4,8 @@ use std::collections::HashMap;
 use std::rc::Rc;
 
 use whocan_core::bundle::BundleElement;
-use whocan_core::wording::count;
-use whocan_core::{ElementId, Kind, NamedEntry, Permissions, Policy, Principal};
+use whocan_core::wording::{count, list};
+use whocan_core::{Acl, ElementId, Entry, Kind, NamedEntry, Permissions, Policy, Principal};
 
 use super::draft::Grant;
 use crate::read::{Reading, stored};
@@ -29,12 +29,15 @@ pub fn reach(reading: &mut Reading<'_>, elements: &mut Vec<BundleElement>, grant
     let (repository, is_whole) = (reading.repository, reading.choices.whole_acls);
     let find = |element: &BundleElement| stored(repository, element);
     let mut folders = elements.iter().filter(|element| element.kind == Kind::Folder).filter_map(find);
-    if folders.all(|folder| repository.children(folder).is_empty()) {
+    let is_bare =
+        |folder| repository.children(folder).is_empty() && repository.new_documents(folder).entries().is_empty();
+    if folders.all(is_bare) {
         return;
     }
     let named: HashMap<ElementId, usize> =
         elements.iter().enumerate().filter_map(|(at, it)| Some((find(it)?, at))).collect();
     let (mut pending, mut left) = (vec![(ElementId::ROOT_FOLDER, None::<Rc<[Row]>>)], 0);
+    let mut lists_left = 0;
     while let Some((id, mut rows)) = pending.pop() {
         let (Some(policy), position) = (repository.policy(id), named.get(&id).copied()) else { continue };
         let own = position.map(|position| &elements[position].entries);
@@ -59,20 +62,38 @@ pub fn reach(reading: &mut Reading<'_>, elements: &mut Vec<BundleElement>, grant
         }
         pending.extend(repository.children(id).iter().map(|&child| (child, rows.clone())));
         left += usize::from(is_reached);
-        if is_reached && reading.choices.inside {
+        let list = rows.as_ref().and_then(|rows| without_old_access(repository.new_documents(id), rows, is_whole));
+        lists_left += usize::from(list.is_some());
+        if (is_reached || list.is_some()) && reading.choices.inside {
             let position = position.unwrap_or_else(|| {
                 elements.push(BundleElement::new(policy.kind, repository.path(id)));
                 elements.len() - 1
             });
-            elements[position].entries.extend(due);
+            elements[position].entries.extend(due.into_iter().filter(|_| is_reached));
+            elements[position].new_documents = list.map(|list| list.named(repository.directory()));
         }
     }
-    if left > 0 && !reading.choices.inside {
+    let stays = [
+        (left > 0).then(|| format!("{} inside these folders", count(left, "element"))),
+        (lists_left > 0).then(|| format!("new documents in {}", count(lists_left, "folder"))),
+    ];
+    if stays != [None, None] && !reading.choices.inside {
         let advice = "you can apply a folder's rows to all that it holds (`--inside`)";
-        reading
-            .findings
-            .warn(None, format!("the old access stays on {} inside these folders; {advice}", count(left, "element")));
+        reading.findings.warn(None, format!("the old access stays on {}; {advice}", list(stays.into_iter().flatten())));
     }
+}
+
+/// A folder's entries for new documents, less what the rows would take from a document. `None` if that is nothing.
+fn without_old_access(entries: &Acl, rows: &[Row], is_whole: bool) -> Option<Acl> {
+    let document = Policy { acl: Some(entries.clone()), ..Policy::bare(Kind::Document) };
+    let rest = |entry: &Entry| match rows.iter().find(|row| row.0 == Some(entry.principal)) {
+        Some(row) => {
+            let due = fitted(row, &document, is_whole);
+            Some(Entry::new(entry.principal, entry.allow & due.allow, entry.deny & due.deny))
+        }
+        None => Some(*entry).filter(|_| !is_whole),
+    };
+    Some(Acl::from_iter(entries.entries().iter().filter_map(rest))).filter(|rest| rest != entries)
 }
 
 fn said(policy: &Policy, who: Option<Principal>) -> (Permissions, Permissions) {
