@@ -113,7 +113,8 @@ async function keyTowards(target: Element) {
   if (target === focused || target === here) return undefined;
   if (focused.textContent === "Skip to the screen" && target.closest("main")) return "Enter";
   const isAhead = Boolean(here.compareDocumentPosition(target) & Node.DOCUMENT_POSITION_FOLLOWING);
-  const group = target.closest("[role=tablist], [role=menu], [role=listbox], ol[aria-label=Changes]");
+  const lists = "[role=tablist], [role=menu], [role=listbox], ol[aria-label=Changes]";
+  const group = target.closest(target.role === "row" ? "[role=grid]" : lists);
   if (!group?.contains(here)) return isAhead ? "Tab" : "Shift+Tab";
   if (group.role === "tablist") return isAhead ? "ArrowRight" : "ArrowLeft";
   return isAhead ? "ArrowDown" : "ArrowUp";

@@ -159,7 +159,10 @@ test("the review warns of a guardrail that the same change breaks, and of leavin
   await press(dialog(page), "Stage");
 
   await goTo(page, "People");
-  await page.getByRole("option", { name: new RegExp(`^${whocan.admin}`) }).click();
+  await page
+    .getByRole("gridcell", { name: new RegExp(`^${whocan.admin}`) })
+    .first()
+    .click();
   await press(page, "Hand over…");
   await pick(dialog(page), "Who takes over", "eve");
   const lockOut = "Nobody left in charge can sign in. This leaves PROTECT on content-admin to eve";

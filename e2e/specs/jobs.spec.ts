@@ -68,7 +68,7 @@ function goTo(hands: Hands, page: Page, screen: string) {
 async function findPerson(hands: Hands, page: Page, id: string) {
   await goTo(hands, page, "People");
   await hands.type(page.getByLabel("Search people and groups"), id);
-  await hands.press(page.getByRole("listbox", { name: "People and groups" }).getByRole("option").first());
+  await hands.press(page.getByRole("grid", { name: "People and groups" }).getByRole("row").nth(1));
 }
 
 async function commit(hands: Hands, page: Page, reason: string) {
@@ -171,7 +171,8 @@ for (const Device of [Mouse, Keyboard]) {
           await hands.button(page.getByRole("dialog"), "Stage");
           await hands.pick(page, "Add a member", "newcomer");
 
-          await goTo(hands, page, "Content");
+          // The keyboard opens a folder through the search, from any screen.
+          if (Device === Mouse) await goTo(hands, page, "Content");
           await hands.open(subtrees[0]);
           await hands.button(page, "Assign…");
           const form = page.getByRole("dialog", { name: "Assign access" });

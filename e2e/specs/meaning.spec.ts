@@ -97,6 +97,7 @@ test("text that names nothing stops a form, instead of being dropped", async ({ 
     await expect(box).not.toHaveValue(typo);
     await pick(form, name, meant);
   }
+  await press(form, "Remove sales");
   await press(form, "Stage");
   await commit(page);
   await expect(messages(page)).toContainText(/Allow READ for marketing on .*, except \/Legal\/Litigation/);

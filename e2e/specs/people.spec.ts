@@ -68,8 +68,8 @@ test.describe("with PROTECT on content-admin", () => {
     await page.goto("/people?who=user:bobb");
     await expect(details(page)).toContainText("Did you mean bob?");
     await page.getByLabel("Search people and groups").fill("bob@");
-    const directory = page.getByRole("listbox", { name: "People and groups" });
-    await expect(directory.getByRole("option")).toHaveCount(1);
+    const directory = page.getByRole("grid", { name: "People and groups" });
+    await expect(directory.getByRole("row")).toHaveText([/Name/, /Bob Lindgren/]);
     await directory.press("ArrowDown");
     await expect(listed(page, "editors")).toContainText("direct");
     await expect(listed(page, "interns")).toContainText("through summer-2026");

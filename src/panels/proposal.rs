@@ -3,13 +3,15 @@
 use std::pin::Pin;
 
 use leptos::prelude::*;
-use whocan_core::wording::{count, list};
+use whocan_core::wording::count;
 use whocan_core::{Action, Impact, Repository, UserId};
 
-use crate::panels::review::{Counted, Headline, Violations, clauses};
+use crate::panels::people::directories::overruled;
+use crate::panels::review::{Counted, Headline, LockOut, Violations, clauses, step_in_words, warnings};
 use crate::platform::api::Outcome;
+use crate::store::words::sentence;
 use crate::store::{Comparison, Preview, Shared, Store};
-use crate::widgets::{Button, Later, Notice, ProblemNotice, Tone, Working};
+use crate::widgets::{Button, Later, Notice, ProblemNotice, Tone, Working, quoted, some_of};
 
 const NAMED_PEOPLE: usize = 6;
 const NAMED_STEPS: usize = 5;
@@ -33,14 +35,10 @@ async fn effect(store: Store, actions: Vec<Action>) -> Option<Outcome<Shared<For
 }
 
 fn some_names(repository: &Repository, people: &[UserId]) -> String {
-    let named = people.iter().take(NAMED_PEOPLE).map(|&user| repository.directory().name_of(user));
-    // The marks isolate each name, so that a right-to-left one does not reorder its neighbours.
-    let named = named.map(|name| format!("\u{2068}{name}\u{2069}"));
-    list(named.chain((people.len() > NAMED_PEOPLE).then(|| count(people.len() - NAMED_PEOPLE, "other"))))
+    some_of(people.iter().map(|&user| repository.directory().name_of(user)), NAMED_PEOPLE)
 }
 
-fn in_words(Forecast { preview, earlier, .. }: &Forecast, impact: &Impact) -> AnyView {
-    let steps = &preview.plan.steps()[*earlier..];
+fn in_words(preview: &Shared<Preview>, impact: &Impact, steps: &[String]) -> AnyView {
     let side = |term: &'static str, people: &[UserId]| {
         (!people.is_empty()).then(|| {
             view! {
@@ -60,6 +58,48 @@ fn in_words(Forecast { preview, earlier, .. }: &Forecast, impact: &Impact) -> An
         <Violations preview=preview.clone() />
     }
     .into_any()
+}
+
+/// What a form's actions would do as one step, on top of what is staged. It follows the form as that is filled in.
+#[component]
+pub fn Foreseen(actions: Memo<Outcome<Vec<Action>>>) -> impl IntoView {
+    let store = Store::get();
+    let watch = move || {
+        store.world.track();
+        actions.with(|_| ());
+    };
+    let later = Later::sliced(watch, move || effect(store, actions.get().unwrap_or_default()));
+    let show = move |effect: &Forecast, impact: &Impact| {
+        let (preview, own) = (&effect.preview, effect.earlier..);
+        let step = step_in_words(&preview.actions[own.clone()], &preview.plan.steps()[own]);
+        let mut cautions = warnings(impact, store.me);
+        cautions.extend(overruled(impact.before(), &impact.before().diff(impact.after())));
+        let caution = |words: String| view! { <Notice tone=Tone::Warning>{quoted(&words)}</Notice> };
+        view! {
+            {in_words(preview, impact, &[step])}
+            {cautions.into_iter().map(caution).collect_view()}
+            <LockOut after=preview.after.clone() />
+        }
+        .into_any()
+    };
+    let shown = move || match (actions.with(|actions| actions.as_ref().err().cloned()), later.value.get().flatten()) {
+        (Some(lack), _) => view! { <p class="quiet">{quoted(&sentence(&lack.detail))}</p> }.into_any(),
+        (None, Some(Ok(effect))) if !later.is_busy.get() => {
+            let comparison = effect.comparison.clone();
+            view! { <Counted comparison show={move |impact: Shared<Impact>| show(&effect, &impact)} /> }.into_any()
+        }
+        (None, Some(Err(problem))) if !later.is_busy.get() => {
+            view! { <ProblemNotice problem=Some(problem) /> }.into_any()
+        }
+        _ => view! { <Working what="Working out who gains and loses" /> }.into_any(),
+    };
+    view! {
+        <section class="card" aria-label="Effect">
+            <div class="stack" role="status">
+                {shown}
+            </div>
+        </section>
+    }
 }
 
 /// The children are further buttons.
@@ -112,7 +152,8 @@ pub fn Proposal(
                 is_narrowing.set(!widens);
                 let caution = "This fix widens access. Check who gains before you stage it.";
                 let caution = (is_fix && widens).then(|| view! { <Notice tone=Tone::Warning>{caution}</Notice> });
-                (caution, in_words(&effect, &impact)).into_any()
+                let steps = &effect.preview.plan.steps()[effect.earlier..];
+                (caution, in_words(&effect.preview, &impact, steps)).into_any()
             };
             view! { <Counted comparison show /> }.into_any()
         }

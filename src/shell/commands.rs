@@ -43,7 +43,7 @@ pub const COMMANDS: &[Command] = &[
     Command {
         title: "Stop viewing as",
         purpose: "See your own access again",
-        is_offered: |store| store.viewed.read().is_some(),
+        is_offered: |store| store.is_viewing_as(),
         run: |store, _, _| store.stop_viewing_as(),
     },
     Command {

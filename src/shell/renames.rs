@@ -9,7 +9,8 @@ use crate::store::Store;
 /// The parameters that name someone, each with what its value lacks of a reference such as `user:ada`.
 ///
 /// The history's `by` is not among them: a commit keeps the name that its author had then.
-const PARAMETERS: [(&str, &str); 5] = [("as", "user:"), ("who", ""), ("about", ""), ("a", ""), ("b", "")];
+const PARAMETERS: [(&str, &str); 6] =
+    [("as", "user:"), ("who", ""), ("group", ""), ("about", ""), ("a", ""), ("b", "")];
 
 /// Whom one parameter has named.
 #[derive(Default)]
@@ -53,6 +54,9 @@ pub fn follow(store: Store, nav: Nav) {
         Effect::new(move || {
             let Some(value) = value.get() else { return };
             let (world, committed, is_past) = (store.world.get(), store.committed.get(), store.moment.read().is_some());
+            // "View as" names a group in full.
+            let is_group = value.starts_with("group:") && world.directory().find_user(&value).is_none();
+            let prefix = if is_group { "" } else { prefix };
             let renamed = named.follow(&format!("{prefix}{value}"), world.directory(), committed.directory(), is_past);
             if let Some(renamed) = renamed {
                 nav.adjust(&[(key, &renamed[prefix.len()..])]);

@@ -26,7 +26,14 @@ impl Store {
     pub fn why_impossible(self, problem: &Refusal) -> String {
         let committed = self.committed.get();
         let deleted = self.tray.read_untracked().deleted(&committed);
-        let Some(Deleted { actor, .. }) = deleted.first() else { return sentence(&problem.detail) };
+        let Some(Deleted { actor, .. }) = deleted.first() else {
+            let mut problem = problem.clone();
+            // The planner numbers actions, which are not the steps on show if any has several.
+            if self.step_count() < self.staged_count() {
+                problem.omit_step();
+            }
+            return sentence(&problem.detail);
+        };
         let theirs = Vec::from_iter(deleted.iter().filter(|other| other.actor == *actor));
         match &**actor {
             "" => format!("Deleted, or now hidden from you: {}.", paths(&theirs, theirs.len())),
@@ -41,6 +48,7 @@ impl Store {
         let deleted = self.tray.read_untracked().deleted(&self.committed.read_untracked());
         self.start_rework(async move |base, mut steps| {
             let (Pruned { targets, exceptions }, mut refusals) = (prune(&base, &mut steps), Vec::new());
+            let mut has_parts = false;
             while let Some((index, mut refusal)) = self.planner.culprit(&base, steps.actions()).await {
                 let is_needed = |it: &&Deleted| steps.actions()[index].elements().contains(&&it.id.into());
                 refusal.omit_step();
@@ -50,13 +58,15 @@ impl Store {
                         .find(is_needed)
                         .map_or(refusal.problem.detail, |it| format!("{} is gone", quote(&it.path))),
                 );
+                has_parts |= steps.is_part(index);
                 steps.remove(index);
             }
             let gone = |words: &str, ids: FxHashSet<ElementId>| {
                 let known = Vec::from_iter(deleted.iter().filter(|it| ids.contains(&it.id)));
                 (!ids.is_empty()).then(|| format!("{words}: {}.", paths(&known, ids.len())))
             };
-            let dropped = count(refusals.len(), "step");
+            let dropped = count(refusals.len(), if has_parts { "edit" } else { "step" });
+            refusals.dedup();
             refusals.truncate(NAMED);
             let remarks = [
                 gone("Dropped what is gone", targets),

@@ -143,7 +143,7 @@ impl Store {
     }
 
     pub(super) fn keep_staged(self, is_inherited: bool) {
-        let steps = untrack(|| self.staged_count());
+        let steps = untrack(|| self.step_count());
         if is_inherited && steps > 0 {
             self.toasts.say(format!("Restored {} from a tab that was closed.", count(steps, "staged change")));
         }

@@ -7,6 +7,7 @@ mod delivery;
 mod failing;
 mod keeper;
 mod log;
+mod new_member;
 mod news;
 mod planner;
 mod preview;
@@ -30,12 +31,13 @@ use futures_util::future::join;
 use gloo_net::http::Method;
 use leptos::prelude::*;
 use whocan_core::wire::Session;
-use whocan_core::{Capability, Commit, Context, Principal, Repository, Revision, Timestamp, UserId, View};
+use whocan_core::{Capability, Commit, Context, GroupId, Principal, Repository, Revision, Timestamp, UserId, View};
 
 pub use self::comparison::Comparison;
 pub use self::keeper::Unreadable;
 use self::keeper::{Found, Keeper};
 use self::log::Log;
+use self::new_member::NewMember;
 use self::planner::Planner;
 pub use self::preview::Preview;
 pub use self::provisional::Renumbering;
@@ -130,9 +132,13 @@ pub struct Store {
     pub preview: Memo<Option<Outcome<Shared<Preview>>>>,
     pub moment: RwSignal<Option<Moment>>,
     pub standing: Memo<Standing>,
-    /// The person chosen in "view as".
+    /// The person chosen in "view as". It is always someone real.
     pub viewed: Memo<Option<UserId>>,
-    /// That person's access to the world; with nobody chosen, the signed-in user's.
+    /// The group chosen in "view as", whose new member is then on show.
+    pub viewed_group: Memo<Option<GroupId>>,
+    /// The world, with that new member in it if there is one. It is for asking about them, never for staging.
+    pub viewed_world: Memo<Shared<Repository>>,
+    /// The access of whoever is on show, in that world; with nobody chosen, the signed-in user's.
     pub view: Memo<Shared<View>>,
     pub connection: RwSignal<Connection>,
     /// Whether the review is open.
@@ -185,11 +191,14 @@ impl Store {
             (None, Some(Ok(preview))) => preview.after.clone(),
             _ => committed.get(),
         });
-        let chosen = Nav::get().watch::<String>("as");
-        let viewed = Memo::new(move |_| {
-            let id = chosen.get().filter(|_| standing.read().may(Capability::Inspect))?;
-            world.read().directory().find_user(&id)
+        let asked = Nav::get().watch::<String>("as");
+        let chosen = move || asked.get().filter(|_| standing.read().may(Capability::Inspect));
+        let viewed = Memo::new(move |_| chosen().and_then(|id| world.read().directory().find_user(&id)));
+        let new_member = Memo::new(move |_| {
+            chosen().filter(|_| viewed.read().is_none()).and_then(|reference| NewMember::of(&world.get(), &reference))
         });
+        let viewed_world = Memo::new(move |_| new_member.get().map_or_else(|| world.get(), |new| new.world));
+        let on_show = move || viewed.get().or(new_member.get().map(|new| new.user)).unwrap_or(me);
         let store = Self {
             me,
             revision: RwSignal::new(state.revision),
@@ -199,7 +208,9 @@ impl Store {
             moment,
             standing,
             viewed,
-            view: Memo::new(move |_| Shared::new(world.read().view(viewed.get().unwrap_or(me)))),
+            viewed_group: Memo::new(move |_| new_member.get().map(|new| new.group)),
+            viewed_world,
+            view: Memo::new(move |_| Shared::new(viewed_world.get().view(on_show()))),
             connection: RwSignal::new(Connection::Connecting),
             reviewing: RwSignal::new(false),
             choosing_moment: RwSignal::new(false),
@@ -251,9 +262,24 @@ impl Store {
         Context::new(self.me, crate::platform::browser::now())
     }
 
-    /// Shows the whole console with this person's access.
+    /// Shows the whole console with this person's access, or with that of a new member of this group.
     pub fn view_as(self, person: Principal) {
-        self.nav.set(&[("as", self.world.get_untracked().directory().id_of(person))]);
+        let world = self.world.get_untracked();
+        match person {
+            Principal::User(user) => self.nav.set(&[("as", world.directory().id_of(user))]),
+            Principal::Group(group) => self.nav.set(&[("as", &world.directory().reference(group))]),
+        }
+    }
+
+    /// Whether "view as" has someone on show, real or not.
+    pub fn is_viewing_as(self) -> bool {
+        self.viewed.read().is_some() || self.viewed_group.read().is_some()
+    }
+
+    /// The name of whoever's access is on show.
+    pub fn viewed_name(self) -> String {
+        let user = self.view.read().user();
+        self.viewed_world.read().directory().name_of(user).to_owned()
     }
 
     pub fn stop_viewing_as(self) {

@@ -31,9 +31,10 @@ impl Store {
         self.tray.write().end_rework(None);
     }
 
+    /// Takes out a step, with all of its actions.
     pub fn unstage(self, index: usize) {
         self.start_rework(async move |_, mut steps| {
-            steps.remove(index);
+            steps.remove_step(index);
             (steps, None)
         });
     }

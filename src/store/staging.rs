@@ -13,10 +13,18 @@ use crate::platform::api::{Outcome, problem};
 /// How long discarded steps are held, which is longer than the offer to restore them is on show.
 const RESTORABLE: Duration = Duration::from_secs(60);
 
+/// How actions go into the tray, after so many that are kept.
+type Put = fn(&mut Tray, usize, &[Action]) -> Result<(), Error>;
+
 impl Store {
     /// How many actions are staged.
     pub fn staged_count(self) -> usize {
         self.steps.read().actions().len()
+    }
+
+    /// How many steps are staged. One may have many actions.
+    pub fn step_count(self) -> usize {
+        self.steps.read().spans().count()
     }
 
     pub fn with_staged<T>(self, read: impl FnOnce(&[Action]) -> T) -> T {
@@ -47,7 +55,16 @@ impl Store {
 
     /// Adds actions to the tray, unless they cannot be planned or would change nothing.
     pub fn stage(self, actions: Vec<Action>) -> Outcome<()> {
-        match self.stage_after(untrack(|| self.staged_count()), actions)? {
+        self.stage_news(actions, Tray::stage)
+    }
+
+    /// As [`Store::stage`], for actions that are one step to the reader: shown in one sentence, and taken out together.
+    pub fn stage_as_one(self, actions: Vec<Action>) -> Outcome<()> {
+        self.stage_news(actions, Tray::stage_as_one)
+    }
+
+    fn stage_news(self, actions: Vec<Action>, put: Put) -> Outcome<()> {
+        match self.stage_after(untrack(|| self.staged_count()), actions, put)? {
             true => Ok(()),
             false => Err(problem(Error::conflict("this would change nothing: it is already so"))),
         }
@@ -69,7 +86,7 @@ impl Store {
         let steps = self.steps.get_untracked();
         let kept =
             steps.actions().len() - usize::from(steps.actions().last().is_some_and(|last| overridden.contains(last)));
-        self.warn_of(self.stage_after(kept, vec![action]).map(drop));
+        self.warn_of(self.stage_after(kept, vec![action], Tray::stage).map(drop));
     }
 
     /// Opens the review, if anything is staged. It is of the present, so a past moment is left for it.
@@ -109,7 +126,7 @@ impl Store {
     }
 
     /// Keeps the first `kept` steps, and adds the actions if they change anything, which it says. A refusal changes nothing.
-    fn stage_after(self, kept: usize, mut actions: Vec<Action>) -> Outcome<bool> {
+    fn stage_after(self, kept: usize, mut actions: Vec<Action>, put: Put) -> Outcome<bool> {
         self.require_present()?;
         self.tray.read_untracked().require_editing().map_err(problem)?;
         self.anchor(&mut actions);
@@ -128,7 +145,7 @@ impl Store {
             self.edit_tray(|tray| tray.stage(0, &[]))?;
             self.toasts.say("That takes back what was staged, so there is nothing to review.");
         } else if is_news || kept < steps.actions().len() {
-            self.edit_tray(|tray| tray.stage(kept, if is_news { &actions } else { &[] }))?;
+            self.edit_tray(|tray| put(tray, kept, if is_news { &actions } else { &[] }))?;
         }
         Ok(is_news)
     }

@@ -14,6 +14,7 @@ mod menu;
 mod names;
 mod notice;
 mod pickers;
+mod roll;
 mod shelf;
 mod sought;
 mod stage_form;
@@ -34,7 +35,10 @@ pub use marks::{Badge, counts, effect_mark, held, shift};
 pub use menu::{Menu, MenuItem};
 pub use names::{ElementLink, PrincipalLink, by_name, element_label, kind_name, principal_label, principal_name};
 pub use notice::{Notice, ProblemNotice, Tone, quoted};
-pub use pickers::{Among, ElementPicker, ElementSet, PrincipalPicker, element_choices, principal_choices};
+pub use pickers::{
+    Among, ElementPicker, ElementSet, PrincipalPicker, ViewAsPicker, element_choices, principal_choices,
+};
+pub use roll::{Roll, some_of};
 pub use sought::Sought;
 pub use stage_form::StageForm;
 pub use tabs::Tabs;

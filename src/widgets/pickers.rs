@@ -168,6 +168,35 @@ pub fn PrincipalPicker(
     }
 }
 
+/// Chooses whose access the whole console shows: a person's, or that of a new member of a group.
+#[component]
+pub fn ViewAsPicker(
+    label: &'static str,
+    /// Whether it names whoever is on show.
+    #[prop(optional, into)]
+    is_named: Signal<bool>,
+    #[prop(optional)] placeholder: Option<&'static str>,
+    #[prop(default = Glyph::USER)] glyph: Glyph,
+) -> impl IntoView {
+    let store = Store::get();
+    let choices = move |typed: String| {
+        let (world, is_whole) = (store.world.get(), store.may(Capability::SeePeople));
+        let found = |among, limit| principal_choices(world.directory(), is_whole, among, &typed, limit);
+        let as_new_member = |group: Choice| Choice { note: "as a new member".to_owned(), ..group };
+        let mut choices = found(Among::Users, OFFERED);
+        choices.extend(found(Among::Groups, OFFERED).into_iter().map(as_new_member));
+        choices.sort_by_key(|choice| !choice.is_spelt_out);
+        choices
+    };
+    let pick = move |reference: String| {
+        if let Ok(principal) = store.world.get_untracked().directory().resolve(&reference) {
+            store.view_as(principal);
+        }
+    };
+    let chosen = Signal::derive(move || if is_named.get() { store.viewed_name() } else { String::new() });
+    view! { <Combobox label glyph placeholder=placeholder.unwrap_or(label) choices chosen on_pick=pick /> }
+}
+
 /// Offers elements of the given kinds, or of any if none is given.
 #[component]
 pub fn ElementPicker(

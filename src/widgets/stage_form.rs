@@ -13,6 +13,9 @@ pub fn StageForm(
     /// What the form asks for as it now stands.
     actions: Callback<(), Outcome<Vec<Action>>>,
     #[prop(optional)] on_staged: Option<Callback<()>>,
+    /// Whether the actions are one step in the tray.
+    #[prop(optional)]
+    as_one: bool,
     on_close: Callback<()>,
     children: Children,
 ) -> impl IntoView {
@@ -28,7 +31,8 @@ pub fn StageForm(
         if !confirm_choices() {
             return;
         }
-        if let Err(refusal) = untrack(|| actions.run(())).and_then(|actions| store.stage(actions)) {
+        let put = |actions| if as_one { store.stage_as_one(actions) } else { store.stage(actions) };
+        if let Err(refusal) = untrack(|| actions.run(())).and_then(put) {
             return problem.set(Some(refusal));
         }
         if let Some(on_staged) = on_staged {

@@ -127,6 +127,10 @@ pub fn VirtualList(
         if has_run != Some(true) {
             // The element may be that of the list which this one replaces, and still scrolled.
             list.set_scroll_top(0);
+            // The observer has yet to measure it, and the first row to be revealed needs the true height.
+            if list.client_height() > 0 {
+                height.set(f64::from(list.client_height()).max(2.0 * ROW));
+            }
         }
         if let Some(row) = active() {
             list.set_scroll_top(untrack(geometry).revealing(row, list.scroll_top().into()).round() as i32);

@@ -59,13 +59,13 @@ impl Census {
         Permission::ALL.into_iter().filter(|permission| self.supporting[permission.index()] > 0).collect()
     }
 
-    /// `first`, even if it has no entries, then the principals that are named most.
-    pub fn leading(&self, first: Option<Principal>, limit: usize) -> Vec<(Principal, Line)> {
-        let mut others: Vec<_> =
-            self.lines.iter().map(|(&principal, &line)| (principal, line)).filter(|row| Some(row.0) != first).collect();
+    /// Those in `first`, even if they have no entries, then the principals that are named most.
+    pub fn leading(&self, first: &[Principal], limit: usize) -> Vec<(Principal, Line)> {
+        let lines = self.lines.iter().map(|(&principal, &line)| (principal, line));
+        let mut others: Vec<_> = lines.filter(|row| !first.contains(&row.0)).collect();
         others.sort_by_key(|(_, line)| Reverse(line.allowed.iter().chain(&line.denied).sum::<usize>()));
-        let first = first.map(|principal| (principal, self.lines.get(&principal).copied().unwrap_or_default()));
-        first.into_iter().chain(others).take(limit).collect()
+        let first = first.iter().map(|principal| (*principal, self.lines.get(principal).copied().unwrap_or_default()));
+        first.chain(others).take(limit).collect()
     }
 }
 

@@ -1,5 +1,6 @@
 //! What the bulk form would do as it now stands.
 
+use fixedbitset::FixedBitSet;
 use leptos::prelude::*;
 use whocan_core::wording::count;
 use whocan_core::{Action, Edit, Skip};
@@ -9,7 +10,7 @@ use crate::platform::api::Outcome;
 use crate::store::{Comparison, Preview, Shared, Store};
 use crate::widgets::ProblemNotice;
 
-/// What one more action would do, on top of what is staged.
+/// What one more step would do, on top of what is staged.
 pub struct Effect {
     preview: Shared<Preview>,
     comparison: Shared<Comparison>,
@@ -18,20 +19,21 @@ pub struct Effect {
 }
 
 impl Effect {
-    pub fn of(store: Store, action: &Action) -> Outcome<Shared<Self>> {
-        let (world, preview) = (store.world.get(), store.try_out(std::slice::from_ref(action))?);
+    pub fn of(store: Store, actions: &[Action]) -> Outcome<Shared<Self>> {
+        let (world, preview) = (store.world.get(), store.try_out(actions)?);
         let earlier = store.preview.get().and_then(Result::ok);
-        let skipped_earlier =
-            |cause| earlier.as_ref().and_then(|earlier| earlier.plan.skipped().get(cause)).map_or(0, Vec::len);
-        let skipped = preview
-            .plan
-            .skipped()
-            .iter()
-            .map(|(cause, elements)| (*cause, elements.len().saturating_sub(skipped_earlier(cause))));
-        let size = |edits: &[Edit]| edits.iter().map(|edit| edit.elements().len()).sum();
+        let touched = |edits: &[Edit]| edits.iter().flat_map(Edit::elements).map(|id| id.index()).collect();
+        let edited: FixedBitSet =
+            if earlier.is_some() { touched(&world.diff(&preview.after)) } else { touched(preview.plan.edits()) };
+        // An element counts once, however many of the actions skip it, and not at all if another changes it.
+        let skipped = preview.plan.skipped().iter().map(|(cause, elements)| {
+            let known = earlier.as_ref().and_then(|earlier| earlier.plan.skipped().get(cause)).map_or(0, Vec::len);
+            let skipped: FixedBitSet = elements.iter().skip(known).map(|id| id.index()).collect();
+            (*cause, skipped.difference_count(&edited))
+        });
         Ok(Shared::new(Self {
             comparison: preview.beyond(&world),
-            edited: if earlier.is_some() { size(&world.diff(&preview.after)) } else { size(preview.plan.edits()) },
+            edited: edited.count_ones(..),
             skipped: skipped.filter(|&(_, size)| size > 0).collect(),
             preview: preview.clone(),
         }))

@@ -1,4 +1,4 @@
-//! The bulk form's state, and the edit that it stands for.
+//! The bulk form's state, and the edits that it stands for.
 
 use fixedbitset::FixedBitSet;
 use whocan_core::{
@@ -42,7 +42,11 @@ impl Verb {
         ),
         (Self::Restrict, "Restrict to administrators", "Nobody else holds the permissions, whatever the ACL says."),
         (Self::Lift, "Lift restrictions", "The ACL decides again."),
-        (Self::Reset, "Reset to the container’s ACL", "Replaces every entry. Documents lose their PUBLISH entries."),
+        (
+            Self::Reset,
+            "Reset to the container’s ACL",
+            "Replaces every entry. A document gets what a new one there would, and loses any other PUBLISH entry.",
+        ),
         (Self::RemoveAcl, "Remove the ACL", "Removes every entry. The setting for elements with no ACL then decides."),
     ];
 
@@ -117,13 +121,15 @@ impl Extent {
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Form {
     pub verb: Verb,
-    pub principal: Option<Principal>,
+    pub principals: Vec<Principal>,
     pub successor: Option<Principal>,
     pub permissions: Permissions,
     pub role: String,
     pub master: String,
     pub replace: bool,
     pub keep_denials: bool,
+    /// Whether documents that are created later are left without it.
+    pub leaves_new_documents: bool,
 }
 
 impl Form {
@@ -137,12 +143,13 @@ impl Form {
 
     /// What it allows to whom, wherever that would take the place of a denial of theirs.
     pub fn grants(&self, repository: &Repository) -> Vec<(Principal, Permissions)> {
+        let to_each = |given: Permissions| Vec::from_iter(self.principals.iter().map(|&principal| (principal, given)));
         match self.verb {
-            Verb::Allow => Vec::from_iter(self.principal.zip(Some(self.permissions))),
+            Verb::Allow => to_each(self.permissions),
             Verb::Role => {
                 let role = repository.roles().into_iter().find(|role| role.name == self.role);
                 let given = role.map(|role| role.permissions.into_values().flat_map(|set| set.iter()).collect());
-                Vec::from_iter(self.principal.zip(given))
+                given.map(to_each).unwrap_or_default()
             }
             Verb::Master if !self.replace => {
                 let chosen = repository.master_acls().filter(|master| master.name == self.master);
@@ -152,12 +159,24 @@ impl Form {
         }
     }
 
-    /// The edit, or what is still to be filled in. Permissions that no target supports are left out.
-    pub fn edit(&self, directory: &Directory, supported: Permissions) -> Result<AclEdit, &'static str> {
+    /// An edit for each principal, or what is still to be filled in. Permissions that no target supports are left out.
+    pub fn edits(&self, directory: &Directory, supported: Permissions) -> Result<Vec<AclEdit>, &'static str> {
+        if self.principals.is_empty() || !self.verb.takes_principal() {
+            return Ok(vec![self.edit(None, directory, supported)?]);
+        }
+        self.principals.iter().map(|&principal| self.edit(Some(principal), directory, supported)).collect()
+    }
+
+    fn edit(
+        &self,
+        principal: Option<Principal>,
+        directory: &Directory,
+        supported: Permissions,
+    ) -> Result<AclEdit, &'static str> {
         let named = |principal: Option<Principal>, prompt| {
             principal.map(|principal| directory.reference(principal)).ok_or(prompt)
         };
-        let principal = || named(self.principal, "Choose a person or group.");
+        let principal = || named(principal, "Choose a person or group.");
         let permissions =
             || Some(self.permissions & supported).filter(|chosen| !chosen.is_empty()).ok_or("Choose a permission.");
         let chosen = |name: &String, prompt| Some(name.clone()).filter(|name| !name.is_empty()).ok_or(prompt);
@@ -229,7 +248,7 @@ mod tests {
         let (odd, editors) = (element(&state, "/News/odd.txt"), state.directory().resolve("group:editors").unwrap());
         let applied = |replace| {
             let form = Form { verb: Verb::Master, master: "Press".into(), replace, ..Form::default() };
-            let edit = form.edit(state.directory(), Permissions::ALL).unwrap();
+            let edit = form.edits(state.directory(), Permissions::ALL).unwrap().remove(0);
             let entry = after(&state, &[Action::assign(odd, edit)]).policy(odd).unwrap().entry(editors);
             (entry.allow, entry.deny)
         };
@@ -240,12 +259,13 @@ mod tests {
     #[test]
     fn the_form_asks_for_what_is_missing_and_drops_what_no_target_has() {
         let repository = fixture::repository();
-        let edit = |form: &Form| form.edit(repository.directory(), Read | List);
+        let edit = |form: &Form| form.edits(repository.directory(), Read | List);
         let mut form = Form { permissions: Publish.into(), ..Form::default() };
         assert_eq!(edit(&form), Err("Choose a person or group."));
-        form.principal = Some(user(&repository, "bob").into());
+        form.principals = ["bob", "ada"].map(|id| user(&repository, id).into()).into();
         assert_eq!(edit(&form), Err("Choose a permission."));
         form.permissions |= Read;
-        assert_eq!(edit(&form), Ok(AclEdit::Allow { principal: "user:bob".into(), permissions: Read.into() }));
+        let allow = |who: &str| AclEdit::Allow { principal: who.into(), permissions: Read.into() };
+        assert_eq!(edit(&form), Ok(vec![allow("user:bob"), allow("user:ada")]));
     }
 }

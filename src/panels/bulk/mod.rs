@@ -18,7 +18,7 @@ use self::form::{Form, Scope};
 use self::now::Now;
 use self::places::Where;
 use self::what::What;
-use crate::store::{Shared, Store};
+use crate::store::{Shared, Store, Toasts};
 use crate::widgets::{Button, Cancel, Dialog, confirm_choices};
 
 /// What the form opens on.
@@ -35,7 +35,7 @@ pub fn BulkDialog(
     #[prop(optional)] verb: Verb,
     #[prop(into)] on_close: Callback<()>,
 ) -> impl IntoView {
-    let store = Store::get();
+    let (store, toasts) = (Store::get(), Toasts::get());
     let places = RwSignal::new(targets.elements);
     let has_contents = Memo::new(move |_| {
         let world = store.world.get();
@@ -47,8 +47,8 @@ pub fn BulkDialog(
         places.update(|places| *places = renumbering.elements(places));
         scope.update(|scope| scope.except = renumbering.elements(&scope.except));
         form.update(|form| {
-            (form.principal, form.successor) =
-                [form.principal, form.successor].map(|who| renumbering.principal(who)).into();
+            form.principals = form.principals.iter().filter_map(|&who| renumbering.principal(Some(who))).collect();
+            form.successor = renumbering.principal(form.successor);
         });
     });
 
@@ -68,16 +68,29 @@ pub fn BulkDialog(
     let applied = Memo::new(move |_| if has_filters.get() { scope.get() } else { unfiltered.get() });
     let census =
         Memo::new(move |_| if applied.get() == unfiltered.get() { reachable.get() } else { count_up(&applied.get()) });
-    let action = Memo::new(move |_| {
+    let assignments = Memo::new(move |_| {
         let (form, census) = (form.get(), census.get());
         if census.total == 0 {
             return Err(if places.read().is_empty() { "Choose where." } else { "Nothing matches the filter." });
         }
-        let edit = form.edit(store.world.read().directory(), census.supported())?;
-        Ok(extent_of(&applied.get()).assign(edit, form.keep_denials))
+        let edits = form.edits(store.world.read().directory(), census.supported())?;
+        let extent = extent_of(&applied.get());
+        Ok(Vec::from_iter(edits.into_iter().map(|edit| extent.clone().assign(edit, form.keep_denials))))
     });
-    let effect = Memo::new(move |_| action.get().map(|action| Effect::of(store, &action)));
+    let for_new_documents = Memo::new(move |_| {
+        let world = store.world.get();
+        Vec::from_iter(assignments.get().iter().flatten().filter_map(|action| action.for_new_documents(&world)))
+    });
+    let concerns_new_documents = Memo::new(move |_| !for_new_documents.read().is_empty());
+    let actions = Memo::new(move |_| {
+        let companions = if form.read().leaves_new_documents { Vec::new() } else { for_new_documents.get() };
+        assignments.get().map(|assignments| [assignments, companions].concat())
+    });
+    let effect = Memo::new(move |_| actions.get().map(|actions| Effect::of(store, &actions)));
 
+    let principals = Memo::new(move |_| {
+        form.with(|form| if form.verb.takes_principal() { form.principals.clone() } else { Vec::new() })
+    });
     let obstacle = Signal::derive(move || match effect.get() {
         Err(prompt) => Some(prompt.to_owned()),
         Ok(Err(problem)) => Some(problem.detail.clone()),
@@ -85,10 +98,14 @@ pub fn BulkDialog(
     });
     let stage = move |then_review: bool| {
         if confirm_choices()
-            && let Ok(action) = action.get_untracked()
+            && let Ok(actions) = actions.get_untracked()
         {
             on_close.run(());
-            if then_review { store.stage_for_review(action) } else { store.stage_or_warn(vec![action]) }
+            match store.stage_as_one(actions) {
+                Ok(()) if then_review => store.review(),
+                Ok(()) => {}
+                Err(problem) => toasts.problem(&problem),
+            }
         }
     };
     view! {
@@ -101,7 +118,7 @@ pub fn BulkDialog(
                     </section>
                     <section class="stack" aria-label="What">
                         <h3>"What"</h3>
-                        <What form census />
+                        <What form census concerns_new_documents />
                     </section>
                 </div>
                 <div class="stack">
@@ -113,12 +130,7 @@ pub fn BulkDialog(
                     </section>
                     <section class="stack now" aria-label="Now" tabindex="0">
                         <h3>{move || format!("Now, on {}", count(census.read().total, "element"))}</h3>
-                        <Now
-                            census
-                            principal=Memo::new(move |_| {
-                                form.with(|form| form.principal.filter(|_| form.verb.takes_principal()))
-                            })
-                        />
+                        <Now census principals />
                     </section>
                 </div>
             </div>

@@ -11,10 +11,10 @@ use crate::widgets::{Glyph, Icon, effect_mark, principal_label};
 const LINES: usize = 40;
 
 #[component]
-pub fn Now(census: Memo<Shared<Census>>, principal: Memo<Option<Principal>>) -> impl IntoView {
+pub fn Now(census: Memo<Shared<Census>>, principals: Memo<Vec<Principal>>) -> impl IntoView {
     let world = Store::get().world;
     move || {
-        let (census, world, chosen) = (census.get(), world.get(), principal.get());
+        let (census, world, chosen) = (census.get(), world.get(), principals.get());
         let columns = census.supported();
         let share = |mark: AnyView, what: &str, part: usize, permission: Permission| {
             let whole = census.supporting[permission.index()];
@@ -40,7 +40,7 @@ pub fn Now(census: Memo<Shared<Census>>, principal: Memo<Option<Principal>>) -> 
                 }
             };
             view! {
-                <tr class:changed=Some(principal) == chosen>
+                <tr class:changed=chosen.contains(&principal)>
                     <th scope="row">{principal_label(world.directory(), principal, false)}</th>
                     {columns.iter().map(cell).collect_view()}
                 </tr>
@@ -63,7 +63,7 @@ pub fn Now(census: Memo<Shared<Census>>, principal: Memo<Option<Principal>>) -> 
                     </tr>
                 </thead>
                 <tbody>
-                    {census.leading(chosen, LINES).into_iter().map(row).collect_view()}
+                    {census.leading(&chosen, LINES).into_iter().map(row).collect_view()}
                     {census
                         .restricted
                         .iter()

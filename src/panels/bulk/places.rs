@@ -85,7 +85,7 @@ pub fn Where(
     }
 }
 
-fn put<T: PartialEq>(set: &mut Vec<T>, (item, is_in): (T, bool)) {
+pub(super) fn put<T: PartialEq>(set: &mut Vec<T>, (item, is_in): (T, bool)) {
     set.retain(|other| *other != item);
     set.extend(is_in.then_some(item));
 }

@@ -6,11 +6,12 @@ use whocan_core::{Capability, Permission, Permissions, Principal};
 
 use super::census::Census;
 use super::form::{Form, Verb};
+use super::places::put;
 use crate::store::{Shared, Store};
-use crate::widgets::{Check, Notice, PrincipalPicker, Tone};
+use crate::widgets::{Check, Glyph, Icon, Notice, PrincipalPicker, Tone, principal_label, principal_name};
 
 #[component]
-pub fn What(form: RwSignal<Form>, census: Memo<Shared<Census>>) -> impl IntoView {
+pub fn What(form: RwSignal<Form>, census: Memo<Shared<Census>>, concerns_new_documents: Memo<bool>) -> impl IntoView {
     let store = Store::get();
     let verb = Memo::new(move |_| form.read().verb);
     let choose = move |event| {
@@ -47,11 +48,7 @@ pub fn What(form: RwSignal<Form>, census: Memo<Shared<Census>>) -> impl IntoView
             {Verb::ALL.map(option)}
         </select>
         <Show when=move || verb.get().takes_principal()>
-            <PrincipalPicker
-                label="Person or group"
-                chosen=Signal::derive(move || form.read().principal)
-                on_pick=move |principal| form.write().principal = Some(principal)
-            />
+            <Principals form />
         </Show>
         <Show when=move || verb.get() == Verb::Replace>
             <PrincipalPicker
@@ -79,6 +76,47 @@ pub fn What(form: RwSignal<Form>, census: Memo<Shared<Census>>) -> impl IntoView
         </Show>
         <p class="quiet">{move || form.read().explanation()}</p>
         <Denials form census />
+        <Show when=move || concerns_new_documents.get()>
+            <Check
+                checked=Signal::derive(move || !form.read().leaves_new_documents)
+                on_change=move |is_on: bool| form.write().leaves_new_documents = !is_on
+            >
+                "Do the same for documents created here later"
+            </Check>
+        </Show>
+    }
+}
+
+/// Those whom it is for, with a way to take each out and a picker that adds another.
+#[component]
+fn Principals(form: RwSignal<Form>) -> impl IntoView {
+    let world = Store::get().world;
+    let chosen = Memo::new(move |_| form.read().principals.clone());
+    let line = move |principal: Principal| {
+        let world = world.get();
+        view! {
+            <div class="spread">
+                {principal_label(world.directory(), principal, false)}
+                <button
+                    type="button"
+                    class="plain square"
+                    aria-label=format!("Remove {}", principal_name(world.directory(), principal))
+                    on:click=move |_| put(&mut form.write().principals, (principal, false))
+                >
+                    <Icon glyph=Glyph::CROSS />
+                </button>
+            </div>
+        }
+    };
+    view! {
+        <div class="element-set">
+            {move || chosen.get().into_iter().map(line).collect_view()}
+            <PrincipalPicker
+                label="Person or group"
+                placeholder="Add a person or group"
+                on_pick=move |principal| put(&mut form.write().principals, (principal, true))
+            />
+        </div>
     }
 }
 
@@ -122,9 +160,9 @@ fn Denials(form: RwSignal<Form>, census: Memo<Shared<Census>>) -> impl IntoView 
             places.filter(|&(places, ..)| places > 0).max()
         };
         let (places, permission, principal) = form.read().grants(&world).into_iter().filter_map(denial).max()?;
-        let who = match form.read().verb {
-            Verb::Master => format!("{} is", world.directory().name_of(principal)),
-            _ => "They are".to_owned(),
+        let who = match form.with(|form| form.verb == Verb::Master || form.principals.len() > 1) {
+            true => format!("{} is", world.directory().name_of(principal)),
+            false => "They are".to_owned(),
         };
         Some(format!("{who} denied {permission} on {} of these.", number(places)))
     });

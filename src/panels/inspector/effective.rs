@@ -7,16 +7,15 @@ use super::flips::Flips;
 use crate::panels::history::SinceWhen;
 use crate::platform::browser::{focus, unique_id};
 use crate::store::Store;
-use crate::widgets::{Among, ElementLink, Notice, PrincipalLink, PrincipalPicker, Tone, Unmanaged, effect_mark};
+use crate::widgets::{ElementLink, Notice, PrincipalLink, Tone, Unmanaged, ViewAsPicker, effect_mark};
 
 #[component]
 pub fn EffectiveAccess(id: ElementId, kind: Kind) -> impl IntoView {
     let store = Store::get();
     let person = Memo::new(move |_| store.view.read().user());
     let is_shown = Memo::new(move |_| person.get() == store.me || store.may_inspect(id));
-    let pick = move |person: Principal| store.view_as(person);
     let link_only = move || {
-        let closed = store.viewed.get().and_then(|_| store.barrier(id))?;
+        let closed = store.is_viewing_as().then(|| store.barrier(id))??;
         Some(view! {
             <Notice tone=Tone::Warning>
                 "Direct link only: they lack LIST on " <ElementLink id=closed />
@@ -29,12 +28,7 @@ pub fn EffectiveAccess(id: ElementId, kind: Kind) -> impl IntoView {
             <Show when=move || store.may(Capability::Inspect)>
                 <div class="spread">
                     <span class="quiet">"For the person"</span>
-                    <PrincipalPicker
-                        label="Person"
-                        among=Among::Users
-                        chosen=Signal::derive(move || Some(person.get().into()))
-                        on_pick=pick
-                    />
+                    <ViewAsPicker label="Person" is_named=true />
                 </div>
             </Show>
             <Show when=move || is_shown.get() fallback=|| view! { <Unmanaged /> }>
@@ -61,15 +55,18 @@ enum Question {
 #[component]
 fn Verdict(person: Memo<UserId>, permission: Permission, id: ElementId) -> impl IntoView {
     let store = Store::get();
-    let decision = Memo::new(move |_| store.world.read().decide(person.get(), permission, id));
+    let decision = Memo::new(move |_| store.viewed_world.get().decide(person.get(), permission, id));
     let is_allowed = move || decision.read().is_allowed();
+    // A group's new member has no past, and nothing can be staged for them.
+    let is_real = move || store.viewed_group.read().is_none();
     let is_staged = move || {
-        store.moment.read().is_none()
+        is_real()
+            && store.moment.read().is_none()
             && is_allowed() != store.committed.read().is_authorized(person.get(), permission, id)
     };
     let reason = move || {
         if store.may_view_acl(id) {
-            explanation(&decision.get())
+            explanation(&decision.get(), (!is_real()).then(|| person.get().into()))
         } else {
             "the reason is in an ACL that you may not view.".into_any()
         }
@@ -92,7 +89,7 @@ fn Verdict(person: Memo<UserId>, permission: Permission, id: ElementId) -> impl 
     };
     let answer = move || {
         let user = person.get();
-        asked.get().map(|question| match question {
+        asked.get().filter(|_| is_real()).map(|question| match question {
             Question::Flip => view! { <Flips user permission id on_staged /> }.into_any(),
             Question::Since => view! { <SinceWhen user permission id /> }.into_any(),
         })
@@ -119,7 +116,7 @@ fn Verdict(person: Memo<UserId>, permission: Permission, id: ElementId) -> impl 
                         )}
                     </Show>
                     <Show when=move || {
-                        store.may_on(Capability::ReadHistory, id) && !is_staged()
+                        is_real() && store.may_on(Capability::ReadHistory, id) && !is_staged()
                     }>{opener(Question::Since, Signal::stored("Since when?"))}</Show>
                 </div>
                 {answer}
@@ -128,10 +125,11 @@ fn Verdict(person: Memo<UserId>, permission: Permission, id: ElementId) -> impl 
     }
 }
 
-/// The reason as a sentence in which names are links.
-fn explanation(decision: &Decision) -> AnyView {
+/// The reason as a sentence in which names are links, but for someone `invented`.
+fn explanation(decision: &Decision, invented: Option<Principal>) -> AnyView {
     let phrases = decision.phrases().into_iter().map(|phrase| match phrase {
         Phrase::Text(words) => words.into_any(),
+        Phrase::Name(principal) if Some(principal) == invented => "the new member".into_any(),
         Phrase::Name(principal) => view! { <PrincipalLink principal /> }.into_any(),
     });
     phrases.collect_view().into_any()

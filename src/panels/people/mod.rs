@@ -21,8 +21,7 @@ pub fn directory_obstacle(store: Store) -> Signal<Option<String>> {
 
 /// The mark of the directory that owns a user or group, if one does and the reader may know.
 pub fn owner_chip(repository: &Repository, principal: Principal) -> Option<AnyView> {
-    let name =
-        repository.identity(principal).map(|identity| identity.directory.clone()).filter(|name| !name.is_empty())?;
+    let name = ties::owner(repository, principal)?.to_owned();
     Some(view! { <span class="chip" title="Kept up to date by this directory"><span class="unseen">"from the directory "</span>{name}</span> }.into_any())
 }
 

@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 use std::collections::BTreeSet;
 
-use whocan_core::{Directory, GroupId, Needle, Principal, name_order};
+use whocan_core::{Directory, GroupId, Needle, Principal, Repository, name_order};
 
 use crate::widgets::principal_name;
 
@@ -36,6 +36,11 @@ pub fn is_inactive(directory: &Directory, principal: Principal) -> bool {
     matches!(principal, Principal::User(user) if !directory.is_active(user))
 }
 
+/// The directory whose sync keeps them up to date, if one does and the reader may know.
+pub fn owner(repository: &Repository, principal: Principal) -> Option<&str> {
+    repository.identity(principal).map(|identity| &*identity.directory).filter(|name| !name.is_empty())
+}
+
 /// Every group that holds the principal: those that list it directly, then the rest. `everyone` goes without saying.
 pub fn groups_holding(directory: &Directory, principal: Principal) -> Vec<Principal> {
     let parents = |member: Principal| directory.memberships(member).iter().map(|&group| group.into()).collect();
@@ -48,6 +53,11 @@ pub fn groups_holding(directory: &Directory, principal: Principal) -> Vec<Princi
 
 /// Every user and group within the group: its direct members, then the rest.
 pub fn members_within(directory: &Directory, group: GroupId) -> Vec<Principal> {
+    direct_first(directory, within(directory, group), &|member| directory.members(group).contains(&member))
+}
+
+/// As [`members_within`], in no useful order.
+pub fn within(directory: &Directory, group: GroupId) -> BTreeSet<Principal> {
     let subgroups = |holder| match holder {
         Principal::Group(holder) => directory
             .members(holder)
@@ -59,7 +69,7 @@ pub fn members_within(directory: &Directory, group: GroupId) -> Vec<Principal> {
     };
     let mut all = reached(group.into(), &subgroups);
     all.extend(directory.users_in(group).iter().copied().map(Principal::User));
-    direct_first(directory, all, &|member| directory.members(group).contains(&member))
+    all
 }
 
 fn reached(start: Principal, next: &dyn Fn(Principal) -> Vec<Principal>) -> BTreeSet<Principal> {
@@ -96,7 +106,7 @@ pub fn membership_in_words(directory: &Directory, member: Principal, group: Grou
 
 #[cfg(test)]
 mod tests {
-    use whocan_core::{Bundle, Repository};
+    use whocan_core::Bundle;
 
     use super::*;
 

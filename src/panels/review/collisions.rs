@@ -76,8 +76,14 @@ fn choice(
 
 fn notice(store: Store, check: &Shared<Check>, collision: &Collision, words: String) -> AnyView {
     let only = Some(collision.step);
+    let steps = store.steps.get_untracked();
+    let is_part = steps.is_part(collision.step);
     let [problem, keep, go_ahead] = match (collision.overwrites, collision.instead.is_empty()) {
         (true, false) => ["would overwrite later work", "Keep theirs, and the rest of mine", "Overwrite theirs"],
+        (true, true) if is_part => {
+            ["would overwrite later work", "Keep theirs, and drop this part", "Overwrite theirs"]
+        }
+        (false, true) if is_part => ["relies on something that has changed", "Drop this part", "Go ahead"],
         (true, true) => ["would overwrite later work", "Keep theirs, and drop this step", "Overwrite theirs"],
         (false, true) => ["relies on something that has changed", "Drop this step", "Go ahead"],
         (false, false) => {
@@ -90,7 +96,8 @@ fn notice(store: Store, check: &Shared<Check>, collision: &Collision, words: Str
         choice(store, check, keep, "", move |check| check.keeping_theirs(only)),
         choice(store, check, go_ahead, "danger", move |check| check.overwriting(only)),
     ];
-    let title = format!("Step {} {problem}. ", collision.step + 1);
+    let title =
+        format!("{} {} {problem}. ", if is_part { "Part of step" } else { "Step" }, steps.step_of(collision.step) + 1);
     view! {
         <Notice tone=Tone::Warning>
             <p><strong>{title}</strong>{words}</p>
@@ -123,7 +130,8 @@ fn all_at_once(store: Store, check: &Shared<Check>) -> Option<AnyView> {
     // Nothing may be overwritten that has not been on show.
     let overwrite =
         (steps <= SHOWN).then(|| choice(store, check, "Go ahead with all", "danger", |check| check.overwriting(None)));
-    let words = format!("{} collide.{unshown}", count(steps, "step"));
+    let noun = if untrack(|| store.step_count() < store.staged_count()) { "edit" } else { "step" };
+    let words = format!("{} collide.{unshown}", count(steps, noun));
     Some(view! { <div class="cluster"><span>{words}</span>{keep}{overwrite}</div> }.into_any())
 }
 

@@ -7,6 +7,7 @@ mod export;
 mod headline;
 mod lock_out;
 mod outcome;
+mod steps;
 mod tray;
 mod undo;
 
@@ -19,7 +20,9 @@ pub use self::counted::Counted;
 pub use self::export::ExportImpact;
 pub use self::headline::{Headline, Summary, Violations, clauses, skip_in_words, warnings};
 pub use self::lock_out::LockOut;
-use self::outcome::{Outcome, Steps};
+use self::outcome::Outcome;
+pub use self::steps::step_in_words;
+use self::steps::{Spans, Steps};
 pub use self::tray::Tray;
 use self::tray::{Reworking, UNKNOWN_OUTCOME};
 use crate::store::{Phase, Preview, Shared, Store, Task};
@@ -30,6 +33,7 @@ use crate::widgets::{Dialog, Notice, ProblemNotice, Tone};
 struct Pinned {
     base: Revision,
     preview: Shared<Preview>,
+    spans: Spans,
 }
 
 #[component]
@@ -39,7 +43,10 @@ fn Review() -> impl IntoView {
     let pin = move || match (store.phase.get_untracked(), store.preview.get_untracked()) {
         (Phase::Reworking, _) => pinned.set(None),
         (Phase::Committing(_) | Phase::OutcomeUnknown(_), _) if pinned.read_untracked().is_some() => {}
-        (_, Some(Ok(preview))) => pinned.set(Some(Pinned { base: store.revision.get_untracked(), preview })),
+        (_, Some(Ok(preview))) => {
+            let spans = Shared::new(store.steps.read_untracked().spans().collect());
+            pinned.set(Some(Pinned { base: store.revision.get_untracked(), preview, spans }));
+        }
         _ => store.reviewing.set(false),
     };
     pin();
@@ -87,7 +94,7 @@ fn Review() -> impl IntoView {
     Effect::watch(move || footing.get(), move |_, _, _| pin(), false);
     let outcome = move || {
         is_counted.set(false);
-        let Some(Pinned { preview, .. }) = pinned.get() else { return view! { <Reworking /> }.into_any() };
+        let Some(Pinned { preview, spans, .. }) = pinned.get() else { return view! { <Reworking /> }.into_any() };
         let comparison = preview.comparison.clone();
         let show = move |impact: Shared<Impact>| {
             is_counted.set(true);
@@ -95,12 +102,12 @@ fn Review() -> impl IntoView {
                 return view! {
                     <Notice>"Who else gains or loses by this is shown only to those who manage these elements."</Notice>
                     <div class="framed">
-                        <Steps preview=preview.clone() remove />
+                        <Steps preview=preview.clone() spans=spans.clone() remove />
                     </div>
                 }
                 .into_any();
             }
-            view! { <Outcome preview=preview.clone() impact tab remove /> }.into_any()
+            view! { <Outcome preview=preview.clone() spans=spans.clone() impact tab remove /> }.into_any()
         };
         view! { <Counted comparison show /> }.into_any()
     };

@@ -4,6 +4,7 @@ use leptos::prelude::*;
 use whocan_core::Impact;
 use whocan_core::wording::number;
 
+use super::steps::{Spans, Steps};
 use super::tray::ALREADY_SO;
 use super::{
     ByElement, ByPerson, ExportImpact, Headline, Lines, PlainList, Violations, clauses, headline, skip_in_words,
@@ -12,16 +13,15 @@ use crate::panels::history::Edits;
 use crate::panels::people::directories::overruled;
 use crate::store::words::sentence;
 use crate::store::{Preview, Shared, Store};
-use crate::widgets::{Glyph, Icon, Notice, Tabs, Tone, element_label, quoted};
+use crate::widgets::{Notice, Tabs, Tone, element_label, quoted};
 
 /// How many of a plan's own warnings are spelled out.
 const NOTES: usize = 2;
-/// How many steps are listed at a time. A fix may have thousands.
-const STEPS: usize = 100;
 
 #[component]
 pub fn Outcome(
     preview: Shared<Preview>,
+    spans: Spans,
     impact: Shared<Impact>,
     /// The tab that the reader has chosen, which outlasts one preview.
     tab: RwSignal<Option<&'static str>>,
@@ -44,7 +44,7 @@ pub fn Outcome(
         ("people", format!("People ({})", number(impact.people().len()))),
         ("elements", format!("Elements ({})", number(impact.element_count()))),
         ("edits", "Before and after".to_owned()),
-        ("steps", format!("Steps ({})", number(preview.actions.len()))),
+        ("steps", format!("Steps ({})", number(spans.len()))),
     ];
     tabs.extend((!skipped.is_empty()).then(|| ("skipped", format!("Skipped ({})", number(skipped.len())))));
     let (first, has_skipped) = (if impact.is_empty() { "steps" } else { "people" }, !skipped.is_empty());
@@ -67,7 +67,7 @@ pub fn Outcome(
         "elements" => view! { <ByElement impact=impact.clone() /> }.into_any(),
         "edits" => view! { <Edits impact=impact.clone() /> }.into_any(),
         "skipped" => view! { <PlainList label="Skipped elements" lines=skipped.clone() /> }.into_any(),
-        _ => view! { <Steps preview=preview.clone() remove /> }.into_any(),
+        _ => view! { <Steps preview=preview.clone() spans=spans.clone() remove /> }.into_any(),
     };
     view! {
         <div class="spread top-aligned">
@@ -84,34 +84,5 @@ pub fn Outcome(
                 {panel}
             </Tabs>
         </div>
-    }
-}
-
-#[component]
-pub fn Steps(preview: Shared<Preview>, remove: Callback<usize>) -> impl IntoView {
-    let (total, limit) = (preview.actions.len(), RwSignal::new(STEPS));
-    let step = move |index: usize| {
-        view! {
-            <li>
-                <span>{preview.plan.steps()[index].clone()}</span>
-                <button
-                    class="plain square"
-                    aria-label=format!("Take out step {}", index + 1)
-                    on:click=move |_| remove.run(index)
-                >
-                    <Icon glyph=Glyph::CROSS />
-                </button>
-            </li>
-        }
-    };
-    view! {
-        <ol class="steps">
-            <For each=move || 0..limit.get().min(total) key=|&index| index children=step />
-        </ol>
-        <Show when=move || { limit.get() < total }>
-            <button class="more-steps" on:click=move |_| *limit.write() += 4 * STEPS>
-                {move || format!("Show more ({} left)", number(total.saturating_sub(limit.get())))}
-            </button>
-        </Show>
     }
 }

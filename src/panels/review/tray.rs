@@ -81,7 +81,7 @@ pub fn Tray() -> impl IntoView {
         <For each=move || store.unreadable.get() key=Clone::clone children=move |work| unreadable(store, work) />
         <Show when=move || { store.staged_count() > 0 }>
             <section class="tray" aria-label="Staged changes">
-                <strong>{move || count(store.staged_count(), "staged change")}</strong>
+                <strong>{move || count(store.step_count(), "staged change")}</strong>
                 <p role="status" hidden=is_repairing>{status}</p>
                 <Show when=is_repairing>
                     <Reworking />

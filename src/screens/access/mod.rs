@@ -9,15 +9,15 @@ use crate::panels::people::HandoverDialog;
 use crate::platform::nav::Nav;
 use crate::store::{Extract, Shared, Store};
 use crate::widgets::{
-    Among, Badge, Button, Empty, ExportButton, Glyph, Listbox, Notice, PrincipalLink, PrincipalPicker, SearchBox,
-    Segment, Sought, cursor_on, element_label, held, position,
+    Badge, Button, Empty, ExportButton, Glyph, Listbox, Notice, PrincipalLink, SearchBox, Segment, Sought,
+    ViewAsPicker, cursor_on, element_label, held, position,
 };
 
 #[component]
 pub fn AccessScreen() -> impl IntoView {
     let (store, nav) = (Store::get(), Nav::get());
     let inspected = Memo::new(move |_| nav.param("on").and_then(|id| id.parse().ok()).map(ElementId));
-    let needs_person = Memo::new(move |_| store.may_everywhere(Capability::Inspect) && store.viewed.read().is_none());
+    let needs_person = Memo::new(move |_| store.may_everywhere(Capability::Inspect) && !store.is_viewing_as());
     let invitation = || {
         view! {
             <Empty glyph=Glyph::USER title="What can this person get at?">
@@ -41,13 +41,12 @@ pub fn AccessScreen() -> impl IntoView {
 #[component]
 fn Person() -> impl IntoView {
     let (store, nav) = (Store::get(), Nav::get());
-    let pick = move |person: Principal| store.view_as(person);
     let leaver = RwSignal::new(None);
     let on_close = Callback::new(move |()| leaver.set(None));
-    let title = move || match store.viewed.get() {
-        Some(user) => format!("What {} can access", store.world.read().directory().name_of(user)),
-        None if store.may_everywhere(Capability::Inspect) => "Access by person".to_owned(),
-        None => "What you can access".to_owned(),
+    let title = move || match store.is_viewing_as() {
+        true => format!("What {} can access", store.viewed_name()),
+        false if store.may_everywhere(Capability::Inspect) => "Access by person".to_owned(),
+        false => "What you can access".to_owned(),
     };
     view! {
         <div class="bar wrapping">
@@ -55,7 +54,7 @@ fn Person() -> impl IntoView {
                 <h1>{title}</h1>
             </div>
             <Show when=move || store.may(Capability::Inspect)>
-                <PrincipalPicker label="Choose a person" among=Among::Users on_pick=pick />
+                <ViewAsPicker label="Choose a person" />
                 {move || {
                     store
                         .viewed
@@ -130,7 +129,8 @@ fn Holdings(inspected: Memo<Option<ElementId>>) -> impl IntoView {
         }
     };
     let export = move |()| {
-        let (world, view, rows) = (store.world.get_untracked(), store.view.get_untracked(), rows.get_untracked());
+        let (world, view, rows) =
+            (store.viewed_world.get_untracked(), store.view.get_untracked(), rows.get_untracked());
         let user = world.directory().id_of(view.user()).to_owned();
         let extract = Extract::of(format!("access of {user}"))
             .filtered(permission.get_untracked().map(|permission| format!("{permission} only")))
@@ -188,7 +188,7 @@ fn Groups() -> impl IntoView {
     const NAMED: usize = 12;
     let store = Store::get();
     move || {
-        let (world, user) = (store.world.get(), store.view.read().user());
+        let (world, user) = (store.viewed_world.get(), store.view.read().user());
         let groups: Vec<GroupId> =
             world.directory().groups_of(user).filter(|&group| group != GroupId::EVERYONE).collect();
         let standing = match (world.directory().is_active(user), world.is_administrator(user)) {

@@ -8,7 +8,7 @@ use crate::store::{Extract, Rights, Store};
 
 /// Saves the rows on show. A cell that the reader may not see is left empty.
 pub fn export(store: Store, browser: Browser) {
-    let (world, view, listed) = (store.world.get(), store.view.get(), browser.rows.get());
+    let (world, view, listed) = (store.viewed_world.get(), store.view.get(), browser.rows.get());
     let is_personal = browser.is_personal.get();
     let readers = if is_personal { Vec::new() } else { world.audiences(Permission::Read, &listed) };
     let access = if is_personal { format!("{} can", world.directory().id_of(view.user())) } else { "readers".into() };

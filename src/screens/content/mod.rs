@@ -59,11 +59,11 @@ impl Browser {
             deep: nav.param("deep").is_some(),
             sort: Sort::parse(&nav.param("sort").unwrap_or_default()),
         });
-        let is_narrowed = Memo::new(move |_| nav.param("reachable").is_some() && store.viewed.read().is_some());
+        let is_narrowed = Memo::new(move |_| nav.param("reachable").is_some() && store.is_viewing_as());
         let reach = Memo::new(move |_| {
             is_narrowed.get().then(|| Shared::new(Reach::new(&store.world.get(), store.view.get())))
         });
-        let is_personal = Memo::new(move |_| store.viewed.read().is_some() || !store.may(Capability::SeeEverything));
+        let is_personal = Memo::new(move |_| store.is_viewing_as() || !store.may(Capability::SeeEverything));
         let rows = Memo::new(move |_| {
             let query = query.get();
             let view = (query.sort.column == listing::Column::Access && is_personal.get()).then(|| store.view.get());

@@ -44,7 +44,7 @@ impl Cells {
         let done = if self.store.moment.read().is_some() { &world } else { &committed };
         let is_staged = (world.policy(id), world.parent(id), world.name(id), world.details(id))
             != (done.policy(id), done.parent(id), done.name(id), done.details(id));
-        let is_link_only = self.store.viewed.read().is_some() && self.store.barrier(id).is_some();
+        let is_link_only = self.store.is_viewing_as() && self.store.barrier(id).is_some();
         let details = done.details(id);
         let badges = [
             (is_staged, Badge::STAGED),

@@ -59,7 +59,7 @@ pub fn Tree() -> impl IntoView {
     let row = move |row: Row| {
         let Some(Branch { shelf, depth, is_open }) = rows.read().get(row.index).copied() else { return ().into_any() };
         let world = store.world.get();
-        let is_closed_to_them = store.viewed.read().is_some()
+        let is_closed_to_them = store.is_viewing_as()
             && shelf.element().is_some_and(|id| store.may_inspect(id) && store.view.read().permissions(id).is_empty());
         let twist = move |event: MouseEvent| {
             event.stop_propagation();

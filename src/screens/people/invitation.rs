@@ -11,9 +11,9 @@ use crate::store::{Store, Task};
 use crate::widgets::{Empty, Glyph, ProblemNotice};
 
 #[derive(Clone, Deserialize)]
-struct Link {
-    url: String,
-    expires_at: Timestamp,
+pub struct Link {
+    pub url: String,
+    pub expires_at: Timestamp,
 }
 
 /// Where the committed state, which is all that the server knows, leaves the user.

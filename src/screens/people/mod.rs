@@ -1,7 +1,9 @@
-//! People: the directory's users and groups, beside the page of the one that the address names.
+//! People: the directory's users and groups as a table, beside the page of any that the address names.
 
+mod grants;
 mod identity;
 mod invitation;
+mod many;
 mod memberships;
 mod page;
 mod roster;
@@ -9,7 +11,7 @@ mod roster;
 use leptos::prelude::*;
 
 use self::page::Page;
-use self::roster::Roster;
+use self::roster::Directory;
 use crate::platform::nav::Nav;
 use crate::store::Store;
 use crate::widgets::{Empty, Glyph, ProblemNotice};
@@ -25,7 +27,7 @@ pub fn PeopleScreen() -> impl IntoView {
     };
     view! {
         <div class="people" class:chosen=move || who.read().is_some()>
-            <Roster chosen />
+            <Directory chosen />
             <section class="principal" aria-label="Details">
                 <a class="back" href=move || nav.here(&[("who", ""), ("tab", "")])>
                     "‹ All people and groups"
@@ -41,14 +43,7 @@ pub fn PeopleScreen() -> impl IntoView {
 fn Nobody(who: Memo<Option<String>>) -> impl IntoView {
     let store = Store::get();
     move || {
-        let Some(who) = who.get() else {
-            return view! {
-                <Empty glyph=Glyph::GROUP title="Choose a person or a group">
-                    "See their groups, every place that names them, and what they can access."
-                </Empty>
-            }
-            .into_any();
-        };
+        let Some(who) = who.get() else { return ().into_any() };
         let (title, advice) = match store.committed.read().directory().resolve(&who) {
             Ok(_) if store.moment.read().is_some() => ("They did not exist then", ().into_any()),
             Ok(_) => ("Gone, once the staged changes are committed", "Discard the changes to keep them.".into_any()),
@@ -64,4 +59,25 @@ fn Nobody(who: Memo<Option<String>>) -> impl IntoView {
         }
         .into_any()
     }
+}
+
+/// People for the native tests. A user and a group are both called `desk`, and two people share an address.
+#[cfg(test)]
+fn office() -> whocan_core::Repository {
+    let json = r#"{"format": "whocan/1",
+        "users": [{"id": "ada", "name": "Ada Okafor", "email": "ada@x.org"}, {"id": "bob", "email": "bob@x.org"},
+            {"id": "cy", "email": "shared@x.org"}, {"id": "dee", "email": "shared@x.org", "active": false},
+            {"id": "desk"}],
+        "groups": [{"id": "admins", "members": ["user:ada"]}, {"id": "desk", "members": ["user:cy"]},
+            {"id": "staff", "members": ["group:desk", "user:bob", "user:dee"]},
+            {"id": "synced", "identity": {"directory": "corp", "dn": "cn=synced"}}],
+        "elements": [
+            {"kind": "content-admin", "path": "/",
+                "acl": [{"principal": "group:admins", "allow": ["PROTECT", "WRITE"]}]},
+            {"kind": "folder", "path": "/News", "acl": [{"principal": "group:staff", "allow": ["READ", "LIST"]}]},
+            {"kind": "document", "path": "/News/2026/a.txt"},
+            {"kind": "document", "path": "/News/2026/b.txt", "acl": [{"principal": "group:desk", "deny": ["READ"]}]},
+            {"kind": "document", "path": "/News/2026/c.txt", "acl": [{"principal": "group:desk", "deny": ["READ"]}]},
+            {"kind": "folder", "path": "/News/Drafts", "acl": [{"principal": "group:staff", "allow": ["WRITE"]}]}]}"#;
+    whocan_core::Repository::from_bundle(whocan_core::Bundle::parse(json).unwrap()).unwrap()
 }

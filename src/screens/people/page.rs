@@ -4,8 +4,10 @@ use leptos::prelude::*;
 use whocan_core::wording::count;
 use whocan_core::{Action, GroupId, Principal, Repository, UserId, UserUpdate};
 
+use super::grants::Grants;
 use super::identity::{IdentityDialog, Subject};
 use super::invitation::SignInPanel;
+use super::many::MergeDialog;
 use super::memberships::{End, Memberships};
 use crate::panels::people::{HandoverDialog, Mentions, directory_obstacle, noun, owner_chip, ties};
 use crate::platform::nav::Nav;
@@ -15,7 +17,8 @@ use crate::widgets::{Button, Glyph, Icon, Menu, MenuItem, Tabs, principal_name};
 /// Each tab's word in the URL, and its label.
 const USER_TABS: [(&str, &str); 3] =
     [("groups", "Groups"), ("entries", "Entries"), ("sign-in", "Invitation and sign-in")];
-const GROUP_TABS: [(&str, &str); 3] = [("members", "Members"), ("groups", "Groups"), ("entries", "Entries")];
+const GROUP_TABS: [(&str, &str); 4] =
+    [("members", "Members"), ("gives", "What it gives access to"), ("groups", "Groups"), ("entries", "Entries")];
 
 #[component]
 pub fn Page(principal: Principal) -> impl IntoView {
@@ -31,6 +34,7 @@ pub fn Page(principal: Principal) -> impl IntoView {
     let panel = move || match (tab.get(), principal) {
         ("members", Principal::Group(group)) => view! { <Memberships end=End::MembersOf(group) /> }.into_any(),
         ("sign-in", Principal::User(user)) => view! { <SignInPanel user /> }.into_any(),
+        ("gives", Principal::Group(group)) => view! { <Grants group /> }.into_any(),
         ("entries", _) => view! { <Mentions principal /> }.into_any(),
         _ => view! { <Memberships end=End::GroupsOf(principal) /> }.into_any(),
     };
@@ -136,11 +140,12 @@ fn Origin(principal: Principal) -> impl IntoView {
 enum Form {
     Identity,
     Handover,
+    Merge(GroupId),
 }
 
 #[component]
 fn Commands(principal: Principal) -> impl IntoView {
-    let (store, form) = (Store::get(), RwSignal::new(None));
+    let (store, nav, form) = (Store::get(), Nav::get(), RwSignal::new(None));
     let obstacle = if principal == GroupId::EVERYONE.into() {
         Signal::stored(Some("This group is built in, and cannot be changed.".to_owned()))
     } else {
@@ -151,13 +156,21 @@ fn Commands(principal: Principal) -> impl IntoView {
         store.stage_for_review(Action::DeletePrincipal { principal });
     };
     let on_close = Callback::new(move |()| form.set(None));
-    let user = match principal {
-        Principal::User(user) => Some(user),
-        Principal::Group(_) => None,
+    let (links, own_command) = match principal {
+        Principal::User(user) => (view! { <AccessLinks user /> }.into_any(), view! { <Activation user /> }.into_any()),
+        Principal::Group(group) => (
+            view! { <GroupLinks group /> }.into_any(),
+            view! {
+                <MenuItem obstacle on_press=move |()| form.set(Some(Form::Merge(group)))>
+                    "Merge into another group…"
+                </MenuItem>
+            }
+            .into_any(),
+        ),
     };
     view! {
         <div class="commands">
-            {user.map(|user| view! { <AccessLinks user /> })}
+            {links}
             <Button obstacle on_press=move |()| form.set(Some(Form::Identity))>
                 "Edit…"
             </Button>
@@ -165,7 +178,7 @@ fn Commands(principal: Principal) -> impl IntoView {
                 "Hand over…"
             </Button>
             <Menu label="More actions">
-                {user.map(|user| view! { <Activation user /> })} <MenuItem obstacle on_press=delete>
+                {own_command} <MenuItem obstacle on_press=delete>
                     {format!("Delete this {}…", noun(principal))}
                 </MenuItem>
             </Menu>
@@ -177,6 +190,10 @@ fn Commands(principal: Principal) -> impl IntoView {
                         view! { <IdentityDialog subject=Subject::Existing(principal) on_close /> }.into_any()
                     }
                     Form::Handover => view! { <HandoverDialog principal on_close /> }.into_any(),
+                    Form::Merge(group) => {
+                        let on_staged = Callback::new(move |into: String| nav.adjust(&[("who", &into)]));
+                        view! { <MergeDialog groups=[Some(group), None] on_staged on_close /> }.into_any()
+                    }
                 })
         }}
     }
@@ -193,6 +210,21 @@ fn AccessLinks(user: UserId) -> impl IntoView {
         <a class="button" href=move || address("/")>
             <Icon glyph=Glyph::EYE />
             "View as"
+        </a>
+    }
+}
+
+#[component]
+fn GroupLinks(group: GroupId) -> impl IntoView {
+    let (world, nav) = (Store::get().world, Nav::get());
+    let address = move |path, key| nav.screen(path, &[(key, &world.read().directory().reference(group))]);
+    view! {
+        <a class="button" href=move || address("/", "as")>
+            <Icon glyph=Glyph::EYE />
+            "View as a new member"
+        </a>
+        <a class="button" href=move || address("/people", "group")>
+            "Members in the table"
         </a>
     }
 }

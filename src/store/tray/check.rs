@@ -40,7 +40,7 @@ impl Checking {
 impl Check {
     /// How many steps could not be set against all that has happened since they were staged.
     pub fn uncompared(&self) -> usize {
-        self.of.steps.staged_on().iter().filter(|&&seen| seen == UNKNOWN).count()
+        self.of.steps.spans().filter(|span| self.of.steps.staged_on()[span.clone()].contains(&UNKNOWN)).count()
     }
 
     pub fn is_clear(&self) -> bool {

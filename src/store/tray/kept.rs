@@ -1,6 +1,7 @@
 //! The tray as it is stored, and as it is taken up again after a reload, a crash or an upgrade.
 
 use std::borrow::Cow;
+use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 use whocan_core::{Action, Commit, Revision};
@@ -15,6 +16,9 @@ pub struct Kept<'a> {
     actions: Cow<'a, [Action]>,
     #[serde(default)]
     staged_on: Vec<Revision>,
+    /// The steps that have several actions.
+    #[serde(default)]
+    spans: Vec<Range<usize>>,
     /// The revision whose names the actions use.
     #[serde(default)]
     revision: Revision,
@@ -68,7 +72,8 @@ impl Tray {
             }
         };
         let (actions, staged_on) = (self.actions().into(), self.steps.staged_on().to_vec());
-        Kept { actions, staged_on, revision: self.revision, reason: self.reason.clone(), attempt, ..Kept::default() }
+        let (spans, reason) = (self.steps.spans().filter(|span| span.len() > 1).collect(), self.reason.clone());
+        Kept { actions, staged_on, spans, revision: self.revision, reason, attempt, ..Kept::default() }
     }
 
     /// Takes up what was kept, at `revision`. `missed` are the commits after [`Kept::needs_news_after`], if they can be had.
@@ -77,8 +82,9 @@ impl Tray {
             Some(Attempt { key, reason }) => (Phase::OutcomeUnknown(key), kept.reason + &reason),
             None => (Phase::Editing, kept.reason),
         };
-        let steps = Shared::new(Steps::new(kept.actions.into_owned(), kept.staged_on));
-        let mut tray = Self { phase, steps, reason, ..Self::default() };
+        let mut steps = Steps::new(kept.actions.into_owned(), kept.staged_on);
+        kept.spans.into_iter().for_each(|span| steps.join(span));
+        let mut tray = Self { phase, steps: Shared::new(steps), reason, ..Self::default() };
         let mut missed =
             missed.filter(|_| kept.revision <= revision).map(|all| Vec::from_iter(all.into_iter().map(Shared::new)));
         // The steps had followed the renames in these before they were stored.

@@ -101,6 +101,15 @@ impl Tray {
         Ok(())
     }
 
+    /// As [`Tray::stage`], for actions that are shown, and taken out, as one step.
+    pub fn stage_as_one(&mut self, kept: usize, actions: &[Action]) -> Result<(), Error> {
+        self.require_editing()?;
+        let mut steps = self.steps.continued(kept, actions, self.seen());
+        steps.join(kept..kept + actions.len());
+        self.set_steps(steps);
+        Ok(())
+    }
+
     /// Empties the tray. The number that it gives is for [`Tray::forget`].
     pub fn discard(&mut self) -> Result<usize, Error> {
         self.require_editing()?;

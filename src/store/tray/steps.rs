@@ -1,4 +1,6 @@
-//! The staged actions, each with the revision that it was staged on.
+//! The staged actions, each with the revision that it was staged on, and which of them are shown as one step.
+
+use std::ops::Range;
 
 use whocan_core::{Action, Commit, Edit, Kind, Revision};
 
@@ -12,13 +14,44 @@ pub struct Steps {
     actions: Vec<Action>,
     /// For each action, the last revision that its author had seen.
     staged_on: Vec<Revision>,
+    /// For each action, whether it is part of the same step as the one before it.
+    joined: Vec<bool>,
 }
 
 impl Steps {
     /// An action for which no revision is given was staged on an unknown one.
     pub(super) fn new(actions: Vec<Action>, mut staged_on: Vec<Revision>) -> Self {
         staged_on.resize(actions.len(), UNKNOWN);
-        Self { actions, staged_on }
+        Self { joined: vec![false; actions.len()], actions, staged_on }
+    }
+
+    /// Makes one step of the actions in `span`.
+    pub(super) fn join(&mut self, span: Range<usize>) {
+        self.joined.iter_mut().take(span.end).skip(span.start + 1).for_each(|is_joined| *is_joined = true);
+    }
+
+    /// The actions of each step, as the user counts steps.
+    pub fn spans(&self) -> impl Iterator<Item = Range<usize>> {
+        let sizes = self.joined.chunk_by(|_, &is_joined| is_joined).map(<[bool]>::len);
+        sizes.scan(0, |end, size| Some(std::mem::replace(end, *end + size)..*end))
+    }
+
+    /// Whether the action shares its step with others.
+    pub fn is_part(&self, index: usize) -> bool {
+        self.joined.iter().skip(index).take(2).any(|&is_joined| is_joined)
+    }
+
+    /// The position of the step that the action belongs to.
+    pub fn step_of(&self, index: usize) -> usize {
+        self.spans().take_while(|span| span.end <= index).count()
+    }
+
+    /// Takes out a whole step, by its position.
+    pub fn remove_step(&mut self, step: usize) {
+        let Some(span) = self.spans().nth(step) else { return };
+        self.actions.drain(span.clone());
+        self.staged_on.drain(span.clone());
+        self.joined.drain(span);
     }
 
     pub fn actions(&self) -> &[Action] {
@@ -44,16 +77,28 @@ impl Steps {
 
     /// Lets `edit` change each action, and keeps those for which it says so.
     pub fn retain(&mut self, mut edit: impl FnMut(&mut Action) -> bool) {
-        let steps = self.actions.drain(..).zip(self.staged_on.drain(..));
-        (self.actions, self.staged_on) =
-            steps.filter_map(|(mut action, seen)| edit(&mut action).then_some((action, seen))).unzip();
+        let Self { actions, staged_on, joined } = std::mem::take(self);
+        let mut has_begun = false;
+        for ((mut action, seen), is_joined) in actions.into_iter().zip(staged_on).zip(joined) {
+            has_begun &= is_joined;
+            if edit(&mut action) {
+                self.actions.push(action);
+                self.staged_on.push(seen);
+                self.joined.push(std::mem::replace(&mut has_begun, true));
+            }
+        }
     }
 
-    /// Puts `actions` in the place of one step. They have seen what it had.
+    /// Puts `actions` in the place of one action. They have seen what it had, and stay in any step that it shared.
     pub(super) fn replace(&mut self, index: usize, actions: &[Action]) {
         if let Some(&seen) = self.staged_on.get(index) {
             self.actions.splice(index..=index, actions.iter().cloned());
             self.staged_on.splice(index..=index, actions.iter().map(|_| seen));
+            let (is_part, begins_step) = (self.is_part(index), !self.joined[index]);
+            self.joined.splice(index..=index, actions.iter().map(|_| is_part));
+            if let Some(is_joined) = self.joined.get_mut(index).filter(|_| begins_step) {
+                *is_joined = false;
+            }
         }
     }
 
@@ -73,6 +118,7 @@ impl Steps {
         Self {
             actions: [&self.actions[..staged_on.len()], actions].concat(),
             staged_on: staged_on.iter().copied().chain(actions.iter().map(|_| seen)).collect(),
+            joined: self.joined[..staged_on.len()].iter().copied().chain(actions.iter().map(|_| false)).collect(),
         }
     }
 
@@ -80,12 +126,13 @@ impl Steps {
         Self {
             actions: [&*self.actions, &later.actions].concat(),
             staged_on: [&*self.staged_on, &later.staged_on].concat(),
+            joined: [&*self.joined, &later.joined].concat(),
         }
     }
 
     /// The same steps, staged on unknown revisions.
     pub(super) fn adrift(&self) -> Self {
-        Self::new(self.actions.clone(), Vec::new())
+        Self { staged_on: vec![UNKNOWN; self.actions.len()], ..self.clone() }
     }
 
     /// The steps with the names that things have after the commits. `None` if those are the names that they use.
@@ -103,5 +150,48 @@ impl Steps {
             has_changed |= Action::follow_renames(&mut steps.actions, &commit.edits);
         }
         renamed.filter(|_| has_changed)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::{Kept, Tray};
+    use super::*;
+
+    fn groups(ids: &str) -> Vec<Action> {
+        ids.chars().map(|id| Action::CreateGroup { id: id.to_string(), name: String::new() }).collect()
+    }
+
+    /// A step for each word, and an action for each letter.
+    fn tray(words: &str) -> Tray {
+        let mut tray = Tray::default();
+        words.split(' ').for_each(|word| tray.stage_as_one(tray.actions().len(), &groups(word)).unwrap());
+        tray
+    }
+
+    fn words(steps: &Steps) -> String {
+        let id = |action: &Action| if let Action::CreateGroup { id, .. } = action { id.clone() } else { "?".into() };
+        Vec::from_iter(steps.spans().map(|span| String::from_iter(steps.actions[span].iter().map(id)))).join(" ")
+    }
+
+    #[test]
+    fn what_is_left_of_a_step_never_joins_its_neighbour() {
+        let edited = |edit: fn(&mut Steps)| {
+            let mut steps = Steps::clone(tray("ab cde f").steps());
+            edit(&mut steps);
+            words(&steps)
+        };
+        assert_eq!(edited(|steps| steps.remove(2)), "ab de f");
+        assert_eq!(edited(|steps| steps.remove(4)), "ab cd f");
+        assert_eq!(edited(|steps| steps.remove_step(1)), "ab f");
+        assert_eq!(edited(|steps| steps.replace(2, &groups("xy"))), "ab xyde f");
+        assert_eq!(edited(|steps| steps.replace(5, &groups("xy"))), "ab cde x y");
+        assert_eq!(edited(|steps| steps.retain(|action| !groups("bc").contains(action))), "a de f");
+    }
+
+    #[test]
+    fn steps_are_still_whole_after_a_reload() {
+        let stored = serde_json::to_string(&tray("ab c def").kept()).unwrap();
+        assert_eq!(words(Tray::resume(Kept::parse(&stored).unwrap(), 1, None).steps()), "ab c def");
     }
 }

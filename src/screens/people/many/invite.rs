@@ -1,0 +1,177 @@
+//! Inviting many people: a link for each who cannot sign in yet. Links are never staged.
+
+use std::collections::BTreeMap;
+
+use gloo_net::http::Method;
+use leptos::html;
+use leptos::prelude::*;
+use leptos::task::spawn_local;
+use serde::Deserialize;
+use wasm_bindgen_futures::JsFuture;
+use whocan_core::wording::{count, number};
+use whocan_core::{Directory, Principal, User, UserId};
+
+use super::forms::{names, passed_over};
+use crate::platform::api::Outcome;
+use crate::platform::browser::{date_time, encoded, to_utc};
+use crate::screens::people::invitation::Link;
+use crate::store::{Extract, Shared, Store, Task, Toasts};
+use crate::widgets::{Button, Dialog, ProblemNotice, Roll};
+
+#[derive(Clone, Default)]
+struct Progress {
+    /// Those still to be asked about, the next last.
+    waiting: Vec<UserId>,
+    invited: Vec<(User, Link)>,
+    passed_over: BTreeMap<&'static str, Vec<Principal>>,
+}
+
+/// The user, or why they get no link. The server knows only what is `committed`.
+fn invitee(committed: &Directory, world: &Directory, me: UserId, who: Principal) -> Result<UserId, &'static str> {
+    match who {
+        Principal::Group(_) => Err("Groups, since this is for people"),
+        Principal::User(user) if user == me => Err("Yourself"),
+        Principal::User(_) if !committed.contains(who) => Err("Only staged, so commit first"),
+        Principal::User(user) if !committed.is_active(user) => Err("Inactive"),
+        Principal::User(user) if !world.is_active(user) => Err("Staged to be deactivated"),
+        Principal::User(user) => Ok(user),
+    }
+}
+
+/// A link, or why they get none. They are looked up afresh, since a colleague may have changed them meanwhile.
+async fn invite(store: Store, user: UserId) -> Outcome<Result<(User, Link), &'static str>> {
+    #[derive(Deserialize)]
+    struct Credentials {
+        has_way_in: bool,
+    }
+    let Some(user) = store.committed.get_untracked().directory().user(user).filter(|user| user.active).cloned() else {
+        return Ok(Err("Deactivated or deleted just now"));
+    };
+    let [ask, make] = [(Method::GET, "credentials"), (Method::POST, "links")]
+        .map(|(method, what)| store.call(method, &format!("/users/{}/{what}", encoded(&user.id))));
+    if ask.answer::<Credentials>().await?.has_way_in {
+        return Ok(Err("Can sign in already, so a link would reset their password"));
+    }
+    Ok(Ok((user, make.answer().await?)))
+}
+
+/// Stops at a failure, keeping what was made, and when the dialog is closed.
+async fn invite_all(store: Store, progress: RwSignal<Progress>) -> Outcome<()> {
+    while let Some(user) = progress.try_with_untracked(|progress| progress.waiting.last().copied()).flatten() {
+        let outcome = invite(store, user).await?;
+        progress.try_update(|progress| {
+            progress.waiting.pop();
+            match outcome {
+                Ok(invited) => progress.invited.push(invited),
+                Err(excuse) => progress.passed_over.entry(excuse).or_default().push(user.into()),
+            }
+        });
+    }
+    Ok(())
+}
+
+#[component]
+pub fn InviteDialog(selected: Shared<Vec<Principal>>, on_close: Callback<()>) -> impl IntoView {
+    let (store, task, mut start) = (Store::get(), Task::new(), Progress::default());
+    let (committed, world) = (store.committed.get_untracked(), store.world.get_untracked());
+    for &who in selected.iter() {
+        match invitee(committed.directory(), world.directory(), store.me, who) {
+            Ok(user) => start.waiting.push(user),
+            Err(excuse) => start.passed_over.entry(excuse).or_default().push(who),
+        }
+    }
+    start.waiting.reverse();
+    let (total, progress) = (start.waiting.len(), RwSignal::new(start));
+    let waiting = Memo::new(move |_| progress.read().waiting.len());
+    // Long lists are drawn when the work pauses, and not for every link.
+    let settled = Memo::new(move |_| (!task.busy.get()).then(|| Shared::new(progress.get_untracked())));
+    let outcome = move || {
+        let Some(progress) = settled.get() else {
+            return view! { <progress aria-label="Making links" max=total value=move || total - waiting.get() /> }
+                .into_any();
+        };
+        let by_reason = progress.passed_over.iter().map(|(&reason, all)| (reason.to_owned(), all.clone()));
+        let next = Vec::from_iter(progress.waiting.iter().rev().map(|&user| Principal::User(user)));
+        let (heading, names) = (format!("{} to invite", number(next.len())), names(world.directory(), &next));
+        view! {
+            {(!next.is_empty()).then(|| view! { <Roll heading names /> })}
+            {passed_over(world.directory(), by_reason.collect())}
+            {(!progress.invited.is_empty()).then(|| view! { <Links invited=Shared::new(progress.invited.clone()) /> })}
+        }
+        .into_any()
+    };
+    let obstacle = Signal::derive(move || match waiting.get() {
+        _ if task.busy.get() => Some("The links are being made.".to_owned()),
+        0 => Some("Nobody is left to invite.".to_owned()),
+        _ => None,
+    });
+    view! {
+        <Dialog title="Invite" on_close>
+            <div class="body stack">
+                <p class="quiet">
+                    "Each gets a link to choose a password with, in place of any earlier link. "
+                    "Anyone who can sign in already is passed over."
+                </p>
+                {outcome}
+                <ProblemNotice problem=task.problem />
+            </div>
+            <footer>
+                <button type="button" on:click=move |_| on_close.run(())>"Done"</button>
+                <Button class="primary" obstacle on_press=move |()| task.run(invite_all(store, progress))>
+                    {move || if task.problem.read().is_some() { "Try the rest again" } else { "Create the links" }}
+                </Button>
+            </footer>
+        </Dialog>
+    }
+}
+
+#[component]
+fn Links(invited: Shared<Vec<(User, Link)>>) -> impl IntoView {
+    let (store, toasts, field) = (Store::get(), Toasts::get(), NodeRef::<html::Textarea>::new());
+    // A word leads each line, so that a spreadsheet takes none of them for a formula.
+    let line = |(user, link): &(User, Link)| match &*user.email {
+        "" => format!("For {}: {}\n", user.id, link.url),
+        email => format!("For {} <{email}>: {}\n", user.id, link.url),
+    };
+    let text = String::from_iter(invited.iter().map(line));
+    let advice = format!(
+        "Send each privately: whoever opens it signs in as that person. Each works once, until {}.",
+        date_time(invited.iter().map(|(_, link)| link.expires_at).min().unwrap_or_default())
+    );
+    let heading = format!("{}, shown only once. ", count(invited.len(), "link"));
+    Effect::new(move |_| field.get().map(|field| field.focus().is_ok()));
+    let copy = move |_| {
+        let Some(field) = field.get_untracked() else { return };
+        spawn_local(async move {
+            // Browsers keep the clipboard from pages that are served without HTTPS.
+            let write = || JsFuture::from(window().navigator().clipboard().write_text(&field.value()));
+            if window().is_secure_context() && write().await.is_ok() {
+                toasts.say("Copied.");
+            } else {
+                _ = field.focus();
+                field.select();
+                toasts.warn("This browser would not copy them. They are selected, so copy them with the keyboard.");
+            }
+        });
+    };
+    let save = move |_| {
+        let cells =
+            |(user, link): (User, Link)| vec![user.id, user.name, user.email, link.url, to_utc(link.expires_at)];
+        let name = store.file_name(Extract::of("invitations").committed());
+        store.save_csv(
+            &name,
+            &["id", "name", "email", "link", "expires"],
+            Box::new(invited.clone().items().map(cells)),
+        );
+    };
+    view! {
+        <div class="secret stack">
+            <p><strong>{heading}</strong>{advice}</p>
+            <textarea node_ref=field readonly rows="6" wrap="off" aria-label="One-time links" prop:value=text />
+            <div class="cluster">
+                <button type="button" on:click=copy>"Copy all"</button>
+                <button type="button" on:click=save>"Save as CSV"</button>
+            </div>
+        </div>
+    }
+}
