@@ -162,7 +162,7 @@ test("on a phone, Back closes the pane that covers a list", async ({ page, whoca
     ["Access", listed.getByRole("option").first(), covering],
     ["Map", page.getByRole("treeitem", { name: /^\/Books:/ }), covering],
     ["Findings", listed.getByRole("option").first(), covering],
-    ["People", listed.getByRole("option").first(), page.getByRole("region", { name: "Details" })],
+    ["People", page.getByRole("main").getByRole("row").nth(1), page.getByRole("region", { name: "Details" })],
     ["History", page.getByRole("list", { name: "Changes" }).getByRole("link").first(), page.locator(".commit")],
   ] as const) {
     if (screen) await goTo(page, screen);

@@ -35,7 +35,7 @@ pub fn Inspector(element: Memo<Option<ElementId>>) -> impl IntoView {
         let chosen = nav.param("tab").and_then(|chosen| TABS.iter().find(|(key, _)| *key == chosen));
         match chosen {
             Some((key, _)) => *key,
-            None if store.viewed.read().is_some() => "why",
+            None if store.is_viewing_as() => "why",
             None if store.may(Capability::Inspect) => "acl",
             None => "details",
         }

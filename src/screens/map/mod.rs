@@ -7,7 +7,7 @@ mod walk;
 
 use leptos::prelude::*;
 use whocan_core::wording::number;
-use whocan_core::{ElementId, Kind, Permission, Principal};
+use whocan_core::{ElementId, Kind, Permission};
 
 use self::colouring::{Key, MAPPED, MIXED, Measure};
 use self::icicle::{Icicle, Picture};
@@ -17,7 +17,7 @@ use crate::platform::nav::Nav;
 use crate::platform::slices::{self, in_slices};
 use crate::store::words::element_name;
 use crate::store::{Shared, Store};
-use crate::widgets::{Among, Empty, Glyph, Later, PrincipalPicker, Segment, Working};
+use crate::widgets::{Empty, Glyph, Later, Segment, ViewAsPicker, Working};
 
 /// Each way of colouring: its word in the URL, and its label.
 const MODES: [(&str, &str); 3] = [("audience", "Audience size"), ("acl", "Distinct ACL"), ("person", "One person")];
@@ -39,21 +39,23 @@ pub fn MapScreen() -> impl IntoView {
     });
     let mode = Memo::new(move |_| {
         let chosen = nav.param("by").and_then(|chosen| MODES.iter().find(|(key, _)| *key == chosen));
-        chosen.map_or(if store.viewed.read().is_some() { "person" } else { "audience" }, |(key, _)| key)
+        chosen.map_or(if store.is_viewing_as() { "person" } else { "audience" }, |(key, _)| key)
     });
     let holds = nav.watch::<Permission>("holds");
     let measure = Memo::new(move |_| match mode.get() {
-        "person" => store.viewed.get().map(Measure::Access),
+        "person" => store.is_viewing_as().then(|| Measure::Access(store.view.read().user())),
         "acl" => Some(Measure::Acl),
         _ => Some(Measure::Audience(holds.get().filter(|held| MAPPED.contains(held)).unwrap_or(Permission::Read))),
     });
     let watch = move || {
-        store.world.track();
+        store.viewed_world.track();
         top.track();
         measure.track();
     };
     let later = Later::sliced(watch, move || {
-        let (world, shown, measure, may_inspect) = (store.world.get(), top.get(), measure.get(), store.inspectable());
+        let (shown, measure, may_inspect) = (top.get(), measure.get(), store.inspectable());
+        // A group's new member must not be counted in an audience.
+        let world = if matches!(measure, Some(Measure::Access(_))) { store.viewed_world } else { store.world }.get();
         async move {
             slices::begin();
             let mut walk = Walk::new(&world, shown, measure?, may_inspect);
@@ -159,12 +161,9 @@ fn Controls(mode: Memo<&'static str>, measure: Memo<Option<Measure>>) -> impl In
         let is_pressed = Signal::derive(move || measure.get() == Some(Measure::Audience(permission)));
         segment(permission.name(), is_pressed, Callback::new(move |()| nav.set(&[("holds", permission.name())])))
     };
-    let pick = move |person: Principal| store.view_as(person);
-    let chosen = Signal::derive(move || store.viewed.get().map(Principal::User));
+    let is_named = Signal::derive(move || store.is_viewing_as());
     let option = move || match mode.get() {
-        "person" => {
-            view! { <PrincipalPicker label="Choose a person" among=Among::Users chosen on_pick=pick /> }.into_any()
-        }
+        "person" => view! { <ViewAsPicker label="Choose a person" is_named /> }.into_any(),
         "acl" => ().into_any(),
         _ => view! {
             <div class="segments" role="group" aria-label="Permission">
