@@ -93,3 +93,19 @@ pub fn Segment(
         </button>
     }
 }
+
+/// The heading of a column of ticks. `sizes` are how many rows are ticked, and how many there are.
+#[component]
+pub fn TickAll(sizes: Signal<(usize, usize)>, #[prop(into)] on_change: Callback<bool>) -> impl IntoView {
+    view! {
+        <span role="columnheader" class="tick">
+            <input
+                type="checkbox"
+                aria-label="Select all"
+                prop:checked=move || matches!(sizes.get(), (ticked, total) if ticked > 0 && ticked == total)
+                prop:indeterminate=move || matches!(sizes.get(), (ticked, total) if ticked > 0 && ticked < total)
+                on:change=move |event| on_change.run(event_target_checked(&event))
+            />
+        </span>
+    }
+}

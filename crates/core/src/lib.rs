@@ -114,6 +114,7 @@ pub use change::impact::{Counting, Counts, Impact, Shift, Tally};
 pub use change::plan::{Colliding, Collision, Desired, Handover, Rival};
 pub use change::plan::{Context, LoggedContext, MAX_TEXT_BYTES, Plan, Planning, Preview, Rejection, Skip};
 pub use decide::decision::{Decision, Reason};
+pub use decide::new_member::NewMember;
 pub use decide::view::View;
 pub use insight::compare::{Difference, ElementComparison, PeopleComparison};
 pub use insight::findings::{Cause, Finding, Fixing, Severity, Survey};

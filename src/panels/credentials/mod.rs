@@ -14,7 +14,7 @@ use whocan_core::wire::Refusal;
 use whocan_core::{Timestamp, UserId};
 
 pub use self::bindings::Bindings;
-pub use self::secret::Secret;
+pub use self::secret::{Secret, copy_or_select};
 pub use self::sessions::Sessions;
 pub use self::tokens::Tokens;
 use crate::platform::api::{Call, Outcome};

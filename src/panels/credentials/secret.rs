@@ -4,8 +4,23 @@ use leptos::html;
 use leptos::prelude::*;
 use leptos::task::spawn_local;
 use wasm_bindgen_futures::JsFuture;
+use web_sys::HtmlElement;
 
 use crate::store::Toasts;
+
+/// Puts the text on the clipboard, or else focuses the field that holds it, which then selects it all.
+pub fn copy_or_select(toasts: Toasts, text: String, field: HtmlElement) {
+    spawn_local(async move {
+        // Browsers keep the clipboard from pages that are served without HTTPS.
+        let write = || JsFuture::from(window().navigator().clipboard().write_text(&text));
+        if window().is_secure_context() && write().await.is_ok() {
+            toasts.say("Copied.");
+        } else {
+            let _ = field.focus();
+            toasts.warn("This browser would not copy it. It is selected, so copy it with the keyboard.");
+        }
+    });
+}
 
 /// The children say what to do with it.
 #[component]
@@ -15,16 +30,7 @@ pub fn Secret(label: &'static str, value: String, children: Children) -> impl In
     Effect::new(move |_| field.get().map(|field| field.focus().is_ok()));
     let copy = move |_| {
         let Some(field) = field.get_untracked() else { return };
-        spawn_local(async move {
-            // Browsers keep the clipboard from pages that are served without HTTPS.
-            let write = || JsFuture::from(window().navigator().clipboard().write_text(&field.value()));
-            if window().is_secure_context() && write().await.is_ok() {
-                toasts.say("Copied.");
-            } else {
-                let _ = field.focus();
-                toasts.warn("This browser would not copy it. It is selected, so copy it with the keyboard.");
-            }
-        });
+        copy_or_select(toasts, field.value(), field.into());
     };
     view! {
         <div class="secret stack">

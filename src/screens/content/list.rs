@@ -12,7 +12,7 @@ use super::ticks::Ticks;
 use crate::platform::nav::Nav;
 use crate::platform::shelf::Shelf;
 use crate::store::Store;
-use crate::widgets::{Glyph, Icon, Row, VirtualList, cursor_on, element_label, position};
+use crate::widgets::{Glyph, Icon, Row, TickAll, VirtualList, cursor_on, element_label, position};
 
 #[component]
 pub fn List() -> impl IntoView {
@@ -150,8 +150,8 @@ fn Headings() -> impl IntoView {
         }
     };
     let sizes = move || (browser.selected.read().len(), browser.rows.read().len());
-    let tick_all = move |event| {
-        if event_target_checked(&event) {
+    let tick_all = move |is_on| {
+        if is_on {
             browser.ticks.write().tick_all(&browser.rows.get_untracked());
         } else {
             browser.ticks.set(Ticks::default());
@@ -159,15 +159,7 @@ fn Headings() -> impl IntoView {
     };
     view! {
         <div class="row headings" role="row" aria-rowindex="1">
-            <span role="columnheader" class="tick">
-                <input
-                    type="checkbox"
-                    aria-label="Select all"
-                    prop:checked=move || matches!(sizes(), (ticked, total) if ticked > 0 && ticked == total)
-                    prop:indeterminate=move || matches!(sizes(), (ticked, total) if ticked > 0 && ticked < total)
-                    on:change=tick_all
-                />
-            </span>
+            <TickAll sizes=Signal::derive(sizes) on_change=tick_all />
             {heading(Column::Name, "name", Signal::stored("Name"))}
             {heading(
                 Column::Access,

@@ -7,13 +7,10 @@ use whocan_core::wording::count;
 use super::editing::{Editor, Puzzle};
 use crate::platform::api::problem;
 use crate::store::Shared;
-use crate::widgets::{Cancel, Dialog, ProblemNotice};
+use crate::widgets::{Cancel, Dialog, Meaning, ProblemNotice};
 
 /// With more than these, what was pasted is something else.
 const MAX_WORDS: usize = 40;
-
-/// A choice that is not empty, so that the form can tell it from none. As a meaning it is trimmed to nothing.
-const LEAVE_ALONE: &str = " ";
 
 #[component]
 pub fn Meanings(editor: Editor, puzzle: Shared<Puzzle>) -> impl IntoView {
@@ -22,16 +19,8 @@ pub fn Meanings(editor: Editor, puzzle: Shared<Puzzle>) -> impl IntoView {
     let close = move |()| editor.puzzle.set(None);
     let is_too_many = unknown.len() > MAX_WORDS;
     let field = |(position, word): (usize, &String)| {
-        view! {
-            <label>
-                <bdi>{word.clone()}</bdi>
-                <select required on:change=move |event| meanings.write_value()[position] = event_target_value(&event)>
-                    <option value="">"Choose…"</option>
-                    {usual.iter().map(|text| view! { <option>{text.clone()}</option> }).collect_view()}
-                    <option value=LEAVE_ALONE>"Leave the entry alone"</option>
-                </select>
-            </label>
-        }
+        let on_choose = move |meaning| meanings.write_value()[position] = meaning;
+        view! { <Meaning word=word.clone() usual=usual.clone() on_choose /> }
     };
     let fields = unknown.iter().enumerate().filter(|_| !is_too_many).map(field).collect_view();
     let lead = match is_too_many {

@@ -71,7 +71,8 @@ impl Sheet {
         let references: Memo<Vec<String>> = Memo::new(move |_| match chosen.get() {
             Some(chosen) => chosen.split(BETWEEN_COLUMNS).take(MAX_COLUMNS).map(str::to_owned).collect(),
             None => {
-                let viewed = store.viewed.get().map(|user| store.world.read().directory().reference(user));
+                let viewed = store.viewed.get().map(Principal::User).or(store.viewed_group.get().map(Principal::Group));
+                let viewed = viewed.map(|who| store.world.read().directory().reference(who));
                 viewed.into_iter().chain(first.clone()).collect()
             }
         });

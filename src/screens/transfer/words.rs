@@ -6,9 +6,7 @@ use whocan_files::matrix::Words;
 
 use super::choices::Choices;
 use crate::store::Store;
-
-/// A choice that is not empty, so that the form can tell it from none. As a meaning it is trimmed to nothing.
-const LEAVE_ALONE: &str = " ";
+use crate::widgets::Meaning;
 
 /// A field for each of [`Choices::words`]. They stay once the file is read, so that a choice can be changed.
 #[component]
@@ -23,22 +21,12 @@ pub fn Meanings(
     let unknown = Memo::new(move |_| Vec::from_iter(choices.read().words.iter().map(|(word, _)| word.clone())));
     let field = move |word: String| {
         let label = word.clone();
-        let choose = move |event| {
-            let meaning = Some(event_target_value(&event)).filter(|meaning| !meaning.is_empty());
+        let on_choose = move |meaning: String| {
+            let meaning = Some(meaning).filter(|meaning| !meaning.is_empty());
             choices.write().words.iter_mut().filter(|(it, _)| *it == word).for_each(|(_, it)| it.clone_from(&meaning));
             on_edit.run(());
         };
-        let usual = Words::of(&world.get_untracked()).usual();
-        view! {
-            <label>
-                <bdi>{label}</bdi>
-                <select required on:change=choose>
-                    <option value="">"Choose…"</option>
-                    {usual.into_iter().map(|text| view! { <option>{text}</option> }).collect_view()}
-                    <option value=LEAVE_ALONE>"Leave the entry alone"</option>
-                </select>
-            </label>
-        }
+        view! { <Meaning word=label usual=Words::of(&world.get_untracked()).usual() on_choose /> }
     };
     let submit = move |event: SubmitEvent| {
         event.prevent_default();

@@ -6,7 +6,7 @@ use fixedbitset::FixedBitSet;
 
 use crate::state::order::distinct;
 use crate::{
-    Effect, ElementId, GroupId, Kind, Permission, Permissions, Policy, Principal, Repository, UserId, WithoutAcl,
+    Acl, Effect, ElementId, GroupId, Kind, Permission, Permissions, Policy, Principal, Repository, UserId, WithoutAcl,
 };
 
 /// A group counts as small if the cohort is this many times its size.
@@ -84,23 +84,32 @@ impl<'a> Cohort<'a> {
             _ if policy.restricted.contains(permission) => {}
             None if is_content && self.repository.without_acl() == WithoutAcl::Open => holders.insert_range(..),
             None => {}
-            Some(acl) => {
-                // Weakest first, each overriding the last: groups' allows, groups' denials, personal entries.
-                let (groups, users) = acl.entries().split_at(acl.group_count());
-                for (entries, effect) in
-                    [(groups, Effect::Allow), (groups, Effect::Deny), (users, Effect::Allow), (users, Effect::Deny)]
-                {
-                    for entry in entries.iter().filter(|entry| entry.effect(permission) == effect) {
-                        self.put(&mut holders, entry.principal, effect == Effect::Allow);
-                    }
-                }
-            }
+            Some(acl) => self.put_allowed(&mut holders, acl, permission),
         }
         holders.intersect_with(&self.active);
         if is_content {
             holders.union_with(&self.administrators);
         }
         holders
+    }
+
+    /// Those whom the ACL alone allows the permission, whether or not they are active.
+    pub fn allowed_by(&self, acl: &Acl, permission: Permission) -> FixedBitSet {
+        let mut allowed = FixedBitSet::with_capacity(self.active.len());
+        self.put_allowed(&mut allowed, acl, permission);
+        allowed
+    }
+
+    fn put_allowed(&self, set: &mut FixedBitSet, acl: &Acl, permission: Permission) {
+        // Weakest first, each overriding the last: groups' allows, groups' denials, personal entries.
+        let (groups, users) = acl.entries().split_at(acl.group_count());
+        for (entries, effect) in
+            [(groups, Effect::Allow), (groups, Effect::Deny), (users, Effect::Allow), (users, Effect::Deny)]
+        {
+            for entry in entries.iter().filter(|entry| entry.effect(permission) == effect) {
+                self.put(set, entry.principal, effect == Effect::Allow);
+            }
+        }
     }
 
     fn bit(&self, user: UserId) -> Option<usize> {

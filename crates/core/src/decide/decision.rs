@@ -101,9 +101,9 @@ impl Decision {
 /// An active user with their groups looked up, ready to be judged against many policies.
 #[derive(Clone, Copy)]
 pub(crate) struct Subject<'a> {
-    user: UserId,
-    groups: &'a FixedBitSet,
-    without_acl: WithoutAcl,
+    pub(super) user: UserId,
+    pub(super) groups: &'a FixedBitSet,
+    pub(super) without_acl: WithoutAcl,
     pub is_administrator: bool,
 }
 

@@ -3,4 +3,5 @@
 pub(crate) mod classes;
 pub(crate) mod cohort;
 pub(crate) mod decision;
+pub(crate) mod new_member;
 pub(crate) mod view;

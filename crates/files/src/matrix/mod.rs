@@ -21,19 +21,17 @@
 
 mod cell;
 mod differences;
-mod newcomer;
 mod table;
 #[cfg(feature = "xlsx")]
 mod workbook;
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use whocan_core::{ElementId, Entry, Kind, Permissions, Principal, Repository, UserId};
+use whocan_core::{ElementId, Entry, Kind, NewMember, Permissions, Principal, Repository, UserId};
 
 #[cfg(feature = "read")]
 pub(crate) use self::cell::SHORTHANDS;
 pub use self::cell::{Cell, NO_ENTRY, Words, column_letters, spell};
 pub use self::differences::{Comparing, Differences};
-use self::newcomer::Newcomer;
 #[cfg(feature = "xlsx")]
 pub use self::workbook::workbook;
 
@@ -58,7 +56,7 @@ pub enum Showing {
 enum Column {
     Entries,
     User(UserId),
-    Group(Newcomer),
+    Group(NewMember),
 }
 
 /// One state of a repository, with a column for each of some principals. Cells are worked out when they are asked for.
@@ -78,7 +76,7 @@ impl Matrix {
         let column = |principal: &Principal| match (showing, *principal) {
             (Showing::Entries, _) => Column::Entries,
             (Showing::Effective, Principal::User(user)) => Column::User(user),
-            (Showing::Effective, Principal::Group(group)) => Column::Group(Newcomer::to(repository, group)),
+            (Showing::Effective, Principal::Group(group)) => Column::Group(repository.new_member(group)),
         };
         Self { repository: repository.clone(), columns: principals.iter().map(column).collect(), principals, showing }
     }
@@ -104,7 +102,7 @@ impl Matrix {
         let held = match &self.columns[column] {
             Column::Entries => return Some(policy.entry(principal)),
             Column::User(user) => self.repository.permissions(*user, element),
-            Column::Group(newcomer) => newcomer.holds(policy),
+            Column::Group(member) => member.holds(policy),
         };
         Some(Entry::new(principal, held, Permissions::NONE))
     }

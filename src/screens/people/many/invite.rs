@@ -5,13 +5,12 @@ use std::collections::BTreeMap;
 use gloo_net::http::Method;
 use leptos::html;
 use leptos::prelude::*;
-use leptos::task::spawn_local;
 use serde::Deserialize;
-use wasm_bindgen_futures::JsFuture;
 use whocan_core::wording::{count, number};
 use whocan_core::{Directory, Principal, User, UserId};
 
 use super::forms::{names, passed_over};
+use crate::panels::credentials::copy_or_select;
 use crate::platform::api::Outcome;
 use crate::platform::browser::{date_time, encoded, to_utc};
 use crate::screens::people::invitation::Link;
@@ -140,19 +139,10 @@ fn Links(invited: Shared<Vec<(User, Link)>>) -> impl IntoView {
     );
     let heading = format!("{}, shown only once. ", count(invited.len(), "link"));
     Effect::new(move |_| field.get().map(|field| field.focus().is_ok()));
+    let select = move |_| field.get_untracked().map_or((), |field| field.select());
     let copy = move |_| {
         let Some(field) = field.get_untracked() else { return };
-        spawn_local(async move {
-            // Browsers keep the clipboard from pages that are served without HTTPS.
-            let write = || JsFuture::from(window().navigator().clipboard().write_text(&field.value()));
-            if window().is_secure_context() && write().await.is_ok() {
-                toasts.say("Copied.");
-            } else {
-                _ = field.focus();
-                field.select();
-                toasts.warn("This browser would not copy them. They are selected, so copy them with the keyboard.");
-            }
-        });
+        copy_or_select(toasts, field.value(), field.into());
     };
     let save = move |_| {
         let cells =
@@ -167,7 +157,7 @@ fn Links(invited: Shared<Vec<(User, Link)>>) -> impl IntoView {
     view! {
         <div class="secret stack">
             <p><strong>{heading}</strong>{advice}</p>
-            <textarea node_ref=field readonly rows="6" wrap="off" aria-label="One-time links" prop:value=text />
+            <textarea node_ref=field readonly rows="6" wrap="off" aria-label="One-time links" prop:value=text on:focus=select />
             <div class="cluster">
                 <button type="button" on:click=copy>"Copy all"</button>
                 <button type="button" on:click=save>"Save as CSV"</button>

@@ -10,7 +10,7 @@ use super::listing::{Column, Entries, Named, Sort};
 use crate::panels::people::{owner_chip, ties};
 use crate::platform::nav::Nav;
 use crate::store::Store;
-use crate::widgets::{Glyph, Icon, Row, VirtualList, cursor_on, position, principal_label, principal_name};
+use crate::widgets::{Glyph, Icon, Row, TickAll, VirtualList, cursor_on, position, principal_label, principal_name};
 
 /// How many of someone's groups a cell names. It has no room for more.
 const NAMED_GROUPS: usize = 8;
@@ -159,18 +159,10 @@ fn Headings(roster: Roster) -> impl IntoView {
         }
     };
     let sizes = move || (roster.selected.read().len(), roster.rows.read().len());
-    let tick_all = move |event| if event_target_checked(&event) { roster.select_all() } else { roster.select_none() };
+    let tick_all = move |is_on| if is_on { roster.select_all() } else { roster.select_none() };
     view! {
         <div class="row headings" role="row" aria-rowindex="1">
-            <span role="columnheader" class="tick">
-                <input
-                    type="checkbox"
-                    aria-label="Select all"
-                    prop:checked=move || matches!(sizes(), (ticked, total) if ticked > 0 && ticked == total)
-                    prop:indeterminate=move || matches!(sizes(), (ticked, total) if ticked > 0 && ticked < total)
-                    on:change=tick_all
-                />
-            </span>
+            <TickAll sizes=Signal::derive(sizes) on_change=tick_all />
             {move || columns(store).map(heading).collect_view()}
         </div>
     }

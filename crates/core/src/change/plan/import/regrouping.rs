@@ -4,38 +4,19 @@
 
 use std::collections::BTreeSet;
 
-use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
 
+use crate::change::plan::cells::entries;
 use crate::change::plan::meter::ENTRIES_A_STEP;
 use crate::change::plan::{Planner, Step};
+use crate::decide::cohort::Cohort;
 use crate::wording::{count, quote};
-use crate::{Directory, Effect, Error, GroupId, Kind, Permission, Policy, Principal, Repository, UserId};
+use crate::{Error, GroupId, Kind, Permission, Policy, Repository, UserId};
 
-/// Those whom the ACL alone allows the permission.
-fn allowed(directory: &Directory, policy: &Policy, permission: Permission) -> FixedBitSet {
-    let mut users = FixedBitSet::with_capacity(directory.users.len());
-    // Weakest first: groups' allows, groups' denials, personal entries.
-    for (of_groups, effect) in
-        [(true, Effect::Allow), (true, Effect::Deny), (false, Effect::Allow), (false, Effect::Deny)]
-    {
-        let says_so = policy.entries().iter().filter(|entry| entry.effect(permission) == effect);
-        for entry in says_so.filter(|entry| entry.principal.group().is_some() == of_groups) {
-            match (entry.principal, entry.principal.group().and_then(|it| directory.closure().mask(directory, it))) {
-                (Principal::User(user), _) => users.set(user.index(), effect == Effect::Allow),
-                (_, Some(members)) if effect == Effect::Allow => users.union_with(members),
-                (_, Some(members)) => users.difference_with(members),
-                (_, None) => {}
-            }
-        }
-    }
-    users
-}
-
-/// Someone whom only one of the two policies allows something, each in its own state.
-fn difference(sides: [(&Repository, &Policy); 2]) -> Option<(UserId, Permission)> {
+/// Someone whom only one of the two ACLs allows something, each in its own state.
+fn difference(states: &[Cohort; 2], policies: [&Policy; 2]) -> Option<(UserId, Permission)> {
     Permission::ALL.into_iter().find_map(|permission| {
-        let [was, is] = sides.map(|(state, policy)| allowed(&state.directory, policy, permission));
+        let [was, is] = [0, 1].map(|side| states[side].allowed_by(&entries(policies[side]), permission));
         was.symmetric_difference(&is).next().map(|user| (UserId::at(user), permission))
     })
 }
@@ -58,6 +39,7 @@ impl Planner<'_> {
             return Err(Error::invalid("a regrouping changes no user, auditor or setting of access"));
         }
         let mut groups = BTreeSet::from_iter(new.directory.groups().map(|(id, _)| id).filter(|group| !is_old(group)));
+        let cohorts = [old, new].map(Cohort::everyone);
         let (mut judged, mut replaced) = (FxHashMap::default(), 0);
         for element in new.elements() {
             let address = || quote(&self.address(element));
@@ -78,10 +60,10 @@ impl Planner<'_> {
                 };
                 let of_new_documents = || {
                     let [was, is] = [old, new].map(|state| state.inherited(Kind::Document, element));
-                    difference([(old, &was), (new, &is)])
+                    difference(&cohorts, [&was, &is])
                 };
                 let found =
-                    difference([(old, was), (new, is)]).or_else(|| (is.kind == Kind::Folder).then(of_new_documents)?);
+                    difference(&cohorts, [was, is]).or_else(|| (is.kind == Kind::Folder).then(of_new_documents)?);
                 if let Some((user, permission)) = found {
                     let who = quote(new.directory.id_of(user));
                     return Err(refusal(&format!("they would change whether {who} has {permission} on {}", address())));
