@@ -242,6 +242,9 @@ async function survey(page, figures) {
   await page.getByRole("link", { name: "Content", exact: true }).click();
 }
 
+/** The console previews a fix of more elements than this only on request. */
+const PREVIEWED_UNASKED = 20_000;
+
 /** Opens every cause, which previews its first fix unasked, and then asks for the fix of the largest finding. */
 async function mend(page, figures) {
   await page.getByRole("link", { name: "Findings", exact: true }).click();
@@ -257,8 +260,11 @@ async function mend(page, figures) {
         if (size > largest.size) largest = { cause, index, size };
     }
     await largest.cause.click();
-    if (largest.index > 0) await findings.nth(largest.index).click();
-    const ask = () => page.getByRole("button", { name: "Preview the fix" }).click();
+    await page.locator(".finding-list > li > button[aria-expanded=true]").click();
+    const ask = async () => {
+      await findings.nth(largest.index).click();
+      if (largest.size > PREVIEWED_UNASKED) await page.getByRole("button", { name: "Preview the fix" }).click();
+    };
     seconds = await timed(page, ask, ".proposal", "What changes");
   });
   console.error(`The fix is of ${await page.locator(".finding-list > li > p").first().textContent()}`);
@@ -287,7 +293,7 @@ async function carry(page, figures, server) {
     });
     figures[`${work}, longest task`] = task(longest);
   };
-  await measure("Stage that fix", () => page.locator(".proposal button.primary").click());
+  await measure("Stage that fix", () => page.locator("section.proposal > .cluster > button").first().click());
   console.error(`The tray holds ${await tray.locator("strong").textContent()}`);
   await page.getByRole("link", { name: "People" }).click();
   await page.keyboard.press("Control+k");

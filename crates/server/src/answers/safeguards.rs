@@ -8,7 +8,7 @@ use whocan_core::{Authority, Cause, ElementId, Permission, Permissions, Reposito
 const EXAMPLES: usize = 10;
 
 /// Elements that have the same thing wrong with them.
-#[derive(Serialize, Deserialize, ToSchema)]
+#[derive(Clone, Serialize, Deserialize, ToSchema)]
 pub struct Finding {
     pub cause: Cause,
     /// How soon it deserves attention.

@@ -11,6 +11,7 @@ mod download;
 mod envelope;
 mod extract;
 mod form;
+mod latest_findings;
 pub mod metrics;
 pub mod occupancy;
 mod openapi;
@@ -44,6 +45,7 @@ use url::Url;
 use utoipa_axum::router::OpenApiRouter;
 use whocan_core::Revision;
 
+use self::latest_findings::LatestFindings;
 use self::metrics::Metrics;
 use self::occupancy::Occupancy;
 pub use self::readiness::DEMAND_HEADER;
@@ -88,6 +90,7 @@ pub struct Services {
     pub workshop: Workshop,
     /// Only so many feeds work out an update at once. They do not wait for the workshop.
     pub feed_work: Semaphore,
+    pub latest_findings: LatestFindings,
     pub metrics: Metrics,
 }
 

@@ -91,6 +91,8 @@ async fn a_finding_is_accepted_reopened_and_fixed() {
     assert_eq!(finding["sentence"], "/Board/minutes.txt differs from its container: bob is allowed READ.");
     let named = json!({"cause": finding["cause"], "elements": finding["elements"]});
     for (request, accepted) in [("POST /findings/accept", true), ("POST /findings/reopen", false)] {
+        // The list that is kept for paging is one caller's, at one revision.
+        assert!(!site.as_user("mia").get("/findings?cause=differs-from-container").await.text().contains("Board"));
         site.as_user("mia").send(request, named.clone()).await.problem(403);
         ada.send(request, named.clone()).await.ok();
         assert!(drifted(accepted).await.is_some() && drifted(!accepted).await.is_none());

@@ -57,6 +57,7 @@ impl Serve {
             occupancy: Default::default(),
             workshop: Default::default(),
             feed_work: Semaphore::new(workshop::cores()),
+            latest_findings: Default::default(),
             metrics: Default::default(),
         });
         if let Some(address) = &self.metrics_listen {

@@ -1,5 +1,6 @@
 //! Findings, which say where access has drifted, and guardrails, which stop it from drifting further.
 
+use axum::extract::State;
 use serde::Deserialize;
 use utoipa::{IntoParams, ToSchema};
 use utoipa_axum::routes;
@@ -9,6 +10,7 @@ use whocan_core::{Action, Capability, Cause, ElementRef, NamedGuardrail, Permiss
 use super::Routes;
 use crate::answers::{Finding, GuardrailStatus};
 use crate::failure::Result;
+use crate::http::App;
 use crate::http::caller::Caller;
 use crate::http::committer::{Committed, Committer, Remarks};
 use crate::http::extract::{Json, Path, Query};
@@ -55,14 +57,17 @@ struct GuardrailTerms {
 /// For each cause, the open findings and then the accepted ones, largest first. A manager gets those on what they manage.
 #[utoipa::path(get, path = "/findings", tag = "safeguards", params(FindingFilter, Window),
     responses((status = 200, body = Page<Finding>)))]
-async fn list_findings(caller: Caller, Paged(window, filter): Paged<FindingFilter>) -> Result<Json<Page<Finding>>> {
+async fn list_findings(
+    State(app): State<App>,
+    caller: Caller,
+    Paged(window, filter): Paged<FindingFilter>,
+) -> Result<Json<Page<Finding>>> {
     caller.require(Capability::SeeFindings)?;
     caller
         .answer(move |caller| {
-            let causes = if filter.cause.is_some() { filter.cause.as_slice() } else { &Cause::ALL };
-            let mut findings = Finding::all(caller.repository(), caller.authority, causes);
-            findings.retain(|finding| filter.accepted.is_none_or(|accepted| finding.accepted == accepted));
-            Ok(window.page(findings, |finding| finding))
+            let findings = app.latest_findings.of(caller, filter.cause);
+            let is_wanted = |finding: &&Finding| filter.accepted.is_none_or(|accepted| finding.accepted == accepted);
+            Ok(window.page(findings.iter().filter(is_wanted), Finding::clone))
         })
         .await
 }
