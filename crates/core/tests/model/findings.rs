@@ -5,8 +5,8 @@ use std::collections::BTreeSet;
 use serde_json::json;
 use whocan_core::Permission::{List, Protect, Publish, Read};
 use whocan_core::{
-    AclEdit, Action, Bundle, Cause, Effect, ElementId, Entry, GroupId, Kind, Permission, Policy, Principal, Repository,
-    Selection, Severity, UserId, WithoutAcl,
+    AclEdit, Action, Bundle, Cause, Effect, ElementId, Entry, GroupId, Kind, Permission, Permissions, Policy,
+    Principal, Repository, Selection, Severity, UserId, WithoutAcl,
 };
 
 use crate::naive;
@@ -40,7 +40,16 @@ fn applies(state: &Repository, cause: Cause, element: ElementId) -> bool {
     };
     let is_empty = |who| !users.iter().any(|&user| naive::covers(state, who, user));
     let is_inactive = |who| matches!(who, Principal::User(user) if active().all(|other| other != user));
+    let future = state.new_documents(element).entries();
+    let offers_everyone = |entries: &[Entry], permission| {
+        let says =
+            |effect| entries.iter().any(|e| holds_everyone(state, e.principal) && e.effect(permission) == effect);
+        says(Effect::Allow) && !says(Effect::Deny)
+    };
     match cause {
+        Cause::OpenToEveryone if (Permissions::ALL - policy.restricted).iter().any(|p| offers_everyone(future, p)) => {
+            true
+        }
         Cause::DiffersFromContainer => {
             state.parent(element).and_then(|parent| state.policy(parent)).is_some_and(|above| {
                 let shared = policy.kind.permissions() & above.kind.permissions();
@@ -75,11 +84,7 @@ fn applies(state: &Repository, cause: Cause, element: ElementId) -> bool {
         Cause::OpenToEveryone if policy.acl.is_none() => {
             is_content && state.without_acl() == WithoutAcl::Open && !open.is_empty()
         }
-        Cause::OpenToEveryone => open.iter().any(|permission| {
-            let says =
-                |effect| entries.iter().any(|e| holds_everyone(state, e.principal) && e.effect(permission) == effect);
-            says(Effect::Allow) && !says(Effect::Deny)
-        }),
+        Cause::OpenToEveryone => open.iter().any(|permission| offers_everyone(entries, permission)),
         Cause::NoAcl => is_content && policy.acl.is_none(),
         Cause::NobodyCanRead => nobody_can(Read),
         Cause::NobodyCanManage => nobody_can(Protect),
@@ -93,8 +98,8 @@ fn applies(state: &Repository, cause: Cause, element: ElementId) -> bool {
                 active().all(|user| open.iter().all(|permission| same(user, permission)))
             })
         }
-        Cause::InactiveUser => entries.iter().any(|entry| is_inactive(entry.principal)),
-        Cause::EmptyGroup => entries.iter().any(|entry| is_empty(entry.principal)),
+        Cause::InactiveUser => entries.iter().chain(future).any(|entry| is_inactive(entry.principal)),
+        Cause::EmptyGroup => entries.iter().chain(future).any(|entry| is_empty(entry.principal)),
         Cause::AllowOverridesDenial => active().any(|user| {
             let denials = entries.iter().filter(|entry| naive::covers(state, entry.principal, user));
             denials.into_iter().any(|entry| !(entry.deny & policy.entry(user.into()).allow & open).is_empty())

@@ -154,6 +154,16 @@ fn they_are_not_drift_whether_a_document_is_older_or_newer() {
 }
 
 #[test]
+fn what_would_be_found_on_each_new_document_is_found_and_mended_on_the_folder() {
+    let mut office = Office::new();
+    let sound = export(&office.state);
+    office.commit("mia", for_new(set("/News", "allow", "group:everyone", "READ WRITE")));
+    let [finding] = &office.state.findings(&[Cause::OpenToEveryone])[..] else { panic!("one finding") };
+    assert_eq!(finding.sentence, "Everyone is allowed READ and WRITE on new documents in /News.");
+    assert_eq!(export(&after(&office.state, &office.state.fix(finding.cause, &finding.elements))), sound);
+}
+
+#[test]
 fn they_follow_a_rename_a_hand_over_and_a_deletion() {
     let mut office = newsroom();
     let publishers = |office: &Office| {

@@ -19,6 +19,8 @@ use crate::{
 pub(crate) struct Facts {
     /// As much of each entry as is concerned.
     pub entries: Vec<Entry>,
+    /// The same for a folder's entries for new documents.
+    pub future: Vec<Entry>,
     /// Stands for the facts in stored acceptances. It is made from names, so that it means the same in a bundle.
     pub digest: u64,
 }
@@ -76,15 +78,49 @@ impl<'a> Examiner<'a> {
         let position = match cause {
             Cause::DiffersFromContainer => self.setting(self.state.parent(element)?),
             Cause::NotBrowsable => self.route(self.state.parent(element)?),
+            _ if cause.is_about_one_entry() && !self.state.new_documents(element).entries().is_empty() => {
+                1 + self.setting(element)
+            }
             _ => 0,
         };
         let key = (cause, self.state.policy_id(element), position);
         if let Some(known) = self.known.get(&key) {
             return known.clone();
         }
-        let facts = self.examine(cause, element).map(Rc::new);
+        let facts = self.examine(cause, element);
+        let facts = self.with_new_documents(cause, element, facts).map(Rc::new);
         self.known.insert(key, facts.clone());
         facts
+    }
+
+    /// Adds what every new document in a folder would be found with, or mending those would never end.
+    fn with_new_documents(&self, cause: Cause, folder: ElementId, own: Option<Facts>) -> Option<Facts> {
+        let entries = self.state.new_documents(folder);
+        if !cause.is_about_one_entry() || entries.entries().is_empty() {
+            return own;
+        }
+        let list = Policy {
+            kind: Kind::Document,
+            acl: Some(entries.clone()),
+            restricted: self.state.policy(folder)?.restricted,
+        };
+        let future = self.concerned(cause, &list);
+        if future.is_empty() {
+            return own;
+        }
+        let (entries, of_acl) = own.map(|own| (own.entries, own.digest)).unwrap_or_default();
+        let texts = future.iter().map(|&entry| format!("new documents {}", entry_text(&self.state.directory, entry)));
+        Some(Facts { entries, digest: texts.map(|text| digest(&text)).fold(of_acl, u64::wrapping_add), future })
+    }
+
+    /// For a cause that [is about one entry](Cause::is_about_one_entry), as much of each as is concerned.
+    fn concerned(&self, cause: Cause, policy: &Policy) -> Vec<Entry> {
+        if cause == Cause::OpenToEveryone {
+            return self.offers_to_everyone(policy);
+        }
+        let stale = policy.entries().iter().filter(|entry| self.staleness(entry.principal) == Some(cause));
+        // It is the name that is stale, whatever its entry says.
+        stale.map(|entry| allowing(entry.principal, Permissions::ALL)).collect()
     }
 
     fn examine(&mut self, cause: Cause, element: ElementId) -> Option<Facts> {
@@ -95,20 +131,19 @@ impl<'a> Examiner<'a> {
             Cause::DiffersFromContainer => return self.drift(policy, &self.state.baseline(element)?),
             Cause::NoAcl => {
                 let digest = self.state.without_acl() as u64;
-                return (is_content && policy.acl.is_none()).then(|| Facts { entries: Vec::new(), digest });
+                return (is_content && policy.acl.is_none()).then(|| Facts {
+                    entries: Vec::new(),
+                    future: Vec::new(),
+                    digest,
+                });
             }
             Cause::NobodyCanRead | Cause::NobodyCanManage | Cause::NobodyCanPublish => {
                 let permission = cause.unheld()?;
                 let acl = policy.acl.as_ref().filter(|_| is_content && self.is_unheld(policy, permission))?;
                 return Some(Facts::about(directory, acl.limited_to(permission.into()).entries().to_vec()));
             }
-            Cause::OpenToEveryone => self.offers_to_everyone(policy),
             Cause::EntryDoesNothing => self.idle_entries(policy),
-            Cause::InactiveUser | Cause::EmptyGroup => {
-                let stale = entries.filter(|entry| self.staleness(entry.principal) == Some(cause));
-                // It is the name that is stale, whatever its entry says.
-                stale.map(|entry| allowing(entry.principal, Permissions::ALL)).collect()
-            }
+            Cause::OpenToEveryone | Cause::InactiveUser | Cause::EmptyGroup => self.concerned(cause, policy),
             Cause::AllowOverridesDenial => entries.filter_map(|entry| self.overriding(policy, entry)).collect(),
             Cause::NotBrowsable => self.stranded_readers(policy, self.state.parent(element)?),
         };
@@ -127,9 +162,13 @@ impl<'a> Examiner<'a> {
             }
             Step::Restrict(permissions) => digest(&format!("restrict {permissions}")),
             Step::Lift(permissions) => digest(&format!("lift {permissions}")),
-            Step::Reset | Step::Close => 0,
+            Step::Reset | Step::Close | Step::Withhold(..) => 0,
         });
-        (!steps.is_empty()).then(|| Facts { entries: Vec::new(), digest: digests.fold(0, u64::wrapping_add) })
+        (!steps.is_empty()).then(|| Facts {
+            entries: Vec::new(),
+            future: Vec::new(),
+            digest: digests.fold(0, u64::wrapping_add),
+        })
     }
 
     /// Whether only administrators hold a permission that the element has and does not restrict.
@@ -205,7 +244,7 @@ impl<'a> Examiner<'a> {
         readers.map(|entry| allowing(entry.principal, Read.into())).collect()
     }
 
-    /// Containers with the same number hold their contents to the same baseline.
+    /// Containers with the same number have the same policy, and the same entries for new documents.
     fn setting(&mut self, container: ElementId) -> usize {
         let next = self.settings.len();
         *self.settings.entry((self.state.policy_id(container), self.state.new_documents(container))).or_insert(next)
@@ -228,13 +267,13 @@ impl<'a> Examiner<'a> {
 impl Facts {
     /// All that its entries allow.
     pub fn offered(&self) -> Permissions {
-        self.entries.iter().fold(Permissions::NONE, |all, entry| all | entry.allow)
+        self.entries.iter().chain(&self.future).fold(Permissions::NONE, |all, entry| all | entry.allow)
     }
 
     fn about(directory: &Directory, entries: Vec<Entry>) -> Self {
         // A sum, because the order of entries follows ids, which differ from one repository to the next.
         let digest = entries.iter().map(|&entry| digest(&entry_text(directory, entry))).fold(0, u64::wrapping_add);
-        Self { entries, digest }
+        Self { entries, future: Vec::new(), digest }
     }
 }
 

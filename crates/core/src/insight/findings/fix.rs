@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::steps::{Step, alignment, narrowing, short_alignment};
 use super::{Cause, Examiner, STEP};
 use crate::Permission::{List, Protect, Write};
-use crate::{Action, Effect, ElementId, Entry, Kind, Permission, Policy, Principal, Repository, Selection};
+use crate::{Action, Assignment, Effect, ElementId, Entry, Kind, Permission, Policy, Principal, Repository, Selection};
 
 impl Repository {
     /// The change that puts the cause right on these elements: a finding's, or some of them.
@@ -76,8 +76,14 @@ impl Fixing<'_> {
     pub fn finish(mut self) -> Vec<Action> {
         while self.advance().is_some() {}
         let directory = &self.fixer.state.directory;
-        let assignment =
-            |(step, elements): (Step, Vec<_>)| Action::assign(Selection::of(&elements), step.edit(directory));
+        let assignment = |(step, elements): (Step, Vec<_>)| {
+            let (to, edit) = (Selection::of(&elements), step.edit(directory));
+            let assignment = Assignment { to, edit, skip_forbidden: false, keep_denials: false };
+            match step {
+                Step::Withhold(..) => Action::AssignNewDocuments { assignment, except: Vec::new() },
+                _ => Action::Assign(assignment),
+            }
+        };
         self.fixer.steps.into_iter().map(assignment).collect()
     }
 
@@ -201,7 +207,10 @@ impl Fixer<'_> {
         let (Some(policy), Some(facts)) = (self.state.policy(element), self.examiner.facts(cause, element)) else {
             return;
         };
-        if policy.acl.is_none() {
+        let withhold =
+            |entry: &Entry| Step::Withhold(entry.principal, entry.mentioned() & Kind::Document.permissions());
+        self.add(element, facts.future.iter().map(withhold));
+        if policy.acl.is_none() && !facts.entries.is_empty() {
             return self.add(element, [Step::Close]);
         }
         let unset =

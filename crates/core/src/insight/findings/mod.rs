@@ -97,6 +97,11 @@ impl Cause {
         }
     }
 
+    /// Whether an entry shows it whatever the others allow, so that one for new documents does too.
+    const fn is_about_one_entry(self) -> bool {
+        matches!(self, Self::OpenToEveryone | Self::InactiveUser | Self::EmptyGroup)
+    }
+
     /// Where the facts are mostly an absence, they say less than the place does.
     const fn is_grouped_by_area(self) -> bool {
         self.unheld().is_some() || matches!(self, Self::NoAcl)

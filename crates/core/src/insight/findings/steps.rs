@@ -13,6 +13,8 @@ pub(crate) enum Step {
     Reset,
     Restrict(Permissions),
     Lift(Permissions),
+    /// Unsets cells in a folder's entries for new documents.
+    Withhold(Principal, Permissions),
 }
 
 impl Step {
@@ -22,6 +24,9 @@ impl Step {
             Self::Reset => AclEdit::ResetToContainer,
             Self::Set(principal, effect, permissions) => {
                 AclEdit::set(directory.reference(principal), effect, permissions)
+            }
+            Self::Withhold(principal, permissions) => {
+                AclEdit::set(directory.reference(principal), Effect::Unset, permissions)
             }
             Self::Restrict(permissions) => AclEdit::Restrict(permissions),
             Self::Lift(permissions) => AclEdit::Lift(permissions),
@@ -66,7 +71,7 @@ pub(super) fn narrowing(own: &Policy, model: &Policy) -> Vec<Step> {
             Some(cells & own.entry(who).allow).filter(|it| !it.is_empty()).map(|it| Step::Set(who, Effect::Unset, it))
         }
         Step::Set(_, Effect::Deny, _) | Step::Restrict(_) => Some(step),
-        Step::Set(_, Effect::Allow, _) | Step::Lift(_) | Step::Reset | Step::Close => None,
+        Step::Set(_, Effect::Allow, _) | Step::Lift(_) | Step::Reset | Step::Close | Step::Withhold(..) => None,
     };
     alignment(own, model).into_iter().filter_map(narrows).collect()
 }

@@ -32,10 +32,17 @@ impl Cause {
 impl Repository {
     pub(super) fn sentence(&self, cause: Cause, Group { facts, elements }: &Group) -> String {
         let (these, is_one) = (self.in_brief(elements), elements.len() == 1);
+        let these = match (&facts.entries[..], &facts.future[..]) {
+            (_, []) => these,
+            ([], _) => format!("new documents in {these}"),
+            _ => format!("{these} or new documents there"),
+        };
+        let is_further = |future: &&Entry| facts.entries.iter().all(|entry| entry.principal != future.principal);
+        let entries = Vec::from_iter(facts.entries.iter().chain(facts.future.iter().filter(is_further)).copied());
         let id = |entry: &Entry| self.directory.id_of(entry.principal);
-        let each = |words: &dyn Fn(&Entry) -> String| abridged(facts.entries.iter().map(words).collect(), list);
+        let each = |words: &dyn Fn(&Entry) -> String| abridged(entries.iter().map(words).collect(), list);
         let who = each(&|entry| id(entry).to_owned());
-        let agreeing = |one, many| if facts.entries.len() == 1 { one } else { many };
+        let agreeing = |one, many| if entries.len() == 1 { one } else { many };
         match cause {
             Cause::DiffersFromContainer => {
                 let verb = if is_one { "differs from its container" } else { "differ from their containers" };
@@ -93,7 +100,7 @@ impl Repository {
                 }
                 Step::Restrict(permissions) => parts.push(format!("no restriction of {}", list(permissions.iter()))),
                 Step::Lift(permissions) => parts.push(format!("{} restricted", list(permissions.iter()))),
-                Step::Close | Step::Reset => {}
+                Step::Close | Step::Reset | Step::Withhold(..) => {}
             }
         }
         abridged(parts, |parts| parts.join("; "))
