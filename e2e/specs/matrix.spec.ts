@@ -58,14 +58,17 @@ test.describe("in a small office", () => {
     await page.keyboard.press("ArrowRight");
     await page.keyboard.press("Delete");
     await expect(cells(page, "Books").last()).toHaveAttribute("title", "Staged: was R. The folder’s contents differ");
-    await press(page, "All that it holds");
-    await press(page, "No entry");
+    await press(page, "Apply it inside too");
     await expect(cells(page, "Books").last()).toHaveAttribute("title", "Staged: was R");
 
+    await press(page, "All that it holds");
+    await cells(page, "Books").last().click();
     await page.keyboard.press("ArrowLeft");
     await page.keyboard.press("Shift+ArrowDown");
     await page.keyboard.type("full\n");
     await expect(cells(page, "Staff")).toHaveText(["Full", ""]);
+    await expect(cells(page, "Books").first()).toHaveAttribute("title", /PUBLISH on documents inside/);
+    await expect(tray(page)).toContainText("New documents will differ");
     await page.keyboard.press("Control+c");
     expect(await page.evaluate(() => navigator.clipboard.readText())).toBe("Full\nFull\n");
 
@@ -89,6 +92,27 @@ test.describe("in a small office", () => {
     await whocan.change(whocan.admin, { create: { kind: "document", parent: "/Staff", name: "new.txt" } });
     expect(await whocan.may("fay", "PUBLISH", "/Staff/new.txt")).toBe(true);
     expect(await whocan.may("tim", "READ", "/Books/2026/ledger.txt")).toBe(false);
+  });
+
+  test("typing goes from cell to cell as in a spreadsheet, and what is left unfinished is said", async ({
+    page,
+    whocan,
+  }) => {
+    await furnish(whocan);
+    await enter(page, whocan, "/matrix");
+    await cells(page, "Books").first().click();
+    await page.keyboard.type("rw");
+    await page.keyboard.press("Tab");
+    await expect(cells(page, "Books")).toHaveText(["RW", "R"]);
+    await page.keyboard.type("full\n");
+    await expect(cells(page, "Books")).toHaveText(["RW", "Full"]);
+    await page.keyboard.type("Publisher\n");
+    await expect(page.getByText("is about documents, not the folder alone")).toBeVisible();
+    await page.keyboard.type("r");
+    await cells(page, "Books").first().click();
+    await expect(page.getByText("was not staged")).toBeVisible();
+    await expect(page.getByText("is about documents")).toBeHidden();
+    await expect(cells(page, "Staff")).toHaveText(["R", ""]);
   });
 
   test("what is on the screen is exported, and a file with words of its own is imported", async ({
@@ -126,6 +150,15 @@ test.describe("in a small office", () => {
     await commit(page);
     expect(await whocan.may("fay", "WRITE", "/Staff")).toBe(true);
   });
+});
+
+test("a drag that is held past the edge goes on selecting", async ({ page, whocan }) => {
+  await enter(page, whocan, "/matrix?open=all&columns=group:staff");
+  await grid(page).getByRole("gridcell").first().hover();
+  await page.mouse.down();
+  await page.mouse.move(360, 795, { steps: 5 });
+  await expect(page.locator(".whereabouts")).toContainText(/on ([3-9]\d|\d{3}) folders/);
+  await page.mouse.up();
 });
 
 test("a manager edits what they manage, and an auditor only reads", async ({ page, whocan, openAs }) => {

@@ -47,7 +47,7 @@ pub use self::rights::{Rights, Standing};
 pub use self::saving::Extract;
 pub use self::sync::Connection;
 pub use self::task::Task;
-pub use self::toasts::{Toast, Toasts};
+pub use self::toasts::{Shown, Toast, Toasts};
 pub use self::tray::{Check, Phase, Steps};
 use self::tray::{Errand, Tray};
 use crate::platform::api::{self, Call, Outcome, State, Visit};

@@ -9,7 +9,7 @@ use leptos::prelude::*;
 use leptos::task::spawn_local;
 use whocan_core::wire::Refusal;
 
-use super::words::sentence;
+use super::words::refusal_in_words;
 
 const SHOWN_AT_ONCE: usize = 3;
 
@@ -71,9 +71,7 @@ impl Toasts {
     }
 
     pub fn problem(self, problem: &Refusal) {
-        self.warn(
-            [&problem.detail].into_iter().chain(&problem.hint).map(|line| sentence(line)).collect::<Vec<_>>().join(" "),
-        );
+        self.warn(refusal_in_words(problem));
     }
 
     pub fn offer(self, text: impl Into<String>, label: &'static str, accept: impl Fn() + Send + Sync + 'static) {

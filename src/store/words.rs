@@ -1,5 +1,6 @@
 //! Names and messages as plain text, which the store and the screens write alike.
 
+use whocan_core::wire::Refusal;
 use whocan_core::wording::bare;
 use whocan_core::{Commit, Directory, ElementId, Origin, Repository};
 
@@ -26,6 +27,11 @@ pub fn sentence(message: &str) -> String {
     let first = characters.next().into_iter().flat_map(char::to_uppercase);
     let stop = if message.ends_with(['.', '?']) { "" } else { "." };
     first.chain(characters).chain(stop.chars()).collect()
+}
+
+/// What went wrong, and what to do about it.
+pub fn refusal_in_words(refusal: &Refusal) -> String {
+    Vec::from_iter([&refusal.detail].into_iter().chain(&refusal.hint).map(|line| sentence(line))).join(" ")
 }
 
 /// The log's `user:ada` as a name, if there is still such a user.

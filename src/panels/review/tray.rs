@@ -1,8 +1,8 @@
 //! The bar at the foot of every screen that holds what is staged.
 
 use leptos::prelude::*;
-use whocan_core::Impact;
 use whocan_core::wording::count;
+use whocan_core::{Edit, Impact, Swap};
 
 use super::collisions::in_brief;
 use super::undo::Undoing;
@@ -44,7 +44,12 @@ pub fn Tray() -> impl IntoView {
                 let comparison = preview.comparison.clone();
                 let show = move |impact: Shared<Impact>| {
                     if store.is_exact(&preview, &impact) {
-                        impact.describe().join(" · ")
+                        let edits_list = |edit: &Edit| {
+                            matches!(edit, Edit::NewDocuments(_, Swap { before: Some(_), after: Some(_) }))
+                        };
+                        let future =
+                            preview.plan.edits().iter().any(edits_list).then_some(" · New documents will differ");
+                        impact.describe().join(" · ") + future.unwrap_or_default()
                     } else {
                         preview.plan.summary()
                     }

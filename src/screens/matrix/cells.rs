@@ -139,6 +139,8 @@ impl Scene {
         let earlier = earlier.map(|entry| entry.map(spell).unwrap_or_default()).filter(|earlier| *earlier != text);
         let differs =
             entry.is_some() && self.marks.as_ref().is_some_and(|it| it.differences.in_cell(branch.folder, column));
+        let publishes =
+            entry.is_some() && self.marks.as_ref().is_some_and(|it| it.differences.publishes(branch.folder, column));
         let nothing = if self.matrix.showing() == Showing::Entries { NO_ENTRY } else { "nothing" };
         let facts = [
             (text.len() > "deny Full".len()).then(|| text.clone()),
@@ -146,6 +148,7 @@ impl Scene {
                 .as_ref()
                 .map(|earlier| format!("Staged: was {}", if earlier.is_empty() { nothing } else { earlier })),
             differs.then(|| "The folder’s contents differ".to_owned()),
+            publishes.then(|| "PUBLISH on documents inside".to_owned()),
         ];
         let title = Vec::from_iter(facts.into_iter().flatten()).join(". ");
         let classes = [
@@ -165,6 +168,7 @@ impl Scene {
                 title=(!title.is_empty()).then_some(title)
             >
                 {text}
+                {publishes.then(|| view! { <i class="publishes" /> })}
             </div>
         }
     }

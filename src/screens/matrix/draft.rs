@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use whocan_core::wording::{count, number, quote};
-use whocan_core::{Directory, ElementId, ElementRef, Error, Kind, Principal, Repository, fold};
+use whocan_core::{Directory, ElementId, ElementRef, Error, Kind, Principal, Repository, Role, fold};
 use whocan_files::matrix::{Cell, Matrix, Words, column_letters};
 
 use super::selection::Area;
@@ -124,6 +124,14 @@ impl Draft {
                     cell.iter()
                         .try_for_each(|cell| cell.check(Kind::Folder, reach == Reach::Inside))
                         .map_err(advise)?;
+                    let is_for_documents = |role: &&Role| !(role.on(Kind::Document) - role.on(Kind::Folder)).is_empty();
+                    if let Some(role) =
+                        cell.as_ref().and_then(Cell::role).filter(is_for_documents).filter(|_| reach == Reach::Folder)
+                    {
+                        let message =
+                            format!("the role {} is about documents, not the folder alone", quote(&role.name));
+                        return Err(at(Error::invalid(message).with_hint("choose “All that it holds” to reach them")));
+                    }
                     known.insert(text, cell.map(Rc::new));
                 }
                 cells.extend(known[text].clone().map(|cell| (*folder, cell)));
@@ -153,9 +161,20 @@ fn principal_named(directory: &Directory, name: &str) -> Result<Principal, Error
         _ if name.starts_with("user:") || name.starts_with("group:") => directory.resolve(name),
         (Some(user), None) => Ok(user.into()),
         (None, Some(group)) => Ok(group.into()),
-        (None, None) => Err(Error::not_found(format!("no person or group {}", quote(name)))),
+        (None, None) => shown_as(directory, name),
         _ => Err(Error::invalid(format!("{} is both a person and a group", quote(name)))
             .with_hint("write `user:` or `group:` before it")),
+    }
+}
+
+/// Whoever a column would be headed so for, if that is only one.
+fn shown_as(directory: &Directory, name: &str) -> Result<Principal, Error> {
+    let all = directory.users().map(|(id, _)| Principal::from(id)).chain(directory.groups().map(|(id, _)| id.into()));
+    let mut namesakes = all.filter(|&who| directory.name_of(who) == name);
+    match (namesakes.next(), namesakes.next()) {
+        (Some(only), None) => Ok(only),
+        (None, _) => Err(Error::not_found(format!("no person or group {}", quote(name)))),
+        _ => Err(Error::invalid(format!("several are called {}", quote(name))).with_hint("write the id instead")),
     }
 }
 

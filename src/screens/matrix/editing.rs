@@ -6,20 +6,21 @@ use leptos::ev::{KeyboardEvent, SubmitEvent};
 use leptos::html;
 use leptos::prelude::*;
 use web_sys::ClipboardEvent;
-use whocan_core::wording::count;
+use whocan_core::wording::{count, quote};
 use whocan_core::{ElementId, Error, Permission};
 use whocan_files::matrix::{Cell, NO_ENTRY, Showing, Words, spell};
 
 use super::draft::{Columns, Draft, check_size};
 use super::grid::GRID;
-use super::selection::Area;
+use super::selection::{Area, Selection};
 use super::sheet::Sheet;
 use super::steps::{Reach, Steps};
 use crate::platform::api::{Outcome, problem};
 use crate::platform::browser::focus;
 use crate::platform::nav::flag;
 use crate::platform::slices;
-use crate::store::{Shared, Store, Toasts};
+use crate::store::words::refusal_in_words;
+use crate::store::{Shared, Shown, Store, Toasts};
 use crate::widgets::{Button, Menu, MenuItem, Segment, principal_name};
 
 /// The words that have a button of their own.
@@ -27,6 +28,8 @@ const AT_HAND: [(&str, &str); 4] = [("R", "R"), ("RW", "RW"), ("Full", "Full"), 
 
 const PUBLISHING_STAYS: &str =
     "PUBLISH stays as it is on the documents inside. To take it away too, set “No entry” first, then this again.";
+
+const DENIALS_GO: &str = "This also lifts denials that they had in there. The review shows who gains by that.";
 
 /// What was pasted, and the words in it that the reader has yet to explain.
 pub struct Puzzle {
@@ -43,6 +46,10 @@ pub struct Editor {
     input: NodeRef<html::Input>,
     /// Shared with the edit that is being worked out, for as long as it is.
     turn: StoredValue<Rc<()>, LocalStorage>,
+    /// Whether the bar holds something that has been typed, and not yet staged or given up.
+    is_typed: StoredValue<bool>,
+    /// What has been said about the last edit. The next one takes it back.
+    remarks: StoredValue<Vec<Shown>>,
 }
 
 impl Editor {
@@ -66,7 +73,12 @@ impl Editor {
                 sheet.toasts.warn("Someone has committed meanwhile. Paste it again.");
             }
         });
-        Self { sheet, obstacle, puzzle, input: NodeRef::new(), turn: StoredValue::new_local(Rc::default()) }
+        let (turn, is_typed, remarks) = (StoredValue::new_local(Rc::default()), Default::default(), Default::default());
+        Self { sheet, obstacle, puzzle, input: NodeRef::new(), turn, is_typed, remarks }
+    }
+
+    fn remark(self, text: String) {
+        self.remarks.try_update_value(|remarks| remarks.push(self.sheet.toasts.warn_for_now(text)));
     }
 
     pub fn words(self) -> Words {
@@ -80,8 +92,9 @@ impl Editor {
     }
 
     fn with_target(self, act: impl FnOnce(&Area) -> Result<(), Error>) {
+        self.remarks.set_value(Vec::new());
         untrack(|| match self.target() {
-            Ok(area) => act(&area).unwrap_or_else(|error| self.sheet.toasts.problem(&problem(error))),
+            Ok(area) => act(&area).unwrap_or_else(|error| self.remark(refusal_in_words(&problem(error)))),
             Err(why) => self.sheet.toasts.warn(why),
         });
     }
@@ -91,6 +104,7 @@ impl Editor {
         self.with_target(|_| {
             if let Some(input) = self.input.get() {
                 let _ = input.focus();
+                self.is_typed.set_value(letter.is_some());
                 letter.map_or_else(|| input.select(), |letter| input.set_value(letter));
             }
             Ok(())
@@ -138,8 +152,25 @@ impl Editor {
 
     /// Stages what it takes to make the cells so, in the folders that the reader manages.
     pub fn stage(self, draft: &Draft, words: &Words) -> Result<(), Error> {
+        self.stage_reaching(draft, words, self.sheet.reach.get())
+    }
+
+    /// Offers to take an edit that was made to folders alone on to all that they hold.
+    fn offer_inside(self, draft: Draft, words: Words) {
         let Sheet { store, toasts, .. } = self.sheet;
-        let (turn, reach) = (self.turn.get_value(), self.sheet.reach.get());
+        let committed = store.committed.get_untracked();
+        toasts.offer("What is inside keeps the old access.", "Apply it inside too", move || {
+            // The draft holds folders and principals by number.
+            if self.turn.is_disposed() || store.committed.get_untracked() != committed {
+                return toasts.warn("Things have changed since. Set it again in the matrix, for all that it holds.");
+            }
+            let outcome = untrack(|| self.stage_reaching(&draft, &words, Reach::Inside));
+            outcome.unwrap_or_else(|error| toasts.problem(&problem(error)));
+        });
+    }
+
+    fn stage_reaching(self, draft: &Draft, words: &Words, reach: Reach) -> Result<(), Error> {
+        let (Sheet { store, toasts, .. }, turn) = (self.sheet, self.turn.get_value());
         // One is the editor's and one is this.
         if Rc::strong_count(&turn) > 2 {
             return Err(Error::conflict("the last edit is still being worked out"));
@@ -161,9 +192,16 @@ impl Editor {
             _ => {}
         }
         self.sheet.add_columns(&Vec::from_iter(columns.iter().map(|&(principal, _)| principal)));
+        let (draft, words) = (draft.clone(), words.clone());
         toasts.attend("Working out the edit".to_owned(), async move {
-            let outcome = work_out(store, toasts, &columns, reach).await;
-            outcome.unwrap_or_else(|refusal| toasts.problem(&refusal));
+            match work_out(store, toasts, &columns, reach).await {
+                Err(refusal) => toasts.problem(&refusal),
+                Ok(steps) if steps.stops_at_folder => self.offer_inside(draft, words),
+                Ok(steps) => {
+                    let remarks = [(steps.leaves_publishing, PUBLISHING_STAYS), (steps.lifts_denials, DENIALS_GO)];
+                    remarks.into_iter().filter(|remark| remark.0).for_each(|(_, text)| self.remark(text.to_owned()));
+                }
+            }
             drop(turn);
         });
         Ok(())
@@ -171,7 +209,7 @@ impl Editor {
 }
 
 /// In slices, since a row that reaches a million elements is hundreds of steps over all of them.
-async fn work_out(store: Store, toasts: Toasts, columns: &Columns<Rc<Cell>>, reach: Reach) -> Outcome<()> {
+async fn work_out(store: Store, toasts: Toasts, columns: &Columns<Rc<Cell>>, reach: Reach) -> Outcome<Steps> {
     let (world, mut steps) = (store.world.get_untracked(), Steps::default());
     slices::begin();
     for (principal, cells) in columns {
@@ -188,14 +226,11 @@ async fn work_out(store: Store, toasts: Toasts, columns: &Columns<Rc<Cell>>, rea
             Error::conflict("something changed while this was being worked out").with_hint("try again"),
         ));
     }
-    if steps.leaves_publishing {
-        toasts.warn(PUBLISHING_STAYS);
-    }
     if steps.actions.is_empty() {
         toasts.say("That is already so.");
-        return Ok(());
+        return Ok(steps);
     }
-    store.stage(steps.actions)
+    store.stage(std::mem::take(&mut steps.actions)).map(|()| steps)
 }
 
 #[component]
@@ -218,19 +253,47 @@ pub fn EditBar(editor: Editor) -> impl IntoView {
             restore();
         }
     });
-    let submit = move |event: SubmitEvent| {
-        event.prevent_default();
-        let text = editor.input.get_untracked().map(|input| input.value()).unwrap_or_default();
+    let typed = move || editor.input.get_untracked().map(|input| input.value()).unwrap_or_default();
+    // As in a spreadsheet, finishing one cell goes on to the next, in the direction of the `arrow` key.
+    let finish = move |arrow: &str| {
+        let text = typed();
+        let is_read = editor.words().read(&text).is_ok();
         // A slip can be mended where it was made.
-        if untrack(|| editor.words()).read(&text).is_ok() {
+        if is_read {
+            editor.is_typed.set_value(false);
             focus(GRID);
         }
         editor.fill(&text);
+        let cursor = sheet.selection.get().filter(|_| is_read && one_cell().is_some()).map(|it| it.cursor);
+        let next = cursor.and_then(|cursor| cursor.after(arrow, false, sheet.last()));
+        next.filter(|spot| spot.row > 0 && spot.column > 0)
+            .into_iter()
+            .for_each(|spot| sheet.select(Selection::at(spot)));
     };
-    let escape = move |event: KeyboardEvent| {
-        if event.key() == "Escape" {
-            focus(GRID);
+    let submit = move |event: SubmitEvent| {
+        event.prevent_default();
+        untrack(|| finish("ArrowDown"));
+    };
+    let key = move |event: KeyboardEvent| {
+        match &*event.key() {
+            "Escape" => {
+                editor.is_typed.set_value(false);
+                return focus(GRID);
+            }
+            _ if !editor.is_typed.get_value() => return,
+            "Tab" => untrack(|| finish(if event.shift_key() { "ArrowLeft" } else { "ArrowRight" })),
+            arrow @ ("ArrowUp" | "ArrowDown") => untrack(|| finish(arrow)),
+            _ => return,
         }
+        event.prevent_default();
+    };
+    let leave = move |_| {
+        match editor.is_typed.try_update_value(std::mem::take) {
+            None => return,
+            Some(true) => editor.remark(format!("{} was not staged. Press Enter after typing.", quote(&typed()))),
+            Some(false) => {}
+        }
+        restore();
     };
     let set = move |text: &str| {
         focus(GRID);
@@ -264,8 +327,9 @@ pub fn EditBar(editor: Editor) -> impl IntoView {
                         autocomplete="off"
                         autocapitalize="none"
                         spellcheck="false"
-                        on:keydown=escape
-                        on:blur=move |_| _ = said.try_with_untracked(|_| ()).map(|()| restore())
+                        on:input=move |_| editor.is_typed.set_value(true)
+                        on:keydown=key
+                        on:blur=leave
                     />
                 </form>
                 <div class="words" role="group" aria-label="Set to">

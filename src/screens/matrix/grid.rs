@@ -1,5 +1,7 @@
 //! The grid: its scrolling in both directions, and what the mouse, the keyboard and the clipboard do in it.
 
+use std::time::Duration;
+
 use leptos::ev::{self, KeyboardEvent, MouseEvent};
 use leptos::html;
 use leptos::prelude::*;
@@ -92,6 +94,7 @@ pub fn Grid(editor: Editor) -> impl IntoView {
     on_cleanup(move || clipboard.into_iter().chain([resizing]).for_each(WindowListenerHandle::remove));
 
     let is_dragging = StoredValue::new(false);
+    drag_past_edges(sheet, node, is_dragging);
     let press = move |event: MouseEvent| is_dragging.set_value(event.button() == 0 && untrack(|| press(sheet, &event)));
     let drag = move |event: MouseEvent| match spot_under(&event).zip(sheet.selection.get_untracked()) {
         _ if event.buttons() != 1 => is_dragging.set_value(false),
@@ -157,6 +160,39 @@ pub fn Grid(editor: Editor) -> impl IntoView {
             </div>
         </div>
     }
+}
+
+/// While a drag is held outside the grid, the selection grows that way, and the grid scrolls after it.
+fn drag_past_edges(sheet: Sheet, node: NodeRef<html::Div>, is_dragging: StoredValue<bool>) {
+    const PACE: Duration = Duration::from_millis(50);
+    let arrows = StoredValue::new([None; 2]);
+    let moving = window_event_listener(ev::mousemove, move |event| {
+        let Some(grid) = node.get_untracked().filter(|_| is_dragging.get_value()) else { return };
+        let (edges, x, y) = (grid.get_bounding_client_rect(), f64::from(event.client_x()), f64::from(event.client_y()));
+        let beyond = |at, (start, back), (end, on)| (at < start).then_some(back).or((at > end).then_some(on));
+        arrows.set_value([
+            beyond(y, (edges.top() + HEADINGS / 2.0, "ArrowUp"), (edges.bottom() - ROW / 4.0, "ArrowDown")),
+            beyond(x, (edges.left() + ROW, "ArrowLeft"), (edges.right() - ROW / 4.0, "ArrowRight")),
+        ]);
+    });
+    let release = window_event_listener(ev::mouseup, move |_| {
+        is_dragging.set_value(false);
+        arrows.set_value([None; 2]);
+    });
+    let grow = move || {
+        for arrow in arrows.get_value().into_iter().flatten().filter(|_| is_dragging.get_value()) {
+            let grown = sheet
+                .selection
+                .get()
+                .and_then(|it| Some(it.extended_to(it.cursor.after(arrow, false, sheet.last())?)));
+            grown.into_iter().for_each(|selection| sheet.select(selection));
+        }
+    };
+    let timer = set_interval_with_handle(move || untrack(grow), PACE).ok();
+    on_cleanup(move || {
+        [moving, release].into_iter().for_each(WindowListenerHandle::remove);
+        timer.into_iter().for_each(|timer| timer.clear());
+    });
 }
 
 /// Scrolls to a cell. A heading is always in view along its own side.

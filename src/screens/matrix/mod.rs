@@ -66,11 +66,15 @@ fn Legend(sheet: Sheet) -> impl IntoView {
     view! {
         <footer class="cluster quiet">
             <span>{meaning}</span>
-            <span class="roomy">
+            <span>
                 <b>"R"</b>" is READ and LIST, "<b>"RW"</b>" adds WRITE, "<b>"Full"</b>" is everything."
             </span>
             <span class="key differs" aria-busy=move || sheet.is_comparing.get().to_string()>
                 "Contents differ"
+            </span>
+            <span class="key">
+                <i class="publishes" />
+                "PUBLISH on documents inside"
             </span>
             <span class="key staged" hidden=move || sheet.committed.read().is_none()>
                 "Staged"

@@ -21,6 +21,10 @@ pub struct Steps {
     pub actions: Vec<Action>,
     /// Whether some document is left allowing PUBLISH, of which its folder's new cell says nothing.
     pub leaves_publishing: bool,
+    /// Whether a denial is lifted by an edit that reaches inside, where it may have been a deliberate exception.
+    pub lifts_denials: bool,
+    /// Whether a folder alone loses something, which its contents then keep.
+    pub stops_at_folder: bool,
 }
 
 /// Folders that get the same cell, and so share their steps.
@@ -56,6 +60,16 @@ impl Steps {
         let Found { mut present, mut future } = batch.entries(world, who, reach);
         let left = |kind| if kind == Kind::Document { cell.leaves_on_documents() } else { Permissions::NONE };
         self.leaves_publishing |= present.iter().chain(&future).any(|&(kind, it)| !(it.allow & left(kind)).is_empty());
+
+        let is_undenied = |&(kind, it): &(Kind, Entry)| !(it.deny - cell.denies(kind) - left(kind)).is_empty();
+        self.lifts_denials |= reach == Reach::Inside && present.iter().chain(&future).any(is_undenied);
+        let loses = |&top: &ElementId| {
+            let own = world.policy(top).map(|policy| policy.entry(who));
+            let lost = own.map(|it| (it.allow - cell.allows(Kind::Folder)) | (cell.denies(Kind::Folder) - it.deny));
+            lost.is_some_and(|it| !it.is_empty())
+                && (!world.children(top).is_empty() || world.new_documents(top).names(who))
+        };
+        self.stops_at_folder |= reach == Reach::Folder && batch.tops.iter().any(loses);
 
         let given = |kind| cell.role().map_or(cell.allows(kind), |role| role.on(kind));
         let edit = |effect, permissions| match (effect, cell.role(), principal.clone()) {
@@ -207,6 +221,17 @@ mod tests {
         let set = |world: &Repository, text| steps(world, &[(element(world, "/News"), text)], Reach::Inside);
         let full = planned(&world, &set(&world, "Full")).after().clone();
         assert_eq!(["R", "no entry", "Publisher"].map(|text| set(&full, text).leaves_publishing), [true, false, false]);
+    }
+
+    #[test]
+    fn lifting_a_denial_inside_and_taking_from_a_folder_alone_are_pointed_out() {
+        let world = fixture::repository();
+        let set = |text, reach| steps(&world, &[(element(&world, "/News"), text)], reach);
+        assert_eq!(["R", "deny Full"].map(|text| set(text, Reach::Inside).lifts_denials), [true, false]);
+        assert_eq!(
+            ["RW", "no entry", "R deny WRITE"].map(|text| set(text, Reach::Folder).stops_at_folder),
+            [false, true, true]
+        );
     }
 
     /// Edits on top of each other, each checked on every element against its nearest cell, and on new documents.

@@ -69,9 +69,13 @@ impl Cell {
 
     /// Notes a list of permissions and shorthands, and gives what they stand for. `None` if it has another word.
     fn take_list(&mut self, text: &str) -> Option<Permissions> {
-        let mut listed = Permissions::NONE;
+        let (mut listed, mut has_shorthand) = (Permissions::NONE, false);
         for word in text.split(is_separator).filter(|word| !word.is_empty()) {
             let shorthand = SHORTHANDS.iter().find(|(known, _)| known.eq_ignore_ascii_case(word));
+            // `R,RW,Full` is a row of cells that has lost its columns.
+            if shorthand.is_some() && std::mem::replace(&mut has_shorthand, true) {
+                return None;
+            }
             let permission = Permission::ALL.into_iter().find(|known| known.name().eq_ignore_ascii_case(word));
             listed |= shorthand.map(|&(_, all)| all).or(permission.map(Into::into))?;
             self.named |= Permissions::from_iter(permission);

@@ -2,7 +2,8 @@
 
 use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
-use whocan_core::{ElementId, Entry, Kind, Permissions, PolicyId, Principal};
+use whocan_core::Permission::Publish;
+use whocan_core::{ElementId, Entry, Kind, Permissions, PolicyId, Principal, Repository};
 
 use super::{Matrix, Showing};
 
@@ -11,19 +12,47 @@ const STEP: usize = 128;
 
 /// For each folder, the columns in which something that it holds, at any depth, is unlike it.
 ///
-/// Only permissions that both have are compared: a document's PUBLISH is no difference, nor is its lack of LIST.
+/// Only permissions that both have are compared. No folder has PUBLISH, so where documents do is told apart.
 #[derive(Clone, Debug, Default)]
-pub struct Differences(FxHashMap<ElementId, FixedBitSet>);
+pub struct Differences {
+    unlike: Marks,
+    publishing: Marks,
+}
 
 impl Differences {
     /// Whether the contents differ in this column.
     pub fn in_cell(&self, folder: ElementId, column: usize) -> bool {
-        self.0.get(&folder).is_some_and(|columns| columns.contains(column))
+        self.unlike.has(folder, column)
     }
 
     /// Whether they differ in any.
     pub fn in_row(&self, folder: ElementId) -> bool {
-        self.0.contains_key(&folder)
+        self.unlike.0.contains_key(&folder)
+    }
+
+    /// Whether the column has PUBLISH on a document in there, or an entry that will give it on new ones.
+    pub fn publishes(&self, folder: ElementId, column: usize) -> bool {
+        self.publishing.has(folder, column)
+    }
+}
+
+/// Some columns of each folder. A folder has all the marks of those in it.
+#[derive(Clone, Debug, Default)]
+struct Marks(FxHashMap<ElementId, FixedBitSet>);
+
+impl Marks {
+    fn has(&self, folder: ElementId, column: usize) -> bool {
+        self.0.get(&folder).is_some_and(|columns| columns.contains(column))
+    }
+
+    fn add(&mut self, repository: &Repository, folder: ElementId, columns: &FixedBitSet) {
+        for above in std::iter::once(folder).chain(repository.ancestors(folder)).filter(|_| !columns.is_clear()) {
+            let marked = self.0.entry(above).or_default();
+            if columns.is_subset(marked) {
+                break;
+            }
+            marked.union_with(columns);
+        }
     }
 }
 
@@ -38,7 +67,7 @@ pub struct Comparing<'a, F> {
     /// The folders that are left, each with those of its children that are.
     pending: Vec<(ElementId, &'a [ElementId])>,
     folders: usize,
-    by_pair: FxHashMap<(PolicyId, PolicyId), FixedBitSet>,
+    by_pair: FxHashMap<(PolicyId, PolicyId), [FixedBitSet; 2]>,
     found: Differences,
 }
 
@@ -56,6 +85,18 @@ impl Matrix {
             pending,
             by_pair,
             found,
+        }
+    }
+
+    /// The columns that have PUBLISH on the element.
+    fn publishing(&self, element: ElementId, positions: &FxHashMap<Principal, usize>) -> FixedBitSet {
+        let allows = |entry: &Entry| entry.allow.contains(Publish);
+        match self.repository.policy(element).filter(|policy| policy.kind == Kind::Document) {
+            None => FixedBitSet::new(),
+            Some(policy) if self.showing == Showing::Entries => publishers(policy.entries(), positions),
+            Some(_) => {
+                (0..self.columns.len()).filter(|&at| self.cell(element, at).as_ref().is_some_and(allows)).collect()
+            }
         }
     }
 
@@ -81,6 +122,11 @@ impl Matrix {
     }
 }
 
+fn publishers(entries: &[Entry], positions: &FxHashMap<Principal, usize>) -> FixedBitSet {
+    let allowing = entries.iter().filter(|entry| entry.allow.contains(Publish));
+    allowing.filter_map(|entry| positions.get(&entry.principal).copied()).collect()
+}
+
 impl<F: FnMut(ElementId) -> bool> Comparing<'_, F> {
     /// Does a little more, and gives the fraction that is done. `None` once it all is.
     pub fn advance(&mut self) -> Option<f64> {
@@ -90,21 +136,22 @@ impl<F: FnMut(ElementId) -> bool> Comparing<'_, F> {
         if (self.is_known)(folder) {
             self.pending.extend((!rest.is_empty()).then_some((folder, rest)));
             let (mut columns, mut previous) = (FixedBitSet::new(), repository.policy_id(folder));
+            let future = repository.new_documents(folder).entries();
+            let mut publishing =
+                publishers(if matrix.showing == Showing::Entries { future } else { &[] }, &self.positions);
             for &child in children {
                 let policy = repository.policy_id(child);
                 if policy != previous && (self.is_known)(child) {
-                    let pair = self.by_pair.entry((repository.policy_id(folder), policy));
-                    columns.union_with(pair.or_insert_with(|| matrix.unlike(folder, child, &self.positions)));
+                    let compare =
+                        || [matrix.unlike(folder, child, &self.positions), matrix.publishing(child, &self.positions)];
+                    let pair = self.by_pair.entry((repository.policy_id(folder), policy)).or_insert_with(compare);
+                    columns.union_with(&pair[0]);
+                    publishing.union_with(&pair[1]);
                     previous = policy;
                 }
             }
-            for above in std::iter::once(folder).chain(repository.ancestors(folder)).filter(|_| !columns.is_clear()) {
-                let marked = self.found.0.entry(above).or_default();
-                if columns.is_subset(marked) {
-                    break;
-                }
-                marked.union_with(&columns);
-            }
+            self.found.unlike.add(repository, folder, &columns);
+            self.found.publishing.add(repository, folder, &publishing);
         }
         Some(1.0 - self.pending.len() as f64 / self.folders as f64)
     }

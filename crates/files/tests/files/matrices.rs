@@ -156,3 +156,17 @@ fn text_that_looks_like_a_formula_is_written_as_text() {
     let written = workbook(["path,editors\n/News,=1+1\n"]).unwrap();
     assert_eq!(unknown_words(&written, &office(), &Choices::default()).unwrap(), ["=1+1"]);
 }
+
+#[test]
+fn what_reaching_inside_lifts_or_cannot_give_is_said_and_a_row_in_one_cell_is_refused() {
+    let mut repository = crate::office();
+    crate::import("path,principal,deny\n\"/Reports/q1, café.pdf\",group:editors,WRITE\n", &mut repository);
+    let account = import_choosing("Folder;editors\n/Reports;Full\n", &mut repository, |it| it.inside = true);
+    crate::assert_says(&account, &["lifts a denial on 1 element", "PUBLISH goes only to the documents that are there"]);
+    crate::assert_refused(
+        "Folder;editors\n/Reports;R,RW,Full\n",
+        false,
+        &["line 2: column B: `R,RW,Full` is not a known"],
+    );
+    crate::assert_refused("Folder;editors;group:editors\n/Reports;R;RW\n", false, &["line 2: a second column gives"]);
+}

@@ -162,6 +162,8 @@ proptest! {
             let columns = 0..matrix.principals().len();
             for column in columns.clone() {
                 prop_assert_eq!(differences.in_cell(folder, column), differs(column));
+                let publishes = |inner| matrix.cell(inner, column).unwrap().allow.contains(whocan_core::Permission::Publish);
+                prop_assert_eq!(differences.publishes(folder, column), repository.subtree(folder).any(publishes));
             }
             prop_assert_eq!(differences.in_row(folder), columns.clone().any(differs));
         }

@@ -98,7 +98,10 @@ async fn roles_master_acls_and_settings_read_back_as_saved() {
     ada.send("PUT /roles/Proof%20reader", json!({"permissions": {"document": ["READ"]}})).await.ok();
     ada.send("PUT /master-acls/Public", json!({"acl": acl})).await.ok();
     ada.send("PUT /settings", json!({"without_acl": "open"})).await.ok();
-    assert_eq!(ada.get("/roles").await.each("/name"), ["Author", "Publisher", "Administrator", "Proof reader"]);
+    assert_eq!(
+        ada.get("/roles").await.each("/name"),
+        ["Author", "Publisher", "Administrator", "Reader", "Proof reader"]
+    );
     assert_eq!(ada.get("/master-acls").await.each("/acl"), [acl]);
     assert_eq!(ada.get("/settings").await.ok(), json!({"without_acl": "open"}));
     assert_eq!(ada.get("/export").await.text(), site.run(&["export"]).ok());

@@ -177,9 +177,14 @@ impl Draft {
             for other in rows.iter().filter(|other| !other.agrees_with(first)) {
                 let principal = quote(&self.principals.identities[first.principal as usize].reference());
                 let path = quote(&self.elements.named[first.element as usize].path);
-                let message =
-                    format!("{} gives {principal} another entry on {path}", reading.findings.name(first.place));
-                let hint = "a row is a principal's whole entry: put all of its permissions in one";
+                let (source, hint) = match first.place == other.place {
+                    true => ("a second column".to_owned(), "keep one column for each person or group"),
+                    false => (
+                        reading.findings.name(first.place),
+                        "a row is a principal's whole entry: put all of its permissions in one",
+                    ),
+                };
+                let message = format!("{source} gives {principal} another entry on {path}");
                 reading.findings.problem(other.place, Error::invalid(message).with_hint(hint))?;
             }
         }

@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use whocan_core::bundle::BundleElement;
 use whocan_core::wording::{count, list};
-use whocan_core::{Acl, ElementId, Entry, Kind, NamedEntry, Permissions, Policy, Principal};
+use whocan_core::{Acl, ElementId, Entry, Kind, NamedEntry, Permission, Permissions, Policy, Principal};
 
 use super::draft::Grant;
 use crate::read::{Reading, stored};
@@ -27,6 +27,12 @@ type Row = (Option<Principal>, NamedEntry, Option<OnDocuments>);
 /// `grants` are what the elements' entries were made of, in the same order.
 pub fn reach(reading: &mut Reading<'_>, elements: &mut Vec<BundleElement>, grants: &[Grant]) {
     let (repository, is_whole) = (reading.repository, reading.choices.whole_acls);
+    let gives_publish = |grant: &Grant| grant.on_documents.is_some_and(|it| it.allow.contains(Permission::Publish));
+    if reading.choices.inside && grants.iter().any(gives_publish) {
+        let advice =
+            "for documents that are added later, give it on the Matrix screen or in a bundle's `new_documents`";
+        reading.findings.warn(None, format!("PUBLISH goes only to the documents that are there now; {advice}"));
+    }
     let find = |element: &BundleElement| stored(repository, element);
     let mut folders = elements.iter().filter(|element| element.kind == Kind::Folder).filter_map(find);
     let is_bare =
@@ -37,7 +43,7 @@ pub fn reach(reading: &mut Reading<'_>, elements: &mut Vec<BundleElement>, grant
     let named: HashMap<ElementId, usize> =
         elements.iter().enumerate().filter_map(|(at, it)| Some((find(it)?, at))).collect();
     let (mut pending, mut left) = (vec![(ElementId::ROOT_FOLDER, None::<Rc<[Row]>>)], 0);
-    let mut lists_left = 0;
+    let (mut lists_left, mut undenied) = (0, 0);
     while let Some((id, mut rows)) = pending.pop() {
         let (Some(policy), position) = (repository.policy(id), named.get(&id).copied()) else { continue };
         let own = position.map(|position| &elements[position].entries);
@@ -52,6 +58,9 @@ pub fn reach(reading: &mut Reading<'_>, elements: &mut Vec<BundleElement>, grant
         };
         let is_reached =
             inherited.iter().zip(&due).any(differs) || is_whole && own.is_none() && rows.is_some() && has_others();
+
+        let lifts_denial = |((who, ..), due): (&Row, &NamedEntry)| !(said(policy, *who).1 - due.deny).is_empty();
+        undenied += usize::from(inherited.iter().zip(&due).any(lifts_denial));
 
         if let Some(own) = own.filter(|_| policy.kind == Kind::Folder) {
             let grants = &grants[grants.partition_point(|grant| Some(grant.element as usize) < position)..];
@@ -72,6 +81,11 @@ pub fn reach(reading: &mut Reading<'_>, elements: &mut Vec<BundleElement>, grant
             elements[position].entries.extend(due.into_iter().filter(|_| is_reached));
             elements[position].new_documents = list.map(|list| list.named(repository.directory()));
         }
+    }
+    if undenied > 0 && reading.choices.inside {
+        reading
+            .findings
+            .warn(None, format!("this lifts a denial on {} inside these folders", count(undenied, "element")));
     }
     let stays = [
         (left > 0).then(|| format!("{} inside these folders", count(left, "element"))),

@@ -240,7 +240,7 @@ impl Matrix {
             let mut problem = in_column(position, &Error::invalid(&error.message));
             // The advice is long, and the same for every word.
             if let ([_], Some(known)) = (&unknown[..], &error.hint) {
-                let word = quote(&format!("--word '{text}=RW'"));
+                let word = quote(&format!("--word '{text}=MEANING'"));
                 let column = quote(&format!("--column '{}=ignore'", self.headings[position].0));
                 let advice = format!("You can say what it means ({word}), or have its column ignored ({column})");
                 problem = problem.with_hint(format!("{known}. {advice}"));
