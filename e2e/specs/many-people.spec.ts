@@ -140,6 +140,31 @@ test.describe("on the Kubernetes project's data", () => {
   });
 });
 
+test("a pasted list outlasts a look at one person, and a move that fails is dropped whole", async ({
+  page,
+  whocan,
+}) => {
+  await whocan.change("ada", { create_group: { id: "new" } });
+  await enter(page, whocan, "/people");
+  await press(page, "Paste a list…");
+  await page.getByLabel("Ids or email addresses").fill("aiko.shimizu\nfinn.gallagher\nnobody");
+  await press(page, "Select them");
+  await rows(page).first().getByText("Aiko Shimizu").click();
+  await page.getByRole("link", { name: "What they can access" }).click();
+  await expect(page).toHaveTitle(/^Access/);
+  await page.goBack();
+  await expect(page.getByRole("status", { name: "Pasted list" })).toContainText("2 of 3");
+  await expect(page.getByText("2 selected")).toBeVisible();
+
+  const form = await command(page, "Move…");
+  await form.getByLabel("From the group").selectOption("childrens");
+  await pick(form, "To the group", "group:new");
+  await press(form, "Stage");
+  await whocan.change("omar", { delete_principal: { principal: "group:new" } });
+  await press(tray(page), "Drop what fails");
+  await expect(tray(page)).toBeHidden();
+});
+
 test("a move names whom it passes over, and stays one true step while a colleague changes the same people", async ({
   page,
   whocan,

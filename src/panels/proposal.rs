@@ -74,6 +74,9 @@ pub fn Foreseen(actions: Memo<Outcome<Vec<Action>>>) -> impl IntoView {
         let step = step_in_words(&preview.actions[own.clone()], &preview.plan.steps()[own]);
         let mut cautions = warnings(impact, store.me);
         cautions.extend(overruled(impact.before(), &impact.before().diff(impact.after())));
+        let staged = store.preview.get_untracked().and_then(Result::ok);
+        let is_new = |warning: &&String| staged.as_ref().is_none_or(|staged| !staged.plan.warnings().contains(warning));
+        cautions.extend(preview.plan.warnings().iter().filter(is_new).map(|warning| sentence(warning)));
         let caution = |words: String| view! { <Notice tone=Tone::Warning>{quoted(&words)}</Notice> };
         view! {
             {in_words(preview, impact, &[step])}

@@ -59,7 +59,7 @@ impl Store {
                         .map_or(refusal.problem.detail, |it| format!("{} is gone", quote(&it.path))),
                 );
                 has_parts |= steps.is_part(index);
-                steps.remove(index);
+                steps.together_with(index).rev().for_each(|index| steps.remove(index));
             }
             let gone = |words: &str, ids: FxHashSet<ElementId>| {
                 let known = Vec::from_iter(deleted.iter().filter(|it| ids.contains(&it.id)));

@@ -2,7 +2,7 @@
 
 use leptos::prelude::*;
 use whocan_core::wording::{count, list};
-use whocan_core::{Collision, Rival};
+use whocan_core::{Action, Collision, Rival};
 
 use crate::platform::browser::date_time;
 use crate::store::words::actor_name;
@@ -79,6 +79,9 @@ fn notice(store: Store, check: &Shared<Check>, collision: &Collision, words: Str
     let steps = store.steps.get_untracked();
     let is_part = steps.is_part(collision.step);
     let [problem, keep, go_ahead] = match (collision.overwrites, collision.instead.is_empty()) {
+        (true, true) if matches!(steps.actions().get(collision.step), Some(Action::MergeGroups { .. })) => {
+            ["merges a group that has changed since", "Drop this step", "Merge it with their change"]
+        }
         (true, false) => ["would overwrite later work", "Keep theirs, and the rest of mine", "Overwrite theirs"],
         (true, true) if is_part => {
             ["would overwrite later work", "Keep theirs, and drop this part", "Overwrite theirs"]

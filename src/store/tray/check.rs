@@ -1,5 +1,7 @@
 //! Setting the steps against what others have committed since, and the user's choice where they collide.
 
+use std::collections::BTreeMap;
+
 use whocan_core::{Action, Colliding, Collision, Commit, Error, Preview, Revision};
 
 use super::{Steps, Tray, UNKNOWN};
@@ -52,13 +54,17 @@ impl Check {
     /// They have still not seen that work, so it is brought up again if a later edit to the tray would overwrite it.
     pub fn keeping_theirs(&self, only: Option<usize>) -> Steps {
         let mut steps = Steps::clone(&self.of.steps);
-        for Collision { step, instead, overwrites, .. } in self.chosen(only).rev() {
+        let mut replacements = BTreeMap::new();
+        for Collision { step, instead, overwrites, .. } in self.chosen(only) {
             if !overwrites {
                 // To take in what has arrived is to choose to change it, whatever its ACL was before it came.
                 steps.acknowledge(self.of.revision, |index, _| index == *step);
             }
-            steps.replace(*step, instead);
+            replacements.entry(*step).or_insert(&instead[..]);
+            replacements
+                .extend(steps.together_with(*step).filter(|_| instead.is_empty()).map(|index| (index, &[][..])));
         }
+        replacements.into_iter().rev().for_each(|(index, instead)| steps.replace(index, instead));
         steps
     }
 

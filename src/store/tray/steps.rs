@@ -41,6 +41,21 @@ impl Steps {
         self.joined.iter().skip(index).take(2).any(|&is_joined| is_joined)
     }
 
+    /// The action, with those beside it in its step that are done to the same person. They stand or fall together:
+    /// half of a move is a removal, and half of a hand-over strands what the leaver had.
+    pub fn together_with(&self, index: usize) -> Range<usize> {
+        let whom = |index: usize| match &self.actions[index] {
+            Action::AddMember { member, .. } | Action::RemoveMember { member, .. } => Some(member.clone()),
+            Action::HandOver(handover) => Some(handover.from.clone()),
+            Action::UpdateUser { id, .. } => Some(format!("user:{id}")),
+            _ => None,
+        };
+        let is_tied = |&later: &usize| self.joined[later] && whom(later).is_some() && whom(later) == whom(later - 1);
+        let (before, after) =
+            ((1..=index).rev().take_while(is_tied), (index + 1..self.actions.len()).take_while(is_tied));
+        index - before.count()..index + 1 + after.count()
+    }
+
     /// The position of the step that the action belongs to.
     pub fn step_of(&self, index: usize) -> usize {
         self.spans().take_while(|span| span.end <= index).count()
@@ -187,6 +202,19 @@ mod tests {
         assert_eq!(edited(|steps| steps.replace(2, &groups("xy"))), "ab xyde f");
         assert_eq!(edited(|steps| steps.replace(5, &groups("xy"))), "ab cde x y");
         assert_eq!(edited(|steps| steps.retain(|action| !groups("bc").contains(action))), "a de f");
+    }
+
+    #[test]
+    fn what_one_step_does_to_one_person_stands_or_falls_together() {
+        let moved = |member: &str| {
+            let [group, member] = ["g", member].map(str::to_owned);
+            [Action::AddMember { group: group.clone(), member: member.clone() }, Action::RemoveMember { group, member }]
+        };
+        let mut tray = Tray::default();
+        tray.stage_as_one(0, &["user:ada", "user:bob"].map(moved).concat()).unwrap();
+        tray.stage_as_one(4, &[&moved("user:bob")[..], &groups("ab")].concat()).unwrap();
+        let parts = Vec::from_iter((0..8).map(|index| tray.steps().together_with(index)));
+        assert_eq!(parts, [0..2, 0..2, 2..4, 2..4, 4..6, 4..6, 6..7, 7..8]);
     }
 
     #[test]

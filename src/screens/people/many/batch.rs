@@ -1,8 +1,10 @@
 //! One thing done to many people: the actions that it takes, and whom it passes over and why.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
-use whocan_core::{Action, Directory, ElementId, GroupId, Handover, Principal, Repository, UserId, UserUpdate};
+use whocan_core::{
+    Action, Capability, Directory, ElementId, GroupId, Handover, Principal, Repository, UserId, UserUpdate,
+};
 
 use crate::panels::people::ties;
 
@@ -28,6 +30,8 @@ pub enum Excuse {
     Yourself,
     YourOffice(GroupId),
     Successor,
+    /// An administrator or an auditor, whom the reader may not appoint or dismiss.
+    Appointee,
     NotAPerson,
     AlreadySo(bool),
     AlreadyIn(GroupId),
@@ -45,6 +49,7 @@ impl Excuse {
             Self::Yourself => "Yourself, which is done from your own page".to_owned(),
             Self::YourOffice(group) => format!("Yourself, since {} makes you an administrator", id(group)),
             Self::Successor => "The successor".to_owned(),
+            Self::Appointee => "Administrators and auditors, for whom you need PROTECT on content-admin".to_owned(),
             Self::NotAPerson => "Groups, since this is for people".to_owned(),
             Self::AlreadySo(true) => "Already active".to_owned(),
             Self::AlreadySo(false) => "Already inactive".to_owned(),
@@ -66,13 +71,20 @@ pub struct Batch {
 
 /// The state that a deed is worked out on, and who does it.
 pub struct Setting<'a> {
-    pub world: &'a Repository,
-    pub me: UserId,
+    world: &'a Repository,
+    me: UserId,
     /// Whether to change even what a directory decides.
-    pub overrules: bool,
+    overrules: bool,
+    /// Those whom the reader may not deactivate or reactivate.
+    protected: BTreeSet<UserId>,
 }
 
-impl Setting<'_> {
+impl<'a> Setting<'a> {
+    pub fn new(world: &'a Repository, me: UserId, overrules: bool) -> Self {
+        let protected = if world.sight(me).may(Capability::Appoint) { BTreeSet::new() } else { world.appointees() };
+        Self { world, me, overrules, protected }
+    }
+
     pub fn work_out(&self, deed: &Deed, selected: &[Principal]) -> Batch {
         let mut batch = Batch::default();
         for &who in selected {
@@ -121,6 +133,7 @@ impl Setting<'_> {
             Principal::Group(_) => return Err(Excuse::NotAPerson),
             Principal::User(user) if directory.is_active(user) == active => return Err(Excuse::AlreadySo(active)),
             Principal::User(user) if user == self.me => return Err(Excuse::Yourself),
+            Principal::User(user) if self.protected.contains(&user) => return Err(Excuse::Appointee),
             Principal::User(_) => {}
         }
         if active && self.world.identity(who).is_some_and(|identity| identity.deactivated) {
@@ -180,7 +193,7 @@ mod tests {
         let world = office();
         let (directory, me) = (world.directory(), user(&world, "ada"));
         let selected = Vec::from_iter(selected.split(' ').map(|who| directory.resolve(who).unwrap()));
-        let batch = Setting { world: &world, me, overrules }.work_out(&deed(&|id| directory.find_group(id)), &selected);
+        let batch = Setting::new(&world, me, overrules).work_out(&deed(&|id| directory.find_group(id)), &selected);
         let passed_over = batch.passed_over.iter().map(|(excuse, all)| {
             let ids = Vec::from_iter(all.iter().map(|&who| directory.id_of(who)));
             format!("{}: {}", excuse.in_words(directory), ids.join(" "))
@@ -212,6 +225,23 @@ mod tests {
         let add = |overrules| outcome(|group| Deed::Regroup { from: None, to: group("synced") }, "user:bob", overrules);
         assert!(add(false)[0].starts_with("The directory corp decides this"));
         assert_eq!(add(true), ["Add bob to synced"]);
+    }
+
+    #[test]
+    fn a_lesser_administrator_passes_over_those_whom_they_may_not_dismiss() {
+        let grant = whocan_core::AclEdit::Allow {
+            principal: "user:bob".into(),
+            permissions: whocan_core::Permission::Write.into(),
+        };
+        let world = office();
+        let plan =
+            world.plan(Context::new(user(&world, "ada"), 0), &[Action::assign("content-admin:/", grant)]).unwrap();
+        let [ada, bob, cy] = ["ada", "bob", "cy"].map(|id| user(&world, id));
+        let batch = Setting::new(plan.after(), bob, false).work_out(&Deed::SetActive(false), &[ada.into(), cy.into()]);
+        assert_eq!(
+            (batch.included, batch.passed_over),
+            (vec![cy.into()], [(Excuse::Appointee, vec![ada.into()])].into())
+        );
     }
 
     #[test]

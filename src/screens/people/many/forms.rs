@@ -67,8 +67,8 @@ fn BatchForm(
     let (store, Job { selected, on_staged, on_close }) = (Store::get(), job);
     let overrules = RwSignal::new(false);
     let batch = Memo::new(move |_| {
-        let setting = Setting { world: &store.world.get(), me: store.me, overrules: overrules.get() };
-        deed.get().map(|deed| setting.work_out(&deed, &selected.get()))
+        let world = store.world.get();
+        deed.get().map(|deed| Setting::new(&world, store.me, overrules.get()).work_out(&deed, &selected.get()))
     });
     let actions = Memo::new(move |_| match &*batch.read() {
         Ok(batch) if !batch.actions.is_empty() => Ok(batch.actions.clone()),
@@ -230,11 +230,16 @@ pub fn HandoverForm(job: Job) -> impl IntoView {
                 "Their entries go to one successor, whose own entries come first."
                 {(!standing.is_administrator).then_some(" Those on what you do not manage stay.")}
             </p>
-            <PrincipalPicker label="Who takes over" chosen=successor on_pick=move |who| successor.set(Some(who)) />
+            <div class="field">
+                "Who takes over"
+                <PrincipalPicker label="Who takes over" placeholder="Choose…" chosen=successor on_pick=move |who| successor.set(Some(who)) />
+            </div>
             <div>{options.map(option)}</div>
+            <p class="quiet" hidden=memberships>"What they have through groups does not pass."</p>
             <Show when=move || { denials.get() > 0 }>
                 <Notice tone=Tone::Warning>
                     {move || format!("The successor takes their denials on {} too.", count(denials.get(), "element"))}
+                    {move || (job.selected.read().len() > 1).then_some(" Where two of them disagree, the one higher in the table stands.")}
                 </Notice>
             </Show>
             <Show when=is_inactive>

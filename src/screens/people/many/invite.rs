@@ -104,8 +104,15 @@ pub fn InviteDialog(selected: Shared<Vec<Principal>>, on_close: Callback<()>) ->
         0 => Some("Nobody is left to invite.".to_owned()),
         _ => None,
     });
+    let (toasts, has_links) = (Toasts::get(), move || !progress.read().invited.is_empty());
+    let keep_links = move |escape: leptos::ev::Event| {
+        if untrack(has_links) {
+            escape.prevent_default();
+            toasts.warn("The links cannot be shown again. Copy or save them, then press Done.");
+        }
+    };
     view! {
-        <Dialog title="Invite" on_close>
+        <Dialog title="Invite" on_close on:cancel=keep_links>
             <div class="body stack">
                 <p class="quiet">
                     "Each gets a link to choose a password with, in place of any earlier link. "
@@ -115,7 +122,7 @@ pub fn InviteDialog(selected: Shared<Vec<Principal>>, on_close: Callback<()>) ->
                 <ProblemNotice problem=task.problem />
             </div>
             <footer>
-                <button type="button" on:click=move |_| on_close.run(())>"Done"</button>
+                <button type="button" on:click=move |_| on_close.run(())>{move || if has_links() { "Done" } else { "Cancel" }}</button>
                 <Button class="primary" obstacle on_press=move |()| task.run(invite_all(store, progress))>
                     {move || if task.problem.read().is_some() { "Try the rest again" } else { "Create the links" }}
                 </Button>

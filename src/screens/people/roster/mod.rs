@@ -2,6 +2,7 @@
 
 mod filters;
 mod listing;
+mod memory;
 mod paste;
 mod pasted;
 mod table;
@@ -63,6 +64,7 @@ impl Roster {
         let ticked = Memo::new(move |_| ticks.read().among(&by_name.get()).len());
         let roster = Self { rows, selected, ticked, ticks, filter, sort, pasted, entries, nav };
         roster.follow_numbers(store);
+        memory::remember(roster, store);
         roster
     }
 

@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 
 use rustc_hash::{FxHashMap, FxHashSet};
+use whocan_core::wording::quote;
 use whocan_core::{Directory, Error, Principal, fold};
 
 /// Room for over 100,000 addresses with their names.
@@ -29,7 +30,7 @@ impl Pasted {
         for (id, user) in directory.users().filter(|(_, user)| !user.email.is_empty()) {
             reader.by_email.entry(fold(&user.email)).or_default().push(id.into());
         }
-        text.split(['\n', '\r']).for_each(|line| reader.read(line, &SEPARATORS));
+        text.split(['\n', '\r']).for_each(|line| reader.read_line(line));
         let Self { mut found, mut unknown, mut ambiguous } = reader.pasted;
         let (mut principals, mut items) = (FxHashSet::default(), FxHashSet::default());
         found.retain(|&principal| principals.insert(principal));
@@ -51,6 +52,16 @@ struct Reader<'a> {
 }
 
 impl Reader<'_> {
+    /// A spreadsheet's row may have someone's name beside their address, which is then no miss.
+    fn read_line(&mut self, line: &str) {
+        let (found, unknown) = (self.pasted.found.len(), self.pasted.unknown.len());
+        self.read(line, &SEPARATORS);
+        let Pasted { found: all, unknown: missed, .. } = &mut self.pasted;
+        let is_a_name =
+            |item: &mut String| all[found..].iter().any(|&who| fold(self.directory.name_of(who)) == fold(item));
+        missed.extract_if(unknown.., is_a_name).for_each(drop);
+    }
+
     fn read(&mut self, text: &str, separators: &[char]) {
         let item = text.trim_matches(|it: char| it.is_whitespace() || it == '\u{feff}');
         match (&self.meanings(item)[..], separators) {
@@ -64,7 +75,11 @@ impl Reader<'_> {
                     }
                 }
             }
-            ([], []) => self.pasted.unknown.push(item.to_owned()),
+            ([], []) if item.contains(' ') && item.split_whitespace().all(|word| word.contains('@')) => {
+                item.split_whitespace().for_each(|address| self.read(address, &[]));
+            }
+            // Quoting shows what cannot be seen, such as a space of no width.
+            ([], []) => self.pasted.unknown.push(quote(item).trim_matches('`').to_owned()),
             (&[one], _) => self.pasted.found.push(one),
             (several, _) => self.doubt(item, several, None),
         }
@@ -158,6 +173,8 @@ mod tests {
             "Okafor, Ada <ada@x.org>; Bob <bob@x.org>",
             "\"Someone, Else; Really\" <ada@x.org>, <bob@x.org>",
             "ada, Bob <bob@x.org>",
+            "ada@x.org bob@x.org",
+            "Ada Okafor\tada@x.org\nbob\tbob@x.org",
             "Okafor, Ada <ada@x.org>, Robert <bob@x.org>",
         ] {
             assert_eq!(read(text), "user:ada user:bob", "{text}");
@@ -168,6 +185,7 @@ mod tests {
     fn nothing_is_guessed() {
         assert_eq!(read("Ada Okafor\nad, bob <bob@y.org>\nad"), "?Ada Okafor ?ad ?bob <bob@y.org>");
         assert_eq!(read("Bob, Al <al@y.org>"), "?Al <al@y.org> !Bob=user:bob|the surname of al@y.org");
+        assert_eq!(read("ada\u{200b}"), "?ada\\u{200b}");
         assert_eq!(read("desk;group:desk"), "group:desk !desk=user:desk|group:desk");
         assert_eq!(read("Cy <shared@x.org>"), "!Cy <shared@x.org>=user:cy|user:dee");
     }
