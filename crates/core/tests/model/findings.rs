@@ -217,6 +217,18 @@ fn a_missing_publisher_and_a_missing_way_in_are_supplied() {
 }
 
 #[test]
+fn readers_who_are_named_for_a_closed_folder_are_named_for_its_contents_too() {
+    let (mut office, cause) = (Office::new(), Cause::NobodyCanRead);
+    office.commit(
+        "root",
+        json!({"assign": {"to": {"elements": ["/News/Drafts"], "subtree": true}, "edit": {"set_acl": []}}}),
+    );
+    let [finding] = &office.state.findings(&[cause])[..] else { panic!("one finding") };
+    assert_eq!(finding.elements.len(), 2);
+    assert_eq!(after(&office.state, &office.state.fix(cause, &finding.elements)).findings(&[cause]), []);
+}
+
+#[test]
 fn an_acceptance_travels_in_the_bundle_and_lapses_when_the_facts_change() {
     let (mut office, cause) = (Office::new(), Cause::DiffersFromContainer);
     office.commit("mia", set("/News/today", "allow", "user:eve", "READ"));

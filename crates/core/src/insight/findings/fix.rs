@@ -151,9 +151,11 @@ fn realign(only_narrows: bool) -> Mend {
     })
 }
 
-/// Gives the permission to those who have it next door, or else to those who manage or write the element.
+/// Gives the permission to those who have it next door, or else to those who manage or write the element. Failing those,
+/// it follows its container, if that is being mended too.
 fn appoint(permission: Permission) -> Mend {
     let (mut neighbours, mut known) = (FxHashMap::default(), FxHashMap::default());
+    let mut of_container: FxHashMap<ElementId, Vec<Principal>> = FxHashMap::default();
     each(move |fixer, element| {
         let state = fixer.state;
         let neighbour = *neighbours
@@ -161,7 +163,13 @@ fn appoint(permission: Permission) -> Mend {
             .or_insert_with_key(|&parent: &Option<ElementId>| fixer.neighbour(permission, parent?));
         let key = (state.policy_id(element), neighbour.map(|id| state.policy_id(id)));
         let chosen = known.entry(key).or_insert_with(|| fixer.appointees(permission, element, neighbour));
+        let above = state.parent(element).and_then(|id| of_container.get(&id));
+        let above = above.filter(|above| chosen.is_empty() && fixer.would_hold(permission, element, above));
+        let chosen = above.unwrap_or(chosen);
         fixer.add(element, chosen.iter().map(|&who| Step::Set(who, Effect::Allow, permission.into())));
+        if !state.children(element).is_empty() {
+            of_container.insert(element, chosen.clone());
+        }
     })
 }
 
@@ -242,12 +250,16 @@ impl Fixer<'_> {
             };
             Some(entries.map(|entry| entry.principal).filter(is_fit).collect::<Vec<_>>())
         });
-        let works = |chosen: &Vec<Principal>| {
-            let added = chosen.iter().map(|&who| own.entry(who).with(Effect::Allow, permission.into()));
-            let acl = Some(own.entries().iter().copied().chain(added).collect());
-            !self.examiner.is_unheld(&Policy { acl, ..*own }, permission)
-        };
-        candidates.into_iter().find(works).unwrap_or_default()
+        candidates.into_iter().find(|chosen| self.would_hold(permission, element, chosen)).unwrap_or_default()
+    }
+
+    /// Whether allowing it to these would mend the element, and overturn no denial.
+    fn would_hold(&self, permission: Permission, element: ElementId, chosen: &[Principal]) -> bool {
+        let Some(own) = self.state.policy(element) else { return false };
+        let added = chosen.iter().map(|&who| own.entry(who).with(Effect::Allow, permission.into()));
+        let acl = Some(own.entries().iter().copied().chain(added).collect());
+        chosen.iter().all(|&who| own.entry(who).effect(permission) == Effect::Unset)
+            && !self.examiner.is_unheld(&Policy { acl, ..*own }, permission)
     }
 
     fn listing_helps(&self, container: ElementId, reader: Principal) -> bool {
