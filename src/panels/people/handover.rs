@@ -3,7 +3,7 @@
 use leptos::prelude::*;
 use whocan_core::Permission::Protect;
 use whocan_core::wording::{count, list};
-use whocan_core::{Action, Capability, Error, Handover, Principal, UserUpdate};
+use whocan_core::{Acl, Action, Capability, Error, Handover, Principal, UserUpdate};
 
 use super::mentions::elements_naming;
 use super::{directory_obstacle, ties};
@@ -37,6 +37,8 @@ pub fn HandoverDialog(principal: Principal, on_close: Callback<()>) -> impl Into
     });
     let movable = move || elements.read().len() - barred.get().map_or(0, |(size, _)| size);
     let masters = world.master_acls().filter(|master| may_edit_directory && master.acl.names(principal)).count();
+    let names_them = |&(folder, list): &(_, &Acl)| list.names(principal) && store.obstacle(Protect, folder).is_none();
+    let lists = untrack(|| world.all_new_documents().filter(names_them).count());
     let groups = world.directory().memberships(principal).len();
     let may_overrule = store.standing.get_untracked().may(Capability::Overrule);
     let is_held = |&id: &_| world.details(id).checked_out_by.map(Principal::User) == Some(principal);
@@ -60,7 +62,7 @@ pub fn HandoverDialog(principal: Principal, on_close: Callback<()>) -> impl Into
         (handover.masters, handover.memberships, handover.check_outs) =
             (extras.masters, extras.memberships, extras.check_outs);
         let has_more = extras.masters && masters > 0 || extras.memberships || extras.check_outs && check_outs > 0;
-        if movable() == 0 && !has_more && !extras.deactivate {
+        if movable() + lists == 0 && !has_more && !extras.deactivate {
             return refuse("there is nothing here that you can hand over");
         }
         let set = UserUpdate { active: Some(false), ..UserUpdate::default() };
@@ -131,6 +133,7 @@ pub fn HandoverDialog(principal: Principal, on_close: Callback<()>) -> impl Into
     view! {
         <StageForm title=format!("Hand over from {name}") actions on_close>
             <p hidden=move || summary().is_empty()>{summary}</p>
+            {(lists > 0).then(|| view! { <p>{format!("The successor takes their place for new documents in {}.", count(lists, "folder"))}</p> })}
             {move || {
                 barred
                     .get()

@@ -1,10 +1,10 @@
 //! `whocan diff`.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
 
 use clap::Args;
-use whocan_core::wording::quote;
+use whocan_core::wording::{count, quote};
 use whocan_core::{Difference, Repository, fold};
 use whocan_files::{Destination, csv};
 
@@ -55,7 +55,17 @@ fn unlisted(old: &Repository, new: &Repository) -> Vec<String> {
     let made = are.difference(&were).map(|id| format!("{} becomes an auditor", quote(id)));
     let ended = were.difference(&are).map(|id| format!("{} is no longer an auditor", quote(id)));
     let setting = (old.own_acl() != new.own_acl()).then(|| "the setting `own_acl` differs".to_owned());
-    made.chain(ended).chain(setting).collect()
+    let lists = |state: &Repository| {
+        let lists = state.all_new_documents().map(|(id, list)| (state.path(id), list.named(state.directory())));
+        BTreeMap::from_iter(lists)
+    };
+    let (were_given, are_given) = (lists(old), lists(new));
+    let folders = were_given.keys().chain(are_given.keys()).filter(|&path| were_given.get(path) != are_given.get(path));
+    let folders = BTreeSet::from_iter(folders);
+    let future = folders.first().map(|first| {
+        format!("`new_documents` differs on {}, such as {}", count(folders.len(), "folder"), quote(first))
+    });
+    made.chain(ended).chain(setting).chain(future).collect()
 }
 
 fn row(Difference { user, kind, path, gained, lost, .. }: Difference<'_>) -> [String; 5] {

@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 
 use crate::client::{Client, at};
 use crate::rig::Engine;
-use crate::site::Site;
+use crate::site::{Site, office, whocan};
 
 /// The document has been uploaded by bob, and cy may or may not publish it.
 async fn is_publishable(site: &Site, name: &str) -> bool {
@@ -42,4 +42,12 @@ async fn they_reach_a_replica_outlast_a_checkpoint_and_a_backup_and_are_undone_w
     restored.run(&["undo", &receipt["revision"].to_string(), "--with-copies"]).ok();
     assert!(!is_publishable(&restored, "undone").await);
     assert!(!restored.run(&["export"]).ok().contains("PUBLISH"));
+}
+
+#[test]
+fn a_diff_of_bundles_warns_of_them_although_no_access_differs() {
+    let (site, mut new) = (Site::empty(), office());
+    new["elements"][1]["new_documents"] = json!([{"principal": "group:everyone", "allow": ["READ"]}]);
+    let ran = whocan(&["diff", &site.file("old.json", office().to_string()), &site.file("new.json", new.to_string())]);
+    assert_eq!(ran.stderr, "Warning: `new_documents` differs on 1 folder, such as `/News`\n");
 }
