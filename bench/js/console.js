@@ -309,6 +309,7 @@ async function carry(page, figures, server) {
   await measure("Review it and list its steps", async () => {
     await tray.getByRole("button", { name: "Review…" }).click();
     await review.getByRole("tab", { name: "Steps" }).click();
+    for (const parts of await review.locator(".steps summary").all()) await parts.click();
   });
   await measure("Export its gains and losses for 3 s", async () => {
     await review.getByRole("button", { name: "Export gains and losses" }).click();
@@ -316,8 +317,8 @@ async function carry(page, figures, server) {
     for (const cancel of await review.getByRole("button", { name: "Cancel" }).all())
       await cancel.dispatchEvent("click");
   });
-  await measure("Take out its first step", () => review.locator(".steps button").first().click());
-  await measure("Commit it", async () => {
+  await measure("Take out the other change", () => review.getByRole("button", { name: "Take out step 2" }).click());
+  await measure("Commit the fix", async () => {
     await review.getByRole("button", { name: "Commit" }).click();
     await tray.waitFor({ state: "detached" });
   });

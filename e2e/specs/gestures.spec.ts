@@ -28,7 +28,7 @@ test("the second click of a double click presses nothing but the same switch", a
   const open = page.getByRole("list", { name: "Open findings" }).getByRole("button", { expanded: true });
   for (const button of [fix, page.getByRole("button", { name: "Accept as it is" })]) {
     await expect(fix).toBeEnabled();
-    const finding = await open.innerText();
+    const finding = (await open.textContent()) ?? "";
     await doubleClick(button, async () => {
       await expect(open).not.toHaveText(finding);
       await expect(fix).toBeEnabled();

@@ -224,13 +224,13 @@ test("a move names whom it passes over, and stays one true step while a colleagu
   await press(tray(page), "Review…");
   await expect(review(page)).toContainText("Part of step 1 would overwrite later work. Add t2 to new");
   await press(review(page), "Keep theirs, and drop this part");
-  await steps(page).getByText("Add 2 people to new, and remove 3 people from old").click();
-  await expect(steps(page).getByRole("listitem")).toHaveCount(5);
+  await steps(page).getByText("Move 2 people from old to new").click();
+  await expect(steps(page).getByRole("listitem")).toHaveCount(4);
   await expectAccessible(page);
   await commit(page);
   const memberships = (await facts(whocan)).filter(([, group]) => ["group:old", "group:new"].includes(group));
   expectSameFacts(memberships, [
-    ["member", "group:old", "group:inner"],
+    ...["group:inner", "user:t2"].map((who) => ["member", "group:old", who]),
     ...["user:t3", "user:t4"].map((who) => ["member", "group:new", who]),
   ]);
 });

@@ -11,7 +11,7 @@ test("drift is repaired, a guardrail holds, a bulk edit is undone, and the past 
   await test.step("find a drifted folder and repair it", async () => {
     expect(await reads("lily.zhang", "/Finance/Payroll")).toBe(true);
     await screen("Findings");
-    await page.getByRole("button", { name: "/Finance/Payroll differs" }).click();
+    await expect(page.getByRole("button", { name: "/Finance/Payroll differs", expanded: true })).toBeVisible();
     await page.getByRole("button", { name: "Match the container" }).click();
     await commit(page, "Payroll is not for marketing");
     expect(await reads("lily.zhang", "/Finance/Payroll")).toBe(false);

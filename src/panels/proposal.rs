@@ -115,7 +115,8 @@ pub fn Proposal(
     /// What to say if there are no actions.
     otherwise: &'static str,
     #[prop(into)] on_staged: Callback<()>,
-    /// Whether it is offered as a repair. One that lets anyone in says so, and is never the obvious button.
+    /// Whether it is offered as a repair. That is one step, and if it lets anyone in it says so, and is never the obvious
+    /// button.
     #[prop(optional)]
     is_fix: bool,
     children: Children,
@@ -135,13 +136,16 @@ pub fn Proposal(
     });
     let stage = move |()| {
         if let Some(Some(Ok(effect))) = later.value.get_untracked() {
-            match store.stage(effect.preview.actions[effect.earlier..].to_vec()) {
+            let actions = effect.preview.actions[effect.earlier..].to_vec();
+            match if is_fix { store.stage_as_one(actions) } else { store.stage(actions) } {
                 Ok(()) => on_staged.run(()),
                 Err(problem) => later.value.set(Some(Some(Err(problem)))),
             }
         }
     };
     let is_narrowing = RwSignal::new(false);
+    let is_obvious = move || !is_fix || obstacle.read().is_none() && is_narrowing.get();
+    let class = Signal::derive(move || if is_obvious() { "primary" } else { "" });
     let shown = move || match later.value.get() {
         _ if store.moment.read().is_some() => view! { <p class="quiet">{store.past_obstacle()}</p> }.into_any(),
         None => view! { <Working what="Working out who gains and loses" /> }.into_any(),
@@ -167,7 +171,7 @@ pub fn Proposal(
                 {shown}
             </div>
             <div class="cluster">
-                <Button class:primary=move || !is_fix || obstacle.read().is_none() && is_narrowing.get() obstacle on_press=stage>
+                <Button class obstacle on_press=stage>
                     {verb}
                 </Button>
                 {children()}

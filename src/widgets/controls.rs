@@ -11,7 +11,7 @@ use crate::store::{Store, Toasts};
 pub fn Button(
     #[prop(into)] on_press: Callback<()>,
     #[prop(optional, into)] obstacle: Signal<Option<String>>,
-    #[prop(optional)] class: &'static str,
+    #[prop(optional, into)] class: Signal<&'static str>,
     children: Children,
 ) -> impl IntoView {
     let (toasts, excuse) = (Toasts::get(), StoredValue::new(None));
@@ -31,7 +31,7 @@ pub fn Button(
     view! {
         <button
             type="button"
-            class=class
+            class=move || class.get()
             hidden=is_hidden
             aria-disabled=move || obstacle.read().is_some().then_some("true")
             title=obstacle
