@@ -164,6 +164,17 @@ fn what_would_be_found_on_each_new_document_is_found_and_mended_on_the_folder() 
 }
 
 #[test]
+fn of_sibling_folders_with_one_acl_only_that_with_the_entries_is_found() {
+    for odd in ["/News/A", "/News/B"] {
+        let mut office = Office::new();
+        office.commit("mia", json!(["A", "B", "C"].map(|name| create("folder", "/News", name))));
+        office.commit("mia", for_new(set(odd, "allow", "group:everyone", "READ")));
+        let found = office.state.findings(&[Cause::OpenToEveryone]).into_iter().flat_map(|finding| finding.elements);
+        assert_eq!(Vec::from_iter(found), [office.element(odd)]);
+    }
+}
+
+#[test]
 fn they_follow_a_rename_a_hand_over_and_a_deletion() {
     let mut office = newsroom();
     let publishers = |office: &Office| {

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Cause, Examiner, Facts, Finding, Group, STEP};
 use crate::state::order::sort_by;
-use crate::{Authority, Capability, ElementId, Extent, PolicyId, Repository, Sight};
+use crate::{Acl, Authority, Capability, ElementId, Extent, PolicyId, Repository, Sight};
 
 /// The findings of one cause, while they are being worked out. [`Repository::survey`] starts one.
 pub struct Survey<'a> {
@@ -19,14 +19,15 @@ pub struct Survey<'a> {
     /// Each with whether it is accepted.
     groups: Vec<(bool, Group)>,
     group_of: FxHashMap<(bool, u64), usize>,
-    last: Option<Sighting>,
+    last: Option<Sighting<'a>>,
     /// Those of the groups that have been put in words, in the same order.
     findings: Vec<Finding>,
 }
 
-/// What was found on an element. It holds too for its siblings of the same policy, which mostly come next.
-struct Sighting {
-    place: (Option<ElementId>, PolicyId),
+/// What was found on an element. It holds too for its siblings of the same policy and entries for new documents, which
+/// mostly come next.
+struct Sighting<'a> {
+    place: (Option<ElementId>, PolicyId, &'a Acl),
     /// The facts, and what they are grouped by.
     found: Option<(Rc<Facts>, u64)>,
 }
@@ -116,7 +117,7 @@ impl<'a> Survey<'a> {
 
     fn look_at(&mut self, element: ElementId) {
         let (state, cause) = (self.examiner.state, self.cause);
-        let place = (state.parent(element), state.policy_id(element));
+        let place = (state.parent(element), state.policy_id(element), state.new_documents(element));
         if self.last.as_ref().is_none_or(|last| last.place != place) {
             let key = |facts: &Facts| if cause.is_grouped_by_area() { state.area_key(element) } else { facts.digest };
             let found = self.examiner.reported(cause, element).map(|facts| (facts.clone(), key(&facts)));
