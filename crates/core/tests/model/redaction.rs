@@ -112,6 +112,17 @@ fn a_transition_tells_each_user_the_difference_between_their_copies_and_nothing_
     assert!(told.get() > 1000);
 }
 
+#[test]
+fn an_administrator_without_read_on_content_admin_keeps_a_whole_copy() {
+    let mut office = Office::new();
+    office.commit("root", set("content-admin:/", "allow", "user:bob", "WRITE"));
+    let (bob, before) = (office.user("bob"), office.state.clone());
+    office.commit("root", json!({"describe": {"element": "content-admin:/", "set": {"description": "Ask root"}}}));
+    let mut copy = before.sight(bob).redacted();
+    copy.apply(&Transition::new(&before, &office.state).seen_by(bob).unwrap());
+    assert_eq!(copy.details(ElementId::CONTENT_ADMIN).description, "Ask root");
+}
+
 /// The edits in words, with one for each element of an edit to several, in an order that depends on nothing else.
 fn singly(edits: &[Edit]) -> Vec<String> {
     let mut all = Vec::new();
@@ -186,6 +197,8 @@ fn the_copy_plans_as_the_full_repository_does_unless_something_hidden_is_in_the_
                     (Ok(full), Ok(local)) => assert_eq!(full.steps(), local.steps()),
                     (Ok(_), Err(error)) => panic!("only the copy refuses {asked}: {error}"),
                     (Err(full), Err(local)) if full.kind == local.kind => {}
+                    // The copy has the element, but cannot tell what holds its hidden folder.
+                    (Err(full), _) if full.message.contains("…/") => {}
                     (Err(error), _) => assert!(
                         error.kind == ErrorKind::AlreadyExists
                             || ["hidden from you", "checked out by someone else", "into itself"]

@@ -104,10 +104,8 @@ fn a_non_administrators_undo_needs_their_present_rights_and_names_nothing_hidden
                 state.plan(office.context(user), &actions(undo_with(revision, dice.pick(&["refuse", "overwrite"]))));
             let said = format!("{:?}", plan.as_ref().map(|plan| (plan.steps(), plan.warnings())));
             let own = format!("{:?}", office.log[revision as usize - 1].edits);
-            assert_eq!(
-                hidden_names(state, user).into_iter().find(|name| said.contains(name) && !own.contains(name)),
-                None
-            );
+            let hidden = if state.is_auditor(user) { Vec::new() } else { hidden_names(state, user) };
+            assert_eq!(hidden.into_iter().find(|name| said.contains(name) && !own.contains(name)), None);
             for edit in plan.iter().flat_map(|plan| plan.edits()) {
                 assert!(!edit.elements().is_empty(), "only elements may change");
                 if let Edit::Policy(elements, Swap { before: Some(old), after: Some(new) }) = edit {

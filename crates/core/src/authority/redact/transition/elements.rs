@@ -39,7 +39,9 @@ impl Side<'_> {
         let place = Place { parent: sight.parent(id), name: source.name(id).to_owned() };
         let entries = source.new_documents(id);
         let new_documents = (!entries.entries().is_empty() && sight.shows_acl(id)).then(|| entries.clone());
-        Row { place: Some(place), policy: self.eyes.visible_policy(id), new_documents, details: sight.details(id) }
+        // An administrator's copy is whole, even without READ on `content-admin`.
+        let details = if sight.is_administrator() { source.details(id).clone() } else { sight.details(id) };
+        Row { place: Some(place), policy: self.eyes.visible_policy(id), new_documents, details }
     }
 
     pub(super) fn is_shown_acl(&self, policy: &Policy) -> bool {
