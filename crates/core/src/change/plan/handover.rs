@@ -2,8 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::assign::Operation;
 use super::meter::ROWS_A_STEP;
+use super::operation::Operation;
 use super::{Planner, Step};
 use crate::Permission::{Protect, Read};
 use crate::wording::{count, list};

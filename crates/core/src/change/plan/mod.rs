@@ -16,6 +16,7 @@ mod merger;
 mod meter;
 mod nesting;
 mod new_documents;
+mod operation;
 mod outcome;
 mod own_acl;
 mod people;

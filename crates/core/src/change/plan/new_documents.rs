@@ -2,8 +2,8 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::assign::Operation;
 use super::meter::{ENTRIES_A_STEP, ENTRY_BYTES};
+use super::operation::Operation;
 use super::{Planner, Skip, Step};
 use crate::state::asked::{Cells, Part, Thing};
 use crate::state::order::by_level;
