@@ -197,11 +197,10 @@ fn the_copy_plans_as_the_full_repository_does_unless_something_hidden_is_in_the_
                     (Ok(full), Ok(local)) => assert_eq!(full.steps(), local.steps()),
                     (Ok(_), Err(error)) => panic!("only the copy refuses {asked}: {error}"),
                     (Err(full), Err(local)) if full.kind == local.kind => {}
-                    // The copy has the element, but cannot tell what holds its hidden folder.
-                    (Err(full), _) if full.message.contains("…/") => {}
+                    // `…/` leads to an element that the copy has, but cannot place, since its folder is hidden.
                     (Err(error), _) => assert!(
                         error.kind == ErrorKind::AlreadyExists
-                            || ["hidden from you", "checked out by someone else", "into itself"]
+                            || ["hidden from you", "…/", "checked out by someone else", "into itself"]
                                 .iter()
                                 .any(|cause| error.message.contains(cause)),
                         "only the full repository refuses {asked}: {error}"
