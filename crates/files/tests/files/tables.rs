@@ -92,6 +92,15 @@ Warning: the old access stays on 2 elements inside these folders; you can apply 
 }
 
 #[test]
+fn the_fences_of_a_markdown_code_block_are_no_rows() {
+    for table in [CLEAN, "id,name\nnew,New Hire\n", "id\nnew\n", "path,group:editors\n/Reports,RW\n"] {
+        let fenced = read(format!("```csv\n{table}```\n"), &office(), false).unwrap();
+        assert_eq!(fenced.bundle, read(table, &office(), false).unwrap().bundle);
+        assert!(fenced.account.to_string().contains("the end of a Markdown code block"));
+    }
+}
+
+#[test]
 fn column_order_letter_case_and_stray_spaces_do_not_matter() {
     assert_as_clean(
         " DENY , Allow,Principal ,KIND,Path,\n write , \"list, Read\", Group: EDITORS ,Folder, /Reports/ ,\n\

@@ -88,6 +88,11 @@ impl Scan {
         if self.is_over {
             return Ok(());
         }
+        // It could pass for an id. The one that opens the block is a title.
+        if self.header_place().is_some() && matches!(cells, [only] if trim(only) == "```") {
+            reading.findings.ignore(place, "the end of a Markdown code block");
+            return Ok(());
+        }
         if let Some(matrix) = &mut self.matrix {
             if matrix.is_repeated_in(cells) {
                 reading.findings.ignore(place, "the header again");
