@@ -1,17 +1,33 @@
-//! What the console needs from the browser: the clock, dates, storage, randomness and downloads.
+//! What the console needs from the browser: dates, storage, randomness and downloads.
 
 use leptos::prelude::*;
 use wasm_bindgen::{JsCast, JsValue};
 use whocan_core::Timestamp;
 
-pub fn now() -> Timestamp {
-    (js_sys::Date::now() / 1000.0) as Timestamp
-}
+pub use super::clock::now;
 
 /// A moment in the reader's own time zone, such as `20 Dec 2026, 14:05`.
 pub fn date_time(at: Timestamp) -> String {
+    formatted(at, &[("dateStyle", "medium"), ("timeStyle", "short")])
+}
+
+/// How every end is worded: to the second and with the reader's zone, such as `9 Jan 2027, 00:00 CET`.
+pub fn exact_time(at: Timestamp) -> String {
+    let parts = [
+        ("day", "numeric"),
+        ("month", "short"),
+        ("year", "numeric"),
+        ("hour", "2-digit"),
+        ("minute", "2-digit"),
+        ("timeZoneName", "short"),
+        ("second", "2-digit"),
+    ];
+    formatted(at, &parts[..parts.len() - usize::from(at % 60 == 0)])
+}
+
+fn formatted(at: Timestamp, parts: &[(&str, &str)]) -> String {
     let options = js_sys::Object::new();
-    for (key, value) in [("dateStyle", "medium"), ("timeStyle", "short")] {
+    for &(key, value) in parts {
         let _ = js_sys::Reflect::set(&options, &key.into(), &value.into());
     }
     date(at).to_locale_string("en-GB", &options).into()
@@ -41,6 +57,14 @@ pub fn from_local(text: &str) -> Option<Timestamp> {
     Some(js_sys::Date::parse(text))
         .filter(|milliseconds| milliseconds.is_finite())
         .map(|found| (found / 1000.0) as Timestamp)
+}
+
+/// The midnight that ends the reader's day, so many days after this one. A day need not have 24 hours.
+pub fn end_of_day(at: Timestamp, days_later: u32) -> Timestamp {
+    let day = date(at);
+    let next = (day.get_date() + days_later + 1).cast_signed();
+    let midnight = js_sys::Date::new_with_year_month_day(day.get_full_year(), day.get_month().cast_signed(), next);
+    (midnight.get_time() / 1000.0) as Timestamp
 }
 
 /// A key that no other change will have.

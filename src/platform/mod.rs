@@ -2,6 +2,7 @@
 
 pub mod api;
 pub mod browser;
+pub mod clock;
 pub mod crash;
 pub mod disk;
 pub mod lock;

@@ -2,7 +2,9 @@
 
 use whocan_core::wire::Refusal;
 use whocan_core::wording::bare;
-use whocan_core::{Commit, Directory, ElementId, Origin, Repository};
+use whocan_core::{Commit, Directory, ElementId, Origin, Repository, Timestamp};
+
+use crate::platform::browser::{exact_time, from_local};
 
 /// The element's name, or what stands for one on a built-in element.
 pub fn element_name(repository: &Repository, id: ElementId) -> &str {
@@ -29,6 +31,32 @@ pub fn sentence(message: &str) -> String {
     first.chain(characters).chain(stop.chars()).collect()
 }
 
+/// Such as `until 9 Jan 2027, 00:00 CET`.
+pub fn until(end: Timestamp) -> String {
+    format!("until {}", exact_time(end))
+}
+
+/// One of the core's sentences, with its times in the reader's zone.
+pub fn in_local_time(text: &str) -> String {
+    with_times(text, &|time| from_local(&(time.replace(' ', "T") + "Z")).map(exact_time))
+}
+
+/// The text with each time such as `2027-01-08 23:00 UTC` as `reword` has it. That is not given the zone.
+fn with_times(text: &str, reword: &dyn Fn(&str) -> Option<String>) -> String {
+    let piece = |piece: &str| {
+        let dated = piece.strip_suffix(" UTC")?;
+        let (start, time) = ["0000-00-00 00:00:00", "0000-00-00 00:00"].into_iter().find_map(|shape| {
+            let (start, time) = dated.split_at_checked(dated.len().checked_sub(shape.len())?)?;
+            time.bytes()
+                .map(|byte| if byte.is_ascii_digit() { b'0' } else { byte })
+                .eq(shape.bytes())
+                .then_some((start, time))
+        })?;
+        Some(start.to_owned() + &reword(time)?)
+    };
+    text.split_inclusive(" UTC").map(|text| piece(text).unwrap_or_else(|| text.to_owned())).collect()
+}
+
 /// What went wrong, and what to do about it.
 pub fn refusal_in_words(refusal: &Refusal) -> String {
     Vec::from_iter([&refusal.detail].into_iter().chain(&refusal.hint).map(|line| sentence(line))).join(" ")
@@ -46,5 +74,22 @@ pub fn author_name(directory: &Directory, commit: &Commit) -> String {
         Some(Origin::User(user)) if directory.contains(user.into()) => directory.name_of(user).to_owned(),
         Some(Origin::User(_)) => format!("{} (deleted)", commit.actor.strip_prefix("user:").unwrap_or(&commit.actor)),
         _ => actor_name(directory, &commit.actor),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_whole_times_are_reworded() {
+        let marked = |text| with_times(text, &|time| Some(format!("<{time}>")));
+        assert_eq!(
+            marked("From 2027-01-08 23:00 UTC to 2027-01-09 07:00:05 UTC."),
+            "From <2027-01-08 23:00> to <2027-01-09 07:00:05>."
+        );
+        for plain in ["", " UTC", "the folder Über 23:00 UTC", "ééééééééééé UTC", "2027-01-08 23:00"] {
+            assert_eq!(marked(plain), plain);
+        }
     }
 }

@@ -21,6 +21,7 @@ mod sought;
 mod stage_form;
 mod tabs;
 mod toast;
+mod until;
 mod virtual_list;
 
 pub use acl_grid::{AclGrid, CellEdit};
@@ -45,4 +46,5 @@ pub use sought::Sought;
 pub use stage_form::StageForm;
 pub use tabs::Tabs;
 pub use toast::ToastStack;
+pub use until::{ChosenEnd, UntilField, until_chip};
 pub use virtual_list::{Row, VirtualList, cursor_on, position};

@@ -4,7 +4,7 @@ use leptos::prelude::*;
 use whocan_core::wire::Refusal;
 
 use super::{Glyph, Icon};
-use crate::store::words::sentence;
+use crate::store::words::{in_local_time, sentence};
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub enum Tone {
@@ -50,7 +50,7 @@ pub fn ProblemNotice(#[prop(into)] problem: Signal<Option<Box<Refusal>>>) -> imp
 /// Text whose `quoted` parts are set off. Both stay text.
 pub fn quoted(text: &str) -> AnyView {
     let parts = text.split('`').enumerate().map(|(position, part)| match (position % 2, part.to_owned()) {
-        (0, plain) => plain.into_any(),
+        (0, plain) => in_local_time(&plain).into_any(),
         (_, input) => view! { <code>{input}</code> }.into_any(),
     });
     parts.collect::<Vec<_>>().into_any()

@@ -113,10 +113,12 @@ impl Call {
 
     /// The response, if it is a success.
     pub async fn send(self) -> Outcome<Response> {
+        let asked = super::clock::Asked::now();
         let response = match self.watcher {
             Some(watcher) => watched::post(self.request, &self.body, watcher).await.ok_or_else(|| no_answer(()))?,
             None => self.request.body(self.body).map_err(no_answer)?.send().await.map_err(no_answer)?,
         };
+        asked.answered(response.headers().get("date"));
         if response.ok() {
             return Ok(response);
         }
