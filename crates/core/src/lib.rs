@@ -36,6 +36,7 @@
 //! | Change | [`Action`], [`Repository::plan`], [`Impact`], [`Repository::apply`] |
 //! | Say who acts, and ask what they may do | [`Authority`], [`Capability`], [`Sight::may`] |
 //! | Answer one user without showing what is hidden from them | [`Sight`] |
+//! | Give for a time, and look ahead | [`AclEdit::Temporarily`], [`Repository::at`], [`Repository::expire`], [`Repository::endings`] |
 //! | Look back | [`Commit`], [`History`], [`Edit::before_and_after`] |
 //! | Find and mend what has gone wrong | [`Repository::findings`], [`Repository::fix`], [`Repository::flips`] |
 //! | Talk to a server | [`wire`] |
@@ -110,6 +111,8 @@ pub use authority::{Actor, Authority, Budget, Limits, Origin, Scope};
 pub use change::action::{
     AclEdit, AclsFrom, Action, Assignment, Metadata, NamedEntry, Overlaps, Selection, Spared, UserUpdate,
 };
+pub use change::impact::gains::Gains;
+pub use change::impact::outlook::{Later, LaterKind};
 pub use change::impact::{Counting, Counts, Impact, Shift, Tally};
 pub use change::plan::{Colliding, Collision, Desired, Handover, Rival};
 pub use change::plan::{Context, LoggedContext, MAX_TEXT_BYTES, Plan, Planning, Preview, Rejection, Skip};
@@ -117,6 +120,7 @@ pub use decide::decision::{Decision, Reason};
 pub use decide::new_member::NewMember;
 pub use decide::view::View;
 pub use insight::compare::{Difference, ElementComparison, PeopleComparison};
+pub use insight::endings::{Ending, EndingEffect, Ends};
 pub use insight::findings::{Cause, Finding, Fixing, Severity, Survey};
 pub use insight::flip::Flip;
 pub use insight::history::{History, HistoryFilter, Reversal, Since};
@@ -126,6 +130,7 @@ pub use model::acl::{Acl, Effect, Entry, Policy};
 pub use model::catalog::{MasterAcl, OwnAcl, Role, WithoutAcl};
 pub use model::details::{Body, Details, Version};
 pub use model::directory::{Directory, Group, User};
+pub use model::ends::End;
 pub use model::guardrail::{Guardrail, NamedGuardrail, Rule, Violation};
 pub use model::id::{ElementId, GroupId, Principal, Revision, Timestamp, UserId};
 pub use model::identity::Identity;
@@ -133,15 +138,17 @@ pub use model::kind::Kind;
 pub use model::path::ElementRef;
 pub use model::permission::{Permission, Permissions};
 pub use model::spelling::{composed, fold};
+pub use model::tenure::Tenure;
 pub use model::tree::Tree;
 pub use state::asked::Asked;
 pub use state::edit::{Commit, Edit, Swap};
 pub use state::names::name_order;
 pub use state::policies::PolicyId;
 pub use state::repository::{Place, Repository};
-pub use text::bundle::Bundle;
+pub use text::bundle::{Bundle, TimedEntry};
 pub use text::code::Code;
 pub use text::contrast::Contrast;
 pub use text::error::{Error, ErrorDetails, ErrorKind, Missing};
 pub use text::explain::Phrase;
-pub use text::{bundle, wire, wording};
+pub use text::time::Until;
+pub use text::{bundle, time, wire, wording};

@@ -11,7 +11,7 @@ use serde::{Deserialize, Deserializer, Serialize};
 use crate::state::order::{distinct, sort_by};
 use crate::{
     Acl, Body, Bundle, Cause, Directory, Effect, ElementId, ElementRef, Handover, Kind, NamedGuardrail, OwnAcl,
-    Permissions, Revision, Role, WithoutAcl,
+    Permissions, Revision, Role, Timestamp, Until, WithoutAcl,
 };
 
 /// One step of a change. The steps of a change are committed together or not at all.
@@ -156,7 +156,7 @@ pub enum Action {
         /// `user:ada` or `group:editors`.
         principal: String,
     },
-    /// Puts a principal in the group with this id.
+    /// Puts a principal in the group with this id, with no end.
     AddMember {
         /// The id of the group.
         group: String,
@@ -295,6 +295,38 @@ pub enum Action {
         /// The id of the group that stays.
         into: String,
     },
+    /// As [`Action::AddMember`], for a time. A membership that is permanent, or ends later, stays as it is.
+    AddMemberUntil {
+        /// The id of the group.
+        group: String,
+        /// `user:ada` or `group:editors`.
+        member: String,
+        /// When they leave it.
+        until: Until,
+    },
+    /// Sets, moves or clears the end of a membership.
+    SetMembershipEnd {
+        /// The id of the group.
+        group: String,
+        /// `user:ada` or `group:editors`.
+        member: String,
+        /// When they leave it; `null` for never.
+        #[serde(deserialize_with = "Option::deserialize")]
+        until: Option<Until>,
+    },
+    /// Sets, moves or clears the moment at which a user is deactivated.
+    SetAccountEnd {
+        /// The `ada` of `user:ada`.
+        user: String,
+        /// When; `null` for never.
+        #[serde(deserialize_with = "Option::deserialize")]
+        until: Option<Until>,
+    },
+    /// Makes whatever the earlier steps of the change give or prolong end by then: entries, memberships and accounts.
+    LimitGrants {
+        /// When.
+        until: Until,
+    },
 }
 
 impl Action {
@@ -306,6 +338,22 @@ impl Action {
     /// An undo, which reaches the elements that have copied the commit's entries since, or leaves them.
     pub fn undo(revision: Revision, overlaps: Overlaps, with_copies: bool) -> Self {
         if with_copies { Self::UndoWithCopies { revision, overlaps } } else { Self::Undo { revision, overlaps } }
+    }
+
+    /// The same action, with what it gives for a time ending so many seconds later. An end that it only sets stays.
+    pub fn postponed(mut self, seconds: i64) -> Self {
+        if let Self::AddMemberUntil { until, .. }
+        | Self::LimitGrants { until }
+        | Self::Assign(Assignment { edit: AclEdit::Temporarily { until, .. }, .. })
+        | Self::AssignExcept { assignment: Assignment { edit: AclEdit::Temporarily { until, .. }, .. }, .. }
+        | Self::AssignNewDocuments {
+            assignment: Assignment { edit: AclEdit::Temporarily { until, .. }, .. },
+            ..
+        } = &mut self
+        {
+            until.0 = until.0.saturating_add(seconds);
+        }
+        self
     }
 
     /// The commits that planning these actions needs in [`Context::with_log`](crate::Context::with_log), oldest first.
@@ -393,7 +441,7 @@ impl<T: Into<ElementRef>> From<T> for Selection {
 #[serde(rename_all = "snake_case", deny_unknown_fields)]
 #[non_exhaustive]
 pub enum AclEdit {
-    /// Allows permissions to a principal.
+    /// Allows permissions to a principal, with no end.
     Allow {
         /// `user:ada` or `group:editors`.
         principal: String,
@@ -441,7 +489,7 @@ pub enum AclEdit {
         #[serde(default)]
         replace: bool,
     },
-    /// Replaces the whole ACL.
+    /// Replaces the whole ACL. What stays allowed keeps its end.
     SetAcl(Vec<NamedEntry>),
     /// Replaces the whole ACL by what a new element would get from the container. Restrictions stay.
     ResetToContainer,
@@ -470,9 +518,35 @@ pub enum AclEdit {
         /// Which permissions.
         permissions: Permissions,
     },
+    /// Makes an edit that allows something, for a time. What is already allowed for longer stays as it is.
+    Temporarily {
+        /// An allow, a role, a master ACL or a whole ACL. Its denials have no end.
+        #[cfg_attr(feature = "utoipa", schema(no_recursion))]
+        edit: Box<AclEdit>,
+        /// When what it allows ends.
+        until: Until,
+    },
+    /// Sets, moves or clears the end of permissions, where the principal is allowed them.
+    SetEnd {
+        /// `user:ada` or `group:editors`.
+        principal: String,
+        /// Which permissions.
+        permissions: Permissions,
+        /// When they end; `null` for never.
+        #[serde(deserialize_with = "Option::deserialize")]
+        until: Option<Until>,
+    },
 }
 
 impl AclEdit {
+    /// The same edit, giving what it allows until then, if there is an end.
+    pub fn until(self, end: Option<Timestamp>) -> Self {
+        match end {
+            Some(end) => Self::Temporarily { edit: Box::new(self), until: Until(end) },
+            None => self,
+        }
+    }
+
     /// The edit that allows, denies or unsets permissions.
     pub fn set(principal: String, effect: Effect, permissions: Permissions) -> Self {
         match effect {

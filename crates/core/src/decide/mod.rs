@@ -4,4 +4,5 @@ pub(crate) mod classes;
 pub(crate) mod cohort;
 pub(crate) mod decision;
 pub(crate) mod new_member;
+pub(crate) mod timeline;
 pub(crate) mod view;

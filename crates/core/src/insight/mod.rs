@@ -1,6 +1,7 @@
 //! Questions that change nothing: history, findings, suggested groups, comparisons, the map and search.
 
 pub(crate) mod compare;
+pub(crate) mod endings;
 pub(crate) mod findings;
 pub(crate) mod flip;
 pub(crate) mod history;

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use crate::state::order::sort_by;
-use crate::{Kind, Permission, Permissions, Principal};
+use crate::{End, Kind, Permission, Permissions, Principal};
 
 /// What an entry says about one permission.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -89,27 +89,31 @@ impl Entry {
     }
 }
 
-/// An immutable set of entries, one for each principal. Cloning shares them.
+/// An immutable set of entries, one for each principal, and the [ends](Acl::ends) of what they allow. Cloning shares them.
 ///
 /// Entries are sorted by principal and none is empty, so ACLs that say the same are equal.
-#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
-pub struct Acl(Arc<[Entry]>);
+#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Acl {
+    pub(super) entries: Arc<[Entry]>,
+    /// Beside the entries, since no decision reads them. It is never empty.
+    pub(super) ends: Option<Arc<Vec<End>>>,
+}
 
 impl Acl {
     /// Groups first, then users.
     pub fn entries(&self) -> &[Entry] {
-        &self.0
+        &self.entries
     }
 
     /// How many of the entries, from the first, are groups'.
     pub(crate) fn group_count(&self) -> usize {
-        self.0.iter().take_while(|entry| matches!(entry.principal, Principal::Group(_))).count()
+        self.entries.iter().take_while(|entry| matches!(entry.principal, Principal::Group(_))).count()
     }
 
     /// The principal's entry; an empty one if the ACL does not name it.
     pub fn entry(&self, principal: Principal) -> Entry {
-        match self.0.binary_search_by_key(&principal, |entry| entry.principal) {
-            Ok(position) => self.0[position],
+        match self.entries.binary_search_by_key(&principal, |entry| entry.principal) {
+            Ok(position) => self.entries[position],
             Err(_) => Entry::new(principal, Permissions::NONE, Permissions::NONE),
         }
     }
@@ -119,47 +123,54 @@ impl Acl {
         !self.entry(principal).mentioned().is_empty()
     }
 
-    /// The ACL with `entry` in place of its principal's.
+    /// The ACL with `entry` in place of its principal's. What stays allowed keeps its end.
     pub fn with(&self, entry: Entry) -> Self {
-        let (start, end) = match self.0.binary_search_by_key(&entry.principal, |other| other.principal) {
+        let (start, end) = match self.entries.binary_search_by_key(&entry.principal, |other| other.principal) {
             Ok(position) => (position, position + 1),
             Err(position) => (position, position),
         };
         let entry = Some(entry).filter(|entry| !entry.mentioned().is_empty());
-        Self(self.0[..start].iter().copied().chain(entry).chain(self.0[end..].iter().copied()).collect())
+        let entries = self.entries[..start].iter().copied().chain(entry).chain(self.entries[end..].iter().copied());
+        Self { entries: entries.collect(), ends: None }.ending_like(self)
     }
 
     /// The ACL with no entry for `principal`.
     pub fn without(&self, principal: Principal) -> Self {
-        self.0.iter().copied().filter(|entry| entry.principal != principal).collect()
+        self.of_only(&|other| other != principal)
+    }
+
+    /// The ACL with the entries of only those who pass `test`.
+    pub(crate) fn of_only(&self, test: &dyn Fn(Principal) -> bool) -> Self {
+        Self::from_iter(self.entries.iter().copied().filter(|entry| test(entry.principal))).ending_like(self)
     }
 
     /// The ACL with only what it says about `permissions`.
     pub(crate) fn limited_to(&self, permissions: Permissions) -> Self {
-        if self.0.iter().all(|entry| (entry.mentioned() - permissions).is_empty()) {
+        if self.entries.iter().all(|entry| (entry.mentioned() - permissions).is_empty()) {
             return self.clone();
         }
-        self.0.iter().map(|entry| entry.with(Effect::Unset, Permissions::ALL - permissions)).collect()
+        let rest = self.entries.iter().map(|entry| entry.with(Effect::Unset, Permissions::ALL - permissions));
+        Self::from_iter(rest).ending_like(self)
     }
 
-    /// The ACL with each permission that `over` mentions set as it is there.
+    /// The ACL with each permission that `over` mentions set as it is there. What both allow lasts the longer.
     pub(crate) fn overlaid(&self, over: &Self) -> Self {
-        if over.0.is_empty() {
+        if over.entries.is_empty() {
             return self.clone();
         }
         let laid = |it: &Entry| self.entry(it.principal).with(Effect::Allow, it.allow).with(Effect::Deny, it.deny);
-        self.0.iter().copied().chain(over.0.iter().map(laid)).collect()
+        Self::from_iter(self.entries.iter().copied().chain(over.entries.iter().map(laid))).granting(self, over.grants())
     }
 
     /// The entries that differ from `other`'s, as (here, there).
     pub fn differences<'a>(&'a self, other: &'a Self) -> impl Iterator<Item = (Entry, Entry)> + 'a {
-        let here = self.0.iter().map(|&entry| (entry, other.entry(entry.principal)));
-        let only_there = other.0.iter().filter(|entry| !self.names(entry.principal));
+        let here = self.entries.iter().map(|&entry| (entry, other.entry(entry.principal)));
+        let only_there = other.entries.iter().filter(|entry| !self.names(entry.principal));
         here.chain(only_there.map(|&entry| (self.entry(entry.principal), entry))).filter(|(a, b)| a != b)
     }
 }
 
-/// Of two entries for one principal, the later stands.
+/// Of two entries for one principal, the later stands. Nothing has an end: see [`Acl::ending_like`].
 impl FromIterator<Entry> for Acl {
     fn from_iter<I: IntoIterator<Item = Entry>>(entries: I) -> Self {
         let mut entries: Vec<Entry> = entries.into_iter().collect();
@@ -172,7 +183,7 @@ impl FromIterator<Entry> for Acl {
             same
         });
         entries.retain(|entry| !entry.mentioned().is_empty());
-        Self(entries.into())
+        Self { entries: entries.into(), ends: None }
     }
 }
 
@@ -212,7 +223,7 @@ impl Policy {
 
     /// A document's copy, with its folder's entries for new documents laid over it. Any other kind's stays as it is.
     pub(crate) fn with_new_documents(self, entries: &Acl) -> Self {
-        if self.kind != Kind::Document || entries.0.is_empty() {
+        if self.kind != Kind::Document || entries.entries.is_empty() {
             return self;
         }
         Self { acl: Some(self.acl.unwrap_or_default().overlaid(entries)), ..self }

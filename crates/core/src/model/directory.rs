@@ -1,6 +1,6 @@
 //! Users, groups and who is in which.
 
-use std::collections::{BTreeSet, VecDeque};
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use std::sync::{Arc, OnceLock};
 
 use rustc_hash::{FxBuildHasher, FxHashMap};
@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use crate::state::closure::Closure;
 use crate::state::column::Column;
 use crate::text::error::quote;
-use crate::{Error, GroupId, Principal, UserId, fold};
+use crate::{Error, GroupId, Principal, Tenure, Timestamp, UserId, fold};
 
 /// A person, or a program that acts as one.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -44,6 +44,7 @@ pub struct Directory {
     pub(crate) users: Column<Option<Arc<User>>>,
     pub(crate) groups: Column<Option<Arc<Group>>>,
     pub(crate) members: Column<Option<Arc<BTreeSet<Principal>>>>,
+    pub(crate) ends: Arc<BTreeMap<Tenure, Timestamp>>,
     user_index: Arc<FxHashMap<Arc<str>, UserId>>,
     group_index: Arc<FxHashMap<Arc<str>, GroupId>>,
     closure: Arc<OnceLock<Closure>>,
@@ -230,6 +231,10 @@ impl Directory {
         self.closure.get_or_init(|| Closure::new(self))
     }
 
+    pub(super) fn forget_closure(&mut self) {
+        self.closure = Arc::default();
+    }
+
     /// Whether nothing has been written to either directory since one was cloned from the other.
     pub(crate) fn is_shared_with(&self, other: &Self) -> bool {
         Arc::ptr_eq(&self.closure, &other.closure)
@@ -247,14 +252,17 @@ impl Directory {
         let slot = self.users.slot(id.index());
         reindex(&mut self.user_index, id, slot.as_ref().map(|old| &*old.id), user.as_ref().map(|new| &*new.id));
         *slot = user.map(Arc::new);
-        self.closure = Arc::default();
+        if slot.is_none() {
+            self.set_end(Tenure::Account(id), None);
+        }
+        self.forget_closure();
     }
 
     pub(crate) fn set_group(&mut self, id: GroupId, group: Option<Group>) {
         let slot = self.groups.slot(id.index());
         reindex(&mut self.group_index, id, slot.as_ref().map(|old| &*old.id), group.as_ref().map(|new| &*new.id));
         *slot = group.map(Arc::new);
-        self.closure = Arc::default();
+        self.forget_closure();
     }
 
     pub(crate) fn set_member(&mut self, group: GroupId, member: Principal, present: bool) {
@@ -264,8 +272,9 @@ impl Directory {
                 members.insert(member);
             } else {
                 members.remove(&member);
+                self.set_end(Tenure::Membership(group, member), None);
             }
-            self.closure = Arc::default();
+            self.forget_closure();
         }
     }
 }

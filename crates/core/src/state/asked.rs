@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Acl, Commit, Edit, ElementId, Entry, Permission, Permissions, Policy, Principal, Revision};
+use crate::{Acl, Commit, Edit, ElementId, Permission, Permissions, Policy, Principal, Revision};
 
 /// What a commit asked for even if it was already so, whose ACLs it copied, and what it undid.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -84,10 +84,7 @@ impl Cells {
 
     /// Those in which two lists of entries differ.
     pub fn between_acls(was: &Acl, is: &Acl) -> Self {
-        let cells = |(was, is): (Entry, Entry)| {
-            (is.principal, was.allow.differing_from(is.allow) | was.deny.differing_from(is.deny))
-        };
-        Self::of(was.differences(is).map(cells))
+        Self { entries: was.changes(is), ..Self::default() }
     }
 
     /// Each cell of an entry by itself.
@@ -201,4 +198,6 @@ pub(crate) enum Part {
     CheckOut,
     Client,
     Layout,
+    /// An account's. A membership's is part of its [`Part::Member`].
+    End,
 }

@@ -7,7 +7,7 @@ use crate::state::column::CHUNK;
 use crate::state::order::distinct;
 use crate::{
     Acl, Asked, Cause, Details, ElementId, Group, GroupId, Guardrail, Identity, Kind, MasterAcl, Origin, OwnAcl, Place,
-    Policy, Principal, Repository, Revision, Role, Timestamp, User, UserId, WithoutAcl,
+    Policy, Principal, Repository, Revision, Role, Tenure, Timestamp, User, UserId, WithoutAcl,
 };
 
 /// A value before and after.
@@ -81,6 +81,8 @@ pub enum Edit {
     Identity(Principal, Box<Swap<Option<Identity>>>),
     /// Folders that gave the same entries to new documents now give others.
     NewDocuments(Vec<ElementId>, Swap<Option<Acl>>),
+    /// The end of an account or a membership was set, moved or cleared. An entry's is part of its ACL.
+    End(Tenure, Swap<Option<Timestamp>>),
 }
 
 impl Edit {
@@ -101,7 +103,8 @@ impl Edit {
             | Self::By(_)
             | Self::OwnAcl(_)
             | Self::Auditor(..)
-            | Self::Identity(..) => &[],
+            | Self::Identity(..)
+            | Self::End(..) => &[],
         }
     }
 
@@ -174,6 +177,7 @@ impl Repository {
             let (added, removed) = (new.difference(old).copied().collect(), old.difference(new).copied().collect());
             edits.push(Edit::Members { group, added, removed });
         }
+        edits.extend(old.diff_ends(new));
     }
 
     fn diff_places(&self, after: &Self, edits: &mut Vec<Edit>) {
@@ -245,6 +249,7 @@ impl Repository {
                 let entries = swap.side(forward).clone().unwrap_or_default();
                 folders.iter().for_each(|&folder| self.set_new_documents(folder, &entries));
             }
+            Edit::End(tenure, swap) => self.directory.set_end(*tenure, *swap.side(forward)),
             Edit::Asked(_) | Edit::By(_) => {}
         }
     }

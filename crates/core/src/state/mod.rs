@@ -9,6 +9,7 @@ pub(crate) mod encoding;
 pub(crate) mod names;
 pub(crate) mod new_documents;
 pub(crate) mod order;
+mod passage;
 pub(crate) mod policies;
 pub(crate) mod repository;
 pub(crate) mod siblings;

@@ -6,8 +6,8 @@ use std::sync::Arc;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use serde::{Deserialize, Serialize};
 
-use crate::Policy;
 use crate::state::column::Column;
+use crate::{Acl, Policy, Timestamp};
 
 /// The number of a distinct policy within one state of a repository. Equal numbers mean equal policies.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -30,6 +30,8 @@ const SHARDS: usize = 64;
 pub(crate) struct Policies {
     slots: Column<Option<Policy>>,
     uses: Column<u32>,
+    /// The soonest end of each policy. It has no rows until one has an end.
+    next_ends: Column<Option<Timestamp>>,
     index: Arc<[Arc<FxHashMap<Policy, PolicyId>>; SHARDS]>,
     free: Arc<Vec<PolicyId>>,
 }
@@ -37,7 +39,8 @@ pub(crate) struct Policies {
 impl Default for Policies {
     fn default() -> Self {
         let index = Arc::new(std::array::from_fn(|_| Arc::default()));
-        Self { slots: [None].into_iter().collect(), uses: Column::default(), index, free: Arc::default() }
+        let (uses, next_ends, free) = Default::default();
+        Self { slots: [None].into_iter().collect(), uses, next_ends, index, free }
     }
 }
 
@@ -64,12 +67,24 @@ impl Policies {
         self.slots.iter().enumerate().filter_map(|(slot, policy)| Some((PolicyId(slot as u32), policy.as_ref()?)))
     }
 
+    /// Each policy that has an end, with its soonest.
+    pub fn next_ends(&self) -> impl Iterator<Item = (PolicyId, Timestamp)> {
+        self.next_ends.iter().enumerate().filter_map(|(slot, end)| Some((PolicyId(slot as u32), (*end)?)))
+    }
+
+    fn set_next_end(&mut self, id: PolicyId, end: Option<Timestamp>) {
+        if self.next_ends.value(id.index()) != end {
+            *self.next_ends.slot(id.index()) = end;
+        }
+    }
+
     /// Interns `policy` for `count` more elements.
     pub fn acquire(&mut self, policy: &Policy, count: usize) -> PolicyId {
         let shard = shard(policy);
         let id = self.index[shard].get(policy).copied().unwrap_or_else(|| {
             let id = Arc::make_mut(&mut self.free).pop().unwrap_or(PolicyId(self.slots.len() as u32));
             *self.slots.slot(id.index()) = Some(policy.clone());
+            self.set_next_end(id, policy.acl.as_ref().and_then(Acl::next_end));
             self.shard_mut(shard).insert(policy.clone(), id);
             id
         });
@@ -92,6 +107,7 @@ impl Policies {
             && let Some(policy) = self.slots.slot(id.index()).take()
         {
             self.shard_mut(shard(&policy)).remove(&policy);
+            self.set_next_end(id, None);
             Arc::make_mut(&mut self.free).push(id);
         }
     }

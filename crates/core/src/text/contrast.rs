@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use crate::wording::{bare, list};
 use crate::{
     Acl, Details, Edit, ElementId, Entry, Identity, Kind, OwnAcl, Permissions, Policy, Principal, Repository, Swap,
-    WithoutAcl,
+    WithoutAcl, time,
 };
 
 /// One value that an edit changes.
@@ -103,7 +103,11 @@ impl Table<'_> {
                     self.policies(states.map(|state| state.policy(*id)));
                     let given = |state: &Repository| {
                         let in_words = |entry: &Entry| {
-                            format!("{}: {}", state.directory.id_of(entry.principal), entry_in_words(*entry))
+                            format!(
+                                "{}: {}",
+                                state.directory.id_of(entry.principal),
+                                entry_in_words(state.new_documents(*id), entry.principal)
+                            )
                         };
                         Some(Vec::from_iter(state.new_documents(*id).entries().iter().map(in_words)).join(", "))
                     };
@@ -155,6 +159,7 @@ impl Table<'_> {
             }
             Edit::Identity(_, swap) => self.identities(sides(swap)),
             Edit::NewDocuments(_, swap) => self.entries(sides(swap)),
+            Edit::End(_, swap) => self.add("until", [swap.before, swap.after].map(|end| end.map(time::words))),
             Edit::Asked(_) | Edit::By(_) => {}
         }
     }
@@ -188,8 +193,8 @@ impl Table<'_> {
 
     fn entries(&mut self, acls: [Option<&Acl>; 2]) {
         let [old, new] = acls.map(|acl| acl.cloned().unwrap_or_default());
-        for (was, is) in old.differences(&new) {
-            self.add_for(is.principal, [was, is].map(entry_in_words));
+        for (who, _) in old.changes(&new) {
+            self.add_for(who, [&old, &new].map(|acl| entry_in_words(acl, who)));
         }
     }
 
@@ -219,8 +224,9 @@ impl Table<'_> {
     }
 }
 
-fn entry_in_words(entry: Entry) -> String {
-    let side =
-        |(verb, permissions): (&str, Permissions)| (!permissions.is_empty()).then(|| format!("{verb} {permissions}"));
-    Vec::from_iter([("allow", entry.allow), ("deny", entry.deny)].into_iter().filter_map(side)).join("; ")
+fn entry_in_words(acl: &Acl, who: Principal) -> String {
+    let allowed = acl.by_end(who, Permissions::ALL).into_iter();
+    let allowed = allowed.map(|(end, permissions)| format!("allow {permissions}{}", time::until(end)));
+    let denied = Some(acl.entry(who).deny).filter(|denied| !denied.is_empty()).map(|denied| format!("deny {denied}"));
+    Vec::from_iter(allowed.chain(denied)).join("; ")
 }

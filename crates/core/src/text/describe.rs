@@ -5,7 +5,7 @@ use std::cmp::Ordering;
 use crate::wording::{bare, count, list, quote};
 use crate::{
     Acl, Contrast, Details, Edit, Effect, ElementId, Impact, Kind, OwnAcl, Permission, Policy, Principal, Repository,
-    Swap, WithoutAcl,
+    Swap, Tenure, Timestamp, WithoutAcl, time,
 };
 
 const EFFECTS: [(Effect, &str); 3] = [(Effect::Allow, "allowed"), (Effect::Deny, "denied"), (Effect::Unset, "unset")];
@@ -35,6 +35,7 @@ impl Edit {
             | Self::OwnAcl(_)
             | Self::Auditor(..)
             | Self::NewDocuments(..)
+            | Self::End(..)
             | Self::Asked(_)
             | Self::By(_) => {
                 return Some(title);
@@ -129,6 +130,16 @@ impl Edit {
                 (_, None) => format!("Untied {} from a directory entry", states.id_of(*who)),
                 _ => format!("The directory entry of {}", states.id_of(*who)),
             },
+            // It has gone with its account or membership.
+            Self::End(tenure, _) if !after.directory.has(*tenure) => return None,
+            &Self::End(tenure, Swap { before: was, after: is }) => {
+                let who = states.id_of(tenure.holder());
+                let what = match tenure {
+                    Tenure::Account(_) => format!("The account of {who}"),
+                    Tenure::Membership(group, _) => format!("{who}'s membership of {}", states.id_of(group.into())),
+                };
+                format!("{what}: {}", moved_end(was, is))
+            }
             Self::Asked(_) | Self::By(_) => return None,
         })
     }
@@ -146,6 +157,11 @@ impl Impact {
         });
         if self.is_empty() { vec!["Nobody's access changes".to_owned()] } else { clauses.collect() }
     }
+}
+
+fn moved_end(was: Option<Timestamp>, is: Option<Timestamp>) -> String {
+    let past = was.map(|was| format!(" (was until {})", time::words(was))).unwrap_or_default();
+    is.map_or_else(|| "with no end".to_owned(), |is| format!("until {}", time::words(is))) + &past
 }
 
 fn verb<T>(swap: &Swap<Option<T>>) -> &'static str {
@@ -205,15 +221,24 @@ impl Swap<&Repository> {
             parts.push(if new.acl.is_some() { "ACL added" } else { "ACL removed" }.to_owned());
         }
         let [old_acl, new_acl] = [old, new].map(|policy| policy.acl.clone().unwrap_or_default());
-        for (was, is) in old_acl.differences(&new_acl) {
+        for (who, changed) in old_acl.changes(&new_acl) {
+            let (was, is, name) = (old_acl.entry(who), new_acl.entry(who), self.id_of(who));
             for (effect, done) in EFFECTS {
                 for (earlier, undone) in EFFECTS.into_iter().filter(|&(earlier, _)| earlier != effect) {
-                    let changed = is.saying(effect) & was.saying(earlier);
-                    if !changed.is_empty() {
+                    let turned = is.saying(effect) & was.saying(earlier);
+                    let groups =
+                        if effect == Effect::Allow { new_acl.by_end(who, turned) } else { vec![(None, turned)] };
+                    for (end, cells) in groups.into_iter().filter(|(_, cells)| !cells.is_empty()) {
                         let past = if earlier == Effect::Unset { String::new() } else { format!(" (was {undone})") };
-                        parts.push(format!("{} {done} for {}{past}", list(changed.iter()), self.id_of(is.principal)));
+                        parts.push(format!("{} {done} for {name}{}{past}", list(cells.iter()), time::until(end)));
                     }
                 }
+            }
+            for (had, cells) in old_acl.by_end(who, changed & is.allow) {
+                let moved = new_acl.by_end(who, cells).into_iter();
+                parts.extend(
+                    moved.map(|(has, cells)| format!("{} for {name} {}", list(cells.iter()), moved_end(had, has))),
+                );
             }
         }
         for (permissions, done) in

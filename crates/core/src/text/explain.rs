@@ -1,6 +1,6 @@
 //! A decision's reason as a sentence whose names can become links.
 
-use crate::{Decision, Directory, GroupId, Principal, Reason, WithoutAcl};
+use crate::{Decision, Directory, ElementId, GroupId, Principal, Reason, Repository, WithoutAcl, time};
 
 /// A piece of a sentence.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -64,6 +64,15 @@ impl Decision {
             });
         }
         text
+    }
+}
+
+impl Repository {
+    /// As [`Decision::explain`], of a decision on this element, and saying until when if the access is going to end.
+    pub fn explain(&self, decision: &Decision, element: ElementId) -> String {
+        let end = decision.user.and_then(|user| self.held_until(user, decision.permission, element));
+        let end = end.map(|end| format!(" This lasts until {}.", time::words(end)));
+        decision.explain(&self.directory) + &end.unwrap_or_default()
     }
 }
 

@@ -6,5 +6,6 @@ pub(crate) mod contrast;
 pub(crate) mod describe;
 pub(crate) mod error;
 pub(crate) mod explain;
+pub mod time;
 pub mod wire;
 pub mod wording;

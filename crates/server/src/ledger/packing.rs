@@ -9,7 +9,7 @@
 use std::collections::{BTreeMap, HashMap};
 
 use serde::{Deserialize, Serialize};
-use whocan_core::{Acl, Details, Edit, ElementId, Entry, Kind, Policy, Principal, Swap, Version};
+use whocan_core::{Acl, Details, Edit, ElementId, End, Entry, Kind, Policy, Principal, Swap, Version};
 
 use crate::digest::{self, Digest};
 use crate::failure::{Failure, Result};
@@ -74,8 +74,8 @@ pub struct Packing {
 struct Packer {
     parts: Parts,
     gaps: Vec<(usize, Gap, Vec<Digest>)>,
-    /// By where an ACL's entries are in memory. Many edits of a commit can share one.
-    blocks: HashMap<*const Entry, (Acl, Vec<Digest>)>,
+    /// By where an ACL's entries and ends are in memory. Many edits of a commit can share one.
+    blocks: HashMap<(*const Entry, *const End), (Acl, Vec<Digest>)>,
     /// How many bytes the gaps stand for.
     taken: usize,
 }
@@ -146,7 +146,8 @@ impl Packer {
     }
 
     fn blocks_of(&mut self, acl: Acl) -> Result<Vec<Digest>> {
-        if let Some((_, blocks)) = self.blocks.get(&acl.entries().as_ptr()) {
+        let address = (acl.entries().as_ptr(), acl.ends().as_ptr());
+        if let Some((_, blocks)) = self.blocks.get(&address) {
             return Ok(blocks.clone());
         }
         let range = |entry: &Entry| match entry.principal {
@@ -154,12 +155,15 @@ impl Packer {
             Principal::User(user) => (1, user.0 / BLOCK_RANGE),
         };
         let part = |block: &[Entry]| {
-            let after = Some(Policy { acl: Some(block.iter().copied().collect()), ..Policy::bare(Kind::Folder) });
+            let after = Some(Policy {
+                acl: Some(Acl::from_iter(block.iter().copied()).ending_like(&acl)),
+                ..Policy::bare(Kind::Folder)
+            });
             self.add(Edit::Policy(Vec::new(), Swap { before: None, after }))
         };
         let blocks: Vec<Digest> =
             acl.entries().chunk_by(|a, b| range(a) == range(b)).map(part).collect::<Result<_>>()?;
-        self.blocks.insert(acl.entries().as_ptr(), (acl, blocks.clone()));
+        self.blocks.insert(address, (acl, blocks.clone()));
         Ok(blocks)
     }
 
@@ -263,12 +267,13 @@ impl<'a> Unpacker<'a> {
         if let Some(acl) = self.acls.get(&blocks) {
             return Ok(acl.clone());
         }
-        let mut entries = Vec::new();
+        let (mut entries, mut ends) = (Vec::new(), Vec::new());
         for block in &blocks {
             let Edit::Policy(_, Swap { after: Some(policy), .. }) = self.part(block)? else { return Err(misfit()) };
             entries.extend_from_slice(policy.entries());
+            ends.extend_from_slice(policy.ends());
         }
-        Ok(self.acls.entry(blocks).or_insert(entries.into_iter().collect()).clone())
+        Ok(self.acls.entry(blocks).or_insert(Acl::from_iter(entries).with_ends(ends)).clone())
     }
 
     fn fill(&self, Swap { before, after }: &mut Swap<Details>, parts: &[Digest]) -> Result<()> {

@@ -23,6 +23,7 @@ pub(super) fn without_past(edit: Edit) -> Edit {
         Edit::NewDocuments(folders, swap) => Edit::NewDocuments(folders, blank(swap)),
         Edit::Details(id, swap) => Edit::Details(id, Box::new(Swap { before: Details::default(), ..*swap })),
         Edit::Identity(principal, swap) => Edit::Identity(principal, Box::new(blank(*swap))),
+        Edit::End(tenure, swap) => Edit::End(tenure, blank(swap)),
         Edit::Role(key, swap) => Edit::Role(key, blank(swap)),
         Edit::MasterAcl(key, swap) => Edit::MasterAcl(key, blank(swap)),
         Edit::Guardrail(key, swap) => Edit::Guardrail(key, blank(swap)),

@@ -62,7 +62,7 @@ impl Sight<'_> {
                 let unmailed = |user: &Option<User>| Some(User { email: String::new(), ..user.clone()? });
                 Swap::of(unmailed(before), unmailed(after)).map(|swap| Edit::User(*id, swap))
             }
-            Edit::Group(..) | Edit::Members { .. } | Edit::WithoutAcl(_) => Some(edit.clone()),
+            Edit::Group(..) | Edit::Members { .. } | Edit::End(..) | Edit::WithoutAcl(_) => Some(edit.clone()),
             Edit::Details(..)
             | Edit::Role(..)
             | Edit::MasterAcl(..)
@@ -139,7 +139,8 @@ impl Sight<'_> {
             | Edit::By(_)
             | Edit::OwnAcl(_)
             | Edit::Auditor(..)
-            | Edit::Identity(..) => "Edit",
+            | Edit::Identity(..)
+            | Edit::End(..) => "Edit",
         };
         let elements: FxHashSet<_> = edits.iter().flat_map(Edit::elements).collect();
         Some(match elements.len() - 1 {
@@ -175,6 +176,7 @@ fn in_outline(edit: Edit) -> Edit {
         | Edit::OwnAcl(_)
         | Edit::Auditor(..)
         | Edit::Identity(..)
-        | Edit::NewDocuments(..) => edit,
+        | Edit::NewDocuments(..)
+        | Edit::End(..) => edit,
     }
 }

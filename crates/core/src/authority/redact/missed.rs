@@ -100,7 +100,8 @@ impl Witness<'_> {
             | Edit::By(_)
             | Edit::OwnAcl(_)
             | Edit::Auditor(..)
-            | Edit::Identity(..) => None,
+            | Edit::Identity(..)
+            | Edit::End(..) => None,
         };
         edits.iter().filter_map(told).collect()
     }

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::Redactor;
-use crate::{Directory, GroupId, Principal, Repository, User, UserId};
+use crate::{Directory, GroupId, Principal, Repository, Tenure, Timestamp, User, UserId};
 
 impl Redactor<'_> {
     /// Every principal and membership, without other people's email addresses.
@@ -30,6 +30,7 @@ impl Redactor<'_> {
             }
         }
         self.own_routes().for_each(|(group, member)| excerpt.set_member(group, member, true));
+        self.own_ends().for_each(|(tenure, end)| excerpt.set_end(tenure, Some(end)));
         excerpt
     }
 
@@ -42,6 +43,12 @@ impl Redactor<'_> {
     pub(super) fn own_routes(&self) -> impl Iterator<Item = (GroupId, Principal)> {
         let groups = |member| self.source.directory.memberships(member).iter().map(move |&group| (group, member));
         self.own_principals().flat_map(groups)
+    }
+
+    /// The ends of the user's account and of those memberships.
+    pub(super) fn own_ends(&self) -> impl Iterator<Item = (Tenure, Timestamp)> {
+        let routes = self.own_routes().map(|(group, member)| Tenure::Membership(group, member));
+        routes.chain([Tenure::Account(self.me)]).filter_map(|tenure| Some((tenure, self.source.directory.end(tenure)?)))
     }
 
     /// A user as the copy has them, if it does. Someone who manages nothing is told only the name of another.

@@ -1,6 +1,8 @@
 //! Exactly who gains and loses what between two states, worked out once for each distinct pair of policies.
 
 mod counting;
+pub(crate) mod gains;
+pub(crate) mod outlook;
 mod reach;
 
 use rustc_hash::FxHashMap;
@@ -9,8 +11,9 @@ use serde::{Deserialize, Serialize};
 pub use self::counting::Counting;
 pub(crate) use self::reach::Reach;
 use crate::decide::classes::Pair;
+use crate::model::ends::NEVER;
 use crate::state::order::distinct;
-use crate::{ElementId, GroupId, Kind, Permission, Permissions, Policy, Repository, UserId, WithoutAcl};
+use crate::{ElementId, Permission, Permissions, Policy, Repository, UserId};
 
 const PERMISSIONS: usize = Permission::ALL.len();
 
@@ -220,14 +223,7 @@ impl Impact {
 
 /// What the policy gives to anyone who has no more particular entry.
 fn offered_to_everyone(state: &Repository, policy: &Policy) -> Permissions {
-    let offered = match &policy.acl {
-        Some(acl) => acl.entry(GroupId::EVERYONE.into()).allow,
-        None if policy.kind != Kind::ContentAdmin && state.without_acl() == WithoutAcl::Open => {
-            policy.kind.permissions()
-        }
-        None => Permissions::NONE,
-    };
-    offered - policy.restricted
+    Permissions::ALL.iter().filter(|&it| gains::offered(state, policy, it) != NEVER).collect()
 }
 
 fn all_rows<'a>(before: &'a Repository, after: &'a Repository) -> impl Iterator<Item = (ElementId, Pair)> + 'a {

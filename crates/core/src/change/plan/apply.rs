@@ -36,9 +36,12 @@ impl Repository {
     /// `since` is as for [`Repository::plan_previewed`]: the commits that an earlier plan of it did not see.
     pub fn plan_apply(&self, context: LoggedContext, desired: &Desired, since: &[Commit]) -> Result<Plan, Rejection> {
         self.unless_overtaken(context, since, |state, context| {
-            let mut planner = Planner::new(state, context);
-            planner.bring_about(desired)?;
-            Planning::new(planner, &[]).finish()?.into_plan()
+            let plan = |state: &Self| {
+                let mut planner = Planner::new(state, context);
+                planner.bring_about(desired)?;
+                Planning::new(planner, &[]).finish()
+            };
+            state.after_endings(context, &plan)?.into_plan()
         })
     }
 }

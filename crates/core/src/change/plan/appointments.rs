@@ -42,7 +42,7 @@ impl Repository {
     }
 
     /// The users, active or not, whom those speak for.
-    fn candidates(&self) -> BTreeSet<UserId> {
+    pub(crate) fn candidates(&self) -> BTreeSet<UserId> {
         self.nominated().flat_map(|principal| self.users_of(principal)).collect()
     }
 
@@ -110,9 +110,14 @@ impl Planner<'_> {
         let [was, is] = [before, after].map(|state| {
             Kind::ContentAdmin.permissions().iter().map(|held| state.who_can(held, ADMIN)).collect::<Vec<_>>()
         });
+        let is_timed = [before, after].iter().any(|state| state.next_end().is_some());
         if self.context.authority.origin == Origin::Directory {
             // A leaver has to be able to leave, so a directory is kept only from adding to them.
             self.refuse_new_appointees()?;
+            if is_timed && !self.sight.may(Appoint) && before.gains(after).appoints() {
+                let message = "this would make someone an administrator or an auditor for longer";
+                return Err(Error::new(ErrorKind::Security, message).coded(Code::Appointment));
+            }
         } else {
             // A sign-in from outside finds its user by id, so a new id hands that user's rights to someone else.
             let is_renamed = |&user: &UserId| {
@@ -127,10 +132,20 @@ impl Planner<'_> {
             if !same_list || auditors != after.active_auditors() || auditors.iter().any(is_renamed) {
                 require("this change alters who is an auditor")?;
             }
+            if is_timed && (before.gains(after).appoints() || after.gains(before).appoints()) {
+                require("this change alters how long someone is an administrator or an auditor")?;
+            }
         }
         if is[Protect.index()].is_empty() && !was[Protect.index()].is_empty() {
             let error = Error::conflict("this would take PROTECT on content-admin from its last active holder");
             return Err(error.coded(Code::LastAdministrator).with_hint("give it to someone else first"));
+        }
+        let all_end = |state: &Repository, holders: &[UserId]| {
+            !holders.is_empty() && holders.iter().all(|&user| state.held_until(user, Protect, ADMIN).is_some())
+        };
+        if all_end(after, &is[Protect.index()]) && !all_end(before, &was[Protect.index()]) {
+            let error = Error::conflict("PROTECT on content-admin would end for everyone who holds it");
+            return Err(error.coded(Code::LastAdministrator).with_hint("give it to someone with no end first"));
         }
         Ok(())
     }

@@ -112,7 +112,9 @@ impl Planner<'_> {
         let mut changed = Vec::new();
         for (leave, targets) in sparing.divide(targets) {
             let partition = self.draft.partition(&targets);
-            if let Operation::Entries(master) | Operation::Cells(master) | Operation::Whole(Some(master)) = operation {
+            if let Operation::Entries(master) | Operation::Cells(master) | Operation::Whole(Some(master)) =
+                operation.untimed()
+            {
                 self.meter.work(partition.classes.len().saturating_mul(master.entries().len()))?;
             }
             self.note_cells(&partition, &|own| leave.narrow(operation.cells_of(own, keep_denials)));

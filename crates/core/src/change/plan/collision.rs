@@ -44,6 +44,8 @@ impl Repository {
         for commit in since.iter().rev() {
             base.rewind(&commit.edits);
         }
+        // What has merely ended since is no news, unless it bears on the change.
+        let base = if self.has_ended_by(context.now) { base } else { base.at(context.now) };
         let seen = context.log.partition_point(|commit| commit.revision < since[0].revision);
         match (plan(&base, LoggedContext { log: &context.log[..seen], ..context }), now) {
             (Err(_), Err(error)) => Err(Rejection::Refused(error)),

@@ -31,9 +31,18 @@ impl Planner<'_> {
         let parent = self.target(kind, parent)?;
         self.check_vacant(kind, parent, name)?;
         self.check_depth(parent, 1)?;
+        let copy = self.inherited(kind, parent);
         let policy = match acl {
-            Some(entries) => Policy { acl: Some(self.acl(entries, |named| kind.check(named))?), ..Policy::bare(kind) },
-            None => self.inherited(kind, parent),
+            Some(entries) => {
+                // Spelling out what the container allows for a time must not make it permanent.
+                let own = self.acl(entries, |named| kind.check(named))?;
+                let is_seen = parent.is_some_and(|parent| self.is_new(parent) || self.sight.shows_acl(parent));
+                Policy {
+                    acl: Some(own.with_ends(copy.ends().iter().copied().filter(|_| is_seen))),
+                    ..Policy::bare(kind)
+                }
+            }
+            None => copy,
         };
         self.note_copy_of(parent.filter(|_| acl.is_none() && kind.copies_container()));
         let id = self.add(parent, name, &policy)?;

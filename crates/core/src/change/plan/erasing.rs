@@ -95,8 +95,7 @@ impl Planner<'_> {
                 self.draft.directory.set_member(group, member, false);
             }
         }
-        let without =
-            |acl: &Acl| acl.entries().iter().copied().filter(|entry| !gone.contains(&entry.principal)).collect();
+        let without = |acl: &Acl| acl.of_only(&|principal| !gone.contains(&principal));
         let elements =
             self.draft.elements_where(|policy| policy.entries().iter().any(|entry| gone.contains(&entry.principal)));
         self.draft.map_policies(&elements, |old| Policy { acl: old.acl.as_ref().map(without), ..*old });

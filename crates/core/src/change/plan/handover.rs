@@ -7,7 +7,7 @@ use super::operation::Operation;
 use super::{Planner, Step};
 use crate::Permission::{Protect, Read};
 use crate::wording::{count, list};
-use crate::{AclEdit, Assignment, Capability, Effect, ElementId, Entry, Error, Principal, Selection};
+use crate::{AclEdit, Assignment, Capability, Effect, ElementId, Entry, Error, Principal, Selection, Tenure};
 
 /// Who takes over from whom, and what besides their entries on elements.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -109,7 +109,7 @@ impl Planner<'_> {
         for &group in &groups {
             let id = self.draft.directory.id_of(group).to_owned();
             if to != group.into() {
-                self.change_member(&id, &handover.to, true)?;
+                self.admit(group, to, self.draft.directory.lasts(Tenure::Membership(group, from)))?;
             }
             self.change_member(&id, &handover.from, false)?;
         }

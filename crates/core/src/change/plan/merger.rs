@@ -1,11 +1,10 @@
 //! Merging one group into another. It is a rule, so it covers whatever the group has when it is committed.
 
 use super::meter::ROWS_A_STEP;
-use super::nesting::Acyclic;
 use super::{Planner, Step};
 use crate::Capability::ManagePeople;
 use crate::wording::count;
-use crate::{Acl, Entry, Error, GroupId, Policy, Principal};
+use crate::{Acl, Entry, Error, GroupId, Principal, Tenure};
 
 impl Planner<'_> {
     pub(super) fn merge_groups(&mut self, group: &str, into: &str) -> Step {
@@ -34,16 +33,20 @@ impl Planner<'_> {
     /// Gives the number of members.
     fn pass_memberships(&mut self, going: GroupId, staying: GroupId) -> Result<usize, Error> {
         let directory = &self.draft.directory;
-        let members = Vec::from_iter(directory.members(going).iter().map(|&member| (staying, member)));
-        let outer = Vec::from_iter(directory.memberships(going).iter().map(|&outer| (outer, staying.into())));
+        let lasts = |group, member| directory.lasts(Tenure::Membership(group, member));
+        let members = Vec::from_iter(directory.members(going).iter().map(|&it| (staying, it, lasts(going, it))));
+        let outer =
+            directory.memberships(going).iter().map(|&outer| (outer, staying.into(), lasts(outer, going.into())));
+        let outer = Vec::from_iter(outer);
         self.meter.work(members.len() + outer.len())?;
         self.empty_group(going);
-        outer.iter().for_each(|&(outer, _)| self.draft.directory.set_member(outer, going.into(), false));
-        for &(group, member) in members.iter().chain(&outer).filter(|&&(group, member)| member != group.into()) {
-            self.join(group, member, &Acyclic::default())?;
-            self.note_membership(group, member, true);
+        outer.iter().for_each(|&(outer, ..)| self.draft.directory.set_member(outer, going.into(), false));
+        for &(group, member, until) in
+            members.iter().chain(&outer).filter(|&&(group, member, _)| member != group.into())
+        {
+            self.admit(group, member, until)?;
         }
-        Ok(members.iter().filter(|&&(_, member)| member != staying.into()).count())
+        Ok(members.iter().filter(|&&(_, member, _)| member != staying.into()).count())
     }
 
     /// Gives the number of elements.
@@ -51,10 +54,11 @@ impl Planner<'_> {
         self.meter.work(self.draft.id_bound() / ROWS_A_STEP + self.draft.policies.slots().len())?;
         let merged = |acl: &Acl| {
             let (one, other) = (acl.entry(going), acl.entry(staying));
-            acl.without(going).with(Entry::new(staying, one.allow | other.allow, one.deny | other.deny))
+            let both = Entry::new(staying, one.allow | other.allow, one.deny | other.deny);
+            acl.without(going).with(both).passing(acl, going, staying)
         };
         let elements = self.draft.elements_naming(going);
-        self.draft.map_policies(&elements, |old| Policy { acl: old.acl.as_ref().map(merged), ..*old });
+        self.draft.map_policies(&elements, |old| old.mapped(merged));
         let folders = Vec::from_iter(self.draft.all_new_documents().map(|(folder, _)| folder));
         self.draft.map_new_documents(&folders, &merged);
         for master in self.draft.catalog_mut().masters.values_mut() {

@@ -9,7 +9,9 @@ mod collision;
 mod copying;
 mod documents;
 mod elements;
+mod ends;
 mod erasing;
+mod expiry;
 mod handover;
 mod import;
 mod merger;
@@ -83,16 +85,20 @@ impl Context {
 
 impl Repository {
     /// Resolves actions in order, and authorises each against this state, never against an earlier action's result.
+    ///
+    /// What has ended by the context's time authorises nothing, and its ending is among the plan's edits.
     pub fn plan(&self, context: LoggedContext, actions: &[Action]) -> Result<Plan, Error> {
         self.preview(context, actions)?.into_plan()
     }
 
     /// As [`Repository::plan`], but a change that breaks a guardrail is shown instead of refused.
     pub fn preview(&self, context: LoggedContext, actions: &[Action]) -> Result<Preview, Error> {
-        self.planning(context, actions).finish()
+        self.after_endings(context, &|state| state.planning(context, actions).finish())
     }
 
     /// As [`Repository::preview`], an action at a time, for a caller that has to stay responsive.
+    ///
+    /// It takes this state as it is, so ask it of the state [at](Repository::at) the context's time.
     pub fn planning<'a>(&'a self, context: LoggedContext<'a>, actions: &'a [Action]) -> Planning<'a> {
         Planning::new(Planner::new(self, context), actions)
     }
@@ -162,7 +168,7 @@ impl<'a> Planner<'a> {
             Action::Publish { document, version } => self.publish(document, Some(*version)),
             Action::Withdraw { document } => self.publish(document, None),
             Action::CreateUser { id, name, email } => self.create_user(id, name, email),
-            Action::UpdateUser { id, set } => self.update_user(id, set),
+            Action::UpdateUser { id, set } => self.edit_user(id, set),
             Action::CreateGroup { id, name } => self.create_group(id, name),
             Action::UpdateGroup { id, new_id, name } => self.update_group(id, new_id.as_deref(), name.as_deref()),
             Action::DeletePrincipal { principal } => self.delete_principal(principal),
@@ -186,6 +192,10 @@ impl<'a> Planner<'a> {
             Action::RemoveAuditor { principal } => self.list_auditor(principal, false),
             Action::AssignNewDocuments { assignment, except } => self.assign_new_documents(assignment, except),
             Action::MergeGroups { group, into } => self.merge_groups(group, into),
+            Action::AddMemberUntil { group, member, until } => self.add_member_until(group, member, *until),
+            Action::SetMembershipEnd { group, member, until } => self.set_membership_end(group, member, *until),
+            Action::SetAccountEnd { user, until } => self.set_account_end(user, *until),
+            Action::LimitGrants { until } => self.limit_grants(*until),
         }
     }
 

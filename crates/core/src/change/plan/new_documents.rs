@@ -93,6 +93,8 @@ fn companion(edit: &AclEdit, repository: &Repository, lists: &FxHashSet<&Acl>) -
             });
             !entries.is_empty() || !lists.is_empty()
         }
+        AclEdit::Temporarily { edit, .. } => companion(edit, repository, lists).map(|less| **edit = less).is_some(),
+        AclEdit::SetEnd { principal, permissions, .. } => narrow(permissions, said(principal, Effect::Allow)),
         AclEdit::RemoveAcl => !lists.is_empty(),
         AclEdit::ResetToContainer | AclEdit::Restrict(_) | AclEdit::Lift(_) => false,
     };
@@ -271,6 +273,9 @@ fn without_what_is_copied(operation: Operation, edit: &AclEdit) -> Operation {
         }
         (Operation::Whole(Some(master)), AclEdit::ApplyMasterAcl { .. }) => {
             Operation::Whole(Some(master.limited_to(beyond_folders())))
+        }
+        (Operation::Until(inner, end), AclEdit::Temporarily { edit, .. }) => {
+            Operation::Until(Box::new(without_what_is_copied(*inner, edit)), end)
         }
         (operation, _) => operation,
     }

@@ -1,10 +1,14 @@
 //! What an ACL edit means: its names looked up, and its effect on one policy.
 
 use super::Planner;
+use super::ends::how_long;
 use crate::Permission::Protect;
+use crate::model::ends::FOREVER;
 use crate::state::asked::Cells;
 use crate::wording::list;
-use crate::{Acl, AclEdit, Effect, ElementId, Entry, Error, Kind, Permissions, Policy, Principal, Role};
+use crate::{
+    Acl, AclEdit, Effect, ElementId, End, Entry, Error, Kind, Permissions, Policy, Principal, Role, Timestamp, time,
+};
 
 /// An [`AclEdit`] with its names looked up.
 pub(super) enum Operation {
@@ -20,11 +24,43 @@ pub(super) enum Operation {
     Whole(Option<Acl>),
     Reset,
     Restrict(Permissions, bool),
+    /// What the other allows ends then.
+    Until(Box<Operation>, Timestamp),
+    /// Moves the ends of those of the permissions that are allowed.
+    End(Principal, Permissions, Timestamp),
 }
 
 impl Operation {
     /// The policy afterwards, or `None` where the operation means nothing.
     pub fn applied_to(&self, policy: &Policy, keep_denials: bool) -> Option<Policy> {
+        let (operation, until) =
+            if let Self::Until(inner, until) = self { (&**inner, *until) } else { (self, FOREVER) };
+        let new = operation.said(policy, keep_denials)?;
+        if until == FOREVER && policy.ends().is_empty() && !matches!(self, Self::End(..)) {
+            return Some(new);
+        }
+        let old = &policy.acl.clone().unwrap_or_default();
+        let for_so_long = |grant| End { at: until, ..grant };
+        Some(new.mapped(|acl| match operation {
+            &Self::Set(who, Effect::Allow, permissions) => {
+                acl.clone().granting(old, End::each(who, permissions, until))
+            }
+            Self::Role(who, role) => acl.clone().granting(old, End::each(*who, role.on(policy.kind), until)),
+            Self::Cells(given) | Self::Entries(given) => acl.clone().granting(old, given.grants().map(for_so_long)),
+            Self::Whole(_) if until != FOREVER => acl.clone().granting(old, acl.grants().map(for_so_long)),
+            &Self::Replace(from, to) => acl.clone().passing(old, from, to),
+            &Self::End(who, permissions, at) => old.moving(End::each(who, permissions, at)),
+            _ => acl.clone().ending_like(old),
+        }))
+    }
+
+    /// The same operation, whatever its end.
+    pub fn untimed(&self) -> &Self {
+        if let Self::Until(inner, _) = self { inner } else { self }
+    }
+
+    /// What the policy says afterwards, leaving aside for how long.
+    fn said(&self, policy: &Policy, keep_denials: bool) -> Option<Policy> {
         let supported = |permissions| Some(policy.kind.permissions() & permissions).filter(|left| !left.is_empty());
         let old = policy.acl.clone().unwrap_or_default();
         let set = |principal, effect, permissions: Permissions| {
@@ -64,6 +100,8 @@ impl Operation {
                 });
             }
             Self::Reset => return None,
+            Self::Until(inner, _) => return inner.said(policy, keep_denials),
+            &Self::End(_, permissions, _) => return supported(permissions).map(|_| policy.clone()),
             &Self::Restrict(permissions, on) => {
                 let permissions = supported(permissions).filter(|_| policy.kind != Kind::ContentAdmin)?;
                 let restricted = if on { policy.restricted | permissions } else { policy.restricted - permissions };
@@ -97,6 +135,8 @@ impl Operation {
             }
             Self::Whole(_) => Cells::WHOLE_ACL,
             Self::Reset => Cells::default(),
+            Self::Until(inner, _) => inner.cells_of(policy, keep_denials),
+            &Self::End(who, permissions, _) => Cells::of([(who, permissions & policy.entry(who).allow)]),
             &Self::Restrict(restrictions, _) => Cells { restrictions, ..Cells::default() },
         }
     }
@@ -162,6 +202,19 @@ impl Planner<'_> {
                 (Operation::Cells(master.acl.clone()), format!("Merge in the master ACL {}", master.name))
             }
             AclEdit::SetAcl(entries) => (Operation::Whole(Some(self.acl(entries, check)?)), "Set the ACL".to_owned()),
+            AclEdit::Temporarily { edit, until } => {
+                let (operation, words) = self.operation(granting(edit)?, targets, kind)?;
+                let end = self.future(*until)?;
+                (Operation::Until(Box::new(operation), end), words + &time::until(Some(end)))
+            }
+            AclEdit::SetEnd { principal, permissions, until } => {
+                let ((_, words), end) =
+                    (set("Keep", principal, Effect::Allow, *permissions)?, self.future_or_none(*until)?);
+                (
+                    Operation::End(self.principal(principal)?, *permissions, end.unwrap_or(FOREVER)),
+                    words + &how_long(end),
+                )
+            }
             AclEdit::ResetToContainer => (Operation::Reset, "Reset the ACL to the container's".to_owned()),
             AclEdit::RemoveAcl => (Operation::Whole(None), "Remove the ACL".to_owned()),
             &AclEdit::Restrict(permissions) => {
@@ -186,5 +239,15 @@ impl Planner<'_> {
         }
         let existing = targets.iter().copied().find(|&target| !self.is_new(target));
         self.sight.require(Protect, existing.unwrap_or(ElementId::CONTENT_ADMIN))
+    }
+}
+
+/// The edit, if it is one that can be made for a time.
+fn granting(edit: &AclEdit) -> Result<&AclEdit, Error> {
+    use AclEdit::{Allow, ApplyMasterAcl, ApplyRole, Deny, MergeMasterAcl, SetAcl};
+    match edit {
+        Allow { .. } | ApplyRole { .. } | ApplyMasterAcl { .. } | MergeMasterAcl { .. } | SetAcl(_) => Ok(edit),
+        Deny { .. } => Err(Error::invalid("a denial cannot have an end")),
+        _ => Err(Error::invalid("only an allow, a role, a master ACL or a whole ACL can be given for a time")),
     }
 }

@@ -2,15 +2,20 @@
 //! upload, a copy, a later step or a move.
 
 use std::cell::LazyCell;
+use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
 use super::Planner;
+use super::cells::entries;
 use crate::Permission::Protect;
+use crate::change::impact::gains::{favoured, users_in};
 use crate::decide::cohort::Cohort;
 use crate::text::error::quote;
 use crate::wording::list;
-use crate::{Code, ElementId, Entry, Error, Kind, Missing, OwnAcl, Permissions, Policy, Principal, Repository};
+use crate::{
+    Code, ElementId, Entry, Error, Kind, Missing, OwnAcl, Permissions, Policy, Principal, Repository, Tenure, UserId,
+};
 
 impl Planner<'_> {
     pub(super) fn bound_own_acls(&self) -> Result<(), Error> {
@@ -22,6 +27,7 @@ impl Planner<'_> {
         let ordinary = LazyCell::new(|| {
             let mut state = draft.with_active(draft.directory.users().map(|(user, _)| user));
             state.set_policy(&[ElementId::CONTENT_ADMIN], Some(&Policy::bare(Kind::ContentAdmin)));
+            Arc::make_mut(&mut state.directory.ends).retain(|tenure, _| matches!(tenure, Tenure::Membership(..)));
             state
         });
         let mut judged = FxHashSet::default();
@@ -67,8 +73,17 @@ fn excess(state: &Repository, own: &Policy, copy: &Policy) -> Permissions {
             excess |= permission;
         }
     }
+    let [given, copied] = [&own, &copy].map(entries);
+    if copied.has_ends() || !state.directory.ends.is_empty() {
+        for user in users_in([state, state], favoured(&copied, &given)).ones().map(UserId::at) {
+            let timeline = state.timeline(user);
+            excess |= timeline.beyond(Some(&own), &timeline, Some(&copy));
+        }
+    }
     // An empty group gives nobody anything yet, but would give it to whoever joined.
     let is_empty_group = |entry: &&Entry| matches!(entry.principal, Principal::Group(group) if state.directory.users_in(group).is_empty());
-    let promised = |entry: &Entry| entry.allow - copy.entry(entry.principal).allow;
+    let promised = |&Entry { principal, allow, .. }: &Entry| -> Permissions {
+        allow.iter().filter(|&it| given.lasts(principal, it) > copied.lasts(principal, it)).collect()
+    };
     own.entries().iter().filter(is_empty_group).map(promised).fold(excess, |all, more| all | more)
 }

@@ -3,10 +3,11 @@
 use super::nesting::Acyclic;
 use super::{Planner, Step};
 use crate::Capability::ManagePeople;
+use crate::model::ends::FOREVER;
 use crate::state::asked::{Part, Thing};
 use crate::state::names::{check_key, check_label};
 use crate::text::error::quote;
-use crate::{Error, Group, GroupId, Identity, Principal, User, UserId, UserUpdate};
+use crate::{Error, Group, GroupId, Identity, Origin, Principal, Tenure, Timestamp, User, UserId, UserUpdate};
 
 impl Planner<'_> {
     pub(super) fn create_user(&mut self, id: &str, name: &str, email: &str) -> Step {
@@ -103,13 +104,29 @@ impl Planner<'_> {
         self.sight.require_to(ManagePeople)?;
         let (group, member) = (self.own_group(group)?, self.principal(member)?);
         if present {
-            self.join(group, member, &Acyclic::default())?;
+            // A directory knows nothing of ends, so its word does not clear one.
+            let kept = self.draft.directory.membership_end(group, member);
+            self.admit(
+                group,
+                member,
+                kept.filter(|_| self.context.authority.origin == Origin::Directory).unwrap_or(FOREVER),
+            )?;
         } else {
             self.draft.directory.set_member(group, member, false);
+            self.note_membership(group, member, false);
         }
-        self.note_membership(group, member, present);
         let (group, member) = (self.draft.directory.id_of(group), self.draft.directory.id_of(member));
         Ok(if present { format!("Add {member} to {group}") } else { format!("Remove {member} from {group}") })
+    }
+
+    /// Adds a member until then, unless they are one for longer.
+    pub(super) fn admit(&mut self, group: GroupId, member: Principal, until: Timestamp) -> Result<(), Error> {
+        let tenure = Tenure::Membership(group, member);
+        let end = until.max(self.draft.directory.lasts(tenure));
+        self.join(group, member, &Acyclic::default())?;
+        self.draft.directory.set_end(tenure, Some(end));
+        self.note_membership(group, member, true);
+        Ok(())
     }
 
     /// Notes that a membership was asked for, if it was already so and the edits will therefore not show it.

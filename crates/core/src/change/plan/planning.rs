@@ -42,6 +42,7 @@ impl<'a> Planning<'a> {
         while self.advance().is_some() {}
         let mut planner = self.refusal.map_or(Ok(self.planner), Err)?;
         planner.tie_loose_ends()?;
+        planner.drop_what_has_ended();
         planner.guard_appointments()?;
         planner.guard_identities()?;
         planner.bound_own_acls()?;
@@ -54,6 +55,7 @@ impl<'a> Planning<'a> {
             planner.guardrail_warnings(&violations, &excused),
             planner.twin_warnings(&edits),
             planner.new_documents_warnings(&edits),
+            planner.ending_warnings(&edits),
         ]
         .concat();
         planner.notes.overall_warnings = warnings.len();

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::Planner;
-use super::cells::{differing, entries, taking};
+use super::cells::entries;
 use crate::Permission::Protect;
 use crate::state::asked::Cells;
 use crate::{ElementId, Error, Permissions, Policy, Principal, Spared};
@@ -35,7 +35,7 @@ impl Leave {
             None => own.clone(),
             Some(cells) if cells.is_empty() => new,
             Some(cells) => {
-                let acl = taking(&entries(&new), &cells, &entries(own));
+                let acl = entries(&new).taking(&cells, &entries(own));
                 let has_acl = !acl.entries().is_empty() || own.acl.is_some() && new.acl.is_some();
                 Policy { acl: has_acl.then_some(acl), ..new }
             }
@@ -100,7 +100,7 @@ impl Planner<'_> {
                 let alike = |&child: &ElementId| {
                     let own = managed(child).filter(|_| self.visible_parent(child).is_some())?;
                     match who {
-                        Some(who) => Some((child, added - differing(own.entry(who), policy.entry(who)))),
+                        Some(who) => Some((child, added - entries(own).differing(&entries(policy), who))),
                         None => (*own == self.draft.inherited(own.kind, id)).then_some((child, added)),
                     }
                 };

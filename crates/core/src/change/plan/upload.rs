@@ -28,9 +28,12 @@ impl Repository {
     /// What is missing is created. A file whose content differs from its document's latest version is checked in.
     /// An error is the first path that cannot be uploaded, and its `others` are the rest.
     pub fn plan_upload(&self, context: LoggedContext, folder: &ElementRef, tree: &Tree) -> Result<Plan, Error> {
-        let mut planner = Planner::new(self, context);
-        planner.upload(folder, tree)?;
-        Planning::new(planner, &[]).finish()?.into_plan()
+        let plan = |state: &Self| {
+            let mut planner = Planner::new(state, context);
+            planner.upload(folder, tree)?;
+            Planning::new(planner, &[]).finish()
+        };
+        self.after_endings(context, &plan)?.into_plan()
     }
 }
 

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::History;
-use crate::{Commit, Edit, ElementId, Policy, Principal, Repository, Swap, Timestamp};
+use crate::{Acl, Commit, Edit, ElementId, Policy, Principal, Repository, Swap, Tenure, Timestamp};
 
 /// Which commits to show. What is `None` does not narrow them.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -73,6 +73,10 @@ impl PastTree<'_> {
 impl Edit {
     /// Whether it changes the principal, its memberships, an entry of its, a guardrail about it, its identity or its being an auditor.
     pub fn names(&self, principal: Principal) -> bool {
+        let differ = |acls: [Option<&Acl>; 2]| {
+            let [was, is] = acls.map(|acl| acl.cloned().unwrap_or_default());
+            !was.differing(&is, principal).is_empty()
+        };
         match self {
             Self::User(id, _) => principal == (*id).into(),
             Self::Group(id, _) => principal == (*id).into(),
@@ -80,16 +84,13 @@ impl Edit {
                 principal == (*group).into() || added.contains(&principal) || removed.contains(&principal)
             }
             Self::Policy(_, swap) => {
-                let [was, is] = sides(swap).map(|side| side.map(|policy: &Policy| policy.entry(principal)));
-                was != is && was.iter().chain(&is).any(|entry| !entry.mentioned().is_empty())
+                differ(sides(swap).map(|side| side.and_then(|policy: &Policy| policy.acl.as_ref())))
             }
-            Self::MasterAcl(_, swap) => {
-                let [was, is] = sides(swap).map(|side| side.map(|master| master.acl.entry(principal)));
-                was != is && was.iter().chain(&is).any(|entry| !entry.mentioned().is_empty())
-            }
-            Self::NewDocuments(_, swap) => {
-                let [was, is] = sides(swap).map(|side| side.cloned().unwrap_or_default().entry(principal));
-                was != is
+            Self::MasterAcl(_, swap) => differ(sides(swap).map(|side| side.map(|master| &master.acl))),
+            Self::NewDocuments(_, swap) => differ(sides(swap)),
+            &Self::End(tenure, _) => {
+                tenure.holder() == principal
+                    || matches!(tenure, Tenure::Membership(group, _) if principal == group.into())
             }
             Self::Guardrail(_, swap) => sides(swap).iter().flatten().any(|guardrail| guardrail.principal == principal),
             Self::Auditor(who, _) | Self::Identity(who, _) => *who == principal,
@@ -121,7 +122,8 @@ impl Edit {
             | Self::By(_)
             | Self::OwnAcl(_)
             | Self::Auditor(..)
-            | Self::Identity(..) => false,
+            | Self::Identity(..)
+            | Self::End(..) => false,
         }
     }
 }

@@ -86,6 +86,7 @@ fn narrowed(edit: &Edit, user: UserId, element: ElementId) -> Option<Edit> {
         | Edit::OwnAcl(_)
         | Edit::Auditor(..)
         | Edit::Identity(..)
-        | Edit::NewDocuments(..) => None,
+        | Edit::NewDocuments(..)
+        | Edit::End(..) => None,
     }
 }

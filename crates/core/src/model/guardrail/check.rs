@@ -109,7 +109,8 @@ fn edited(state: &Repository, edits: &[Edit]) -> Vec<ElementId> {
             | Edit::OwnAcl(_)
             | Edit::Auditor(..)
             | Edit::Identity(..)
-            | Edit::NewDocuments(..) => {}
+            | Edit::NewDocuments(..)
+            | Edit::End(..) => {}
         }
     }
     elements

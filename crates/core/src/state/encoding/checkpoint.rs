@@ -1,8 +1,8 @@
 //! A whole repository in bytes.
 //!
 //! Format 1 is a [`Checkpoint1`]; then one string, of each row's name and a `/`, which no name can hold; then the
-//! details. Format 2 adds [`Governance`] after those, format 3 the identities after that, and format 4 the
-//! entries for new documents, as edits.
+//! details. Format 2 adds [`Governance`] after those, format 3 the identities after that, and format 4 a list of
+//! edits: the entries for new documents, and from format 5 the ends of accounts and memberships.
 
 use std::sync::Arc;
 
@@ -47,8 +47,9 @@ impl Repository {
         let mut bytes = append(&length, bytes)?;
         let governance: Governance = (own_acl, auditors.into_iter().collect());
         let given = |(folder, entries): (_, &Acl)| (folder, Swap { before: None, after: Some(entries.clone()) });
-        let new_documents = gathered(&mut self.all_new_documents().map(given));
-        let tail = (Vec::from_iter(self.all_details()), governance, Vec::from_iter(identities.iter()), new_documents);
+        let mut edits = gathered(&mut self.all_new_documents().map(given));
+        edits.extend(Directory::default().diff_ends(directory));
+        let tail = (Vec::from_iter(self.all_details()), governance, Vec::from_iter(identities.iter()), edits);
         let tail_length = postcard::serialize_with_flavor(&tail, Size::default()).unwrap_or(0);
         bytes.reserve_exact(length + tail_length);
         for name in self.names.bytes(self.id_bound()) {
@@ -64,7 +65,7 @@ impl Repository {
         let ((snapshot, names, details), rest) = take::<(Checkpoint1, &str, Vec<(ElementId, Details)>)>(bytes)?;
         let ((own_acl, auditors), rest) = if format < 2 { (Governance::default(), rest) } else { take(rest)? };
         let (listed, rest): (Vec<(Principal, Identity)>, _) = if format < 3 { (Vec::new(), rest) } else { take(rest)? };
-        let new_documents: Vec<Edit> = if format < 4 { Vec::new() } else { read(rest)? };
+        let edits: Vec<Edit> = if format < 4 { Vec::new() } else { read(rest)? };
         let mut identities = Identities::default();
         listed.into_iter().for_each(|(principal, identity)| identities.set(principal, Some(identity)));
         let mut directory = Directory::of(snapshot.users, snapshot.groups);
@@ -100,7 +101,7 @@ impl Repository {
         for (id, details) in details {
             repository.set_details(id, details);
         }
-        repository.apply(&new_documents);
+        repository.apply(&edits);
         Ok(repository)
     }
 }

@@ -3,6 +3,7 @@
 //! A format that has been released never changes. To store something new, count that form's number up, and leave a
 //! reader of the old layout in [`released`].
 
+mod acl;
 mod checkpoint;
 mod released;
 
@@ -19,13 +20,13 @@ pub(crate) struct Form {
 }
 
 /// A commit's edits as the log stores them, and commits as a console is sent them.
-pub(crate) const LOG: Form = Form { name: "log", format: 4 };
+pub(crate) const LOG: Form = Form { name: "log", format: 5 };
 
 /// A whole repository, stored or sent to a console.
-const CHECKPOINT: Form = Form { name: "checkpoint", format: 4 };
+const CHECKPOINT: Form = Form { name: "checkpoint", format: 5 };
 
 /// One frame of a console's feed.
-const FEED: Form = Form { name: "feed", format: 4 };
+const FEED: Form = Form { name: "feed", format: 5 };
 
 impl Form {
     pub fn encode(self, value: &impl Serialize) -> Result<Vec<u8>, Error> {

@@ -4,8 +4,8 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use serde::Serialize;
 
-use super::{BundleAcceptance, BundleElement, BundleGroup, BundleMaster, BundleUser, FORMAT, Settings};
-use crate::{Cause, Details, ElementId, ElementRef, GroupId, Kind, Metadata, OwnAcl, Principal, Repository};
+use super::{BundleAcceptance, BundleElement, BundleGroup, BundleMaster, BundleUser, FORMAT, Settings, Written};
+use crate::{Cause, Details, ElementId, ElementRef, GroupId, Kind, Metadata, OwnAcl, Principal, Repository, Until};
 
 impl Repository {
     /// The bundle, in pieces to be written one after another. Equal access models give equal bytes.
@@ -22,6 +22,7 @@ impl Repository {
             name: text(&user.name),
             email: text(&user.email),
             active: Some(user.active),
+            until: directory.account_end(id).map(|end| Some(Until(end))),
             identity: identity(id.into()),
         });
         let mut groups: Vec<_> = directory.groups().filter(|&(id, _)| id != GroupId::EVERYONE).collect();
@@ -29,7 +30,12 @@ impl Repository {
         let groups = groups.into_iter().map(move |(id, group)| {
             let mut members: Vec<_> = directory.members(id).iter().map(|&member| directory.reference(member)).collect();
             members.sort();
+            let end = |&member: &Principal| {
+                directory.membership_end(id, member).map(|end| (directory.reference(member), Some(Until(end))))
+            };
             BundleGroup {
+                until: Some(BTreeMap::from_iter(directory.members(id).iter().filter_map(end)))
+                    .filter(|it| !it.is_empty()),
                 id: group.id.clone(),
                 name: text(&group.name),
                 members: Some(members),
@@ -54,7 +60,7 @@ impl Repository {
             .chain(auditors.into_iter().flatten())
             .chain(list("roles", self.catalog.roles.values()))
             .chain(list("master_acls", masters))
-            .chain(list("elements", self.in_tree_order().filter_map(|id| self.exported(id))))
+            .chain(list("elements", self.in_tree_order().filter_map(|id| self.exported(id)).map(Written::from)))
             .chain(list("guardrails", self.guardrails().map(|guardrail| guardrail.named(self))))
             .chain(list("accepted_findings", Cause::ALL.into_iter().flat_map(|cause| self.acceptances(cause))))
             .chain(["\n}\n".to_owned()])
@@ -79,6 +85,8 @@ impl Repository {
             new_documents: Some(self.new_documents(id).named(&self.directory)).filter(|entries| !entries.is_empty()),
             categories: self.addresses(&details.categories),
             details: metadata.map(Box::new),
+            until: policy.acl.as_ref().map(|acl| acl.named_ends(&self.directory)).unwrap_or_default(),
+            new_documents_until: self.new_documents(id).named_ends(&self.directory),
         })
     }
 

@@ -1,14 +1,19 @@
 //! The bundle: a repository's access model as one JSON file.
 
+mod element;
 mod export;
+
+use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
+pub use self::element::TimedEntry;
+use self::element::Written;
 use crate::change::action::nullable;
 use crate::text::error::quote;
 use crate::{
     Action, Actor, Cause, Context, ElementRef, Error, Identity, Kind, Metadata, NamedEntry, NamedGuardrail, OwnAcl,
-    Permissions, Repository, Role, WithoutAcl,
+    Permission, Permissions, Repository, Role, Until, WithoutAcl,
 };
 
 /// The value of a bundle's `format` key.
@@ -106,12 +111,15 @@ pub struct BundleUser {
     /// The directory entry that it comes from; `null` for none. Whoever has it already is the one meant, and takes `id`.
     #[serde(default, deserialize_with = "nullable", skip_serializing_if = "Option::is_none")]
     pub identity: Option<Option<Box<Identity>>>,
+    /// When they are deactivated; `null` for never.
+    #[serde(default, deserialize_with = "nullable", skip_serializing_if = "Option::is_none")]
+    pub until: Option<Option<Until>>,
 }
 
 impl BundleUser {
     /// A user with only an id.
     pub fn new(id: impl Into<String>) -> Self {
-        Self { id: id.into(), name: None, email: None, active: None, identity: None }
+        Self { id: id.into(), name: None, email: None, active: None, identity: None, until: None }
     }
 
     /// Its identity, if it is given one.
@@ -143,6 +151,10 @@ pub struct BundleGroup {
     /// The directory entry that it comes from; `null` for none. Whoever has it already is the one meant, and takes `id`.
     #[serde(default, deserialize_with = "nullable", skip_serializing_if = "Option::is_none")]
     pub identity: Option<Option<Box<Identity>>>,
+    /// When members leave it; `null` for never. With `members` these are all of its ends.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[cfg_attr(feature = "utoipa", schema(value_type = Option<BTreeMap<String, Until>>))]
+    pub until: Option<BTreeMap<String, Option<Until>>>,
 }
 
 impl BundleGroup {
@@ -155,6 +167,7 @@ impl BundleGroup {
             add_members: Vec::new(),
             remove_members: Vec::new(),
             identity: None,
+            until: None,
         }
     }
 
@@ -188,10 +201,13 @@ pub struct BundleAcceptance {
     pub elements: Vec<ElementRef>,
 }
 
+/// The ends of some entries, by the principal as the entry writes it. JSON has each in its entry, as a [`TimedEntry`].
+pub type EntryEnds = BTreeMap<String, BTreeMap<Permission, Until>>;
+
 /// An element in a bundle.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(feature = "utoipa", derive(utoipa::ToSchema))]
-#[serde(deny_unknown_fields, expecting = "an element: an object with a `kind` and a `path`")]
+#[serde(from = "Written", into = "Written")]
 #[non_exhaustive]
 pub struct BundleElement {
     /// What it is.
@@ -199,23 +215,26 @@ pub struct BundleElement {
     /// Where it is. Missing containers are created.
     pub path: String,
     /// All of its restrictions.
-    #[serde(skip_serializing_if = "Option::is_none")]
     pub restricted: Option<Permissions>,
     /// Its whole ACL; `null` for no ACL. Left out, a new element gets what its kind starts with.
-    #[serde(default, deserialize_with = "nullable", skip_serializing_if = "Option::is_none")]
+    #[cfg_attr(feature = "utoipa", schema(value_type = Option<Vec<TimedEntry>>))]
     pub acl: Option<Option<Vec<NamedEntry>>>,
     /// Entries to set, leaving the other principals' as they are. An empty one takes its principal out.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    #[cfg_attr(feature = "utoipa", schema(value_type = Vec<TimedEntry>, required = false))]
     pub entries: Vec<NamedEntry>,
     /// All of a folder's entries for new documents. Left out, a new folder copies its container's unless it has an `acl`.
-    #[serde(skip_serializing_if = "Option::is_none")]
+    #[cfg_attr(feature = "utoipa", schema(value_type = Option<Vec<TimedEntry>>))]
     pub new_documents: Option<Vec<NamedEntry>>,
     /// All of a document's categories.
-    #[serde(skip_serializing_if = "Option::is_none")]
     pub categories: Option<Vec<ElementRef>>,
     /// Its metadata and other links.
-    #[serde(skip_serializing_if = "Option::is_none")]
     pub details: Option<Box<Metadata>>,
+    /// All the ends of what `acl` and `entries` allow.
+    #[serde(skip)]
+    pub until: EntryEnds,
+    /// All the ends of what `new_documents` allows.
+    #[serde(skip)]
+    pub new_documents_until: EntryEnds,
 }
 
 impl BundleElement {
@@ -230,6 +249,8 @@ impl BundleElement {
             new_documents: None,
             categories: None,
             details: None,
+            until: EntryEnds::new(),
+            new_documents_until: EntryEnds::new(),
         }
     }
 }

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::{Side, Telling};
 use crate::Permission::Read;
 use crate::state::order::distinct;
-use crate::{Edit, GroupId, Principal, Swap};
+use crate::{Directory, Edit, GroupId, Principal, Swap};
 
 impl Side<'_> {
     /// Whether the user's copy has the principal, if it exists.
@@ -18,6 +18,16 @@ impl Side<'_> {
             || self.state.naming(Some(principal)).any(|(_, policy)| self.is_shown_acl(policy))
             || self.state.giving_to(principal).iter().any(|&folder| sight.shows_acl(folder))
             || matches!(principal, Principal::User(user) if directory.contains(principal) && has_a_check_out(user))
+    }
+
+    /// A directory with nothing but the ends that are in the user's copy.
+    fn ends(&self) -> Directory {
+        let mut directory = Directory::default();
+        directory.ends = match self.eyes.is_manager {
+            true => self.eyes.source.directory.ends.clone(),
+            false => BTreeMap::from_iter(self.eyes.own_ends()).into(),
+        };
+        directory
     }
 
     /// The memberships in the user's copy, in order.
@@ -47,12 +57,15 @@ impl Telling<'_> {
         distinct(stale).into_iter().for_each(|principal| self.compare_principal(principal));
         if was && is {
             for edit in self.edits {
-                let Edit::Members { added, removed, .. } = edit else { continue };
-                self.take_room(added.len() + removed.len())?;
-                self.told.push(edit.clone());
+                if let Edit::Members { added, removed, .. } = edit {
+                    self.take_room(added.len() + removed.len())?;
+                }
+                self.told.extend(matches!(edit, Edit::Members { .. } | Edit::End(..)).then(|| edit.clone()));
             }
         } else {
             self.compare_memberships();
+            let [old, new] = self.sides.each_ref().map(Side::ends);
+            self.told.extend(old.diff_ends(&new));
         }
         Some(())
     }

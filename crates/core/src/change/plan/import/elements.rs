@@ -3,7 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Problems, already_defined, place};
-use crate::bundle::BundleElement;
+use crate::bundle::{BundleElement, EntryEnds};
 use crate::change::plan::Planner;
 use crate::change::plan::meter::{ENTRIES_A_STEP, ENTRY_BYTES};
 use crate::model::path::{MAX_DEPTH, origin, segments};
@@ -13,7 +13,7 @@ use crate::state::column::Column;
 use crate::state::order::by_level;
 use crate::state::siblings::Home;
 use crate::text::error::quote;
-use crate::{Acl, ElementId, Error, ErrorKind, Kind, Metadata, Permissions, Policy};
+use crate::{Acl, Effect, ElementId, End, Error, ErrorKind, Kind, Metadata, Permissions, Policy, Until};
 
 /// What finds the elements of a bundle quickly.
 #[derive(Default)]
@@ -144,8 +144,13 @@ impl Planner<'_> {
             if self.draft.policies.uses(self.draft.policy_id(id)) > 1 || is_new {
                 self.meter.add(policy.entries().len() * ENTRY_BYTES)?;
             }
+            let stays = |end: &End| set.binary_search_by_key(&end.principal, |entry| entry.principal).is_err();
+            let ends = Vec::from_iter(policy.ends().iter().copied().filter(stays));
             let acl: Acl = policy.entries().iter().copied().chain(set).collect();
-            policy.acl = (policy.acl.is_some() || !acl.entries().is_empty()).then_some(acl);
+            policy.acl = (policy.acl.is_some() || !acl.entries().is_empty()).then_some(acl.with_ends(ends));
+        }
+        if !element.until.is_empty() {
+            policy.acl = Some(self.with_named_ends(policy.acl.unwrap_or_default(), &element.until)?);
         }
         if let Some(restricted) = element.restricted {
             kind.check(restricted).map_err(|error| error.at("restricted"))?;
@@ -162,10 +167,31 @@ impl Planner<'_> {
         Ok(())
     }
 
+    fn with_named_ends(&self, acl: Acl, named: &EntryEnds) -> Result<Acl, Error> {
+        let mut ends = Vec::new();
+        for (reference, until) in named {
+            let principal = self.principal(reference)?;
+            for (&permission, &Until(at)) in until {
+                let fault = match acl.entry(principal).effect(permission) {
+                    Effect::Allow => {
+                        ends.push(End { principal, permission, at });
+                        continue;
+                    }
+                    Effect::Deny => "is denied, and a denial cannot have an end",
+                    Effect::Unset => "has an end, but is not allowed",
+                };
+                return Err(Error::invalid(format!("{permission} for {} {fault}", quote(reference))).at("until"));
+            }
+        }
+        Ok(acl.moving(ends))
+    }
+
     fn import_new_documents(&mut self, id: ElementId, is_new: bool, element: &BundleElement) -> Result<(), Error> {
         let entries = match (&element.new_documents, element.kind) {
             (Some(entries), Kind::Folder) => {
-                self.acl(entries, |named| Kind::Document.check(named)).map_err(|error| error.at("new_documents"))?
+                let acl = self.acl(entries, |named| Kind::Document.check(named));
+                let acl = acl.and_then(|acl| self.with_named_ends(acl, &element.new_documents_until));
+                acl.map_err(|error| error.at("new_documents"))?
             }
             (Some(_), kind) => {
                 return Err(Error::invalid(format!("a {kind} has no `new_documents`; only a folder does")));

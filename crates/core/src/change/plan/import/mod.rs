@@ -8,7 +8,7 @@ use std::collections::hash_map::Entry;
 use std::hash::Hash;
 
 use fixedbitset::FixedBitSet;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Planner, Step};
 use crate::bundle::Bundle;
@@ -16,7 +16,7 @@ use crate::model::spelling::stored_key;
 use crate::state::asked::{Part, Thing};
 use crate::text::error::quote;
 use crate::wording::{count, list, number};
-use crate::{Capability, Cause, Code, ElementId, Error, Principal, Repository, User};
+use crate::{Capability, Cause, Code, ElementId, Error, Principal, Repository, Tenure, User};
 
 /// Past this many problems a file is the wrong file, and looking further only delays the answer.
 const MAX_PROBLEMS: usize = 200;
@@ -85,9 +85,14 @@ fn place(list: &'static str, index: usize, name: &str) -> Item {
 fn changes_in_words(old: &Repository, new: &Repository) -> String {
     let (was, is) = (&old.directory, &new.directory);
     let is_retied = |who: Principal| old.identity(who) != new.identity(who);
-    let users = is.users().filter(|&(id, user)| was.user(id) != Some(user) || is_retied(id.into()));
+    let retimed = FxHashSet::from_iter(was.other_ends(is).map(|tenure| match tenure {
+        Tenure::Account(user) => Principal::User(user),
+        Tenure::Membership(group, _) => Principal::Group(group),
+    }));
+    let is_touched = |who: Principal| is_retied(who) || retimed.contains(&who);
+    let users = is.users().filter(|&(id, user)| was.user(id) != Some(user) || is_touched(id.into()));
     let groups = is.groups().filter(|&(id, group)| {
-        was.group(id) != Some(group) || was.members(id) != is.members(id) || is_retied(id.into())
+        was.group(id) != Some(group) || was.members(id) != is.members(id) || is_touched(id.into())
     });
     let rows = old.policy_ids.unshared(&new.policy_ids).chain(old.details.unshared(&new.details));
     let is_edited = |id| old.policy(id) != new.policy(id) || old.details(id) != new.details(id);
@@ -151,6 +156,7 @@ impl Planner<'_> {
         self.import_safeguards(bundle, &mut problems)?;
         self.import_auditors(bundle, &mut problems)?;
         problems.finish()?;
+        self.drop_what_has_ended();
         if bundle.regrouping {
             return self.judge_regrouping(&found);
         }

@@ -3,12 +3,13 @@
 use rustc_hash::FxHashSet;
 
 use super::{Definitions, Problems, place};
+use crate::bundle::BundleGroup;
 use crate::change::plan::Planner;
 use crate::change::plan::nesting::Acyclic;
 use crate::change::plan::people::check_id;
 use crate::state::asked::{Part, Thing};
 use crate::text::error::quote;
-use crate::{Bundle, Error, Group, Identity, Principal, User, UserUpdate, fold};
+use crate::{Bundle, Directory, Error, Group, GroupId, Identity, Principal, Tenure, User, UserUpdate, fold};
 
 impl Planner<'_> {
     pub(super) fn import_principals(&mut self, bundle: &Bundle, problems: &mut Problems) -> Result<(), Error> {
@@ -23,7 +24,11 @@ impl Planner<'_> {
                 let set =
                     UserUpdate { id: None, name: user.name.clone(), email: user.email.clone(), active: user.active };
                 self.update_user(&user.id, &set)?;
-                self.tie(self.draft.directory.resolve_user(&user.id)?.into(), user.identity.as_ref())
+                let row = self.draft.directory.resolve_user(&user.id)?;
+                if let Some(until) = user.until {
+                    self.end_account(row, until.map(|until| until.0));
+                }
+                self.tie(row.into(), user.identity.as_ref())
             });
             problems.note(result, || place("users", index, &user.id))?;
         }
@@ -116,6 +121,7 @@ impl Planner<'_> {
         let groups = bundle.groups.iter().enumerate();
         let groups: Vec<_> =
             groups.filter_map(|(index, group)| Some((index, group, self.own_group(&group.id).ok()?))).collect();
+        let found = self.draft.directory.clone();
         // Emptying them all first lets a file reverse a nesting without passing through a cycle.
         for &(_, _, id) in groups.iter().filter(|(_, group, _)| group.members.is_some()) {
             self.empty_group(id);
@@ -159,6 +165,26 @@ impl Planner<'_> {
                     problems.note(result, || place("groups", index, &group.id))?;
                 }
             }
+            let result = self.import_membership_ends(id, group, &found).map_err(|error| error.at("until"));
+            problems.note(result, || place("groups", index, &group.id))?;
+        }
+        Ok(())
+    }
+
+    /// Those who stay keep the ends that they had in `found`, unless the group's are all spelled out.
+    fn import_membership_ends(&mut self, id: GroupId, group: &BundleGroup, found: &Directory) -> Result<(), Error> {
+        if group.members.is_some() && group.until.is_none() {
+            for tenure in found.members(id).iter().map(|&member| Tenure::Membership(id, member)) {
+                let kept = found.end(tenure).filter(|_| self.draft.directory.has(tenure));
+                self.draft.directory.set_end(tenure, kept);
+            }
+        }
+        for (reference, until) in group.until.iter().flatten() {
+            let tenure = Tenure::Membership(id, self.principal(reference)?);
+            if !self.draft.directory.has(tenure) {
+                return Err(Error::invalid(format!("{} has an end, but is not a member", quote(reference))));
+            }
+            self.draft.directory.set_end(tenure, until.map(|until| until.0));
         }
         Ok(())
     }

@@ -232,6 +232,7 @@ fn in_words(now: &Repository, edit: &Edit) -> Option<String> {
         | Edit::OwnAcl(_)
         | Edit::Auditor(..)
         | Edit::Identity(..)
-        | Edit::NewDocuments(..) => return edit.describe(now, now),
+        | Edit::NewDocuments(..)
+        | Edit::End(..) => return edit.describe(now, now),
     })
 }

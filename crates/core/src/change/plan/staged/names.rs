@@ -1,5 +1,6 @@
 //! The names by which an action refers to things, and following those things through renames.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -120,12 +121,15 @@ impl Action {
             }
             Self::Create { acl, .. } => visitor.entries(acl.as_deref_mut().unwrap_or_default()),
             Self::Describe { set, .. } => visitor.metadata(set),
-            Self::UpdateUser { id, .. } => visitor.0(Sort::User, id),
+            Self::UpdateUser { id, .. } | Self::SetAccountEnd { user: id, .. } => visitor.0(Sort::User, id),
             Self::UpdateGroup { id, .. } => visitor.0(Sort::Group, id),
             Self::DeletePrincipal { principal }
             | Self::AddAuditor { principal }
             | Self::RemoveAuditor { principal } => visitor.principal(principal),
-            Self::AddMember { group, member } | Self::RemoveMember { group, member } => {
+            Self::AddMember { group, member }
+            | Self::RemoveMember { group, member }
+            | Self::AddMemberUntil { group, member, .. }
+            | Self::SetMembershipEnd { group, member, .. } => {
                 visitor.0(Sort::Group, group);
                 visitor.principal(member);
             }
@@ -158,6 +162,7 @@ impl Action {
             | Self::DeleteGuardrail { .. }
             | Self::AcceptFinding { .. }
             | Self::ReopenFinding { .. }
+            | Self::LimitGrants { .. }
             | Self::Undo { .. }
             | Self::UndoWithCopies { .. } => {}
         }
@@ -188,7 +193,8 @@ fn rename(edit: &Edit) -> Option<(Name, &str)> {
         | Edit::OwnAcl(_)
         | Edit::Auditor(..)
         | Edit::Identity(..)
-        | Edit::NewDocuments(..) => return None,
+        | Edit::NewDocuments(..)
+        | Edit::End(..) => return None,
     };
     (old != new).then(|| (sort.name(old), &**new))
 }
@@ -223,6 +229,13 @@ impl Visitor<'_> {
         entries.iter_mut().for_each(|entry| self.principal(&mut entry.principal));
     }
 
+    fn keys<T>(&mut self, by_principal: &mut BTreeMap<String, T>) {
+        for (mut principal, value) in std::mem::take(by_principal) {
+            self.principal(&mut principal);
+            by_principal.insert(principal, value);
+        }
+    }
+
     fn metadata(&mut self, metadata: &mut Metadata) {
         for (mut field, value) in std::mem::take(&mut metadata.values) {
             self.0(Sort::Field, &mut field);
@@ -237,7 +250,9 @@ impl Visitor<'_> {
             | AclEdit::Unset { principal, .. }
             | AclEdit::UnsetAllowed { principal, .. }
             | AclEdit::UnsetDenied { principal, .. }
+            | AclEdit::SetEnd { principal, .. }
             | AclEdit::RemovePrincipal { principal } => self.principal(principal),
+            AclEdit::Temporarily { edit, .. } => self.edit(edit),
             AclEdit::ReplacePrincipal { principal, by } => {
                 [principal, by].into_iter().for_each(|who| self.principal(who))
             }
@@ -270,6 +285,7 @@ impl Visitor<'_> {
             self.0(Sort::Group, &mut group.id);
             let members = group.members.iter_mut().flatten().chain(&mut group.add_members);
             members.chain(&mut group.remove_members).for_each(|member| self.principal(member));
+            group.until.iter_mut().for_each(|ends| self.keys(ends));
         }
         bundle.master_acls.iter_mut().for_each(|master| self.entries(&mut master.acl));
         bundle.guardrails.iter_mut().for_each(|guardrail| self.principal(&mut guardrail.principal));
@@ -278,6 +294,8 @@ impl Visitor<'_> {
             let lists =
                 element.acl.iter_mut().flatten().chain([&mut element.entries]).chain(&mut element.new_documents);
             lists.for_each(|entries| self.entries(entries));
+            self.keys(&mut element.until);
+            self.keys(&mut element.new_documents_until);
             element.details.iter_mut().for_each(|details| self.metadata(details));
         }
     }

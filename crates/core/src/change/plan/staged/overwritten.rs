@@ -8,11 +8,11 @@ use std::collections::BTreeSet;
 use rustc_hash::FxHashMap;
 
 use super::Part;
-use crate::change::plan::cells::{entries, shared, taking};
+use crate::change::plan::cells::{entries, shared};
 use crate::state::new_documents::gathered;
 use crate::{
     Acl, Commit, Details, Edit, ElementId, Group, Kind, MasterAcl, Place, Policy, Principal, Repository, Role, Swap,
-    User,
+    Tenure, User,
 };
 
 /// A change, as the states on either side of it.
@@ -94,8 +94,10 @@ impl Overwriting<'_> {
             })
             .map(|swap| Edit::Group(*id, swap)),
             Edit::Members { group, added, removed } => {
-                let [before, after] = states.map(|state| state.directory.members(*group));
-                let is_turned = |member: &&Principal| before.contains(member) != after.contains(member);
+                let is_turned = |&&member: &&Principal| {
+                    let [was, is] = states.map(|state| state.directory.lasts(Tenure::Membership(*group, member)));
+                    was != is
+                };
                 let [added, removed] =
                     [added, removed].map(|who| Vec::from_iter(who.iter().filter(is_turned).copied()));
                 (added.len() + removed.len() > 0).then_some(Edit::Members { group: *group, added, removed })
@@ -137,6 +139,10 @@ impl Overwriting<'_> {
                 (was != is).then(|| edit.clone())
             }
             Edit::Identity(who, _) => (self.before.identity(*who) != self.after.identity(*who)).then(|| edit.clone()),
+            Edit::End(tenure, _) => {
+                let [was, is] = states.map(|state| state.directory.end(*tenure));
+                (was != is).then(|| edit.clone())
+            }
             Edit::Asked(_) | Edit::By(_) => None,
         };
         found.extend(overwritten);
@@ -184,7 +190,7 @@ impl Overwriting<'_> {
         let narrowed = |&folder: &ElementId| {
             let cells = shared([was, is], [self.before, self.after].map(|state| state.new_documents(folder)));
             (!cells.is_empty())
-                .then(|| (folder, Swap { before: Some(taking(is, &cells, was)), after: Some(is.clone()) }))
+                .then(|| (folder, Swap { before: Some(is.taking(&cells, was)), after: Some(is.clone()) }))
         };
         gathered(&mut folders.iter().filter_map(narrowed))
     }
@@ -201,13 +207,13 @@ impl Overwriting<'_> {
             if let Edit::NewDocuments(folders, Swap { before: Some(was), after: Some(is) }) = edit
                 && folders.binary_search(&id).is_ok()
             {
-                given = taking(&given, &shared([was, is], [was, is]), was);
+                given = given.taking(&shared([was, is], [was, is]), was);
             }
             if let Edit::Policy(elements, Swap { before: Some(was), after: Some(is) }) = edit
                 && elements.binary_search(&id).is_ok()
             {
                 let [was, is] = [was, is].map(entries);
-                policy.acl = policy.acl.map(|acl| taking(&acl, &shared([&was, &is], [&was, &is]), &was));
+                policy.acl = policy.acl.map(|acl| acl.taking(&shared([&was, &is], [&was, &is]), &was));
             }
         }
         policy.inherited_by(kind).with_new_documents(&given)
@@ -221,7 +227,7 @@ fn policy(&Sides { theirs: [was, is], mine: [before, after] }: &Sides<Policy>) -
     let acl = match (turns(was, is) && turns(before, after), cells.is_empty()) {
         (true, _) => was.acl.clone(),
         (_, true) => is.acl.clone(),
-        _ => Some(taking(&new, &cells, &old)),
+        _ => Some(new.taking(&cells, &old)),
     };
     let both = was.restricted.differing_from(is.restricted) & before.restricted.differing_from(after.restricted);
     Policy { kind: is.kind, acl, restricted: is.restricted.differing_from(both) }
@@ -241,7 +247,7 @@ fn master(sides: Sides<MasterAcl>) -> MasterAcl {
     let Sides { theirs, mine } = sides.part(|master| &master.acl);
     MasterAcl {
         name: sides.part(|master| &master.name).value(),
-        acl: taking(theirs[1], &shared(theirs, mine), theirs[0]),
+        acl: theirs[1].taking(&shared(theirs, mine), theirs[0]),
     }
 }
 

@@ -62,7 +62,8 @@ impl<'a> Premises<'a> {
                 | Edit::OwnAcl(_)
                 | Edit::Auditor(..)
                 | Edit::Identity(..)
-                | Edit::NewDocuments(..) => return None,
+                | Edit::NewDocuments(..)
+                | Edit::End(..) => return None,
             }))
         };
         let edits = news.iter().flat_map(|&commit| commit.edits.iter().map(move |edit| (commit, edit)));

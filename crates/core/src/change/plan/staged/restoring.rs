@@ -3,11 +3,11 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::iter::repeat;
 
-use crate::change::plan::cells::{differing, entries, shared, taking};
+use crate::change::plan::cells::{entries, shared};
 use crate::state::order::distinct;
 use crate::{
-    Acl, AclEdit, Action, Assignment, Details, Edit, Effect, ElementId, ElementRef, Entry, Kind, Metadata, Overlaps,
-    Permissions, Policy, Principal, Repository, Selection, Spared, Swap,
+    Acl, AclEdit, Action, Assignment, Details, Edit, Effect, ElementId, ElementRef, Kind, Metadata, Overlaps,
+    Permissions, Policy, Principal, Repository, Selection, Spared, Swap, Tenure, Timestamp, Until,
 };
 
 /// One edit to the ACLs of many elements.
@@ -15,6 +15,7 @@ use crate::{
 enum Mend {
     Cells(Principal, Effect, Permissions),
     Whole(Option<Acl>),
+    End(Principal, Permissions, Timestamp),
     Restriction(bool, Permissions),
 }
 
@@ -95,17 +96,22 @@ fn override_with(mine: &mut Metadata, mend: Action) {
 }
 
 impl Mend {
-    /// What makes these cells say what the entry does.
-    fn saying(entry: Entry, cells: Permissions) -> impl Iterator<Item = Self> {
+    /// What makes these cells of a principal say what they do in the ACL.
+    fn saying(acl: &Acl, who: Principal, cells: Permissions) -> impl Iterator<Item = Self> + use<> {
+        let entry = acl.entry(who);
+        let ends = acl.by_end(who, cells).into_iter().filter_map(move |(end, cells)| Some(Self::End(who, cells, end?)));
         let said = [Effect::Allow, Effect::Deny, Effect::Unset].map(|effect| (effect, cells & entry.saying(effect)));
         said.into_iter()
             .filter(|(_, cells)| !cells.is_empty())
-            .map(move |(effect, cells)| Self::Cells(entry.principal, effect, cells))
+            .map(move |(effect, cells)| Self::Cells(who, effect, cells))
+            .chain(ends)
     }
 
     fn spared(self, elements: Vec<ElementId>, state: &Repository) -> Spared {
         let (principal, permissions) = match self {
-            Self::Cells(who, _, permissions) => (Some(state.directory.reference(who)), permissions),
+            Self::Cells(who, _, permissions) | Self::End(who, permissions, _) => {
+                (Some(state.directory.reference(who)), permissions)
+            }
             Self::Whole(_) | Self::Restriction(..) => (None, Permissions::NONE),
         };
         Spared { elements, principal, permissions }
@@ -116,6 +122,9 @@ impl Mend {
             Self::Cells(who, effect, permissions) => AclEdit::set(state.directory.reference(who), effect, permissions),
             Self::Whole(Some(acl)) => AclEdit::SetAcl(acl.named(&state.directory)),
             Self::Whole(None) => AclEdit::RemoveAcl,
+            Self::End(who, permissions, end) => {
+                AclEdit::SetEnd { principal: state.directory.reference(who), permissions, until: Some(Until(end)) }
+            }
             Self::Restriction(true, permissions) => AclEdit::Restrict(permissions),
             Self::Restriction(false, permissions) => AclEdit::Lift(permissions),
         }
@@ -132,20 +141,13 @@ impl Restoring<'_> {
                 self.new_documents(folders, was, is)
             }
             Edit::Members { group, added, removed } => {
-                let theirs = added.iter().chain(removed).map(|&member| (member, self.now));
+                let theirs = added.iter().chain(removed).copied().zip(repeat(self.now));
                 let successor = self.succession.filter(|it| added.contains(&it.from)).map(|it| (it.to, it.before));
                 for (member, source) in theirs.chain(successor) {
-                    let is_member = source.directory.members(*group).contains(&member);
-                    let directory = &self.draft.directory;
-                    let (group, member) = (directory.id_of(*group).to_owned(), directory.reference(member));
-                    let action = if is_member {
-                        Action::AddMember { group, member }
-                    } else {
-                        Action::RemoveMember { group, member }
-                    };
-                    self.actions.push(action);
+                    self.tenure(Tenure::Membership(*group, member), source);
                 }
             }
+            Edit::End(tenure, _) => self.tenure(*tenure, self.now),
             Edit::Role(key, Swap { before: Some(was), after: Some(is) }) => {
                 let (now, role) = self.now.catalog.roles.get(key).zip(self.draft.catalog_mut().roles.get_mut(key))?;
                 for kind in Kind::ALL {
@@ -158,10 +160,10 @@ impl Restoring<'_> {
                 let (now, master) =
                     self.now.catalog.masters.get(key).zip(self.draft.catalog_mut().masters.get_mut(key))?;
                 let theirs = shared([&was.acl, &is.acl], [&was.acl, &is.acl]);
-                master.acl = taking(&master.acl, &theirs, &now.acl);
+                master.acl = master.acl.taking(&theirs, &now.acl);
                 if let Some(Succession { from, to, before }) = self.succession {
-                    let passed = theirs.iter().filter(|cell| cell.0 == from).map(|cell| (to, cell.1)).collect();
-                    master.acl = taking(&master.acl, &passed, &before.catalog.masters.get(key)?.acl);
+                    let passed = Vec::from_iter(theirs.iter().filter(|cell| cell.0 == from).map(|cell| (to, cell.1)));
+                    master.acl = master.acl.taking(&passed, &before.catalog.masters.get(key)?.acl);
                 }
                 let (name, acl) = (master.name.clone(), master.acl.clone());
                 self.actions.push(Action::SaveMasterAcl { name, acl: acl.named(&self.draft.directory) });
@@ -186,6 +188,25 @@ impl Restoring<'_> {
         Some(())
     }
 
+    /// Makes it last as long as it does in `source`.
+    fn tenure(&mut self, tenure: Tenure, source: &Repository) {
+        let (directory, until) = (&self.draft.directory, source.directory.end(tenure).map(Until));
+        let Tenure::Membership(group, member) = tenure else {
+            return self
+                .actions
+                .push(Action::SetAccountEnd { user: directory.id_of(tenure.holder()).to_owned(), until });
+        };
+        let (group, member) = (directory.id_of(group).to_owned(), directory.reference(member));
+        let end = until.map(|_| Action::SetMembershipEnd { group: group.clone(), member: member.clone(), until });
+        let is_member = source.directory.has(tenure);
+        self.actions.push(if is_member {
+            Action::AddMember { group, member }
+        } else {
+            Action::RemoveMember { group, member }
+        });
+        self.actions.extend(end);
+    }
+
     fn policy(&mut self, id: ElementId, was: &Policy, is: &Policy) -> Option<()> {
         let (now, mine) = self.now.policy(id).zip(self.draft.policy(id))?;
         let mut mend = |mend| self.mends.entry(mend).or_default().push(id);
@@ -197,13 +218,14 @@ impl Restoring<'_> {
         }
         if now.acl.is_some() != mine.acl.is_some() && was.acl != is.acl {
             mend(Mend::Whole(now.acl.clone()));
+            now.ends().iter().for_each(|end| mend(Mend::End(end.principal, end.permission.into(), end.at)));
             return Some(());
         }
-        for (was, is) in entries(was).differences(&entries(is)) {
-            let successor = self.succession.filter(|it| it.from == is.principal);
-            let successor = successor.and_then(|it| Some(it.before.policy(id)?.entry(it.to)));
-            for standing in successor.into_iter().chain([now.entry(is.principal)]) {
-                Mend::saying(standing, differing(was, is)).for_each(&mut mend);
+        for (who, cells) in entries(was).changes(&entries(is)) {
+            let successor = self.succession.filter(|it| it.from == who);
+            let successor = successor.and_then(|it| Some((it.before.policy(id)?, it.to)));
+            for (standing, who) in successor.into_iter().chain([(now, who)]) {
+                Mend::saying(&entries(standing), who, cells).for_each(&mut mend);
             }
         }
         Some(())
@@ -211,11 +233,11 @@ impl Restoring<'_> {
 
     fn new_documents(&mut self, folders: &[ElementId], was: &Acl, is: &Acl) {
         let mut mends: BTreeMap<Mend, Vec<ElementId>> = BTreeMap::new();
-        for (&folder, (was, is)) in folders.iter().flat_map(|folder| repeat(folder).zip(was.differences(is))) {
-            let successor = self.succession.filter(|it| it.from == is.principal);
-            let successor = successor.map(|it| it.before.new_documents(folder).entry(it.to));
-            for standing in successor.into_iter().chain([self.now.new_documents(folder).entry(is.principal)]) {
-                Mend::saying(standing, differing(was, is)).for_each(|mend| mends.entry(mend).or_default().push(folder));
+        for (&folder, (who, cells)) in folders.iter().flat_map(|folder| repeat(folder).zip(was.changes(is))) {
+            let successor = self.succession.filter(|it| it.from == who).map(|it| (it.before, it.to));
+            for (source, who) in successor.into_iter().chain([(self.now, who)]) {
+                Mend::saying(source.new_documents(folder), who, cells)
+                    .for_each(|mend| mends.entry(mend).or_default().push(folder));
             }
         }
         for (mend, folders) in mends {

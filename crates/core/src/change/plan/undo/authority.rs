@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 use crate::Capability::{Appoint, Configure, Govern, ManagePeople};
 use crate::Permission::{Protect, Publish, Read, Write};
 use crate::change::plan::Planner;
-use crate::{Commit, Details, Edit, ElementId, Error, Kind, Missing, Permission, Place, Revision, Swap};
+use crate::{Commit, Details, Edit, ElementId, Error, Kind, Missing, Origin, Permission, Place, Revision, Swap};
 
 impl<'a> Planner<'a> {
     /// The log is hidden from non-administrators, so someone else's commit and a missing one get the same answer.
@@ -15,6 +15,10 @@ impl<'a> Planner<'a> {
         let is_own = |commit: &Commit| me.is_some_and(|user| commit.is_by(user, &self.before.directory));
         if !commit.is_some_and(is_own) {
             self.sight.require_administrator("undo a change that is not their own")?;
+        }
+        if commit.is_some_and(|commit| commit.origin() == Some(Origin::Expiry)) {
+            let error = Error::conflict(format!("revision {revision} is an ending, which cannot be undone"));
+            return Err(error.with_hint("give the access again"));
         }
         commit.ok_or_else(|| Error::not_found(format!("no revision {revision}")))
     }
@@ -43,7 +47,7 @@ impl<'a> Planner<'a> {
                 }
                 // These come and go with their element.
                 Edit::Policy(..) | Edit::Details(..) | Edit::NewDocuments(..) => {}
-                Edit::User(..) | Edit::Group(..) | Edit::Members { .. } | Edit::Identity(..) => {
+                Edit::User(..) | Edit::Group(..) | Edit::Members { .. } | Edit::Identity(..) | Edit::End(..) => {
                     self.sight.require_to(ManagePeople)?;
                 }
                 Edit::Role(..) | Edit::MasterAcl(..) | Edit::Accepted(..) => self.sight.require_to(Configure)?,

@@ -143,15 +143,18 @@ impl<'a> Undoing<'a, '_> {
         if created.is_empty() {
             return Ok(());
         }
+        let now = self.planner.context.now;
         let mut doomed: FxHashSet<ElementId> = created.iter().map(|&(id, ..)| id).collect();
         let (mut policies, mut details, mut lists) = (FxHashMap::default(), FxHashMap::default(), FxHashMap::default());
         for edit in self.edits {
             if let Edit::Policy(ids, Swap { before: None, after }) = edit {
-                policies.extend(ids.iter().map(|&id| (id, after)));
+                // That something has ended in it is nobody's work.
+                let after = after.as_ref().map(|policy| policy.mapped(|acl| acl.at(now)));
+                policies.extend(ids.iter().map(|&id| (id, after.clone())));
             } else if let Edit::Details(id, swap) = edit {
                 details.insert(*id, &swap.after);
             } else if let Edit::NewDocuments(ids, Swap { before: None, after: Some(after) }) = edit {
-                lists.extend(ids.iter().map(|&id| (id, after.entries())));
+                lists.extend(ids.iter().map(|&id| (id, after)));
             }
         }
         let draft = self.planner.draft.clone();
@@ -170,11 +173,11 @@ impl<'a> Undoing<'a, '_> {
             let acl = if policies.contains_key(&id) { "its ACL" } else { "its ACL, or something hidden from you," };
             for (part, differs) in [
                 ("its name or container", place != Some((draft.parent(id), draft.name(id)))),
-                (acl, policies.get(&id).and_then(|policy| policy.as_ref()) != draft.policy(id)),
+                (acl, policies.get(&id).and_then(Option::as_ref) != draft.policy(id)),
                 ("its details", details.get(&id).copied().unwrap_or(Details::EMPTY) != draft.details(id)),
                 (
                     "what it gives to new documents",
-                    lists.get(&id).copied().unwrap_or_default() != draft.new_documents(id).entries(),
+                    lists.get(&id).map(|list| list.at(now)).unwrap_or_default() != *draft.new_documents(id),
                 ),
                 ("its contents", draft.children(id).iter().any(|child| !doomed.contains(child))),
                 ("what refers to it", linked.contains(&id)),

@@ -4,8 +4,9 @@ use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
 
 use super::Undoing;
+use crate::change::plan::cells::entries;
 use crate::state::column::Column;
-use crate::{Acl, Edit, Effect, ElementId, Policy, Revision, Swap};
+use crate::{Edit, ElementId, Policy, Revision, Swap};
 
 /// Elements, with the policy that they have once what they copied is taken from them.
 type Copies = Vec<(Policy, Vec<ElementId>)>;
@@ -55,20 +56,14 @@ impl Undoing<'_, '_> {
     fn without(&self, edit: &Edit, copy: ElementId, copied_in: Revision, source: Option<&Policy>) -> Option<Policy> {
         let Edit::Policy(_, Swap { before: Some(before), after: Some(after) }) = edit else { return None };
         let policy = self.planner.draft.policy(copy)?;
-        let mut entries = policy.entries().to_vec();
-        for (was, became) in before.acl.clone().unwrap_or_default().differences(after.acl.as_ref()?) {
-            let (who, mut entry) = (was.principal, policy.entry(was.principal));
-            for permission in (became.mentioned() - self.later.claimed_since(copy, copied_in, who)).iter() {
-                let given = became.effect(permission);
-                let at_source = source.map_or(Effect::Unset, |source| source.entry(who).effect(permission));
-                if entry.effect(permission) == given && at_source != given {
-                    entry = entry.with(was.effect(permission), permission.into());
-                }
-            }
-            entries.push(entry);
-        }
-        let acl: Acl = entries.into_iter().collect();
+        let (was, became, own) = (entries(before), after.acl.as_ref()?, entries(policy));
+        let source = source.map(entries).unwrap_or_default();
+        let copied = |(who, _)| {
+            let unclaimed = became.entry(who).mentioned() - self.later.claimed_since(copy, copied_in, who);
+            (who, (unclaimed - own.differing(became, who)) & source.differing(became, who))
+        };
+        let acl = own.taking(&Vec::from_iter(was.changes(became).into_iter().map(copied)), &was);
         let has_acl = before.acl.is_some() || !acl.entries().is_empty();
-        (acl.entries() != policy.entries()).then(|| Policy { acl: has_acl.then_some(acl), ..*policy })
+        (acl != own).then(|| Policy { acl: has_acl.then_some(acl), ..*policy })
     }
 }

@@ -126,7 +126,8 @@ impl Sight<'_> {
             | Edit::OwnAcl(_)
             | Edit::Auditor(..)
             | Edit::Identity(..)
-            | Edit::NewDocuments(..) => None,
+            | Edit::NewDocuments(..)
+            | Edit::End(..) => None,
         };
         edits.iter().filter_map(seen).collect()
     }
@@ -150,12 +151,13 @@ impl Sight<'_> {
         let mut first_lists = FxHashMap::default();
         for edit in edits {
             if let Edit::NewDocuments(folders, Swap { before: None, after: Some(made) }) = edit {
-                first_lists.extend(folders.iter().map(|&folder| (folder, made.entries())));
+                first_lists.extend(folders.iter().map(|&folder| (folder, made)));
             }
         }
         let has_unseen_list = |&id: &ElementId| {
-            let list = state.new_documents(id).entries();
-            first_lists.get(&id).copied().unwrap_or_default() != list && (list.is_empty() || !self.shows_acl(id))
+            let list = state.new_documents(id);
+            first_lists.get(&id).copied().cloned().unwrap_or_default() != *list
+                && (list.entries().is_empty() || !self.shows_acl(id))
         };
         found.extend(created.iter().copied().filter(has_unseen_list));
         for (_, details) in state.all_details().filter(|(id, _)| !created.contains(id) && !self.holds(Read, *id)) {
@@ -201,5 +203,5 @@ fn only(cells: &Cells, policy: &Policy) -> Policy {
 
 fn only_entries(cells: &Cells, acl: &Acl) -> Acl {
     let entry = |entry: &Entry| entry.with(Effect::Unset, Permissions::ALL - cells.of_entry(entry.principal));
-    acl.entries().iter().map(entry).collect()
+    Acl::from_iter(acl.entries().iter().map(entry)).ending_like(acl)
 }

@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::Permission::Protect;
 use crate::state::asked::{Asked, Cells, Part, Runs, Thing};
-use crate::{Commit, Details, Edit, ElementId, Permissions, Policy, Principal, Sight, Swap};
+use crate::{Commit, Details, Edit, ElementId, Permissions, Policy, Principal, Sight, Swap, Tenure};
 
 /// The cells, on whichever elements, and the other values that some commits have changed.
 #[derive(Default)]
@@ -166,6 +166,10 @@ fn changed_parts(edit: &Edit) -> Vec<(Thing, Part)> {
         Edit::OwnAcl(_) => (Thing::OwnAcl, vec![Part::Whole]),
         Edit::Auditor(principal, _) => (Thing::Auditor(*principal), vec![Part::Whole]),
         Edit::Identity(principal, _) => (Thing::Identity(*principal), vec![Part::Whole]),
+        &Edit::End(Tenure::Account(user), _) => (Thing::Principal(user.into()), vec![Part::End]),
+        &Edit::End(Tenure::Membership(group, member), _) => {
+            (Thing::Principal(group.into()), vec![Part::Member(member)])
+        }
         Edit::Role(key, _) => (Thing::Role(key.clone()), vec![Part::Whole]),
         Edit::Guardrail(key, _) => (Thing::Guardrail(key.clone()), vec![Part::Whole]),
         Edit::MasterAcl(key, Swap { before, after }) => {

@@ -16,6 +16,8 @@ pub(super) struct Merge {
     pub overwrites: bool,
     /// Whether something could not come back, because what it refers to has been deleted.
     pub left_out: bool,
+    /// Whether an end could not be moved back, because its grant has gone.
+    pub has_ended: bool,
     /// What later changes have asked for, of the thing that is being merged.
     pub asked: AskedParts,
     /// The parts that have been given another value since, in words.
@@ -80,32 +82,31 @@ impl Merge {
         links
     }
 
-    /// Each permission of each principal is merged by itself.
+    /// Each permission of each principal is merged by itself, with its end.
     pub fn acl(&mut self, directory: &Directory, before: &Acl, after: &Acl, now: &Acl) -> Acl {
-        let mut entries = now.entries().to_vec();
-        for (was, became) in before.differences(after) {
-            if !directory.contains(was.principal) {
-                self.left_out |= !was.mentioned().is_empty();
+        let mut reverted = Vec::new();
+        for (who, changed) in before.changes(after) {
+            if !directory.contains(who) {
+                self.left_out |= before.names(who);
                 continue;
             }
-            let mut entry = now.entry(was.principal);
-            for permission in Permission::ALL {
-                let [was, became, is] = [was, became, entry].map(|entry| entry.effect(permission));
-                let who = entry.principal;
+            // The commit only moved the end of these, and they have gone since, by that end or by hand.
+            let gone = (before.entry(who).allow & after.entry(who).allow & changed) - now.entry(who).allow;
+            self.has_ended |= !gone.is_empty();
+            let edited_since = after.differing(now, who);
+            let reverts = |&permission: &Permission| {
                 let words = || format!("{permission} for {}", directory.id_of(who));
-                if was != became && was != is && self.reverts(Part::Cell(who, permission), &words, is == became) {
-                    entry = entry.with(was, permission.into());
-                }
-            }
-            entries.push(entry);
+                self.reverts(Part::Cell(who, permission), &words, !edited_since.contains(permission))
+            };
+            reverted.push((who, ((changed - gone) & before.differing(now, who)).iter().filter(reverts).collect()));
         }
-        entries.into_iter().collect()
+        now.taking(&reverted, before)
     }
 
     /// The ACL without the entries of principals that have been deleted.
     pub fn living_entries(&mut self, directory: &Directory, acl: &Acl) -> Acl {
         self.left_out |= acl.entries().iter().any(|entry| !directory.contains(entry.principal));
-        acl.entries().iter().copied().filter(|entry| directory.contains(entry.principal)).collect()
+        acl.of_only(&|principal| directory.contains(principal))
     }
 
     pub fn policy(&mut self, directory: &Directory, before: &Policy, after: &Policy, now: &Policy) -> Policy {

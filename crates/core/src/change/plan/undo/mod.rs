@@ -98,6 +98,9 @@ impl Planner<'_> {
         if merge.left_out {
             self.notes.warnings.push("what refers to things that have since been deleted was not restored".to_owned());
         }
+        if merge.has_ended {
+            self.notes.warnings.push("what has ended or been taken away since is not given back".to_owned());
+        }
         // A summary names things as its author saw them, who may since have lost sight of them.
         let summary = if self.sight.is_administrator() { format!(": {}", commit.summary) } else { String::new() };
         let extent = if is_partial { ", in part" } else { "" };
@@ -167,6 +170,7 @@ impl Undoing<'_, '_> {
         self.revert_principals();
         self.revert_identities();
         self.revert_members()?;
+        self.revert_ends();
         self.revert_places()?;
         self.revert_policies();
         self.revert_new_documents();
@@ -265,7 +269,8 @@ impl Undoing<'_, '_> {
                 | Edit::Policy(..)
                 | Edit::Details(..)
                 | Edit::Identity(..)
-                | Edit::NewDocuments(..) => continue,
+                | Edit::NewDocuments(..)
+                | Edit::End(..) => continue,
                 Edit::Asked(_) | Edit::By(_) => continue,
             };
             self.note(Subject::Named(format!("the {noun} {}", quote(key))));

@@ -3,9 +3,9 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Subject, Undoing};
-use crate::change::plan::cells::{differing, entries, taking};
+use crate::change::plan::cells::entries;
 use crate::state::asked::{Part, Thing};
-use crate::{Acl, Edit, ElementId, Entry, Kind, Permission, Permissions, Policy, Repository, Revision, Swap};
+use crate::{Acl, Edit, ElementId, Kind, Permission, Permissions, Policy, Principal, Repository, Revision, Swap};
 
 /// The entries that an edit found, and those that it left.
 type Grant<'a> = (&'a Acl, &'a Acl);
@@ -81,16 +81,15 @@ impl Undoing<'_, '_> {
             _ => (entries(&policy), state.policy(original).map(entries).unwrap_or_default()),
         };
         let last_asked = self.later.parts_of(&Thing::NewDocuments(heir));
-        let inherited = |(was, became): (Entry, Entry)| {
-            let who = became.principal;
+        let inherited = |(who, changed): (Principal, Permissions)| {
             let came_with_copy = |&cell: &Permission| last_asked.get(&Part::Cell(who, cell)) == Some(&copied_in);
             let unclaimed = match policy.kind {
                 Kind::Folder => Permissions::ALL.iter().filter(came_with_copy).collect(),
                 _ => Permissions::ALL - self.later.claimed_since(heir, copied_in, who),
             };
-            (who, differing(was, became) & became.shared_with(own.entry(who)).mentioned() & unclaimed)
+            (who, (changed & after.entry(who).mentioned() & unclaimed) - own.differing(after, who))
         };
-        let rest = taking(&own, &before.differences(after).map(inherited).collect(), &source);
+        let rest = own.taking(&Vec::from_iter(before.changes(after).into_iter().map(inherited)), &source);
         let has_changed = rest != own;
         match policy.kind {
             Kind::Folder => state.set_new_documents(heir, &rest),

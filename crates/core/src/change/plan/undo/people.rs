@@ -6,7 +6,7 @@ use super::{Subject, Undoing, blocked};
 use crate::change::plan::nesting::Acyclic;
 use crate::state::asked::{Part, Thing};
 use crate::text::error::quote;
-use crate::{Edit, Error, Group, GroupId, Principal, Swap, User, fold};
+use crate::{Edit, Error, Group, GroupId, Principal, Swap, Tenure, User, fold};
 
 impl Undoing<'_, '_> {
     pub(super) fn revert_principals(&mut self) {
@@ -69,7 +69,8 @@ impl Undoing<'_, '_> {
                 | Edit::OwnAcl(_)
                 | Edit::Auditor(..)
                 | Edit::Identity(..)
-                | Edit::NewDocuments(..) => {}
+                | Edit::NewDocuments(..)
+                | Edit::End(..) => {}
             }
         }
     }
@@ -123,6 +124,43 @@ impl Undoing<'_, '_> {
             }
         }
         Ok(())
+    }
+
+    /// An end comes and goes with its account or membership. Where that has stood throughout, it is merged.
+    pub(super) fn revert_ends(&mut self) {
+        let mut begun = FxHashSet::default();
+        for edit in self.edits {
+            if let Edit::Members { group, added, .. } = edit {
+                begun.extend(added.iter().map(|&member| Tenure::Membership(*group, member)));
+            } else if let Edit::User(id, Swap { before: None, .. }) = *edit {
+                begun.insert(Tenure::Account(id));
+            }
+        }
+        for edit in self.edits {
+            let &Edit::End(tenure, Swap { before, after }) = edit else { continue };
+            let (directory, merge) = (&mut self.planner.draft.directory, &mut self.merge);
+            let now = directory.end(tenure);
+            if begun.contains(&tenure) {
+                continue;
+            }
+            if !directory.has(tenure) || now.is_some_and(|end| end <= self.planner.context.now) {
+                merge.has_ended |= after.is_some() || directory.has(tenure);
+                continue;
+            }
+            if !self.found.directory.has(tenure) {
+                directory.set_end(tenure, before);
+                continue;
+            }
+            let (owner, part, words) = match tenure {
+                Tenure::Account(user) => (user.into(), Part::End, "the end of the account".to_owned()),
+                Tenure::Membership(group, member) => {
+                    (group.into(), Part::Member(member), format!("how long {} is in it", directory.id_of(member)))
+                }
+            };
+            merge.asked = self.later.parts_of(&Thing::Principal(owner));
+            directory.set_end(tenure, merge.value(part, &words, [&before, &after, &now]));
+            self.note(Subject::Principal(owner));
+        }
     }
 
     /// Whether to take back a membership, which the commit left `present` or not.
@@ -191,7 +229,8 @@ impl Undoing<'_, '_> {
                 | Edit::OwnAcl(_)
                 | Edit::Auditor(..)
                 | Edit::Identity(..)
-                | Edit::NewDocuments(..) => continue,
+                | Edit::NewDocuments(..)
+                | Edit::End(..) => continue,
             };
             let id = draft.id_of(principal);
             let still_holds =
