@@ -1,6 +1,6 @@
 //! A small repository for the native tests of view logic.
 
-use whocan_core::{Bundle, ElementId, Repository, UserId};
+use whocan_core::{AclEdit, Action, Actor, Bundle, Context, ElementId, Permission, Repository, Timestamp, UserId};
 
 pub fn repository() -> Repository {
     let json = r#"{"format": "whocan/1",
@@ -18,6 +18,20 @@ pub fn repository() -> Repository {
             {"kind": "document", "path": "/Vault/secret.txt"}
         ]}"#;
     Repository::from_bundle(Bundle::parse(json).unwrap()).unwrap()
+}
+
+pub const FRIDAY: Timestamp = 1_799_452_800;
+
+/// The state after the actions, long before [`FRIDAY`].
+pub fn after(repository: &Repository, actions: &[Action]) -> Repository {
+    repository.plan(Context::new(Actor::Operator, 0), actions).unwrap().after().clone()
+}
+
+/// Until [`FRIDAY`], Bob may read the secret, and has an entry of his own for what editors read anyway.
+pub fn with_ends() -> Repository {
+    let read = AclEdit::Allow { principal: "user:bob".into(), permissions: Permission::Read.into() };
+    let edit = read.until(Some(FRIDAY));
+    after(&repository(), &["/Vault/secret.txt", "/about.txt"].map(|path| Action::assign(path, edit.clone())))
 }
 
 /// Documents that Bob may read in a folder that he may not list, most of them in a category or of a type that he may.

@@ -130,10 +130,7 @@ test("the address follows a rename, and says when the person is not there", asyn
   await page.goBack();
   await expect(page).toHaveURL("/?as=robert");
 
-  await page.getByRole("button", { name: "See a past moment" }).click();
-  await page.getByLabel("Or as of").fill("2999-01-01T00:00");
-  await page.getByLabel("Or as of").press("Enter");
-  await expect(page.getByRole("dialog").getByRole("alert")).toContainText("That is in the future");
+  await page.getByRole("button", { name: "See a past or future moment" }).click();
   await page.getByRole("button", { name: "A day ago" }).click();
   await expect(page).toHaveURL(/as=bob&at=\d+/);
   await expect(banner).toContainText("Viewing as Bob Lindgren");
@@ -141,7 +138,7 @@ test("the address follows a rename, and says when the person is not there", asyn
   await expect(page).toHaveURL("/?as=robert");
 
   await pick(page, "View as", "zoe");
-  await page.getByRole("button", { name: "See a past moment" }).click();
+  await page.getByRole("button", { name: "See a past or future moment" }).click();
   await page.getByRole("button", { name: "A day ago" }).click();
   await expect(banner).toContainText(/Zoe New.* did not exist at this moment. This is your own access./);
   await page.getByRole("button", { name: "Return to the present" }).click();

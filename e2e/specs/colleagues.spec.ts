@@ -173,7 +173,7 @@ test("a discard is restored whole, in a past moment and when a step has come to 
   await stageAuthor(page, "/Fiction", "zoe");
   await whocan.change("omar", { delete: { element: "/Books/Fiction" } });
   await expect(tray(page)).toContainText("No longer possible");
-  await page.getByRole("button", { name: "See a past moment" }).click();
+  await page.getByRole("button", { name: "See a past or future moment" }).click();
   await page.getByRole("button", { name: "A week ago" }).click();
   const past = page.getByRole("region", { name: "Past moment" });
   await expect(past).toContainText("Nothing can be changed");

@@ -13,7 +13,7 @@ async function command(page: Page, text: string) {
 test("the search leads to tabs, and runs what the banners and the tray offer", async ({ page, whocan }) => {
   await enter(page, whocan);
   await pick(page, "View as", "bob");
-  await command(page, "past moment");
+  await command(page, "future moment");
   await page.getByRole("button", { name: "30 days ago" }).click();
   await expect(page.getByRole("region", { name: "Past moment" })).toContainText("This is the past");
   for (const [text, banner] of [
@@ -41,7 +41,7 @@ test("the search offers an ordinary user no screen that is closed to them", asyn
   await enter(page, whocan, "/", "bob");
   await page.keyboard.press("Control+k");
   await expect(page.getByRole("option", { name: /^Your account/ })).toBeVisible();
-  await expect(page.getByRole("option", { name: /^(History|Settings|See a past moment)/ })).toHaveCount(0);
+  await expect(page.getByRole("option", { name: /^(History|Settings|See a past or future moment)/ })).toHaveCount(0);
   await page.getByRole("combobox", { name: "Search" }).fill("service tokens");
   await expect(page.getByRole("option")).toHaveText("Nothing matches");
 });

@@ -125,7 +125,7 @@ test("an undo shows the later edits that overlap it, and overwrites none unasked
 test("a past moment is shown as it was, and cannot be changed", async ({ page }) => {
   await openFolder(page, "/Finance");
   await expect(cell(page, "READ", "auditors")).toBeVisible();
-  await page.getByRole("button", { name: "See a past moment" }).click();
+  await page.getByRole("button", { name: "See a past or future moment" }).click();
   await expectAccessible(page);
   await page.getByRole("button", { name: "30 days ago" }).click();
   await expect(page.getByRole("region", { name: "Past moment" })).toContainText("This is the past");
@@ -196,7 +196,7 @@ test("an old revision that is open is still there after a lost connection", asyn
 });
 
 test("no fix is forecast in a past moment, where it would count all that has happened since", async ({ page }) => {
-  await page.getByRole("button", { name: "See a past moment" }).click();
+  await page.getByRole("button", { name: "See a past or future moment" }).click();
   await page.getByRole("button", { name: "30 days ago" }).click();
   await expect(page.getByRole("region", { name: "Past moment" })).toContainText("This is the past");
   await goTo(page, "Findings");

@@ -116,7 +116,7 @@ test("assigning, reviewing and the frame around every screen", async ({ page, wh
   await find(page, FOLDER);
   await menu(page, "Account");
   await dialog(page, "shortcuts", "Account", "Keyboard shortcuts");
-  await dialog(page, "past moment", "See a past moment");
+  await dialog(page, "future moment", "See a past or future moment");
   await page.getByRole("combobox", { name: "View as" }).click();
   await check(page, "picker", [1280]);
   await page.keyboard.press("Control+k");
@@ -137,7 +137,7 @@ test("assigning, reviewing and the frame around every screen", async ({ page, wh
   }
   await page.getByRole("button", { name: "Keep editing" }).click();
   await pick(page, "View as", "odd1");
-  await page.getByRole("button", { name: "See a past moment" }).click();
+  await page.getByRole("button", { name: "See a past or future moment" }).click();
   await page.getByRole("button", { name: "A day ago" }).click();
   await expect(page.getByRole("region", { name: "Viewing as" })).toContainText("did not exist");
   await pick(page, "View as", "bob");

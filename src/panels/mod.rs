@@ -3,6 +3,7 @@
 pub mod any_acl;
 pub mod bulk;
 pub mod credentials;
+pub mod ends;
 pub mod history;
 pub mod inspector;
 pub mod manage;

@@ -9,7 +9,7 @@ use whocan_core::{Action, Impact, Repository, UserId};
 use crate::panels::people::directories::overruled;
 use crate::panels::review::{Counted, Headline, LockOut, Violations, clauses, step_in_words, warnings};
 use crate::platform::api::Outcome;
-use crate::store::words::sentence;
+use crate::store::words::{in_local_time, sentence};
 use crate::store::{Comparison, Preview, Shared, Store};
 use crate::widgets::{Button, Later, Notice, ProblemNotice, Tone, Working, quoted, some_of};
 
@@ -48,7 +48,7 @@ fn in_words(preview: &Shared<Preview>, impact: &Impact, steps: &[String]) -> Any
         })
     };
     let more = (steps.len() > NAMED_STEPS).then(|| format!("and {}", count(steps.len() - NAMED_STEPS, "more step")));
-    let steps = steps.iter().take(NAMED_STEPS).cloned().chain(more).map(|step| view! { <p>{step}</p> });
+    let steps = steps.iter().take(NAMED_STEPS).cloned().chain(more).map(|step| view! { <p>{in_local_time(&step)}</p> });
     view! {
         <Headline clauses=clauses(impact) />
         <dl class="facts">

@@ -2,15 +2,24 @@
 
 use std::cell::Cell;
 
+use leptos::prelude::window;
 use whocan_core::Timestamp;
 
 thread_local! {
     /// How many milliseconds the server's clock is ahead of the browser's.
     static AHEAD: Cell<f64> = const { Cell::new(0.0) };
+    /// When the page's steady clock began, by the browser's, as last seen.
+    static ORIGIN: Cell<Option<f64>> = const { Cell::new(None) };
 }
 
 pub fn now() -> Timestamp {
     ((js_sys::Date::now() + AHEAD.get()) / 1000.0) as Timestamp
+}
+
+/// Whether the browser's clock has been set since this was last asked. Sleep looks the same.
+pub fn has_jumped() -> bool {
+    let origin = window().performance().map(|steady| js_sys::Date::now() - steady.now());
+    ORIGIN.replace(origin).zip(origin).is_some_and(|(was, is)| (is - was).abs() > 1000.0)
 }
 
 /// When a request was sent, by the browser's clock.

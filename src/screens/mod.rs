@@ -4,6 +4,7 @@ pub mod access;
 pub mod account;
 pub mod compare;
 pub mod content;
+pub mod endings;
 pub mod findings;
 pub mod history;
 pub mod map;

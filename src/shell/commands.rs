@@ -29,14 +29,14 @@ pub const COMMANDS: &[Command] = &[
         run: |store, _, _| store.discard(),
     },
     Command {
-        title: "See a past moment",
-        purpose: "Audit who had access as of a date",
+        title: "See a past or future moment",
+        purpose: "Who had access, or will have, as of a date",
         is_offered: |store| store.may(Capability::SeePast),
         run: |store, _, _| store.choosing_moment.set(true),
     },
     Command {
         title: "Return to the present",
-        purpose: "Leave the past moment",
+        purpose: "Leave the past or future moment",
         is_offered: |store| store.moment.read().is_some(),
         run: |_, nav, _| nav.set(&[("at", "")]),
     },

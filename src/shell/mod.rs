@@ -16,7 +16,7 @@ use leptos::task::spawn_local;
 use leptos_router::components::Outlet;
 use whocan_core::Capability;
 
-use self::as_of::{AsOfDialog, PastBanner};
+use self::as_of::{AsOfDialog, MomentBanner};
 use self::connection::{ConnectionBanner, ConnectionStatus, UpgradeBanner};
 use self::palette::Palette;
 pub use self::presses::guard as guard_presses;
@@ -53,7 +53,7 @@ pub fn Shell() -> impl IntoView {
             <TopBar overlay />
             <UpgradeBanner />
             <ConnectionBanner />
-            <PastBanner />
+            <MomentBanner />
             <ViewAsBanner />
             <main id="screen" tabindex="-1">
                 <Outlet />
@@ -110,8 +110,8 @@ fn TopBar(overlay: RwSignal<Option<Overlay>>) -> impl IntoView {
             <Show when=move || store.may(Capability::SeePast)>
                 <button
                     class="plain square"
-                    aria-label="See a past moment"
-                    title="See a past moment"
+                    aria-label="See a past or future moment"
+                    title="See a past or future moment"
                     on:click=move |_| store.choosing_moment.set(true)
                 >
                     <Icon glyph=Glyph::CLOCK />

@@ -10,6 +10,7 @@ use crate::screens::access::AccessScreen;
 use crate::screens::account::AccountScreen;
 use crate::screens::compare::CompareScreen;
 use crate::screens::content::ContentScreen;
+use crate::screens::endings::EndingsScreen;
 use crate::screens::findings::FindingsScreen;
 use crate::screens::history::HistoryScreen;
 use crate::screens::map::MapScreen;
@@ -92,6 +93,14 @@ const SCREENS: &[Screen] = &[
         is_main: true,
         needs: Some(Capability::ReadHistory),
         view: || view! { <HistoryScreen /> }.into_any(),
+    },
+    Screen {
+        path: "/endings",
+        title: "Ending soon",
+        purpose: "Access that is about to expire, and extending it",
+        is_main: false,
+        needs: Some(Capability::Inspect),
+        view: || view! { <EndingsScreen /> }.into_any(),
     },
     Screen {
         path: "/compare",

@@ -39,7 +39,15 @@ const KEYS: [(&str, &[(&str, &str)]); 6] = [
             ("Backspace", "Go up"),
         ],
     ),
-    ("ACL", &[("↑ ↓ → ←", "Move"), ("Space", "Next of allow, deny and unset"), ("A D U", "Allow, deny or unset")]),
+    (
+        "ACL",
+        &[
+            ("↑ ↓ → ←", "Move"),
+            ("Space", "Next of allow, deny and unset"),
+            ("A D U", "Allow, deny or unset"),
+            ("E", "Set an end date"),
+        ],
+    ),
     (
         "Matrix",
         &[

@@ -3,10 +3,11 @@
 use gloo_net::http::Method;
 use leptos::prelude::*;
 use leptos::task::spawn_local;
-use whocan_core::{Action, Capability, Commit, History, Revision};
+use whocan_core::{Action, Capability, Commit, History, Revision, Timestamp, time};
 
 use super::{Connection, Moment, Shared, Store, Task};
 use crate::platform::api::{Outcome, problem};
+use crate::platform::browser::now;
 
 const PAGE: usize = 25;
 
@@ -48,7 +49,7 @@ impl Log {
 impl Store {
     /// Reads the history at hand. It is as much as the user is told.
     pub fn with_history<T>(self, read: impl FnOnce(History) -> T) -> T {
-        read(History::new(&self.committed.read(), self.revision.get(), &self.log.read().commits))
+        read(History::new(&self.logged(), self.revision.get(), &self.log.read().commits))
     }
 
     /// The oldest revision whose commit is at hand, or the one after the current if none is.
@@ -111,8 +112,28 @@ impl Store {
         self.load_log(|| self.first_at_hand() <= revision).await
     }
 
+    /// The address names a past moment by its revision, and a future one by its time.
+    pub fn named_time(self) -> Option<Timestamp> {
+        time::parse(&self.nav.param("at")?).ok()
+    }
+
+    fn future(self, at: Timestamp) -> Option<Moment> {
+        let repository = || Shared::new(self.committed.read().at(at));
+        (at > now()).then(|| Moment {
+            revision: self.revision.get(),
+            at: Some(at),
+            is_future: true,
+            repository: repository(),
+        })
+    }
+
+    /// Whether the moment on show is yet to come.
+    pub fn is_in_the_future(self) -> bool {
+        self.moment.read().as_ref().is_some_and(|moment| moment.is_future)
+    }
+
     /// Keeps at hand the commits that the address and the tray refer to, and shows the moment that the address names.
-    pub(super) fn follow_the_past(self) {
+    pub(super) fn follow_the_moment(self) {
         let named = self.nav.watch::<Revision>("at");
         let at = Memo::new(move |_| named.get().filter(|_| self.may(Capability::SeePast)));
         let missing = Memo::new(move |_| {
@@ -129,6 +150,7 @@ impl Store {
                 self.log.try_update(|log| log.failure = problem.map(|problem| problem.detail.clone()));
             });
         });
+        let time = Memo::new(move |_| self.named_time().filter(|_| self.may(Capability::SeePast)));
         let ready = Memo::new(move |_| at.get().filter(|_| missing.read().is_none()));
         Effect::new(move || {
             let moment = ready.get().and_then(|revision| {
@@ -137,8 +159,9 @@ impl Store {
                     .inspect_err(|error| self.toasts.warn(crate::store::words::sentence(&error.message)))
                     .ok()?;
                 let at = self.log.read_untracked().get(revision).map(|commit| commit.at);
-                Some(Moment { revision, at, repository: Shared::new(repository) })
+                Some(Moment { revision, at, is_future: false, repository: Shared::new(repository) })
             });
+            let moment = moment.or_else(|| self.future(time.get()?));
             if moment.is_some() || self.moment.read_untracked().is_some() {
                 self.moment.set(moment);
             }

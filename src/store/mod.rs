@@ -10,6 +10,7 @@ mod log;
 mod new_member;
 mod news;
 mod planner;
+mod present;
 mod preview;
 mod provisional;
 mod reach;
@@ -39,6 +40,7 @@ use self::keeper::{Found, Keeper};
 use self::log::Log;
 use self::new_member::NewMember;
 use self::planner::Planner;
+use self::present::Present;
 pub use self::preview::Preview;
 pub use self::provisional::Renumbering;
 pub use self::reach::Reach;
@@ -51,6 +53,7 @@ pub use self::toasts::{Shown, Toast, Toasts};
 pub use self::tray::{Check, Phase, Steps};
 use self::tray::{Errand, Tray};
 use crate::platform::api::{self, Call, Outcome, State, Visit};
+use crate::platform::browser::now;
 use crate::platform::nav::Nav;
 
 /// A large value in a memo. It is equal only to itself, so that comparing costs nothing.
@@ -90,12 +93,14 @@ impl<T> Deref for Shared<T> {
     }
 }
 
-/// A past state, shown in place of the present one.
+/// A past or future state, shown in place of the present one.
 #[derive(Clone)]
 pub struct Moment {
     pub revision: Revision,
     /// When it began. The empty repository has no beginning.
     pub at: Option<Timestamp>,
+    /// Whether it is that revision after every ending up to `at`.
+    pub is_future: bool,
     pub repository: Shared<Repository>,
 }
 
@@ -125,8 +130,9 @@ impl Loaded {
 pub struct Store {
     pub me: UserId,
     pub revision: RwSignal<Revision>,
+    /// What is committed, after every ending that is due.
     pub committed: RwSignal<Shared<Repository>>,
-    /// What every screen draws: the committed state with the staged changes made, or a past moment.
+    /// What every screen draws: the committed state with the staged changes made, or another moment.
     pub world: Memo<Shared<Repository>>,
     /// The staged changes, planned on the committed state. `None` while there are none.
     pub preview: Memo<Option<Outcome<Shared<Preview>>>>,
@@ -143,7 +149,7 @@ pub struct Store {
     pub connection: RwSignal<Connection>,
     /// Whether the review is open.
     pub reviewing: RwSignal<bool>,
-    /// Whether the dialog that leads to a past moment is open.
+    /// Whether the dialog that leads to another moment is open.
     pub choosing_moment: RwSignal<bool>,
     /// Set to ask for a revision to be undone.
     pub undoing: RwSignal<Option<Revision>>,
@@ -157,6 +163,7 @@ pub struct Store {
     pub unreadable: RwSignal<Vec<Unreadable>>,
     /// Whether the server has been upgraded since this page was loaded.
     pub is_outdated: RwSignal<bool>,
+    present: StoredValue<Present>,
     tray: RwSignal<Tray>,
     /// What has been sent past the tray and is not yet answered.
     errands: StoredValue<Vec<Errand>>,
@@ -178,7 +185,8 @@ impl Store {
         let Loaded { state, keeper, found: Found { mut kept, is_inherited, unreadable }, missed } = loaded;
         let errands = std::mem::take(&mut kept.errands);
         let me = session.user_number;
-        let committed = RwSignal::new(Shared::new(state.repository));
+        let present = Present::of(Shared::new(state.repository), me, now());
+        let committed = RwSignal::new(present.drawn.clone());
         let tray = RwSignal::new(Tray::resume(kept, state.revision, missed));
         let steps = Memo::new(move |_| tray.read().steps().clone());
         let moment = RwSignal::new(None::<Moment>);
@@ -221,6 +229,7 @@ impl Store {
             check: collisions::watch(tray, preview, planner),
             unreadable: RwSignal::new(unreadable),
             is_outdated: RwSignal::new(false),
+            present: StoredValue::new(present),
             tray,
             errands: StoredValue::new(errands),
             keeper: StoredValue::new_local(keeper),
@@ -235,7 +244,8 @@ impl Store {
         };
         provide_context(store);
         store.keep_in_step();
-        store.follow_the_past();
+        store.keep_time();
+        store.follow_the_moment();
         store.keep_excerpt_fresh();
         store.renumber_the_address();
         store.keep_staged(is_inherited);
@@ -259,7 +269,7 @@ impl Store {
 
     /// The signed-in user, acting now.
     pub fn context(self) -> Context {
-        Context::new(self.me, crate::platform::browser::now())
+        Context::new(self.me, now())
     }
 
     /// Shows the whole console with this person's access, or with that of a new member of this group.

@@ -5,8 +5,9 @@ use whocan_core::Capability::ReadHistory;
 use whocan_core::wire::Byline;
 use whocan_core::{Commit, Edit, ElementId, Extent, Repository, Revision};
 
-use super::{Log, Shared, Standing, Store};
+use super::{Log, Present, Shared, Standing, Store};
 use crate::platform::api::{self, Outcome, State};
+use crate::platform::browser::now;
 
 pub(super) struct News {
     revision: Revision,
@@ -49,7 +50,7 @@ fn anonymous(revision: Revision, edits: Vec<Edit>) -> Commit {
 
 impl Store {
     pub(super) fn no_news(self) -> News {
-        let (revision, repository) = (self.revision.get_untracked(), self.committed.get_untracked());
+        let (revision, repository) = (self.revision.get_untracked(), untrack(|| self.logged()));
         News { revision, repository, commits: Vec::new(), for_tray: Vec::new() }
     }
 
@@ -57,7 +58,7 @@ impl Store {
         if commits.is_empty() {
             return;
         }
-        let is_visible = repository != self.committed.get_untracked();
+        let is_visible = repository != untrack(|| self.logged());
         // The log goes first, since a staged undo is planned with it.
         match commits.into_iter().collect::<Option<Vec<_>>>() {
             Some(commits) => commits.into_iter().for_each(|commit| self.log.write().push(commit)),
@@ -67,17 +68,19 @@ impl Store {
         if self.has_ended() {
             return;
         }
-        self.prepare_for(revision, &repository, &for_tray).await;
+        let present = is_visible.then(|| Present::of(repository, self.me, now()));
+        let base = present.as_ref().map_or_else(|| self.committed.get_untracked(), |present| present.drawn.clone());
+        self.prepare_for(revision, &base, &for_tray).await;
         self.tray.write().take_in(revision, Some(&for_tray));
-        if is_visible {
-            self.committed.set(repository);
+        if let Some(present) = present {
+            self.adopt(present);
         }
         self.revision.set(revision);
     }
 
     /// Whether the log at hand is still what the user would be told, which depends on their rights.
     fn is_told_the_same(self, after: &Repository, commits: &[Shared<Commit>]) -> bool {
-        let (before, standing) = (self.committed.get_untracked(), self.standing.get_untracked());
+        let (before, standing) = (untrack(|| self.logged()), self.standing.get_untracked());
         let manages_the_same = || {
             let [was, is] = [&*before, after].map(|state| state.sight(self.me));
             let is_alike =
@@ -97,7 +100,7 @@ impl Store {
         self,
         State { revision, repository }: &State,
     ) -> Outcome<Option<Vec<Shared<Commit>>>> {
-        let (known, committed) = (self.revision.get_untracked(), self.committed.get_untracked());
+        let (known, committed) = (self.revision.get_untracked(), untrack(|| self.logged()));
         let is_told = [&*committed, repository].iter().all(|state| state.is_administrator(self.me));
         let mut commits = if is_told { api::missed(known, *revision).await?.unwrap_or_default() } else { Vec::new() };
         let mut rewound = repository.clone();

@@ -112,9 +112,10 @@ impl Store {
             .or_else(|| (!self.standing.read().is_manager).then(|| "You hold PROTECT on nothing.".to_owned()))
     }
 
-    /// Why nothing at all may be changed, while a past moment is on show.
+    /// Why nothing at all may be changed, while another moment is on show.
     pub fn past_obstacle(self) -> Option<String> {
-        self.moment.read().is_some().then(|| "The past cannot be changed. Return to the present first.".to_owned())
+        let tense = if self.is_in_the_future() { "future" } else { "past" };
+        self.moment.read().is_some().then(|| format!("The {tense} cannot be changed. Return to the present first."))
     }
 
     /// Whether the signed-in user may see what other people hold on the element.

@@ -63,6 +63,7 @@ impl Extract {
         let facts = [
             self.is_partial.then_some("partial"),
             (tense == Tense::Past).then_some("past"),
+            (tense == Tense::Future).then_some("future"),
             date,
             Some(&revision),
             (tense == Tense::Staged).then_some("with staged changes"),
@@ -82,6 +83,7 @@ enum Tense {
     Past,
     Present,
     Staged,
+    Future,
 }
 
 /// The text in at most `bytes`, without the characters that some file system refuses.
@@ -102,7 +104,9 @@ impl Store {
     pub fn file_name(self, extract: impl Into<Extract>) -> String {
         let extract = extract.into();
         let (at, revision, tense) = untrack(|| match &*self.moment.read() {
-            Some(moment) if !extract.is_committed => (moment.at, moment.revision, Tense::Past),
+            Some(moment) if !extract.is_committed => {
+                (moment.at, moment.revision, if moment.is_future { Tense::Future } else { Tense::Past })
+            }
             _ if extract.is_committed || self.world.get() == self.committed.get() => {
                 (Some(now()), self.revision.get(), Tense::Present)
             }
@@ -114,6 +118,18 @@ impl Store {
     /// Whether the reader's copy may lack elements or entries, so that what lists them is partial.
     pub fn sees_only_part(self) -> bool {
         !untrack(|| self.may(Capability::SeeEverything))
+    }
+
+    /// As [`Store::save_csv`], for rows with one more cell, which says what ends. It is left out where nothing can.
+    pub fn save_csv_with_ends(self, name: &str, columns: &[&str], rows: Box<dyn Iterator<Item = Vec<String>>>) {
+        let mut columns = columns.to_vec();
+        columns.extend(self.world.read_untracked().next_end().map(|_| "ends"));
+        let width = columns.len();
+        let cut = move |mut row: Vec<String>| {
+            row.truncate(width);
+            row
+        };
+        self.save_csv(name, &columns, Box::new(rows.map(cut)));
     }
 
     /// Saves rows as `NAME.csv`, in which every cell stays text. The name comes from [`Store::file_name`].

@@ -10,9 +10,10 @@ use leptos::task::spawn_local_scoped_with_cancellation;
 use whocan_core::wire::FeedMessage;
 use whocan_core::{Action, Revision};
 
-use super::{Log, Shared, Store};
+use super::{Log, Present, Shared, Store};
 use crate::platform::api::feed::Feed;
 use crate::platform::api::{self, Outcome, Visit};
+use crate::platform::browser::now;
 use crate::platform::slices;
 use crate::platform::until::until;
 
@@ -88,16 +89,16 @@ impl Store {
         let state = api::snapshot(|_| ()).await?;
         let wants_news = self.tray.read_untracked().wants_news();
         let news = if wants_news { self.news_between(&state).await? } else { None };
-        let repository = Shared::new(state.repository);
+        let present = Present::of(Shared::new(state.repository), self.me, now());
         // A staged undo has to wait for the log to be fetched again, since that may be another database's.
         if Action::revisions_needed(self.steps.read_untracked().actions()).is_empty() {
-            self.prepare_for(state.revision, &repository, news.as_deref().unwrap_or_default()).await;
+            self.prepare_for(state.revision, &present.drawn, news.as_deref().unwrap_or_default()).await;
         }
         self.cancel_rework();
         self.arrived.set_value(state.revision);
         self.update_tray(|tray| tray.take_in(state.revision, news.as_deref()));
         self.log.set(Log::default());
-        self.committed.set(repository);
+        self.adopt(present);
         self.revision.set(state.revision);
         Ok(())
     }

@@ -8,8 +8,9 @@ use whocan_core::wording::number;
 use whocan_core::{Acl, Capability, Effect, Needle, Permission, Permissions, Principal, name_order};
 
 use super::names::principal_name;
-use super::{Glyph, Icon, PrincipalPicker, SearchBox, effect_mark, principal_label};
+use super::{CellEnds, Glyph, Icon, PrincipalPicker, SearchBox, effect_mark, ending_mark, principal_label};
 use crate::platform::browser::{focus, unique_id};
+use crate::store::words::until;
 use crate::store::{Store, Toasts};
 
 /// Rows drawn at first. A longer ACL gets a filter, and more rows on request.
@@ -35,6 +36,9 @@ pub fn AclGrid(
     #[prop(optional, into)]
     obstacle: Signal<Option<String>>,
     #[prop(into)] on_edit: Callback<CellEdit>,
+    /// Asks for the form that sets an entry's ends. Without it they are only shown.
+    #[prop(optional)]
+    on_end: Option<Callback<Principal>>,
     /// Rows for the foot of the table.
     #[prop(optional)]
     children: Option<Children>,
@@ -67,7 +71,7 @@ pub fn AclGrid(
         shown.map(|(_, &principal)| principal).collect::<Vec<_>>()
     });
 
-    // One cell at a time is a tab stop; arrow keys move between them. The last column removes the entry.
+    // One cell at a time is a tab stop; arrow keys move between them. After them come the ends, and removing the entry.
     let stop = RwSignal::new(None::<(Principal, usize)>);
     let current = Memo::new(move |_| {
         stop.get().filter(|(principal, _)| rows.read().contains(principal)).or_else(|| Some((*rows.read().first()?, 0)))
@@ -83,6 +87,13 @@ pub fn AclGrid(
             pinned.write().insert(edit.principal);
             on_edit.run(edit);
         }
+    };
+    let set_ends = move |principal: Principal| match obstacle.get_untracked() {
+        Some(why) => toasts.warn(why),
+        None if acl.read_untracked().entry(principal).allow.is_empty() => {
+            toasts.warn("Only what is allowed can have an end.");
+        }
+        None => on_end.into_iter().for_each(|on_end| on_end.run(principal)),
     };
     let key = move |event: KeyboardEvent| {
         let Some((principal, column)) = current.get_untracked() else { return };
@@ -100,6 +111,7 @@ pub fn AclGrid(
             "ArrowLeft" => go(row, column.saturating_sub(1)),
             "a" | "A" => set(Effect::Allow),
             "d" | "D" => set(Effect::Deny),
+            "e" | "E" if on_end.is_some() => Some(set_ends(principal)),
             "u" | "U" | "Delete" | "Backspace" => set(Effect::Unset),
             _ => return,
         };
@@ -108,15 +120,24 @@ pub fn AclGrid(
 
     let row = move |principal: Principal| {
         let entry = Memo::new(move |_| acl.read().entry(principal));
+        let ends = Memo::new(move |_| CellEnds::of(&acl.read(), principal));
         let name = move || principal_name(store.world.read().directory(), principal).to_owned();
         let tabindex = move |column| if current.get() == Some((principal, column)) { "0" } else { "-1" };
         let cell = move |(column, permission): (usize, Permission)| {
             let effect = move || entry.get().effect(permission);
-            let label = move || format!("{permission} for {}: {}", name(), word(effect()));
-            let mark =
-                move || view! { <span class="cell" role="img" aria-label=label>{move || effect_mark(effect())}</span> };
+            let end = move || ends.get().get(permission);
+            let label = move || {
+                let end = end().map(|end| format!(" {}", until(end))).unwrap_or_default();
+                format!("{permission} for {}: {}{end}", name(), word(effect()))
+            };
+            let face = move || if end().is_some() { ending_mark() } else { effect_mark(effect()) };
+            let mark = move || view! { <span class="cell" role="img" aria-label=label>{face}</span> };
+            let is_changed = move || {
+                let baseline = baseline.read();
+                (effect(), end()) != (baseline.entry(principal).effect(permission), baseline.end(principal, permission))
+            };
             view! {
-                <td class:changed=move || effect() != baseline.read().entry(principal).effect(permission)>
+                <td class:changed=is_changed>
                     <Show when=move || is_grid.get() fallback=mark>
                         <button
                             type="button"
@@ -132,13 +153,31 @@ pub fn AclGrid(
                                 effect: next(untrack(effect)),
                             })
                         >
-                            {move || effect_mark(effect())}
+                            {face}
                         </button>
                     </Show>
                 </td>
             }
         };
-        let last = columns.read_value().len();
+        let after_cells = columns.read_value().len();
+        let last = after_cells + usize::from(on_end.is_some());
+        let ends_button = on_end.map(|_| {
+            view! {
+                <button
+                    type="button"
+                    class="plain square"
+                    id=cell_id(principal, after_cells)
+                    tabindex=move || tabindex(after_cells)
+                    hidden=move || obstacle.read().is_some()
+                    title="Set, move or clear an end date"
+                    aria-label=move || format!("End date for {}", name())
+                    on:focus=move |_| stop.set(Some((principal, after_cells)))
+                    on:click=move |_| set_ends(principal)
+                >
+                    <Icon glyph=Glyph::CLOCK />
+                </button>
+            }
+        });
         view! {
             <tr class:vacant=move || entry.get().mentioned().is_empty()>
                 <th scope="row">
@@ -147,9 +186,11 @@ pub fn AclGrid(
                         principal,
                         store.may(Capability::SeePeople),
                     )}
+                    {move || ends.get().in_words(entry.get().allow).map(|words| view! { <small class="ends">{words}</small> })}
                 </th>
                 {permissions.iter().enumerate().map(cell).collect_view()}
                 <td>
+                    {ends_button}
                     <button
                         type="button"
                         class="plain square remove"
@@ -193,7 +234,7 @@ pub fn AclGrid(
                         .map(|permission| view! { <th scope="col">{permission.name()}</th> })
                         .collect_view()}
                     <th scope="col">
-                        <span class="unseen">"Remove"</span>
+                        <span class="unseen">{if on_end.is_some() { "End or remove" } else { "Remove" }}</span>
                     </th>
                 </tr>
             </thead>

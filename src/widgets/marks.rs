@@ -19,6 +19,7 @@ impl Badge {
     pub const LINK_ONLY: Self = Self { class: "chip badge caution", glyph: Glyph::LINK, word: "direct link only" };
     pub const CHECKED_OUT: Self = Self { class: "chip badge", glyph: Glyph::LOCK, word: "checked out" };
     pub const PUBLISHED: Self = Self { class: "chip badge", glyph: Glyph::EYE, word: "published" };
+    pub const ENDS: Self = Self { class: "chip badge ends", glyph: Glyph::CLOCK, word: "end dates" };
 
     pub fn draw(self) -> AnyView {
         view! {
@@ -47,6 +48,16 @@ pub fn effect_mark(effect: Effect) -> AnyView {
         .into_any(),
         Effect::Unset => view! { <span class="mark unset" /> }.into_any(),
     }
+}
+
+/// An allow that has an end.
+pub fn ending_mark() -> AnyView {
+    view! {
+        <span class="mark allow ends">
+            <Icon glyph=Glyph::CLOCK />
+        </span>
+    }
+    .into_any()
 }
 
 /// What someone holds, each permission in a place of its own so that rows line up.

@@ -98,13 +98,16 @@ pub fn UntilField(#[prop(default = "Until")] label: &'static str, value: RwSigna
 
 /// Says until when, if there is an end.
 pub fn until_chip(end: Option<Timestamp>) -> AnyView {
-    let chip = |words: String| {
-        view! {
-            <span class="chip badge ends" title=words.clone()>
-                <Icon glyph=Glyph::CLOCK />
-                <span>{words.clone()}</span>
-            </span>
-        }
-    };
-    end.map(until).map(chip).into_any()
+    end.map(until).map(ends_chip).into_any()
+}
+
+pub(super) fn ends_chip(words: String) -> AnyView {
+    let title = words.clone();
+    view! {
+        <span class="chip badge ends" title=title>
+            <Icon glyph=Glyph::CLOCK />
+            <span>{words}</span>
+        </span>
+    }
+    .into_any()
 }

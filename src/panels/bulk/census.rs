@@ -5,12 +5,16 @@ use std::collections::BTreeMap;
 
 use whocan_core::{ElementId, Kind, Permission, Permissions, Principal, Repository};
 
+use crate::widgets::CellEnds;
+
 /// A number of elements for each permission.
 pub type ByPermission = [usize; Permission::ALL.len()];
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Line {
     pub allowed: ByPermission,
+    /// Those of the allows that have an end.
+    pub ending: ByPermission,
     pub denied: ByPermission,
 }
 
@@ -48,6 +52,7 @@ impl Census {
             for entry in if is_viewable(example) { policy.entries() } else { &[] } {
                 let line = census.lines.entry(entry.principal).or_default();
                 add(&mut line.allowed, entry.allow, size);
+                add(&mut line.ending, CellEnds::by(&|it| policy.end(entry.principal, it)).ending(), size);
                 add(&mut line.denied, entry.deny, size);
             }
         }

@@ -3,8 +3,10 @@
 use fixedbitset::FixedBitSet;
 use whocan_core::{
     AclEdit, Action, Actor, Assignment, Directory, ElementId, ElementRef, Kind, Permissions, Principal, Repository,
-    Selection,
+    Selection, Timestamp, Until,
 };
+
+use crate::widgets::ChosenEnd;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Verb {
@@ -13,6 +15,7 @@ pub enum Verb {
     Deny,
     Unset,
     Role,
+    End,
     Remove,
     Replace,
     Master,
@@ -24,11 +27,16 @@ pub enum Verb {
 
 impl Verb {
     /// Each with its label, and what it does to the entries that are there.
-    pub const ALL: [(Self, &str, &str); 11] = [
+    pub const ALL: [(Self, &str, &str); 12] = [
         (Self::Allow, "Allow", "Adds to their entry. Every other entry stays."),
         (Self::Deny, "Deny", "A group’s denial outweighs other groups’ allows. Every other entry stays."),
         (Self::Unset, "Unset", "Takes the permissions out of their entry, allowed or denied."),
         (Self::Role, "Give a role", "Allows what the role gives on each kind. Every other entry stays."),
+        (
+            Self::End,
+            "Set the end date",
+            "Sets, moves or clears the end of what they are allowed already. It allows nothing new.",
+        ),
         (Self::Remove, "Remove a principal", "Takes out their whole entry, denials included."),
         (
             Self::Replace,
@@ -51,11 +59,15 @@ impl Verb {
     ];
 
     pub fn takes_principal(self) -> bool {
-        matches!(self, Self::Allow | Self::Deny | Self::Unset | Self::Role | Self::Remove | Self::Replace)
+        matches!(self, Self::Allow | Self::Deny | Self::Unset | Self::Role | Self::End | Self::Remove | Self::Replace)
     }
 
     pub fn takes_permissions(self) -> bool {
-        matches!(self, Self::Allow | Self::Deny | Self::Unset | Self::Restrict | Self::Lift)
+        matches!(self, Self::Allow | Self::Deny | Self::Unset | Self::End | Self::Restrict | Self::Lift)
+    }
+
+    pub fn takes_end(self) -> bool {
+        matches!(self, Self::Allow | Self::Role | Self::Master | Self::End)
     }
 }
 
@@ -160,11 +172,17 @@ impl Form {
     }
 
     /// An edit for each principal, or what is still to be filled in. Permissions that no target supports are left out.
-    pub fn edits(&self, directory: &Directory, supported: Permissions) -> Result<Vec<AclEdit>, &'static str> {
+    pub fn edits(
+        &self,
+        directory: &Directory,
+        supported: Permissions,
+        end: ChosenEnd,
+    ) -> Result<Vec<AclEdit>, &'static str> {
+        let end = if self.verb.takes_end() { end? } else { None };
         if self.principals.is_empty() || !self.verb.takes_principal() {
-            return Ok(vec![self.edit(None, directory, supported)?]);
+            return Ok(vec![self.edit(None, directory, supported, end)?]);
         }
-        self.principals.iter().map(|&principal| self.edit(Some(principal), directory, supported)).collect()
+        self.principals.iter().map(|&principal| self.edit(Some(principal), directory, supported, end)).collect()
     }
 
     fn edit(
@@ -172,6 +190,7 @@ impl Form {
         principal: Option<Principal>,
         directory: &Directory,
         supported: Permissions,
+        end: Option<Timestamp>,
     ) -> Result<AclEdit, &'static str> {
         let named = |principal: Option<Principal>, prompt| {
             principal.map(|principal| directory.reference(principal)).ok_or(prompt)
@@ -180,7 +199,14 @@ impl Form {
         let permissions =
             || Some(self.permissions & supported).filter(|chosen| !chosen.is_empty()).ok_or("Choose a permission.");
         let chosen = |name: &String, prompt| Some(name.clone()).filter(|name| !name.is_empty()).ok_or(prompt);
-        Ok(match self.verb {
+        let edit = match self.verb {
+            Verb::End => {
+                return Ok(AclEdit::SetEnd {
+                    principal: principal()?,
+                    permissions: permissions()?,
+                    until: end.map(Until),
+                });
+            }
             Verb::Allow => AclEdit::Allow { principal: principal()?, permissions: permissions()? },
             Verb::Deny => AclEdit::Deny { principal: principal()?, permissions: permissions()? },
             Verb::Unset => AclEdit::Unset { principal: principal()?, permissions: permissions()? },
@@ -198,7 +224,8 @@ impl Form {
             Verb::Lift => AclEdit::Lift(permissions()?),
             Verb::Reset => AclEdit::ResetToContainer,
             Verb::RemoveAcl => AclEdit::RemoveAcl,
-        })
+        };
+        Ok(edit.until(end))
     }
 }
 
@@ -248,7 +275,7 @@ mod tests {
         let (odd, editors) = (element(&state, "/News/odd.txt"), state.directory().resolve("group:editors").unwrap());
         let applied = |replace| {
             let form = Form { verb: Verb::Master, master: "Press".into(), replace, ..Form::default() };
-            let edit = form.edits(state.directory(), Permissions::ALL).unwrap().remove(0);
+            let edit = form.edits(state.directory(), Permissions::ALL, Ok(None)).unwrap().remove(0);
             let entry = after(&state, &[Action::assign(odd, edit)]).policy(odd).unwrap().entry(editors);
             (entry.allow, entry.deny)
         };
@@ -259,7 +286,7 @@ mod tests {
     #[test]
     fn the_form_asks_for_what_is_missing_and_drops_what_no_target_has() {
         let repository = fixture::repository();
-        let edit = |form: &Form| form.edits(repository.directory(), Read | List);
+        let edit = |form: &Form| form.edits(repository.directory(), Read | List, Ok(None));
         let mut form = Form { permissions: Publish.into(), ..Form::default() };
         assert_eq!(edit(&form), Err("Choose a person or group."));
         form.principals = ["bob", "ada"].map(|id| user(&repository, id).into()).into();

@@ -43,6 +43,7 @@ pub fn BulkDialog(
     });
     let scope = RwSignal::new(Scope { subtree: targets.subtree && has_contents.get_untracked(), ..Scope::default() });
     let form = RwSignal::new(Form { verb, ..Form::default() });
+    let end = RwSignal::new(Ok(None));
     store.on_renumbering(move |renumbering| {
         places.update(|places| *places = renumbering.elements(places));
         scope.update(|scope| scope.except = renumbering.elements(&scope.except));
@@ -73,7 +74,7 @@ pub fn BulkDialog(
         if census.total == 0 {
             return Err(if places.read().is_empty() { "Choose where." } else { "Nothing matches the filter." });
         }
-        let edits = form.edits(store.world.read().directory(), census.supported())?;
+        let edits = form.edits(store.world.read().directory(), census.supported(), end.get())?;
         let extent = extent_of(&applied.get());
         Ok(Vec::from_iter(edits.into_iter().map(|edit| extent.clone().assign(edit, form.keep_denials))))
     });
@@ -118,7 +119,7 @@ pub fn BulkDialog(
                     </section>
                     <section class="stack" aria-label="What">
                         <h3>"What"</h3>
-                        <What form census concerns_new_documents />
+                        <What form end census concerns_new_documents />
                     </section>
                 </div>
                 <div class="stack">

@@ -6,7 +6,7 @@ use whocan_core::{Effect, Permission, Principal};
 
 use super::census::{Census, Line};
 use crate::store::{Shared, Store};
-use crate::widgets::{Glyph, Icon, effect_mark, principal_label};
+use crate::widgets::{Glyph, Icon, effect_mark, ending_mark, principal_label};
 
 const LINES: usize = 40;
 
@@ -31,9 +31,11 @@ pub fn Now(census: Memo<Shared<Census>>, principals: Memo<Vec<Principal>>) -> im
         let row = |(principal, line): (Principal, Line)| {
             let cell = |permission: Permission| {
                 let (allowed, denied) = (line.allowed[permission.index()], line.denied[permission.index()]);
+                let ending = line.ending[permission.index()];
                 view! {
                     <td>
-                        {share(effect_mark(Effect::Allow), "Allowed", allowed, permission)}
+                        {share(effect_mark(Effect::Allow), "Allowed", allowed - ending, permission)}
+                        {share(ending_mark(), "Allowed until a date", ending, permission)}
                         {share(effect_mark(Effect::Deny), "Denied", denied, permission)}
                         {(allowed + denied == 0).then(|| view! { <span class="quiet">"none"</span> })}
                     </td>

@@ -8,10 +8,17 @@ use super::census::Census;
 use super::form::{Form, Verb};
 use super::places::put;
 use crate::store::{Shared, Store};
-use crate::widgets::{Check, Glyph, Icon, Notice, PrincipalPicker, Tone, principal_label, principal_name};
+use crate::widgets::{
+    Check, ChosenEnd, Glyph, Icon, Notice, PrincipalPicker, Tone, UntilField, principal_label, principal_name,
+};
 
 #[component]
-pub fn What(form: RwSignal<Form>, census: Memo<Shared<Census>>, concerns_new_documents: Memo<bool>) -> impl IntoView {
+pub fn What(
+    form: RwSignal<Form>,
+    end: RwSignal<ChosenEnd>,
+    census: Memo<Shared<Census>>,
+    concerns_new_documents: Memo<bool>,
+) -> impl IntoView {
     let store = Store::get();
     let verb = Memo::new(move |_| form.read().verb);
     let choose = move |event| {
@@ -41,6 +48,13 @@ pub fn What(form: RwSignal<Form>, census: Memo<Shared<Census>>, concerns_new_doc
         }
     };
     let supported = Memo::new(move |_| census.read().supported());
+    let meets_ends = move || {
+        let has_ends =
+            |who: &Principal| census.read().lines.get(who).is_some_and(|line| line.ending.iter().any(|&part| part > 0));
+        verb.get().takes_end()
+            && verb.get() != Verb::End
+            && (end.get() != Ok(None) || form.read().principals.iter().any(has_ends))
+    };
     let roles = Signal::derive(move || store.world.read().roles().into_iter().map(|role| role.name).collect());
     let masters = Signal::derive(move || store.world.read().master_acls().map(|master| master.name.clone()).collect());
     view! {
@@ -75,6 +89,15 @@ pub fn What(form: RwSignal<Form>, census: Memo<Shared<Census>>, concerns_new_doc
             </Check>
         </Show>
         <p class="quiet">{move || form.read().explanation()}</p>
+        <div hidden=move || !verb.get().takes_end()>
+            <UntilField value=end />
+        </div>
+        <p class="quiet" hidden=move || !meets_ends()>
+            {move || match end.get() {
+                Ok(None) => "Whatever of this they have until a date becomes permanent.",
+                _ => "Whatever of this they have for longer stays as it is.",
+            }}
+        </p>
         <Denials form census />
         <Show when=move || concerns_new_documents.get()>
             <Check

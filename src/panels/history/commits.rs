@@ -9,6 +9,7 @@ use super::export::save;
 use super::{author_name, commit_href, undone_in_words};
 use crate::platform::browser::{date_time, focus, unique_id};
 use crate::platform::nav::Nav;
+use crate::store::words::in_local_time;
 use crate::store::{Store, Task};
 use crate::widgets::{Empty, ExportButton, Glyph, ProblemNotice};
 
@@ -81,7 +82,7 @@ pub fn Commits(filter: Memo<HistoryFilter>, #[prop(optional)] chosen: Option<Mem
                     aria-current=move || is_chosen().then_some("true")
                     on:keydown=move |event| step(event, revision)
                 >
-                    <strong>{mark}{commit.summary.clone()}</strong>
+                    <strong>{mark}{in_local_time(&commit.summary)}</strong>
                     {(!commit.reason.is_empty()).then(|| view! { <span>{commit.reason.clone()}</span> })}
                     <small>
                         <bdi>{actor}</bdi>

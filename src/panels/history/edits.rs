@@ -5,6 +5,7 @@ use whocan_core::wording::number;
 use whocan_core::{Contrast, Edit, Impact};
 
 use crate::store::Shared;
+use crate::store::words::in_local_time;
 use crate::widgets::principal_label;
 
 /// How many edits are listed at a time, and how many values of each.
@@ -23,7 +24,7 @@ pub fn Edits(impact: Shared<Impact>) -> impl IntoView {
         let (edit, before, after) = (&edits[index], impact.before(), impact.after());
         view! {
             <li>
-                <p>{edit.title(before, after)}</p>
+                <p>{edit.title(before, after).as_deref().map(in_local_time)}</p>
                 <Values impact=impact.clone() values=edit.before_and_after(before, after) />
             </li>
         }
@@ -77,7 +78,7 @@ fn Values(impact: Shared<Impact>, values: Vec<Contrast>) -> impl IntoView {
 }
 
 fn value(text: &str) -> AnyView {
-    let shown = if text.is_empty() { "none" } else { text }.to_owned();
+    let shown = in_local_time(if text.is_empty() { "none" } else { text });
     view! { <td class:quiet=text.is_empty()>{shown}</td> }.into_any()
 }
 

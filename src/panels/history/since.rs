@@ -6,6 +6,7 @@ use whocan_core::{ElementId, History, Permission, UserId};
 use super::{author_name, commit_href};
 use crate::platform::browser::date_time;
 use crate::platform::nav::Nav;
+use crate::store::words::in_local_time;
 use crate::store::{Store, Task};
 use crate::widgets::ProblemNotice;
 
@@ -29,7 +30,7 @@ pub fn SinceWhen(user: UserId, permission: Permission, id: ElementId) -> impl In
                 .then(|| view! { <p class="quiet">"No committed change has altered this."</p> })
                 .into_any();
         };
-        let causes = since.causes.into_iter().map(|cause| view! { <li>{cause}</li> }).collect_view();
+        let causes = since.causes.into_iter().map(|cause| view! { <li>{in_local_time(&cause)}</li> }).collect_view();
         let log = store.log.read();
         let told = log.get(since.revision).filter(|commit| !commit.is_withheld());
         let Some(author) = told.map(|commit| author_name(store.committed.read().directory(), commit)) else {

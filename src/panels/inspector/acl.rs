@@ -3,15 +3,16 @@
 use leptos::prelude::*;
 use whocan_core::Permission::Protect;
 use whocan_core::wording::count;
-use whocan_core::{AclEdit, Action, Capability, Effect, ElementId, Kind, Permission, Permissions, Policy, WithoutAcl};
+use whocan_core::{AclEdit, Action, Capability, Effect, ElementId, Kind, Permission, Policy, WithoutAcl};
 
+use super::cells::{Cells, List};
 use super::new_documents::NewDocuments;
 use super::same_edit::Container;
 use crate::panels::bulk::{BulkDialog, Targets, Verb};
 use crate::platform::nav::Nav;
 use crate::store::Store;
 use crate::widgets::{
-    AclGrid, Button, CellEdit, Empty, Glyph, Icon, Menu, MenuItem, Notice, Tone, effect_mark, kind_name,
+    AclGrid, Button, Empty, Glyph, Icon, Menu, MenuItem, Notice, Tone, effect_mark, ending_mark, kind_name,
 };
 
 #[derive(Clone, Copy)]
@@ -40,18 +41,6 @@ impl Editor {
     fn stage(self, edit: AclEdit) {
         self.store.stage_or_warn(vec![Action::assign(self.store.reference(self.id), edit)]);
     }
-
-    fn edit_cell(self, CellEdit { principal, permissions, effect }: CellEdit) {
-        let reference = self.store.world.read_untracked().directory().reference(principal);
-        let edit = |effect| match effect {
-            Effect::Unset if permissions == Permissions::ALL => {
-                AclEdit::RemovePrincipal { principal: reference.clone() }
-            }
-            _ => AclEdit::set(reference.clone(), effect, permissions),
-        };
-        let action = |effect| Action::assign(self.store.reference(self.id), edit(effect));
-        self.store.stage_over(&[Effect::Allow, Effect::Deny, Effect::Unset].map(action), action(effect));
-    }
 }
 
 #[component]
@@ -59,6 +48,7 @@ pub fn AclEditor(id: ElementId, kind: Kind) -> impl IntoView {
     let editor = Editor::new(id, kind);
     let acl = |policy: Memo<Policy>| Memo::new(move |_| policy.read().acl.clone().unwrap_or_default());
     let (acl, baseline) = (acl(editor.policy), acl(editor.baseline));
+    let cells = Cells::new(id, List::Acl, acl, baseline);
     let hidden = || {
         view! {
             <Empty glyph=Glyph::LOCK title="This ACL is hidden from you">
@@ -75,15 +65,16 @@ pub fn AclEditor(id: ElementId, kind: Kind) -> impl IntoView {
                     baseline
                     permissions=kind.permissions()
                     obstacle=editor.obstacle
-                    on_edit=move |edit| editor.edit_cell(edit)
+                    on_edit=move |edit| cells.edit(edit)
+                    on_end=Callback::new(move |principal| cells.ending.set(Some(principal)))
                 >
                     {(kind != Kind::ContentAdmin).then(|| view! { <Restrictions editor /> })}
                 </AclGrid>
                 {kind.is_container().then(|| view! { <Contents editor /> })}
                 <div class="spread">
                     <p class="legend quiet">
-                        {effect_mark(Effect::Allow)}"allow"{effect_mark(Effect::Deny)}"deny"{effect_mark(Effect::Unset)}
-                        "unset"
+                        {effect_mark(Effect::Allow)}"allow"{ending_mark()}"until"{effect_mark(Effect::Deny)}"deny"
+                        {effect_mark(Effect::Unset)}"unset"
                     </p>
                     <Show when=move || editor.obstacle.read().is_none()>
                         <More editor />
@@ -92,6 +83,7 @@ pub fn AclEditor(id: ElementId, kind: Kind) -> impl IntoView {
                 {(kind == Kind::Folder).then(|| view! { <NewDocuments folder=id obstacle=editor.obstacle /> })}
                 {move || editor.obstacle.get().map(|why| view! { <p class="quiet">"Read only. "{why}</p> })}
             </div>
+            {cells.end_form()}
         </Show>
     }
 }

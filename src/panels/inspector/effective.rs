@@ -7,6 +7,7 @@ use super::flips::Flips;
 use crate::panels::history::SinceWhen;
 use crate::platform::browser::{focus, unique_id};
 use crate::store::Store;
+use crate::store::words::until;
 use crate::widgets::{ElementLink, Notice, PrincipalLink, Tone, Unmanaged, ViewAsPicker, effect_mark};
 
 #[component]
@@ -71,6 +72,10 @@ fn Verdict(person: Memo<UserId>, permission: Permission, id: ElementId) -> impl 
             "the reason is in an ACL that you may not view.".into_any()
         }
     };
+    let end = move || {
+        let end = store.viewed_world.read().held_until(person.get(), permission, id).filter(|_| is_allowed())?;
+        Some(view! { " "<b class="ends">{format!("Held {}.", until(end))}</b> })
+    };
     let asked = RwSignal::new(None);
     let opener = move |question: Question, label: Signal<&'static str>| {
         let is_open = move || asked.get() == Some(question);
@@ -105,6 +110,7 @@ fn Verdict(person: Memo<UserId>, permission: Permission, id: ElementId) -> impl 
                 <p>
                     <strong>{move || if is_allowed() { "Allowed: " } else { "Denied: " }}</strong>
                     {reason}
+                    {end}
                 </p>
                 <div class="cluster">
                     <Show when=move || {
@@ -116,7 +122,7 @@ fn Verdict(person: Memo<UserId>, permission: Permission, id: ElementId) -> impl 
                         )}
                     </Show>
                     <Show when=move || {
-                        is_real() && store.may_on(Capability::ReadHistory, id) && !is_staged()
+                        is_real() && !store.is_in_the_future() && store.may_on(Capability::ReadHistory, id) && !is_staged()
                     }>{opener(Question::Since, Signal::stored("Since when?"))}</Show>
                 </div>
                 {answer}

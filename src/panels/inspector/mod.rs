@@ -1,6 +1,7 @@
 //! The inspector: everything about one element.
 
 mod acl;
+mod cells;
 mod details;
 mod effective;
 mod flips;

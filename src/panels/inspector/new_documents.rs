@@ -2,26 +2,23 @@
 
 use leptos::prelude::*;
 use whocan_core::wording::count;
-use whocan_core::{Acl, AclEdit, Action, Assignment, Effect, ElementId, Kind, Permissions, Repository, Selection};
+use whocan_core::{Acl, AclEdit, Effect, ElementId, Kind, Repository, Selection};
 
+use super::cells::{Cells, List};
+use super::same_edit::{allows, moved_ends};
 use crate::store::Store;
-use crate::widgets::{AclGrid, CellEdit};
-
-fn assignment(to: Selection, edit: AclEdit) -> Action {
-    let assignment = Assignment { skip_forbidden: to.subtree, to, edit, keep_denials: false };
-    Action::AssignNewDocuments { assignment, except: Vec::new() }
-}
+use crate::widgets::{AclGrid, CellEnds};
 
 /// The cells that differ between two lists, as edits.
 fn edits_between(world: &Repository, old: &Acl, new: &Acl) -> Vec<AclEdit> {
     let mut edits = Vec::new();
-    for (was, is) in old.differences(new).filter(|(was, _)| world.directory().contains(was.principal)) {
-        let cells = [
-            (Effect::Allow, is.allow - was.allow),
-            (Effect::Deny, is.deny - was.deny),
-            (Effect::Unset, was.mentioned() - is.mentioned()),
-        ];
-        let edit = |(effect, cells)| AclEdit::set(world.directory().reference(is.principal), effect, cells);
+    for (principal, _) in old.changes(new).into_iter().filter(|&(principal, _)| world.directory().contains(principal)) {
+        let (was, is, name) = (old.entry(principal), new.entry(principal), world.directory().reference(principal));
+        let ends = CellEnds::of(new, principal);
+        edits.extend(allows(&name, is.allow - was.allow, ends));
+        edits.extend(moved_ends(&name, is.allow & was.allow, CellEnds::of(old, principal), ends));
+        let cells = [(Effect::Deny, is.deny - was.deny), (Effect::Unset, was.mentioned() - is.mentioned())];
+        let edit = |(effect, cells)| AclEdit::set(name.clone(), effect, cells);
         edits.extend(cells.into_iter().filter(|(_, cells)| !cells.is_empty()).map(edit));
     }
     edits
@@ -29,14 +26,12 @@ fn edits_between(world: &Repository, old: &Acl, new: &Acl) -> Vec<AclEdit> {
 
 /// How many of the folders inside lack something that has changed between `old` and the folder's present list.
 fn subfolders_behind(world: &Repository, folder: ElementId, old: &Acl) -> usize {
-    let changes = Vec::from_iter(old.differences(world.new_documents(folder)));
+    let new = world.new_documents(folder);
+    let changes = old.changes(new);
     let is_behind = |&id: &ElementId| {
-        changes.iter().any(|&(was, is)| {
-            let own = world.new_documents(id).entry(is.principal);
-            Permissions::ALL
-                .iter()
-                .any(|cell| was.effect(cell) != is.effect(cell) && own.effect(cell) != is.effect(cell))
-        })
+        changes
+            .iter()
+            .any(|&(principal, cells)| !(world.new_documents(id).differing(new, principal) & cells).is_empty())
     };
     let is_folder = |&id: &ElementId| world.kind(id) == Some(Kind::Folder);
     if changes.is_empty() { 0 } else { world.subtree(folder).filter(is_folder).filter(is_behind).count() }
@@ -51,22 +46,12 @@ pub fn NewDocuments(folder: ElementId, obstacle: Memo<Option<String>>) -> impl I
         let is_comparable = store.moment.read().is_none() && committed.contains(folder);
         if is_comparable { committed.new_documents(folder).clone() } else { entries.get() }
     });
-    let edit = move |CellEdit { principal, permissions, effect }| {
-        let principal = store.world.read_untracked().directory().reference(principal);
-        let action = |effect| {
-            let edit = match effect {
-                Effect::Unset if permissions == Permissions::ALL => {
-                    AclEdit::RemovePrincipal { principal: principal.clone() }
-                }
-                _ => AclEdit::set(principal.clone(), effect, permissions),
-            };
-            assignment(store.reference(folder).into(), edit)
-        };
-        store.stage_over(&[Effect::Allow, Effect::Deny, Effect::Unset].map(action), action(effect));
-    };
+    let cells = Cells::new(folder, List::NewDocuments, entries, baseline);
     let throughout = Memo::new(move |_| {
         let edits = edits_between(&store.world.read(), &baseline.read(), &entries.read());
-        Vec::from_iter(edits.into_iter().map(|edit| assignment(Selection::subtree(store.reference(folder)), edit)))
+        Vec::from_iter(
+            edits.into_iter().map(|edit| List::NewDocuments.action(Selection::subtree(store.reference(folder)), edit)),
+        )
     });
     // A manager's edit may leave some behind for good, so it is offered only until it has been staged.
     let behind = Memo::new(move |_| {
@@ -98,7 +83,8 @@ pub fn NewDocuments(folder: ElementId, obstacle: Memo<Option<String>>) -> impl I
                     baseline
                     permissions=Kind::Document.permissions()
                     obstacle
-                    on_edit=edit
+                    on_edit=move |edit| cells.edit(edit)
+                    on_end=Callback::new(move |principal| cells.ending.set(Some(principal)))
                 />
                 <Show when=move || { behind.get() > 0 && obstacle.read().is_none() }>
                     <button type="button" on:click=move |_| store.stage_or_warn(throughout.get_untracked())>
@@ -106,6 +92,7 @@ pub fn NewDocuments(folder: ElementId, obstacle: Memo<Option<String>>) -> impl I
                     </button>
                 </Show>
             </section>
+            {cells.end_form()}
         </Show>
     }
 }
@@ -124,10 +111,13 @@ mod tests {
             state.plan(Context::new(Actor::Operator, 0), &[action]).unwrap().after().clone()
         };
         let grant = AclEdit::Allow { principal: "group:editors".into(), permissions: Publish.into() };
-        let world = after(&fixture::repository(), assignment("/News".into(), grant.clone()));
+        let world = after(&fixture::repository(), List::NewDocuments.action("/News".into(), grant.clone()));
         let (news, none) = (element(&world, "/News"), Acl::default());
         assert_eq!(edits_between(&world, &none, world.new_documents(news)), std::slice::from_ref(&grant));
         assert_eq!(subfolders_behind(&world, news, &none), 1);
-        assert_eq!(subfolders_behind(&after(&world, assignment(Selection::subtree(news), grant)), news, &none), 0);
+        assert_eq!(
+            subfolders_behind(&after(&world, List::NewDocuments.action(Selection::subtree(news), grant)), news, &none),
+            0
+        );
     }
 }

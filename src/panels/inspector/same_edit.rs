@@ -1,9 +1,19 @@
 //! Repeating on a container's contents the edit that is staged on the container.
 
-use whocan_core::{AclEdit, Action, Assignment, Directory, Effect, ElementRef, Entry, Permissions, Policy, Selection};
+use std::collections::{BTreeMap, BTreeSet};
+
+use whocan_core::{
+    Acl, AclEdit, Action, Assignment, Directory, Effect, ElementRef, Entry, Permission, Permissions, Policy, Principal,
+    Selection, Timestamp, Until,
+};
+
+use crate::widgets::CellEnds;
 
 /// Makes the edit to some of a principal's cells.
 type Cells = fn(String, Permissions) -> AclEdit;
+
+/// The ends that edits have given to cells, which stand for any that a policy has.
+type Moved = BTreeMap<(Principal, Permission), Option<Timestamp>>;
 
 /// A container, and the edits that are staged.
 pub struct Container<'a> {
@@ -17,17 +27,36 @@ pub struct Container<'a> {
     pub staged: &'a [Action],
 }
 
+/// The edits that allow the permissions, each until its own end.
+pub fn allows(principal: &str, permissions: Permissions, ends: CellEnds) -> Vec<AclEdit> {
+    let allow = |(end, permissions)| AclEdit::Allow { principal: principal.to_owned(), permissions }.until(end);
+    ends.parting(permissions).into_iter().map(allow).collect()
+}
+
+/// The edits that give their new ends to the permissions that were allowed, and still are.
+pub fn moved_ends(principal: &str, kept: Permissions, was: CellEnds, is: CellEnds) -> Vec<AclEdit> {
+    let set = |(end, permissions): (Option<_>, _)| AclEdit::SetEnd {
+        principal: principal.to_owned(),
+        permissions,
+        until: end.map(Until),
+    };
+    is.parting(kept & is.differing_from(was)).into_iter().map(set).collect()
+}
+
 impl Container<'_> {
     /// The actions that change, throughout it, the cells that have changed on it since that was last done.
     pub fn same_edits(&self) -> Vec<Action> {
         if self.policy.acl.is_none() && self.committed.acl.is_some() {
             return Vec::new();
         }
-        let repeated = self.repeated();
+        let (repeated, moved) = self.repeated();
         let (old, new) = (repeated.acl.clone().unwrap_or_default(), self.policy.acl.clone().unwrap_or_default());
         let mut edits = Vec::new();
-        for (was, is) in old.differences(&new).filter(|(was, _)| self.directory.contains(was.principal)) {
-            edits.extend(self.entry_edits(was, is));
+        let mut named = BTreeSet::from_iter(old.changes(&new).into_iter().map(|(principal, _)| principal));
+        named.extend(moved.keys().map(|&(principal, _)| principal));
+        for principal in named.into_iter().filter(|&principal| self.directory.contains(principal)) {
+            let ends = CellEnds::by(&|permission| self.end(&moved, principal, permission));
+            edits.extend(self.entry_edits(old.entry(principal), ends, &new));
         }
         let (was, is) = (repeated.restricted, self.policy.restricted);
         edits.extend((!(is - was).is_empty()).then_some((AclEdit::Restrict(is - was), false)));
@@ -41,7 +70,8 @@ impl Container<'_> {
 
     /// Each with whether it keeps denials. One inside is a local exception, unless the container had it too, and so
     /// is an allow inside where the container loses a denial.
-    fn entry_edits(&self, was: Entry, is: Entry) -> Vec<(AclEdit, bool)> {
+    fn entry_edits(&self, was: Entry, old_ends: CellEnds, new: &Acl) -> Vec<(AclEdit, bool)> {
+        let (is, ends) = (new.entry(was.principal), CellEnds::of(new, was.principal));
         let principal = || self.directory.reference(is.principal);
         let removal = AclEdit::RemovePrincipal { principal: principal() };
         // Removing someone takes all that they are allowed, such as PUBLISH, which a folder cannot mention.
@@ -49,19 +79,21 @@ impl Container<'_> {
             && !was.allow.is_empty()
             && self.assignments(false).any(|staged| staged.edit == removal);
         let unallowed = if is_removed { self.supported } else { was.allow - is.mentioned() };
-        let cells: [(Cells, _, _); 5] = [
-            (|principal, permissions| AclEdit::Allow { principal, permissions }, is.allow - was.mentioned(), true),
-            (|principal, permissions| AclEdit::Allow { principal, permissions }, is.allow & was.deny, false),
-            (|principal, permissions| AclEdit::Deny { principal, permissions }, is.deny - was.deny, false),
-            (|principal, permissions| AclEdit::UnsetAllowed { principal, permissions }, unallowed, false),
-            (
-                |principal, permissions| AclEdit::UnsetDenied { principal, permissions },
-                was.deny - is.mentioned(),
-                false,
-            ),
+        let mut edits = Vec::new();
+        for (permissions, keeps_denials) in [(is.allow - was.mentioned(), true), (is.allow & was.deny, false)] {
+            edits.extend(allows(&principal(), permissions, ends).into_iter().map(|edit| (edit, keeps_denials)));
+        }
+        let cells: [(Cells, _); 3] = [
+            (|principal, permissions| AclEdit::Deny { principal, permissions }, is.deny - was.deny),
+            (|principal, permissions| AclEdit::UnsetAllowed { principal, permissions }, unallowed),
+            (|principal, permissions| AclEdit::UnsetDenied { principal, permissions }, was.deny - is.mentioned()),
         ];
-        let changed = cells.into_iter().filter(|(_, permissions, _)| !permissions.is_empty());
-        changed.map(|(edit, permissions, keep)| (edit(principal(), permissions), keep)).collect()
+        let changed = cells.into_iter().filter(|(_, permissions)| !permissions.is_empty());
+        let moved = moved_ends(&principal(), is.allow & was.allow, old_ends, ends);
+        edits.extend(
+            changed.map(|(edit, permissions)| edit(principal(), permissions)).chain(moved).map(|edit| (edit, false)),
+        );
+        edits
     }
 
     /// The staged assignments to the container alone, or to all of it but what they chose to leave out.
@@ -75,11 +107,28 @@ impl Container<'_> {
         })
     }
 
+    fn end(&self, moved: &Moved, principal: Principal, permission: Permission) -> Option<Timestamp> {
+        moved.get(&(principal, permission)).copied().unwrap_or_else(|| self.committed.end(principal, permission))
+    }
+
     /// The committed policy, with only those edits made that the contents have had too.
-    fn repeated(&self) -> Policy {
-        let mut policy = self.committed.clone();
+    fn repeated(&self) -> (Policy, Moved) {
+        let (mut policy, mut moved) = (self.committed.clone(), Moved::new());
         for Assignment { edit, keep_denials, .. } in self.assignments(true) {
+            let (edit, end) = match edit {
+                AclEdit::Temporarily { edit, until } => (&**edit, Some(until.0)),
+                edit => (edit, None),
+            };
             let (principal, effect, permissions) = match edit {
+                AclEdit::SetEnd { principal, permissions, until } => {
+                    let cells = self
+                        .directory
+                        .resolve(principal)
+                        .into_iter()
+                        .flat_map(|who| permissions.iter().map(move |it| (who, it)));
+                    moved.extend(cells.map(|cell| (cell, until.map(|until| until.0))));
+                    continue;
+                }
                 AclEdit::Allow { principal, permissions } => (principal, Effect::Allow, *permissions),
                 AclEdit::Deny { principal, permissions } => (principal, Effect::Deny, *permissions),
                 AclEdit::Unset { principal, permissions }
@@ -102,18 +151,23 @@ impl Container<'_> {
                     AclEdit::UnsetDenied { .. } => entry.allow,
                     _ => Permissions::NONE,
                 };
-                let entry = entry.with(effect, (permissions & policy.kind.permissions()) - kept);
-                policy.acl = Some(policy.acl.take().unwrap_or_default().with(entry));
+                let cells = (permissions & policy.kind.permissions()) - kept;
+                for cell in cells.iter().filter(|_| effect == Effect::Allow) {
+                    // A grant never shortens one that is there.
+                    let had = if entry.allow.contains(cell) { self.end(&moved, principal, cell) } else { end };
+                    moved.insert((principal, cell), had.zip(end).map(|(had, end)| had.max(end)));
+                }
+                policy.acl = Some(policy.acl.take().unwrap_or_default().with(entry.with(effect, cells)));
             }
         }
-        policy
+        (policy, moved)
     }
 }
 
 #[cfg(test)]
 mod tests {
     use whocan_core::Permission::{List, Publish, Read, Write};
-    use whocan_core::{Actor, Context, Permission, Repository};
+    use whocan_core::{Actor, Context, Repository};
 
     use super::*;
     use crate::fixture::{self, element};
@@ -235,5 +289,22 @@ mod tests {
         let mut desk = Desk::after(&publishers);
         [Read, List].into_iter().for_each(|permission| desk.edit_and_repeat(set(Effect::Unset, permission)));
         assert_eq!([desk.cell(PLAIN, Read), desk.cell(PLAIN, Publish)], [Effect::Unset, Effect::Allow]);
+    }
+
+    #[test]
+    fn an_end_is_repeated_with_its_allow_and_again_when_it_is_moved_or_cleared() {
+        let mut desk = Desk::after(&[]);
+        let end = |desk: &Desk| {
+            let world = desk.world();
+            let editors = world.directory().resolve("group:editors").unwrap();
+            world.policy(element(&world, PLAIN)).unwrap().end(editors, Write)
+        };
+        desk.edit_and_repeat(set(Effect::Allow, Write).until(Some(2000)));
+        assert_eq!(end(&desk), Some(2000));
+        for until in [Some(1000), None] {
+            let (principal, permissions) = ("group:editors".into(), Write.into());
+            desk.edit_and_repeat(AclEdit::SetEnd { principal, permissions, until: until.map(Until) });
+            assert_eq!((desk.cell(PLAIN, Write), end(&desk)), (Effect::Allow, until));
+        }
     }
 }

@@ -8,7 +8,7 @@ use crate::platform::nav::Nav;
 use crate::store::words::element_name;
 use crate::store::{Extract, Shared, Store};
 use crate::widgets::{
-    Empty, ExportButton, Glyph, Icon, Listbox, SearchBox, Segment, Unmanaged, by_name, principal_label,
+    Empty, ExportButton, Glyph, Icon, Listbox, SearchBox, Segment, Unmanaged, by_name, principal_label, until_chip,
 };
 
 #[component]
@@ -52,6 +52,7 @@ fn Holders(id: ElementId, kind: Kind) -> impl IntoView {
         let world = store.world.get();
         view! {
             {principal_label(world.directory(), user.into(), false)}
+            {until_chip(world.held_until(user, permission.get(), id))}
             <small class="trailing">{how(&world, &world.decide(user, permission.get(), id).reason)}</small>
         }
         .into_any()
@@ -75,7 +76,7 @@ fn Holders(id: ElementId, kind: Kind) -> impl IntoView {
         let name = store.file_name(extract.matching(&filter.read_untracked()));
         let rows = people.items().map(move |user| {
             let directory = world.directory();
-            let why = world.decide(user, permission, id).explain(directory);
+            let why = world.explain(&world.decide(user, permission, id), id);
             let who = [directory.id_of(user), directory.name_of(user)];
             [who[0], who[1], kind.name(), &world.path(id), permission.name(), &why].map(str::to_owned).to_vec()
         });

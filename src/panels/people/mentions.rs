@@ -2,12 +2,14 @@
 
 use leptos::prelude::*;
 use whocan_core::wording::count;
-use whocan_core::{Capability, ElementId, Entry, Needle, Principal};
+use whocan_core::{Capability, ElementId, Entry, Needle, Principal, Repository};
 
 use crate::platform::nav::Nav;
 use crate::store::words::{element_name, element_path};
 use crate::store::{Extract, Shared, Store};
-use crate::widgets::{Empty, ExportButton, Glyph, Icon, Notice, Row, SearchBox, Sought, VirtualList, element_label};
+use crate::widgets::{
+    CellEnds, Empty, ExportButton, Glyph, Icon, Notice, Row, SearchBox, Sought, VirtualList, element_label,
+};
 
 /// A place with an entry for the principal.
 #[derive(Clone)]
@@ -15,6 +17,16 @@ enum Mention {
     Master(String, Entry),
     Element(ElementId, Entry),
     NewDocuments(ElementId, Entry),
+}
+
+impl Mention {
+    fn ends(&self, world: &Repository) -> CellEnds {
+        match *self {
+            Self::Master(..) => CellEnds::default(),
+            Self::Element(id, entry) => CellEnds::by(&|permission| world.policy(id)?.end(entry.principal, permission)),
+            Self::NewDocuments(id, entry) => CellEnds::of(world.new_documents(id), entry.principal),
+        }
+    }
 }
 
 /// The elements whose ACL names the principal. Stand-ins for ACLs that the reader may not view are left out.
@@ -53,6 +65,7 @@ pub fn Mentions(principal: Principal) -> impl IntoView {
     let size = Memo::new(move |_| shown.read().len());
     let row = move |row: Row| {
         let world = store.world.get();
+        let ends = shown.read().get(row.index).map(|mention| mention.ends(&world)).unwrap_or_default();
         let (address, label, entry) = match shown.read().get(row.index).cloned() {
             None => return ().into_any(),
             Some(Mention::Element(id, entry)) => {
@@ -78,6 +91,7 @@ pub fn Mentions(principal: Principal) -> impl IntoView {
         view! {
             <div class="row" role="listitem">
                 <a href=address>{label}</a>
+                {ends.chip(entry.allow)}
                 {says(entry)}
             </div>
         }
@@ -140,7 +154,9 @@ fn export(store: Store, principal: Principal, filter: &str, mentions: Shared<Vec
     let repository = store.world.get_untracked();
     let who = repository.directory().reference(principal);
     let extract = Extract::of(format!("entries of {}", repository.directory().id_of(principal)));
+
     let cells = move |mention: Mention| {
+        let ends = mention.ends(&repository);
         let (kind, place, entry) = match mention {
             Mention::Master(name, entry) => ("master ACL", name, entry),
             Mention::NewDocuments(id, entry) => ("new documents", element_path(&repository, id), entry),
@@ -150,9 +166,9 @@ fn export(store: Store, principal: Principal, filter: &str, mentions: Shared<Vec
         };
         let [allow, deny] =
             [entry.allow, entry.deny].map(|set| set.iter().map(|held| held.name()).collect::<Vec<_>>().join(" "));
-        vec![who.clone(), kind.to_owned(), place, allow, deny]
+        vec![who.clone(), kind.to_owned(), place, allow, deny, ends.in_words(entry.allow).unwrap_or_default()]
     };
-    store.save_csv(
+    store.save_csv_with_ends(
         &store.file_name(extract.matching(filter).partial(store.sees_only_part())),
         &["principal", "kind", "place", "allow", "deny"],
         Box::new(mentions.items().map(cells)),

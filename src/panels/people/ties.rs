@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 use std::collections::BTreeSet;
 
-use whocan_core::{Directory, GroupId, Needle, Principal, Repository, name_order};
+use whocan_core::{Directory, GroupId, Needle, Principal, Repository, Timestamp, name_order};
 
 use crate::widgets::principal_name;
 
@@ -34,6 +34,13 @@ pub fn email(directory: &Directory, principal: Principal) -> &str {
 
 pub fn is_inactive(directory: &Directory, principal: Principal) -> bool {
     matches!(principal, Principal::User(user) if !directory.is_active(user))
+}
+
+pub fn account_end(directory: &Directory, principal: Principal) -> Option<Timestamp> {
+    match principal {
+        Principal::User(user) => directory.account_end(user),
+        Principal::Group(_) => None,
+    }
 }
 
 /// The directory whose sync keeps them up to date, if one does and the reader may know.

@@ -2,9 +2,10 @@
 
 use leptos::prelude::*;
 use whocan_core::wording::{count, list};
-use whocan_core::{Impact, OwnAcl, Permission, Skip, UserId, Violation};
+use whocan_core::{Impact, Later, OwnAcl, Permission, Skip, UserId, Violation};
 
 use super::Counted;
+use super::outlook::later_clauses;
 use crate::panels::any_acl::ANY;
 use crate::store::{Comparison, Preview, Shared};
 use crate::widgets::{Notice, Tone};
@@ -12,7 +13,21 @@ use crate::widgets::{Notice, Tone};
 /// A clause of an impact, and whether it is a gain. Where nothing changes it is neither.
 pub type Clause = (String, Option<bool>);
 
+/// What changes now, and then what changes later.
 pub fn clauses(impact: &Impact) -> Vec<Clause> {
+    clauses_with(impact, &impact.outlook())
+}
+
+pub fn clauses_with(impact: &Impact, outlook: &[Later]) -> Vec<Clause> {
+    let mut clauses = present_clauses(impact);
+    if impact.is_empty() && !outlook.is_empty() {
+        clauses = vec![("Nobody’s access changes now".to_owned(), None)];
+    }
+    clauses.extend(outlook.iter().flat_map(later_clauses));
+    clauses
+}
+
+pub fn present_clauses(impact: &Impact) -> Vec<Clause> {
     let gains = Permission::ALL.into_iter().filter(|&permission| impact.gained(permission).people > 0).count();
     let clauses = impact.describe().into_iter().enumerate();
     clauses.map(|(position, words)| (words, (!impact.is_empty()).then_some(position < gains))).collect()

@@ -7,6 +7,7 @@ mod export;
 mod headline;
 mod lock_out;
 mod outcome;
+mod outlook;
 mod steps;
 mod tray;
 mod undo;

@@ -4,11 +4,10 @@ use leptos::prelude::*;
 use whocan_core::Impact;
 use whocan_core::wording::number;
 
+use super::outlook::Outlook;
 use super::steps::{Spans, Steps};
 use super::tray::ALREADY_SO;
-use super::{
-    ByElement, ByPerson, ExportImpact, Headline, Lines, PlainList, Violations, clauses, headline, skip_in_words,
-};
+use super::{ByElement, ByPerson, ExportImpact, Headline, Lines, PlainList, Violations, headline, skip_in_words};
 use crate::panels::history::Edits;
 use crate::panels::people::directories::overruled;
 use crate::store::words::sentence;
@@ -46,14 +45,21 @@ pub fn Outcome(
         ("edits", "Before and after".to_owned()),
         ("steps", format!("Steps ({})", number(spans.len()))),
     ];
+    let outlook = Shared::new(impact.outlook());
+    tabs.extend((!outlook.is_empty()).then(|| ("later", "Later".to_owned())));
     tabs.extend((!skipped.is_empty()).then(|| ("skipped", format!("Skipped ({})", number(skipped.len())))));
-    let (first, has_skipped) = (if impact.is_empty() { "steps" } else { "people" }, !skipped.is_empty());
-    let current = Memo::new(move |_| tab.get().filter(|&tab| tab != "skipped" || has_skipped).unwrap_or(first));
+    let first = match impact.is_empty() {
+        true if outlook.iter().any(|later| !later.impact.is_empty()) => "later",
+        true => "steps",
+        false => "people",
+    };
+    let keys = Vec::from_iter(tabs.iter().map(|&(key, _)| key));
+    let current = Memo::new(move |_| tab.get().filter(|tab| keys.contains(tab)).unwrap_or(first));
     let remove = Callback::new(move |step| {
         tab.set(Some("steps"));
         remove.run(step);
     });
-    let clauses = clauses(&impact);
+    let clauses = headline::clauses_with(&impact, &outlook);
     let (after, exported) = (preview.after.clone(), impact.clone());
     let violations = view! {
         <Violations preview=preview.clone() />
@@ -66,6 +72,7 @@ pub fn Outcome(
         "people" => view! { <ByPerson impact=impact.clone() /> }.into_any(),
         "elements" => view! { <ByElement impact=impact.clone() /> }.into_any(),
         "edits" => view! { <Edits impact=impact.clone() /> }.into_any(),
+        "later" => view! { <Outlook outlook=outlook.clone() /> }.into_any(),
         "skipped" => view! { <PlainList label="Skipped elements" lines=skipped.clone() /> }.into_any(),
         _ => view! { <Steps preview=preview.clone() spans=spans.clone() remove /> }.into_any(),
     };

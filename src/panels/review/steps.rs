@@ -4,9 +4,9 @@ use std::ops::Range;
 
 use leptos::prelude::*;
 use whocan_core::wording::{count, list, number};
-use whocan_core::{Action, UserUpdate};
+use whocan_core::{Action, Until, UserUpdate};
 
-use crate::store::words::sentence;
+use crate::store::words::{in_local_time, sentence, until};
 use crate::store::{Preview, Shared};
 use crate::widgets::{Glyph, Icon};
 
@@ -21,7 +21,9 @@ pub type Spans = Shared<Vec<Range<usize>>>;
 /// What an action does, apart from whom it does it to.
 #[derive(PartialEq)]
 enum Deed<'a> {
-    AddTo(&'a str),
+    AddTo(&'a str, Option<Until>),
+    EndIn(&'a str, Option<Until>),
+    EndAccount(Option<Until>),
     RemoveFrom(&'a str),
     HandOverTo(&'a str),
     Deactivate,
@@ -38,7 +40,10 @@ fn who(reference: &str) -> Who<'_> {
 
 fn deed(action: &Action) -> Option<(Deed<'_>, Who<'_>)> {
     Some(match action {
-        Action::AddMember { group, member } => (Deed::AddTo(group), who(member)),
+        Action::AddMember { group, member } => (Deed::AddTo(group, None), who(member)),
+        Action::AddMemberUntil { group, member, until } => (Deed::AddTo(group, Some(*until)), who(member)),
+        Action::SetMembershipEnd { group, member, until } => (Deed::EndIn(group, *until), who(member)),
+        Action::SetAccountEnd { user, until } => (Deed::EndAccount(*until), who(user)),
         Action::RemoveMember { group, member } => (Deed::RemoveFrom(group), who(member)),
         Action::HandOver(handover) => (Deed::HandOverTo(who(&handover.to).1), who(&handover.from)),
         Action::UpdateUser { id, set: UserUpdate { id: None, name: None, email: None, active: Some(active) } } => {
@@ -68,13 +73,17 @@ fn done_to_people(actions: &[Action]) -> Option<String> {
             None => return None,
         }
     }
-    if let [(Deed::AddTo(to), added), (Deed::RemoveFrom(from), removed)] = &deeds[..]
+    if let [(Deed::AddTo(to, None), added), (Deed::RemoveFrom(from), removed)] = &deeds[..]
         && added == removed
     {
         return Some(format!("Move {} from {from} to {to}", whom(added)));
     }
+    let term = |end: Option<Until>| end.map_or("with no end".to_owned(), |Until(end)| until(end));
     let clause = |(deed, all): &(Deed, Vec<Who>)| match deed {
-        Deed::AddTo(group) => format!("add {} to {group}", whom(all)),
+        Deed::AddTo(group, None) => format!("add {} to {group}", whom(all)),
+        Deed::AddTo(group, end) => format!("add {} to {group} {}", whom(all), term(*end)),
+        Deed::EndIn(group, end) => format!("keep {} in {group} {}", whom(all), term(*end)),
+        Deed::EndAccount(end) => format!("keep {} active {}", whom(all), term(*end)),
         Deed::RemoveFrom(group) => format!("remove {} from {group}", whom(all)),
         Deed::HandOverTo(successor) => format!("hand over from {} to {successor}", whom(all)),
         Deed::Deactivate => format!("deactivate {}", whom(all)),
@@ -93,7 +102,7 @@ pub fn step_in_words(actions: &[Action], sentences: &[String]) -> String {
         }
         few => few.join(". "),
     };
-    (actions.len() > 1).then(|| done_to_people(actions)).flatten().unwrap_or_else(as_planned)
+    (actions.len() > 1).then(|| done_to_people(actions)).flatten().unwrap_or_else(|| in_local_time(&as_planned()))
 }
 
 #[component]
@@ -103,7 +112,7 @@ pub fn Steps(preview: Shared<Preview>, spans: Spans, remove: Callback<usize>) ->
         let span = spans[index].clone();
         let sentences = preview.plan.steps().get(span.clone()).unwrap_or_default();
         let words = step_in_words(preview.actions.get(span).unwrap_or_default(), sentences);
-        let words = if sentences.iter().all(|sentence| words.contains(sentence)) {
+        let words = if sentences.iter().all(|sentence| words.contains(&in_local_time(sentence))) {
             view! { <span>{words}</span> }.into_any()
         } else {
             view! { <Parts words sentences=sentences.to_vec() /> }.into_any()
@@ -129,7 +138,7 @@ pub fn Steps(preview: Shared<Preview>, spans: Spans, remove: Callback<usize>) ->
 #[component]
 fn Parts(words: String, sentences: Vec<String>) -> impl IntoView {
     let (total, was_opened) = (sentences.len(), RwSignal::new(false));
-    let part = Callback::new(move |index: usize| view! { <li>{sentences[index].clone()}</li> }.into_any());
+    let part = Callback::new(move |index: usize| view! { <li>{in_local_time(&sentences[index])}</li> }.into_any());
     view! {
         <details on:toggle=move |_| was_opened.set(true)>
             <summary>{words}</summary>

@@ -6,7 +6,8 @@ use whocan_core::{Edit, Impact, Swap};
 
 use super::collisions::in_brief;
 use super::undo::Undoing;
-use super::{Counted, Review};
+use super::{Counted, Review, clauses};
+use crate::store::words::in_local_time;
 use crate::store::{Phase, Shared, Store, Unreadable};
 use crate::widgets::{Glyph, Icon, Working, quoted};
 
@@ -49,9 +50,10 @@ pub fn Tray() -> impl IntoView {
                         };
                         let future =
                             preview.plan.edits().iter().any(edits_list).then_some(" · New documents will differ");
-                        impact.describe().join(" · ") + future.unwrap_or_default()
+                        Vec::from_iter(clauses(&impact).into_iter().map(|(words, _)| words)).join(" · ")
+                            + future.unwrap_or_default()
                     } else {
-                        preview.plan.summary()
+                        in_local_time(&preview.plan.summary())
                     }
                     .into_any()
                 };

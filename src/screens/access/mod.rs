@@ -7,9 +7,10 @@ use whocan_core::{Capability, ElementId, GroupId, Kind, Permission, Permissions,
 use crate::panels::inspector::Inspector;
 use crate::panels::people::HandoverDialog;
 use crate::platform::nav::Nav;
+use crate::store::words::until;
 use crate::store::{Extract, Shared, Store};
 use crate::widgets::{
-    Badge, Button, Empty, ExportButton, Glyph, Listbox, Notice, PrincipalLink, SearchBox, Segment, Sought,
+    Badge, Button, CellEnds, Empty, ExportButton, Glyph, Listbox, Notice, PrincipalLink, SearchBox, Segment, Sought,
     ViewAsPicker, cursor_on, element_label, held, position,
 };
 
@@ -103,12 +104,13 @@ fn Holdings(inspected: Memo<Option<ElementId>>) -> impl IntoView {
         move |index: usize| rows.get_untracked().get(index).map_or((), |id| nav.adjust(&[("on", &id.to_string())]));
     let row = move |index: usize| {
         let Some(&id) = rows.read().get(index) else { return ().into_any() };
-        let (world, view) = (store.world.get(), store.view.get());
+        let (world, view) = (store.viewed_world.get(), store.view.get());
         view! {
             <span class="name">
                 {element_label(&world, id, true)}
                 {store.barrier(id).is_some()
                     .then(|| Badge::LINK_ONLY.draw())}
+                {CellEnds::by(&|permission| world.held_until(view.user(), permission, id)).chip(view.permissions(id))}
             </span>
             {held(view.permissions(id), world.kind(id).map(Kind::permissions).unwrap_or_default())}
         }
@@ -138,9 +140,11 @@ fn Holdings(inspected: Memo<Option<ElementId>>) -> impl IntoView {
             .partial(is_partial.get_untracked());
         let name = store.file_name(extract);
         let rows = rows.items().filter_map(move |id| {
-            Some(vec![user.clone(), world.kind(id)?.to_string(), world.path(id), view.permissions(id).to_string()])
+            let (held, ends) = (view.permissions(id), CellEnds::by(&|it| world.held_until(view.user(), it, id)));
+            let ends = ends.in_words(held).unwrap_or_default();
+            Some(vec![user.clone(), world.kind(id)?.to_string(), world.path(id), held.to_string(), ends])
         });
-        store.save_csv(&name, &["user", "kind", "path", "permissions"], Box::new(rows));
+        store.save_csv_with_ends(&name, &["user", "kind", "path", "permissions"], Box::new(rows));
     };
     let nothing = move || {
         let (glyph, title) = match (text.get().is_some_and(|text| !text.trim().is_empty()), permission.get()) {
@@ -200,6 +204,7 @@ fn Groups() -> impl IntoView {
             view! {
                 {(position > 0).then_some(", ")}
                 <PrincipalLink principal />
+                {world.directory().membership_end(principal, user).map(|end| format!(" ({})", until(end)))}
             }
         };
         let more =
@@ -211,6 +216,7 @@ fn Groups() -> impl IntoView {
                 {groups.iter().take(NAMED).enumerate().map(link).collect_view()}
                 {more}
                 "."
+                {world.directory().account_end(user).map(|end| format!(" The account lasts {}.", until(end)))}
             </p>
         }
     }

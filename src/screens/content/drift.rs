@@ -38,11 +38,17 @@ impl Drift {
         };
         let shared = kind.permissions() & container.kind.permissions();
         let (mut added, mut removed) = (0, 0);
-        for (here, there) in acl.differences(&container.acl.clone().unwrap_or_default()) {
+        let copy = container.acl.clone().unwrap_or_default();
+        for (here, there) in acl.differences(&copy) {
             for (here, there) in [(here.allow, there.allow), (here.deny, there.deny)] {
                 added += ((here - there) & shared).iter().count();
                 removed += ((there - here) & shared).iter().count();
             }
+        }
+        // An allow with another end takes the place of the container's.
+        for (principal, cells) in acl.changes(&copy) {
+            let moved = (cells & acl.entry(principal).allow & copy.entry(principal).allow & shared).iter().count();
+            (added, removed) = (added + moved, removed + moved);
         }
         if added + removed == 0 && container.acl.is_some() { Self::Same } else { Self::Differs { added, removed } }
     }

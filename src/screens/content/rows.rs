@@ -5,7 +5,7 @@ use std::sync::Mutex;
 
 use leptos::prelude::*;
 use whocan_core::wording::{count, number};
-use whocan_core::{ElementId, Kind, Permission, PolicyId};
+use whocan_core::{Acl, ElementId, Kind, Permission, PolicyId};
 
 use super::Browser;
 use super::drift::Drift;
@@ -100,6 +100,7 @@ impl Cells {
         });
         view! {
             <span class=class>{text}</span>
+            {policy.acl.as_ref().is_some_and(Acl::has_ends).then(|| Badge::ENDS.draw())}
             {restricted}
         }
         .into_any()

@@ -2,14 +2,15 @@
 
 use leptos::prelude::*;
 use whocan_core::wording::number;
-use whocan_core::{Capability, Edit, Impact, Revision, Swap};
+use whocan_core::{Capability, Edit, Impact, Origin, Revision, Swap};
 
 use crate::panels::history::{Edits, author_name, undone_in_words};
 use crate::panels::review::{ByElement, ByPerson, Counted, ExportImpact, Headline, clauses};
 use crate::platform::browser::date_time;
 use crate::platform::nav::Nav;
+use crate::store::words::in_local_time;
 use crate::store::{Comparison, Shared, Store, Task};
-use crate::widgets::{Button, Empty, Glyph, Icon, ProblemNotice, Tabs};
+use crate::widgets::{Button, Empty, Glyph, Icon, Notice, ProblemNotice, Tabs};
 
 /// How many recent revisions the comparison offers.
 const OFFERED: usize = 200;
@@ -56,6 +57,7 @@ fn Byline(revision: Revision) -> impl IntoView {
         (true, true) => Some("Only an administrator may restore what was deleted."),
         (true, false) => None,
     };
+    let is_ending = commit.origin() == Some(Origin::Expiry);
     let obstacle = Signal::derive(move || {
         store.past_obstacle().or_else(|| bar.filter(|_| !store.may(Capability::Overrule)).map(str::to_owned))
     });
@@ -69,7 +71,7 @@ fn Byline(revision: Revision) -> impl IntoView {
     Some(view! {
         <header class="stack">
             <div class="spread">
-                <h2>{commit.summary.clone()}</h2>
+                <h2>{in_local_time(&commit.summary)}</h2>
                 <button
                     class="plain square put-away"
                     aria-label="Back to the list"
@@ -85,10 +87,15 @@ fn Byline(revision: Revision) -> impl IntoView {
                 {undone}
             </p>
             {(!commit.reason.is_empty()).then(|| view! { <blockquote>{commit.reason.clone()}</blockquote> })}
+            {is_ending.then(|| view! {
+                <Notice>"An end date came. An ending cannot be undone: give the access again if it is still needed."</Notice>
+            })}
             <div class="cluster">
-                <Button class="primary" obstacle on_press=move |()| store.undoing.set(Some(revision))>
-                    "Undo…"
-                </Button>
+                {(!is_ending).then(|| view! {
+                    <Button class="primary" obstacle on_press=move |()| store.undoing.set(Some(revision))>
+                        "Undo…"
+                    </Button>
+                })}
                 <Show when=move || store.may(Capability::SeePast)>
                     <a class="button" href=browse(revision - 1)>
                         "Browse as it was before"

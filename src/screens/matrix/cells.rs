@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use leptos::prelude::*;
 use whocan_core::wording::count;
-use whocan_core::{Entry, Permission, Principal};
+use whocan_core::{ElementId, Entry, Permission, Principal};
 use whocan_files::matrix::{Matrix, NO_ENTRY, Showing, spell};
 
 use super::selection::{Area, Spot};
@@ -12,7 +12,7 @@ use super::sheet::{Marks, Sheet};
 use super::tree::Branch;
 use crate::store::Shared;
 use crate::store::words::element_name;
-use crate::widgets::{Glyph, Icon, principal_name};
+use crate::widgets::{CellEnds, Glyph, Icon, principal_name};
 
 /// About how many letters a cell has room for.
 const TWO_LINES: usize = 22;
@@ -24,6 +24,16 @@ pub fn id_of(spot: Spot) -> String {
 pub fn spot_of(id: &str) -> Option<Spot> {
     let (row, column) = id.strip_prefix("matrix-")?.split_once('-')?;
     Some(Spot { row: row.parse().ok()?, column: column.parse().ok()? })
+}
+
+/// When what a cell allows ends. A group's effective access is worked out for nobody real, so it has no ends.
+pub fn ends_in(matrix: &Matrix, folder: ElementId, column: usize) -> CellEnds {
+    let repository = matrix.repository();
+    CellEnds::by(&|permission| match (matrix.showing(), *matrix.principals().get(column)?) {
+        (Showing::Entries, principal) => repository.policy(folder)?.end(principal, permission),
+        (_, Principal::User(user)) => repository.held_until(user, permission, folder),
+        (_, Principal::Group(_)) => None,
+    })
 }
 
 /// All that the cells are drawn from, read once for them all.
@@ -135,8 +145,14 @@ impl Scene {
         let spot = Spot { row: row + 1, column: column + 1 };
         let entry = self.matrix.cell(branch.folder, column).filter(|_| branch.is_known);
         let text = entry.map(spell).unwrap_or_default();
-        let earlier = self.committed.as_ref().filter(|_| branch.is_known).map(|it| it.cell(branch.folder, column));
-        let earlier = earlier.map(|entry| entry.map(spell).unwrap_or_default()).filter(|earlier| *earlier != text);
+        let end_of = |matrix: &Matrix| {
+            ends_in(matrix, branch.folder, column).in_words(matrix.cell(branch.folder, column)?.allow)
+        };
+        let end = entry.and_then(|_| end_of(&self.matrix));
+        let earlier = self.committed.as_ref().filter(|_| branch.is_known);
+        let earlier = earlier.map(|it| (it.cell(branch.folder, column).map(spell).unwrap_or_default(), end_of(it)));
+        let earlier = earlier.filter(|earlier| (&earlier.0, &earlier.1) != (&text, &end));
+        let earlier = earlier.map(|(text, end)| end.map(|end| format!("{text}, {end}")).unwrap_or(text));
         let differs =
             entry.is_some() && self.marks.as_ref().is_some_and(|it| it.differences.in_cell(branch.folder, column));
         let publishes =
@@ -144,6 +160,7 @@ impl Scene {
         let nothing = if self.matrix.showing() == Showing::Entries { NO_ENTRY } else { "nothing" };
         let facts = [
             (text.len() > "deny Full".len()).then(|| text.clone()),
+            end.as_ref().map(|end| format!("Allowed {end}")),
             earlier
                 .as_ref()
                 .map(|earlier| format!("Staged: was {}", if earlier.is_empty() { nothing } else { earlier })),
@@ -168,6 +185,7 @@ impl Scene {
                 title=(!title.is_empty()).then_some(title)
             >
                 {text}
+                {end.map(|_| view! { <i class="ends"><Icon glyph=Glyph::CLOCK /></i> })}
                 {publishes.then(|| view! { <i class="publishes" /> })}
             </div>
         }

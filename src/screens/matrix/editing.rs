@@ -10,11 +10,14 @@ use whocan_core::wording::{count, quote};
 use whocan_core::{ElementId, Error, Permission};
 use whocan_files::matrix::{Cell, NO_ENTRY, Showing, Words, spell};
 
+use super::cells::ends_in;
 use super::draft::{Columns, Draft, check_size};
 use super::grid::GRID;
 use super::selection::{Area, Selection};
 use super::sheet::Sheet;
 use super::steps::{Reach, Steps};
+use super::tree::Branch;
+use super::until::UntilButton;
 use crate::platform::api::{Outcome, problem};
 use crate::platform::browser::focus;
 use crate::platform::nav::flag;
@@ -30,6 +33,8 @@ const PUBLISHING_STAYS: &str =
     "PUBLISH stays as it is on the documents inside. To take it away too, set “No entry” first, then this again.";
 
 const DENIALS_GO: &str = "This also lifts denials that they had in there. The review shows who gains by that.";
+
+const NOW_PERMANENT: &str = "This also makes permanent what they had until a date. To give it an end, press “Until…”.";
 
 /// What was pasted, and the words in it that the reader has yet to explain.
 pub struct Puzzle {
@@ -86,9 +91,14 @@ impl Editor {
     }
 
     /// The selected cells, if they can be edited at all.
-    fn target(self) -> Result<Area, String> {
+    pub fn target(self) -> Result<Area, String> {
         let area = self.sheet.area().filter(|area| area.size() > 0).ok_or_else(|| "Select a cell first.".to_owned());
         self.obstacle.get().map_or(area, Err)
+    }
+
+    pub fn manages(self, folder: ElementId) -> bool {
+        let (committed, me) = (self.sheet.store.committed.read(), self.sheet.store.me);
+        !committed.contains(folder) || committed.is_authorized(me, Permission::Protect, folder)
     }
 
     fn with_target(self, act: impl FnOnce(&Area) -> Result<(), Error>) {
@@ -138,7 +148,7 @@ impl Editor {
             return self.sheet.toasts.problem(&problem(error));
         }
         let (matrix, rows, mut text) = (self.sheet.matrix.get(), self.sheet.rows.read(), String::new());
-        for branch in &rows[area.rows] {
+        for branch in &rows[area.rows.clone()] {
             let words = |column| match matrix.cell(branch.folder, column).filter(|_| branch.is_known) {
                 Some(entry) if entry.mentioned().is_empty() && matrix.showing() == Showing::Entries => {
                     NO_ENTRY.to_owned()
@@ -148,6 +158,12 @@ impl Editor {
             text += &(Vec::from_iter(area.columns.clone().map(words)).join("\t") + "\n");
         }
         let _ = data.set_data("text/plain", &text);
+        let has_ends = |branch: &Branch| {
+            area.columns.clone().any(|column| !ends_in(&matrix, branch.folder, column).ending().is_empty())
+        };
+        if rows[area.rows].iter().any(has_ends) {
+            self.sheet.toasts.warn("End dates are not copied. What is pasted has none.");
+        }
     }
 
     /// Stages what it takes to make the cells so, in the folders that the reader manages.
@@ -175,12 +191,10 @@ impl Editor {
         if Rc::strong_count(&turn) > 2 {
             return Err(Error::conflict("the last edit is still being worked out"));
         }
-        let (committed, mut columns) = (store.committed.get(), draft.read(&store.world.get(), words, reach)?);
+        let mut columns = draft.read(&store.world.get(), words, reach)?;
         let size = |columns: &Columns<Rc<Cell>>| columns.iter().map(|(_, cells)| cells.len()).sum::<usize>();
-        let is_managed =
-            |id: ElementId| !committed.contains(id) || committed.is_authorized(store.me, Permission::Protect, id);
         let asked = size(&columns);
-        columns.iter_mut().for_each(|(_, cells)| cells.retain(|&(folder, _)| is_managed(folder)));
+        columns.iter_mut().for_each(|(_, cells)| cells.retain(|&(folder, _)| self.manages(folder)));
         match (asked, size(&columns)) {
             (0, _) => {
                 return Err(Error::invalid("an empty cell leaves its entry alone").with_hint("`no entry` takes it out"));
@@ -198,7 +212,11 @@ impl Editor {
                 Err(refusal) => toasts.problem(&refusal),
                 Ok(steps) if steps.stops_at_folder => self.offer_inside(draft, words),
                 Ok(steps) => {
-                    let remarks = [(steps.leaves_publishing, PUBLISHING_STAYS), (steps.lifts_denials, DENIALS_GO)];
+                    let remarks = [
+                        (steps.leaves_publishing, PUBLISHING_STAYS),
+                        (steps.lifts_denials, DENIALS_GO),
+                        (steps.makes_permanent, NOW_PERMANENT),
+                    ];
                     remarks.into_iter().filter(|remark| remark.0).for_each(|(_, text)| self.remark(text.to_owned()));
                 }
             }
@@ -337,6 +355,7 @@ pub fn EditBar(editor: Editor) -> impl IntoView {
                     <Menu label="More: roles and denials">
                         <For each=move || others.get() key=String::clone children=item />
                     </Menu>
+                    <UntilButton editor />
                 </div>
                 <div class="segments" role="group" aria-label="An edit is for">
                     {reach(Reach::Folder, "The folder")}

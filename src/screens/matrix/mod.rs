@@ -12,6 +12,7 @@ mod sheet;
 mod steps;
 mod toolbar;
 mod tree;
+mod until;
 
 use leptos::prelude::*;
 use whocan_core::wording::{list, quote};
@@ -22,7 +23,7 @@ use self::grid::Grid;
 use self::meanings::Meanings;
 use self::sheet::Sheet;
 use self::toolbar::Toolbar;
-use crate::widgets::{Empty, Glyph, Notice, quoted};
+use crate::widgets::{Empty, Glyph, Icon, Notice, quoted};
 
 #[component]
 pub fn MatrixScreen() -> impl IntoView {
@@ -75,6 +76,10 @@ fn Legend(sheet: Sheet) -> impl IntoView {
             <span class="key">
                 <i class="publishes" />
                 "PUBLISH on documents inside"
+            </span>
+            <span class="key">
+                <i class="ends"><Icon glyph=Glyph::CLOCK /></i>
+                {move || if sheet.showing.get() == Showing::Entries { "Ends" } else { "Ends (marked for people only)" }}
             </span>
             <span class="key staged" hidden=move || sheet.committed.read().is_none()>
                 "Staged"

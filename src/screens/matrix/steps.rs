@@ -5,8 +5,11 @@ use std::rc::Rc;
 use rustc_hash::{FxHashMap, FxHashSet};
 use whocan_core::{
     AclEdit, Action, Assignment, Effect, ElementId, Entry, Kind, Permissions, Principal, Repository, Selection,
+    Timestamp,
 };
 use whocan_files::matrix::Cell;
+
+use crate::widgets::CellEnds;
 
 /// How far an edit goes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -18,6 +21,8 @@ pub enum Reach {
 
 #[derive(Default)]
 pub struct Steps {
+    /// When what the steps allow is to end.
+    end: Option<Timestamp>,
     pub actions: Vec<Action>,
     /// Whether some document is left allowing PUBLISH, of which its folder's new cell says nothing.
     pub leaves_publishing: bool,
@@ -25,6 +30,8 @@ pub struct Steps {
     pub lifts_denials: bool,
     /// Whether a folder alone loses something, which its contents then keep.
     pub stops_at_folder: bool,
+    /// Whether something that was to end is allowed again, with no end.
+    pub makes_permanent: bool,
 }
 
 /// Folders that get the same cell, and so share their steps.
@@ -45,9 +52,15 @@ struct Found {
     present: Vec<(Kind, Entry)>,
     /// In the folders' lists for new documents.
     future: Vec<(Kind, Entry)>,
+    /// What some entry allows only until a date.
+    ending: Permissions,
 }
 
 impl Steps {
+    pub fn until(end: Option<Timestamp>) -> Self {
+        Self { end, ..Self::default() }
+    }
+
     /// Adds those for one column. Where one of the folders is in another, the nearer cell counts.
     pub fn add(&mut self, world: &Repository, principal: Principal, cells: &[(ElementId, Rc<Cell>)], reach: Reach) {
         for batch in batches(world, cells, reach) {
@@ -57,7 +70,7 @@ impl Steps {
 
     fn add_batch(&mut self, world: &Repository, who: Principal, batch: &Batch, reach: Reach) {
         let (cell, principal) = (&*batch.cell, world.directory().reference(who));
-        let Found { mut present, mut future } = batch.entries(world, who, reach);
+        let Found { mut present, mut future, ending } = batch.entries(world, who, reach);
         let left = |kind| if kind == Kind::Document { cell.leaves_on_documents() } else { Permissions::NONE };
         self.leaves_publishing |= present.iter().chain(&future).any(|&(kind, it)| !(it.allow & left(kind)).is_empty());
 
@@ -72,9 +85,13 @@ impl Steps {
         self.stops_at_folder |= reach == Reach::Folder && batch.tops.iter().any(loses);
 
         let given = |kind| cell.role().map_or(cell.allows(kind), |role| role.on(kind));
+        let end = self.end;
         let edit = |effect, permissions| match (effect, cell.role(), principal.clone()) {
             (Effect::Unset, _, principal) if *cell == Cell::default() => AclEdit::RemovePrincipal { principal },
-            (Effect::Allow, Some(role), principal) => AclEdit::ApplyRole { principal, role: role.name.clone() },
+            (Effect::Allow, Some(role), principal) => {
+                AclEdit::ApplyRole { principal, role: role.name.clone() }.until(end)
+            }
+            (Effect::Allow, _, principal) => AclEdit::set(principal, effect, permissions).until(end),
             (_, _, principal) => AclEdit::set(principal, effect, permissions),
         };
         let unwanted = |kind, entry: Entry| entry.mentioned() - cell.allows(kind) - cell.denies(kind) - left(kind);
@@ -89,11 +106,18 @@ impl Steps {
             (Effect::Deny, &|kind| cell.denies(kind), cell.denies(Kind::Document) - Kind::Folder.permissions()),
         ];
         for (effect, on, on_new_documents) in parts {
-            if set(&mut present, effect, on) {
-                let permissions = union(&present, |kind, _| on(kind) & kind.permissions());
+            // What is allowed already may end sooner than it is now to.
+            let may_prolong = |permissions: Permissions| {
+                effect == Effect::Allow && end.is_some() && !(permissions & ending).is_empty()
+            };
+            let permissions = union(&present, |kind, _| on(kind) & kind.permissions());
+            if set(&mut present, effect, on) || may_prolong(permissions) {
+                self.makes_permanent |= effect == Effect::Allow && end.is_none() && !(permissions & ending).is_empty();
                 self.actions.push(batch.action(edit(effect, permissions), reach));
             }
-            if set(&mut future, effect, &|_| on_new_documents) {
+            if set(&mut future, effect, &|_| on_new_documents)
+                || reach == Reach::Inside && may_prolong(on_new_documents)
+            {
                 self.actions.extend(batch.action(edit(effect, on_new_documents), reach).for_new_documents(world));
             }
         }
@@ -157,9 +181,11 @@ impl Batch {
                     continue;
                 } else if reach == Reach::Inside {
                     note(&mut found.future, (Kind::Document, world.new_documents(element).entry(who)));
+                    found.ending = found.ending | CellEnds::of(world.new_documents(element), who).ending();
                     pending.push(world.children(element));
                 }
                 note(&mut found.present, (policy.kind, policy.entry(who)));
+                found.ending = found.ending | CellEnds::by(&|permission| policy.end(who, permission)).ending();
             }
         }
         found

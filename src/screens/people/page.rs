@@ -2,17 +2,18 @@
 
 use leptos::prelude::*;
 use whocan_core::wording::count;
-use whocan_core::{Action, GroupId, Principal, Repository, UserId, UserUpdate};
+use whocan_core::{Action, GroupId, Principal, Repository, Until, UserId, UserUpdate};
 
 use super::grants::Grants;
 use super::identity::{IdentityDialog, Subject};
 use super::invitation::SignInPanel;
-use super::many::MergeDialog;
-use super::memberships::{End, Memberships};
+use super::many::{ACCOUNT_ENDS, MergeDialog};
+use super::memberships::{Memberships, Side};
+use crate::panels::ends::EndDialog;
 use crate::panels::people::{HandoverDialog, Mentions, directory_obstacle, noun, owner_chip, ties};
 use crate::platform::nav::Nav;
 use crate::store::Store;
-use crate::widgets::{Button, Glyph, Icon, Menu, MenuItem, Tabs, principal_name};
+use crate::widgets::{Button, Glyph, Icon, Menu, MenuItem, Tabs, principal_name, until_chip};
 
 /// Each tab's word in the URL, and its label.
 const USER_TABS: [(&str, &str); 3] =
@@ -32,11 +33,11 @@ pub fn Page(principal: Principal) -> impl IntoView {
         nav.param("tab").and_then(|chosen| tabs.iter().find(|(key, _)| *key == chosen)).unwrap_or(&tabs[0]).0
     });
     let panel = move || match (tab.get(), principal) {
-        ("members", Principal::Group(group)) => view! { <Memberships end=End::MembersOf(group) /> }.into_any(),
+        ("members", Principal::Group(group)) => view! { <Memberships side=Side::MembersOf(group) /> }.into_any(),
         ("sign-in", Principal::User(user)) => view! { <SignInPanel user /> }.into_any(),
         ("gives", Principal::Group(group)) => view! { <Grants group /> }.into_any(),
         ("entries", _) => view! { <Mentions principal /> }.into_any(),
-        _ => view! { <Memberships end=End::GroupsOf(principal) /> }.into_any(),
+        _ => view! { <Memberships side=Side::GroupsOf(principal) /> }.into_any(),
     };
     view! {
         <Heading principal />
@@ -90,6 +91,7 @@ fn Heading(principal: Principal) -> impl IntoView {
                             <bdi>{principal_name(world.directory(), principal).to_owned()}</bdi>
                         </h2>
                         {chips}
+                        {until_chip(ties::account_end(world.directory(), principal))}
                         {owner_chip(&world, principal)}
                     </div>
                     <p class="quiet">{noun(principal)}{facts(&world, principal).map(fact).collect_view()}</p>
@@ -141,6 +143,7 @@ enum Form {
     Identity,
     Handover,
     Merge(GroupId),
+    End(UserId),
 }
 
 #[component]
@@ -157,7 +160,16 @@ fn Commands(principal: Principal) -> impl IntoView {
     };
     let on_close = Callback::new(move |()| form.set(None));
     let (links, own_command) = match principal {
-        Principal::User(user) => (view! { <AccessLinks user /> }.into_any(), view! { <Activation user /> }.into_any()),
+        Principal::User(user) => (
+            view! { <AccessLinks user /> }.into_any(),
+            view! {
+                <Activation user />
+                <MenuItem obstacle on_press=move |()| form.set(Some(Form::End(user)))>
+                    "Set the account’s end date…"
+                </MenuItem>
+            }
+            .into_any(),
+        ),
         Principal::Group(group) => (
             view! { <GroupLinks group /> }.into_any(),
             view! {
@@ -190,6 +202,7 @@ fn Commands(principal: Principal) -> impl IntoView {
                         view! { <IdentityDialog subject=Subject::Existing(principal) on_close /> }.into_any()
                     }
                     Form::Handover => view! { <HandoverDialog principal on_close /> }.into_any(),
+                    Form::End(user) => untrack(|| view! { <AccountEnd user on_close /> }.into_any()),
                     Form::Merge(group) => {
                         let on_staged = Callback::new(move |into: String| nav.adjust(&[("who", &into)]));
                         view! { <MergeDialog groups=[Some(group), None] on_staged on_close /> }.into_any()
@@ -242,5 +255,20 @@ fn Activation(user: UserId) -> impl IntoView {
         <MenuItem obstacle=directory_obstacle(store) on_press=flip>
             {move || if is_active() { "Deactivate…" } else { "Reactivate…" }}
         </MenuItem>
+    }
+}
+
+#[component]
+fn AccountEnd(user: UserId, on_close: Callback<()>) -> impl IntoView {
+    let world = Store::get().world;
+    let actions = Callback::new(move |end: Option<_>| {
+        Ok(vec![Action::SetAccountEnd { user: world.read().directory().id_of(user).to_owned(), until: end.map(Until) }])
+    });
+    let (title, first) =
+        world.with(|it| (format!("End date for {}", it.directory().name_of(user)), it.directory().account_end(user)));
+    view! {
+        <EndDialog title first actions on_close>
+            <p class="quiet">{ACCOUNT_ENDS}</p>
+        </EndDialog>
     }
 }

@@ -73,10 +73,11 @@ const DOWNLOADS: [Download; 6] = [
 pub fn Exports() -> impl IntoView {
     let store = Store::get();
     let may_export = move || store.may(Capability::Export);
-    let past = Memo::new(move |_| store.moment.read().as_ref().map(|moment| moment.revision));
+    let moment = move || store.moment.get().filter(|moment| !moment.is_future);
+    let past = Memo::new(move |_| moment().map(|moment| moment.revision));
     let revision = Memo::new(move |_| past.get().unwrap_or_else(|| store.revision.get()));
     let omissions = Memo::new(move |_| {
-        let exported = store.moment.get().map_or_else(|| store.committed.get(), |moment| moment.repository);
+        let exported = moment().map_or_else(|| store.committed.get(), |moment| moment.repository);
         whocan_files::table_omissions(&exported)
     });
     let download = move |Download { path, label, subject, extension, holds, has_omissions }| {
@@ -100,6 +101,7 @@ pub fn Exports() -> impl IntoView {
     };
     let scope = move || match past.get() {
         Some(revision) => Some(format!("These hold the past moment on show: revision {revision}.")),
+        None if store.is_in_the_future() => Some("These hold the present, not the future moment on show.".into()),
         None => (store.staged_count() > 0).then(|| "These hold what is committed, without your staged changes.".into()),
     };
     let is_outline = move || store.standing.read().is_onlooker;

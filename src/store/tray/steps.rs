@@ -45,7 +45,9 @@ impl Steps {
     /// half of a move is a removal, and half of a hand-over strands what the leaver had.
     pub fn together_with(&self, index: usize) -> Range<usize> {
         let whom = |index: usize| match &self.actions[index] {
-            Action::AddMember { member, .. } | Action::RemoveMember { member, .. } => Some(member.clone()),
+            Action::AddMember { member, .. }
+            | Action::AddMemberUntil { member, .. }
+            | Action::RemoveMember { member, .. } => Some(member.clone()),
             Action::HandOver(handover) => Some(handover.from.clone()),
             Action::UpdateUser { id, .. } => Some(format!("user:{id}")),
             _ => None,

@@ -63,6 +63,7 @@ pub fn Grants(group: GroupId) -> impl IntoView {
                     </span>
                 </a>
                 {through}
+                {grant.ends.chip(grant.entry.allow)}
                 {says(grant.entry)}
             </div>
         }
@@ -80,10 +81,11 @@ pub fn Grants(group: GroupId) -> impl IntoView {
                 named,
                 entry.allow.to_string(),
                 entry.deny.to_string(),
+                grant.ends.in_words(entry.allow).unwrap_or_default(),
             ]
         };
         let rows = shown.get_untracked().items().map(cells);
-        store.save_csv(&name, &["place", "reach", "principal", "allow", "deny"], Box::new(rows));
+        store.save_csv_with_ends(&name, &["place", "reach", "principal", "allow", "deny"], Box::new(rows));
     };
     let nothing = move || match later.value.get() {
         None => view! { <div class="padded"><Working what="Gathering its entries" /></div> }.into_any(),

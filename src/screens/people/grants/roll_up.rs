@@ -4,6 +4,7 @@ use rustc_hash::FxHashMap;
 use whocan_core::{ElementId, Entry, GroupId, Kind, Permissions, Principal, Repository, name_order};
 
 use crate::panels::people::ties;
+use crate::widgets::CellEnds;
 
 /// What a grant covers, from its place.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -22,6 +23,7 @@ pub struct Grant {
     pub cover: Cover,
     /// It names the group, or one that holds it.
     pub entry: Entry,
+    pub ends: CellEnds,
 }
 
 /// The grants of the group and of those that hold it, by path. Only the ACLs that are `viewable` are read.
@@ -67,35 +69,43 @@ impl Tops<'_> {
 fn on_elements(world: &Repository, source: Principal, viewable: &dyn Fn(ElementId) -> bool) -> Vec<Grant> {
     let blank = Entry::new(source, Permissions::NONE, Permissions::NONE);
     let entry = |id| world.policy(id).filter(|_| viewable(id)).map_or(blank, |policy| policy.entry(source));
+    let ends = |id| CellEnds::by(&|permission| world.policy(id)?.end(source, permission));
+    let grant = |place, cover, example| Grant { place, cover, entry: entry(example), ends: ends(example) };
     let repeats = |id, above| {
         let (own, theirs, kept) = (entry(id), entry(above), world.kind(id).map(Kind::permissions).unwrap_or_default());
-        own != blank && (own.allow, own.deny) == (theirs.allow & kept, theirs.deny & kept)
+        own != blank
+            && (own.allow, own.deny) == (theirs.allow & kept, theirs.deny & kept)
+            && (ends(id).differing_from(ends(above)) & kept).is_empty()
     };
     let mut tops = Tops { world, repeats: &repeats, known: FxHashMap::default() };
     let mut inside = FxHashMap::<ElementId, usize>::default();
     // Documents that differ from their folder in the same way, as those with a publisher do, are one grant too.
-    let mut odd = FxHashMap::<(ElementId, Permissions, Permissions), (ElementId, usize)>::default();
+    let mut odd = FxHashMap::<(ElementId, Permissions, Permissions, CellEnds), (ElementId, usize)>::default();
     for id in world.elements_naming(source).into_iter().filter(|&id| viewable(id)) {
         match world.parent(id) {
             Some(above) if repeats(id, above) => *inside.entry(tops.of(above)).or_default() += 1,
             Some(above) if world.kind(id) == Some(Kind::Document) => {
-                odd.entry((tops.of(above), entry(id).allow, entry(id).deny)).or_insert((id, 0)).1 += 1;
+                odd.entry((tops.of(above), entry(id).allow, entry(id).deny, ends(id))).or_insert((id, 0)).1 += 1;
             }
             _ => _ = inside.entry(id).or_default(),
         }
     }
-    let whole =
-        inside.into_iter().map(|(place, inside)| Grant { place, cover: Cover::Itself { inside }, entry: entry(place) });
+    let whole = inside.into_iter().map(|(place, inside)| grant(place, Cover::Itself { inside }, place));
     let partial = odd.into_iter().map(|((place, ..), (example, size))| match size {
-        1 => Grant { place: example, cover: Cover::Itself { inside: 0 }, entry: entry(example) },
-        _ => Grant { place, cover: Cover::Contents(size), entry: entry(example) },
+        1 => grant(example, Cover::Itself { inside: 0 }, example),
+        _ => grant(place, Cover::Contents(size), example),
     });
     whole.chain(partial).collect()
 }
 
 fn on_new_documents(world: &Repository, source: Principal, folders: &[ElementId]) -> Vec<Grant> {
     let entry = |id| world.new_documents(id).entry(source);
-    let mut tops = Tops { world, repeats: &|id, above| entry(id) == entry(above), known: FxHashMap::default() };
+    let ends = |id| CellEnds::of(world.new_documents(id), source);
+    let mut tops = Tops {
+        world,
+        repeats: &|id, above| (entry(id), ends(id)) == (entry(above), ends(above)),
+        known: FxHashMap::default(),
+    };
     let mut sizes = FxHashMap::<ElementId, usize>::default();
     for &folder in folders.iter().filter(|&&folder| world.new_documents(folder).names(source)) {
         let top = tops.of(folder);
@@ -103,7 +113,12 @@ fn on_new_documents(world: &Repository, source: Principal, folders: &[ElementId]
     }
     sizes
         .into_iter()
-        .map(|(place, folders)| Grant { place, cover: Cover::NewDocuments { folders }, entry: entry(place) })
+        .map(|(place, folders)| Grant {
+            place,
+            cover: Cover::NewDocuments { folders },
+            entry: entry(place),
+            ends: ends(place),
+        })
         .collect()
 }
 
@@ -115,7 +130,7 @@ mod tests {
     use crate::screens::people::office;
 
     fn lines(world: &Repository, group: &str) -> Vec<String> {
-        let line = |Grant { place, cover, entry }| {
+        let line = |Grant { place, cover, entry, .. }| {
             let source = world.directory().id_of(entry.principal);
             format!("{} {cover:?} {source} +{} -{}", world.path(place), entry.allow, entry.deny)
         };

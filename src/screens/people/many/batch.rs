@@ -3,9 +3,11 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use whocan_core::{
-    Action, Capability, Directory, ElementId, GroupId, Handover, Principal, Repository, UserId, UserUpdate,
+    Action, Capability, Directory, ElementId, GroupId, Handover, Principal, Repository, Timestamp, Until, UserId,
+    UserUpdate,
 };
 
+use crate::panels::ends::joining_until;
 use crate::panels::people::ties;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -14,8 +16,15 @@ pub enum Deed {
     Regroup {
         from: Option<GroupId>,
         to: Option<GroupId>,
+        /// When they leave the group that they join. Without it, a move keeps the end that each had.
+        end: Option<Timestamp>,
     },
     SetActive(bool),
+    /// Sets or clears the end of their place in a group, or else of their account.
+    SetEnd {
+        group: Option<GroupId>,
+        end: Option<Timestamp>,
+    },
     /// Each is handed over as `like` says, whose `from` is not read.
     HandOver {
         successor: Principal,
@@ -34,6 +43,7 @@ pub enum Excuse {
     Appointee,
     NotAPerson,
     AlreadySo(bool),
+    SameEnd,
     AlreadyIn(GroupId),
     NotIn(GroupId),
     OnlyNested(GroupId),
@@ -53,6 +63,7 @@ impl Excuse {
             Self::NotAPerson => "Groups, since this is for people".to_owned(),
             Self::AlreadySo(true) => "Already active".to_owned(),
             Self::AlreadySo(false) => "Already inactive".to_owned(),
+            Self::SameEnd => "Already so".to_owned(),
             Self::AlreadyIn(group) => format!("Already in {}", id(group)),
             Self::NotIn(group) => format!("Not in {}", id(group)),
             Self::OnlyNested(group) => format!("In {} only through another group", id(group)),
@@ -89,7 +100,11 @@ impl<'a> Setting<'a> {
         let mut batch = Batch::default();
         for &who in selected {
             let actions = match deed {
-                &Deed::Regroup { from, to } => self.regroup(who, from, to),
+                &Deed::Regroup { from, to, end } => self.regroup(who, from, to, end),
+                &Deed::SetEnd { group: Some(group), end } => {
+                    self.end_membership(who, group, end).map(|action| vec![action])
+                }
+                &Deed::SetEnd { group: None, end } => self.end_account(who, end).map(|action| vec![action]),
                 &Deed::SetActive(active) => self.set_active(who, active).map(|action| vec![action]),
                 Deed::HandOver { successor, like, deactivates } => self.hand_over(who, *successor, like, *deactivates),
             };
@@ -104,16 +119,17 @@ impl<'a> Setting<'a> {
         batch
     }
 
-    fn regroup(&self, who: Principal, from: Option<GroupId>, to: Option<GroupId>) -> Result<Vec<Action>, Excuse> {
+    fn regroup(
+        &self,
+        who: Principal,
+        from: Option<GroupId>,
+        to: Option<GroupId>,
+        end: Option<Timestamp>,
+    ) -> Result<Vec<Action>, Excuse> {
         let directory = self.world.directory();
         let is_listed = |group| directory.members(group).contains(&who);
         let is_held = |member: Principal, group| !directory.route(member, group).is_empty();
-        match from {
-            Some(from) if !is_listed(from) && is_held(who, from) => return Err(Excuse::OnlyNested(from)),
-            Some(from) if !is_listed(from) => return Err(Excuse::NotIn(from)),
-            Some(from) if who == self.me.into() && self.is_office(from) => return Err(Excuse::YourOffice(from)),
-            _ => {}
-        }
+        from.map_or(Ok(()), |from| self.require_free_to_leave(who, from))?;
         match (to, who) {
             (Some(to), _) if from.is_none() && is_listed(to) => return Err(Excuse::AlreadyIn(to)),
             (Some(to), Principal::Group(own)) if own == to || is_held(to.into(), own) => return Err(Excuse::Cycle(to)),
@@ -122,9 +138,44 @@ impl<'a> Setting<'a> {
         from.into_iter().chain(to).try_for_each(|group| self.require_unowned(group.into()))?;
         let (id, member) = (|group| directory.id_of(group).to_owned(), || directory.reference(who));
         // A move adds even someone who is there already, so that a colleague's taking them out is noticed.
-        let joining = to.map(|to| Action::AddMember { group: id(to), member: member() });
+        let end = end.or_else(|| directory.membership_end(from?, who));
+        let joining = to.map(|to| joining_until(id(to), member(), end));
         let leaving = from.map(|from| Action::RemoveMember { group: id(from), member: member() });
         Ok(joining.into_iter().chain(leaving).collect())
+    }
+
+    fn require_free_to_leave(&self, who: Principal, group: GroupId) -> Result<(), Excuse> {
+        let directory = self.world.directory();
+        match directory.members(group).contains(&who) {
+            false if directory.route(who, group).is_empty() => Err(Excuse::NotIn(group)),
+            false => Err(Excuse::OnlyNested(group)),
+            true if who == self.me.into() && self.is_office(group) => Err(Excuse::YourOffice(group)),
+            true => Ok(()),
+        }
+    }
+
+    fn end_membership(&self, who: Principal, group: GroupId, end: Option<Timestamp>) -> Result<Action, Excuse> {
+        let directory = self.world.directory();
+        self.require_free_to_leave(who, group)?;
+        if directory.membership_end(group, who) == end {
+            return Err(Excuse::SameEnd);
+        }
+        self.require_unowned(group.into())?;
+        let (group, member) = (directory.id_of(group).to_owned(), directory.reference(who));
+        Ok(Action::SetMembershipEnd { group, member, until: end.map(Until) })
+    }
+
+    fn end_account(&self, who: Principal, end: Option<Timestamp>) -> Result<Action, Excuse> {
+        let directory = self.world.directory();
+        match who {
+            Principal::Group(_) => return Err(Excuse::NotAPerson),
+            Principal::User(user) if !directory.is_active(user) => return Err(Excuse::AlreadySo(false)),
+            Principal::User(user) if directory.account_end(user) == end => return Err(Excuse::SameEnd),
+            Principal::User(user) if user == self.me => return Err(Excuse::Yourself),
+            Principal::User(user) if self.protected.contains(&user) => return Err(Excuse::Appointee),
+            Principal::User(_) => self.require_unowned(who)?,
+        }
+        Ok(Action::SetAccountEnd { user: directory.id_of(who).to_owned(), until: end.map(Until) })
     }
 
     fn set_active(&self, who: Principal, active: bool) -> Result<Action, Excuse> {
@@ -203,7 +254,8 @@ mod tests {
 
     #[test]
     fn a_move_takes_only_direct_members_and_closes_no_cycle() {
-        let staff_to_desk = |group: &dyn Fn(&str) -> _| Deed::Regroup { from: group("staff"), to: group("desk") };
+        let staff_to_desk =
+            |group: &dyn Fn(&str) -> _| Deed::Regroup { from: group("staff"), to: group("desk"), end: None };
         assert_eq!(
             outcome(staff_to_desk, "user:ada user:bob user:cy group:desk", false),
             [
@@ -215,14 +267,16 @@ mod tests {
             ]
         );
         assert_eq!(
-            outcome(|group| Deed::Regroup { from: None, to: group("desk") }, "user:cy group:staff", false),
+            outcome(|group| Deed::Regroup { from: None, to: group("desk"), end: None }, "user:cy group:staff", false),
             ["Already in desk: cy", "Would make desk hold itself: staff"]
         );
     }
 
     #[test]
     fn what_a_directory_decides_is_changed_only_on_request() {
-        let add = |overrules| outcome(|group| Deed::Regroup { from: None, to: group("synced") }, "user:bob", overrules);
+        let add = |overrules| {
+            outcome(|group| Deed::Regroup { from: None, to: group("synced"), end: None }, "user:bob", overrules)
+        };
         assert!(add(false)[0].starts_with("The directory corp decides this"));
         assert_eq!(add(true), ["Add bob to synced"]);
     }
@@ -247,7 +301,7 @@ mod tests {
     #[test]
     fn nobody_locks_themselves_out_along_with_others() {
         assert_eq!(
-            outcome(|group| Deed::Regroup { from: group("admins"), to: None }, "user:ada", false),
+            outcome(|group| Deed::Regroup { from: group("admins"), to: None, end: None }, "user:ada", false),
             ["Yourself, since admins makes you an administrator: ada"]
         );
         assert_eq!(
@@ -271,5 +325,21 @@ mod tests {
                 "The successor: cy"
             ]
         );
+    }
+
+    #[test]
+    fn a_move_keeps_the_end_of_the_membership_unless_another_is_chosen() {
+        let until = Some(Until(2000));
+        let ending = Action::SetMembershipEnd { group: "staff".into(), member: "user:bob".into(), until };
+        let world = crate::fixture::after(&crate::screens::people::office(), &[ending]);
+        let directory = world.directory();
+        let (setting, bob) =
+            (Setting::new(&world, directory.find_user("ada").unwrap(), false), directory.resolve("user:bob").unwrap());
+        let [from, to] = ["staff", "desk"].map(|id| directory.find_group(id));
+        for (end, expected) in [(None, 2000), (Some(3000), 3000)] {
+            let moved =
+                crate::fixture::after(&world, &setting.work_out(&Deed::Regroup { from, to, end }, &[bob]).actions);
+            assert_eq!(moved.directory().membership_end(to.unwrap(), bob), Some(expected));
+        }
     }
 }

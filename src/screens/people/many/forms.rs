@@ -13,7 +13,9 @@ use crate::panels::people::ties;
 use crate::panels::proposal::Foreseen;
 use crate::platform::api::problem;
 use crate::store::Store;
-use crate::widgets::{Among, Check, Glyph, Notice, PrincipalPicker, Roll, StageForm, Tone, principal_name};
+use crate::widgets::{Among, Check, Glyph, Notice, PrincipalPicker, Roll, StageForm, Tone, UntilField, principal_name};
+
+pub const ACCOUNT_ENDS: &str = "The account is deactivated then, which ends its sessions and tokens.";
 
 /// Whom a form is for, and what follows it.
 #[derive(Clone, Copy)]
@@ -124,6 +126,9 @@ pub fn RegroupForm(
     job: Job,
     #[prop(optional)] leaves: bool,
     #[prop(optional)] joins: bool,
+    /// Whether they leave on a date, and not now.
+    #[prop(optional)]
+    later: bool,
     /// The group that they most likely leave.
     #[prop(optional_no_strip)]
     likely: Option<GroupId>,
@@ -133,13 +138,15 @@ pub fn RegroupForm(
     let only = if let [(only, _)] = held.get_untracked()[..] { Some(only) } else { None };
     let likely = likely.filter(|&likely| likely != GroupId::EVERYONE).or(only);
     let (from, to) = (store.chosen_principal(likely.map(Principal::Group)), store.chosen_principal(None));
+    let end = RwSignal::new(Ok(None));
     let deed = Signal::derive(move || match (as_group(from.get()).filter(|_| leaves), as_group(to.get())) {
         (None, _) if leaves && held.read().is_empty() => Err("none of them is in a group"),
         (None, _) if leaves => Err("choose the group that they leave"),
         (_, None) if joins => Err("choose the group that they join"),
         (_, Some(GroupId::EVERYONE)) => Err("`everyone` is built in, and always holds every user"),
         (from, to) if from == to => Err("choose two different groups"),
-        (from, to) => Ok(Deed::Regroup { from, to }),
+        (group, _) if later => Ok(Deed::SetEnd { group, end: end.get()? }),
+        (from, to) => Ok(Deed::Regroup { from, to, end: end.get()? }),
     });
     let options = move || {
         let (world, total, chosen, mut held) =
@@ -157,6 +164,7 @@ pub fn RegroupForm(
         from.set(store.world.get_untracked().directory().find_group(&event_target_value(&event)).map(Principal::Group));
     };
     let title = match (leaves, joins) {
+        _ if later => "Set the end of a membership",
         (true, true) => "Move between groups",
         (true, false) => "Remove from a group",
         (false, _) => "Add to a group",
@@ -173,6 +181,10 @@ pub fn RegroupForm(
                 </label>
             })}
             {joins.then(|| view! { <GroupField label="To the group" chosen=to /> })}
+            {(joins || later).then(|| view! { <UntilField value=end /> })}
+            <p class="quiet" hidden=move || !(joins && leaves) || end.get() != Ok(None)>
+                "Whoever was to leave the old group on a date leaves the new one then."
+            </p>
         </BatchForm>
     }
 }
@@ -188,6 +200,18 @@ pub fn ActivationForm(job: Job, active: bool) -> impl IntoView {
     view! {
         <BatchForm title job deed=Signal::stored(Ok(Deed::SetActive(active)))>
             <p class="quiet">{what}</p>
+        </BatchForm>
+    }
+}
+
+#[component]
+pub fn AccountEndForm(job: Job) -> impl IntoView {
+    let end = RwSignal::new(Ok(None));
+    let deed = Signal::derive(move || Ok(Deed::SetEnd { group: None, end: end.get()? }));
+    view! {
+        <BatchForm title="Set the end of their accounts" job deed>
+            <p class="quiet">{ACCOUNT_ENDS}</p>
+            <UntilField value=end />
         </BatchForm>
     }
 }

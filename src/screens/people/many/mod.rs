@@ -8,7 +8,8 @@ mod merge;
 use leptos::prelude::*;
 use whocan_core::{Capability, GroupId, Principal};
 
-use self::forms::{ActivationForm, HandoverForm, Job, RegroupForm};
+pub use self::forms::ACCOUNT_ENDS;
+use self::forms::{AccountEndForm, ActivationForm, HandoverForm, Job, RegroupForm};
 use self::invite::InviteDialog;
 pub use self::merge::MergeDialog;
 use crate::store::{Shared, Store};
@@ -26,10 +27,12 @@ enum Command {
     Deactivate,
     Reactivate,
     Invite,
+    EndMembership,
+    EndAccount,
 }
 
 impl Command {
-    const ALL: [(Self, &str); 8] = [
+    const ALL: [(Self, &str); 10] = [
         (Self::Add, "Add to a group…"),
         (Self::Move, "Move…"),
         (Self::Remove, "Remove from a group…"),
@@ -38,7 +41,13 @@ impl Command {
         (Self::Deactivate, "Deactivate…"),
         (Self::Reactivate, "Reactivate…"),
         (Self::Invite, "Invite…"),
+        (Self::EndMembership, "Set a membership’s end date…"),
+        (Self::EndAccount, "Set the accounts’ end date…"),
     ];
+
+    fn is_usual(self) -> bool {
+        !matches!(self, Self::Reactivate | Self::EndMembership | Self::EndAccount)
+    }
 
     /// Why the signed-in user may not, whoever is selected.
     fn lack(self, store: Store) -> Option<String> {
@@ -55,7 +64,7 @@ impl Command {
         match self {
             _ if selected.is_empty() => Some("Select someone first."),
             Self::Merge => two_groups(selected).is_none().then_some("Select exactly two groups."),
-            Self::Deactivate | Self::Reactivate | Self::Invite if !has_people() => {
+            Self::Deactivate | Self::Reactivate | Self::Invite | Self::EndAccount if !has_people() => {
                 Some("This is for people, not groups.")
             }
             _ => None,
@@ -85,7 +94,7 @@ pub fn Commands(
     let button = move |(command, label): (Command, &'static str)| {
         let obstacle = obstacle(command);
         view! {
-            <Show when=move || command != Command::Reactivate && obstacle.read().is_none()>
+            <Show when=move || command.is_usual() && obstacle.read().is_none()>
                 <Button class="shortcut" on_press=move |()| open.set(Some(command))>
                     {label}
                 </Button>
@@ -105,6 +114,10 @@ pub fn Commands(
         Command::Add => view! { <RegroupForm job joins=true /> }.into_any(),
         Command::Move => view! { <RegroupForm job joins=true leaves=true likely=filtered_by.get() /> }.into_any(),
         Command::Remove => view! { <RegroupForm job leaves=true likely=filtered_by.get() /> }.into_any(),
+        Command::EndMembership => {
+            view! { <RegroupForm job leaves=true later=true likely=filtered_by.get() /> }.into_any()
+        }
+        Command::EndAccount => view! { <AccountEndForm job /> }.into_any(),
         Command::HandOver => view! { <HandoverForm job /> }.into_any(),
         Command::Deactivate => view! { <ActivationForm job active=false /> }.into_any(),
         Command::Reactivate => view! { <ActivationForm job active=true /> }.into_any(),

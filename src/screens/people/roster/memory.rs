@@ -7,8 +7,8 @@ use whocan_core::Principal;
 
 use super::Roster;
 use super::pasted::Pasted;
-use super::ticks::Ticks;
 use crate::store::Store;
+use crate::widgets::Ticks;
 
 struct Left {
     /// Who left it, and its address with the page that was open beside it.

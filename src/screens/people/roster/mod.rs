@@ -6,7 +6,6 @@ mod memory;
 mod paste;
 mod pasted;
 mod table;
-mod ticks;
 
 use leptos::prelude::*;
 use whocan_core::wording::number;
@@ -17,13 +16,13 @@ use self::listing::{Entries, Filter, Sort, everyone};
 use self::paste::{PasteDialog, PastedNotice};
 use self::pasted::Pasted;
 use self::table::Table;
-use self::ticks::Ticks;
 use super::identity::{IdentityDialog, Subject};
 use super::many::Commands;
 use crate::panels::people::{directories, directory_obstacle, noun, ties};
 use crate::platform::nav::Nav;
+use crate::store::words::until;
 use crate::store::{Shared, Store};
-use crate::widgets::{Button, Empty, ExportButton, Glyph, Icon, Notice, Tone};
+use crate::widgets::{Button, Empty, ExportButton, Glyph, Icon, Notice, Ticks, Tone};
 
 /// What the table and the controls around it share.
 #[derive(Clone, Copy)]
@@ -34,7 +33,7 @@ struct Roster {
     selected: Memo<Shared<Vec<Principal>>>,
     /// How many are ticked, on show or not.
     ticked: Memo<usize>,
-    ticks: RwSignal<Ticks>,
+    ticks: RwSignal<Ticks<Principal>>,
     filter: Memo<Filter>,
     sort: Memo<Sort>,
     /// The list that the table is narrowed to. It can be too long for the address.
@@ -138,6 +137,11 @@ pub fn Directory(chosen: Memo<Option<Principal>>) -> impl IntoView {
                 </div>
                 <Newcomer label="New user" subject=Subject::NewUser />
                 <Newcomer label="New group" subject=Subject::NewGroup />
+                <Show when=move || store.may(Capability::Inspect)>
+                    <a class="button" href=move || nav.screen("/endings", &[])>
+                        "Ending soon"
+                    </a>
+                </Show>
                 <Show when=move || store.may(Capability::Configure)>
                     <a class="button" href=move || nav.screen("/import", &[])>
                         "Import…"
@@ -214,11 +218,12 @@ fn export(store: Store, roster: Roster) {
         let status = if ties::is_inactive(directory, principal) { "inactive" } else { "active" };
         let groups: Vec<_> = directory.memberships(principal).iter().map(|&group| directory.id_of(group)).collect();
         let (id, name) = (directory.id_of(principal), directory.name_of(principal));
-        [noun(principal), id, name, ties::email(directory, principal), status, &groups.join("; ")]
+        let end = ties::account_end(directory, principal).map(until).unwrap_or_default();
+        [noun(principal), id, name, ties::email(directory, principal), status, &groups.join("; "), &end]
             .map(str::to_owned)
             .into()
     };
-    store.save_csv(
+    store.save_csv_with_ends(
         &store.file_name(extract),
         &["type", "id", "name", "email", "status", "groups"],
         Box::new(roster.rows.get().items().map(cells)),

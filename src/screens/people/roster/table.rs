@@ -10,7 +10,9 @@ use super::listing::{Column, Entries, Named, Sort};
 use crate::panels::people::{owner_chip, ties};
 use crate::platform::nav::Nav;
 use crate::store::Store;
-use crate::widgets::{Glyph, Icon, Row, TickAll, VirtualList, cursor_on, position, principal_label, principal_name};
+use crate::widgets::{
+    Glyph, Icon, Row, TickAll, VirtualList, cursor_on, position, principal_label, principal_name, until_chip,
+};
 
 /// How many of someone's groups a cell names. It has no room for more.
 const NAMED_GROUPS: usize = 8;
@@ -122,6 +124,7 @@ fn cell(world: &Repository, entries: &Entries, principal: Principal, column: Col
                 {principal_label(directory, principal, true)}
                 {title.map(|title| view! { <small class="title"><bdi>{title}</bdi></small> })}
                 {is_administrator.then(|| view! { <span class="chip accent">"administrator"</span> })}
+                {until_chip(ties::account_end(directory, principal))}
                 {owner_chip(world, principal)}
             }
             .into_any();
