@@ -37,6 +37,7 @@
 //! | Say who acts, and ask what they may do | [`Authority`], [`Capability`], [`Sight::may`] |
 //! | Answer one user without showing what is hidden from them | [`Sight`] |
 //! | Give for a time, and look ahead | [`AclEdit::Temporarily`], [`Repository::at`], [`Repository::expire`], [`Repository::endings`] |
+//! | Ask for access, and approve a change | [`Ask`], [`Repository::ways`], [`ApprovalRule`], [`Repository::standing`] |
 //! | Look back | [`Commit`], [`History`], [`Edit::before_and_after`] |
 //! | Find and mend what has gone wrong | [`Repository::findings`], [`Repository::fix`], [`Repository::flips`] |
 //! | Talk to a server | [`wire`] |
@@ -116,6 +117,7 @@ pub use change::impact::outlook::{Later, LaterKind};
 pub use change::impact::{Counting, Counts, Impact, Shift, Tally};
 pub use change::plan::{Colliding, Collision, Desired, Handover, Rival};
 pub use change::plan::{Context, LoggedContext, MAX_TEXT_BYTES, Plan, Planning, Preview, Rejection, Skip};
+pub use change::request::{Ask, Standing};
 pub use decide::decision::{Decision, Reason};
 pub use decide::new_member::NewMember;
 pub use decide::view::View;
@@ -126,7 +128,9 @@ pub use insight::flip::Flip;
 pub use insight::history::{History, HistoryFilter, Reversal, Since};
 pub use insight::search::Needle;
 pub use insight::suggestions::{Size, Suggesting, Suggestion, Suggestions};
+pub use insight::ways::Way;
 pub use model::acl::{Acl, Effect, Entry, Policy};
+pub use model::approval::{Approval, ApprovalRule, NamedApprovalRule, Reasons};
 pub use model::catalog::{MasterAcl, OwnAcl, Role, WithoutAcl};
 pub use model::details::{Body, Details, Version};
 pub use model::directory::{Directory, Group, User};

@@ -23,7 +23,7 @@ pub enum Capability {
     ReadHistory,
     /// Ask anything as of a past moment.
     SeePast,
-    /// See the guardrails, and who the auditors are.
+    /// See the guardrails and approval rules, and who the auditors are.
     SeeGovernance,
     /// Export the repository, as far as it may be seen.
     Export,
@@ -39,7 +39,7 @@ pub enum Capability {
     Configure,
     /// Make and unmake administrators and auditors.
     Appoint,
-    /// Change the settings and the guardrails.
+    /// Change the settings, the guardrails and the approval rules.
     Govern,
     /// Handle other people's credentials and identity bindings, and service and SCIM tokens.
     ManageCredentials,

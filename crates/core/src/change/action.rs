@@ -10,8 +10,8 @@ use serde::{Deserialize, Deserializer, Serialize};
 
 use crate::state::order::{distinct, sort_by};
 use crate::{
-    Acl, Body, Bundle, Cause, Directory, Effect, ElementId, ElementRef, Handover, Kind, NamedGuardrail, OwnAcl,
-    Permissions, Revision, Role, Timestamp, Until, WithoutAcl,
+    Acl, Body, Bundle, Cause, Directory, Effect, ElementId, ElementRef, Handover, Kind, NamedApprovalRule,
+    NamedGuardrail, OwnAcl, Permissions, Reasons, Revision, Role, Timestamp, Until, WithoutAcl,
 };
 
 /// One step of a change. The steps of a change are committed together or not at all.
@@ -327,6 +327,15 @@ pub enum Action {
         /// When.
         until: Until,
     },
+    /// Adds an approval rule, or replaces the one of that name.
+    SaveApprovalRule(NamedApprovalRule),
+    /// Deletes an approval rule.
+    DeleteApprovalRule {
+        /// Its name.
+        name: String,
+    },
+    /// Sets whether reasons are compulsory.
+    SetReasons(Reasons),
 }
 
 impl Action {

@@ -3,3 +3,4 @@
 pub(crate) mod action;
 pub(crate) mod impact;
 pub(crate) mod plan;
+pub(crate) mod request;

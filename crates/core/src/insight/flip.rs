@@ -29,7 +29,7 @@ pub struct Flip {
 }
 
 impl Repository {
-    /// Changes that flip the answer, that the actor may make and that break no guardrail.
+    /// Changes that flip the answer, that the actor may make or send for approval, and that break no guardrail.
     ///
     /// None makes anyone an administrator, unless the element is `content-admin`.
     pub fn flips(
@@ -44,7 +44,7 @@ impl Repository {
         let is_allowed = self.is_authorized(user, permission, element);
         let question = Question { state: self, user, permissions: permission.into(), element, policy };
         let verified = |actions: Vec<Action>| {
-            let plan = self.plan(context, &actions).ok()?;
+            let plan = self.preview(context, &actions).ok().filter(|preview| preview.violations().is_empty())?;
             let promotes = plan.after().is_administrator(user) && !self.is_administrator(user);
             if plan.after().is_authorized(user, permission, element) == is_allowed
                 || promotes && element != ElementId::CONTENT_ADMIN && self.directory.is_active(user)
@@ -81,12 +81,12 @@ impl Repository {
 }
 
 /// Proposes changes freely, since each is tried before it is offered.
-struct Question<'a> {
-    state: &'a Repository,
-    user: UserId,
-    permissions: Permissions,
-    element: ElementId,
-    policy: &'a Policy,
+pub(super) struct Question<'a> {
+    pub state: &'a Repository,
+    pub user: UserId,
+    pub permissions: Permissions,
+    pub element: ElementId,
+    pub policy: &'a Policy,
 }
 
 impl Question<'_> {
@@ -143,7 +143,7 @@ impl Question<'_> {
     }
 
     /// The groups for which the ACL says `effect`: those that hold the user, or those that do not.
-    fn groups(&self, effect: Effect, holding: bool) -> Vec<GroupId> {
+    pub fn groups(&self, effect: Effect, holding: bool) -> Vec<GroupId> {
         let saying = self.policy.entries().iter().filter(|entry| !(entry.saying(effect) & self.permissions).is_empty());
         let groups = saying.filter_map(|entry| match entry.principal {
             Principal::Group(group) if self.state.directory.is_in(self.user, group) == holding => Some(group),
@@ -152,7 +152,7 @@ impl Question<'_> {
         groups.collect()
     }
 
-    fn smallest(&self, mut groups: Vec<GroupId>) -> Vec<GroupId> {
+    pub fn smallest(&self, mut groups: Vec<GroupId>) -> Vec<GroupId> {
         let size = |group| self.state.directory.users_in(group).len();
         sort_by(&mut groups, |&a, &b| size(a).cmp(&size(b)));
         groups.truncate(MAX_GROUPS);
@@ -160,7 +160,7 @@ impl Question<'_> {
     }
 
     /// Takes the user out of every group of theirs that leads to one of `groups`.
-    fn leave(&self, groups: &[GroupId]) -> Vec<Action> {
+    pub fn leave(&self, groups: &[GroupId]) -> Vec<Action> {
         let directory = &self.state.directory;
         let leads_there =
             |&&own: &&GroupId| groups.iter().any(|&group| group == own || !directory.route(own, group).is_empty());

@@ -8,3 +8,4 @@ pub(crate) mod history;
 pub(crate) mod map;
 pub(crate) mod search;
 pub(crate) mod suggestions;
+pub(crate) mod ways;

@@ -1,4 +1,4 @@
-//! What a repository holds besides elements and people: settings, templates, guardrails, auditors, acceptances, identities.
+//! What a repository holds besides elements and people: settings, templates, rules, auditors, acceptances, identities.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
@@ -9,7 +9,7 @@ use crate::Permission::{List, Publish, Read, Write};
 use crate::model::identity::Identities;
 use crate::model::spelling::{fold, stored_key};
 use crate::text::error::quote;
-use crate::{Acl, Cause, ElementId, Error, Guardrail, Kind, Permissions, Principal};
+use crate::{Acl, ApprovalRule, Cause, ElementId, Error, Guardrail, Kind, Permissions, Principal, Reasons};
 
 /// What an element with no ACL answers.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -110,6 +110,8 @@ pub(crate) struct Catalog {
     pub own_acl: OwnAcl,
     pub auditors: BTreeSet<Principal>,
     pub identities: Identities,
+    pub approval_rules: BTreeMap<String, ApprovalRule>,
+    pub reasons: Reasons,
 }
 
 impl Catalog {

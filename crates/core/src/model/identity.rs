@@ -118,14 +118,20 @@ impl Repository {
                 (!after.as_ref().is_some_and(is_kept)).then_some(Principal::User(*id))
             }
             Edit::Group(group, _) | Edit::Members { group, .. } => Some(Principal::Group(*group)),
-            Edit::User(..) | Edit::End(..) | Edit::Identity(..) | Edit::Auditor(..) | Edit::Asked(_) | Edit::By(_) => {
-                None
-            }
+            Edit::User(..)
+            | Edit::End(..)
+            | Edit::Identity(..)
+            | Edit::Auditor(..)
+            | Edit::Asked(_)
+            | Edit::Approved(_)
+            | Edit::By(_) => None,
             Edit::Place(..) | Edit::Policy(..) | Edit::Details(..) | Edit::WithoutAcl(_) | Edit::OwnAcl(_) => None,
             Edit::Role(..)
             | Edit::MasterAcl(..)
             | Edit::Guardrail(..)
+            | Edit::ApprovalRule(..)
             | Edit::Accepted(..)
+            | Edit::Reasons(_)
             | Edit::NewDocuments(..) => None,
         };
         let is_owned = |&who: &Principal| self.identity(who).is_some_and(|identity| !identity.directory.is_empty());

@@ -87,6 +87,11 @@ impl Kind {
         matches!(self, Self::Folder | Self::Document | Self::LayoutDescriptor)
     }
 
+    /// The permissions that this kind has, or anything that can live in it.
+    pub(crate) fn permissions_with_contents(self) -> Permissions {
+        self.permissions() | if self == Self::Folder { Self::Document.permissions() } else { Permissions::NONE }
+    }
+
     /// Refuses permissions that this kind lacks.
     pub fn check(self, permissions: Permissions) -> Result<(), Error> {
         match (permissions - self.permissions()).iter().next() {

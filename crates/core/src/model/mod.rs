@@ -1,6 +1,7 @@
 //! What access is made of: permissions, kinds, ACLs, people and the rules kept beside them. Plain values.
 
 pub(crate) mod acl;
+pub(crate) mod approval;
 pub(crate) mod catalog;
 pub(crate) mod details;
 pub(crate) mod directory;

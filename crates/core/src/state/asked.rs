@@ -172,6 +172,8 @@ pub(crate) enum Thing {
     Auditor(Principal),
     Identity(Principal),
     NewDocuments(ElementId),
+    ApprovalRule(String),
+    Reasons,
 }
 
 /// One value of a [`Thing`], which an undo takes back or leaves by itself.

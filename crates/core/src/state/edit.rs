@@ -6,8 +6,9 @@ use crate::model::catalog::Catalog;
 use crate::state::column::CHUNK;
 use crate::state::order::distinct;
 use crate::{
-    Acl, Asked, Cause, Details, ElementId, Group, GroupId, Guardrail, Identity, Kind, MasterAcl, Origin, OwnAcl, Place,
-    Policy, Principal, Repository, Revision, Role, Tenure, Timestamp, User, UserId, WithoutAcl,
+    Acl, Approval, ApprovalRule, Asked, Cause, Details, ElementId, Group, GroupId, Guardrail, Identity, Kind,
+    MasterAcl, Origin, OwnAcl, Place, Policy, Principal, Reasons, Repository, Revision, Role, Tenure, Timestamp, User,
+    UserId, WithoutAcl,
 };
 
 /// A value before and after.
@@ -83,6 +84,14 @@ pub enum Edit {
     NewDocuments(Vec<ElementId>, Swap<Option<Acl>>),
     /// The end of an account or a membership was set, moved or cleared. An entry's is part of its ACL.
     End(Tenure, Swap<Option<Timestamp>>),
+    /// The approval rule with this folded name changed.
+    ApprovalRule(String, Swap<Option<ApprovalRule>>),
+    /// The setting changed.
+    Reasons(Swap<Reasons>),
+    /// The request that the commit carried out. It changes nothing, and comes just before [`Edit::By`].
+    ///
+    /// Only [`Preview::edits_to_log`](crate::Preview::edits_to_log) gives one.
+    Approved(Approval),
 }
 
 impl Edit {
@@ -98,9 +107,12 @@ impl Edit {
             | Self::Role(..)
             | Self::MasterAcl(..)
             | Self::Guardrail(..)
+            | Self::ApprovalRule(..)
             | Self::Accepted(..)
             | Self::Asked(_)
+            | Self::Approved(_)
             | Self::By(_)
+            | Self::Reasons(_)
             | Self::OwnAcl(_)
             | Self::Auditor(..)
             | Self::Identity(..)
@@ -120,7 +132,7 @@ impl Edit {
 
     /// Whether it only records something about its commit, and changes nothing.
     pub fn is_note(&self) -> bool {
-        matches!(self, Self::Asked(_) | Self::By(_))
+        matches!(self, Self::Asked(_) | Self::Approved(_) | Self::By(_))
     }
 }
 
@@ -237,6 +249,8 @@ impl Repository {
             Edit::Role(key, swap) => put(&mut self.catalog_mut().roles, key, swap.side(forward)),
             Edit::MasterAcl(key, swap) => put(&mut self.catalog_mut().masters, key, swap.side(forward)),
             Edit::Guardrail(key, swap) => put(&mut self.catalog_mut().guardrails, key, swap.side(forward)),
+            Edit::ApprovalRule(key, swap) => put(&mut self.catalog_mut().approval_rules, key, swap.side(forward)),
+            Edit::Reasons(swap) => self.catalog_mut().reasons = *swap.side(forward),
             Edit::Accepted(cause, rows) => {
                 for (element, swap) in rows {
                     self.catalog_mut().set_accepted(*cause, *element, *swap.side(forward));
@@ -250,7 +264,7 @@ impl Repository {
                 folders.iter().for_each(|&folder| self.set_new_documents(folder, &entries));
             }
             Edit::End(tenure, swap) => self.directory.set_end(*tenure, *swap.side(forward)),
-            Edit::Asked(_) | Edit::By(_) => {}
+            Edit::Asked(_) | Edit::Approved(_) | Edit::By(_) => {}
         }
     }
 }
@@ -272,6 +286,8 @@ pub(crate) fn diff_catalogs(old: &Catalog, new: &Catalog, edits: &mut Vec<Edit>)
         let [before, after] = [old, new].map(|catalog| catalog.identities.get(who).cloned());
         Edit::Identity(who, Box::new(Swap { before, after }))
     }));
+    edits.extend(diff_maps(&old.approval_rules, &new.approval_rules, Edit::ApprovalRule));
+    edits.extend(Swap::of(old.reasons, new.reasons).map(Edit::Reasons));
 }
 
 fn diff_accepted(cause: Cause, old: &Catalog, new: &Catalog) -> Option<Edit> {

@@ -51,6 +51,16 @@ impl Repository {
         Policy { acl: Some(acl.overlaid(&Acl::from_iter(taken).limited_to(model.kind.permissions()))), ..*model }
     }
 
+    /// This state with each folder standing in for a new document in it, which has what it would get in `source`.
+    pub(crate) fn with_new_documents_of(&self, source: &Self, folders: &[ElementId]) -> Self {
+        let (mut state, mut alike) = (self.clone(), FxHashMap::<_, Vec<_>>::default());
+        folders
+            .iter()
+            .for_each(|&id| alike.entry((source.policy_id(id), source.new_documents(id))).or_default().push(id));
+        alike.values().for_each(|alike| state.set_policy(alike, Some(&source.inherited(Kind::Document, alike[0]))));
+        state
+    }
+
     /// Nothing is checked.
     pub(crate) fn set_new_documents(&mut self, folder: ElementId, entries: &Acl) {
         if self.new_documents(folder) == entries {

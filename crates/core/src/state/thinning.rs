@@ -7,9 +7,10 @@ use crate::{Cause, Details, ElementId, Kind, Repository};
 impl Repository {
     /// The repository less each document whose ACL and restrictions are what it would copy from its folder.
     ///
-    /// One that a guardrail, an accepted finding or a layout descriptor names stays, so that an export can be imported.
+    /// One that a rule, an accepted finding or a layout descriptor names stays, so that an export can be imported.
     pub fn without_matching_documents(&self) -> Self {
         let guarded = self.guardrails().map(|guardrail| guardrail.under);
+        let guarded = guarded.chain(self.approval_rules().map(|rule| rule.under));
         let accepted = Cause::ALL.into_iter().flat_map(|cause| self.catalog.accepted(cause).keys().copied());
         let layouts = self.able_to_link_to(Kind::Document).filter_map(|(_, details)| details.layout);
         let named = FxHashSet::from_iter(guarded.chain(accepted).chain(layouts));

@@ -22,6 +22,12 @@ pub enum Code {
     AclTooWide,
     /// The change makes an administrator or an auditor, which this token may not.
     Appointment,
+    /// An approval rule holds the change until a second person approves it. Send it as a request.
+    ApprovalNeeded,
+    /// The approver is the requester.
+    OwnRequest,
+    /// The request would give its approver access.
+    OwnGain,
     /// It is not allowed, for another reason.
     Forbidden,
     /// It does not exist, or the actor may not know that it does.
@@ -32,10 +38,16 @@ pub enum Code {
     CheckedOut,
     /// The change would break a guardrail.
     GuardrailBroken,
-    /// The change would delete something that a guardrail names.
+    /// The change would delete something that a guardrail or an approval rule names.
     Guarded,
     /// The change would leave nobody with PROTECT on `content-admin`.
     LastAdministrator,
+    /// No second person could satisfy the approval rule.
+    NoApprover,
+    /// The request would change nothing.
+    EmptyRequest,
+    /// The request has already been decided or withdrawn, or has lapsed.
+    RequestClosed,
     /// Later edits overlap the commit that is to be undone.
     Overlaps,
     /// The change would no longer do what its preview showed.
@@ -52,6 +64,8 @@ pub enum Code {
     TooMany,
     /// The request or file is malformed.
     Invalid,
+    /// Reasons are compulsory, and the change has none.
+    ReasonNeeded,
     /// A table has no header that is understood. Say what its columns are.
     UnknownHeader,
     /// A file has a namesake of an administrator or an auditor, or of someone described otherwise. Say whether they are one.

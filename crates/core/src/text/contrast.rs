@@ -4,8 +4,8 @@ use std::collections::BTreeSet;
 
 use crate::wording::{bare, list};
 use crate::{
-    Acl, Details, Edit, ElementId, Entry, Identity, Kind, OwnAcl, Permissions, Policy, Principal, Repository, Swap,
-    WithoutAcl, time,
+    Acl, Details, Edit, ElementId, Entry, Identity, Kind, OwnAcl, Permissions, Policy, Principal, Reasons, Repository,
+    Swap, WithoutAcl, time,
 };
 
 /// One value that an edit changes.
@@ -139,6 +139,18 @@ impl Table<'_> {
                 self.add_name("name", [old, new].map(|guardrail| Some(guardrail?.name.clone())));
                 self.add("rule", [old.map(|old| old.describe(before)), new.map(|new| new.describe(after))]);
             }
+            Edit::ApprovalRule(_, swap) => {
+                let [old, new] = sides(swap);
+                self.add_name("name", [old, new].map(|rule| Some(rule?.name.clone())));
+                self.add("rule", [old.map(|old| old.describe(before)), new.map(|new| new.describe(after))]);
+            }
+            Edit::Reasons(swap) => {
+                let words = |setting| match setting {
+                    Reasons::Optional => Some("optional".to_owned()),
+                    Reasons::Required => Some("required".to_owned()),
+                };
+                self.add("reasons", [swap.before, swap.after].map(words));
+            }
             Edit::Accepted(_, rows) => {
                 for (element, swap) in rows {
                     let was = if swap.after.is_some() { "accepted on other facts" } else { "accepted" };
@@ -160,7 +172,7 @@ impl Table<'_> {
             Edit::Identity(_, swap) => self.identities(sides(swap)),
             Edit::NewDocuments(_, swap) => self.entries(sides(swap)),
             Edit::End(_, swap) => self.add("until", [swap.before, swap.after].map(|end| end.map(time::words))),
-            Edit::Asked(_) | Edit::By(_) => {}
+            Edit::Asked(_) | Edit::Approved(_) | Edit::By(_) => {}
         }
     }
 

@@ -32,11 +32,13 @@ impl Edit {
             | Self::Policy(..)
             | Self::WithoutAcl(_)
             | Self::Accepted(..)
+            | Self::Reasons(_)
             | Self::OwnAcl(_)
             | Self::Auditor(..)
             | Self::NewDocuments(..)
             | Self::End(..)
             | Self::Asked(_)
+            | Self::Approved(_)
             | Self::By(_) => {
                 return Some(title);
             }
@@ -47,6 +49,7 @@ impl Edit {
             | Self::Role(..)
             | Self::MasterAcl(..)
             | Self::Guardrail(..)
+            | Self::ApprovalRule(..)
             | Self::Identity(..) => ": ",
         };
         let clause = |Contrast { what, before, after, .. }| match (&*before, &*after) {
@@ -108,6 +111,8 @@ impl Edit {
             Self::Role(_, swap) => format!("{} the role {}", verb(swap), either(swap)?.name),
             Self::MasterAcl(_, swap) => format!("{} the master ACL {}", verb(swap), either(swap)?.name),
             Self::Guardrail(_, swap) => format!("{} the guardrail {}", verb(swap), either(swap)?.name),
+            Self::ApprovalRule(_, swap) => format!("{} the approval rule {}", verb(swap), either(swap)?.name),
+            Self::Reasons(swap) => swap.after.choosing().to_owned(),
             Self::Accepted(cause, rows) => {
                 let done = if rows.iter().any(|(_, swap)| swap.after.is_some()) { "Accepted" } else { "Reopened" };
                 match &rows[..] {
@@ -140,7 +145,7 @@ impl Edit {
                 };
                 format!("{what}: {}", moved_end(was, is))
             }
-            Self::Asked(_) | Self::By(_) => return None,
+            Self::Asked(_) | Self::Approved(_) | Self::By(_) => return None,
         })
     }
 }

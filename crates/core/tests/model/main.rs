@@ -3,6 +3,7 @@
 #![allow(clippy::unwrap_used, clippy::panic, reason = "a test fails by panicking")]
 
 mod agreement;
+mod approval_rules;
 mod assignments;
 mod authority;
 mod budgets;
@@ -29,6 +30,7 @@ mod own_acl;
 mod random;
 mod real_data;
 mod redaction;
+mod requests;
 mod round_trips;
 mod spellings;
 mod staged;

@@ -8,8 +8,8 @@ use proptest::test_runner::{Config, TestRunner};
 use whocan_core::bundle::{BundleElement, BundleGroup, BundleUser};
 use whocan_core::{
     AclEdit, AclsFrom, Action, Actor, Assignment, Body, Bundle, Cause, Context, ElementId, ElementRef, Handover,
-    Identity, Kind, Metadata, NamedEntry, NamedGuardrail, OwnAcl, Permission, Permissions, Plan, Repository, Role,
-    Rule, Selection, UserUpdate, WithoutAcl,
+    Identity, Kind, Metadata, NamedApprovalRule, NamedEntry, NamedGuardrail, OwnAcl, Permission, Permissions, Plan,
+    Reasons, Repository, Role, Rule, Selection, UserUpdate, WithoutAcl,
 };
 
 use crate::office::Office;
@@ -290,7 +290,13 @@ impl Dice {
     }
 
     fn catalog_action(&mut self, state: &Repository) -> Action {
-        match self.below(14) {
+        match self.below(17) {
+            14 => {
+                let rule = NamedApprovalRule::new(format!("Pair {}", self.below(2)), self.of_kind(state, Kind::Folder));
+                Action::SaveApprovalRule(rule)
+            }
+            15 => Action::DeleteApprovalRule { name: format!("pair {}", self.below(2)) },
+            16 => Action::SetReasons(self.pick(&[Reasons::Optional, Reasons::Required])),
             11 => Action::SetOwnAcl(self.pick(&[OwnAcl::Any, OwnAcl::Bounded])),
             12 => Action::AddAuditor { principal: self.principal(state) },
             13 => {

@@ -27,10 +27,17 @@ pub(super) fn without_past(edit: Edit) -> Edit {
         Edit::Role(key, swap) => Edit::Role(key, blank(swap)),
         Edit::MasterAcl(key, swap) => Edit::MasterAcl(key, blank(swap)),
         Edit::Guardrail(key, swap) => Edit::Guardrail(key, blank(swap)),
+        Edit::ApprovalRule(key, swap) => Edit::ApprovalRule(key, blank(swap)),
         Edit::Accepted(cause, swaps) => {
             Edit::Accepted(cause, swaps.into_iter().map(|(id, swap)| (id, blank(swap))).collect())
         }
-        Edit::Members { .. } | Edit::WithoutAcl(_) | Edit::OwnAcl(_) | Edit::Auditor(..) | Edit::By(_) => edit,
+        Edit::Members { .. }
+        | Edit::WithoutAcl(_)
+        | Edit::OwnAcl(_)
+        | Edit::Reasons(_)
+        | Edit::Auditor(..)
+        | Edit::Approved(_)
+        | Edit::By(_) => edit,
         Edit::Asked(_) => Edit::Asked(Box::default()),
     }
 }

@@ -67,11 +67,14 @@ impl Sight<'_> {
             | Edit::Role(..)
             | Edit::MasterAcl(..)
             | Edit::Guardrail(..)
+            | Edit::ApprovalRule(..)
             | Edit::Accepted(..)
+            | Edit::Reasons(_)
             | Edit::OwnAcl(_)
             | Edit::Auditor(..)
             | Edit::Identity(..)
             | Edit::Asked(_)
+            | Edit::Approved(_)
             | Edit::By(_) => None,
         };
         let mut edits = Vec::from_iter(commit.edits.iter().filter_map(told));
@@ -89,6 +92,7 @@ impl Sight<'_> {
             String::new()
         };
         let undid = commit.reversals().iter().map(|undo| (undo.undone, undo.is_partial)).collect();
+        edits.extend(commit.approval().cloned().map(Edit::Approved));
         edits.extend(commit.origin().map(Edit::By));
         edits.push(Edit::Asked(Box::new(Asked { undid, ..Asked::default() })));
         Commit { reason, summary, edits, ..commit }
@@ -134,9 +138,12 @@ impl Sight<'_> {
             | Edit::Role(..)
             | Edit::MasterAcl(..)
             | Edit::Guardrail(..)
+            | Edit::ApprovalRule(..)
             | Edit::Accepted(..)
             | Edit::Asked(_)
+            | Edit::Approved(_)
             | Edit::By(_)
+            | Edit::Reasons(_)
             | Edit::OwnAcl(_)
             | Edit::Auditor(..)
             | Edit::Identity(..)
@@ -170,9 +177,12 @@ fn in_outline(edit: Edit) -> Edit {
         | Edit::Role(..)
         | Edit::MasterAcl(..)
         | Edit::Guardrail(..)
+        | Edit::ApprovalRule(..)
         | Edit::Accepted(..)
         | Edit::Asked(_)
+        | Edit::Approved(_)
         | Edit::By(_)
+        | Edit::Reasons(_)
         | Edit::OwnAcl(_)
         | Edit::Auditor(..)
         | Edit::Identity(..)

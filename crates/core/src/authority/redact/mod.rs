@@ -72,9 +72,9 @@ impl<'a> Redactor<'a> {
 
     /// The catalog of the copy, without its accepted findings.
     fn catalog(&self) -> Catalog {
-        let Catalog { without_acl, own_acl, ref roles, ref masters, .. } = *self.source.catalog;
+        let Catalog { without_acl, own_acl, reasons, ref roles, ref masters, .. } = *self.source.catalog;
         let (roles, masters) = if self.is_manager { (roles.clone(), masters.clone()) } else { Default::default() };
-        Catalog { without_acl, own_acl, roles, masters, ..Catalog::default() }
+        Catalog { without_acl, own_acl, reasons, roles, masters, ..Catalog::default() }
     }
 
     fn copy(&self) -> Repository {

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::{LoggedContext, Plan, Planner, Planning, Rejection};
+use super::{LoggedContext, Plan, Planner, Planning, Preview, Rejection};
 use crate::wording::quote;
 use crate::{Action, Bundle, Capability, Commit, ElementRef, Error, ErrorKind, Kind, Repository};
 
@@ -35,13 +35,15 @@ impl Repository {
     ///
     /// `since` is as for [`Repository::plan_previewed`]: the commits that an earlier plan of it did not see.
     pub fn plan_apply(&self, context: LoggedContext, desired: &Desired, since: &[Commit]) -> Result<Plan, Rejection> {
-        self.unless_overtaken(context, since, |state, context| {
-            let plan = |state: &Self| {
-                let mut planner = Planner::new(state, context);
-                planner.bring_about(desired)?;
-                Planning::new(planner, &[]).finish()
-            };
-            state.after_endings(context, &plan)?.into_plan()
+        self.unless_overtaken(context, since, |state, context| state.preview_apply(context, desired)?.into_plan())
+    }
+
+    /// As [`Repository::plan_apply`], but a change that breaks a guardrail or needs approval is shown instead of refused.
+    pub fn preview_apply(&self, context: LoggedContext, desired: &Desired) -> Result<Preview, Error> {
+        self.after_endings(context, &|state| {
+            let mut planner = Planner::new(state, context);
+            planner.bring_about(desired)?;
+            Planning::new(planner, &[]).finish()
         })
     }
 }
@@ -92,6 +94,7 @@ impl Planner<'_> {
         };
         let mut rest = Bundle::clone(bundle);
         rest.guardrails.retain(|rule| keeps(&format!("the guardrail {}", quote(&rule.name)), &rule.under));
+        rest.approval_rules.retain(|rule| keeps(&format!("the approval rule {}", quote(&rule.name)), &rule.under));
         for accepted in &mut rest.accepted_findings {
             accepted.elements.retain(|element| keeps("an accepted finding", element));
         }

@@ -6,7 +6,7 @@ use crate::model::spelling::stored_key;
 use crate::state::asked::{Part, Thing};
 use crate::state::names::check_stored_name;
 use crate::text::error::quote;
-use crate::{Error, MasterAcl, NamedEntry, OwnAcl, Role, WithoutAcl};
+use crate::{Error, MasterAcl, NamedEntry, OwnAcl, Reasons, Role, WithoutAcl};
 
 impl Planner<'_> {
     pub(super) fn set_without_acl(&mut self, setting: WithoutAcl) -> Step {
@@ -23,6 +23,13 @@ impl Planner<'_> {
         self.sight.require_to(Govern)?;
         self.draft.catalog_mut().own_acl = setting;
         self.notes.asked.parts.push((Thing::OwnAcl, Part::Whole));
+        Ok(setting.choosing().to_owned())
+    }
+
+    pub(super) fn set_reasons(&mut self, setting: Reasons) -> Step {
+        self.sight.require_to(Govern)?;
+        self.draft.catalog_mut().reasons = setting;
+        self.notes.asked.parts.push((Thing::Reasons, Part::Whole));
         Ok(setting.choosing().to_owned())
     }
 

@@ -182,6 +182,7 @@ impl Planner<'_> {
             self.notes.warnings.push(format!("{copy} is copied without the types, values or links hidden from you"));
         }
         self.notes.created.push(copies[&top]);
+        self.notes.originals.extend(copies.iter().map(|(&original, &copy)| (copy, original)));
         Ok(format!("Copy {} to {}", self.label(top), self.label(copies[&top])))
     }
 

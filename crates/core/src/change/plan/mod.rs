@@ -2,6 +2,7 @@
 
 mod apply;
 mod appointments;
+mod approval;
 mod assign;
 mod catalog;
 mod cells;
@@ -36,6 +37,7 @@ use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 pub use self::apply::Desired;
+pub(crate) use self::approval::nothing_to_approve;
 pub use self::assign::Skip;
 pub use self::collision::Rejection;
 pub use self::documents::MAX_TEXT_BYTES;
@@ -49,7 +51,7 @@ pub use self::staged::{Colliding, Collision, Rival};
 use crate::text::error::quote;
 use crate::{
     Acl, Action, Actor, Authority, Capability, Commit, ElementId, ElementRef, Entry, Error, Kind, Missing, NamedEntry,
-    Permission, Permissions, Principal, Repository, Sight, Timestamp, wording,
+    Permission, Permissions, Principal, Repository, Sight, Timestamp, UserId, wording,
 };
 
 /// Who makes a change, and when.
@@ -59,15 +61,17 @@ pub type Context = LoggedContext<'static>;
 #[derive(Clone, Copy, Debug)]
 pub struct LoggedContext<'a> {
     pub(crate) authority: Authority,
-    now: Timestamp,
+    pub(crate) now: Timestamp,
     log: &'a [Commit],
     heeds_guardrails: bool,
+    /// The number and the requester of the request that the actor approves.
+    pub(crate) approving: Option<(u64, UserId)>,
 }
 
 impl Context {
     /// A change by `actor` at `now`.
     pub fn new(actor: impl Into<Authority>, now: Timestamp) -> Self {
-        Self { authority: actor.into(), now, log: &[], heeds_guardrails: true }
+        Self { authority: actor.into(), now, log: &[], heeds_guardrails: true, approving: None }
     }
 
     /// A change by the operator that lets an administrator in. A guardrail that it breaks gives only a warning.
@@ -79,7 +83,16 @@ impl Context {
     ///
     /// Without those that follow, an undo sees only what now differs: not what was asked for again, and no copies.
     pub fn with_log(self, log: &[Commit]) -> LoggedContext<'_> {
-        LoggedContext { authority: self.authority, now: self.now, log, heeds_guardrails: self.heeds_guardrails }
+        LoggedContext { log, ..self }
+    }
+}
+
+impl LoggedContext<'_> {
+    /// The same change, as the approval of a request. No approval rule holds it, so it must be just what was requested.
+    ///
+    /// It is refused if the actor is the requester, manages nothing or gains by it, or if it changes nothing.
+    pub fn approving(self, request: u64, requester: UserId) -> Self {
+        Self { approving: Some((request, requester)), ..self }
     }
 }
 
@@ -91,7 +104,7 @@ impl Repository {
         self.preview(context, actions)?.into_plan()
     }
 
-    /// As [`Repository::plan`], but a change that breaks a guardrail is shown instead of refused.
+    /// As [`Repository::plan`], but a change that breaks a guardrail or needs approval is shown instead of refused.
     pub fn preview(&self, context: LoggedContext, actions: &[Action]) -> Result<Preview, Error> {
         self.after_endings(context, &|state| state.planning(context, actions).finish())
     }
@@ -191,6 +204,9 @@ impl<'a> Planner<'a> {
             Action::AddAuditor { principal } => self.list_auditor(principal, true),
             Action::RemoveAuditor { principal } => self.list_auditor(principal, false),
             Action::AssignNewDocuments { assignment, except } => self.assign_new_documents(assignment, except),
+            Action::SaveApprovalRule(rule) => self.save_approval_rule(rule),
+            Action::DeleteApprovalRule { name } => self.delete_approval_rule(name),
+            Action::SetReasons(setting) => self.set_reasons(*setting),
             Action::MergeGroups { group, into } => self.merge_groups(group, into),
             Action::AddMemberUntil { group, member, until } => self.add_member_until(group, member, *until),
             Action::SetMembershipEnd { group, member, until } => self.set_membership_end(group, member, *until),

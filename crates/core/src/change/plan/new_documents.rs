@@ -249,15 +249,9 @@ impl Planner<'_> {
         if folders.is_empty() || self.draft.guardrails().next().is_none() {
             return Vec::new();
         }
-        // Each folder stands in for a document in it. Both states start as the draft, so that nothing else differs.
-        let [before, after] = [self.before, &self.draft].map(|source| {
-            let (mut state, mut alike) = (self.draft.clone(), FxHashMap::<_, Vec<_>>::default());
-            folders
-                .iter()
-                .for_each(|&id| alike.entry((source.policy_id(id), source.new_documents(id))).or_default().push(id));
-            alike.values().for_each(|alike| state.set_policy(alike, Some(&source.inherited(Kind::Document, alike[0]))));
-            state
-        });
+        // Both states start as the draft, so that nothing else differs.
+        let [before, after] =
+            [self.before, &self.draft].map(|source| self.draft.with_new_documents_of(source, &folders));
         after.violations_added(&before, &before.diff(&after)).into_iter().map(|broken| broken.guardrail).collect()
     }
 }

@@ -3,12 +3,15 @@
 use std::collections::BTreeMap;
 use std::ops::Deref;
 
+use rustc_hash::FxHashMap;
+
 use super::meter::Meter;
 use super::undo::Overlap;
 use super::{Context, Skip};
-use crate::{Asked, Edit, ElementId, Error, Impact, Repository, Violation, wording};
+use crate::model::spelling::is_invisible;
+use crate::{Approval, Asked, Code, Edit, ElementId, Error, Impact, Reasons, Repository, Swap, Violation, wording};
 
-/// What an authorised change would do, even one that breaks a guardrail.
+/// What an authorised change would do, even one that breaks a guardrail or needs approval.
 ///
 /// It holds as much as the repository that it was planned on, whoever the actor is.
 #[derive(Clone, Debug)]
@@ -23,9 +26,10 @@ pub struct Preview {
     pub(super) violations: Vec<Violation>,
     /// The violations, in words that the actor may read.
     pub(super) refusal: Option<Error>,
+    pub(super) hold: Option<Error>,
 }
 
-/// A change that is authorised and breaks no guardrail. It dereferences to its [`Preview`].
+/// A change that is authorised, breaks no guardrail and waits for nobody. It dereferences to its [`Preview`].
 #[derive(Clone, Debug)]
 pub struct Plan(Preview);
 
@@ -54,6 +58,8 @@ pub(super) struct Notes {
     /// The later edits that its undos overwrite.
     pub overwritten: Vec<Overlap>,
     pub copies_left: Vec<ElementId>,
+    /// What each element that a `Copy` made is a copy of.
+    pub originals: FxHashMap<ElementId, ElementId>,
 }
 
 impl Preview {
@@ -88,7 +94,10 @@ impl Preview {
             return Vec::new();
         }
         let asked = (!self.notes.asked.is_empty()).then(|| Edit::Asked(Box::new(self.notes.asked.clone())));
-        [Edit::By(self.context.authority.origin)].into_iter().chain(asked).collect()
+        let approved = self.context.approving.map(|(request, requester)| {
+            Edit::Approved(Approval { request, requester, name: self.before.directory.reference(requester) })
+        });
+        approved.into_iter().chain([Edit::By(self.context.authority.origin)]).chain(asked).collect()
     }
 
     /// The elements that have copied what it undoes, and keep that. [`Action::UndoWithCopies`](crate::Action) leaves none.
@@ -144,8 +153,39 @@ impl Preview {
         self.copied_unseen.is_some()
     }
 
-    /// The plan, or the refusal that the guardrails give.
+    /// Whether an approval rule holds it for a second person. A redacted copy that has no rules cannot tell.
+    pub fn needs_approval(&self) -> bool {
+        self.hold.is_some()
+    }
+
+    /// Why it [needs approval](Preview::needs_approval). It names a rule only to someone who may see the rules.
+    pub fn hold(&self) -> Option<&Error> {
+        self.hold.as_ref()
+    }
+
+    /// Whether its author has to give a reason. Nobody has to for mere work on content, or if they are not a user.
+    pub fn needs_reason(&self) -> bool {
+        let is_content = |edit: &Edit| {
+            matches!(edit, Edit::Place(..) | Edit::Details(..))
+                || matches!(edit, Edit::Policy(_, Swap { before: None, .. } | Swap { after: None, .. }))
+                || matches!(edit, Edit::NewDocuments(_, Swap { before: None, .. } | Swap { after: None, .. }))
+        };
+        self.before.reasons() == Reasons::Required
+            && self.context.authority.user().is_some()
+            && !self.edits.iter().all(is_content)
+    }
+
+    /// Refuses a blank reason, if it [needs one](Preview::needs_reason).
+    pub fn require_reason(&self, reason: &str) -> Result<(), Error> {
+        if self.needs_reason() && reason.chars().all(|it| it.is_whitespace() || is_invisible(it)) {
+            let error = Error::invalid("this change needs a reason").coded(Code::ReasonNeeded);
+            return Err(error.with_hint("say why you are making it; reasons are compulsory here"));
+        }
+        Ok(())
+    }
+
+    /// The plan, or the refusal that the guardrails or the approval rules give.
     pub fn into_plan(mut self) -> Result<Plan, Error> {
-        self.refusal.take().map_or(Ok(Plan(self)), Err)
+        self.refusal.take().or(self.hold.take()).map_or(Ok(Plan(self)), Err)
     }
 }

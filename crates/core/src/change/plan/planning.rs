@@ -18,6 +18,7 @@ impl<'a> Planning<'a> {
     pub(super) fn new(planner: Planner<'a>, actions: &'a [Action]) -> Self {
         // An inactive user holds nothing, so each action is refused for the permission that it needs.
         let refusal = planner.sight.require_to(Capability::Change).err().filter(|error| error.code != Code::Inactive);
+        let refusal = refusal.or_else(|| planner.admit_approver().err());
         Self { earlier: planner.notes.steps.len(), planner, actions, refusal }
     }
 
@@ -47,12 +48,16 @@ impl<'a> Planning<'a> {
         planner.guard_identities()?;
         planner.bound_own_acls()?;
         planner.keep_guarded_things()?;
+        let rules_left_short = planner.check_approval_rules()?;
         let edits = planner.before.diff(&planner.draft);
+        planner.check_approval(&edits)?;
+        let hold = planner.hold(&edits);
         let (violations, excused) = planner.violations(&edits);
         let refusal = planner.refuse_violations(&violations).err().filter(|_| planner.context.heeds_guardrails);
         let warnings = [
             planner.auditor_warnings(),
             planner.guardrail_warnings(&violations, &excused),
+            rules_left_short,
             planner.twin_warnings(&edits),
             planner.new_documents_warnings(&edits),
             planner.ending_warnings(&edits),
@@ -60,10 +65,11 @@ impl<'a> Planning<'a> {
         .concat();
         planner.notes.overall_warnings = warnings.len();
         planner.notes.warnings.splice(..0, warnings);
-        let LoggedContext { authority, now, heeds_guardrails, .. } = planner.context;
+        let LoggedContext { authority, now, heeds_guardrails, approving, .. } = planner.context;
         Ok(Preview {
-            context: Context { authority, now, log: &[], heeds_guardrails },
+            context: Context { authority, now, log: &[], heeds_guardrails, approving },
             refusal,
+            hold,
             copied_unseen: planner.copied_unseen,
             meter: planner.meter,
             before: planner.before.clone(),

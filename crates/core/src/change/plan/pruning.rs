@@ -17,6 +17,10 @@ impl Planner<'_> {
         if self.draft.own_acl() != own_acl {
             steps.push(self.take_step(&Action::SetOwnAcl(own_acl))?);
         }
+        let reasons = bundle.settings.reasons.unwrap_or_default();
+        if self.draft.reasons() != reasons {
+            steps.push(self.take_step(&Action::SetReasons(reasons))?);
+        }
         let mut removed = Vec::new();
         for (noun, actions) in self.removals(bundle) {
             actions.iter().try_for_each(|action| self.take_step(action).map(drop))?;
@@ -27,7 +31,7 @@ impl Planner<'_> {
     }
 
     /// What the bundle lacks besides elements, sort by sort. A principal that it only mentions stays.
-    fn removals(&self, bundle: &Bundle) -> [(&'static str, Vec<Action>); 6] {
+    fn removals(&self, bundle: &Bundle) -> [(&'static str, Vec<Action>); 7] {
         let (directory, catalog) = (&self.draft.directory, &self.draft.catalog);
         let users = bundle.users.iter().filter_map(|user| directory.find_user(&user.id)).map(Principal::from);
         let groups = bundle.groups.iter().filter_map(|group| directory.find_group(&group.id)).map(Principal::from);
@@ -42,6 +46,10 @@ impl Planner<'_> {
             catalog.guardrails.values().map(|rule| &rule.name),
             bundle.guardrails.iter().map(|rule| &rule.name),
         );
+        let rules = lacking(
+            catalog.approval_rules.values().map(|rule| &rule.name),
+            bundle.approval_rules.iter().map(|rule| &rule.name),
+        );
         let roles = lacking(catalog.roles.values().map(|role| &role.name), bundle.roles.iter().map(|role| &role.name));
         let masters = lacking(
             catalog.masters.values().map(|master| &master.name),
@@ -50,6 +58,7 @@ impl Planner<'_> {
         [
             ("auditor", auditors.map(|who| Action::RemoveAuditor { principal: directory.reference(who) }).collect()),
             ("guardrail", guardrails.map(|name| Action::DeleteGuardrail { name }).collect()),
+            ("approval rule", rules.map(|name| Action::DeleteApprovalRule { name }).collect()),
             ("role", roles.map(|name| Action::DeleteRole { name }).collect()),
             ("master ACL", masters.map(|name| Action::DeleteMasterAcl { name }).collect()),
             ("user", directory.users().filter_map(|(id, _)| delete(id.into())).collect()),

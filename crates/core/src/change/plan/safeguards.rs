@@ -7,10 +7,7 @@ use crate::model::spelling::{fold, stored_key};
 use crate::state::names::check_stored_name;
 use crate::text::error::quote;
 use crate::wording::count;
-use crate::{
-    Cause, Code, Edit, ElementRef, Error, Guardrail, Kind, NamedGuardrail, Origin, Permissions, Principal, Rule,
-    Violation,
-};
+use crate::{Cause, Code, Edit, ElementRef, Error, Guardrail, NamedGuardrail, Origin, Principal, Rule, Violation};
 
 impl Planner<'_> {
     pub(super) fn save_guardrail(&mut self, named: &NamedGuardrail) -> Step {
@@ -29,8 +26,7 @@ impl Planner<'_> {
         if named.permissions.is_empty() {
             return Err(Error::invalid("a guardrail needs at least one permission"));
         }
-        let inside = if kind == Kind::Folder { Kind::Document.permissions() } else { Permissions::NONE };
-        kind.check(named.permissions - inside)?;
+        kind.check(named.permissions - kind.permissions_with_contents())?;
         Ok(Guardrail { name: named.name.clone(), rule: named.rule, principal, permissions: named.permissions, under })
     }
 

@@ -98,9 +98,12 @@ impl Edit {
             | Self::Details(..)
             | Self::WithoutAcl(_)
             | Self::Role(..)
+            | Self::ApprovalRule(..)
             | Self::Accepted(..)
             | Self::Asked(_)
+            | Self::Approved(_)
             | Self::By(_)
+            | Self::Reasons(_)
             | Self::OwnAcl(_) => false,
         }
     }
@@ -108,6 +111,7 @@ impl Edit {
     fn concerns(&self, is_wanted: impl Fn(ElementId) -> bool) -> bool {
         match self {
             Self::Guardrail(_, swap) => sides(swap).iter().flatten().any(|guardrail| is_wanted(guardrail.under)),
+            Self::ApprovalRule(_, swap) => sides(swap).iter().flatten().any(|rule| is_wanted(rule.under)),
             Self::Accepted(_, rows) => rows.iter().any(|&(id, _)| is_wanted(id)),
             Self::Place(..) | Self::Policy(..) | Self::Details(..) | Self::NewDocuments(..) => {
                 self.elements().iter().any(|&id| is_wanted(id))
@@ -119,7 +123,9 @@ impl Edit {
             | Self::Role(..)
             | Self::MasterAcl(..)
             | Self::Asked(_)
+            | Self::Approved(_)
             | Self::By(_)
+            | Self::Reasons(_)
             | Self::OwnAcl(_)
             | Self::Auditor(..)
             | Self::Identity(..)

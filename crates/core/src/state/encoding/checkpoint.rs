@@ -2,7 +2,8 @@
 //!
 //! Format 1 is a [`Checkpoint1`]; then one string, of each row's name and a `/`, which no name can hold; then the
 //! details. Format 2 adds [`Governance`] after those, format 3 the identities after that, and format 4 a list of
-//! edits: the entries for new documents, and from format 5 the ends of accounts and memberships.
+//! edits: the entries for new documents, and from format 5 the ends of accounts and memberships, the approval rules
+//! and the setting `reasons`.
 
 use std::sync::Arc;
 
@@ -12,6 +13,7 @@ use super::released::Checkpoint1;
 use super::{CHECKPOINT, append, damaged, read, take};
 use crate::model::catalog::Catalog;
 use crate::model::identity::Identities;
+use crate::state::edit::diff_catalogs;
 use crate::state::names::Names;
 use crate::state::new_documents::gathered;
 use crate::{
@@ -26,8 +28,18 @@ impl Repository {
     pub fn to_bytes(&self) -> Result<Vec<u8>, Error> {
         let directory = &self.directory;
         let containers = self.children.iter().enumerate();
-        let Catalog { without_acl, roles, masters, guardrails, accepted, own_acl, auditors, identities } =
-            Catalog::clone(&self.catalog);
+        let Catalog {
+            without_acl,
+            roles,
+            masters,
+            guardrails,
+            accepted,
+            own_acl,
+            auditors,
+            identities,
+            approval_rules,
+            reasons,
+        } = Catalog::clone(&self.catalog);
         let bytes = CHECKPOINT.encode(&Checkpoint1 {
             users: directory.users.clone(),
             groups: directory.groups.clone(),
@@ -49,6 +61,7 @@ impl Repository {
         let given = |(folder, entries): (_, &Acl)| (folder, Swap { before: None, after: Some(entries.clone()) });
         let mut edits = gathered(&mut self.all_new_documents().map(given));
         edits.extend(Directory::default().diff_ends(directory));
+        diff_catalogs(&Catalog::default(), &Catalog { approval_rules, reasons, ..Catalog::default() }, &mut edits);
         let tail = (Vec::from_iter(self.all_details()), governance, Vec::from_iter(identities.iter()), edits);
         let tail_length = postcard::serialize_with_flavor(&tail, Size::default()).unwrap_or(0);
         bytes.reserve_exact(length + tail_length);
@@ -75,7 +88,17 @@ impl Repository {
 
         let Checkpoint1 { without_acl, roles, masters, guardrails, accepted, .. } = snapshot;
         let auditors = auditors.into_iter().collect();
-        let catalog = Catalog { without_acl, roles, masters, guardrails, accepted, own_acl, auditors, identities };
+        let catalog = Catalog {
+            without_acl,
+            roles,
+            masters,
+            guardrails,
+            accepted,
+            own_acl,
+            auditors,
+            identities,
+            ..Catalog::default()
+        };
         let mut repository = Self::vacant(directory, catalog);
         let mut uses = vec![0; snapshot.policies.len()];
         for id in snapshot.policy_ids.iter() {

@@ -5,7 +5,9 @@ use std::collections::{BTreeMap, BTreeSet};
 use serde::Serialize;
 
 use super::{BundleAcceptance, BundleElement, BundleGroup, BundleMaster, BundleUser, FORMAT, Settings, Written};
-use crate::{Cause, Details, ElementId, ElementRef, GroupId, Kind, Metadata, OwnAcl, Principal, Repository, Until};
+use crate::{
+    Cause, Details, ElementId, ElementRef, GroupId, Kind, Metadata, OwnAcl, Principal, Reasons, Repository, Until,
+};
 
 impl Repository {
     /// The bundle, in pieces to be written one after another. Equal access models give equal bytes.
@@ -53,7 +55,10 @@ impl Repository {
         let auditors = (!auditors.is_empty()).then(|| list("auditors", auditors.into_iter()));
 
         let own_acl = Some(self.own_acl()).filter(|&setting| setting != OwnAcl::default());
-        let settings = json(&Settings { without_acl: Some(self.without_acl()), own_acl });
+        let reasons = Some(self.reasons()).filter(|&setting| setting != Reasons::default());
+        let rules = self.approval_rules().map(|rule| rule.named(self));
+        let rules = (!self.catalog.approval_rules.is_empty()).then(|| list("approval_rules", rules));
+        let settings = json(&Settings { without_acl: Some(self.without_acl()), own_acl, reasons });
         std::iter::once(format!("{{\n\"format\": \"{FORMAT}\",\n\"settings\": {settings}"))
             .chain(list("users", users))
             .chain(list("groups", groups))
@@ -62,6 +67,7 @@ impl Repository {
             .chain(list("master_acls", masters))
             .chain(list("elements", self.in_tree_order().filter_map(|id| self.exported(id)).map(Written::from)))
             .chain(list("guardrails", self.guardrails().map(|guardrail| guardrail.named(self))))
+            .chain(rules.into_iter().flatten())
             .chain(list("accepted_findings", Cause::ALL.into_iter().flat_map(|cause| self.acceptances(cause))))
             .chain(["\n}\n".to_owned()])
     }

@@ -12,8 +12,8 @@ use self::element::Written;
 use crate::change::action::nullable;
 use crate::text::error::quote;
 use crate::{
-    Action, Actor, Cause, Context, ElementRef, Error, Identity, Kind, Metadata, NamedEntry, NamedGuardrail, OwnAcl,
-    Permission, Permissions, Repository, Role, Until, WithoutAcl,
+    Action, Actor, Cause, Context, ElementRef, Error, Identity, Kind, Metadata, NamedApprovalRule, NamedEntry,
+    NamedGuardrail, OwnAcl, Permission, Permissions, Reasons, Repository, Role, Until, WithoutAcl,
 };
 
 /// The value of a bundle's `format` key.
@@ -57,6 +57,9 @@ pub struct Bundle {
     /// Whether it only puts groups in place of personal entries. It is then refused if it would change anyone's access.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub regrouping: bool,
+    /// Approval rules to save.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub approval_rules: Vec<NamedApprovalRule>,
 }
 
 impl Default for Bundle {
@@ -73,6 +76,7 @@ impl Default for Bundle {
             accepted_findings: Vec::new(),
             auditors: None,
             regrouping: false,
+            approval_rules: Vec::new(),
         }
     }
 }
@@ -89,6 +93,9 @@ pub struct Settings {
     /// What ACL someone may give to what they create.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub own_acl: Option<OwnAcl>,
+    /// Whether a user has to say why they change access.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub reasons: Option<Reasons>,
 }
 
 /// A user in a bundle.
@@ -286,9 +293,10 @@ impl Bundle {
             accepted_findings,
             auditors,
             regrouping: _,
+            approval_rules,
         } = self;
         let lengths = [roles.len(), master_acls.len(), elements.len(), guardrails.len(), accepted_findings.len()];
-        lengths == [0; 5] && *settings == Settings::default() && auditors.is_none()
+        lengths == [0; 5] && *settings == Settings::default() && auditors.is_none() && approval_rules.is_empty()
     }
 
     /// Every mention of a principal, repeats included.

@@ -103,6 +103,7 @@ fn changes_in_words(old: &Repository, new: &Repository) -> String {
     let accepted = |&cause: &Cause| {
         is.accepted(cause).iter().filter(move |&(id, facts)| was.accepted(cause).get(id) != Some(facts))
     };
+    let settings = [was.without_acl != is.without_acl, was.own_acl != is.own_acl, was.reasons != is.reasons];
     let sizes = [
         (users.count(), "user"),
         (groups.count(), "group"),
@@ -110,9 +111,13 @@ fn changes_in_words(old: &Repository, new: &Repository) -> String {
         (is.roles.iter().filter(|&(key, role)| was.roles.get(key) != Some(role)).count(), "role"),
         (is.masters.iter().filter(|&(key, master)| was.masters.get(key) != Some(master)).count(), "master ACL"),
         (is.guardrails.iter().filter(|&(key, rule)| was.guardrails.get(key) != Some(rule)).count(), "guardrail"),
+        (
+            is.approval_rules.iter().filter(|&(key, it)| was.approval_rules.get(key) != Some(it)).count(),
+            "approval rule",
+        ),
         (Cause::ALL.iter().flat_map(accepted).count(), "accepted finding"),
         (was.auditors.symmetric_difference(&is.auditors).count(), "auditor change"),
-        (usize::from(was.without_acl != is.without_acl) + usize::from(was.own_acl != is.own_acl), "setting"),
+        (settings.into_iter().filter(|&differs| differs).count(), "setting"),
     ];
     let turned = |to: bool| {
         let is_turned =
@@ -143,6 +148,11 @@ impl Planner<'_> {
         match bundle.settings.own_acl {
             Some(setting) if setting != found.own_acl() => drop(self.set_own_acl(setting)?),
             Some(_) => self.notes.asked.parts.push((Thing::OwnAcl, Part::Whole)),
+            None => {}
+        }
+        match bundle.settings.reasons {
+            Some(setting) if setting != found.reasons() => drop(self.set_reasons(setting)?),
+            Some(_) => self.notes.asked.parts.push((Thing::Reasons, Part::Whole)),
             None => {}
         }
         let mut problems = Problems::default();
@@ -188,6 +198,15 @@ impl Planner<'_> {
                 && self.draft.catalog.guardrails.get(&stored_key(&named.name)) != Some(&guardrail)
             {
                 self.save_guardrail(named)?;
+            }
+        }
+        let mut rules = Definitions::of("approval_rules");
+        for (index, named) in bundle.approval_rules.iter().enumerate() {
+            let result = rules.define(stored_key(&named.name), index).and_then(|()| self.approval_rule(named));
+            if let Some(rule) = problems.note(result, || place("approval_rules", index, &named.name))?
+                && self.draft.catalog.approval_rules.get(&stored_key(&named.name)) != Some(&rule)
+            {
+                self.save_approval_rule(named)?;
             }
         }
         for (index, accepted) in bundle.accepted_findings.iter().enumerate() {

@@ -90,6 +90,7 @@ impl Action {
             | Self::Publish { document, .. }
             | Self::Withdraw { document } => vec![document],
             Self::SaveGuardrail(guardrail) => vec![&guardrail.under],
+            Self::SaveApprovalRule(rule) => vec![&rule.under],
             Self::AcceptFinding { elements, .. } | Self::ReopenFinding { elements, .. } => elements.iter().collect(),
             _ => Vec::new(),
         }
@@ -160,6 +161,9 @@ impl Action {
             | Self::SetWithoutAcl(_)
             | Self::SetOwnAcl(_)
             | Self::DeleteGuardrail { .. }
+            | Self::SaveApprovalRule(_)
+            | Self::DeleteApprovalRule { .. }
+            | Self::SetReasons(_)
             | Self::AcceptFinding { .. }
             | Self::ReopenFinding { .. }
             | Self::LimitGrants { .. }
@@ -187,9 +191,12 @@ fn rename(edit: &Edit) -> Option<(Name, &str)> {
         | Edit::Role(..)
         | Edit::MasterAcl(..)
         | Edit::Guardrail(..)
+        | Edit::ApprovalRule(..)
         | Edit::Accepted(..)
         | Edit::Asked(_)
+        | Edit::Approved(_)
         | Edit::By(_)
+        | Edit::Reasons(_)
         | Edit::OwnAcl(_)
         | Edit::Auditor(..)
         | Edit::Identity(..)

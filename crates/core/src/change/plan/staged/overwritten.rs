@@ -128,6 +128,11 @@ impl Overwriting<'_> {
                 narrowed(swap, states.map(|state| state.catalog.guardrails.get(key)), |sides| sides.value())
                     .map(|swap| Edit::Guardrail(key.clone(), swap))
             }
+            Edit::ApprovalRule(key, swap) => {
+                narrowed(swap, states.map(|state| state.catalog.approval_rules.get(key)), |sides| sides.value())
+                    .map(|swap| Edit::ApprovalRule(key.clone(), swap))
+            }
+            Edit::Reasons(_) => (self.before.reasons() != self.after.reasons()).then(|| edit.clone()),
             Edit::Accepted(cause, rows) => {
                 let [before, after] = states.map(|state| state.catalog.accepted(*cause));
                 let rows = Vec::from_iter(rows.iter().filter(|(id, _)| before.get(id) != after.get(id)).cloned());
@@ -143,7 +148,7 @@ impl Overwriting<'_> {
                 let [was, is] = states.map(|state| state.directory.end(*tenure));
                 (was != is).then(|| edit.clone())
             }
-            Edit::Asked(_) | Edit::By(_) => None,
+            Edit::Asked(_) | Edit::Approved(_) | Edit::By(_) => None,
         };
         found.extend(overwritten);
     }

@@ -29,7 +29,11 @@ impl<'a> Planner<'a> {
         let created: FxHashSet<ElementId> = creations.flat_map(Edit::elements).copied().collect();
         for edit in edits {
             match edit {
-                Edit::WithoutAcl(_) | Edit::OwnAcl(_) | Edit::Guardrail(..) => self.sight.require_to(Govern)?,
+                Edit::WithoutAcl(_)
+                | Edit::OwnAcl(_)
+                | Edit::Reasons(_)
+                | Edit::Guardrail(..)
+                | Edit::ApprovalRule(..) => self.sight.require_to(Govern)?,
                 Edit::Auditor(..) => self.sight.require_to(Appoint)?,
                 Edit::Place(id, _, swap) => self.authorise_place(*id, swap)?,
                 Edit::Details(id, swap) if !created.contains(id) => self.authorise_details(*id, swap)?,
@@ -51,7 +55,7 @@ impl<'a> Planner<'a> {
                     self.sight.require_to(ManagePeople)?;
                 }
                 Edit::Role(..) | Edit::MasterAcl(..) | Edit::Accepted(..) => self.sight.require_to(Configure)?,
-                Edit::Asked(_) | Edit::By(_) => {}
+                Edit::Asked(_) | Edit::Approved(_) | Edit::By(_) => {}
             }
         }
         Ok(())

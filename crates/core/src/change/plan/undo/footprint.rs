@@ -172,6 +172,8 @@ fn changed_parts(edit: &Edit) -> Vec<(Thing, Part)> {
         }
         Edit::Role(key, _) => (Thing::Role(key.clone()), vec![Part::Whole]),
         Edit::Guardrail(key, _) => (Thing::Guardrail(key.clone()), vec![Part::Whole]),
+        Edit::ApprovalRule(key, _) => (Thing::ApprovalRule(key.clone()), vec![Part::Whole]),
+        Edit::Reasons(_) => (Thing::Reasons, vec![Part::Whole]),
         Edit::MasterAcl(key, Swap { before, after }) => {
             let [old, new] = [before, after].map(|master| Policy {
                 acl: master.as_ref().map(|master| master.acl.clone()),
@@ -193,6 +195,7 @@ fn changed_parts(edit: &Edit) -> Vec<(Thing, Part)> {
         | Edit::NewDocuments(..)
         | Edit::Accepted(..)
         | Edit::Asked(_)
+        | Edit::Approved(_)
         | Edit::By(_) => {
             return Vec::new();
         }

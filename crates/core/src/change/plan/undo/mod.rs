@@ -230,6 +230,20 @@ impl Undoing<'_, '_> {
                     put(&mut draft.catalog_mut().guardrails, key, &guardrail);
                     ("guardrail", &**key)
                 }
+                Edit::ApprovalRule(key, Swap { before, after }) => {
+                    merge.asked = self.later.parts_of(&Thing::ApprovalRule(key.clone()));
+                    let now = draft.catalog.approval_rules.get(key).cloned();
+                    let rule = merge.value(Part::Whole, "it", [before, after, &now]);
+                    put(&mut draft.catalog_mut().approval_rules, key, &rule);
+                    ("approval rule", &**key)
+                }
+                Edit::Reasons(swap) => {
+                    merge.asked = self.later.parts_of(&Thing::Reasons);
+                    let setting = merge.value(Part::Whole, "it", [&swap.before, &swap.after, &draft.reasons()]);
+                    draft.catalog_mut().reasons = setting;
+                    self.note(Subject::Named("the setting for reasons".to_owned()));
+                    continue;
+                }
                 Edit::MasterAcl(key, Swap { before, after }) => {
                     merge.asked = self.later.parts_of(&Thing::MasterAcl(key.clone()));
                     let master = match (before, after, draft.catalog.masters.get(key)) {
@@ -271,7 +285,7 @@ impl Undoing<'_, '_> {
                 | Edit::Identity(..)
                 | Edit::NewDocuments(..)
                 | Edit::End(..) => continue,
-                Edit::Asked(_) | Edit::By(_) => continue,
+                Edit::Asked(_) | Edit::Approved(_) | Edit::By(_) => continue,
             };
             self.note(Subject::Named(format!("the {noun} {}", quote(key))));
         }
