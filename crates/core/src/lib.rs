@@ -115,7 +115,7 @@ pub use change::action::{
 pub use change::impact::gains::Gains;
 pub use change::impact::outlook::{Later, LaterKind};
 pub use change::impact::{Counting, Counts, Impact, Shift, Tally};
-pub use change::plan::{Colliding, Collision, Desired, Handover, Rival};
+pub use change::plan::{Colliding, Collision, Desired, Handover, Pinned, Rival};
 pub use change::plan::{Context, LoggedContext, MAX_TEXT_BYTES, Plan, Planning, Preview, Rejection, Skip};
 pub use change::request::{Ask, Standing};
 pub use decide::decision::{Decision, Reason};

@@ -47,7 +47,7 @@ use self::meter::Meter;
 use self::outcome::Notes;
 pub use self::outcome::{Plan, Preview};
 pub use self::planning::Planning;
-pub use self::staged::{Colliding, Collision, Rival};
+pub use self::staged::{Colliding, Collision, Pinned, Rival};
 use crate::text::error::quote;
 use crate::{
     Acl, Action, Actor, Authority, Capability, Commit, ElementId, ElementRef, Entry, Error, Kind, Missing, NamedEntry,

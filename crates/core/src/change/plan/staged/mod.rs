@@ -3,11 +3,13 @@
 mod names;
 mod newcomers;
 mod overwritten;
+mod pinned;
 mod premises;
 mod restoring;
 
 use self::newcomers::Newcomers;
 use self::overwritten::Overwriting;
+pub use self::pinned::Pinned;
 use self::premises::Premises;
 use super::{Planner, Preview};
 use crate::wire::Byline;

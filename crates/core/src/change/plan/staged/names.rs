@@ -40,8 +40,11 @@ impl Action {
     ///
     /// It says whether any had to change.
     pub fn follow_renames(actions: &mut [Self], edits: &[Edit]) -> bool {
-        let renames = edits.iter().filter_map(rename).chain(template_renames(edits));
-        let (mut renames, mut has_changed) = (FxHashMap::from_iter(renames), false);
+        Self::rename(actions, edits.iter().filter_map(rename).chain(template_renames(edits)).collect())
+    }
+
+    pub(super) fn rename(actions: &mut [Self], mut renames: FxHashMap<Name, &str>) -> bool {
+        let mut has_changed = false;
         for action in actions {
             if renames.is_empty() {
                 break;

@@ -1,11 +1,17 @@
 //! The messages that the server and its clients exchange.
 
+mod requests;
+
 use std::ops::{Deref, DerefMut};
 use std::time::Duration;
 
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
+pub use self::requests::{
+    AccessRequest, AskedAccess, MAX_REMARK_CHARS, Party, REQUESTS_CHANGED, Request, RequestDetail, RequestReview,
+    RequestState, Terms,
+};
 use crate::{Action, Code, Edit, ElementId, Error, ErrorKind, Missing, Revision, Timestamp, UserId};
 
 /// The header that carries [`Session::csrf_token`] on every request that a cookie authenticates and that changes something.
@@ -83,11 +89,14 @@ pub struct Receipt {
 pub struct Settlement {
     /// Its receipt. `None` if it was not committed, and now never will be.
     pub receipt: Option<Receipt>,
+    /// The id of the request that was made under the key. `None` if none was, and now never will be.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub request: Option<u64>,
 }
 
 impl From<Option<Receipt>> for Settlement {
     fn from(receipt: Option<Receipt>) -> Self {
-        Self { receipt }
+        Self { receipt, request: None }
     }
 }
 
