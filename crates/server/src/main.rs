@@ -1,7 +1,7 @@
 //! The `whocan` binary: the server and the command line.
 //!
 //! Imports point one way: `cli` → `http` → `sync` → `provisioning` → `sign_in` → `ledger` → `storage`. The first three share
-//! `answers`. Every rule about access is in `whocan_core`.
+//! `answers`, and the first two `requests`. Every rule about access is in `whocan_core`.
 
 mod answers;
 mod cli;
@@ -11,6 +11,7 @@ mod failure;
 mod http;
 mod ledger;
 mod provisioning;
+mod requests;
 mod sign_in;
 mod spool;
 mod storage;

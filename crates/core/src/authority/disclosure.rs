@@ -4,8 +4,8 @@ use serde::{Deserialize, Serialize};
 
 use crate::Capability::{Compare, Inspect, SeeFindings};
 use crate::{
-    Actor, Cause, Commit, Edit, ElementId, Error, Kind, PeopleComparison, Permission, Plan, Policy, Reason, Repository,
-    Revision, Sight, Swap, User, UserId,
+    Actor, Cause, Commit, Edit, ElementId, Error, Kind, PeopleComparison, Permission, Plan, Policy, Preview, Reason,
+    Repository, Revision, Sight, Swap, User, UserId,
 };
 
 /// The most commits that the account of a conflict names, and the most edits that it describes for each.
@@ -110,6 +110,13 @@ impl Sight<'_> {
 }
 
 impl Plan {
+    /// See [`Preview::is_inspectable_by`].
+    pub fn is_inspectable_by(&self, actor: Actor) -> bool {
+        Preview::is_inspectable_by(self, actor)
+    }
+}
+
+impl Preview {
     /// Whether the actor may inspect other people's access to every element whose access it changes.
     ///
     /// Counts of people are facts about others, which an author who merely adds a document may not learn.

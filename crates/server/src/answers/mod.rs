@@ -8,6 +8,6 @@ mod safeguards;
 
 pub use self::choices::{FileQuery, SyncQuery};
 pub use self::listings::{Export, ExportFormat, Pieces, ReportFormat, json_array};
-pub use self::plan::Itemised;
+pub use self::plan::{Itemised, printable};
 pub use self::preview::{ImpactCounts, Preview};
 pub use self::safeguards::{Finding, GuardrailStatus};

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 use whocan_core::wording::{bare, count, list};
-use whocan_core::{Edit, Impact, Permission, Plan, Repository, Revision, Swap, UserId};
+use whocan_core::{Edit, Impact, Permission, Preview, Repository, Revision, Swap, UserId};
 
 use super::ImpactCounts;
 
@@ -22,6 +22,9 @@ pub struct Itemised {
     impact: ImpactCounts,
     /// What is passed over, and input that would be stored in an equivalent form.
     pub warnings: Vec<String>,
+    /// Whether an approval rule holds it, so that it can only be sent as a request.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub needs_approval: bool,
 }
 
 /// What would be done to one thing.
@@ -52,7 +55,7 @@ struct AffectedPerson {
 }
 
 impl Itemised {
-    pub fn new(plan: &Plan, revision: Option<Revision>) -> Self {
+    pub fn new(plan: &Preview, revision: Option<Revision>) -> Self {
         let (before, after, impact) = (plan.before(), plan.after(), plan.impact());
         let auditors = [before, after].into_iter().flat_map(Repository::active_auditors);
         let mut users = impact.people();
@@ -68,6 +71,7 @@ impl Itemised {
             people,
             impact: ImpactCounts::from(&impact),
             warnings: plan.warnings().to_vec(),
+            needs_approval: plan.needs_approval(),
         }
     }
 
@@ -103,12 +107,15 @@ fn itemise(edit: &Edit, before: &Repository, after: &Repository) -> Vec<PlannedE
 
 impl PlannedValue {
     fn line(&self) -> String {
-        // A description may hold line breaks, which could pass for further lines of the plan.
-        let escaped =
-            |letter: char| if letter.is_control() { letter.escape_default().to_string() } else { letter.into() };
-        let side = |text: &str| if text.is_empty() { "(none)".to_owned() } else { text.chars().map(escaped).collect() };
+        let side = |text: &str| if text.is_empty() { "(none)".to_owned() } else { printable(text) };
         format!("  {}: {} -> {}", self.what, side(&self.before), side(&self.after))
     }
+}
+
+/// Someone's text, with no line break that could pass for a further line of the output.
+pub fn printable(text: &str) -> String {
+    let escaped = |letter: char| if letter.is_control() { letter.escape_default().to_string() } else { letter.into() };
+    text.chars().map(escaped).collect()
 }
 
 impl AffectedPerson {

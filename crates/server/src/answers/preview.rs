@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
-use whocan_core::{Actor, Impact, Permission, Plan, Revision, Skip, Tally};
+use whocan_core::{Actor, Impact, Permission, Revision, Skip, Tally};
 
 #[derive(Serialize, Deserialize, ToSchema)]
 pub struct Preview {
@@ -21,13 +21,16 @@ pub struct Preview {
     /// How many elements have copied what it undoes, and would keep that.
     #[serde(default)]
     copies_left: usize,
+    /// Whether an approval rule holds it, so that it can only be sent as a request.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub needs_approval: bool,
     /// `null` unless the caller may inspect other people's access to every element whose access it changes.
     pub impact: Option<ImpactCounts>,
 }
 
 impl Preview {
     /// What `actor` is told of their plan, which was made on `revision`.
-    pub fn new(plan: &Plan, actor: Actor, revision: Revision) -> Self {
+    pub fn new(plan: &whocan_core::Preview, actor: Actor, revision: Revision) -> Self {
         Self {
             revision,
             changed: !plan.edits().is_empty(),
@@ -35,6 +38,7 @@ impl Preview {
             skipped: plan.skipped().iter().map(|(&cause, elements)| (cause, elements.len())).collect(),
             warnings: plan.warnings().to_vec(),
             copies_left: plan.copies_left().len(),
+            needs_approval: plan.needs_approval(),
             impact: plan.is_inspectable_by(actor).then(|| ImpactCounts::from(&plan.impact())),
         }
     }

@@ -1,14 +1,14 @@
 //! `whocan apply`.
 
-use anyhow::Result;
 use clap::Args;
-use whocan_core::wire::{ChangeRequest, Receipt};
+use whocan_core::wire::ChangeRequest;
 use whocan_core::{Actor, Revision};
 
-use super::Outcome;
 use super::change::{Target, WriteSource, commit_on, print_receipt};
 use super::output::{Format, spinner};
 use super::plan::Model;
+use super::remote::Remote;
+use super::{Outcome, request};
 use crate::ledger::{Change, Job};
 
 const EXAMPLES: &str = "Examples:
@@ -27,6 +27,9 @@ pub struct Apply {
     /// Why, for the log
     #[arg(long)]
     reason: Option<String>,
+    /// Send it for someone else's approval, and change nothing
+    #[arg(long)]
+    request: bool,
     /// The form of the output
     #[arg(long, value_enum, default_value_t)]
     format: Format,
@@ -36,23 +39,30 @@ pub struct Apply {
 
 impl Apply {
     pub async fn run(self) -> Outcome {
-        print_receipt(self.format, &self.source.with(async |target| self.commit(&target).await).await?, &[])
+        self.source.with(async |target| self.apply(&target).await).await
     }
 
-    async fn commit(&self, target: &Target) -> Result<Receipt> {
+    async fn apply(&self, target: &Target) -> Outcome {
         let desired = self.model.read(target).await?;
         let usual_reason = || format!("Apply {}", self.model.file.file_name().unwrap_or_default().display());
         let reason = self.reason.clone().unwrap_or_else(usual_reason);
-        let _progress = spinner("Committing");
-        match target {
+        let sent_to = |server: &Remote, route| {
+            let request = server.post(route).query(&[("prune", desired.prune)]).query(&[("reason", &reason)]);
+            request.query(&[("base_revision", self.revision)]).json(&desired.bundle)
+        };
+        if self.request {
+            let server = target.for_requests()?;
+            return request::print(self.format, &server.request(sent_to(server, "/requests/apply")).await?);
+        }
+        let progress = spinner("Committing");
+        let receipt = match target {
             Target::Database(ledger) => {
                 let request = ChangeRequest { reason, base_revision: self.revision, ..ChangeRequest::default() };
-                commit_on(ledger, Change::new(Actor::Operator, request).doing(Job::Apply(desired))).await
+                commit_on(ledger, Change::new(Actor::Operator, request).doing(Job::Apply(desired))).await?
             }
-            Target::Server(server) => {
-                let request = server.post("/apply").query(&[("prune", desired.prune)]).query(&[("reason", reason)]);
-                server.commit(request.query(&[("base_revision", self.revision)]).json(&desired.bundle)).await
-            }
-        }
+            Target::Server(server) => server.commit(sent_to(server, "/apply")).await?,
+        };
+        drop(progress);
+        print_receipt(self.format, &receipt, &[])
     }
 }

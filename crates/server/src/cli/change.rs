@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use anyhow::{Context as _, Result};
+use anyhow::{Context as _, Result, bail};
 use clap::Args;
 use reqwest::Url;
 use whocan_core::wire::{ChangeRequest, REVISION_HEADER, Receipt};
@@ -60,6 +60,14 @@ impl Target {
                     response.headers().get(REVISION_HEADER).and_then(|value| value.to_str().ok()?.parse().ok());
                 revision.context("the server named no revision")
             }
+        }
+    }
+
+    /// The server, for what is to be sent for approval.
+    pub fn for_requests(&self) -> Result<&Remote> {
+        match self {
+            Self::Database(_) => bail!("--request needs --server, since only a user makes a request"),
+            Self::Server(server) => Ok(server),
         }
     }
 
@@ -121,6 +129,7 @@ pub fn print_preview(format: Format, preview: &Preview, said: &[String]) -> Outc
     let impact = preview.impact.iter().flat_map(|impact| &impact.description);
     let lines = unless_idle(preview.changed, preview.steps.iter().chain(impact).cloned().collect());
     warn_anew(&preview.warnings, said);
+    warn_if_held(preview.needs_approval);
     output::stream([format.render(preview, lines)?])
 }
 
@@ -129,6 +138,12 @@ pub fn print_receipt(format: Format, receipt: &Receipt, said: &[String]) -> Outc
     let lines = unless_idle(receipt.changed, vec![format!("Revision {}: {}", receipt.revision, receipt.summary)]);
     warn_anew(&receipt.warnings, said);
     output::stream([format.render(receipt, lines)?])
+}
+
+pub fn warn_if_held(needs_approval: bool) {
+    output::warn(
+        needs_approval.then(|| "it needs a second person's approval; send it with --request".to_owned()).as_slice(),
+    );
 }
 
 fn warn_anew(warnings: &[String], said: &[String]) {
@@ -153,16 +168,31 @@ pub struct Manner {
     pub format: Format,
 }
 
-impl Manner {
-    /// Commits or previews an action, prints the outcome, and ends the command.
+/// The same, for a change that can also be sent for approval.
+#[derive(Args)]
+pub struct Delivery {
+    #[command(flatten)]
+    manner: Manner,
+    /// Send it for someone else's approval, and change nothing
+    #[arg(long, conflicts_with = "dry_run")]
+    request: bool,
+}
+
+impl Delivery {
+    /// Commits, requests or previews an action, prints the outcome, and ends the command.
     ///
     /// It does not repeat the warnings that have been `said`.
     pub async fn carry_out(self, target: &Target, action: Action, usual_reason: String, said: &[String]) -> Outcome {
-        let reason = self.reason.unwrap_or(usual_reason);
+        let Manner { dry_run, reason, format } = self.manner;
+        let reason = reason.unwrap_or(usual_reason);
         let request = ChangeRequest { actions: vec![action], reason, ..ChangeRequest::default() };
-        if self.dry_run {
-            return print_preview(self.format, &target.preview(request).await?, said);
+        if dry_run {
+            return print_preview(format, &target.preview(request).await?, said);
         }
-        print_receipt(self.format, &target.commit(request).await?, said)
+        if self.request {
+            let server = target.for_requests()?;
+            return super::request::print(format, &server.request(server.post("/requests").json(&request)).await?);
+        }
+        print_receipt(format, &target.commit(request).await?, said)
     }
 }

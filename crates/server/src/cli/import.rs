@@ -6,7 +6,7 @@ use clap::Args;
 use whocan_core::Action;
 
 use super::Outcome;
-use super::change::{Manner, Target, WriteSource};
+use super::change::{Delivery, Target, WriteSource};
 use super::reading::Reading;
 use crate::answers::FileQuery;
 
@@ -29,21 +29,21 @@ pub struct Import {
     #[arg(long)]
     create_principals: bool,
     #[command(flatten)]
-    manner: Manner,
+    delivery: Delivery,
     #[command(flatten)]
     reading: Reading,
 }
 
 impl Import {
     pub async fn run(self) -> Outcome {
-        let Self { file, source, create_principals, manner, reading } = self;
+        let Self { file, source, create_principals, delivery, reading } = self;
         let query = FileQuery { create_principals: Some(create_principals), ..reading.query() };
         let import = async move |target: Target| {
             let import = target.read(&file, query).await?;
             eprintln!("{}", import.account);
             let reason = format!("Import {}", file.file_name().unwrap_or_default().display());
             let action = Action::Import { bundle: import.bundle, create_principals };
-            manner.carry_out(&target, action, reason, &import.account.warnings).await
+            delivery.carry_out(&target, action, reason, &import.account.warnings).await
         };
         source.with(import).await
     }

@@ -19,6 +19,7 @@ mod reading;
 mod recover;
 mod remote;
 mod report;
+mod request;
 mod restore;
 mod seed;
 mod serve;
@@ -73,6 +74,8 @@ enum Command {
     Report(report::Report),
     Diff(diff::Diff),
     Undo(undo::Undo),
+    #[command(subcommand)]
+    Request(request::Requests),
     Findings(findings::Findings),
     SuggestGroups(suggest_groups::SuggestGroups),
     Verify(verify::Verify),
@@ -105,6 +108,7 @@ pub async fn run() -> ExitCode {
         Command::Report(command) => command.run().await,
         Command::Diff(command) => command.run(),
         Command::Undo(command) => command.run().await,
+        Command::Request(command) => command.run().await,
         Command::Findings(command) => command.run().await,
         Command::SuggestGroups(command) => command.run().await,
         Command::Verify(command) => command.run().await,

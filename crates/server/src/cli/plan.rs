@@ -9,7 +9,7 @@ use whocan_core::{Actor, Context, Desired, Rejection};
 use whocan_files::Import;
 
 use super::Outcome;
-use super::change::{NOTHING_TO_DO, Target, WriteSource};
+use super::change::{NOTHING_TO_DO, Target, WriteSource, warn_if_held};
 use super::output::{self, Format, spinner};
 use super::reading::Reading;
 use super::source::{read_bundle, read_file};
@@ -84,6 +84,7 @@ impl Plan {
             None => self.source.with(async |target| self.plan_on(&target).await).await?,
         };
         output::warn(&plan.warnings);
+        warn_if_held(plan.needs_approval);
         let lines = if plan.changed { plan.lines().collect() } else { vec![NOTHING_TO_DO.to_owned()] };
         let revision = plan.revision.map(|revision| format!("Planned on revision {revision}"));
         output::verdict(!plan.changed, [self.format.render(&plan, lines.into_iter().chain(revision))?])
@@ -96,7 +97,7 @@ impl Plan {
             Target::Database(ledger) => {
                 let change = Change::new(Actor::Operator, ChangeRequest::default()).doing(Job::Apply(desired));
                 let head = ledger.head();
-                Ok(Itemised::new(&ledger.preview(change, head.clone()).await?, Some(head.revision)))
+                Ok(Itemised::new(&ledger.dry_run(change, head.clone()).await?, Some(head.revision)))
             }
             Target::Server(server) => {
                 server.ask(server.post("/plan").query(&[("prune", desired.prune)]).json(&desired.bundle)).await

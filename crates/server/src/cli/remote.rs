@@ -10,7 +10,7 @@ use reqwest::header::HeaderValue;
 use reqwest::{Client, RequestBuilder, Response, Url, redirect};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
-use whocan_core::wire::{IDEMPOTENCY_HEADER, Receipt, Refusal, Settlement};
+use whocan_core::wire::{IDEMPOTENCY_HEADER, Receipt, Refusal, Request, Settlement};
 
 use super::Outcome;
 use crate::failure::Failure;
@@ -85,6 +85,9 @@ impl Remote {
         if problem.status == 401 {
             problem.hint = Some(format!("the token in {TOKEN_VARIABLE} is wrong, or has been revoked"));
         }
+        if problem.code == whocan_core::Code::ApprovalNeeded {
+            problem.hint = Some("`import`, `apply` and `undo` send it for approval with --request".to_owned());
+        }
         Err(Failure(Box::new(problem)).into())
     }
 
@@ -95,15 +98,32 @@ impl Remote {
 
     /// Sends a request that commits. If no clear answer comes, it asks the server what became of it.
     pub async fn commit(&self, request: RequestBuilder) -> Result<Receipt> {
+        self.send_once(request, async |settlement| Ok(settlement.receipt)).await
+    }
+
+    /// The same, for what makes a request for approval.
+    pub async fn request(&self, request: RequestBuilder) -> Result<Request> {
+        let made = async |settlement: Settlement| match settlement.request {
+            Some(id) => self.ask(self.get(&format!("/requests/{id}"))).await,
+            None => Ok(None),
+        };
+        self.send_once(request, made).await
+    }
+
+    async fn send_once<T: DeserializeOwned>(
+        &self,
+        request: RequestBuilder,
+        answer_in: impl AsyncFnOnce(Settlement) -> Result<Option<T>>,
+    ) -> Result<T> {
         let key = unique_key()?;
         let lost = match self.ask(request.header(IDEMPOTENCY_HEADER, &key)).await {
             Err(error) if error.downcast_ref::<Failure>().is_none_or(|failure| failure.0.status >= 500) => error,
             answer => return answer,
         };
         let question = self.post("/changes/settle").json(&serde_json::json!({"idempotency_key": key}));
-        match self.ask(question.timeout(SETTLING_TIMEOUT)).await {
-            Ok(Settlement { receipt: Some(receipt), .. }) => Ok(receipt),
-            Ok(_) => bail!("{lost:#}\n  the server confirms that it was not committed"),
+        match async { answer_in(self.ask(question.timeout(SETTLING_TIMEOUT)).await?).await }.await {
+            Ok(Some(answer)) => Ok(answer),
+            Ok(None) => bail!("{lost:#}\n  the server confirms that it was not committed"),
             Err(_) => {
                 bail!("{lost:#}\n  the change may have been made; running the command again makes it at most once")
             }

@@ -5,7 +5,7 @@ use clap::{Args, ValueEnum};
 use whocan_core::{Action, Code, Overlaps, Revision};
 
 use super::Outcome;
-use super::change::{Manner, Target, WriteSource};
+use super::change::{Delivery, Target, WriteSource};
 use crate::failure::Failure;
 
 const EXAMPLES: &str = "Examples:
@@ -28,7 +28,7 @@ pub struct Undo {
     #[arg(long)]
     with_copies: bool,
     #[command(flatten)]
-    manner: Manner,
+    delivery: Delivery,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -41,7 +41,7 @@ enum LaterEdits {
 
 impl Undo {
     pub async fn run(self) -> Outcome {
-        let Self { revision, source, overlaps, with_copies, manner } = self;
+        let Self { revision, source, overlaps, with_copies, delivery } = self;
         let overlaps = match overlaps {
             None => Overlaps::Refuse,
             Some(LaterEdits::Keep) => Overlaps::Keep,
@@ -52,7 +52,7 @@ impl Undo {
                 (None, 0) => bail!("there is no change to undo"),
                 (revision, latest) => revision.unwrap_or(latest),
             };
-            manner.carry_out(&target, Action::undo(revision, overlaps, with_copies), String::new(), &[]).await
+            delivery.carry_out(&target, Action::undo(revision, overlaps, with_copies), String::new(), &[]).await
         };
         source.with(undo).await.map_err(naming_the_flag)
     }

@@ -4,14 +4,15 @@ use axum::extract::FromRequestParts;
 use axum::http::request::Parts;
 use serde::Deserialize;
 use utoipa::IntoParams;
-use whocan_core::wire::{ChangeRequest, IDEMPOTENCY_HEADER, Receipt, Settlement};
-use whocan_core::{Action, Capability, Error};
+use whocan_core::wire::{ChangeRequest, IDEMPOTENCY_HEADER, Receipt, Request, Settlement};
+use whocan_core::{Action, Capability, Code, Error};
 
 use super::caller::{Caller, not_signed_in};
 use super::extract::Json;
-use super::{App, Reflected};
+use super::{API, App, Reflected};
 use crate::failure::{Failure, Result};
 use crate::ledger::{Change, Job, Upload};
+use crate::requests::{Desk, Wanted};
 
 /// What every route that commits answers.
 pub type Committed = Result<Json<Receipt>>;
@@ -50,7 +51,7 @@ impl Committer {
         match self.app.ledger.preview(change, self.caller.head.clone()).await {
             // A retry can be in the way of its own first attempt, which only the commit can tell.
             Err(failure) if failure.0.status == 409 && self.idempotency_key.is_some() => Ok(()),
-            outcome => outcome.map(drop),
+            outcome => outcome.map(drop).map_err(|failure| with_way_to_request(failure, "/requests")),
         }
     }
 
@@ -71,21 +72,46 @@ impl Committer {
         self.see_through(change).await
     }
 
-    async fn see_through(self, mut change: Change) -> Committed {
+    /// Sends something for approval instead of committing it.
+    pub async fn request(self, wanted: Wanted, mut remarks: ChangeRequest) -> Result<Json<Request>> {
+        remarks.idempotency_key = remarks.idempotency_key.or(self.idempotency_key.clone());
+        self.desk().await?.make(wanted, remarks, self.app.options.request_life).await.map(Json)
+    }
+
+    /// The requests, for the caller to act on.
+    pub async fn desk(&self) -> Result<Desk> {
+        self.require_credential().await?;
+        Desk::open(&self.app.ledger, self.caller.authority, crate::clock::now()).await
+    }
+
+    /// A body can take so long to arrive that the token or session is ended meanwhile.
+    async fn require_credential(&self) -> Result<()> {
+        self.app.accounts.identify(&self.caller.credential).await?.map(drop).ok_or_else(not_signed_in)
+    }
+
+    /// Commits a change that was made on the caller's authority.
+    pub async fn see_through(self, mut change: Change) -> Committed {
+        self.require_credential().await?;
         change.request.idempotency_key = change.request.idempotency_key.or(self.idempotency_key);
-        // A body can take so long to arrive that the token or session is ended meanwhile.
-        self.app.accounts.identify(&self.caller.credential).await?.ok_or_else(not_signed_in)?;
+        let route = if change.job.is_some() { "/requests/apply" } else { "/requests" };
         let ledger = &self.app.ledger;
         let outcome = ledger.commit(change).await;
         self.reflected.set(ledger.head().revision);
-        outcome.map(Json)
+        outcome.map(Json).map_err(|failure| with_way_to_request(failure, route))
     }
 
-    /// Says for good whether the caller has committed anything under a key.
+    /// Says for good whether the caller has committed or requested anything under a key.
     pub async fn settle(self, key: &str) -> Result<Json<Settlement>> {
-        let receipt = self.app.ledger.settle(self.caller.user, key).await?;
+        let settlement = self.app.ledger.settle(self.caller.user, key).await?;
         self.reflected.set(self.app.ledger.head().revision);
-        Ok(Json(receipt.into()))
+        Ok(Json(settlement))
+    }
+}
+
+fn with_way_to_request(failure: Failure, route: &str) -> Failure {
+    match failure.0.code {
+        Code::ApprovalNeeded => failure.with_hint(&format!("send it for approval with `POST {API}{route}`")),
+        _ => failure,
     }
 }
 

@@ -75,17 +75,24 @@ impl<T: DeserializeOwned + Send + 'static, S: Send + Sync> FromRequest<S> for Js
     type Rejection = Failure;
 
     async fn from_request(request: Request, _: &S) -> Result<Self> {
-        let media_type = request.headers().get(CONTENT_TYPE).and_then(|value| value.to_str().ok()).unwrap_or_default();
-        if !media_type.split(';').next().is_some_and(|name| name.trim().eq_ignore_ascii_case("application/json")) {
-            let error = Error::invalid("the body must be JSON").with_hint("send `Content-Type: application/json`");
-            return Err(Failure::with_status(415, error));
-        }
         let limit = match request.extensions().get::<Caller>() {
             Some(caller) if caller.repository().sight(caller.user).may(Capability::Configure) => IMPORT_BYTES,
             Some(_) => USER_BYTES,
             None if request.extensions().get::<Service>().is_some() => USER_BYTES,
             None => ANONYMOUS_BYTES,
         };
+        Self::read(request, limit).await
+    }
+}
+
+impl<T: DeserializeOwned + Send + 'static> Json<T> {
+    /// Reads a body of at most `limit` bytes.
+    pub async fn read(request: Request, limit: u64) -> Result<Self> {
+        let media_type = request.headers().get(CONTENT_TYPE).and_then(|value| value.to_str().ok()).unwrap_or_default();
+        if !media_type.split(';').next().is_some_and(|name| name.trim().eq_ignore_ascii_case("application/json")) {
+            let error = Error::invalid("the body must be JSON").with_hint("send `Content-Type: application/json`");
+            return Err(Failure::with_status(415, error));
+        }
         let json = read_body(request, limit).await?;
         let is_small = json.len() <= SMALL_BYTES;
         let parse = move || Ok(Self(wire::from_json(&json.read_all()?)?));

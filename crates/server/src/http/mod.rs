@@ -74,6 +74,8 @@ pub struct Options {
     pub max_connections: usize,
     /// How long a client may leave what is sent to it unread.
     pub stall_timeout: Duration,
+    /// How many seconds a request waits before it lapses.
+    pub request_life: i64,
     pub sso: Option<Provider>,
 }
 

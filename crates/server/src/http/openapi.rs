@@ -26,15 +26,19 @@ const PROBLEMS: [(&str, &str); 12] = [
     ("412", "The revision that was demanded does not exist."),
     ("413", "The body is too large."),
     ("415", "The body is not declared as JSON."),
-    ("429", "There have been too many attempts, or the caller has too many requests, feeds or downloads under way."),
+    (
+        "429",
+        "There have been too many attempts, or the caller has too many requests, feeds or downloads under way or waiting.",
+    ),
     ("500", "Something failed that is not the caller's fault."),
     ("503", "The database is locked or out of reach, or the server has too many connections. Try again."),
 ];
 
 /// What the parameters that many paths share mean.
-const PATH_PARAMETERS: [(&str, &str); 5] = [
+const PATH_PARAMETERS: [(&str, &str); 6] = [
     ("revision", "The revision that the commit made."),
     ("element", "An element's id, or its path or `kind:/path`, percent-encoded."),
+    ("request", "A request's id."),
     ("user", "A user's id, such as `ada`."),
     ("group", "A group's id, such as `editors`."),
     ("principal", "`user:ada` or `group:editors`."),
@@ -79,6 +83,7 @@ fn complete_operation(method: &str, operation: &mut Value) {
     let has = |pointer| operation.pointer(pointer).is_some();
     let success = operation.pointer("/responses/200/content/application~1json/schema/$ref").and_then(Value::as_str);
     let commits = success.is_some_and(|schema| schema.ends_with("/Receipt"));
+    let makes_request = operation["operationId"].as_str().is_some_and(|id| id.starts_with("request_"));
     let mut parameters = operation["parameters"].as_array().cloned().unwrap_or_default();
     let implied = [
         ("400", true),
@@ -119,10 +124,10 @@ fn complete_operation(method: &str, operation: &mut Value) {
         "name": DEMAND_HEADER, "in": "header", "schema": {"type": "string", "pattern": "^([0-9]{1,18}|latest)$"},
         "description": "The answer must reflect at least this revision, or with `latest`, all that has been committed.",
     }));
-    if commits {
+    if commits || makes_request {
         parameters.push(json!({
             "name": IDEMPOTENCY_HEADER, "in": "header", "schema": {"type": "string", "minLength": 1, "maxLength": 255},
-            "description": "Makes a retry safe: the same change under the same key gets the first receipt.",
+            "description": "Makes a retry safe: the same change under the same key gets the first answer.",
         }));
     }
     operation["parameters"] = parameters.into();

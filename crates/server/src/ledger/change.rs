@@ -7,7 +7,7 @@ use whocan_core::{
 };
 
 use super::past::Past;
-use super::{Head, Job, conflict, keys};
+use super::{Approving, Head, Job, conflict, keys};
 use crate::digest;
 use crate::failure::{Failure, Result};
 use crate::spool::Spool;
@@ -28,6 +28,8 @@ pub struct Change {
     pub is_always_logged: bool,
     /// Whether it is the operator's way back in, which no guardrail may bar.
     pub is_recovery: bool,
+    /// The request that committing it approves and closes.
+    pub approves: Option<Approving>,
 }
 
 /// A version to check in, with its content.
@@ -64,6 +66,7 @@ impl Change {
             job: None,
             is_always_logged: false,
             is_recovery: false,
+            approves: None,
         }
     }
 
@@ -88,6 +91,7 @@ impl Change {
         });
         let actions: Vec<Action> = self.request.actions.iter().cloned().chain(check_ins).collect();
         let context = if self.is_recovery { Context::recovery(self.at) } else { Context::new(authority, self.at) };
+        let context = self.approves.as_ref().map_or(context, |it| context.approving(it.request, it.requester));
         let plan = match &self.job {
             Some(job) => job.plan(repository, context, since),
             None => repository.plan_previewed(context.with_log(undone), &actions, since),
@@ -115,9 +119,10 @@ impl Change {
     /// A digest of what is asked for, which tells a retry from another change under the same key.
     pub(super) fn fingerprint(&self) -> Result<Vec<u8>> {
         let uploads: Vec<_> = self.uploads.iter().map(|up| (&up.document, &up.body, &up.comment)).collect();
-        let json = match &self.job {
-            Some(job) => serde_json::to_vec(job),
-            None => serde_json::to_vec(&(&self.request.actions, uploads)),
+        let json = match (&self.approves, &self.job) {
+            (Some(Approving { request, terms, .. }), _) => serde_json::to_vec(&(request, terms)),
+            (None, Some(job)) => serde_json::to_vec(job),
+            (None, None) => serde_json::to_vec(&(&self.request.actions, uploads)),
         };
         Ok(digest::of(&json.map_err(Failure::system)?).to_vec())
     }

@@ -10,14 +10,15 @@ use std::time::Duration;
 
 use tokio::time::timeout;
 use whocan_core::wire::Receipt;
-use whocan_core::{Edit, Plan, UserId};
+use whocan_core::{Action, Code, Context, Edit, Plan, Preview, Timestamp, UserId};
 
 use super::packing::{self, Packing};
-use super::{Change, Head, Ledger, Upload, keys};
+use super::{Change, Head, Job, Ledger, Upload, keys};
 use crate::digest::Digest;
 use crate::failure::{Failure, Result, blocking};
 use crate::storage::bodies::{self, Content};
 use crate::storage::log::{self, Entry, Retry};
+use crate::storage::requests::{self, Outcome};
 use crate::storage::{Connection, Transaction, credentials, idle_keys, too_busy};
 use crate::workshop;
 
@@ -40,6 +41,8 @@ pub struct Prepared {
     /// The contents of its job. There may be too many to write with the lock held, so they are stocked ahead.
     stock: Vec<Content>,
     receipt: Receipt,
+    /// The request that it approves, and what its row is to say.
+    closes: Option<(u64, Outcome)>,
 }
 
 impl Prepared {
@@ -70,10 +73,31 @@ impl Ledger {
         self.plan(&Arc::new(change), &head).await
     }
 
+    /// As [`Ledger::preview`], but a change that needs approval is shown instead of refused.
+    pub async fn dry_run(&self, change: Change, head: Arc<Head>) -> Result<Preview> {
+        change.check_limits()?;
+        workshop::approach().await;
+        let change = Arc::new(change);
+        let held = match self.plan(&change, &head).await {
+            Err(failure) if failure.0.code == Code::ApprovalNeeded => failure,
+            outcome => return outcome.map(|plan| Preview::clone(&plan)),
+        };
+        let undone = self.undone(change.authority, Action::revisions_needed(&change.request.actions), &head).await?;
+        workshop::heavy(move || {
+            let context = Context::new(change.authority, change.at);
+            match &change.job {
+                None => Ok(head.repository.preview(context.with_log(&undone), &change.request.actions)?),
+                Some(Job::Apply(desired)) => Ok(head.repository.preview_apply(context, desired)?),
+                Some(Job::Upload(..)) => Err(held),
+            }
+        })
+        .await
+    }
+
     async fn see_through(&self, change: &Arc<Change>) -> Result<Receipt> {
         // In this order, a first attempt that is in the way of its retry is sure to be found.
         let head = self.refresh().await?;
-        if change.key().is_some()
+        if (change.key().is_some() || change.approves.is_some())
             && let Some(first) = keys::first_answer(&mut *self.storage.read().await?, change).await?
         {
             return Ok(first);
@@ -164,7 +188,7 @@ impl Ledger {
     /// stored. It must run to its end, so it belongs in a task of its own.
     pub async fn conclude(&self, turn: Turn, prepared: Prepared) -> Result<Arc<Head>> {
         let Turn { db: mut transaction, head } = turn;
-        let Prepared { plan, entry, hash, size, retry, contents, stock, receipt, .. } = prepared;
+        let Prepared { plan, entry, hash, size, retry, contents, stock, receipt, closes, .. } = prepared;
         if !receipt.changed {
             if let Some((owner, retry)) = retry {
                 idle_keys::add(&mut transaction, &owner, retry).await?;
@@ -173,6 +197,7 @@ impl Ledger {
             return Ok(head);
         }
 
+        let at = entry.byline.at;
         log::append(&mut transaction, entry, hash, size, retry.map(|(_, retry)| retry)).await?;
         for content in &contents {
             bodies::put(&mut transaction, content).await?;
@@ -180,7 +205,10 @@ impl Ledger {
         for content in bodies::lacking(&mut transaction, &stock).await? {
             bodies::put(&mut transaction, content).await?;
         }
-        end_credentials(&mut transaction, &plan).await?;
+        if let Some((request, outcome)) = &closes {
+            requests::close(&mut transaction, *request, outcome).await?;
+        }
+        end_with_accounts(&mut transaction, &plan, at).await?;
         let _advancing = self.advancing.lock().await;
         transaction.commit().await?;
         let head = Arc::new(Head {
@@ -197,6 +225,7 @@ impl Ledger {
 }
 
 fn prepare(change: &Change, head: Arc<Head>, plan: Plan) -> Result<Prepared> {
+    plan.require_reason(&change.request.reason)?;
     let (changed, summary) = (!plan.edits().is_empty() || change.is_always_logged, change.summary(&plan));
     let receipt = Receipt {
         revision: head.revision + u64::from(changed),
@@ -218,7 +247,9 @@ fn prepare(change: &Change, head: Arc<Head>, plan: Plan) -> Result<Prepared> {
         Ok((keys::owner(change.authority), Retry { key, fingerprint: change.fingerprint()?, receipt }))
     });
     let retry = retry.transpose()?;
-    Ok(Prepared { hash: entry.hash(&head.hash), head, plan, entry, size, retry, contents, stock, receipt })
+    let closes =
+        change.approves.clone().map(|it| (it.request, Outcome { revision: Some(receipt.revision), ..it.outcome }));
+    Ok(Prepared { hash: entry.hash(&head.hash), head, plan, entry, size, retry, contents, stock, receipt, closes })
 }
 
 /// The users whose credentials the edits end, each with whether they are deleted.
@@ -232,10 +263,11 @@ pub(super) fn lapses(edits: &[Edit]) -> impl Iterator<Item = (UserId, bool)> {
     })
 }
 
-/// Ends what deactivated and deleted users signed in with, in the transaction that takes them away.
-async fn end_credentials(db: &mut Connection, plan: &Plan) -> Result<()> {
+/// Ends what deactivated and deleted users signed in with and asked for, in the transaction that takes them away.
+async fn end_with_accounts(db: &mut Connection, plan: &Plan, at: Timestamp) -> Result<()> {
     for (user, is_deleted) in lapses(plan.edits()) {
         credentials::revoke_all(db, user).await?;
+        requests::end_all(db, user, at).await?;
         if is_deleted {
             credentials::remove_password(db, user).await?;
         }

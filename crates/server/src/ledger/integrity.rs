@@ -1,15 +1,16 @@
-//! Checking that what is stored is what was committed: the log's chain, the checkpoint and every document body.
+//! Checking that what is stored is what was committed: the log's chain, the checkpoint, requests and every document body.
 
 use std::collections::BTreeMap;
 
 use whocan_core::wording::{bare, quote};
-use whocan_core::{Commit, Edit, ElementId, Repository};
+use whocan_core::{Commit, Edit, ElementId, Repository, Revision};
 
 use super::checkpoint::{self, Checkpoint};
 use super::documents::{MOVE_ADVICE, UPLOAD_ADVICE};
 use super::reading;
 use crate::failure::{Failure, Result};
 use crate::storage::log::{self, Depth, Tip};
+use crate::storage::requests::{self, Filter};
 use crate::storage::soundness::Scope;
 use crate::storage::{Connection, Storage};
 
@@ -33,6 +34,9 @@ pub async fn check(storage: &Storage, anchor: Option<&Tip>) -> Result<Integrity>
     let (tip, checkpoint) = (log::tip(&mut db).await?, checkpoint::latest(storage, &mut db).await?);
     let mut replay = Replay { checkpoint, ..Replay::default() };
     faults.extend(fault_in(replay.run(storage, &mut db, &tip).await)?);
+    if faults.is_empty() && storage.has_requests() {
+        faults.extend(fault_in(check_requests(&mut db, replay.approvals).await)?);
+    }
     if let Some(Tip { revision, hash }) = anchor
         && log::hash_at(&mut db, *revision).await? != *hash
     {
@@ -56,6 +60,19 @@ pub async fn check(storage: &Storage, anchor: Option<&Tip>) -> Result<Integrity>
     Ok(Integrity { tip, bodies, faults, damaged_checkpoint, damaged_bodies, advice_on_bodies })
 }
 
+/// Checks that every request can be read, and that those which say they were approved are those that the log says were.
+async fn check_requests(db: &mut Connection, mut approvals: BTreeMap<u64, Revision>) -> Result<()> {
+    for request in requests::list(db, Filter::default()).await? {
+        requests::change(db, request.id).await?.check()?;
+        if request.outcome.and_then(|outcome| outcome.revision) != approvals.remove(&request.id) {
+            return Err(Failure::damaged(format!("request {} and the log disagree about its approval", request.id)));
+        }
+    }
+    let missing =
+        |(id, revision)| Failure::damaged(format!("request {id}, which revision {revision} approved, is missing"));
+    approvals.pop_first().map(missing).map_or(Ok(()), Err)
+}
+
 /// The damage that some work met. Any other failure is passed on.
 fn fault_in(outcome: Result<()>) -> Result<Option<String>> {
     match outcome {
@@ -70,6 +87,8 @@ struct Replay {
     repository: Repository,
     /// The digest of every version that there has ever been, with the first document and version to have it.
     bodies: BTreeMap<String, (ElementId, u32)>,
+    /// The revision that approved each request.
+    approvals: BTreeMap<u64, Revision>,
     /// Until its revision is reached.
     checkpoint: Option<Checkpoint>,
     damaged_checkpoint: Option<String>,
@@ -89,7 +108,8 @@ impl Replay {
         self.checkpoint.take().map_or(Ok(()), |it| Err(checkpoint::cut_short(after, it.revision)))
     }
 
-    fn take(&mut self, Commit { revision, edits, .. }: &Commit) -> Result<()> {
+    fn take(&mut self, commit @ Commit { revision, edits, .. }: &Commit) -> Result<()> {
+        self.approvals.extend(commit.approval().map(|approval| (approval.request, *revision)));
         self.repository.apply(edits);
         for edit in edits {
             let Edit::Details(id, details) = edit else { continue };

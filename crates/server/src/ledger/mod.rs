@@ -17,6 +17,7 @@ mod packing;
 mod past;
 mod reader;
 mod reading;
+mod requests;
 mod reversals;
 mod stocking;
 mod transitions;
@@ -34,7 +35,9 @@ pub use self::commit::Turn;
 use self::freshness::Freshness;
 pub use self::history::{Listed, Moment};
 pub use self::job::{Job, Parcel, Part};
+pub use self::keys::checked_key;
 pub use self::reader::Reader;
+pub use self::requests::{Approving, no_request};
 use self::reversals::Reversals;
 use self::transitions::Transitions;
 use crate::failure::{Result, blocking};
@@ -89,6 +92,7 @@ pub struct Ledger {
     reversals: Mutex<Reversals>,
     authors: Mutex<Option<Authors>>,
     transitions: Transitions,
+    request_changes: watch::Sender<i64>,
 }
 
 impl Ledger {
@@ -97,9 +101,19 @@ impl Ledger {
         let storage = Storage::open(Location::parse(location)?, lock_timeout).await?;
         storage.require_sound_structure(Scope::AllButContent).await?;
         let (head, advancing, users_turn, wants_checkpoint, reversals, authors, transitions) = Default::default();
-        let freshness = Freshness::new();
-        let ledger =
-            Self { storage, head, advancing, users_turn, freshness, wants_checkpoint, reversals, authors, transitions };
+        let (freshness, request_changes) = (Freshness::new(), watch::Sender::default());
+        let ledger = Self {
+            storage,
+            head,
+            advancing,
+            users_turn,
+            freshness,
+            wants_checkpoint,
+            reversals,
+            authors,
+            transitions,
+            request_changes,
+        };
         let mut db = ledger.storage.snapshot().await?;
         let start = ledger.starting_point(&mut db).await?;
         ledger.head.send_replace(ledger.replay(&mut db, start).await?);

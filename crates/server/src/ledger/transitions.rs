@@ -51,4 +51,10 @@ impl Ledger {
         let Some(commits) = self.recent(revision, &head, asker).await? else { return Ok(None) };
         blocking(move || Ok(Some(Arc::new(Head::new(revision, head.before(&commits)))))).await
     }
+
+    /// The same, for a revision that something was previewed on. One that is out of reach is refused.
+    pub async fn previewed_state(&self, revision: Revision, head: &Arc<Head>, asker: Authority) -> Result<Arc<Head>> {
+        let state = self.recent_state(revision, head.clone(), asker).await?;
+        state.ok_or_else(|| super::conflict::out_of_reach(revision, head))
+    }
 }

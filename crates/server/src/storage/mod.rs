@@ -16,6 +16,7 @@ pub mod log;
 mod postgres;
 mod postgres_url;
 pub mod profiles;
+pub mod requests;
 mod role;
 mod schema;
 pub mod soundness;
@@ -35,7 +36,7 @@ use tokio::time::timeout;
 pub use self::fault::{RETRY_ADVICE, too_busy};
 pub use self::location::Location;
 use self::role::Role;
-use self::schema::{CURRENT_FORMAT, FIRST_WITH_PIECES};
+use self::schema::{CURRENT_FORMAT, FIRST_WITH_PIECES, FIRST_WITH_REQUESTS};
 use crate::failure::Result;
 
 /// A connection, inside a transaction or not.
@@ -148,6 +149,11 @@ impl Storage {
     /// Whether its format is one that can keep content in pieces, and parts of the log apart.
     pub fn has_pieces(&self) -> bool {
         self.format >= FIRST_WITH_PIECES
+    }
+
+    /// Whether its format is one that keeps requests.
+    pub fn has_requests(&self) -> bool {
+        self.format >= FIRST_WITH_REQUESTS
     }
 
     /// How long a writer waits for those ahead of it in this process.

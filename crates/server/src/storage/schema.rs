@@ -29,10 +29,14 @@ const MIGRATIONS: &[(&str, &str, &str)] = &[
     migration!("0004_withdrawn_keys"),
     migration!("0005_pieces_and_idle_keys"),
     migration!("0006_directories"),
+    migration!("0007_requests"),
 ];
 
 /// The first format in which content can be in pieces.
 pub const FIRST_WITH_PIECES: usize = 5;
+
+/// The first format that keeps requests.
+pub const FIRST_WITH_REQUESTS: usize = 7;
 
 /// The format that this version writes.
 pub const CURRENT_FORMAT: usize = MIGRATIONS.len();

@@ -8,7 +8,7 @@ use tokio::sync::OnceCell;
 use tokio_tungstenite::tungstenite::client::IntoClientRequest;
 use tokio_tungstenite::tungstenite::{Error, Message};
 use tokio_tungstenite::{MaybeTlsStream, WebSocketStream};
-use whocan_core::wire::{CSRF_HEADER, FeedMessage, REVISION_HEADER};
+use whocan_core::wire::{CSRF_HEADER, FeedMessage, REQUESTS_CHANGED, REVISION_HEADER};
 use whocan_core::{Commit, Repository, Revision};
 
 use crate::site::{PATIENCE, Site};
@@ -249,6 +249,12 @@ impl Feed {
             }
         };
         tokio::time::timeout(PATIENCE, next).await.unwrap()
+    }
+
+    /// Waits to be told that requests have changed.
+    pub async fn requests_change(&mut self) {
+        let told = async { while self.0.next().await.unwrap().unwrap() != Message::text(REQUESTS_CHANGED) {} };
+        tokio::time::timeout(PATIENCE, told).await.unwrap();
     }
 
     pub async fn next(&mut self) -> FeedMessage {

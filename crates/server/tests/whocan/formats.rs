@@ -74,6 +74,11 @@ async fn examine(mut site: Site, format: usize) {
             ada.get(&format!("/elements/%2FNews%2Ftoday.txt/versions/{version}/content")).await.bytes == long_content()
         );
     }
+    if let Some(request) = expected["waiting_request"].as_u64() {
+        // It has long since lapsed.
+        site.sql("UPDATE requests SET lapses_at = 99999999999").await;
+        ada.send(&format!("POST /requests/{request}/approve"), json!({})).await.ok();
+    }
     let last = ada.revision().await;
     assert_eq!(ada.call(&format!("POST /history/{last}/undo")).await.ok()["revision"], last + 1);
 }
@@ -120,6 +125,18 @@ async fn store_long_things(ada: &Client) {
     ada.send("POST /import", json!({"format": "whocan/1", "users": users, "elements": elements})).await.ok();
 }
 
+/// Stores a request of each kind, and gives the one that is left waiting.
+async fn store_requests(ada: &Client, bob: &Client) -> Value {
+    bob.send("POST /requests/access", json!({"element": "/Board", "permissions": ["READ"], "reason": "Why"}))
+        .await
+        .ok();
+    ada.send("POST /requests/1/approve", json!({"comment": "Yes"})).await.ok();
+    bob.send("POST /requests/apply", json!({"format": "whocan/1", "users": [{"id": "new"}]})).await.ok();
+    ada.send("POST /requests/2/decline", json!({})).await.ok();
+    let change = json!({"actions": [crate::site::allow("user:bob", "LIST", "/Board")]});
+    bob.send("POST /requests", change).await.ok()["id"].take()
+}
+
 #[tokio::test]
 #[ignore = "writes to tests/formats"]
 async fn store_this_format() {
@@ -163,16 +180,23 @@ async fn store_this_format() {
     ada.with("idempotency-key", "idle").send("PATCH /users/mia", json!({"active": false})).await.ok();
     let entry = "dn: uid=kai,o=hq\nobjectClass: person\nuid: kai\nentryUUID: 1\nnsAccountLock: true\n";
     ada.raw("POST /directories/hq/sync", "application/octet-stream", entry).await.ok();
+    let waiting_request = store_requests(&ada, &site.as_user("bob")).await;
     ada.call("DELETE /elements/%2FNews%2Fminutes.txt?reason=Shredded").await.ok();
 
     let mut answers = json!({});
     let exports = (1..=plain).chain([ada.revision().await]).map(|revision| format!("/export?as_of={revision}"));
-    let others =
-        ["/elements/%2FNews%2Ftoday.txt/versions/1/content", "/elements/%2FNews/metadata", "/history", "/directories"];
+    let others = [
+        "/elements/%2FNews%2Ftoday.txt/versions/1/content",
+        "/elements/%2FNews/metadata",
+        "/history",
+        "/directories",
+        "/requests/1",
+        "/requests/2",
+    ];
     for route in exports.chain(others.map(String::from)) {
         answers[&route] = ask(&ada, &route).await;
     }
-    let expected = json!({"token": token, "scim_token": scim_token.trim(), "withdrawn_key": "lost", "idle_key": "idle", "long_version": 6, "anchor": site.run(&["verify-log"]).ok(), "answers": answers});
+    let expected = json!({"token": token, "scim_token": scim_token.trim(), "withdrawn_key": "lost", "idle_key": "idle", "long_version": 6, "waiting_request": waiting_request, "anchor": site.run(&["verify-log"]).ok(), "answers": answers});
     std::fs::write(stored(format, "answers.json"), expected.to_string() + "\n").unwrap();
     site.run(&["backup", &stored(format, "sqlite.whocan")]).ok();
     let moved = Site::on(Engine::Postgres);

@@ -35,6 +35,7 @@ mod read_only_files;
 mod reading;
 mod real_data;
 mod replicas;
+mod requests;
 mod rig;
 mod rights;
 mod scim;

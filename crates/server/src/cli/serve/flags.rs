@@ -50,6 +50,10 @@ pub struct Serve {
     #[arg(long, value_name = "TIME", env = "WHOCAN_SESSION_LIFE", default_value = "12h")]
     #[arg(value_parser = duration, help_heading = "Limits")]
     pub session_life: Duration,
+    /// How long a request waits to be decided before it lapses
+    #[arg(long, value_name = "TIME", env = "WHOCAN_REQUEST_LIFE", default_value = "14d")]
+    #[arg(value_parser = duration, help_heading = "Limits")]
+    pub request_life: Duration,
     /// How long to go on answering without word from the database
     #[arg(long, value_name = "TIME", env = "WHOCAN_MAX_STALENESS", default_value = "10s")]
     #[arg(value_parser = duration, help_heading = "Limits")]
@@ -93,7 +97,8 @@ fn network(text: &str) -> Result<IpNet, &'static str> {
 }
 
 pub fn duration(text: &str) -> Result<Duration, &'static str> {
-    let duration = text.parse::<jiff::SignedDuration>().ok().and_then(|duration| Duration::try_from(duration).ok());
+    let in_days = |span: jiff::Span| span.to_duration(jiff::SpanRelativeTo::days_are_24_hours());
+    let duration = text.parse().and_then(in_days).ok().and_then(|duration| Duration::try_from(duration).ok());
     let is_sane = |duration: &Duration| (1..=8760 * 3600).contains(&duration.as_secs());
-    duration.filter(is_sane).ok_or("give a time from 1s to 8760h, such as 30s, 15m or 12h")
+    duration.filter(is_sane).ok_or("give a time from 1s to 365d, such as 30s, 15m, 12h or 7d")
 }

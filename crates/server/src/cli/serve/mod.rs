@@ -14,7 +14,7 @@ use anyhow::Context as _;
 use tokio::net::TcpListener;
 use tokio::sync::{Semaphore, watch};
 
-pub use self::flags::Serve;
+pub use self::flags::{Serve, duration};
 use self::greeter::Greeter;
 use super::Outcome;
 use super::seed::seed;
@@ -50,6 +50,7 @@ impl Serve {
                 max_staleness: self.max_staleness,
                 max_connections: self.max_connections.get(),
                 stall_timeout: self.stall_timeout,
+                request_life: self.request_life.as_secs().cast_signed(),
                 sso,
             },
             stopping: watch::Sender::new(false),
@@ -67,6 +68,7 @@ impl Serve {
         }
         // Loading may have taken longer than the server is allowed to be stale.
         app.ledger.refresh().await?;
+        app.ledger.follow_requests().await?;
         let greeter = Greeter::welcome(&app, listener.local_addr()?, self.logging.is_collected(), self.open).await?;
         let mut chores = chores::start(&app, greeter, schedule);
 

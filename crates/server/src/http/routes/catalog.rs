@@ -7,7 +7,7 @@ use utoipa::ToSchema;
 use utoipa_axum::routes;
 use whocan_core::bundle::Settings;
 use whocan_core::wire::Receipt;
-use whocan_core::{Action, Capability, Error, Kind, NamedEntry, OwnAcl, Permissions, Role, WithoutAcl};
+use whocan_core::{Action, Capability, Error, Kind, NamedEntry, OwnAcl, Permissions, Reasons, Role, WithoutAcl};
 
 use super::Routes;
 use super::acls::WholeAcl;
@@ -47,6 +47,9 @@ struct RepositorySettings {
     /// Left out, it is `any`.
     #[serde(skip_serializing_if = "Option::is_none")]
     own_acl: Option<OwnAcl>,
+    /// Left out while it is `optional`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    reasons: Option<Reasons>,
 }
 
 /// The built-in roles, then the custom ones by name. Needs PROTECT on some element.
@@ -143,7 +146,8 @@ async fn remove_auditor(
 async fn get_settings(caller: Caller) -> Json<RepositorySettings> {
     let repository = caller.repository();
     let own_acl = Some(repository.own_acl()).filter(|&setting| setting != OwnAcl::default());
-    Json(RepositorySettings { without_acl: repository.without_acl(), own_acl })
+    let reasons = Some(repository.reasons()).filter(|&setting| setting != Reasons::default());
+    Json(RepositorySettings { without_acl: repository.without_acl(), own_acl, reasons })
 }
 
 /// Changes the settings that are given. Needs PROTECT on `content-admin`.
@@ -154,10 +158,16 @@ async fn set_settings(
     Query(remarks): Query<Remarks>,
     Json(settings): Json<Settings>,
 ) -> Committed {
-    let actions = [settings.without_acl.map(Action::SetWithoutAcl), settings.own_acl.map(Action::SetOwnAcl)];
+    let actions = [
+        settings.without_acl.map(Action::SetWithoutAcl),
+        settings.own_acl.map(Action::SetOwnAcl),
+        settings.reasons.map(Action::SetReasons),
+    ];
     let actions = Vec::from_iter(actions.into_iter().flatten());
     if actions.is_empty() {
-        return Err(Error::invalid("no setting is given").with_hint("send `without_acl`, `own_acl` or both").into());
+        return Err(Error::invalid("no setting is given")
+            .with_hint("send `without_acl`, `own_acl` or `reasons`")
+            .into());
     }
     committer.commit(remarks.on(actions), Vec::new()).await
 }

@@ -63,7 +63,8 @@ async fn commit_change(committer: Committer, Json(request): Json<ChangeRequest>)
     committer.commit(request, Vec::new()).await
 }
 
-/// Plans a change and counts who would gain and lose by it. It is refused just as committing it would be.
+/// Plans a change and counts who would gain and lose by it. It is refused just as committing it would be,
+/// except that one which needs approval is shown.
 #[utoipa::path(post, path = "/changes/preview", tag = "changes", request_body = ChangeRequest,
     responses((status = 200, body = Preview), (status = 404), (status = 409)))]
 async fn preview_change(
@@ -74,7 +75,7 @@ async fn preview_change(
     preview(&app, caller, request).await
 }
 
-/// Says what became of a change or an upload of the caller's whose answer was lost, and commits nothing.
+/// Says what became of a change, an upload or a request of the caller's whose answer was lost, and commits nothing.
 /// If it has not been committed, it is refused from now on.
 #[utoipa::path(post, path = "/changes/settle", tag = "changes", request_body = Unanswered,
     responses((status = 200, body = Settlement)))]
@@ -84,7 +85,7 @@ async fn settle_change(committer: Committer, Json(unanswered): Json<Unanswered>)
 
 /// What a change would do, on the caller's authority.
 pub async fn preview(app: &App, caller: Caller, request: ChangeRequest) -> Result<Json<Preview>> {
-    let plan = app.ledger.preview(caller.rehearsal(request), caller.head.clone()).await?;
+    let plan = app.ledger.dry_run(caller.rehearsal(request), caller.head.clone()).await?;
     caller.answer(move |caller| Ok(Preview::new(&plan, caller.user.into(), caller.head.revision))).await
 }
 

@@ -49,6 +49,8 @@ struct NewDocument {
     comment: Option<String>,
     /// Its own ACL, as a JSON list of entries. Left out, it gets a copy of the folder's.
     acl: Option<String>,
+    /// Why, for the log.
+    reason: Option<String>,
 }
 
 #[derive(Deserialize, IntoParams)]
@@ -74,13 +76,15 @@ struct Publication {
 async fn add_document(
     committer: Committer,
     Path(folder): Path<ElementRef>,
-    Query(NewDocument { name, comment, acl }): Query<NewDocument>,
+    Query(NewDocument { name, comment, acl, reason }): Query<NewDocument>,
     request: Request,
 ) -> Committed {
     let acl =
         acl.map(|json| wire::from_json(json.as_bytes())).transpose().map_err(|error| error.at("`acl` in the query"))?;
     let create = Action::Create { kind: Kind::Document, parent: Some(folder), name, acl };
-    upload(committer, vec![create], None, comment, request).await
+    let change =
+        ChangeRequest { actions: vec![create], reason: reason.unwrap_or_default(), ..ChangeRequest::default() };
+    upload(committer, change, None, comment, request).await
 }
 
 /// Checks in the body as the next version, and ends the caller's check-out. Needs READ and WRITE.
@@ -94,19 +98,18 @@ async fn check_in(
     Query(NewVersion { comment }): Query<NewVersion>,
     request: Request,
 ) -> Committed {
-    upload(committer, Vec::new(), Some(document), comment, request).await
+    upload(committer, ChangeRequest::default(), Some(document), comment, request).await
 }
 
 async fn upload(
     committer: Committer,
-    actions: Vec<Action>,
+    change: ChangeRequest,
     document: Option<ElementRef>,
     comment: Option<String>,
     request: Request,
 ) -> Committed {
     let (media_type, comment) = (media_type(request.headers())?, comment.unwrap_or_default());
     let version = move |content| Upload::new(document, media_type, comment, content);
-    let change = ChangeRequest { actions, ..ChangeRequest::default() };
 
     // A rehearsal with no content, so that nobody can make the server read a body that they may not store.
     committer.rehearse(change.clone(), vec![version.clone()(Spool::default())?]).await?;

@@ -9,10 +9,11 @@ use axum::extract::ws::rejection::WebSocketUpgradeRejection;
 use axum::extract::ws::{CloseFrame, Message, WebSocket, WebSocketUpgrade, close_code};
 use axum::response::Response;
 use serde::Deserialize;
+use tokio::sync::watch;
 use tokio::time::timeout;
 use utoipa::IntoParams;
 use utoipa_axum::routes;
-use whocan_core::wire::{Byline, FeedMessage};
+use whocan_core::wire::{Byline, FeedMessage, REQUESTS_CHANGED};
 use whocan_core::{Commit, Edit, Error, Revision, UserId};
 
 use super::Routes;
@@ -43,6 +44,7 @@ struct Position {
 }
 
 /// A WebSocket of binary updates to the caller's snapshot: one at once, then one after every commit.
+/// The text frame `requests` says that some request was made or closed.
 #[utoipa::path(get, path = "/feed", tag = "console", params(Position),
     responses((status = 101, description = "The feed is open."), (status = 403)))]
 async fn open_feed(
@@ -58,7 +60,8 @@ async fn open_feed(
     }
     let seats = (connection, app.occupancy.admit_feed(caller.user)?);
     let (vigil, generation) = (Vigil::new(&app.accounts, caller.credential), caller.head.generation);
-    let feed = Feed { app, user: caller.user, vigil, held: Held::Revision(after), generation, _seats: seats };
+    let requests = app.ledger.request_changes();
+    let feed = Feed { app, user: caller.user, vigil, requests, held: Held::Revision(after), generation, _seats: seats };
     let upgrade = upgrade.max_message_size(MAX_INCOMING_BYTES).max_frame_size(MAX_INCOMING_BYTES);
     Ok(upgrade.read_buffer_size(MAX_INCOMING_BYTES).on_upgrade(|socket| feed.run(socket)))
 }
@@ -82,6 +85,7 @@ struct Feed {
     app: App,
     user: UserId,
     vigil: Vigil,
+    requests: watch::Receiver<i64>,
     held: Held,
     generation: u64,
     /// The connection's place in the count, which it keeps after its upgrade, and the feed's own.
@@ -121,6 +125,7 @@ impl Feed {
             }
             let is_open = tokio::select! {
                 is_heartbeat = self.vigil.wait() => !is_heartbeat || send(socket, Message::text("")).await,
+                _ = self.requests.changed() => send(socket, Message::text(REQUESTS_CHANGED)).await,
                 incoming = socket.recv() => matches!(incoming, Some(Ok(message)) if !matches!(message, Message::Close(_))),
             };
             if !is_open {

@@ -222,12 +222,12 @@ async fn undo(committer: Committer, Path(revision): Path<u64>, Query(options): Q
     committer.commit(options.request(revision), Vec::new()).await
 }
 
-/// Whether the caller could undo a commit now, keeping any later edits that overlap it.
+/// Whether the caller could undo a commit now, keeping any later edits that overlap it. The undo may need approval.
 #[utoipa::path(get, path = "/history/{revision}/undoable", tag = "history", params(("revision" = u64, Path)),
     responses((status = 200, body = Undoable)))]
 async fn get_undoable(State(app): State<App>, caller: Caller, Path(revision): Path<u64>) -> Result<Json<Undoable>> {
     let request = ChangeRequest { actions: vec![Action::undo(revision, Overlaps::Keep, false)], ..Default::default() };
-    match app.ledger.preview(Change::new(caller.authority, request), caller.head).await {
+    match app.ledger.dry_run(Change::new(caller.authority, request), caller.head).await {
         Err(failure) if failure.0.status >= 500 => Err(failure),
         outcome => Ok(Json(Undoable { undoable: outcome.is_ok() })),
     }

@@ -18,6 +18,7 @@ mod map;
 mod metadata;
 mod plans;
 mod proposals;
+mod requests;
 mod safeguards;
 mod session;
 mod transfer;
@@ -63,6 +64,7 @@ pub fn private() -> Routes {
         metadata::routes(),
         plans::routes(),
         proposals::routes(),
+        requests::routes(),
         safeguards::routes(),
         transfer::routes(),
         trees::routes(),

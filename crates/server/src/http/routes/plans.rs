@@ -31,7 +31,7 @@ struct PlanOptions {
 #[derive(Deserialize, IntoParams)]
 #[serde(deny_unknown_fields)]
 #[into_params(parameter_in = Query)]
-struct ApplyOptions {
+pub struct ApplyOptions {
     /// Whether the users, groups, entries and rules that the bundle lacks are removed.
     prune: Option<bool>,
     /// Why, for the log.
@@ -40,8 +40,17 @@ struct ApplyOptions {
     base_revision: Option<u64>,
 }
 
-fn job(bundle: Bundle, prune: Option<bool>) -> Job {
-    Job::Apply(Desired::new(bundle).pruning(prune.unwrap_or_default()))
+impl ApplyOptions {
+    /// What is to be applied, and the remarks on it as a change with no actions.
+    pub fn on(self, bundle: Bundle) -> (Desired, ChangeRequest) {
+        let Self { prune, reason, base_revision } = self;
+        let remarks = ChangeRequest { reason: reason.unwrap_or_default(), base_revision, ..ChangeRequest::default() };
+        (desired(bundle, prune), remarks)
+    }
+}
+
+fn desired(bundle: Bundle, prune: Option<bool>) -> Desired {
+    Desired::new(bundle).pruning(prune.unwrap_or_default())
 }
 
 /// Every edit that applying the bundle would make, and each person affected. Needs WRITE on `content-admin`.
@@ -53,8 +62,8 @@ async fn plan_bundle(
     Query(PlanOptions { prune }): Query<PlanOptions>,
     Json(bundle): Json<Bundle>,
 ) -> Result<Json<Itemised>> {
-    let change = caller.rehearsal(ChangeRequest::default()).doing(job(bundle, prune));
-    let plan = app.ledger.preview(change, caller.head.clone()).await?;
+    let change = caller.rehearsal(ChangeRequest::default()).doing(Job::Apply(desired(bundle, prune)));
+    let plan = app.ledger.dry_run(change, caller.head.clone()).await?;
     // Whoever may import is an administrator, from whom nothing is hidden.
     caller.answer(move |caller| Ok(Itemised::new(&plan, Some(caller.head.revision)))).await
 }
@@ -64,9 +73,9 @@ async fn plan_bundle(
     responses((status = 200, body = Receipt)))]
 async fn apply_bundle(
     committer: Committer,
-    Query(ApplyOptions { prune, reason, base_revision }): Query<ApplyOptions>,
+    Query(options): Query<ApplyOptions>,
     Json(bundle): Json<Bundle>,
 ) -> Committed {
-    let request = ChangeRequest { reason: reason.unwrap_or_default(), base_revision, ..ChangeRequest::default() };
-    committer.carry_out(request, job(bundle, prune)).await
+    let (desired, remarks) = options.on(bundle);
+    committer.carry_out(remarks, Job::Apply(desired)).await
 }

@@ -1,11 +1,11 @@
-//! Findings, which say where access has drifted, and guardrails, which stop it from drifting further.
+//! Findings, which say where access has drifted, and guardrails and approval rules, which stop it from drifting further.
 
 use axum::extract::State;
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 use utoipa_axum::routes;
 use whocan_core::wire::Receipt;
-use whocan_core::{Action, Capability, Cause, ElementRef, NamedGuardrail, Permissions, Rule};
+use whocan_core::{Action, Capability, Cause, ElementRef, NamedApprovalRule, NamedGuardrail, Permissions, Rule};
 
 use super::Routes;
 use crate::answers::{Finding, GuardrailStatus};
@@ -23,6 +23,8 @@ pub fn routes() -> Routes {
         .routes(routes!(reopen_finding))
         .routes(routes!(list_guardrails))
         .routes(routes!(save_guardrail, delete_guardrail))
+        .routes(routes!(list_approval_rules))
+        .routes(routes!(save_approval_rule, delete_approval_rule))
 }
 
 #[derive(Deserialize, IntoParams)]
@@ -50,6 +52,22 @@ struct GuardrailTerms {
     /// `user:ada` or `group:contractors`.
     principal: String,
     permissions: Permissions,
+    /// It covers this element and all that lives in it.
+    under: ElementRef,
+}
+
+#[derive(Serialize, ToSchema)]
+struct ApprovalRule {
+    name: String,
+    /// It covers this element, given as `kind:/path`, and all that lives in it.
+    under: String,
+    /// The rule in words.
+    description: String,
+}
+
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+struct ApprovalRuleTerms {
     /// It covers this element and all that lives in it.
     under: ElementRef,
 }
@@ -119,4 +137,41 @@ async fn save_guardrail(
     responses((status = 200, body = Receipt)))]
 async fn delete_guardrail(committer: Committer, Path(name): Path<String>, Query(remarks): Query<Remarks>) -> Committed {
     committer.act(remarks, Action::DeleteGuardrail { name }).await
+}
+
+/// The approval rules, by name. For administrators and auditors.
+#[utoipa::path(get, path = "/approval-rules", tag = "safeguards", params(Window),
+    responses((status = 200, body = Page<ApprovalRule>)))]
+async fn list_approval_rules(caller: Caller, Paged(window, _): Paged) -> Result<Json<Page<ApprovalRule>>> {
+    caller.require(Capability::SeeGovernance)?;
+    let repository = caller.repository();
+    Ok(Json(window.page(repository.approval_rules(), |rule| ApprovalRule {
+        name: rule.name.clone(),
+        under: repository.address(rule.under),
+        description: rule.describe(repository),
+    })))
+}
+
+/// Adds an approval rule, or replaces the one of that name. Needs PROTECT on `content-admin`, and approval if it
+/// weakens a rule.
+#[utoipa::path(put, path = "/approval-rules/{name}", tag = "safeguards", params(("name" = String, Path), Remarks),
+    request_body = ApprovalRuleTerms, responses((status = 200, body = Receipt)))]
+async fn save_approval_rule(
+    committer: Committer,
+    Path(name): Path<String>,
+    Query(remarks): Query<Remarks>,
+    Json(ApprovalRuleTerms { under }): Json<ApprovalRuleTerms>,
+) -> Committed {
+    committer.act(remarks, Action::SaveApprovalRule(NamedApprovalRule::new(name, under))).await
+}
+
+/// Deletes an approval rule. Needs PROTECT on `content-admin`, and is held unless the rule can no longer be satisfied.
+#[utoipa::path(delete, path = "/approval-rules/{name}", tag = "safeguards", params(("name" = String, Path), Remarks),
+    responses((status = 200, body = Receipt)))]
+async fn delete_approval_rule(
+    committer: Committer,
+    Path(name): Path<String>,
+    Query(remarks): Query<Remarks>,
+) -> Committed {
+    committer.act(remarks, Action::DeleteApprovalRule { name }).await
 }

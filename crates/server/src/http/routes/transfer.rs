@@ -125,7 +125,7 @@ async fn read_first_rows(caller: Caller, request: Request) -> Result<Json<FirstR
 async fn after(app: &App, caller: &Caller, json: Vec<u8>) -> Result<Repository> {
     let actions = heavy(move || Ok(wire::from_json(&json)?)).await?;
     let change = caller.rehearsal(ChangeRequest { actions, ..ChangeRequest::default() });
-    Ok(app.ledger.preview(change, caller.head.clone()).await?.after().clone())
+    Ok(app.ledger.dry_run(change, caller.head.clone()).await?.after().clone())
 }
 
 /// Brings the repository into line with a bundle, leaving alone what it does not name. Needs WRITE on `content-admin`.

@@ -34,6 +34,8 @@ struct Stage {
     site: Site,
     /// Puts back what the others change.
     ada: Client,
+    /// Asks for what the others decide.
+    zed: Client,
     /// What SCIM calls cy.
     cy: String,
 }
@@ -71,7 +73,7 @@ impl Stage {
         let cy = Provider::of(&site, &[]).user("cy").await;
         // Revision 4, which ada may undo and others may read.
         ada.change([allow("user:zed", "READ", "/News/Drafts")]).await.ok();
-        Self { site, ada, cy }
+        Self { zed: site.as_user("zed"), site, ada, cy }
     }
 
     async fn actor(&self, letter: char) -> Client {
@@ -98,6 +100,14 @@ impl Stage {
             let id = self.ada.send(&format!("POST {tokens}"), json!({"name": "doomed"})).await.ok()["id"].to_string();
             request = request.replace("TOKEN", &id);
         }
+        let ask = |element| json!({"element": element, "permissions": ["READ"]});
+        if request.contains("/ASK") {
+            let made = self.zed.send("POST /requests/access", ask("/News/today.txt")).await;
+            request = request.replace("ASK", &made.ok()["id"].to_string());
+        } else if request.contains("/OWN") {
+            let made = client.send("POST /requests/access", ask("/Nowhere")).await;
+            request = request.replace("OWN", &made.json()["id"].as_u64().unwrap_or(1).to_string());
+        }
         if body["token"] == "LINK" {
             body["token"] = secret_in(&self.ada.call("POST /users/zed/links").await.text().replace('"', " ")).into();
         }
@@ -123,10 +133,26 @@ impl Stage {
         }
     }
 
+    /// Taking a rule back needs approval, which the operator does without.
+    async fn undo(&self, revision: u64) -> bool {
+        let reply = self.ada.call(&format!("POST /history/{revision}/undo")).await;
+        if reply.json()["code"] != "approval-needed" {
+            return reply.ok() != Value::Null;
+        }
+        self.site.run(&["undo"]).ok();
+        self.ada.with("whocan-min-revision", "latest").revision().await > revision
+    }
+
     /// Whether the actor is admitted. Whatever they changed is put back.
     async fn admits(&self, client: &Client, row: &Row) -> Result<bool, String> {
         if row.request == "GET /feed" {
             return Ok(client.feed(1).await.is_ok());
+        }
+        if row.request == "DELETE /approval-rules/Old" {
+            // A rule would hold other rows, so it is there only for this one. Whoever may delete it is held.
+            self.ada.send("PUT /approval-rules/Old", json!({"under": "/Board"})).await.ok();
+            let reply = self.send(client, row).await;
+            return Ok(self.undo(self.ada.revision().await).await && reply.json()["code"] == "approval-needed");
         }
         let before = self.ada.revision().await;
         let reply = self.send(client, row).await;
@@ -136,7 +162,7 @@ impl Stage {
         let is_no = answer["decision"] == false || [&answer["results"], &answer["elements"]].contains(&&json!([]));
         match reply.status {
             200..300 if after == before => Ok(!is_no),
-            200..300 => Ok(self.ada.call(&format!("POST /history/{after}/undo")).await.ok() != Value::Null),
+            200..300 => Ok(self.undo(after).await),
             401 | 403 | 404 if after == before => Ok(false),
             status => Err(format!("{status} at revision {after}, from {before}: {}", reply.text())),
         }

@@ -37,7 +37,7 @@ fn row(admits: &'static str, request: &str) -> Row {
 }
 
 pub fn rows() -> Vec<Row> {
-    [content(), questions(), history(), administration(), outside_the_api(), credentials()]
+    [content(), questions(), history(), requests(), administration(), outside_the_api(), credentials()]
         .into_iter()
         .flatten()
         .collect()
@@ -135,6 +135,26 @@ fn history() -> Vec<Row> {
         row("rRWP", "GET /history/4/undo"),
         row("rRWP", "GET /log/undo?revisions=4"),
         row(ADMINISTRATORS, "POST /history/4/undo"),
+    ]
+}
+
+/// `ASK` is a new request of zed's for access to a document in /News, and `OWN` a new one of the actor's.
+fn requests() -> Vec<Row> {
+    let bundle = json!({"format": "whocan/1", "users": [{"id": "new"}]});
+    vec![
+        row(SIGNED_IN, "GET /requests"),
+        with(ACTING, "POST /requests", json!({"actions": [{"create_group": {"id": "new"}}]})),
+        with(ACTING, "POST /requests/access", json!({"element": "/Nowhere", "permissions": ["READ"]})),
+        with(ACTING, "POST /requests/apply", bundle),
+        row(INSPECTORS, "GET /requests/ASK"),
+        with(MANAGERS, "POST /requests/ASK/approve", json!({})),
+        with(MANAGERS, "POST /requests/ASK/decline", json!({})),
+        row("", "POST /requests/ASK/withdraw"),
+        row(ACTING, "POST /requests/OWN/withdraw"),
+        with("", "POST /requests/OWN/approve", json!({})),
+        row(OVERSEERS, "GET /approval-rules"),
+        with("P", "PUT /approval-rules/New", json!({"under": "/Board"})),
+        row("P", "DELETE /approval-rules/Old"),
     ]
 }
 
