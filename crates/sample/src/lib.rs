@@ -5,7 +5,7 @@ mod lived_in;
 mod workload;
 
 use whocan_core::bundle::BundleElement;
-use whocan_core::{Action, Bundle, Kind, NamedEntry};
+use whocan_core::{Action, Ask, Bundle, Kind, NamedEntry, Timestamp, Until};
 
 pub use demo::demo;
 
@@ -31,6 +31,51 @@ pub fn chapters(name: &str) -> Option<Vec<Chapter>> {
     Some(vec![Chapter::import(workload.bundle(), DAY, &format!("Load the {name} workload"))])
 }
 
+/// The requests in the sample of this name, oldest first. Their ids count from 1.
+pub fn requests(name: &str) -> Vec<Request> {
+    if name == "publisher" { demo::requests() } else { Vec::new() }
+}
+
+/// A request, made before the last [`Chapter`].
+#[derive(Clone, Debug)]
+pub struct Request {
+    /// The id of the user who makes it.
+    pub requester: &'static str,
+    /// How long before now they did.
+    pub seconds_ago: i64,
+    /// Why.
+    pub reason: &'static str,
+    /// What it asks for.
+    pub wanted: Wanted,
+    /// What has become of it.
+    pub fate: Fate,
+}
+
+/// What a [`Request`] asks for.
+#[derive(Clone, Debug)]
+pub enum Wanted {
+    /// Access for its requester.
+    Access(Ask),
+    /// Any change.
+    Change(Vec<Action>),
+}
+
+/// What has become of a [`Request`].
+#[derive(Clone, Debug)]
+pub enum Fate {
+    /// Nothing yet.
+    Waiting,
+    /// The chapter that [approves](Chapter::approves) it has committed it.
+    Approved,
+    /// It was turned down an hour later.
+    Declined {
+        /// The id of the user who did.
+        by: &'static str,
+        /// What they said.
+        comment: &'static str,
+    },
+}
+
 /// One commit in the making of a sample repository.
 #[derive(Clone, Debug)]
 pub struct Chapter {
@@ -40,16 +85,30 @@ pub struct Chapter {
     pub seconds_ago: i64,
     /// Why, for the log.
     pub reason: String,
-    /// What it does.
+    /// What it does. Its ends are in seconds from now, until [`Chapter::as_of`] dates them.
     pub actions: Vec<Action>,
     /// Versions to check in after the actions, in the same commit.
     pub uploads: Vec<Upload>,
+    /// The id of the request whose actions these are.
+    pub approves: Option<u64>,
 }
 
 impl Chapter {
+    /// The chapter, where now is `today`.
+    pub fn as_of(mut self, today: Timestamp) -> Self {
+        for action in &mut self.actions {
+            match action {
+                Action::SetAccountEnd { until: Some(Until(end)), .. } => *end += today,
+                Action::Import { .. } => {}
+                _ => *action = action.clone().postponed(today),
+            }
+        }
+        self
+    }
+
     fn import(bundle: Bundle, seconds_ago: i64, reason: &str) -> Self {
         let actions = vec![Action::Import { bundle: bundle.into(), create_principals: false }];
-        Self { actor: None, seconds_ago, reason: reason.to_owned(), actions, uploads: Vec::new() }
+        Self { actor: None, seconds_ago, reason: reason.to_owned(), actions, uploads: Vec::new(), approves: None }
     }
 }
 

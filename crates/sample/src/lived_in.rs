@@ -154,5 +154,12 @@ fn bulk_edit(number: u32) -> Chapter {
 }
 
 fn by_admin(reason: &str, actions: Vec<Action>) -> Chapter {
-    Chapter { actor: Some("admin".to_owned()), seconds_ago: 0, reason: reason.to_owned(), actions, uploads: Vec::new() }
+    Chapter {
+        actor: Some("admin".to_owned()),
+        seconds_ago: 0,
+        reason: reason.to_owned(),
+        actions,
+        uploads: Vec::new(),
+        approves: None,
+    }
 }

@@ -1,14 +1,14 @@
 //! Three months of changes to the demo. Each is reasonable by itself, and together they are the drift.
 
 use whocan_core::Permission::{Protect, Read, Write};
-use whocan_core::{AclEdit, Action, Kind, Permissions, Selection, UserUpdate};
+use whocan_core::{AclEdit, Action, Kind, Permissions, Selection, Until, UserUpdate};
 
 use super::{AUTHOR, BROWSE};
 use crate::{Chapter, DAY, Upload};
 
 const HOUSE_STYLE: &str = "/News/House style.md";
 const DESK_GUIDE: &str = "/News/Politics/Desk guide.md";
-const ELECTION_PLAN: &str = "/News/Politics/Election night plan.md";
+pub const ELECTION_PLAN: &str = "/News/Politics/Election night plan.md";
 const CORRECTIONS: &str = "/News/Corrections policy.md";
 const ANNUAL_LEAVE: &str = "/People/Handbook/Annual leave.md";
 const CHRISTMAS_ISSUE: &str = "/Magazines/Good Table/2026-12 December";
@@ -23,6 +23,7 @@ fn access() -> Vec<Chapter> {
     let deny_interns = AclEdit::Deny { principal: "group:interns".into(), permissions: Write.into() };
     let role = |principal: &str, role: &str| AclEdit::ApplyRole { principal: principal.into(), role: role.into() };
     let public = AclEdit::ApplyMasterAcl { name: "Public".into(), replace: false };
+    let audit = AclEdit::Temporarily { edit: role("group:auditors", "Reviewer").into(), until: in_days(25) };
     let manuscript = "/Books/Fiction/The Salt Orchard/Manuscript";
     vec![
         by("margaret.osei", 86, "Interns may not edit political coverage during the election")
@@ -44,14 +45,15 @@ fn access() -> Vec<Chapter> {
         by("ada", 43, "Lock the succession papers until the board meets")
             .throughout("/People/Succession", AclEdit::SetAcl(Vec::new())),
         by("declan.byrne", 38, "Noor is helping to plan election night")
-            .does(Action::assign(ELECTION_PLAN, allow("user:noor.rahman", Write))),
+            .does(Action::assign(ELECTION_PLAN, allow("user:noor.rahman", Write)))
+            .approving(1),
         by("omar", 30, "Let sales update the catalogue copy for spring")
             .throughout("/Books", role("group:sales", "Author")),
         by("mei", 24, "Zoë says that she cannot open the contributor guide")
             .does(Action::assign("/Magazines/Field Notes/Contributor guide.md", allow("user:zoe.lambert", Read))),
         by("judith.ashworth", 13, "Year-end audit")
-            .does(Action::assign("/Finance", role("group:auditors", "Reviewer")))
-            .throughout("/Finance/Reports", role("group:auditors", "Reviewer")),
+            .does(Action::assign("/Finance", audit.clone()))
+            .throughout("/Finance/Reports", audit),
     ]
 }
 
@@ -59,11 +61,14 @@ fn membership() -> Vec<Chapter> {
     let join = |group: &str, user| Action::AddMember { group: group.into(), member: format!("user:{user}") };
     let leave = |group: &str, user| Action::RemoveMember { group: group.into(), member: format!("user:{user}") };
     let (id, name, email) = ("wren.halloway".into(), "Wren Halloway".into(), "wren.halloway@example.com".into());
+    let cover =
+        Action::AddMemberUntil { group: "publishers".into(), member: "user:naomi.feldman".into(), until: in_days(5) };
     let inactive = UserUpdate { active: Some(false), ..UserUpdate::default() };
     vec![
         by("omar", 68, "Wren joins the science desk")
             .does(Action::CreateUser { id, name, email })
-            .does(join("science-desk", "wren.halloway")),
+            .does(join("science-desk", "wren.halloway"))
+            .does(Action::SetAccountEnd { user: "wren.halloway".into(), until: Some(in_days(20)) }),
         by("omar", 41, "The rebrand has shipped")
             .does(leave("rebrand-project", "jasper.cole"))
             .does(leave("rebrand-project", "rowan.pike")),
@@ -72,7 +77,7 @@ fn membership() -> Vec<Chapter> {
         by("omar", 20, "Daniel moves from the business desk to magazines")
             .does(leave("business-desk", "daniel.roth"))
             .does(join("magazine-writers", "daniel.roth")),
-        by("ada", 6, "Naomi covers publishing over the holidays").does(join("publishers", "naomi.feldman")),
+        by("ada", 6, "Naomi covers publishing over the holidays").does(cover),
     ]
 }
 
@@ -132,10 +137,15 @@ fn by(actor: &str, days_ago: i64, reason: &str) -> Chapter {
         reason: reason.to_owned(),
         actions: Vec::new(),
         uploads: Vec::new(),
+        approves: None,
     }
 }
 
-fn allow(principal: &str, permissions: impl Into<Permissions>) -> AclEdit {
+fn in_days(days: i64) -> Until {
+    Until(days * DAY)
+}
+
+pub fn allow(principal: &str, permissions: impl Into<Permissions>) -> AclEdit {
     AclEdit::Allow { principal: principal.to_owned(), permissions: permissions.into() }
 }
 
@@ -143,6 +153,10 @@ impl Chapter {
     fn does(mut self, action: Action) -> Self {
         self.actions.push(action);
         self
+    }
+
+    fn approving(self, request: u64) -> Self {
+        Self { approves: Some(request), ..self }
     }
 
     fn throughout(self, top: &str, edit: AclEdit) -> Self {

@@ -3,11 +3,13 @@
 mod folders;
 mod history;
 mod people;
+mod requests;
 mod schema;
 
 use whocan_core::Permission::{List, Protect, Publish, Read, Write};
 use whocan_core::{Action, Bundle, Cause, NamedEntry, OwnAcl, Permissions, Repository};
 
+pub use self::requests::requests;
 use crate::{Chapter, DAY};
 
 const BROWSE: Permissions = Permissions::of(&[Read, List]);

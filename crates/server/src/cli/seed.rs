@@ -3,15 +3,19 @@
 use std::sync::Arc;
 
 use anyhow::{Context as _, Result};
-use whocan_core::wire::ChangeRequest;
+use whocan_core::wire::{ChangeRequest, Terms};
 use whocan_core::{Actor, Timestamp};
-use whocan_sample::Chapter;
+use whocan_sample::{Chapter, Fate};
 
 use super::output::spinner;
 use crate::clock::now;
 use crate::failure::blocking;
 use crate::ledger::{Change, Ledger, Upload};
+use crate::requests::{Desk, Wanted};
 use crate::storage::log;
+
+/// The sample's requests are back-dated, so a shorter `--request-life` would leave none waiting.
+const REQUEST_LIFE: i64 = 14 * 24 * 60 * 60;
 
 /// Commits each chapter of the named sample, back-dated. A database that has a history is left as it is, unless that
 /// history is this sample cut short.
@@ -28,10 +32,18 @@ pub async fn seed(ledger: &Arc<Ledger>, name: &str) -> Result<()> {
     let chapters = blocking(move || Ok(whocan_sample::chapters(&sample))).await?;
     let chapters = chapters.with_context(|| format!("no sample `{name}`"))?;
     let (total, today) = (chapters.len(), now());
+    let mut requests = (1..).zip(whocan_sample::requests(name)).peekable();
     for (number, chapter) in (1..).zip(chapters).skip(done as usize) {
         let place = format!("commit {number} of {total}");
         progress.set_message(place.clone());
+        let (moment, approves) = (today - chapter.seconds_ago, chapter.approves);
+        while let Some((id, request)) = requests.next_if(|(_, request)| today - request.seconds_ago <= moment) {
+            make(ledger, id, request, today).await.with_context(|| format!("the sample's request {id}"))?;
+        }
         let mut change = change(ledger, chapter, today)?;
+        if let Some(id) = approves {
+            change = Desk::open(ledger, change.authority, moment).await?.approval(id, Terms::default()).await?;
+        }
         change.request.idempotency_key = (number < total).then(|| unfinished(name, number));
         change.is_always_logged = true;
         ledger.commit(change).await.with_context(|| format!("the sample's {place}"))?;
@@ -44,8 +56,27 @@ fn unfinished(name: &str, number: usize) -> String {
     format!("sample {name}, chapter {number}")
 }
 
+/// Makes a request and declines it if that is its fate. What an attempt that was cut short has done is not repeated.
+async fn make(ledger: &Arc<Ledger>, id: u64, request: whocan_sample::Request, today: Timestamp) -> Result<()> {
+    let at = today - request.seconds_ago;
+    let desk = async |user: &str, at| -> Result<Desk> {
+        Ok(Desk::open(ledger, ledger.head().repository.directory().resolve_user(user)?.into(), at).await?)
+    };
+    let wanted = match request.wanted {
+        whocan_sample::Wanted::Access(ask) => Wanted::Access(ask),
+        whocan_sample::Wanted::Change(actions) => Wanted::Change(actions),
+    };
+    let idempotency_key = Some(format!("sample request {id}"));
+    let remarks = ChangeRequest { reason: request.reason.to_owned(), idempotency_key, ..ChangeRequest::default() };
+    desk(request.requester, at).await?.make(wanted, remarks, REQUEST_LIFE).await?;
+    if let Fate::Declined { by, comment } = request.fate {
+        desk(by, at + 60 * 60).await?.decline(id, comment.to_owned()).await?;
+    }
+    Ok(())
+}
+
 fn change(ledger: &Ledger, chapter: Chapter, today: Timestamp) -> Result<Change> {
-    let Chapter { actor, seconds_ago, reason, actions, uploads } = chapter;
+    let Chapter { actor, seconds_ago, reason, actions, uploads, .. } = chapter.as_of(today);
     let user = actor.map(|id| ledger.head().repository.directory().resolve_user(&id)).transpose()?;
     let uploads = uploads.into_iter().map(|upload| {
         Upload::new(Some(upload.path.as_str().into()), upload.media_type, upload.comment, upload.content.into())
