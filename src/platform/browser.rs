@@ -47,6 +47,12 @@ pub fn to_local(at: Timestamp) -> String {
     to_utc(at - date(at).get_timezone_offset() as Timestamp * 60).chars().take("2026-12-20T14:05".len()).collect()
 }
 
+/// The reader's own time zone, such as `Europe/Oslo`.
+pub fn zone() -> Option<String> {
+    let format = js_sys::Intl::DateTimeFormat::new(&js_sys::Array::new(), &js_sys::Object::new());
+    js_sys::Reflect::get(&format.resolved_options(), &"timeZone".into()).ok()?.as_string()
+}
+
 /// The day in the reader's own time zone, such as `2026-12-20`.
 pub fn local_date(at: Timestamp) -> String {
     to_local(at).chars().take("2026-12-20".len()).collect()

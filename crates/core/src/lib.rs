@@ -138,6 +138,7 @@ pub use model::ends::End;
 pub use model::guardrail::{Guardrail, NamedGuardrail, Rule, Violation};
 pub use model::id::{ElementId, GroupId, Principal, Revision, Timestamp, UserId};
 pub use model::identity::Identity;
+pub use model::identity_ends::IdentityEnds;
 pub use model::kind::Kind;
 pub use model::path::ElementRef;
 pub use model::permission::{Permission, Permissions};

@@ -25,6 +25,7 @@ pub const COLUMNS: &[&str] = &[
     "name",
     "email",
     "active",
+    "until",
     "ignore",
 ];
 

@@ -11,5 +11,7 @@ mod write;
 
 pub use account::{Account, COLUMNS, Counts, FirstRows, Format, Import, MAX_FILE_BYTES, Table};
 #[cfg(feature = "read")]
-pub use read::{Choices, Members, Progress, ReadOptions, first_rows, ldap_attributes, read, read_with, unknown_words};
+pub use read::{
+    Choices, Members, Progress, ReadOptions, first_rows, ldap_attributes, may_have_ends, read, read_with, unknown_words,
+};
 pub use write::{Destination, access_report, acl_table, csv, membership_table, table_omissions};

@@ -6,3 +6,9 @@ use whocan_core::Timestamp;
 pub fn now() -> Timestamp {
     jiff::Timestamp::now().as_second()
 }
+
+/// This machine's time zone: its name, or failing that its present offset.
+pub fn zone() -> String {
+    let zone = jiff::tz::TimeZone::system();
+    zone.iana_name().map_or_else(|| zone.to_offset(jiff::Timestamp::now()).to_string(), str::to_owned)
+}

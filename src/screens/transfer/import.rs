@@ -17,7 +17,7 @@ use super::columns::Columns;
 use super::reading::{Reading, without_flags};
 use super::words::Meanings;
 use crate::platform::api::{Outcome, problem};
-use crate::platform::browser::encoded;
+use crate::platform::browser::{encoded, zone};
 use crate::platform::disk::{Picked, files_in};
 use crate::store::{Shared, Store, Task, Toasts};
 use crate::widgets::{Glyph, Icon, ProblemNotice};
@@ -73,7 +73,8 @@ pub fn Importer() -> impl IntoView {
                 return Err(problem(error.with_hint("use `whocan import` for this one")));
             }
             let (name, length) = (encoded(&file.name()), staged.len());
-            let query = format!("name={name}&actions_length={length}{}", chosen.query());
+            let zone = zone().map(|zone| format!("&zone={}", encoded(&zone))).unwrap_or_default();
+            let query = format!("name={name}&actions_length={length}{zone}{}", chosen.query());
             let outcome = send(store, &format!("/files/read?{query}"), &staged, &file).await;
             if outcome.as_ref().is_err_and(|problem| problem.code == Code::Invalid)
                 && let Ok(Some(unknown)) = send(store, &format!("/files/unknown-words?{query}"), &staged, &file).await

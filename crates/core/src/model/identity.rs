@@ -8,15 +8,15 @@ use serde::{Deserialize, Serialize};
 
 use crate::state::column::Column;
 use crate::state::names::check_label;
-use crate::{Edit, Error, GroupId, Principal, Repository, Swap, User, UserId};
+use crate::{Edit, Error, GroupId, IdentityEnds, Principal, Repository, Swap, User, UserId};
 
 /// The most ids that one entry may have.
 const MAX_IDS: usize = 8;
 
-/// The directory entry that a user or group came from. It is stored, so its fields stay as they are.
+/// The directory entry that a user or group came from. It is stored, so its layout in bytes stays as it is.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[cfg_attr(feature = "utoipa", derive(utoipa::ToSchema))]
-#[serde(default, deny_unknown_fields)]
+#[serde(remote = "Self", default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Identity {
     /// The directory whose sync keeps them up to date. It is empty if they have only been imported.
@@ -29,6 +29,9 @@ pub struct Identity {
     pub primary_group: String,
     /// Whether it was the directory that deactivated the user. Only then may it bring them back.
     pub deactivated: bool,
+    /// What a sync has to remember about ends.
+    #[serde(skip_serializing_if = "IdentityEnds::is_empty")]
+    pub ends: IdentityEnds,
 }
 
 impl Identity {
@@ -56,7 +59,7 @@ impl Identity {
             return Err(Error::invalid(format!("an identity has at most {MAX_IDS} ids")));
         }
         let texts = [&self.directory, &self.primary_group].into_iter().filter(|text| !text.is_empty());
-        texts.chain(&self.ids).try_for_each(|text| check_label("a part of an identity", text))
+        texts.chain(&self.ids).chain(&self.ends.members).try_for_each(|text| check_label("a part of an identity", text))
     }
 }
 
@@ -75,6 +78,10 @@ impl Identities {
 
     pub fn get(&self, principal: Principal) -> Option<&Identity> {
         self.0.get(Self::row(principal))?.as_deref()
+    }
+
+    pub fn get_mut(&mut self, principal: Principal) -> Option<&mut Identity> {
+        self.0.slot(Self::row(principal)).as_mut().map(Arc::make_mut)
     }
 
     pub fn set(&mut self, principal: Principal, identity: Option<Identity>) {

@@ -9,6 +9,7 @@ pub(crate) mod ends;
 pub(crate) mod guardrail;
 pub(crate) mod id;
 pub(crate) mod identity;
+pub(crate) mod identity_ends;
 pub(crate) mod kind;
 pub(crate) mod path;
 pub(crate) mod permission;

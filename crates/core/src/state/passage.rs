@@ -24,7 +24,8 @@ impl Repository {
         }
         let timed = self.all_new_documents().filter(|(_, entries)| entries.has_ends());
         state.map_new_documents(&Vec::from_iter(timed.map(|(folder, _)| folder)), &|entries| entries.at(moment));
-        for (tenure, _) in self.directory.pending_ends().filter(|&(_, end)| end <= moment) {
+        for (tenure, end) in self.directory.pending_ends().filter(|&(_, end)| end <= moment) {
+            state.note_ending(tenure, end);
             match tenure {
                 Tenure::Account(id) => {
                     let user = self.directory.user(id).map(|user| User { active: false, ..user.clone() });

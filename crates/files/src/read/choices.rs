@@ -19,7 +19,8 @@ pub struct Choices {
     /// Who here is one with their namesake in the file, where that is not taken for granted: `user:admin`,
     /// `namesakes` for all who would be refused as perhaps another, or `all` to go by name alone.
     pub adopt: Vec<String>,
-    /// Whether a directory or a table of people makes those active again who were deactivated here.
+    /// Whether a directory or a table of people brings back those who were deactivated here, and a directory the
+    /// memberships that have ended here.
     pub reactivate: bool,
     /// What the rows of a membership table do.
     pub members: Members,
@@ -37,8 +38,10 @@ pub struct Choices {
     pub directory: Option<String>,
     /// Whether a place in LDIF is named by its entry's DN and not by line, since nobody has the file to look at.
     pub names_entries: bool,
-    /// The time against which accounts have expired. `None` is now.
+    /// The time against which accounts have expired and ends have passed. `None` is now.
     pub now: Option<Timestamp>,
+    /// The zone of whoever imports, such as `Europe/Oslo` or `+01:00`, in which a table's dates end. `None` is UTC.
+    pub zone: Option<String>,
 }
 
 /// What the rows of a membership table do.

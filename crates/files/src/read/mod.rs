@@ -17,7 +17,7 @@ use std::sync::Arc;
 
 use whocan_core::bundle::BundleElement;
 use whocan_core::wording::number;
-use whocan_core::{Bundle, ElementId, ElementRef, Error, Principal, Repository, fold};
+use whocan_core::{Bundle, ElementId, ElementRef, Error, Principal, Repository, Timestamp, fold};
 
 pub use self::choices::{Choices, Members, ReadOptions};
 use self::findings::{Findings, Place};
@@ -100,6 +100,12 @@ pub fn first_rows(bytes: &[u8]) -> Result<FirstRows, Error> {
     text::decode(bytes, &mut Findings::default()).map(|(text, _)| table::first_rows_of_text(&text))
 }
 
+/// Whether the file may be a table with an `until` column, which is all that [`Choices::zone`] bears on.
+pub fn may_have_ends(bytes: &[u8]) -> bool {
+    // Of a workbook, only one sheet's first rows are at hand.
+    bytes.starts_with(ZIP) || first_rows(bytes).is_ok_and(|start| start.guesses.iter().any(|column| column == "until"))
+}
+
 /// The attributes to ask a directory for, so that its entries can be read.
 pub fn ldap_attributes() -> Vec<&'static str> {
     ldif::attributes().collect()
@@ -118,6 +124,7 @@ const SCANNING_STEPS: u64 = 700;
 struct Reading<'a> {
     repository: &'a Repository,
     choices: &'a Choices,
+    now: Timestamp,
     findings: Findings,
     /// Those who administer or audit, once that has been asked.
     appointed: OnceCell<BTreeSet<Principal>>,
@@ -132,7 +139,8 @@ struct Reading<'a> {
 impl<'a> Reading<'a> {
     fn new(repository: &'a Repository, choices: &'a Choices, progress: &'a mut dyn FnMut(Progress)) -> Self {
         let (findings, appointed, unknown_words) = Default::default();
-        Self { repository, choices, findings, appointed, removed: 0, unknown_words, progress, done: 0 }
+        let now = choices.now.unwrap_or_else(|| jiff::Timestamp::now().as_second());
+        Self { repository, choices, now, findings, appointed, removed: 0, unknown_words, progress, done: 0 }
     }
 
     fn file(&mut self, bytes: &[u8], file_name: Option<&str>) -> Result<Import, Error> {

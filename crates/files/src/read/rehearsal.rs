@@ -38,7 +38,7 @@ impl Reading<'_> {
     ) -> Result<Option<Preview>, Error> {
         self.scanned(1, 1);
         let import = Action::Import { bundle: bundle.clone(), create_principals: self.choices.create_principals };
-        let first = match self.repository.preview(Context::new(Actor::Operator, 0), &[import]) {
+        let first = match self.repository.preview(Context::new(Actor::Operator, self.now), &[import]) {
             Ok(preview) => {
                 self.count_removals(&preview);
                 self.name_the_empowered(&preview);

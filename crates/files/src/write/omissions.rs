@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use whocan_core::wording::count;
-use whocan_core::{Details, GroupId, OwnAcl, Policy, Principal, Repository, WithoutAcl};
+use whocan_core::{Details, GroupId, OwnAcl, Policy, Principal, Reasons, Repository, WithoutAcl};
 
 /// What the two tables together cannot hold of this repository, as phrases such as `restrictions on 3 elements`.
 ///
@@ -22,21 +22,29 @@ pub fn table_omissions(repository: &Repository) -> Vec<String> {
         ("restrictions on ", elements(|policy| !policy.restricted.is_empty()), "element", ""),
         ("entries for new documents in ", repository.all_new_documents().count(), "folder", ""),
         ("the inactive state of ", directory.users().filter(|(_, user)| !user.active).count(), "user", ""),
+        (
+            "the end of ",
+            directory.users().filter(|&(id, _)| directory.account_end(id).is_some()).count(),
+            "account",
+            "",
+        ),
         ("", elements(|policy| policy.acl.is_some() && policy.entries().is_empty()), "element", " with an empty ACL"),
         ("", bare.iter().filter(|id| !id.is_built_in()).count(), "element", " with no ACL"),
         ("", unmentioned(repository), "principal", " with no entry, membership or member"),
         ("", repository.roles().iter().filter(|role| !role.is_built_in()).count(), "custom role", ""),
         ("", repository.auditors().count(), "auditor", ""),
         ("", repository.guardrails().count(), "guardrail", ""),
+        ("", repository.approval_rules().count(), "approval rule", ""),
         ("", repository.master_acls().count(), "master ACL", ""),
         ("display names and email addresses of ", people.count() + named_groups.count(), "principal", ""),
         ("metadata and links of ", described.count(), "element", ""),
     ];
     let setting = (repository.without_acl() == WithoutAcl::Open).then(|| "the setting `without_acl: open`".to_owned());
     let bound = (repository.own_acl() == OwnAcl::Bounded).then(|| "the setting `own_acl: bounded`".to_owned());
+    let reasons = (repository.reasons() == Reasons::Required).then(|| "the setting `reasons: required`".to_owned());
     let present = counted.into_iter().filter(|&(_, number, ..)| number > 0);
     let phrases = present.map(|(before, number, noun, after)| format!("{before}{}{after}", count(number, noun)));
-    setting.into_iter().chain(bound).chain(phrases).collect()
+    setting.into_iter().chain(bound).chain(reasons).chain(phrases).collect()
 }
 
 /// How many users and groups no row of either table names.

@@ -1,26 +1,32 @@
 //! The ACL table and the membership table, in the form that an import reads back.
 
-use whocan_core::{Acl, ElementId, NamedEntry, Permissions, Repository};
+use whocan_core::time::rfc3339;
+use whocan_core::{Acl, ElementId, Entry, Permissions, Repository};
 
-use super::Destination;
+use super::{Destination, until_cell};
 
 /// `path,kind,principal,allow,deny`, with a row for each entry, an element at a time in tree order.
+/// It has `until` too, if any entry has an end.
 ///
 /// An element that an import creates starts with a copy of its container's ACL. So that this grants nothing
 /// extra, each entry that the element would copy but does not have gets a row with no permissions.
 pub fn acl_table(destination: Destination, repository: &Repository) -> impl Iterator<Item = String> + Send + use<> {
     let repository = repository.clone();
     let elements: Vec<ElementId> = repository.in_tree_order().collect();
+    let has_ends = repository.policies().any(|(_, policy, _)| policy.acl.as_ref().is_some_and(Acl::has_ends));
+    let columns = &["path", "kind", "principal", "allow", "deny", "until"][..5 + usize::from(has_ends)];
     let rows = elements.into_iter().filter_map(move |element| {
         let entries = Some(entries(&repository, element)?).filter(|entries| !entries.is_empty())?;
-        let (kind, path) = (repository.kind(element)?, path_cell(&repository, element));
+        let (policy, path) = (repository.policy(element)?, path_cell(&repository, element));
         let mut text = String::new();
-        for NamedEntry { principal, allow, deny } in entries {
-            destination.push_row(&mut text, [&path, kind.name(), &principal, &allow.to_string(), &deny.to_string()]);
+        for (name, entry) in entries {
+            let until = until_cell(entry.mentioned(), |permission| policy.end(entry.principal, permission));
+            let cells = [&path, policy.kind.name(), &name, &entry.allow.to_string(), &entry.deny.to_string(), &until];
+            destination.push_row(&mut text, &cells[..columns.len()]);
         }
         Some(text)
     });
-    std::iter::once(destination.header(&["path", "kind", "principal", "allow", "deny"])).chain(rows)
+    std::iter::once(destination.header(columns)).chain(rows)
 }
 
 /// Reading trims a cell, so a name that ends with a space needs something after it.
@@ -29,18 +35,23 @@ pub fn path_cell(repository: &Repository, element: ElementId) -> String {
     if path.ends_with(char::is_whitespace) { path + "/" } else { path }
 }
 
-fn entries(repository: &Repository, element: ElementId) -> Option<Vec<NamedEntry>> {
+/// Each with its principal's name: the element's own, then an empty one for each that it would copy and lacks.
+fn entries(repository: &Repository, element: ElementId) -> Option<Vec<(String, Entry)>> {
     let (directory, policy) = (repository.directory(), repository.policy(element)?);
     let own = policy.acl.clone().unwrap_or_default();
     let copied = repository.parent(element).and_then(|parent| repository.inherited(policy.kind, parent).acl);
     let copied = copied.unwrap_or_default();
-    let unwanted: Acl = copied.entries().iter().copied().filter(|entry| !own.names(entry.principal)).collect();
-    let cleared =
-        unwanted.named(directory).into_iter().map(|entry| NamedEntry::allow(entry.principal, Permissions::NONE));
-    Some(own.named(directory).into_iter().chain(cleared).collect())
+    let unwanted = copied.entries().iter().filter(|entry| !own.names(entry.principal));
+    let cleared = unwanted.map(|entry| Entry::new(entry.principal, Permissions::NONE, Permissions::NONE));
+    let named = own.entries().iter().copied().chain(cleared).map(|entry| (directory.reference(entry.principal), entry));
+    let mut entries = Vec::from_iter(named);
+    entries
+        .sort_by(|(a, first), (b, second)| (first.mentioned().is_empty(), a).cmp(&(second.mentioned().is_empty(), b)));
+    Some(entries)
 }
 
 /// `group,member`, with a row for each direct membership, a group at a time in order of id.
+/// It has `until` too, if any has an end.
 pub fn membership_table(
     destination: Destination,
     repository: &Repository,
@@ -49,16 +60,23 @@ pub fn membership_table(
     let mut groups: Vec<_> =
         directory.groups().map(|(id, _)| id).filter(|&id| !directory.members(id).is_empty()).collect();
     groups.sort_by_key(|&group| directory.id_of(group));
+    let has_ends =
+        |&group: &_| directory.members(group).iter().any(|&it| directory.membership_end(group, it).is_some());
+    let columns = &["group", "member", "until"][..2 + usize::from(groups.iter().any(has_ends))];
     let rows = groups.into_iter().map(move |group| {
         let id = directory.id_of(group);
         // Bare, an id such as `1-2` would become a date, and `user:x` would be taken for a user.
         let is_plain = id.starts_with(char::is_alphabetic) && !id.contains(':');
         let name = if is_plain { id.to_owned() } else { directory.reference(group) };
-        let mut members: Vec<_> = directory.members(group).iter().map(|&member| directory.reference(member)).collect();
+        let until = |member| directory.membership_end(group, member).map(rfc3339).unwrap_or_default();
+        let mut members: Vec<_> =
+            directory.members(group).iter().map(|&it| (directory.reference(it), until(it))).collect();
         members.sort();
         let mut text = String::new();
-        members.iter().for_each(|member| destination.push_row(&mut text, [&name, member]));
+        for (member, until) in &members {
+            destination.push_row(&mut text, &[&name, member, until][..columns.len()]);
+        }
         text
     });
-    std::iter::once(destination.header(&["group", "member"])).chain(rows)
+    std::iter::once(destination.header(columns)).chain(rows)
 }

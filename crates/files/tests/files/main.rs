@@ -4,6 +4,8 @@
 mod bundles;
 mod damage;
 mod directories;
+mod ends;
+mod expiry;
 mod identities;
 mod ldif;
 mod lists;

@@ -9,7 +9,7 @@ use crate::tables::CLEAN;
 use crate::{apply, assert_refused, office, read, roll};
 
 /// A sheet from rows whose cells are separated by bars.
-fn sheet(name: &str, rows: &[&str]) -> Worksheet {
+pub fn sheet(name: &str, rows: &[&str]) -> Worksheet {
     let mut sheet = Worksheet::new();
     sheet.set_name(name).unwrap();
     for (row, cells) in (0..).zip(rows) {
@@ -20,7 +20,7 @@ fn sheet(name: &str, rows: &[&str]) -> Worksheet {
     sheet
 }
 
-fn workbook(sheets: impl IntoIterator<Item = Worksheet>) -> Vec<u8> {
+pub fn workbook(sheets: impl IntoIterator<Item = Worksheet>) -> Vec<u8> {
     let mut workbook = Workbook::new();
     sheets.into_iter().for_each(|sheet| workbook.push_worksheet(sheet));
     workbook.save_to_buffer().unwrap()

@@ -6,6 +6,8 @@ use whocan_core::Error;
 use whocan_core::wording::quote;
 use whocan_files::{Choices, Members};
 
+use crate::clock;
+
 #[derive(Default, Serialize, Deserialize, IntoParams)]
 #[serde(deny_unknown_fields)]
 #[into_params(parameter_in = Query)]
@@ -34,6 +36,8 @@ pub struct FileQuery {
     pub columns: Option<String>,
     /// What other words in a matrix mean, one to a line, as `Edit=RW`. `n/a=` leaves the entry alone.
     pub words: Option<String>,
+    /// The zone in which a table's dates end, as `Europe/Oslo` or `+01:00`. Without it, UTC.
+    pub zone: Option<String>,
 }
 
 impl FileQuery {
@@ -48,6 +52,7 @@ impl FileQuery {
         choices.inside = self.inside.unwrap_or_default();
         choices.columns = pairs(self.columns.as_deref(), "what a column is, as `Who=principal` does")?;
         choices.words = pairs(self.words.as_deref(), "what a word means, as `Edit=RW` does")?;
+        (choices.zone, choices.now) = (self.zone.clone(), Some(clock::now()));
         Ok(choices)
     }
 }
@@ -62,7 +67,7 @@ pub struct SyncQuery {
     pub allow_removals: Option<bool>,
     /// Who here is one with their namesake in the directory, one to a line: `user:admin`, `namesakes` or `all`.
     pub adopt: Option<String>,
-    /// Whether it makes those active again who were deactivated here.
+    /// Whether it brings back those who were deactivated here, and the memberships that have ended here.
     pub reactivate: Option<bool>,
     /// Whether a problem is placed by its entry's DN, and not by line.
     pub name_entries: Option<bool>,

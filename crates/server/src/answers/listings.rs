@@ -65,7 +65,8 @@ impl ExportFormat {
             Self::Json => None,
             Self::Csv | Self::Memberships => Some(table_omissions(repository).join("; ")),
             Self::Matrix | Self::MatrixXlsx => {
-                Some("the whole access model: a matrix has only the entries of folders".to_owned())
+                let ends = repository.next_end().map_or("", |_| ", and not when they end");
+                Some(format!("the whole access model: a matrix has only the entries of folders{ends}"))
             }
         }
         .filter(|omissions| !omissions.is_empty())

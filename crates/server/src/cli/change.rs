@@ -80,7 +80,10 @@ impl Target {
         let bytes = load(file, MAX_UPLOADED_FILE_BYTES)?;
         self.require_right_to_import().await?;
         let _progress = spinner(format!("Sending and reading {}", file.display()));
-        let query = FileQuery { name: file.file_name().and_then(|name| name.to_str()).map(str::to_owned), ..query };
+        // A server from before end dates would refuse a zone, which only a table's `until` column needs.
+        let zone = query.zone.filter(|_| query.columns.is_some() || whocan_files::may_have_ends(&bytes));
+        let query =
+            FileQuery { name: file.file_name().and_then(|name| name.to_str()).map(str::to_owned), zone, ..query };
         server
             .ask(server.post("/files/read").query(&query).body(bytes))
             .await

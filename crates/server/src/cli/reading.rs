@@ -5,6 +5,7 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use whocan_files::Members;
 
 use crate::answers::FileQuery;
+use crate::clock;
 
 #[derive(Args)]
 pub struct Reading {
@@ -27,6 +28,7 @@ impl Reading {
             inside: table.inside.then_some(true),
             columns: as_lines(&table.column),
             words: as_lines(&table.word),
+            zone: Some(clock::zone()),
             ..FileQuery::default()
         }
     }
@@ -38,7 +40,7 @@ pub struct People {
     /// Take this user or group for their namesake, as in user:admin; or `namesakes` for all who are in doubt; or `all` to go by name alone
     #[arg(long, value_name = "WHO")]
     adopt: Vec<String>,
-    /// Make those active again who were deactivated here
+    /// Bring back those who were deactivated here, and a directory's memberships that have ended here
     #[arg(long)]
     pub reactivate: bool,
 }

@@ -11,7 +11,7 @@ use whocan_core::{Bundle, Error, Identity, Principal, Repository, fold};
 pub enum Item {
     Create(usize),
     Rename(usize),
-    /// Its name, address, identity and being active.
+    /// Its name, address, identity, end and being active.
     Update(usize),
     Join(usize, Member),
     Leave(usize, Member),
@@ -124,6 +124,7 @@ impl<'a> Difference<'a> {
             (Wanted::User(user), Principal::User(stored)) => directory.user(stored).is_some_and(|stored| {
                 let is_turned = user.active == Some(!stored.active);
                 is_turned
+                    || user.until.is_some()
                     || differs(&user.name, &stored.name)
                     || differs(&user.email, &stored.email)
                     || is_retied(user.identity())
@@ -207,6 +208,7 @@ impl<'a> Difference<'a> {
             (Item::Create(_), _) => format!("creating {new}"),
             (Item::Rename(_), _) => format!("renaming {old} to {new}"),
             (Item::Update(_), Wanted::User(user)) if user.active == Some(false) => format!("deactivating {old}"),
+            (Item::Update(_), Wanted::User(user)) if user.until.is_some() => format!("changing the end of {old}"),
             (Item::Update(_), _) => format!("updating {old}"),
             (Item::Join(_, who), _) => format!("adding {} to {new}", member(who)),
             (Item::Leave(_, who), _) => format!("removing {} from {new}", member(who)),

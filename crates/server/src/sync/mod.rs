@@ -181,8 +181,9 @@ impl Syncing {
     fn propose(&self, head: Arc<Head>, ldif: &[u8], demoted: &[UserId]) -> Result<Proposal, Error> {
         let (repository, at) = (&head.repository, clock::now());
         repository.sight(self.authority).require_to(Capability::ManagePeople)?;
-        let Import { bundle: whole, mut account } =
-            whocan_files::read_with(ldif, None, repository, &self.choices, |_| {})?;
+        let mut choices = self.choices.clone();
+        choices.now = Some(at);
+        let Import { bundle: whole, mut account } = whocan_files::read_with(ldif, None, repository, &choices, |_| {})?;
         let difference = Difference::between(repository, &whole);
         let (mut items, guarded) = (difference.items(), self.guarded(repository, demoted));
         for item in items.extract_if(.., |item| difference.renamed_by(*item).is_some_and(|who| guarded.contains(&who)))

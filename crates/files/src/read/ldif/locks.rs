@@ -29,29 +29,46 @@ pub const ATTRIBUTES: [&str; 18] = [
     "pwdendtime",
 ];
 
-/// Whether the account is enabled. `None` if the entry does not say, as exports often leave locks out.
-pub fn is_enabled(entry: &Entry, now: Timestamp) -> Result<Option<bool>, (Place, Error)> {
+/// The year 2200. Tools write a day beyond it, such as 99999, for never.
+const FAR_OFF: Timestamp = 7_258_118_400;
+
+/// When an account expires. Of two that an entry gives, the lesser counts.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Expiry {
+    At(Timestamp),
+    Never,
+    Unsaid,
+}
+
+/// Whether the account is enabled, and when it expires. `None` if the entry does not say, as exports often leave locks out.
+pub fn read(entry: &Entry, now: Timestamp) -> Result<(Option<bool>, Expiry), (Place, Error)> {
     // FreeIPA keeps those who have left or are yet to start in places of their own.
     let mut verdict = entry.dn.as_str().contains(",cn=accounts,cn=provisioning,").then_some(false);
+    let mut expiry = Expiry::Unsaid;
     for lock in entry.values(&ATTRIBUTES) {
         let unclear = || Error::invalid(format!("{} is not a value of `{}`", quote(&lock.text), lock.attribute));
-        verdict = match says(lock, now).ok_or_else(|| (lock.place, unclear()))? {
-            Says::Disabled => Some(false),
-            Says::Enabled => verdict.or(Some(true)),
-            Says::Nothing => verdict,
-        };
+        match says(lock).ok_or_else(|| (lock.place, unclear()))? {
+            Says::Disabled => verdict = Some(false),
+            Says::Enabled => verdict = verdict.or(Some(true)),
+            Says::Expires(end) => {
+                expiry = expiry.min(end.filter(|&end| end < FAR_OFF).map_or(Expiry::Never, Expiry::At))
+            }
+            Says::Nothing => {}
+        }
     }
-    Ok(verdict)
+    Ok((if expiry <= Expiry::At(now) { Some(false) } else { verdict }, expiry))
 }
 
 enum Says {
     Enabled,
     Disabled,
+    /// `None` is never.
+    Expires(Option<Timestamp>),
     Nothing,
 }
 
 /// `None` for a value that makes no sense.
-fn says(Value { attribute, text, .. }: &Value, now: Timestamp) -> Option<Says> {
+fn says(Value { attribute, text, .. }: &Value) -> Option<Says> {
     /// `ACCOUNTDISABLE` in Active Directory.
     const DISABLED_BIT: i64 = 2;
     /// Windows counts tenths of a microsecond from 1601.
@@ -59,22 +76,23 @@ fn says(Value { attribute, text, .. }: &Value, now: Timestamp) -> Option<Says> {
     let text = text.to_ascii_lowercase();
     let number = || text.parse::<i64>().ok();
     let either = |is_disabled| if is_disabled { Says::Disabled } else { Says::Enabled };
-    let only = |is_disabled| if is_disabled { Says::Disabled } else { Says::Nothing };
+    // Nought is never.
+    let counted = |seconds: fn(i64) -> i64| number().map(|count| Says::Expires((count > 0).then(|| seconds(count))));
     Some(match *attribute {
         "useraccountcontrol" => either(number()? & DISABLED_BIT != 0),
-        "nsroledn" => only(text.starts_with("cn=nsmanageddisabledrole")),
+        "nsroledn" if text.starts_with("cn=nsmanageddisabledrole") => Says::Disabled,
+        "nsroledn" => Says::Nothing,
         // A lock for failed sign-ins may lapse, but nothing here says when, and until then it is a lock.
         "pwdaccountlockedtime" => Says::Disabled,
         "sambaacctflags" => either(text.contains('d')),
         "zimbraaccountstatus" => either(!matches!(&*text, "active" | "lockout" | "maintenance")),
         "orclisenabled" => either(text != "enabled"),
         "inetuserstatus" => either(text != "active"),
-        // In each of these three, nought is never.
-        "accountexpires" => only(number().map(|ticks| ticks > 0 && ticks / 10_000_000 - SECONDS_TO_1970 <= now)?),
-        "shadowexpire" => only(number().map(|day| day > 0 && day.saturating_mul(86_400) <= now)?),
-        "sambakickofftime" => only(number().map(|second| second > 0 && second <= now)?),
+        "accountexpires" => counted(|ticks| ticks / 10_000_000 - SECONDS_TO_1970)?,
+        "shadowexpire" => counted(|day| day.saturating_mul(86_400))?,
+        "sambakickofftime" => counted(|second| second)?,
         "loginexpirationtime" | "krbprincipalexpiration" | "ds-pwp-account-expiration-time" | "pwdendtime" => {
-            only(generalized_time(&text)? <= now)
+            Says::Expires(Some(generalized_time(&text)?))
         }
         _ => either(text.parse().ok()?),
     })

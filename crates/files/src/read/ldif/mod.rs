@@ -3,6 +3,7 @@
 mod classes;
 mod cycles;
 mod dn;
+mod ends;
 mod entry;
 mod ids;
 mod leavers;
@@ -20,6 +21,7 @@ use whocan_core::wording::quote;
 use whocan_core::{Bundle, Error, Identity, Principal};
 
 pub use self::dn::{canonical as canonical_dn, dns_domain};
+use self::ends::AccountEnd;
 pub use self::entry::attributes;
 use self::leavers::Absence;
 pub use self::lines::{mend_folds, recognises};
@@ -62,6 +64,7 @@ pub fn read(reading: &mut Reading<'_>, text: &str) -> Result<Import, Error> {
     }
     let mut finder = Finder::new(reading, &entries, &subjects, gone);
     let mut listings = listings(reading, &subjects, &mut finder)?;
+    ends::leave_out_ended(reading, &subjects, &mut listings);
     cycles::untangle(reading, &mut listings);
     let mut created = Vec::from_iter(finder.created.values());
     created.sort_by_key(|(_, place)| place);
@@ -128,7 +131,7 @@ fn identity(reading: &Reading<'_>, subject: &Subject<'_>) -> Box<Identity> {
         };
         identity.ids = ids::ATTRIBUTES.iter().filter_map(|(_, attribute)| of(attribute)).collect();
     }
-    identity.deactivated = stored.deactivated;
+    (identity.deactivated, identity.ends) = (stored.deactivated, stored.ends.clone());
     identity
 }
 
@@ -143,6 +146,11 @@ fn user(reading: &mut Reading<'_>, subject: &Subject<'_>, id: &str) -> BundleUse
         Some(Principal::User(known)) => reading.repository.directory().user(known),
         _ => None,
     };
+    match ends::account_end(reading, subject, &mut identity.ends) {
+        AccountEnd::Stays => {}
+        AccountEnd::Becomes(until) => user.until = Some(until),
+        AccountEnd::HasPassed => identity.deactivated = false,
+    }
     user.active = match (stored.map(|stored| stored.active), is_enabled) {
         (None, _) => subject.is_enabled,
         (Some(true), _) => is_enabled.filter(|is_enabled| !is_enabled),

@@ -7,6 +7,7 @@ use whocan_core::{Error, Identity, Principal};
 
 use super::classes::{Nature, is_mailing_list, nature};
 use super::entry::Entry;
+use super::locks::Expiry;
 use super::{ids, locks};
 use crate::read::people::Sort;
 use crate::read::{Place, Reading};
@@ -20,6 +21,7 @@ pub struct Subject<'a> {
     pub identity: Identity,
     /// `None` where the entry does not say.
     pub is_enabled: Option<bool>,
+    pub expiry: Expiry,
     pub treatment: Treatment,
     /// Who it is in the repository, unless it is new.
     pub known: Option<Principal>,
@@ -93,8 +95,9 @@ fn subject<'a>(reading: &mut Reading<'_>, entry: &'a Entry, sort: Sort) -> Resul
     let mut identity = Identity::default();
     identity.directory = reading.choices.directory.clone().unwrap_or_default();
     (identity.dn, identity.ids) = (entry.dn.as_str().to_owned(), ids::of(entry));
-    let (names, treatment) = (Vec::new(), Treatment::Imported);
-    let mut subject = Subject { entry, sort, names, identity, is_enabled: None, treatment, known: None, id: None };
+    let (names, expiry, treatment) = (Vec::new(), Expiry::Unsaid, Treatment::Imported);
+    let mut subject =
+        Subject { entry, sort, names, identity, is_enabled: None, expiry, treatment, known: None, id: None };
 
     let naming: &[&str] = if sort == Sort::User { &["samaccountname", "uid", "cn"] } else { &["cn", "samaccountname"] };
     match entry.id(naming) {
@@ -103,8 +106,8 @@ fn subject<'a>(reading: &mut Reading<'_>, entry: &'a Entry, sort: Sort) -> Resul
     }
     if sort == Sort::User {
         subject.identity.primary_group = ids::primary_group_of_user(entry);
-        match locks::is_enabled(entry, reading.choices.now.unwrap_or_else(|| jiff::Timestamp::now().as_second())) {
-            Ok(is_enabled) => subject.is_enabled = is_enabled,
+        match locks::read(entry, reading.now) {
+            Ok(said) => (subject.is_enabled, subject.expiry) = said,
             Err((place, error)) => subject.refuse(reading, place, error)?,
         }
         return Ok(subject);

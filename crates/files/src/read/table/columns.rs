@@ -18,6 +18,8 @@ pub enum Column {
     Name,
     Email,
     Active,
+    /// When the row's entry, membership or account ends.
+    Until,
     Disabled,
     FirstName,
     LastName,
@@ -41,6 +43,7 @@ const LOGINS: &str = "samaccountname user username userid login uid userprincipa
 const EMAILS: &str = "email emailaddress mail primaryemail workemail";
 const LASTING_IDS: &str = "objectguid entryuuid objectsid sid";
 const TYPES: &str = "type membertype objecttype objectclass";
+const UNTIL: &str = "until validuntil accessuntil";
 
 /// The words with which a row takes something away.
 pub const REMOVALS: &str = "remove removed delete deleted revoke revoked deny denied";
@@ -48,7 +51,7 @@ pub const REMOVALS: &str = "remove removed delete deleted revoke revoked deny de
 impl Column {
     pub fn name(self) -> &'static str {
         let rest = ["disabled", "first name", "last name", "groups", "group status", "lasting id"];
-        let own = &COLUMNS[..=Self::Active as usize];
+        let own = &COLUMNS[..=Self::Until as usize];
         own.get(self as usize).copied().unwrap_or_else(|| rest[self as usize - own.len()])
     }
 }
@@ -66,6 +69,7 @@ impl Shape {
                 (Column::Type, &["principaltype"]),
                 (Column::Allow, &["allow allowed grant granted permissions permission rights access"]),
                 (Column::Deny, &["deny denied"]),
+                (Column::Until, &[UNTIL]),
             ],
             Self::Memberships => &[
                 (Column::Group, &["group groupname groupemail groupid"]),
@@ -81,6 +85,7 @@ impl Shape {
                 ),
                 (Column::Type, &[TYPES]),
                 (Column::Action, &["action operation ismember"]),
+                (Column::Until, &[UNTIL]),
                 (Column::Standing, &["groupstatus"]),
                 (Column::LastingId, &[LASTING_IDS]),
             ],
@@ -97,6 +102,7 @@ impl Shape {
                     &["active isactive enabled accountenabled status accountstatus employmentstatus employeestatus"],
                 ),
                 (Column::Disabled, &["disabled inactive suspended"]),
+                (Column::Until, &[UNTIL]),
                 (Column::Groups, &["groups"]),
                 (Column::LastingId, &[LASTING_IDS]),
             ],
@@ -164,6 +170,11 @@ pub fn is_of_users(key: &str) -> bool {
 /// Whether a column of this name holds the numbers by which HR knows people, which need not be their ids.
 pub fn is_of_staff_numbers(key: &str) -> bool {
     matches!(key, "employeeid" | "employeenumber")
+}
+
+/// Whether a column of this name may say when access ends. It may as well be about a contract or a password.
+pub fn may_be_of_ends(key: &str) -> bool {
+    key.contains("expir") || key.contains("until") || matches!(key, "end" | "ends" | "enddate" | "validto" | "lastday")
 }
 
 /// Whether a table with no column for a group lists one group's members all the same.

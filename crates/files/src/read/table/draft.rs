@@ -1,6 +1,7 @@
 //! The rows of a file's tables, checked against each other and turned into a bundle.
 
 use std::collections::{BTreeMap, HashSet};
+use std::rc::Rc;
 use std::sync::Arc;
 
 use whocan_core::bundle::{BundleElement, BundleGroup, BundleUser};
@@ -12,6 +13,7 @@ use super::inside::OnDocuments;
 use super::matrix::in_column;
 use super::people::Person;
 use super::principals::Principals;
+use super::until::{End, Ends, ends_of_members, keep_ends};
 use super::{copies, inside};
 use crate::matrix::Cell;
 use crate::read::people::Sort;
@@ -28,18 +30,21 @@ pub struct Grant {
     pub deny: Permissions,
     /// A cell of a matrix, such as a role, may say something else of the documents in a folder.
     pub on_documents: Option<OnDocuments>,
+    /// `None` keeps those that the entry has.
+    pub ends: Option<Rc<Ends>>,
 }
 
 impl Grant {
     pub fn of_cell(place: Place, element: u32, principal: u32, kind: Kind, cell: &Cell) -> Self {
         let (allow, deny) = (cell.allows(Kind::Document), cell.denies(Kind::Document));
         let on_documents = Some(OnDocuments { allow, deny, kept: cell.leaves_on_documents() });
-        Self { place, element, principal, allow: cell.allows(kind), deny: cell.denies(kind), on_documents }
+        Self { place, element, principal, allow: cell.allows(kind), deny: cell.denies(kind), on_documents, ends: None }
     }
 
     fn agrees_with(&self, other: &Self) -> bool {
         let on_documents = self.on_documents.zip(other.on_documents);
-        (self.allow, self.deny) == (other.allow, other.deny) && on_documents.is_none_or(|(a, b)| a == b)
+        (self.allow, self.deny, &self.ends) == (other.allow, other.deny, &other.ends)
+            && on_documents.is_none_or(|(a, b)| a == b)
     }
 }
 
@@ -49,6 +54,7 @@ pub struct Membership {
     pub member: u32,
     /// If not, they leave.
     pub joins: bool,
+    pub end: End,
 }
 
 #[derive(Default)]
@@ -115,9 +121,14 @@ impl Draft {
                 allow,
                 deny,
             };
-            bundle.elements[grants[0].element as usize].entries = grants.iter().map(entry).collect();
+            let ends =
+                |grant: &Grant| Some((references[grant.principal as usize].clone(), Ends::clone(grant.ends.as_ref()?)));
+            let element = &mut bundle.elements[grants[0].element as usize];
+            (element.entries, element.until) =
+                (grants.iter().map(entry).collect(), grants.iter().filter_map(ends).collect());
         }
         inside::reach(reading, &mut bundle.elements, &self.grants);
+        keep_ends(reading.repository, &mut bundle.elements);
         is_new.resize(bundle.elements.len(), false);
         if reading.choices.whole_acls {
             bundle
@@ -158,9 +169,9 @@ impl Draft {
         for (place, group) in listed {
             self.listed.extend(identify(place, group)?.map(|group| (place, group)));
         }
-        for Membership { place, group, member, joins } in std::mem::take(&mut self.memberships) {
-            if let (Some(group), Some(member)) = (identify(place, group)?, identify(place, member)?) {
-                self.memberships.push(Membership { place, group, member, joins });
+        for row in std::mem::take(&mut self.memberships) {
+            if let (Some(group), Some(member)) = (identify(row.place, row.group)?, identify(row.place, row.member)?) {
+                self.memberships.push(Membership { group, member, ..row });
             }
         }
         for grant in std::mem::take(&mut self.grants) {
@@ -192,8 +203,9 @@ impl Draft {
         self.people.sort_by_key(|person| person.principal);
         let memberships =
             self.memberships.windows(2).filter(|it| (it[0].group, it[0].member) == (it[1].group, it[1].member));
-        let memberships =
-            memberships.filter(|it| it[0].joins != it[1].joins).map(|it| (it[0].place, it[1].place, it[0].member));
+        let memberships = memberships
+            .filter(|it| (it[0].joins, it[0].end) != (it[1].joins, it[1].end))
+            .map(|it| (it[0].place, it[1].place, it[0].member));
         let people =
             self.people.windows(2).filter(|it| it[0].principal == it[1].principal && !it[0].agrees_with(&it[1]));
         for (first, other, who) in memberships.chain(people.map(|it| (it[0].place, it[1].place, it[0].principal))) {
@@ -257,6 +269,8 @@ impl Draft {
             } else {
                 (group.add_members, group.remove_members) = (references(&joining), references(&leaving));
             }
+            let members = joining.iter().map(|row| (identities[row.member as usize].reference(), row.end));
+            group.until = ends_of_members(reading.repository, &identity.id, members);
             bundle.groups.push(group);
             origins.groups.push((place, joining.iter().map(|row| row.place).collect()));
         }

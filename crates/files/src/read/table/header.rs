@@ -3,7 +3,7 @@
 use whocan_core::wording::{count, list, quote};
 use whocan_core::{Code, Error};
 
-use super::columns::{Column, Shape, is_a_member_list, is_of_staff_numbers, is_of_users, key};
+use super::columns::{Column, Shape, is_a_member_list, is_of_staff_numbers, is_of_users, key, may_be_of_ends};
 use super::trim;
 use crate::COLUMNS;
 use crate::read::people::Sort;
@@ -116,7 +116,8 @@ impl Header {
         for heading in header.headings.iter().filter(|heading| heading.is_passed_over() && !heading.is_told) {
             let lacked = shape.column_resembling(&heading.key).filter(|&column| !header.has(column));
             let lacked = lacked.filter(|column| {
-                matches!(column, Column::Allow | Column::Active | Column::Action) || header.lacks(*column)
+                matches!(column, Column::Allow | Column::Active | Column::Action | Column::Until)
+                    || header.lacks(*column)
             });
             if let Some(meant) = shape.risks(&heading.key).or(lacked).filter(|_| problems.is_empty()) {
                 let error = Error::invalid(format!("unknown column {}", quote(&heading.text)));
@@ -136,7 +137,7 @@ impl Header {
 
     fn refusal(&self, choices: &Choices) -> Option<Error> {
         let keys = Vec::from_iter(self.headings.iter().map(|heading| &*heading.key)).join(" ");
-        if REPORTS.contains(&&*keys) && choices.columns.is_empty() {
+        if REPORTS.contains(&keys.trim_end_matches(" until")) && choices.columns.is_empty() {
             let error = Error::invalid("this is a report of what people hold by any route, and not a list of entries");
             return Some(error.with_hint("import the ACL table instead"));
         }
@@ -191,6 +192,12 @@ impl Header {
 
     pub fn passed_over(&self) -> Vec<String> {
         self.headings.iter().filter(|heading| heading.is_passed_over()).map(|heading| quote(&heading.text)).collect()
+    }
+
+    /// The heading of a column that is passed over, although it may be meant as `until`.
+    pub fn unread_end(&self) -> Option<&str> {
+        let mut unread = self.headings.iter().filter(|heading| heading.is_passed_over() && !heading.is_told);
+        unread.find(|heading| may_be_of_ends(&heading.key) && !self.has(Column::Until)).map(|heading| &*heading.text)
     }
 
     pub fn is_repeated_in(&self, cells: &[&str]) -> bool {

@@ -9,7 +9,7 @@ use super::columns::{Column, Shape, key};
 use super::draft::{Draft, Grant};
 use super::header::{Header, told};
 use super::principals::prefixed;
-use super::row::Unlike;
+use super::row::{A_DATE, Unlike};
 use super::trim;
 use crate::guard::unguard;
 use crate::matrix::{Cell, EFFECTIVE_HEADING, MAX_PRINCIPALS, SHORTHANDS, Words, column_letters};
@@ -185,8 +185,10 @@ impl Matrix {
         const QUOTE_IT: &str = "put quotes around a cell that holds the delimiter";
         for &(position, unlike) in unlike.iter().filter(|&&(position, _)| self.reads(position)) {
             // A `1` or a `TRUE` is a word like any other, which the user can explain.
-            if let Unlike::Other(what) = unlike {
-                return Err(not_text(position, what));
+            match unlike {
+                Unlike::Number | Unlike::Logical => {}
+                Unlike::Date => return Err(not_text(position, A_DATE)),
+                Unlike::Other(what) => return Err(not_text(position, what)),
             }
         }
         let is_nameless = |position: usize| self.headings.get(position).is_none_or(|(_, role)| *role == Role::Nameless);
@@ -262,6 +264,7 @@ impl Matrix {
         if *role == Role::Principal(None) {
             let fault = match self.unlike.iter().find(|&&(at, _)| at == position) {
                 Some((_, Unlike::Other(what))) => Some(*what),
+                Some((_, Unlike::Date)) => Some(A_DATE),
                 Some((_, Unlike::Number)) if !draft.principals.lookup.takes_number(reading, self.place, text) => {
                     Some("a number")
                 }

@@ -12,6 +12,7 @@ mod matrix;
 mod people;
 mod principals;
 mod row;
+mod until;
 mod workbook;
 
 use std::borrow::Cow;
@@ -207,6 +208,10 @@ impl Scan {
             }
         }
         ignore_columns(reading, place, &header.passed_over());
+        if let Some(heading) = header.unread_end() {
+            let (column, choice) = (quote(heading), quote(&format!("--column '{heading}=until'")));
+            reading.findings.warn(place, format!("if the column {column} has ends of access, say so ({choice})"));
+        }
         if let Some(group) = reading.choices.group.as_deref().filter(|_| header.shape == Shape::Memberships) {
             let group = match header.has(Column::Group) {
                 true => {

@@ -2,9 +2,10 @@
 
 use whocan_core::bundle::{BundleGroup, BundleUser};
 use whocan_core::wording::quote;
-use whocan_core::{Error, Principal, fold};
+use whocan_core::{Error, Principal, Until, fold};
 
 use super::principals::Identity;
+use super::until::End;
 use crate::read::people::is_another;
 use crate::read::{Place, Reading};
 
@@ -16,15 +17,16 @@ pub struct Person {
     pub name: String,
     pub email: String,
     pub active: Option<bool>,
+    pub end: End,
 }
 
 impl Person {
     pub fn agrees_with(&self, other: &Self) -> bool {
-        (&self.name, &self.email, self.active) == (&other.name, &other.email, other.active)
+        (&self.name, &self.email, self.active, self.end) == (&other.name, &other.email, other.active, other.end)
     }
 
     pub fn is_bare(&self) -> bool {
-        self.name.is_empty() && self.email.is_empty() && self.active.is_none()
+        self.name.is_empty() && self.email.is_empty() && self.active.is_none() && !matches!(self.end, End::At(_))
     }
 
     /// A list gives the id in place of a name that there is not.
@@ -39,7 +41,7 @@ impl Person {
     pub fn user(&self, reading: &mut Reading<'_>, who: &Identity) -> Result<BundleUser, Error> {
         let (mut user, directory) = (BundleUser::new(&who.id), reading.repository.directory());
         (user.name, user.email) = (self.name_for(who), Some(self.email.clone()).filter(|email| !email.is_empty()));
-        user.active = self.active;
+        (user.active, user.until) = (self.active, self.end.in_bundle());
         let Some((number, stored)) = directory.find_user(&who.id).and_then(|it| Some((it, directory.user(it)?))) else {
             if self.active == Some(false) {
                 reading.findings.tally(self.place, "not known here, and created inactive", quote(&who.id));
@@ -60,8 +62,9 @@ impl Person {
         }
         user.active = user.active.filter(|&active| active != stored.active);
         let differs = |given: &Option<String>, stored: &String| given.as_ref().is_some_and(|given| given != stored);
-        let is_changed =
-            differs(&user.name, &stored.name) || differs(&user.email, &stored.email) || user.active.is_some();
+        user.until = user.until.filter(|&until| until != directory.account_end(number).map(Until));
+        let is_described = differs(&user.name, &stored.name) || differs(&user.email, &stored.email);
+        let is_changed = is_described || user.active.is_some() || user.until.is_some();
         if is_changed && (self.email.is_empty() || fold(&self.email) != fold(&stored.email)) {
             let verdict = reading.check_namesake(Principal::User(number));
             reading.findings.check(self.place, verdict)?;

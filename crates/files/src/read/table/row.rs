@@ -1,11 +1,14 @@
 //! What one row of a table says.
 
+use std::rc::Rc;
+
 use whocan_core::wording::quote;
 use whocan_core::{Error, Permission, Permissions};
 
 use super::columns::{Column, REMOVALS, Shape, key};
 use super::draft::{Draft, Grant, Membership};
 use super::people::Person;
+use super::until::End;
 use super::{Header, MAX_COLUMNS, too_wide, trim};
 use crate::guard::unguard;
 use crate::matrix::column_letters;
@@ -15,6 +18,8 @@ use crate::read::{Members, Place, Reading};
 /// What a spreadsheet writes in place of a formula that failed.
 const FAILED_FORMULAS: [&str; 8] = ["#NAME?", "#REF!", "#VALUE!", "#N/A", "#DIV/0!", "#NUM!", "#NULL!", "#SPILL!"];
 
+pub const A_DATE: &str = "a date or time";
+
 const YES: &str = "yes y true 1";
 const NO: &str = "no n false 0";
 
@@ -23,6 +28,8 @@ const NO: &str = "no n false 0";
 pub enum Unlike {
     Number,
     Logical,
+    /// Its text is the date, and any time of day, in ISO 8601.
+    Date,
     Other(&'static str),
 }
 
@@ -47,12 +54,15 @@ impl Row<'_> {
                 {
                     continue;
                 }
+                (Unlike::Date, Column::Until) => continue,
+                (Unlike::Date, _) => A_DATE,
                 (Unlike::Number, _) => "a number",
                 (Unlike::Logical, _) => "a logical value",
                 (Unlike::Other(what), _) => what,
             };
-            return Err(Error::invalid(format!("column {} holds {what}, not text", column_letters(position)))
-                .with_hint("format the column as text, then type the value or paste values only"));
+            let wanted = if column == Column::Until { "a date" } else { "text" };
+            return Err(Error::invalid(format!("column {} holds {what}, not {wanted}", column_letters(position)))
+                .with_hint(format!("format the column as {wanted}, then type the value or paste values only")));
         }
         self.header.check_row(self.cells)?;
         self.header.check_passed_over(self.cells, reading.choices)?;
@@ -88,9 +98,11 @@ impl Row<'_> {
         self.optional(column).ok_or_else(|| Error::invalid(format!("the `{}` cell is empty", column.name())))
     }
 
-    fn permissions(&self, column: Column) -> Result<Permissions, Error> {
-        let names = self.cell(column).split(|character: char| character.is_whitespace() || ",|;".contains(character));
-        names.filter(|name| !name.is_empty()).map(str::parse::<Permission>).collect()
+    fn end(&self, reading: &mut Reading<'_>) -> Result<End, Error> {
+        if !self.header.has(Column::Until) {
+            return Ok(End::Kept);
+        }
+        Ok(reading.end(self.place, self.cell(Column::Until))?.map_or(End::Never, End::At))
     }
 
     /// Whether the cell has one of the words for yes, or one of those for no. `None` if it is empty.
@@ -140,9 +152,14 @@ impl Row<'_> {
         }
         let joins = self.either(Column::Action, &["add keep approve approved", YES], &[REMOVALS, NO])?;
         let joins = joins.unwrap_or(mode != Members::Remove);
+        let end = self.end(reading)?;
+        if !joins && matches!(end, End::At(_)) {
+            let error = Error::invalid("the row takes a member out now, and also gives an end");
+            return Err(error.with_hint("to take them out later, let the row add them, with that end"));
+        }
         let known = draft.principals.lookup.by_lasting_id(reading, place, self.cell(Column::LastingId), sort, cell)?;
         let members = draft.principals.mention_each(reading, sort, known.as_deref().unwrap_or(cell), place)?;
-        draft.memberships.extend(members.into_iter().map(|member| Membership { place, group, member, joins }));
+        draft.memberships.extend(members.into_iter().map(|member| Membership { place, group, member, joins, end }));
         Ok(())
     }
 
@@ -158,15 +175,21 @@ impl Row<'_> {
             Vec::from_iter([Column::FirstName, Column::LastName].into_iter().filter_map(|it| self.optional(it)));
         let name = self.optional(Column::Name).map_or_else(|| parts.join(" "), str::to_owned);
         let email = self.cell(Column::Email).to_owned();
+        let end = self.end(reading)?;
+        if sort == Sort::Group && matches!(end, End::At(_)) {
+            return Err(
+                Error::invalid("a group cannot have an end").with_hint("give one to its entries or memberships")
+            );
+        }
         let lookup = &draft.principals.lookup;
         let known = lookup.by_lasting_id(reading, place, self.cell(Column::LastingId), Some(sort), id)?;
         let known = known.or_else(|| lookup.by_address(reading, place, &email, id, self.header.has_staff_numbers()));
         let principal = draft.principals.define(sort, known.as_deref().unwrap_or(id), &email, place);
-        draft.people.push(Person { place, principal, name, email, active });
+        draft.people.push(Person { place, principal, name, email, active, end });
         for group in self.cell(Column::Groups).split(';').map(str::trim).filter(|group| !group.is_empty()) {
             let group = draft.principals.mention_group(group, place)?;
             let joins = reading.choices.members != Members::Remove;
-            draft.memberships.push(Membership { place, group, member: principal, joins });
+            draft.memberships.push(Membership { place, group, member: principal, joins, end: End::Kept });
         }
         Ok(())
     }
@@ -185,21 +208,35 @@ impl Row<'_> {
         let principals =
             self.required(Column::Principal).and_then(|it| draft.principals.mention_each(reading, sort, it, place));
         let principals = reading.findings.check(place, principals)?;
-        let mut permissions = |column| {
-            let supported = self.permissions(column).and_then(|named| {
+        let mut said = |column| {
+            let supported = permissions(self.cell(column)).and_then(|named| {
                 element.map_or(Ok(()), |element| draft.elements.kind(element).check(named)).map(|()| named)
             });
             reading.findings.check(place, supported)
         };
-        let (allow, deny) = (permissions(Column::Allow)?, permissions(Column::Deny)?);
+        let (allow, deny) = (said(Column::Allow)?, said(Column::Deny)?);
+        let entry = allow.zip(deny).filter(|_| self.header.has(Column::Until));
+        let ends = entry.map(|entry| reading.ends(place, self.cell(Column::Until), entry.into())).transpose();
+        let ends = reading.findings.check(place, ends)?.flatten().map(Rc::new);
         for principal in principals.into_iter().flatten() {
             match (element, allow, deny) {
-                (Some(element), Some(allow), Some(deny)) => {
-                    draft.grants.push(Grant { place, element, principal, allow, deny, on_documents: None })
-                }
+                (Some(element), Some(allow), Some(deny)) => draft.grants.push(Grant {
+                    place,
+                    element,
+                    principal,
+                    allow,
+                    deny,
+                    on_documents: None,
+                    ends: ends.clone(),
+                }),
                 _ => draft.faulty.push((place, principal)),
             }
         }
         Ok(())
     }
+}
+
+pub fn permissions(text: &str) -> Result<Permissions, Error> {
+    let names = text.split(|character: char| character.is_whitespace() || ",|;".contains(character));
+    names.filter(|name| !name.is_empty()).map(str::parse::<Permission>).collect()
 }

@@ -2,6 +2,7 @@
 
 use std::fmt::Display;
 use std::io::{self, Cursor, Read};
+use std::ops::Range;
 
 use calamine::{DataRef, Reader, SheetType, SheetVisible, Xlsx};
 use whocan_core::Error;
@@ -25,6 +26,9 @@ const FREE_BYTES: u64 = 16 << 20;
 const MAX_PARTS: usize = 10_000;
 
 const MAX_SHEETS: usize = 256;
+
+/// The numbers that are days, up to the end of the year 9999. A time of day alone is less.
+const DAYS: Range<f64> = 1.0..2_958_466.0;
 
 type Opened<'a> = Xlsx<Cursor<&'a [u8]>>;
 
@@ -230,6 +234,16 @@ fn content(value: DataRef<'_>, is_formula: bool) -> (String, Option<Unlike>) {
         DataRef::Float(value) => (value.to_string(), Some(Unlike::Number)),
         DataRef::Bool(value) => (value.to_string(), Some(Unlike::Logical)),
         DataRef::Error(error) => (error.to_string(), Some(Unlike::Other("an error"))),
-        _ => ("(date)".to_owned(), Some(Unlike::Other("a date or time"))),
+        DataRef::DateTime(serial) if serial.is_datetime() && DAYS.contains(&serial.as_f64()) => {
+            let (year, month, day, hour, minute, second, _) = serial.to_ymd_hms_milli();
+            (as_typed(format!("{year:04}-{month:02}-{day:02}T{hour:02}:{minute:02}:{second:02}")), Some(Unlike::Date))
+        }
+        DataRef::DateTimeIso(text) => (as_typed(text), Some(Unlike::Date)),
+        _ => ("(time)".to_owned(), Some(Unlike::Other("a time, or a length of time"))),
     }
+}
+
+/// A sheet stores a date alone as the midnight at its start.
+fn as_typed(moment: String) -> String {
+    moment.strip_suffix("T00:00:00").map(str::to_owned).unwrap_or(moment)
 }

@@ -6,6 +6,8 @@ use ldap3::Scope;
 use serde_json::json;
 use tokio::io::AsyncReadExt;
 use tokio::net::{TcpListener, TcpStream};
+use whocan_core::time::words;
+use whocan_core::{Action, Actor, Context};
 
 use super::{give_folders, groups_of, inactive, reads, repository, status, sync_live};
 use crate::rig::directory::{BASE, DirectoryServer, LIMITED, PASSWORD, READER, ldif};
@@ -178,4 +180,60 @@ async fn replicas_sync_once_between_them_and_appoint_nobody() {
     server.kill();
     ada.call("POST /directories/hq/due").await;
     eventually("it failed", async || is_last("/summary", "cannot read").await).await;
+}
+
+#[test]
+fn an_expiry_in_slapd_ends_the_account_and_spares_an_end_that_was_set_here() {
+    let (site, server) = (Site::holding(&office()), DirectoryServer::slapd(""));
+    let sync = || sync_live(&site, &server, &server.url("ldap"), READER, &[]).ok();
+    let expire = |login: &str, day: &str| {
+        server.change([format!("uid={login},ou=people,@|changetype: modify|replace: shadowExpire|shadowExpire: {day}")])
+    };
+    let ends = || {
+        let state = repository(&site);
+        ["kai", "lee"].map(|id| state.directory().account_end(state.directory().find_user(id).unwrap()).map(words))
+    };
+    let day = |date: &str| Some(format!("{date} 00:00 UTC"));
+    server.change(["kai", "lee"].map(|login| person(login, 1) + "|objectClass: shadowAccount|shadowExpire: 47482"));
+    sync();
+    assert_eq!(ends(), [day("2100-01-01"), day("2100-01-01")]);
+
+    site.run(&["import", &site.file("people.csv", "id,until\nlee,2100-01-05T00:00:00Z\n")]).ok();
+    sync();
+    assert_eq!((ends(), &*sync()), ([day("2100-01-01"), day("2100-01-01")], "Nothing to change\n"));
+    ["kai", "lee"].into_iter().for_each(|login| expire(login, "47513"));
+    sync();
+    assert_eq!(ends(), [day("2100-02-01"), day("2100-01-05")]);
+    ["kai", "lee"].into_iter().for_each(|login| expire(login, "-1"));
+    sync();
+    assert_eq!((ends(), &*sync()), ([None, day("2100-01-05")], "Nothing to change\n"));
+}
+
+#[tokio::test]
+async fn what_has_ended_stays_ended_until_slapd_says_something_new() {
+    let (site, server) = (Site::holding(&office()), DirectoryServer::slapd(""));
+    let sync = || sync_live(&site, &server, &server.url("ldap"), READER, &[]).ok();
+    let logins = ["kai", "lee", "max"];
+    server.change(logins.map(|login| person(login, 1)).into_iter().chain([group("sales", logins)]));
+    sync();
+    // The command line takes no end that has passed, so these two are given and reached in 1970.
+    let ends = json!([
+        {"set_account_end": {"user": "lee", "until": "1970-01-02T00:00:00Z"}},
+        {"set_membership_end": {"group": "sales", "member": "user:max", "until": "1970-01-02T00:00:00Z"}},
+    ]);
+    let ends: Vec<Action> = serde_json::from_value(ends).unwrap();
+    let ended = repository(&site).plan(Context::new(Actor::Operator, 0), &ends).unwrap().after().at(86_400);
+    site.run(&["import", &site.file("ended.json", String::from_iter(ended.export()))]).ok();
+    let soon = (jiff::Timestamp::now() + jiff::SignedDuration::from_secs(2)).strftime("%Y%m%d%H%M%SZ");
+    server.change([format!("uid=kai,ou=people,@|changetype: modify|add: pwdEndTime|pwdEndTime: {soon}")]);
+    sync();
+    eventually("kai's account has ended", async || inactive(&repository(&site)).contains(&"kai")).await;
+
+    sync();
+    let state = repository(&site);
+    assert_eq!((inactive(&state), groups_of(&state, "max").len()), (vec!["kai", "lee"], 0));
+    assert_eq!(sync(), "Nothing to change\n");
+    server.change(["uid=kai,ou=people,@|changetype: modify|replace: pwdEndTime|pwdEndTime: 21000101000000Z"]);
+    sync();
+    assert_eq!(inactive(&repository(&site)), ["lee"]);
 }
