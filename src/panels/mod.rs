@@ -1,6 +1,7 @@
 //! What several screens show.
 
 pub mod any_acl;
+pub mod ask;
 pub mod bulk;
 pub mod credentials;
 pub mod ends;

@@ -102,6 +102,11 @@ impl Nav {
         self.screen("/people", &[("who", &directory.reference(principal))])
     }
 
+    /// A request's own address.
+    pub fn request(self, id: u64) -> String {
+        self.screen("/requests", &[("request", &id.to_string())])
+    }
+
     /// Goes, as a step that Back takes back.
     ///
     /// The step is not left to the router. It skips one whenever its own record of the history ends in the target,

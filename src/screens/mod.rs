@@ -10,6 +10,7 @@ pub mod history;
 pub mod map;
 pub mod matrix;
 pub mod people;
+pub mod requests;
 pub mod settings;
 pub mod sign_in;
 pub mod transfer;

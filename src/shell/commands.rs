@@ -2,11 +2,11 @@
 
 use leptos::prelude::*;
 use leptos::task::spawn_local;
-use whocan_core::Capability;
+use whocan_core::{Capability, Permission};
 
 use super::{Overlay, Theme};
 use crate::platform::nav::Nav;
-use crate::store::Store;
+use crate::store::{Need, Store};
 
 pub struct Command {
     pub title: &'static str,
@@ -45,6 +45,12 @@ pub const COMMANDS: &[Command] = &[
         purpose: "See your own access again",
         is_offered: |store| store.is_viewing_as(),
         run: |store, _, _| store.stop_viewing_as(),
+    },
+    Command {
+        title: "Ask for access",
+        purpose: "Request something that you cannot open or edit",
+        is_offered: |store| !store.standing.read().is_administrator,
+        run: |store, _, _| store.requests.asking.set(Some(Need { element: None, permission: Permission::Read })),
     },
     Command {
         title: "Keyboard shortcuts",

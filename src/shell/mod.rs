@@ -15,6 +15,7 @@ use leptos::prelude::*;
 use leptos::task::spawn_local;
 use leptos_router::components::Outlet;
 use whocan_core::Capability;
+use whocan_core::wording::number;
 
 use self::as_of::{AsOfDialog, MomentBanner};
 use self::connection::{ConnectionBanner, ConnectionStatus, UpgradeBanner};
@@ -25,6 +26,7 @@ pub use self::screens::routes;
 use self::shortcuts::ShortcutSheet;
 pub use self::theme::Theme;
 use self::view_as::{ViewAs, ViewAsBanner};
+use crate::panels::ask::Asking;
 use crate::panels::review::Tray;
 use crate::platform::browser::focus_screen;
 use crate::platform::nav::Nav;
@@ -61,6 +63,7 @@ pub fn Shell() -> impl IntoView {
             <Tray />
             <ToastStack />
         </div>
+        <Asking />
         <Show when=move || store.choosing_moment.get()>
             <AsOfDialog on_close=move |()| store.choosing_moment.set(false) />
         </Show>
@@ -117,9 +120,38 @@ fn TopBar(overlay: RwSignal<Option<Overlay>>) -> impl IntoView {
                     <Icon glyph=Glyph::CLOCK />
                 </button>
             </Show>
+            <Inbox />
             <ConnectionStatus />
             <Account overlay />
         </header>
+    }
+}
+
+/// The way to the requests, with how many wait for the reader.
+#[component]
+fn Inbox() -> impl IntoView {
+    let (awaiting, nav) = (Store::get().requests.awaiting, Nav::get());
+    let label = move || match awaiting.get() {
+        0 => "Requests".to_owned(),
+        waiting => format!("Requests: {} waiting for you", number(waiting)),
+    };
+    let badge = move || match awaiting.get() {
+        0 => None,
+        waiting @ ..100 => Some(waiting.to_string()),
+        _ => Some("99+".to_owned()),
+    };
+    view! {
+        <a
+            class="button inbox"
+            href=move || nav.screen("/requests", &[])
+            aria-label=label
+            title=label
+            aria-current=move || (nav.path() == "/requests").then_some("page")
+        >
+            <Icon glyph=Glyph::INBOX />
+            <span>"Requests"</span>
+            {move || badge().map(|waiting| view! { <b>{waiting}</b> })}
+        </a>
     }
 }
 

@@ -16,6 +16,7 @@ use crate::screens::history::HistoryScreen;
 use crate::screens::map::MapScreen;
 use crate::screens::matrix::MatrixScreen;
 use crate::screens::people::PeopleScreen;
+use crate::screens::requests::RequestsScreen;
 use crate::screens::settings::SettingsScreen;
 use crate::screens::transfer::TransferScreen;
 use crate::store::{Standing, Store};
@@ -103,6 +104,14 @@ const SCREENS: &[Screen] = &[
         view: || view! { <EndingsScreen /> }.into_any(),
     },
     Screen {
+        path: "/requests",
+        title: "Requests",
+        purpose: "Ask for access, and approve what waits for you",
+        is_main: false,
+        needs: None,
+        view: || view! { <RequestsScreen /> }.into_any(),
+    },
+    Screen {
         path: "/compare",
         title: "Compare",
         purpose: "How do two people or two elements differ?",
@@ -151,6 +160,13 @@ const TABS: &[Tab] = &[
         setting: ("show", "guardrails"),
         title: "Guardrails",
         purpose: "Rules that no change may break",
+        needs: Capability::SeeGovernance,
+    },
+    Tab {
+        path: "/findings",
+        setting: ("show", "approvals"),
+        title: "Approval rules",
+        purpose: "Where a change needs a second person",
         needs: Capability::SeeGovernance,
     },
     Tab {

@@ -1,4 +1,4 @@
-//! Getting a change to the server at most once, and learning for certain what became of it.
+//! Getting a change or a request to the server at most once, and learning for certain what became of it.
 
 use std::pin::pin;
 
@@ -7,7 +7,8 @@ use gloo_net::http::Method;
 use gloo_timers::future::TimeoutFuture;
 use leptos::prelude::*;
 use leptos::task::spawn_local;
-use serde::Serialize;
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
 use whocan_core::wire::{Receipt, Refusal, Settlement};
 
 use super::sync::Backoff;
@@ -18,12 +19,27 @@ use crate::platform::api::{self, Call, Outcome, is_refusal, no_answer};
 use crate::platform::browser::unique_key;
 use crate::platform::until::until;
 
-/// What came back for a change.
-pub(super) enum Answer {
-    Committed(Receipt),
-    Refused(Box<Refusal>),
-    /// Nothing, or a failure that does not say whether the change was made.
-    Lost(Box<Refusal>),
+/// An answer that says that the server has what was sent, and that settling its key gives too.
+pub(super) trait Proof: DeserializeOwned {
+    fn within(settlement: Settlement) -> Option<Self>;
+}
+
+impl Proof for Receipt {
+    fn within(settlement: Settlement) -> Option<Self> {
+        settlement.receipt
+    }
+}
+
+/// A request that the server has stored.
+#[derive(Deserialize)]
+pub(super) struct Made {
+    pub id: u64,
+}
+
+impl Proof for Made {
+    fn within(settlement: Settlement) -> Option<Self> {
+        settlement.request.map(|id| Self { id })
+    }
 }
 
 #[derive(Serialize)]
@@ -42,24 +58,27 @@ impl Store {
     ///
     /// An error means for certain that nothing was committed, unless the session has ended meanwhile.
     pub async fn deliver(self, what: String, call: Call) -> Outcome<Receipt> {
+        let receipt: Receipt = self.run_errand(what, call).await?;
+        self.catch_up(receipt.revision).await;
+        self.pass_on_warnings(&receipt, &[]);
+        Ok(receipt)
+    }
+
+    /// Sends a call under a key of its own, which is kept until the server has said what became of it.
+    pub(super) async fn run_errand<T: Proof>(self, what: String, call: Call) -> Outcome<T> {
         self.require_server().await?;
         let errand = Errand { key: unique_key(), what };
         self.errands.write_value().push(errand.clone());
         self.persist();
         let outcome = match self.send(call.keyed(&errand.key)).await {
-            Answer::Committed(receipt) => Ok(receipt),
-            Answer::Refused(problem) => Err(problem),
-            Answer::Lost(cause) => {
+            Err(cause) if !is_refusal(&cause) => {
                 let asking = format!("No answer came for {}. Asking the server what became of it", errand.what);
                 let _notice = self.toasts.during(asking);
-                let Some(Settlement { receipt, .. }) = self.settle(&errand.key).await else { return Err(cause) };
-                receipt.ok_or_else(|| undelivered(cause))
+                let Some(settlement) = self.settle(&errand.key).await else { return Err(cause) };
+                T::within(settlement).ok_or_else(|| undelivered(cause))
             }
+            answer => answer,
         };
-        if let Ok(receipt) = &outcome {
-            self.catch_up(receipt.revision).await;
-            self.pass_on_warnings(receipt, &[]);
-        }
         self.close_errand(&errand);
         outcome
     }
@@ -79,10 +98,10 @@ impl Store {
     pub(super) fn settle_errands(self) {
         for errand in self.errands.get_value() {
             spawn_local(async move {
-                let Some(Settlement { receipt, .. }) = self.settle(&errand.key).await else { return };
-                match receipt {
-                    Some(_) => self.toasts.say(sentence(&format!("{} went through", errand.what))),
-                    None => self.toasts.warn(sentence(&format!("{} was cut off, and changed nothing", errand.what))),
+                let Some(Settlement { receipt, request, .. }) = self.settle(&errand.key).await else { return };
+                match receipt.is_some() || request.is_some() {
+                    true => self.toasts.say(sentence(&format!("{} went through", errand.what))),
+                    false => self.toasts.warn(sentence(&format!("{} was cut off, and changed nothing", errand.what))),
                 }
                 self.close_errand(&errand);
             });
@@ -105,16 +124,16 @@ impl Store {
     }
 
     /// A broken network can leave a request open for hours, so it is given up when the server is found to be away.
-    pub(super) async fn send(self, call: Call) -> Answer {
+    ///
+    /// A failure that is no refusal does not say whether the server acted.
+    pub(super) async fn send<T: Proof>(self, call: Call) -> Outcome<T> {
         let going_away = async {
             until(move || !self.is_offline()).await;
             until(move || self.is_offline()).await;
         };
         match select(pin!(call.answer()), pin!(going_away)).await {
-            Either::Left((Ok(receipt), _)) => Answer::Committed(receipt),
-            Either::Left((Err(problem), _)) if is_refusal(&problem) => Answer::Refused(problem),
-            Either::Left((Err(problem), _)) => Answer::Lost(problem),
-            Either::Right(_) => Answer::Lost(no_answer(())),
+            Either::Left((answer, _)) => answer,
+            Either::Right(_) => Err(no_answer(())),
         }
     }
 

@@ -14,6 +14,7 @@ mod present;
 mod preview;
 mod provisional;
 mod reach;
+mod requests;
 mod rework;
 mod rights;
 mod saving;
@@ -34,6 +35,7 @@ use leptos::prelude::*;
 use whocan_core::wire::Session;
 use whocan_core::{Capability, Commit, Context, GroupId, Principal, Repository, Revision, Timestamp, UserId, View};
 
+pub use self::commit::Route;
 pub use self::comparison::Comparison;
 pub use self::keeper::Unreadable;
 use self::keeper::{Found, Keeper};
@@ -44,6 +46,8 @@ use self::present::Present;
 pub use self::preview::Preview;
 pub use self::provisional::Renumbering;
 pub use self::reach::Reach;
+use self::requests::Requests;
+pub use self::requests::{Case, Length, Need, party_name};
 use self::rework::Rework;
 pub use self::rights::{Rights, Standing};
 pub use self::saving::Extract;
@@ -154,6 +158,7 @@ pub struct Store {
     /// Set to ask for a revision to be undone.
     pub undoing: RwSignal<Option<Revision>>,
     pub log: RwSignal<Log>,
+    pub requests: Requests,
     /// What the tray is doing.
     pub phase: Memo<Phase>,
     pub steps: Memo<Shared<Steps>>,
@@ -224,6 +229,7 @@ impl Store {
             choosing_moment: RwSignal::new(false),
             undoing: RwSignal::new(None),
             log,
+            requests: Requests::new(),
             phase: Memo::new(move |_| tray.read().phase().clone()),
             steps,
             check: collisions::watch(tray, preview, planner),
@@ -251,6 +257,7 @@ impl Store {
         store.keep_staged(is_inherited);
         store.settle_commit();
         store.settle_errands();
+        store.follow_requests();
     }
 
     pub fn get() -> Self {

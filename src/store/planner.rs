@@ -143,6 +143,19 @@ impl Planner {
         outcome
     }
 
+    /// Plans actions that have nothing to do with the tray, in slices. `None` if they cannot be.
+    pub async fn preview_apart(
+        self,
+        context: Context,
+        base: &Shared<Repository>,
+        actions: &[Action],
+    ) -> Option<Shared<Preview>> {
+        let undone = untrack(|| self.undone_by(actions));
+        let mut planning = base.planning(context.with_log(&undone), actions);
+        in_slices(|| planning.advance(), |_| ()).await;
+        Some(Preview::new(base, actions.to_vec(), planning.finish().ok()?))
+    }
+
     /// Plans what the tray is about to hold, so that its preview is at hand by then.
     pub async fn prepare(self, base: &Shared<Repository>, actions: &[Action]) {
         if let [stem @ .., _] = actions {

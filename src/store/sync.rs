@@ -63,7 +63,7 @@ impl Store {
 
     /// Applies updates until the feed ends, or says something else.
     async fn follow(self, backoff: &mut Backoff) -> Option<FeedMessage> {
-        let mut feed = Feed::open(self.revision.get_untracked())?;
+        let mut feed = Feed::open(self.revision.get_untracked(), self.requests.changed)?;
         loop {
             let (mut news, mut waiting) = (self.no_news(), Some(feed.next().await));
             let is_live = matches!(waiting, Some(Some(FeedMessage::Update { .. })));
@@ -140,6 +140,7 @@ impl Store {
 
     async fn poll(self) -> Outcome<()> {
         self.report(Connection::Delayed);
+        self.refresh_requests();
         if api::revision().await? == self.revision.get_untracked() { Ok(()) } else { self.reload().await }
     }
 

@@ -66,8 +66,13 @@ impl Toasts {
     }
 
     /// As [`Toasts::warn`], but it is taken back when the result is dropped.
-    pub fn warn_for_now(self, text: String) -> Shown {
-        Shown(self, self.show(text, true, None))
+    pub fn warn_for_now(self, text: String, remedy: Option<Offer>) -> Shown {
+        Shown(self, self.show(text, true, remedy))
+    }
+
+    /// As [`Toasts::warn`], perhaps with something to do about it.
+    pub fn warn_offering(self, text: String, remedy: Option<Offer>) {
+        self.show(text, true, remedy);
     }
 
     pub fn problem(self, problem: &Refusal) {

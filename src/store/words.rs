@@ -69,11 +69,17 @@ pub fn actor_name(directory: &Directory, actor: &str) -> String {
 }
 
 /// Who made a commit, by their present name. Someone who has been deleted is not mistaken for a later namesake.
+///
+/// A change that was requested has two people.
 pub fn author_name(directory: &Directory, commit: &Commit) -> String {
-    match commit.origin() {
+    let author = match commit.origin() {
         Some(Origin::User(user)) if directory.contains(user.into()) => directory.name_of(user).to_owned(),
         Some(Origin::User(_)) => format!("{} (deleted)", commit.actor.strip_prefix("user:").unwrap_or(&commit.actor)),
         _ => actor_name(directory, &commit.actor),
+    };
+    match commit.approval() {
+        Some(approval) => format!("{}, approved by {author}", approval.requester_in(directory)),
+        None => author,
     }
 }
 

@@ -3,7 +3,7 @@
 use leptos::prelude::*;
 
 use super::{Glyph, Icon};
-use crate::store::{Store, Toasts};
+use crate::store::{Need, Store, Toasts};
 
 /// With an `obstacle` it stays focusable, and gives that sentence instead of acting. An onlooker is not offered it,
 /// unless they have used it before: the obstacle is then a passing one, and the button must keep the focus.
@@ -11,6 +11,9 @@ use crate::store::{Store, Toasts};
 pub fn Button(
     #[prop(into)] on_press: Callback<()>,
     #[prop(optional, into)] obstacle: Signal<Option<String>>,
+    /// What the reader could ask for, to lift the obstacle.
+    #[prop(optional)]
+    need: Option<Signal<Option<Need>>>,
     #[prop(optional, into)] class: Signal<&'static str>,
     children: Children,
 ) -> impl IntoView {
@@ -22,7 +25,10 @@ pub fn Button(
     let (store, is_proven) = (use_context::<Store>(), RwSignal::new(false));
     let is_hidden = move || !is_proven.get() && store.is_some_and(|store| !store.offers(obstacle.into()));
     let click = move |_| match obstacle.get_untracked() {
-        Some(why) => excuse.set_value(Some(toasts.warn_for_now(why))),
+        Some(why) => {
+            let remedy = store.zip(need).and_then(|(store, need)| store.remedy(need.get_untracked()));
+            excuse.set_value(Some(toasts.warn_for_now(why, remedy)));
+        }
         None => {
             is_proven.set(true);
             on_press.run(());

@@ -21,6 +21,7 @@ impl Glyph {
     pub const GROUP: Self = Self(
         "M3.7 5.3a2.3 2.3 0 104.6 0 2.3 2.3 0 00-4.6 0M1.5 13.5a4.5 3.8 0 019 0M10.5 3.2a2.3 2.3 0 010 4.2M12.2 10.2c1.4.6 2.3 1.8 2.3 3.3",
     );
+    pub const INBOX: Self = Self("M1.8 9l1.9-6h8.6l1.9 6v4H1.8zM1.8 9h3.7l.9 1.7h3.2l.9-1.7h3.7");
     pub const INFO: Self = Self("M1.7 8a6.3 6.3 0 1012.6 0A6.3 6.3 0 001.7 8M8 7.5V11M8 5v.1");
     pub const LAYOUT: Self = Self("M2 2.5h12v11H2zM2 6h12M6.5 6v7.5");
     pub const LINK: Self =

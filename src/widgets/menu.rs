@@ -8,7 +8,7 @@ use web_sys::{Element, HtmlElement};
 
 use super::{Glyph, Icon};
 use crate::platform::browser::unique_id;
-use crate::store::{Store, Toasts};
+use crate::store::{Need, Store, Toasts};
 
 /// In pixels. It cuts a list of choices in the middle of a row, which shows that there are more.
 const TALLEST: f64 = 372.0;
@@ -102,6 +102,9 @@ pub fn Menu(
 pub fn MenuItem(
     #[prop(into)] on_press: Callback<()>,
     #[prop(optional, into)] obstacle: Signal<Option<String>>,
+    /// What the reader could ask for, to lift the obstacle.
+    #[prop(optional)]
+    need: Option<Signal<Option<Need>>>,
     children: Children,
 ) -> impl IntoView {
     let (store, toasts) = (Store::get(), Toasts::get());
@@ -110,7 +113,10 @@ pub fn MenuItem(
         if let Ok(Some(menu)) = event_target::<Element>(&event).closest("[popover]") {
             let _ = menu.unchecked_into::<HtmlElement>().hide_popover();
         }
-        obstacle.get_untracked().map_or_else(|| on_press.run(()), |why| toasts.warn(why));
+        match obstacle.get_untracked() {
+            Some(why) => toasts.warn_offering(why, store.remedy(need.and_then(|need| need.get_untracked()))),
+            None => on_press.run(()),
+        }
     };
     view! {
         <button

@@ -1,6 +1,7 @@
 //! Controls that screens share.
 
 mod acl_grid;
+mod ask_button;
 mod cell_ends;
 mod combobox;
 mod controls;
@@ -27,6 +28,7 @@ mod until;
 mod virtual_list;
 
 pub use acl_grid::{AclGrid, CellEdit};
+pub use ask_button::AskButton;
 pub use cell_ends::CellEnds;
 pub use combobox::{Choice, Combobox, confirm_choices};
 pub use controls::{Button, Check, SearchBox, Segment, TickAll};

@@ -3,7 +3,8 @@
 use leptos::prelude::*;
 use whocan_core::wire::Refusal;
 
-use super::{Glyph, Icon};
+use super::{AskButton, Glyph, Icon};
+use crate::store::Store;
 use crate::store::words::{in_local_time, sentence};
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
@@ -35,11 +36,13 @@ pub fn ProblemNotice(#[prop(into)] problem: Signal<Option<Box<Refusal>>>) -> imp
     move || {
         problem.get().map(|problem| {
             let details: Vec<_> = problem.details.iter().map(|line| view! { <li>{quoted(line)}</li> }).collect();
+            let need = use_context::<Store>().and_then(|store| store.need_behind(&problem));
             view! {
                 <Notice tone=Tone::Failure>
                     <strong>{quoted(&sentence(&problem.detail))}</strong>
                     " "
                     {problem.hint.as_deref().map(|hint| quoted(&sentence(hint)))}
+                    {need.map(|need| view! { <AskButton need=Signal::stored(Some(need)) /> })}
                     {(!details.is_empty()).then(|| view! { <ul tabindex="0">{details}</ul> })}
                 </Notice>
             }

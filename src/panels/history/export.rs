@@ -6,7 +6,8 @@ use whocan_core::{Commit, Directory, HistoryFilter, Origin, Repository, Timestam
 use crate::platform::browser::{local_date, to_utc};
 use crate::store::{Extract, Store};
 
-const COLUMNS: [&str; 8] = ["revision", "time", "actor", "change", "reason", "undone by", "undone", "actor now"];
+const COLUMNS: [&str; 9] =
+    ["revision", "time", "actor", "change", "reason", "undone by", "undone", "actor now", "requested by"];
 
 /// Saves the commits at hand that pass the filter.
 pub fn save(store: Store, filter: &HistoryFilter) {
@@ -27,6 +28,7 @@ pub fn save(store: Store, filter: &HistoryFilter) {
                 reversal.map(|reversal| reversal.by.to_string()).unwrap_or_default(),
                 reversal.map_or("", |reversal| if reversal.is_partial { "in part" } else { "wholly" }).to_owned(),
                 actor_now(state.directory(), commit),
+                commit.approval().map(|approval| approval.name.clone()).unwrap_or_default(),
             ]
         });
         store.save_csv(&name, &COLUMNS, Box::new(Vec::from_iter(rows).into_iter()));

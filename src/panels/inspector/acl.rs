@@ -12,7 +12,7 @@ use crate::panels::bulk::{BulkDialog, Targets, Verb};
 use crate::platform::nav::Nav;
 use crate::store::Store;
 use crate::widgets::{
-    AclGrid, Button, Empty, Glyph, Icon, Menu, MenuItem, Notice, Tone, effect_mark, ending_mark, kind_name,
+    AclGrid, AskButton, Button, Empty, Glyph, Icon, Menu, MenuItem, Notice, Tone, effect_mark, ending_mark, kind_name,
 };
 
 #[derive(Clone, Copy)]
@@ -49,10 +49,11 @@ pub fn AclEditor(id: ElementId, kind: Kind) -> impl IntoView {
     let acl = |policy: Memo<Policy>| Memo::new(move |_| policy.read().acl.clone().unwrap_or_default());
     let (acl, baseline) = (acl(editor.policy), acl(editor.baseline));
     let cells = Cells::new(id, List::Acl, acl, baseline);
-    let hidden = || {
+    let hidden = move || {
         view! {
             <Empty glyph=Glyph::LOCK title="This ACL is hidden from you">
-                "Viewing it needs READ or PROTECT."
+                <p>"Viewing it needs READ or PROTECT."</p>
+                <AskButton need=editor.store.needing(Permission::Read, id) class="" />
             </Empty>
         }
     };
@@ -81,7 +82,7 @@ pub fn AclEditor(id: ElementId, kind: Kind) -> impl IntoView {
                     </Show>
                 </div>
                 {(kind == Kind::Folder).then(|| view! { <NewDocuments folder=id obstacle=editor.obstacle /> })}
-                {move || editor.obstacle.get().map(|why| view! { <p class="quiet">"Read only. "{why}</p> })}
+                {move || editor.obstacle.get().map(|why| view! { <p class="quiet">"Read only. "{why}" "<AskButton need=editor.store.needing(Protect, id) /></p> })}
             </div>
             {cells.end_form()}
         </Show>

@@ -8,7 +8,7 @@ use crate::panels::history::SinceWhen;
 use crate::platform::browser::{focus, unique_id};
 use crate::store::Store;
 use crate::store::words::until;
-use crate::widgets::{ElementLink, Notice, PrincipalLink, Tone, Unmanaged, ViewAsPicker, effect_mark};
+use crate::widgets::{AskButton, ElementLink, Notice, PrincipalLink, Tone, Unmanaged, ViewAsPicker, effect_mark};
 
 #[component]
 pub fn EffectiveAccess(id: ElementId, kind: Kind) -> impl IntoView {
@@ -124,6 +124,7 @@ fn Verdict(person: Memo<UserId>, permission: Permission, id: ElementId) -> impl 
                     <Show when=move || {
                         is_real() && !store.is_in_the_future() && store.may_on(Capability::ReadHistory, id) && !is_staged()
                     }>{opener(Question::Since, Signal::stored("Since when?"))}</Show>
+                    <AskButton need=store.needing(permission, id) />
                 </div>
                 {answer}
             </div>

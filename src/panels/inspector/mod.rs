@@ -10,7 +10,7 @@ mod same_edit;
 mod who_can;
 
 use leptos::prelude::*;
-use whocan_core::{Capability, ElementId, Kind};
+use whocan_core::{Capability, ElementId, Kind, Permission};
 
 pub use self::acl::AclEditor;
 use self::details::ElementDetails;
@@ -21,7 +21,7 @@ use crate::panels::manage::{ActionsMenu, Asked, CommandDialog};
 use crate::platform::nav::Nav;
 use crate::store::words::{element_name, element_path};
 use crate::store::{Shared, Store};
-use crate::widgets::{Empty, Glyph, Icon, Tabs, kind_name};
+use crate::widgets::{AskButton, Empty, Glyph, Icon, Tabs, kind_name};
 
 /// Each tab's word in the URL, and its label.
 const TABS: [(&str, &str); 5] =
@@ -66,11 +66,15 @@ pub fn Inspector(element: Memo<Option<ElementId>>) -> impl IntoView {
             None if store.may(Capability::SeeEverything) => "What was chosen has been deleted, or is staged to be.",
             None => "What was chosen has been deleted, is staged to be, or is hidden from you.",
         };
+        let need = Signal::derive(move || store.need(Permission::Read, ElementId(nav.param("on")?.parse().ok()?)));
         view! {
             <Show when=is_gone fallback=unchosen>
                 <Empty glyph=Glyph::SEARCH title="Not here">
                     <p>{why}</p>
-                    <button on:click=move |_| nav.adjust(&[("on", "")])>"Close"</button>
+                    <div class="cluster">
+                        <AskButton need class="primary" />
+                        <button on:click=move |_| nav.adjust(&[("on", "")])>"Close"</button>
+                    </div>
                 </Empty>
             </Show>
         }

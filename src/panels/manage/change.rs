@@ -3,7 +3,7 @@
 use leptos::ev::SubmitEvent;
 use leptos::prelude::*;
 use whocan_core::wire::Receipt;
-use whocan_core::{Action, Context, ElementId, Repository};
+use whocan_core::{Action, Code, Context, ElementId, Reasons, Repository};
 
 use crate::panels::review::Summary;
 use crate::platform::api::{Outcome, problem};
@@ -23,13 +23,19 @@ fn is_settled(committed: &Repository, world: &Repository, id: ElementId) -> bool
 
 /// Whether actions can be committed ahead of the staged ones: they need none of them, and break none.
 fn can_go_first(committed: &Repository, context: Context, actions: &[Action], staged: &[Action]) -> bool {
-    committed.plan(context, &[actions, staged].concat()).is_ok()
+    committed.preview(context, &[actions, staged].concat()).is_ok_and(|preview| preview.violations().is_empty())
 }
 
-/// Whether the actions have to join the tray: they collide with a commit made since their form was opened, or they or
-/// the `involved` elements depend on what is staged, or may.
+/// Whether the actions need a second person or a reason, as far as the copy can tell. Only the review asks for those.
+fn needs_review(committed: &Repository, context: Context, actions: &[Action]) -> bool {
+    let is_governed = committed.reasons() == Reasons::Required || committed.approval_rules().next().is_some();
+    is_governed && committed.preview(context, actions).is_ok_and(|it| it.needs_approval() || it.needs_reason())
+}
+
+/// Whether the actions have to join the tray: they collide with a commit made since their form was opened, they need
+/// the review, or they or the `involved` elements depend on what is staged, or may.
 fn must_wait(store: Store, actions: &[Action], involved: &[ElementId]) -> bool {
-    if store.is_overtaken(actions) {
+    if store.is_overtaken(actions) || needs_review(&store.committed.get(), store.context(), actions) {
         return true;
     }
     let Some(Ok(staged)) = store.preview.get() else { return false };
@@ -43,7 +49,7 @@ fn send_to_review(store: Store, actions: Vec<Action>) -> Outcome<()> {
     store.stage(actions).map(|()| store.review())
 }
 
-/// Commits everyday work at once. If it depends on staged changes it joins them, and there is no receipt.
+/// Commits everyday work at once. If it depends on staged changes or is held, it is staged, and there is no receipt.
 pub async fn submit(
     store: Store,
     toasts: Toasts,
@@ -53,7 +59,14 @@ pub async fn submit(
     if store.moment.read_untracked().is_some() || untrack(|| must_wait(store, &actions, involved)) {
         return send_to_review(store, actions).map(|()| None);
     }
-    let receipt = store.commit_now(actions).await?;
+    let receipt = match store.commit_now(actions.clone()).await {
+        Err(refusal) if matches!(refusal.code, Code::ApprovalNeeded | Code::ReasonNeeded) && !store.has_ended() => {
+            send_to_review(store, actions)?;
+            store.requests.held.set(Some(refusal).filter(|refusal| refusal.code == Code::ApprovalNeeded));
+            return Ok(None);
+        }
+        outcome => outcome?,
+    };
     toasts.say(if receipt.changed { format!("Done: {}.", receipt.summary) } else { "It was already so.".to_owned() });
     Ok(Some(receipt))
 }

@@ -33,6 +33,7 @@ pub fn NewMenu(shelf: Memo<Shelf>, asked: Asked) -> impl IntoView {
     let obstacle = Signal::derive(move || {
         store.obstacle(Permission::Write, shelf.get().element().unwrap_or(ElementId::CONTENT_ADMIN))
     });
+    let need = Signal::derive(move || store.need(Permission::Write, shelf.get().element()?));
     let folder = Memo::new(move |_| upload_folder(store, shelf.get()));
     let upload = move |()| asked.set(folder.get_untracked().ok().map(|folder| Command::Upload(folder, Vec::new())));
     let item = move |kind: Kind| {
@@ -42,12 +43,12 @@ pub fn NewMenu(shelf: Memo<Shelf>, asked: Asked) -> impl IntoView {
             {(kind == Kind::Document)
                 .then(|| {
                     view! {
-                        <MenuItem obstacle=Signal::derive(move || folder.get().err()) on_press=upload>
+                        <MenuItem obstacle=Signal::derive(move || folder.get().err()) need on_press=upload>
                             "Upload files…"
                         </MenuItem>
                     }
                 })}
-            <MenuItem obstacle on_press=create>
+            <MenuItem obstacle need on_press=create>
                 {label[..1].to_uppercase() + &label[1..] + "…"}
             </MenuItem>
         }
@@ -83,7 +84,7 @@ fn cannot_share_container(repository: &Repository, elements: &[ElementId]) -> Op
 pub fn ActionsMenu(label: &'static str, elements: Signal<Shared<Vec<ElementId>>>, asked: Asked) -> impl IntoView {
     let store = Store::get();
     let item = move |words: &'static str,
-                     needs: fn(Store, ElementId) -> Option<String>,
+                     (permission, needs): (Permission, fn(Store, ElementId) -> Option<String>),
                      unfit: fn(&Repository, &[ElementId]) -> Option<&'static str>,
                      command: fn(Vec<ElementId>) -> Option<Command>| {
         let obstacle = Signal::derive(move || match &elements.get()[..] {
@@ -94,8 +95,9 @@ pub fn ActionsMenu(label: &'static str, elements: Signal<Shared<Vec<ElementId>>>
                 .map(str::to_owned)
                 .or_else(|| some.iter().find_map(|&id| needs(store, id))),
         });
+        let need = Signal::derive(move || elements.get().iter().find_map(|&id| store.need(permission, id)));
         view! {
-            <MenuItem obstacle on_press=move |()| asked.set(command(elements.get_untracked().to_vec()))>
+            <MenuItem obstacle need on_press=move |()| asked.set(command(elements.get_untracked().to_vec()))>
                 {words}
             </MenuItem>
         }
@@ -110,14 +112,16 @@ pub fn ActionsMenu(label: &'static str, elements: Signal<Shared<Vec<ElementId>>>
         [
             item(
                 "Rename…",
-                write,
+                (Permission::Write, write),
                 |_, elements| (elements.len() > 1).then_some("Rename one at a time."),
                 |elements| elements.first().copied().map(Command::Rename),
             ),
-            item("Move…", write, cannot_move, |elements| Some(Command::Move(elements))),
-            item("Copy…", copy, cannot_share_container, |elements| Some(Command::Copy(elements))),
-            item("File in a category…", file, cannot_file, |documents| Some(Command::File(documents))),
-            item("Delete…", write, |_, _| None, |elements| Some(Command::Delete(elements))),
+            item("Move…", (Permission::Write, write), cannot_move, |elements| Some(Command::Move(elements))),
+            item("Copy…", (Permission::Read, copy), cannot_share_container, |elements| Some(Command::Copy(elements))),
+            item("File in a category…", (Permission::Read, file), cannot_file, |documents| {
+                Some(Command::File(documents))
+            }),
+            item("Delete…", (Permission::Write, write), |_, _| None, |elements| Some(Command::Delete(elements))),
         ]
     };
     view! {

@@ -5,7 +5,7 @@ use leptos::prelude::*;
 use web_sys::{File, HtmlInputElement};
 use whocan_core::wire::{MAX_BODY_BYTES, Refusal};
 use whocan_core::wording::count;
-use whocan_core::{Acl, ElementId, Kind, Permission};
+use whocan_core::{Acl, Code, ElementId, Kind, Permission};
 
 use super::first_acl::FirstAcl;
 use super::sending::destination;
@@ -45,8 +45,12 @@ enum Status {
 
 /// A refusal with its details and advice, short enough for one file's line.
 fn in_words(problem: &Refusal) -> String {
-    let lines = [&problem.detail].into_iter().chain(problem.details.first()).chain(&problem.hint);
-    lines.map(|line| sentence(line)).collect::<Vec<_>>().join(" ")
+    // A request holds no file, so the upload cannot become one.
+    let instead = "upload it with its folder’s ACL, then edit its ACL and review that change";
+    let is_held = matches!(problem.code, Code::ApprovalNeeded | Code::ReasonNeeded);
+    let hint = if is_held { Some(instead) } else { problem.hint.as_deref() };
+    let lines = [&problem.detail].into_iter().chain(problem.details.first()).map(String::as_str).chain(hint);
+    lines.map(sentence).collect::<Vec<_>>().join(" ")
 }
 
 /// A file, and what has become of sending it.

@@ -1,4 +1,4 @@
-//! The review: who gains and loses what, a reason, and one atomic commit of exactly what is shown.
+//! The review: who gains and loses what, a reason, and one atomic commit, or a request, of exactly what is shown.
 
 mod breakdown;
 mod collisions;
@@ -13,7 +13,7 @@ mod tray;
 mod undo;
 
 use leptos::prelude::*;
-use whocan_core::{ErrorKind, Impact, Revision};
+use whocan_core::{Code, ErrorKind, Impact, Revision};
 
 pub use self::breakdown::{ByElement, ByPerson, Lines, PlainList};
 use self::collisions::Collisions;
@@ -21,13 +21,14 @@ pub use self::counted::Counted;
 pub use self::export::ExportImpact;
 pub use self::headline::{Headline, Summary, Violations, clauses, skip_in_words, warnings};
 pub use self::lock_out::LockOut;
-use self::outcome::Outcome;
+pub use self::outcome::{Outcome, UNSEEN_EFFECT};
 pub use self::steps::step_in_words;
 use self::steps::{Spans, Steps};
 pub use self::tray::Tray;
 use self::tray::{Reworking, UNKNOWN_OUTCOME};
-use crate::store::{Phase, Preview, Shared, Store, Task};
-use crate::widgets::{Dialog, Notice, ProblemNotice, Tone};
+use crate::store::words::sentence;
+use crate::store::{Phase, Preview, Route, Shared, Store, Task};
+use crate::widgets::{Dialog, Notice, ProblemNotice, Tone, quoted};
 
 /// The preview on show, and the revision that it was planned on. It holds still while other people commit.
 #[derive(Clone, PartialEq)]
@@ -54,6 +55,19 @@ fn Review() -> impl IntoView {
     let is_editing = Memo::new(move |_| store.phase.get() == Phase::Editing);
     let is_counted = RwSignal::new(false);
     let collides = Memo::new(move |_| store.check.get().map(|check| !check.is_clear()));
+    let held = store.requests.held;
+    on_cleanup(move || _ = held.try_set(None));
+    Effect::watch(
+        move || store.steps.get(),
+        move |is, was, _| held.update(|held| drop(held.take_if(|_| was != Some(is)))),
+        false,
+    );
+    // Why a second person is needed, if one is known to be.
+    let hold = Memo::new(move |_| {
+        let foreseen = pinned.read().as_ref().and_then(|pinned| Some(pinned.preview.plan.hold()?.message.clone()));
+        foreseen.or_else(|| Some(held.read().as_ref()?.detail.clone()))
+    });
+    let needs_reason = Memo::new(move |_| pinned.read().as_ref().is_some_and(|it| it.preview.plan.needs_reason()));
     let obstacle = Memo::new(move |_| {
         let is_stopped = pinned.read().as_ref().is_some_and(|pinned| !pinned.preview.plan.violations().is_empty());
         match collides.get() {
@@ -65,14 +79,22 @@ fn Review() -> impl IntoView {
         }
     });
     let was_overtaken = RwSignal::new(false);
-    let commit = move |event: leptos::ev::SubmitEvent| {
-        event.prevent_default();
+    let (taken, reason) = (RwSignal::new(Route::Commit), NodeRef::<leptos::html::Input>::new());
+    let send = move |route: Route| {
         let Some(base) = pinned.with_untracked(|pinned| pinned.as_ref().map(|pinned| pinned.base)) else { return };
-        if obstacle.get_untracked().is_some() {
+        if obstacle.get_untracked().is_some() || reason.get_untracked().is_some_and(|reason| !reason.report_validity())
+        {
             return;
         }
+        taken.set(route);
         task.run(async move {
-            let outcome = store.commit_staged(base).await;
+            let outcome = match store.send_staged(base, route).await {
+                Err(refusal) if refusal.code == Code::ApprovalNeeded && !was_overtaken.is_disposed() => {
+                    held.set(Some(refusal));
+                    Ok(())
+                }
+                outcome => outcome,
+            };
             let is_overtaken = outcome
                 .as_ref()
                 .is_err_and(|problem| problem.kind() == ErrorKind::Conflict && !problem.details.is_empty());
@@ -84,6 +106,28 @@ fn Review() -> impl IntoView {
             }
             outcome
         });
+    };
+    let usual = move || if hold.read().is_some() { Route::Approval } else { Route::Commit };
+    let submit = move |event: leptos::ev::SubmitEvent| {
+        event.prevent_default();
+        send(untrack(usual));
+    };
+    let verb = move |route: Route| match (route, task.busy.get() && taken.get() == route) {
+        (Route::Commit, false) => "Commit",
+        (Route::Commit, true) => "Committing…",
+        (Route::Approval, false) => "Send for approval",
+        (Route::Approval, true) => "Sending…",
+    };
+    let waiting = move || {
+        let why = sentence(&hold.get()?);
+        let so_far = if held.read().is_some() { " Nothing was committed." } else { "" };
+        Some(view! {
+            <Notice tone=Tone::Warning>
+                <strong>{quoted(&why)}</strong>
+                {so_far}
+                " Send it for approval, and it waits in Requests until someone else decides it."
+            </Notice>
+        })
     };
     let tab = RwSignal::new(None);
     let remove = Callback::new(move |step: usize| store.unstage(step));
@@ -101,14 +145,14 @@ fn Review() -> impl IntoView {
             is_counted.set(true);
             if !store.is_exact(&preview, &impact) {
                 return view! {
-                    <Notice>"Who else gains or loses by this is shown only to those who manage these elements."</Notice>
+                    <Notice>{UNSEEN_EFFECT}</Notice>
                     <div class="framed">
-                        <Steps preview=preview.clone() spans=spans.clone() remove />
+                        <Steps preview=preview.clone() spans=spans.clone() remove=Some(remove) />
                     </div>
                 }
                 .into_any();
             }
-            view! { <Outcome preview=preview.clone() spans=spans.clone() impact tab remove /> }.into_any()
+            view! { <Outcome preview=preview.clone() spans=spans.clone() impact tab remove=Some(remove) name="staged changes" /> }.into_any()
         };
         view! { <Counted comparison show /> }.into_any()
     };
@@ -127,13 +171,17 @@ fn Review() -> impl IntoView {
                 <Show when=move || is_editing.get()>
                     <Collisions />
                 </Show>
+                <div class="hold" role="status">{waiting}</div>
                 {outcome}
             </div>
             <footer>
-                <form on:submit=commit>
+                <form on:submit=submit>
                     <input
+                        node_ref=reason
                         aria-label="Reason"
-                        placeholder="Why? This goes in the history"
+                        placeholder=move || if needs_reason.get() { "Why? A reason is required" } else { "Why? This goes in the history" }
+                        required=needs_reason
+                        pattern=move || needs_reason.get().then_some(r".*\S.*")
                         maxlength="1000"
                         autofocus
                         readonly=move || !is_editing.get()
@@ -144,11 +192,20 @@ fn Review() -> impl IntoView {
                         "Keep editing"
                     </button>
                     <button
+                        type="button"
+                        hidden=move || hold.read().is_some()
+                        aria-disabled=move || obstacle.get().map(|_| "true")
+                        title=move || obstacle.get().unwrap_or("Have someone else look at it, and make it")
+                        on:click=move |_| send(Route::Approval)
+                    >
+                        {move || verb(Route::Approval)}
+                    </button>
+                    <button
                         class="primary"
                         aria-disabled=move || obstacle.get().map(|_| "true")
                         title=obstacle
                     >
-                        {move || if task.busy.get() { "Committing…" } else { "Commit" }}
+                        {move || verb(usual())}
                     </button>
                 </form>
             </footer>

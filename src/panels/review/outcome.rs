@@ -17,6 +17,8 @@ use crate::widgets::{Notice, Tabs, Tone, element_label, quoted};
 /// How many of a plan's own warnings are spelled out.
 const NOTES: usize = 2;
 
+pub const UNSEEN_EFFECT: &str = "Who else gains or loses by this is shown only to those who manage these elements.";
+
 #[component]
 pub fn Outcome(
     preview: Shared<Preview>,
@@ -24,7 +26,11 @@ pub fn Outcome(
     impact: Shared<Impact>,
     /// The tab that the reader has chosen, which outlasts one preview.
     tab: RwSignal<Option<&'static str>>,
-    remove: Callback<usize>,
+    /// Takes out a step. An approver may not.
+    remove: Option<Callback<usize>>,
+    /// What an export of it is called.
+    #[prop(into)]
+    name: String,
 ) -> impl IntoView {
     let store = Store::get();
     let mut cautions = headline::warnings(&impact, store.me);
@@ -55,9 +61,11 @@ pub fn Outcome(
     };
     let keys = Vec::from_iter(tabs.iter().map(|&(key, _)| key));
     let current = Memo::new(move |_| tab.get().filter(|tab| keys.contains(tab)).unwrap_or(first));
-    let remove = Callback::new(move |step| {
-        tab.set(Some("steps"));
-        remove.run(step);
+    let remove = remove.map(|remove| {
+        Callback::new(move |step| {
+            tab.set(Some("steps"));
+            remove.run(step);
+        })
     });
     let clauses = headline::clauses_with(&impact, &outlook);
     let (after, exported) = (preview.after.clone(), impact.clone());
@@ -79,7 +87,7 @@ pub fn Outcome(
     view! {
         <div class="spread top-aligned">
             <Headline clauses />
-            <ExportImpact impact=exported name="staged changes" />
+            <ExportImpact impact=exported name />
         </div>
         {violations}
         {cautions

@@ -106,7 +106,7 @@ pub fn step_in_words(actions: &[Action], sentences: &[String]) -> String {
 }
 
 #[component]
-pub fn Steps(preview: Shared<Preview>, spans: Spans, remove: Callback<usize>) -> impl IntoView {
+pub fn Steps(preview: Shared<Preview>, spans: Spans, remove: Option<Callback<usize>>) -> impl IntoView {
     let total = spans.len();
     let step = Callback::new(move |index: usize| {
         let span = spans[index].clone();
@@ -117,19 +117,18 @@ pub fn Steps(preview: Shared<Preview>, spans: Spans, remove: Callback<usize>) ->
         } else {
             view! { <Parts words sentences=sentences.to_vec() /> }.into_any()
         };
-        view! {
-            <li>
-                {words}
-                <button
-                    class="plain square"
-                    aria-label=format!("Take out step {}", index + 1)
-                    on:click=move |_| remove.run(index)
-                >
-                    <Icon glyph=Glyph::CROSS />
-                </button>
-            </li>
-        }
-        .into_any()
+        let remove = remove.map(|remove| {
+            view! {
+                    <button
+                        class="plain square"
+                        aria-label=format!("Take out step {}", index + 1)
+                        on:click=move |_| remove.run(index)
+                    >
+                        <Icon glyph=Glyph::CROSS />
+                    </button>
+            }
+        });
+        view! { <li>{words}{remove}</li> }.into_any()
     });
     view! { <Listed class="steps" total item=step /> }
 }

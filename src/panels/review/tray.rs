@@ -9,10 +9,10 @@ use super::undo::Undoing;
 use super::{Counted, Review, clauses};
 use crate::store::words::in_local_time;
 use crate::store::{Phase, Shared, Store, Unreadable};
-use crate::widgets::{Glyph, Icon, Working, quoted};
+use crate::widgets::{AskButton, Glyph, Icon, Working, quoted};
 
 pub const UNKNOWN_OUTCOME: &str =
-    "No answer came for this commit. The server is being asked whether it was made, and nothing will be sent again.";
+    "No answer came for these changes. The server is being asked whether it has them, and nothing will be sent again.";
 
 pub const ALREADY_SO: &str = "All of this is already so. Committing would change nothing.";
 
@@ -41,7 +41,9 @@ pub fn Tray() -> impl IntoView {
             Ok(preview) if preview.plan.edits().is_empty() => ALREADY_SO.into_any(),
             Ok(preview) => {
                 let is_blocked = !preview.plan.violations().is_empty();
-                let stop = is_blocked.then(|| view! { <b class="caution">"Breaks a guardrail · "</b> });
+                let held = preview.plan.needs_approval().then_some("Needs approval · ");
+                let stop = is_blocked.then_some("Breaks a guardrail · ").or(held);
+                let stop = stop.map(|words| view! { <b class="caution">{words}</b> });
                 let comparison = preview.comparison.clone();
                 let show = move |impact: Shared<Impact>| {
                     if store.is_exact(&preview, &impact) {
@@ -72,12 +74,14 @@ pub fn Tray() -> impl IntoView {
     // Once the steps are sent they may have landed, and would then look impossible or like someone else's work.
     let status = move || match is_sent.get().then(|| store.phase.get()) {
         Some(Phase::OutcomeUnknown(_)) => view! { <span class="caution">{UNKNOWN_OUTCOME}</span> }.into_any(),
-        Some(_) => "Committing…".into_any(),
+        Some(_) => "Sending…".into_any(),
         None => (collision, summary).into_any(),
     };
     let is_repairing = move || store.is_reworking() && !store.reviewing.get();
     let repair = move || {
+        let need = Signal::derive(move || store.need_behind(&*store.preview.get()?.err()?));
         view! {
+            <AskButton need class="" />
             <button class="primary" on:click=move |_| store.drop_failing()>
                 "Drop what fails"
             </button>

@@ -1,33 +1,41 @@
-//! The WebSocket on which the server announces commits.
+//! The WebSocket on which the server announces commits, and that requests have changed.
 
 use futures_util::StreamExt;
 use futures_util::future::{Either, select};
 use gloo_net::websocket::Message;
 use gloo_net::websocket::futures::WebSocket;
 use gloo_timers::future::sleep;
-use leptos::prelude::window;
+use leptos::prelude::{Notify, Trigger, window};
 use whocan_core::Revision;
-use whocan_core::wire::{FEED_HEARTBEAT, FeedMessage};
+use whocan_core::wire::{FEED_HEARTBEAT, FeedMessage, REQUESTS_CHANGED};
 
 /// A broken network can leave a socket open for hours, so this many missed heartbeats end it.
 const MISSED_BEATS: u32 = 2;
 
-pub struct Feed(WebSocket);
+pub struct Feed {
+    socket: WebSocket,
+    requests_changed: Trigger,
+}
 
 impl Feed {
-    pub fn open(after: Revision) -> Option<Self> {
+    pub fn open(after: Revision, requests_changed: Trigger) -> Option<Self> {
         let origin = window().location().origin().ok()?.replacen("http", "ws", 1);
-        WebSocket::open(&format!("{origin}/api/v1/feed?after={after}")).ok().map(Self)
+        WebSocket::open(&format!("{origin}/api/v1/feed?after={after}"))
+            .ok()
+            .map(|socket| Self { socket, requests_changed })
     }
 
     /// `None` once the connection has ended or fallen silent. A frame that cannot be read asks for a fresh start.
     pub async fn next(&mut self) -> Option<FeedMessage> {
         loop {
-            let Either::Left((message, _)) = select(self.0.next(), sleep(FEED_HEARTBEAT * MISSED_BEATS)).await else {
+            let Either::Left((message, _)) = select(self.socket.next(), sleep(FEED_HEARTBEAT * MISSED_BEATS)).await
+            else {
                 return None;
             };
-            if let Message::Bytes(frame) = message?.ok()? {
-                return Some(FeedMessage::from_bytes(&frame).unwrap_or(FeedMessage::Reload));
+            match message?.ok()? {
+                Message::Bytes(frame) => return Some(FeedMessage::from_bytes(&frame).unwrap_or(FeedMessage::Reload)),
+                Message::Text(text) if text == REQUESTS_CHANGED => self.requests_changed.notify(),
+                Message::Text(_) => {}
             }
         }
     }

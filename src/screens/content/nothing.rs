@@ -7,11 +7,12 @@ use super::Browser;
 use crate::platform::nav::Nav;
 use crate::platform::shelf::Shelf;
 use crate::store::Store;
-use crate::widgets::{Empty, Glyph, Sought};
+use crate::widgets::{AskButton, Empty, Glyph, Sought};
 
 #[component]
 pub fn Nothing() -> impl IntoView {
     let (store, nav, browser) = (Store::get(), Nav::get(), Browser::get());
+    let ask = move |permission, id| view! { <AskButton need=store.needing(permission, id) class="primary" /> };
     move || {
         let (world, query) = (store.world.get(), browser.query.get());
         let is_unlisted = |id| {
@@ -22,7 +23,8 @@ pub fn Nothing() -> impl IntoView {
         match query.shelf.element() {
             Some(id) if !world.contains(id) => view! {
                 <Empty glyph=Glyph::WARNING title="There is nothing at this address">
-                    "It was deleted, or you may not see it."
+                    <p>"It was deleted, or you may not see it."</p>
+                    {ask(Permission::Read, id)}
                 </Empty>
             }
             .into_any(),
@@ -40,7 +42,8 @@ pub fn Nothing() -> impl IntoView {
             .into_any(),
             Some(id) if is_unlisted(id) => view! {
                 <Empty glyph=Glyph::LOCK title="You may not list this">
-                    "Seeing what it holds needs LIST."
+                    <p>"Seeing what it holds needs LIST."</p>
+                    {ask(Permission::List, id)}
                 </Empty>
             }
             .into_any(),

@@ -1,5 +1,6 @@
 //! Where access has drifted, the rules that keep it from drifting again, and the groups that would simplify it.
 
+mod approvals;
 mod causes;
 mod finding;
 mod guardrails;
@@ -10,6 +11,7 @@ mod survey;
 use leptos::prelude::*;
 use whocan_core::Capability;
 
+use self::approvals::ApprovalRules;
 use self::causes::Findings;
 use self::guardrails::Guardrails;
 use self::suggestions::SuggestedGroups;
@@ -18,14 +20,19 @@ use crate::platform::nav::Nav;
 use crate::store::Store;
 use crate::widgets::Tabs;
 
-const TABS: [(&str, &str); 3] =
-    [("findings", "Findings"), ("guardrails", "Guardrails"), ("groups", "Suggested groups")];
+const TABS: [(&str, &str); 4] = [
+    ("findings", "Findings"),
+    ("guardrails", "Guardrails"),
+    ("approvals", "Approval rules"),
+    ("groups", "Suggested groups"),
+];
 
 #[component]
 pub fn FindingsScreen() -> impl IntoView {
     let (store, nav) = (Store::get(), Nav::get());
     let current = Memo::new(move |_| match nav.param("show").as_deref() {
         Some("guardrails") => "guardrails",
+        Some("approvals") => "approvals",
         Some("groups") => "groups",
         _ => "findings",
     });
@@ -50,6 +57,7 @@ pub fn FindingsScreen() -> impl IntoView {
                 >
                     {move || match current.get() {
                         "guardrails" => view! { <Guardrails /> }.into_any(),
+                        "approvals" => view! { <ApprovalRules /> }.into_any(),
                         "groups" => view! { <SuggestedGroups /> }.into_any(),
                         _ => view! { <Findings /> }.into_any(),
                     }}

@@ -66,6 +66,8 @@ fn Byline(revision: Revision) -> impl IntoView {
         view! { " · "<a href=href>{format!("{words} revision {other}")}</a> }.into_any()
     };
     let undoes = commit.reversals().into_iter().map(|reversal| link(reversal.undone, "Undoes")).collect_view();
+    let request = commit.approval().map(|approval| approval.request);
+    let request = request.map(|id| view! { " · "<a href=move || nav.request(id)>{format!("Request {id}")}</a> });
     let undone = Memo::new(move |_| store.with_history(|history| history.undone().remove(&revision)));
     let undone = move || undone.get().map(|reversal| link(reversal.by, &format!("{} by", undone_in_words(reversal))));
     Some(view! {
@@ -85,6 +87,7 @@ fn Byline(revision: Revision) -> impl IntoView {
                 {format!(" · {} · revision {revision}", date_time(commit.at))}
                 {undoes}
                 {undone}
+                {request}
             </p>
             {(!commit.reason.is_empty()).then(|| view! { <blockquote>{commit.reason.clone()}</blockquote> })}
             {is_ending.then(|| view! {

@@ -83,7 +83,7 @@ impl Editor {
     }
 
     fn remark(self, text: String) {
-        self.remarks.try_update_value(|remarks| remarks.push(self.sheet.toasts.warn_for_now(text)));
+        self.remarks.try_update_value(|remarks| remarks.push(self.sheet.toasts.warn_for_now(text, None)));
     }
 
     pub fn words(self) -> Words {

@@ -4,6 +4,7 @@ use leptos::prelude::*;
 use whocan_core::{ElementId, Kind, Principal, Reason, Repository, UserId};
 
 use super::own_acl::OwnAclSetting;
+use super::reasons::ReasonsSetting;
 use super::without_acl::WithoutAclSetting;
 use crate::panels::inspector::AclEditor;
 use crate::panels::people::PrincipalList;
@@ -47,6 +48,7 @@ pub fn Administrators() -> impl IntoView {
         </section>
         <WithoutAclSetting />
         <OwnAclSetting />
+        <ReasonsSetting />
     }
 }
 

@@ -5,6 +5,7 @@ mod auditors;
 mod choice;
 mod masters;
 mod own_acl;
+mod reasons;
 mod roles;
 mod services;
 mod templates;

@@ -6,7 +6,7 @@
 //! ```
 //!
 //! Steps are edited only in `Editing`. They leave the tray only when the user takes them out, or when the server says
-//! that they were committed.
+//! that they were committed, or that it holds them as a request. Sending one goes through the same phases.
 
 mod check;
 mod deleted;
@@ -49,6 +49,7 @@ impl Phase {
 /// What the server has said for certain about a commit.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Verdict {
+    /// Or stored as a request.
     Committed,
     NotCommitted,
 }
@@ -126,6 +127,18 @@ impl Tray {
             self.reason = std::mem::take(&mut self.discarded_reason);
         }
         self.set_steps(discarded.followed_by(&self.steps));
+        Ok(())
+    }
+
+    /// Stages what was once sent for approval, after anything staged since. A second time changes nothing.
+    pub fn put_back(&mut self, actions: &[Action], reason: &str) -> Result<(), Error> {
+        self.require_editing()?;
+        if !actions.is_empty() && !self.actions().windows(actions.len()).any(|staged| staged == actions) {
+            self.stage(self.actions().len(), actions)?;
+            if self.reason.is_empty() {
+                reason.clone_into(&mut self.reason);
+            }
+        }
         Ok(())
     }
 

@@ -188,3 +188,12 @@ fn commits_are_held_only_for_as_long_as_something_has_not_seen_them() {
     office.commit(group("c"));
     assert!(office.tray.news.is_empty());
 }
+
+#[test]
+fn a_change_is_put_back_once_and_brings_its_reason_unless_there_is_one() {
+    let mut tray = Office::with(&[]).tray;
+    (0..2).for_each(|_| tray.put_back(&[allow()], "For the launch").unwrap());
+    assert_eq!((tray.actions(), &*tray.reason), (&[allow()][..], "For the launch"));
+    tray.put_back(&[deny()], "Another").unwrap();
+    assert_eq!((tray.actions(), &*tray.reason), (&[allow(), deny()][..], "For the launch"));
+}

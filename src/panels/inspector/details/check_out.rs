@@ -46,14 +46,15 @@ pub fn CheckOut(subject: Subject) -> impl IntoView {
             view! { <Notice>"Checked out by "{who}". Nobody else can edit it."</Notice> }.into_any()
         })
     };
+    let need = Signal::derive(move || store.need(Permission::Write, id).or_else(|| store.need(Permission::Read, id)));
     let is_checking_in = RwSignal::new(false);
     view! {
         {notice}
         <div class="cluster">
-            <Button obstacle=subject.or_busy(obstacle) on_press=move |()| subject.perform(untrack(action))>
+            <Button obstacle=subject.or_busy(obstacle) need on_press=move |()| subject.perform(untrack(action))>
                 {move || if holder.read().is_some() { "Cancel the check-out" } else { "Check out" }}
             </Button>
-            <Button obstacle=cannot_check_in on_press=move |()| is_checking_in.set(true)>
+            <Button obstacle=cannot_check_in need on_press=move |()| is_checking_in.set(true)>
                 "Check in…"
             </Button>
         </div>

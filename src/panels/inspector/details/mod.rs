@@ -14,7 +14,7 @@ use crate::platform::nav::Nav;
 use crate::platform::shelf::Shelf;
 use crate::store::words::{element_name, element_path};
 use crate::store::{Store, Task, Toasts};
-use crate::widgets::{Button, ElementLink, Glyph, Icon, Notice, ProblemNotice};
+use crate::widgets::{AskButton, Button, ElementLink, Glyph, Icon, Notice, ProblemNotice};
 
 /// The element on show, and the request that is under way about it.
 #[derive(Clone, Copy)]
@@ -111,10 +111,11 @@ pub fn ElementDetails(id: ElementId, kind: Kind, asked: Asked) -> impl IntoView 
                         Some(_) => "The rest of its details, as they were then, are for administrators.",
                         None => "Seeing the rest of its details needs READ.",
                     }}
+                    <AskButton need=store.needing(Permission::Read, id) />
                 </Notice>
             </Show>
             <div>
-                <Button obstacle=Signal::derive(move || subject.obstacle()) on_press=move |()| is_editing.set(true)>
+                <Button obstacle=Signal::derive(move || subject.obstacle()) need=store.needing(Permission::Write, id) on_press=move |()| is_editing.set(true)>
                     "Edit details…"
                 </Button>
             </div>
@@ -214,6 +215,9 @@ fn Categories(subject: Subject, asked: Asked) -> impl IntoView {
         let obstacle = Signal::derive(move || {
             store.obstacle(Permission::Write, category).or_else(|| store.obstacle(Permission::Read, id))
         });
+        let need = Signal::derive(move || {
+            store.need(Permission::Write, category).or_else(|| store.need(Permission::Read, id))
+        });
         let unfile = move |()| {
             subject.perform(Action::Unfile { document: store.reference(id), category: store.reference(category) });
         };
@@ -221,7 +225,7 @@ fn Categories(subject: Subject, asked: Asked) -> impl IntoView {
         view! {
             <div class="filed">
                 <ElementLink id=category />
-                <Button class="plain square" obstacle=subject.or_busy(obstacle) on_press=unfile attr:aria-label=label>
+                <Button class="plain square" obstacle=subject.or_busy(obstacle) need on_press=unfile attr:aria-label=label>
                     <Icon glyph=Glyph::CROSS />
                 </Button>
             </div>
@@ -232,7 +236,7 @@ fn Categories(subject: Subject, asked: Asked) -> impl IntoView {
     let value = move || {
         view! {
             <For each=categories key=|category| *category children=line />
-            <Button class="link" obstacle=Signal::derive(move || store.obstacle_to_reuse(id, Kind::Category)) on_press=file>
+            <Button class="link" obstacle=Signal::derive(move || store.obstacle_to_reuse(id, Kind::Category)) need=store.needing(Permission::Read, id) on_press=file>
                 "File in a category…"
             </Button>
         }

@@ -127,6 +127,7 @@ fn line(subject: Subject, Version { number, at, author, comment, body }: Version
             </Show>
             <Button
                 obstacle=subject.or_busy(Signal::derive(move || store.obstacle(Permission::Publish, id)))
+                need=store.needing(Permission::Publish, id)
                 on_press=flip
                 attr:aria-label=move || format!("{} version {number}", verb())
             >
