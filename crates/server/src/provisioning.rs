@@ -76,7 +76,8 @@ impl Provisioning {
     ) -> Result<(Arc<Head>, Vec<Principal>)> {
         let Self { mut turn, authority, source, reason } = self;
         let change = Change::new(authority, ChangeRequest { actions, reason, ..ChangeRequest::default() });
-        let change = Change { source, is_always_logged: profiles.iter().any(|profile| profile.is_changed), ..change };
+        let is_always_logged = profiles.iter().any(|profile| profile.is_changed);
+        let change = Change { source, at: turn.now(), is_always_logged, ..change };
         let prepared = ledger.prepare(&turn.head, &Arc::new(change)).await.map_err(|mut failure| {
             // The steps are not the source's own, so their numbers would mislead.
             failure.0.omit_step();

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use crate::Capability::{Compare, Inspect, SeeFindings};
 use crate::{
     Actor, Cause, Commit, Edit, ElementId, Error, Kind, PeopleComparison, Permission, Plan, Policy, Preview, Reason,
-    Repository, Revision, Sight, Swap, User, UserId,
+    Repository, Revision, Sight, Swap, Until, User, UserId,
 };
 
 /// The most commits that the account of a conflict names, and the most edits that it describes for each.
@@ -22,6 +22,9 @@ pub struct Answer {
     pub reason: Option<String>,
     /// The reason as a sentence; `null` unless the caller may view the ACL that it speaks of.
     pub explanation: Option<String>,
+    /// When the user stops holding it by every route. Left out if they do not hold it, or never stop.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub until: Option<Until>,
 }
 
 impl Sight<'_> {
@@ -36,7 +39,8 @@ impl Sight<'_> {
         Ok(Answer {
             allowed: decision.is_allowed(),
             reason: shows(element).then(|| decision.reason.code().to_owned()),
-            explanation: shows(quoted).then(|| decision.explain(self.repository.directory())),
+            explanation: shows(quoted).then(|| self.repository.explain(&decision, element)),
+            until: user.and_then(|user| self.repository.held_until(user, permission, element)).map(Until),
         })
     }
 

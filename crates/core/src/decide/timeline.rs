@@ -66,6 +66,10 @@ impl Repository {
 
     /// When the user stops holding the permission, by every route. `None` if they never do, or do not hold it.
     pub fn held_until(&self, user: UserId, permission: Permission, element: ElementId) -> Option<Timestamp> {
+        let has_ends = |id| self.policy(id).is_some_and(|policy| !policy.ends().is_empty());
+        if self.directory.ends.is_empty() && !has_ends(element) && !has_ends(ElementId::CONTENT_ADMIN) {
+            return None;
+        }
         Some(self.timeline(user).on(element, permission).reach(NEVER)).filter(|end| ![NEVER, FOREVER].contains(end))
     }
 }

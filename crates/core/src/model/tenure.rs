@@ -25,6 +25,11 @@ impl Tenure {
             Self::Membership(_, member) => member,
         }
     }
+
+    /// The group, if it is a membership.
+    pub fn group(self) -> Option<GroupId> {
+        if let Self::Membership(group, _) = self { Some(group) } else { None }
+    }
 }
 
 impl Directory {

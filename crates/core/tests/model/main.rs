@@ -13,6 +13,8 @@ mod collisions;
 mod comparisons;
 mod descriptions;
 mod encodings;
+mod ends;
+mod ends_in_time;
 mod findings;
 mod flips;
 mod guardrails;

@@ -2,7 +2,8 @@
 
 use serde_json::{Value, json};
 use whocan_core::{
-    Action, Actor, Bundle, Commit, Context, ElementId, Error, History, LoggedContext, Plan, Repository, UserId,
+    Action, Actor, Bundle, Commit, Context, ElementId, Error, History, LoggedContext, Plan, Repository, Timestamp,
+    UserId,
 };
 
 pub fn export(state: &Repository) -> String {
@@ -40,6 +41,8 @@ pub fn after(state: &Repository, actions: &[Action]) -> Repository {
 pub struct Office {
     pub state: Repository,
     pub log: Vec<Commit>,
+    /// The clock by which changes are planned.
+    pub now: Timestamp,
 }
 
 impl Office {
@@ -80,7 +83,7 @@ impl Office {
     }
 
     pub fn starting_from(state: Repository) -> Self {
-        Self { state, log: Vec::new() }
+        Self { state, log: Vec::new(), now: 0 }
     }
 
     pub fn history(&self) -> History<'_> {
@@ -101,7 +104,7 @@ impl Office {
     }
 
     pub fn context(&self, actor: impl Into<Actor>) -> LoggedContext<'_> {
-        Context::new(actor, 0).with_log(&self.log)
+        Context::new(actor, self.now).with_log(&self.log)
     }
 
     pub fn plan(&self, user: &str, change: Value) -> Result<Plan, Error> {
@@ -117,6 +120,15 @@ impl Office {
     pub fn commit(&mut self, user: &str, change: Value) {
         let plan = self.plan(user, change).unwrap();
         self.record(&format!("user:{user}"), &plan);
+    }
+
+    /// Moves the clock on, and commits what has ended by then, as a server does.
+    pub fn wait_until(&mut self, moment: Timestamp) {
+        self.now = moment;
+        let ending = self.state.expire(moment).unwrap();
+        if !ending.edits().is_empty() {
+            self.record("expiry", &ending);
+        }
     }
 
     /// Revision `n` is made at time `100 n`.

@@ -9,7 +9,7 @@ use whocan_core::bundle::{BundleElement, BundleGroup, BundleUser};
 use whocan_core::{
     AclEdit, AclsFrom, Action, Actor, Assignment, Body, Bundle, Cause, Context, ElementId, ElementRef, Handover,
     Identity, Kind, Metadata, NamedApprovalRule, NamedEntry, NamedGuardrail, OwnAcl, Permission, Permissions, Plan,
-    Reasons, Repository, Role, Rule, Selection, UserUpdate, WithoutAcl,
+    Reasons, Repository, Role, Rule, Selection, Timestamp, Until, UserUpdate, WithoutAcl,
 };
 
 use crate::office::Office;
@@ -24,6 +24,9 @@ pub fn check(cases: u32, property: impl Fn(&mut Dice)) {
     });
     assert!(outcome.is_ok(), "the property failed, as printed above");
 }
+
+/// The moments at which things are drawn to end. Few, so that they often coincide.
+pub const ENDS: [Timestamp; 5] = [1_000_000, 2_000_000, 3_000_000, 4_000_000, 5_000_000];
 
 pub struct Dice {
     bytes: Vec<u8>,
@@ -46,6 +49,14 @@ impl Dice {
 
     pub fn some_of(&mut self, permissions: Permissions) -> Permissions {
         permissions.iter().filter(|_| self.one_in(2)).collect()
+    }
+
+    pub fn end(&mut self) -> Until {
+        Until(self.pick(&ENDS))
+    }
+
+    fn end_or_none(&mut self) -> Option<Until> {
+        (!self.one_in(3)).then(|| self.end())
     }
 
     /// Few enough names that they collide, in a shape that a search of bytes can find.
@@ -108,6 +119,12 @@ impl Dice {
             admin.entries.push(NamedEntry::allow("group:g0", self.some_of(Kind::ContentAdmin.permissions())));
         }
         bundle.elements.push(admin);
+        for group in &mut bundle.groups {
+            let members = group.members.iter().flatten();
+            group.until =
+                Some(members.filter_map(|it| self.one_in(5).then(|| (it.clone(), Some(self.end())))).collect());
+        }
+        bundle.users[5].until = self.one_in(2).then(|| Some(self.end()));
         let mut state = Repository::from_bundle(bundle).unwrap();
         for round in 0..36 {
             let action = match round {
@@ -174,7 +191,13 @@ impl Dice {
         let element = folder.map_or_else(|| self.element(state), |folder| state.resolve(&folder).unwrap());
         let kind = if is_for_new_documents { Kind::Document } else { state.kind(element).unwrap() };
         let (principal, permissions) = (self.principal(state), self.some_of(kind.permissions()));
-        let edit = match self.below(17) {
+        let edit = match self.below(19) {
+            17 | 18 => {
+                let named =
+                    state.policy(element).and_then(|policy| policy.entries().first()).map(|entry| entry.principal);
+                let principal = named.map_or(principal, |who| state.directory().reference(who));
+                AclEdit::SetEnd { principal, permissions, until: self.end_or_none() }
+            }
             0..3 => AclEdit::Allow { principal, permissions },
             3 => AclEdit::Deny { principal, permissions },
             4 => AclEdit::Unset { principal, permissions },
@@ -191,6 +214,11 @@ impl Dice {
             15 => AclEdit::UnsetDenied { principal, permissions },
             _ => AclEdit::Lift(permissions),
         };
+        let gives = matches!(
+            edit,
+            AclEdit::Allow { .. } | AclEdit::ApplyRole { .. } | AclEdit::ApplyMasterAcl { .. } | AclEdit::SetAcl(_)
+        );
+        let edit = edit.until((gives && self.one_in(2)).then(|| self.end().0));
         let to = Selection { subtree: self.one_in(2), ..element.into() };
         let assignment = Assignment { to, edit, skip_forbidden: self.one_in(2), keep_denials: self.one_in(2) };
         if is_for_new_documents {
@@ -258,7 +286,16 @@ impl Dice {
 
     fn directory_action(&mut self, state: &Repository) -> Action {
         let (group, member, number) = (self.group(state), self.principal(state), self.below(8));
-        match self.below(13) {
+        match self.below(17) {
+            13 => Action::AddMemberUntil { group, member, until: self.end() },
+            14 => {
+                let directory = state.directory();
+                let first = directory.find_group(&group).and_then(|group| directory.members(group).first());
+                let member = first.map_or(member, |&first| directory.reference(first));
+                Action::SetMembershipEnd { group, member, until: self.end_or_none() }
+            }
+            15 => Action::SetAccountEnd { user: self.user(state), until: self.end_or_none() },
+            16 => Action::LimitGrants { until: self.end() },
             12 => Action::MergeGroups { group, into: self.group(state) },
             11 => {
                 let mut handover = Handover::new(member, self.principal(state));
@@ -321,6 +358,10 @@ impl Dice {
             _ => {
                 let mut element = BundleElement::new(Kind::Document, format!("/{}/{}", self.name(), self.name()));
                 element.entries = self.acl(state, Kind::Document);
+                for entry in element.entries.iter().filter(|entry| entry.deny.is_empty()) {
+                    let until = self.some_of(entry.allow).iter().map(|permission| (permission, self.end())).collect();
+                    element.until.insert(entry.principal.clone(), until);
+                }
                 let mut group = BundleGroup::new(format!("g{}", self.below(6)));
                 group.members = Some(vec![self.principal(state), format!("user:u{}", self.below(8))]);
                 let mut bundle = Bundle::default();

@@ -81,7 +81,7 @@ impl Itemised {
             [title.clone()].into_iter().chain(values.iter().map(PlannedValue::line))
         });
         let people = self.people.iter().map(AffectedPerson::line).chain((!self.people.is_empty()).then(String::new));
-        edits.chain([String::new()]).chain(people).chain(self.impact.description.clone()).chain([String::new()])
+        edits.chain([String::new()]).chain(people).chain(self.impact.lines().cloned()).chain([String::new()])
     }
 }
 

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
-use whocan_core::{Actor, Impact, Permission, Revision, Skip, Tally};
+use whocan_core::{Actor, Impact, Later, Permission, Revision, Skip, Tally};
 
 #[derive(Serialize, Deserialize, ToSchema)]
 pub struct Preview {
@@ -49,6 +49,10 @@ impl Preview {
 pub struct ImpactCounts {
     /// One clause for each permission gained or lost.
     pub description: Vec<String>,
+    /// What follows from the first few ends that are set or put off, a line for each moment. Left out if there is none.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    #[schema(required = false)]
+    later: Vec<String>,
     /// By permission; one that nobody gains is left out.
     gained: BTreeMap<String, Tally>,
     /// By permission; one that nobody loses is left out.
@@ -59,6 +63,13 @@ pub struct ImpactCounts {
     opened_to_everyone: usize,
 }
 
+impl ImpactCounts {
+    /// What happens at once, and what later.
+    pub fn lines(&self) -> impl Iterator<Item = &String> {
+        self.description.iter().chain(&self.later)
+    }
+}
+
 impl From<&Impact> for ImpactCounts {
     fn from(impact: &Impact) -> Self {
         let side = |tally: fn(&Impact, Permission) -> Tally| {
@@ -67,6 +78,7 @@ impl From<&Impact> for ImpactCounts {
         };
         Self {
             description: impact.describe(),
+            later: impact.outlook().iter().map(Later::describe).collect(),
             gained: side(Impact::gained),
             lost: side(Impact::lost),
             new_administrators: impact.new_administrators().len(),

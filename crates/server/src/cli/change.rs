@@ -129,7 +129,7 @@ pub async fn commit_on(ledger: &Arc<Ledger>, change: Change) -> Result<Receipt> 
 
 /// Prints what a change would do, and ends the command.
 pub fn print_preview(format: Format, preview: &Preview, said: &[String]) -> Outcome {
-    let impact = preview.impact.iter().flat_map(|impact| &impact.description);
+    let impact = preview.impact.iter().flat_map(|impact| impact.lines());
     let lines = unless_idle(preview.changed, preview.steps.iter().chain(impact).cloned().collect());
     warn_anew(&preview.warnings, said);
     warn_if_held(preview.needs_approval);

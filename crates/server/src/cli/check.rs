@@ -6,9 +6,11 @@ use whocan_core::{Actor, Answer, Permission};
 use super::Outcome;
 use super::output::{self, Format};
 use super::source::{ReadSource, Source};
+use crate::ledger::Moment;
 
 const EXAMPLES: &str = "Examples:
   whocan check ada read /Reports/q1.pdf --database whocan.db
+  whocan check bob write /Reports --as-of 2027-03-01T09:00:00Z --database whocan.db
   whocan check bob list category:/News --server https://whocan.example --format json";
 
 /// Say whether a user holds a permission on an element, and why; exit 0 for yes and 1 for no
@@ -21,6 +23,9 @@ pub struct Check {
     permission: String,
     /// /path for a folder or document, kind:/path for any kind, or an id
     element: String,
+    /// A revision, or an RFC 3339 time past or future, in place of the present
+    #[arg(long, value_name = "MOMENT")]
+    as_of: Option<Moment>,
     #[command(flatten)]
     source: ReadSource,
     /// The form of the output
@@ -31,7 +36,7 @@ pub struct Check {
 impl Check {
     pub async fn run(self) -> Outcome {
         let permission: Permission = self.permission.parse()?;
-        let answer: Answer = match self.source.open().await? {
+        let answer: Answer = match self.source.open_at(self.as_of).await? {
             Source::Local(repository) => {
                 let element = repository.resolve(&self.element.as_str().into())?;
                 let user = repository.directory().resolve_user(&self.user);
@@ -42,7 +47,8 @@ impl Check {
             }
             Source::Server(server) => {
                 let question = [("user", &*self.user), ("permission", permission.name()), ("element", &self.element)];
-                server.ask(server.get("/check").query(&question)).await?
+                let as_of = [("as_of", self.as_of.map(|moment| moment.to_string()))];
+                server.ask(server.get("/check").query(&question).query(&as_of)).await?
             }
         };
         let word = if answer.allowed { "yes" } else { "no" };

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 use whocan_core::wording::{count, quote};
-use whocan_core::{Difference, Repository, fold};
+use whocan_core::{Difference, Repository, Timestamp, fold, time};
 use whocan_files::{Destination, csv};
 
 use super::source::read_bundle;
@@ -46,7 +46,7 @@ impl Diff {
     }
 }
 
-/// What differs between them that alters no decision, and so has no row.
+/// What differs between them that alters no decision now, and so has no row.
 fn unlisted(old: &Repository, new: &Repository) -> Vec<String> {
     let auditors = |state: &Repository| {
         BTreeSet::from_iter(state.active_auditors().into_iter().map(|user| fold(state.directory().id_of(user))))
@@ -56,7 +56,7 @@ fn unlisted(old: &Repository, new: &Repository) -> Vec<String> {
     let ended = were.difference(&are).map(|id| format!("{} is no longer an auditor", quote(id)));
     let setting = (old.own_acl() != new.own_acl()).then(|| "the setting `own_acl` differs".to_owned());
     let lists = |state: &Repository| {
-        let lists = state.all_new_documents().map(|(id, list)| (state.path(id), list.named(state.directory())));
+        let lists = state.all_new_documents().map(|(id, list)| (state.path(id), list.timed(state.directory())));
         BTreeMap::from_iter(lists)
     };
     let (were_given, are_given) = (lists(old), lists(new));
@@ -65,7 +65,13 @@ fn unlisted(old: &Repository, new: &Repository) -> Vec<String> {
     let future = folders.first().map(|first| {
         format!("`new_documents` differs on {}, such as {}", count(folders.len(), "folder"), quote(first))
     });
-    made.chain(ended).chain(setting).chain(future).collect()
+    let endings = |state: &Repository| {
+        BTreeSet::from_iter(state.endings(Timestamp::MAX).iter().map(|ending| (ending.at, ending.describe(state))))
+    };
+    let (were_ending, are_ending) = (endings(old), endings(new));
+    let ends = were_ending.symmetric_difference(&are_ending).next();
+    let ends = ends.map(|(at, what)| format!("end dates differ, such as that of {what} at {}", time::words(*at)));
+    made.chain(ended).chain(setting).chain(future).chain(ends).collect()
 }
 
 fn row(Difference { user, kind, path, gained, lost, .. }: Difference<'_>) -> [String; 5] {

@@ -7,6 +7,7 @@ mod check;
 mod completions;
 mod diff;
 mod disk;
+mod endings;
 mod export;
 mod findings;
 mod import;
@@ -77,6 +78,7 @@ enum Command {
     #[command(subcommand)]
     Request(request::Requests),
     Findings(findings::Findings),
+    Endings(endings::Endings),
     SuggestGroups(suggest_groups::SuggestGroups),
     Verify(verify::Verify),
     #[command(subcommand)]
@@ -110,6 +112,7 @@ pub async fn run() -> ExitCode {
         Command::Undo(command) => command.run().await,
         Command::Request(command) => command.run().await,
         Command::Findings(command) => command.run().await,
+        Command::Endings(command) => command.run().await,
         Command::SuggestGroups(command) => command.run().await,
         Command::Verify(command) => command.run().await,
         Command::Completions(command) => command.run(),

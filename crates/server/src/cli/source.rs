@@ -6,14 +6,14 @@ use std::sync::Arc;
 use anyhow::{Context as _, Result, bail};
 use clap::Args;
 use reqwest::Url;
-use whocan_core::Repository;
 use whocan_core::wording::number;
+use whocan_core::{Repository, Timestamp};
 use whocan_files::{Choices, Import, MAX_FILE_BYTES, Progress};
 
 use super::output::spinner;
 use super::remote::{Remote, parse_url};
 use crate::failure::Failure;
-use crate::ledger::Ledger;
+use crate::ledger::{Ledger, Moment};
 use crate::storage::{LOCK_TIMEOUT, Location};
 
 pub const DATABASE_VARIABLE: &str = "WHOCAN_DATABASE";
@@ -44,11 +44,20 @@ pub enum Source {
 
 impl ReadSource {
     pub async fn open(&self) -> Result<Source> {
+        self.open_at(None).await
+    }
+
+    /// A local source is taken to the moment. A server has to be told it with each question.
+    pub async fn open_at(&self, moment: Option<Moment>) -> Result<Source> {
         let repository = match (&self.database, &self.server, &self.bundle) {
-            (Some(database), ..) => Database { database: database.clone() }.read().await?,
+            (Some(database), ..) => Database { database: database.clone() }.read(moment).await?,
             (_, Some(url), _) => return Remote::new(url).map(Source::Server),
-            (.., Some(file)) => read_bundle(file)?,
-            _ => Database::from_environment().context("give --database, --server or --bundle")?.read().await?,
+            (.., Some(file)) => match moment {
+                None => read_bundle(file)?,
+                Some(Moment::Time(time)) => read_bundle_at(file, time)?,
+                Some(Moment::Revision(_)) => bail!("a bundle has no revisions; give a time"),
+            },
+            _ => Database::from_environment().context("give --database, --server or --bundle")?.read(moment).await?,
         };
         Ok(Source::Local(Box::new(repository)))
     }
@@ -67,9 +76,13 @@ impl Database {
         std::env::var(DATABASE_VARIABLE).ok().map(|database| Self { database })
     }
 
-    async fn read(&self) -> Result<Repository> {
-        let head = self.with(async |ledger| Ok(ledger.head())).await?;
-        if head.revision == 0 {
+    async fn read(&self, moment: Option<Moment>) -> Result<Repository> {
+        let then = async |ledger: &Arc<Ledger>| match moment {
+            Some(moment) => Ok(ledger.as_of(ledger.head(), moment).await?),
+            None => Ok(ledger.head()),
+        };
+        let head = self.with(then).await?;
+        if head.revision == 0 && moment.is_none() {
             eprintln!("warning: the database `{}` is new and empty; is that the one you meant?", self.location()?);
         }
         Ok(head.repository.clone())
@@ -88,11 +101,15 @@ impl Database {
     }
 }
 
-/// The repository that a bundle describes.
+/// The repository that a bundle describes, without what has ended by now.
 pub fn read_bundle(file: &Path) -> Result<Repository> {
+    read_bundle_at(file, crate::clock::now())
+}
+
+fn read_bundle_at(file: &Path, time: Timestamp) -> Result<Repository> {
     let import = read_file(file, &Repository::new(), &Choices::default())?;
     let repository = Repository::from_bundle(Arc::unwrap_or_clone(import.bundle));
-    repository.map_err(Failure::from).with_context(|| file.display().to_string())
+    Ok(repository.map_err(Failure::from).with_context(|| file.display().to_string())?.at(time))
 }
 
 /// Reads a file of any format that can be imported, and checks it against the repository.

@@ -23,9 +23,9 @@ pub type Committed = Result<Json<Receipt>>;
 #[into_params(parameter_in = Query)]
 pub struct Remarks {
     /// Why, for the log.
-    reason: Option<String>,
+    pub reason: Option<String>,
     /// The revision that the change was decided on. It is refused if it would no longer do what it did there.
-    base_revision: Option<u64>,
+    pub base_revision: Option<u64>,
 }
 
 impl Remarks {

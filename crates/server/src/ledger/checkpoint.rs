@@ -88,7 +88,7 @@ impl Ledger {
     }
 
     async fn try_checkpoint(&self) -> Result<()> {
-        let (head, is_wanted) = (self.head(), self.wants_checkpoint.swap(false, Ordering::Relaxed));
+        let (head, is_wanted) = (self.logged_head(), self.wants_checkpoint.swap(false, Ordering::Relaxed));
         if !is_wanted && !self.is_checkpoint_due(&head).await? {
             return Ok(());
         }

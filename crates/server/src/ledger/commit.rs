@@ -163,18 +163,24 @@ impl Ledger {
     /// Waits for the write lock. With [`Ledger::prepare`] and [`Ledger::conclude`] it makes up a commit, for a caller
     /// that has to read, judge or store something of its own in the same transaction.
     pub async fn turn(&self) -> Result<Turn> {
-        self.turn_in(self.storage.write().await?).await
+        self.turn_by(false).await
     }
 
     /// As [`Ledger::turn`], ahead of ordinary users.
     pub async fn urgent_turn(&self) -> Result<Turn> {
-        self.turn_in(self.storage.write_urgently().await?).await
+        self.turn_by(true).await
     }
 
-    async fn turn_in(&self, mut db: Transaction) -> Result<Turn> {
-        let _advancing = self.advancing.lock().await;
-        let head = self.catch_up(&mut db).await?;
-        Ok(Turn { db, head })
+    async fn turn_by(&self, is_urgent: bool) -> Result<Turn> {
+        loop {
+            let mut db = if is_urgent { self.storage.write_urgently().await? } else { self.storage.write().await? };
+            let advancing = self.advancing.lock().await;
+            let head = self.catch_up(&mut db).await?;
+            drop(advancing);
+            if let Some(turn) = self.unless_spent_on_endings(Turn { db, head }).await? {
+                return Ok(turn);
+            }
+        }
     }
 
     /// Plans a change on a head.
@@ -218,6 +224,8 @@ impl Ledger {
             lapses: head.lapses + lapses(plan.edits()).count() as u64,
             generation: head.generation,
             hash: hash.to_vec(),
+            next_end: plan.after().next_end(),
+            logged: None,
         });
         self.head.send_replace(head.clone());
         Ok(head)

@@ -1,5 +1,7 @@
 //! Looking back through a log of any length, with only a stretch of it in memory at a time.
 
+use std::fmt::{Display, Formatter};
+use std::str::FromStr;
 use std::sync::Arc;
 
 use serde::{Deserialize, Deserializer};
@@ -14,24 +16,41 @@ use super::reading::STRETCH;
 use super::{Head, Ledger, Reader};
 use crate::failure::{Failure, Result, blocking};
 use crate::storage::log::{self, Depth};
+use crate::workshop::heavy;
 
 /// A point in the history. As text it is a revision, or an RFC 3339 time.
 #[derive(Clone, Copy)]
 pub enum Moment {
     /// Just after this revision was committed.
     Revision(Revision),
-    /// The revision that stood at this time.
+    /// The revision that stood at this time, or is the latest, without what has ended by then.
     Time(Timestamp),
 }
 
 impl<'de> Deserialize<'de> for Moment {
     fn deserialize<D: Deserializer<'de>>(input: D) -> Result<Self, D::Error> {
-        let text = String::deserialize(input)?;
+        String::deserialize(input)?.parse().map_err(serde::de::Error::custom)
+    }
+}
+
+impl FromStr for Moment {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
         let time = |_| text.parse().map(|time: jiff::Timestamp| Self::Time(time.as_second()));
         text.parse().map(Self::Revision).or_else(time).map_err(|_| {
             let expected = "a revision nor a time such as 2026-03-01T09:00:00Z";
-            serde::de::Error::custom(format_args!("{} is neither {expected}", quote(&text)))
+            format!("{} is neither {expected}", quote(text))
         })
+    }
+}
+
+impl Display for Moment {
+    fn fmt(&self, f: &mut Formatter<'_>) -> std::fmt::Result {
+        match *self {
+            Self::Revision(revision) => revision.fmt(f),
+            Self::Time(time) => whocan_core::time::rfc3339(time).fmt(f),
+        }
     }
 }
 
@@ -60,7 +79,7 @@ impl Ledger {
         Ok(Stretch { end, commits: reader.told(commits).await? })
     }
 
-    /// The repository at a moment no later than `head`.
+    /// The repository at a moment, as far as `head` can tell.
     pub async fn as_of(&self, head: Arc<Head>, moment: Moment) -> Result<Arc<Head>> {
         self.copy_as_of(&Reader::of_everything(head), moment).await
     }
@@ -81,7 +100,8 @@ impl Ledger {
             let stretch = self.stretch(reader, Depth::Whole, head, revision).await?;
             head = blocking(move || Ok(stretch.start())).await?;
         }
-        Ok(head)
+        let Moment::Time(time) = moment else { return Ok(head) };
+        heavy(move || Ok(Arc::new(Head::new(head.revision, head.repository.at(time))))).await
     }
 
     /// One commit, and the state just after it.

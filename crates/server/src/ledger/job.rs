@@ -17,6 +17,8 @@ pub enum Job {
     /// Puts a tree in a folder.
     Upload(ElementRef, Parcel),
     Apply(Desired),
+    /// Ends what is due.
+    Expire,
 }
 
 /// A file or folder on its way into a [`Parcel`].
@@ -60,6 +62,7 @@ impl Job {
                 repository.plan_upload(context, folder, &parcel.tree).map_err(Rejection::Refused)
             }
             Self::Apply(desired) => repository.plan_apply(context, desired, since),
+            Self::Expire => repository.expire(context.now()).map_err(Rejection::Refused),
         }
     }
 

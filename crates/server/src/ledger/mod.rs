@@ -8,6 +8,7 @@ mod checkpoint;
 mod commit;
 mod conflict;
 mod documents;
+mod expiry;
 mod freshness;
 mod history;
 pub mod integrity;
@@ -27,11 +28,12 @@ use std::sync::atomic::AtomicBool;
 use std::time::{Duration, Instant};
 
 use tokio::sync::{Mutex, watch};
-use whocan_core::{Commit, Repository, Revision};
+use whocan_core::{Commit, Repository, Revision, Timestamp};
 
 use self::authors::Authors;
 pub use self::change::{Change, Upload};
 pub use self::commit::Turn;
+use self::expiry::Foreseen;
 use self::freshness::Freshness;
 pub use self::history::{Listed, Moment};
 pub use self::job::{Job, Parcel, Part};
@@ -58,6 +60,10 @@ pub struct Head {
     pub generation: u64,
     /// The log's hash at this revision.
     hash: Vec<u8>,
+    /// The repository's, which every request needs. A state from the past has none.
+    next_end: Option<Timestamp>,
+    /// The state that the log gives, if this one is ahead of it by endings that have yet to be committed.
+    logged: Option<Arc<Self>>,
 }
 
 impl Head {
@@ -72,7 +78,7 @@ impl Head {
 
     /// The repository before `commits`, which must be the last ones that led here.
     pub fn before(&self, commits: &[Commit]) -> Repository {
-        let mut repository = self.repository.clone();
+        let mut repository = self.logged.as_deref().unwrap_or(self).repository.clone();
         commits.iter().rev().for_each(|commit| repository.rewind(&commit.edits));
         repository
     }
@@ -93,6 +99,7 @@ pub struct Ledger {
     authors: Mutex<Option<Authors>>,
     transitions: Transitions,
     request_changes: watch::Sender<i64>,
+    foreseen: Foreseen,
 }
 
 impl Ledger {
@@ -101,7 +108,7 @@ impl Ledger {
         let storage = Storage::open(Location::parse(location)?, lock_timeout).await?;
         storage.require_sound_structure(Scope::AllButContent).await?;
         let (head, advancing, users_turn, wants_checkpoint, reversals, authors, transitions) = Default::default();
-        let (freshness, request_changes) = (Freshness::new(), watch::Sender::default());
+        let (freshness, request_changes, foreseen) = (Freshness::new(), watch::Sender::default(), Foreseen::default());
         let ledger = Self {
             storage,
             head,
@@ -113,6 +120,7 @@ impl Ledger {
             authors,
             transitions,
             request_changes,
+            foreseen,
         };
         let mut db = ledger.storage.snapshot().await?;
         let start = ledger.starting_point(&mut db).await?;
@@ -127,8 +135,12 @@ impl Ledger {
         &self.storage
     }
 
-    /// The newest state.
+    /// The newest state, without anything that has ended by now.
     pub fn head(&self) -> Arc<Head> {
+        self.present(self.logged_head())
+    }
+
+    fn logged_head(&self) -> Arc<Head> {
         self.head.borrow().clone()
     }
 
@@ -142,7 +154,7 @@ impl Ledger {
         let asked = Instant::now();
         let refresh = async {
             self.storage.require_no_known_damage()?;
-            let (tip, head) = (log::tip(&mut *self.storage.read_latest().await?).await?, self.head());
+            let (tip, head) = (log::tip(&mut *self.storage.read_latest().await?).await?, self.logged_head());
             if head.is_at(&tip) {
                 return Ok(head);
             }
@@ -151,12 +163,12 @@ impl Ledger {
         };
         let outcome = self.storage.unless_silent(refresh).await;
         self.freshness.note(asked, outcome.as_ref().err());
-        outcome
+        outcome.map(|head| self.present(head))
     }
 
     /// Replays what the log holds beyond the head. The caller holds `advancing`, and `db` does not change meanwhile.
     async fn catch_up(&self, db: &mut Connection) -> Result<Arc<Head>> {
-        let (tip, known) = (log::tip(db).await?, self.head());
+        let (tip, known) = (log::tip(db).await?, self.logged_head());
         if known.is_at(&tip) {
             return Ok(known);
         }
@@ -192,6 +204,6 @@ impl Ledger {
             })
             .await?;
         }
-        Ok(Arc::new(Head { hash: tip.hash, ..head }))
+        Ok(Arc::new(Head { hash: tip.hash, next_end: head.repository.next_end(), ..head }))
     }
 }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use whocan_core::{Actor, Authority, Commit, Sight};
+use whocan_core::{Actor, Authority, Capability, Commit, Repository, Sight};
 
 use super::Head;
 use crate::failure::Result;
@@ -32,7 +32,19 @@ impl Reader {
     /// The reader's copy of the present, which their commits rewind.
     pub(super) async fn copy(&self) -> Result<Arc<Head>> {
         let reader = self.clone();
-        heavy(move || Ok(Arc::new(Head::new(reader.present.revision, reader.sight().redacted())))).await
+        heavy(move || Ok(Arc::new(Head::new(reader.present.revision, reader.snapshot())))).await
+    }
+
+    /// All that the reader may see. Endings that the log lacks are applied only where they could hide something.
+    pub fn snapshot(&self) -> Repository {
+        let logged = self.present.as_logged().repository.sight(self.authority);
+        let sees_everything = [logged, self.sight()].iter().all(|sight| sight.may(Capability::SeeEverything));
+        if sees_everything && logged.is_administrator() == self.sight().is_administrator() {
+            logged
+        } else {
+            self.sight()
+        }
+        .redacted()
     }
 
     /// The commits as the reader may read them.

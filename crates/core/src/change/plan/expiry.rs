@@ -23,6 +23,9 @@ impl Repository {
             .notes
             .warnings
             .extend(broken.iter().map(|it| format!("this breaks the guardrail {}", quote(&it.guardrail))));
+        // Nobody is there to read a warning, so the history has it.
+        ending.notes.headline =
+            Some([ending.steps(), ending.warnings()].concat().join("; ")).filter(|it| !it.is_empty());
         ending.into_plan()
     }
 

@@ -79,6 +79,11 @@ impl Context {
         Self { heeds_guardrails: false, ..Self::new(Actor::Operator, now) }
     }
 
+    /// When the change is made.
+    pub fn now(self) -> Timestamp {
+        self.now
+    }
+
     /// Supplies the commits that [`Action::revisions_needed`] names, and all that follow them, oldest first.
     ///
     /// Without those that follow, an undo sees only what now differs: not what was asked for again, and no copies.

@@ -3,12 +3,15 @@
 mod repositories;
 
 pub use self::repositories::Difference;
+use std::collections::BTreeMap;
+
 use crate::decide::cohort::Cohort;
 use crate::insight::findings::alignment;
+use crate::model::ends::{FOREVER, NEVER};
 use crate::state::order::distinct;
 use crate::{
     AclEdit, Action, Counts, Effect, ElementId, ElementRef, Entry, Error, GroupId, Permissions, Policy, Repository,
-    Selection, Shift, User, UserId,
+    Selection, Shift, Tenure, Until, User, UserId,
 };
 
 /// How a second person's access differs from a first's.
@@ -103,6 +106,12 @@ impl Repository {
         let mut edits = Vec::new();
         edits.extend((own.acl.is_none() && model.acl.is_some()).then(|| AclEdit::SetAcl(Vec::new())));
         edits.extend(alignment(own, model).into_iter().map(|step| step.edit(&self.directory)));
+        let [here, there] = [own, model].map(|policy| policy.acl.clone().unwrap_or_default());
+        for (who, cells) in here.changes(&there) {
+            edits.extend(there.by_end(who, cells & here.entry(who).allow).into_iter().map(|(end, permissions)| {
+                AclEdit::SetEnd { principal: self.directory.reference(who), permissions, until: end.map(Until) }
+            }));
+        }
         edits.extend((own.acl.is_some() && model.acl.is_none()).then_some(AclEdit::RemoveAcl));
         Ok(edits.into_iter().map(|edit| Action::assign(to, edit)).collect())
     }
@@ -110,18 +119,23 @@ impl Repository {
     /// The change after which `to` holds exactly what either of them holds now.
     ///
     /// They join the groups of `like`, and personal entries make up the difference. Both are taken to be active, so
-    /// that someone can be given what a person had before they were deactivated.
+    /// that someone can be given what a person had before they were deactivated. What is given ends when its source does.
     pub fn give_same_access(&self, to: UserId, like: UserId) -> Vec<Action> {
         let mut draft = self.clone();
         for id in [to, like] {
             let user = self.directory.user(id).map(|user| User { active: true, ..user.clone() });
             draft.directory.set_user(id, user);
+            draft.directory.set_end(Tenure::Account(id), None);
         }
+        let sources = draft.clone();
         let [own, model] = [to, like].map(|user| draft.held_by_policy(user));
         let (mut actions, principal) = (Vec::new(), self.directory.reference(to));
         for &group in self.directory.memberships(like).iter().filter(|&&group| !self.directory.is_in(to, group)) {
-            actions
-                .push(Action::AddMember { group: self.directory.id_of(group).to_owned(), member: principal.clone() });
+            let (id, member) = (self.directory.id_of(group).to_owned(), principal.clone());
+            actions.push(match self.directory.membership_end(group, like) {
+                Some(end) => Action::AddMemberUntil { group: id, member, until: Until(end) },
+                None => Action::AddMember { group: id, member },
+            });
             draft.directory.set_member(group, to.into(), true);
         }
 
@@ -133,15 +147,20 @@ impl Repository {
         let shift = |(slot, policy): (usize, &Option<Policy>)| {
             Shift::between(subject.holds(policy.as_ref()?), own[slot] | model[slot])
         };
-        let shifts: Vec<Shift> =
-            self.policies.slots().iter().enumerate().map(|slot| shift(slot).unwrap_or_default()).collect();
-        for effect in [Effect::Allow, Effect::Deny] {
-            let side = |shift: &Shift| if effect == Effect::Allow { shift.gained } else { shift.lost };
-            for permissions in distinct(shifts.iter().map(side).filter(|permissions| !permissions.is_empty())) {
-                let wanted: Vec<bool> = shifts.iter().map(|shift| side(shift) == permissions).collect();
-                let edit = AclEdit::set(principal.clone(), effect, permissions);
-                actions.push(Action::assign(Selection::of(&self.scan(&wanted)), edit));
+        let timelines = [to, like].map(|user| sources.timeline(user));
+        let (mut edits, size) = (BTreeMap::<_, Vec<bool>>::new(), self.policies.slots().len());
+        for (slot, policy) in self.policies.slots().iter().enumerate() {
+            let Shift { gained, lost } = shift((slot, policy)).unwrap_or_default();
+            let lasts = |it| timelines.iter().map(|source| source.under(policy.as_ref(), it).reach(NEVER)).max();
+            let ending = |end| (Effect::Allow, gained.iter().filter(|&it| lasts(it) == end).collect(), end);
+            let allows = distinct(gained.iter().map(lasts)).into_iter().map(ending);
+            for edit in allows.chain((!lost.is_empty()).then_some((Effect::Deny, lost, None))) {
+                edits.entry(edit).or_insert_with(|| vec![false; size])[slot] = true;
             }
+        }
+        for ((effect, permissions, end), wanted) in edits {
+            let edit = AclEdit::set(principal.clone(), effect, permissions).until(end.filter(|&end| end != FOREVER));
+            actions.push(Action::assign(Selection::of(&self.scan(&wanted)), edit));
         }
         actions
     }

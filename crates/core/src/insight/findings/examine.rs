@@ -8,6 +8,7 @@ use rustc_hash::FxHashMap;
 use super::Cause;
 use super::steps::{Step, alignment};
 use crate::Permission::{List, Read};
+use crate::change::impact::gains::users_in;
 use crate::decide::cohort::Cohort;
 use crate::model::spelling::stored_key;
 use crate::{
@@ -28,6 +29,8 @@ pub(crate) struct Facts {
 pub(crate) struct Examiner<'a> {
     pub(super) state: &'a Repository,
     pub(super) cohort: Cohort<'a>,
+    /// The users who are to leave some group, as bits by id.
+    pub(super) leavers: FixedBitSet,
     /// `everyone`, and the groups that hold it.
     universal: Vec<GroupId>,
     known: FxHashMap<(Cause, PolicyId, usize), Option<Rc<Facts>>>,
@@ -49,7 +52,9 @@ impl<'a> Examiner<'a> {
             }
         }
         let (known, settings, routes, route_of, browsers) = Default::default();
-        Self { state, cohort: Cohort::everyone(state), universal, known, settings, routes, route_of, browsers }
+        let memberships = state.directory.ends.keys().filter(|tenure| tenure.group().is_some());
+        let leavers = users_in([state, state], memberships.map(|tenure| tenure.holder()).collect());
+        Self { state, cohort: Cohort::everyone(state), leavers, universal, known, settings, routes, route_of, browsers }
     }
 
     /// As [`Examiner::facts`], less what is taken to be deliberate.
@@ -142,7 +147,7 @@ impl<'a> Examiner<'a> {
                 let acl = policy.acl.as_ref().filter(|_| is_content && self.is_unheld(policy, permission))?;
                 return Some(Facts::about(directory, acl.limited_to(permission.into()).entries().to_vec()));
             }
-            Cause::EntryDoesNothing => self.idle_entries(policy),
+            Cause::EntryDoesNothing => self.lastingly_idle_entries(policy),
             Cause::OpenToEveryone | Cause::InactiveUser | Cause::EmptyGroup => self.concerned(cause, policy),
             Cause::AllowOverridesDenial => entries.filter_map(|entry| self.overriding(policy, entry)).collect(),
             Cause::NotBrowsable => self.stranded_readers(policy, self.state.parent(element)?),
@@ -155,11 +160,12 @@ impl<'a> Examiner<'a> {
             return None;
         }
         let steps = alignment(policy, container);
+        let of_cells = |(principal, effect, permissions): (_, Effect, Permissions)| {
+            let own = policy.entry(principal).with(Effect::Unset, Permissions::ALL - permissions);
+            digest(&format!("{} {} {permissions}", entry_text(&self.state.directory, own), effect as u8))
+        };
         let digests = steps.iter().map(|&step| match step {
-            Step::Set(principal, effect, permissions) => {
-                let own = policy.entry(principal).with(Effect::Unset, Permissions::ALL - permissions);
-                digest(&format!("{} {} {permissions}", entry_text(&self.state.directory, own), effect as u8))
-            }
+            Step::Set(..) | Step::Lend(..) => step.cells().map_or(0, of_cells),
             Step::Restrict(permissions) => digest(&format!("restrict {permissions}")),
             Step::Lift(permissions) => digest(&format!("lift {permissions}")),
             Step::Reset | Step::Close | Step::Withhold(..) => 0,

@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::steps::{Step, alignment, narrowing, short_alignment};
 use super::{Cause, Examiner, STEP};
-use crate::Permission::{List, Protect, Write};
+use crate::Permission::{List, Protect, Read, Write};
 use crate::{Action, Assignment, Effect, ElementId, Entry, Kind, Permission, Policy, Principal, Repository, Selection};
 
 impl Repository {
@@ -173,7 +173,7 @@ fn appoint(permission: Permission) -> Mend {
     })
 }
 
-/// Allows the readers LIST on each container above that some of them cannot list.
+/// Allows the readers LIST on each container above that some of them cannot list, for as long as they read.
 fn open_routes() -> Mend {
     let (mut seen, mut known, mut last) = (FxHashSet::default(), FxHashMap::default(), None);
     each(move |fixer, element| {
@@ -185,10 +185,11 @@ fn open_routes() -> Mend {
         }
         let Some(facts) = fixer.examiner.facts(Cause::NotBrowsable, element) else { return };
         for reader in facts.entries.iter().map(|entry| entry.principal) {
-            for above in state.ancestors(element).take_while(|&above| seen.insert((above, reader))) {
+            let end = state.policy(element).and_then(|policy| policy.end(reader, Read));
+            for above in state.ancestors(element).take_while(|&above| seen.insert((above, reader, end))) {
                 if *known.entry((state.policy_id(above), reader)).or_insert_with(|| fixer.listing_helps(above, reader))
                 {
-                    fixer.add(above, [Step::Set(reader, Effect::Allow, List.into())]);
+                    fixer.add(above, [Step::allow(reader, List.into(), end)]);
                 }
             }
         }
@@ -242,7 +243,10 @@ impl Fixer<'_> {
         let Some(own) = self.state.policy(element) else { return Vec::new() };
         let sources = [(neighbour, permission), (Some(element), Protect), (Some(element), Write)];
         let candidates = sources.into_iter().filter_map(|(source, held)| {
-            let entries = self.state.policy(source?)?.entries().iter().filter(|entry| entry.allow.contains(held));
+            // Someone who is there only for a time is no answer, and must not be given more for good.
+            let source = self.state.policy(source?)?;
+            let is_lasting = |entry: &&Entry| entry.allow.contains(held) && source.end(entry.principal, held).is_none();
+            let entries = source.entries().iter().filter(is_lasting);
             let is_fit = |&who: &Principal| {
                 own.entry(who).effect(permission) == Effect::Unset
                     && !self.examiner.is_universal(who)

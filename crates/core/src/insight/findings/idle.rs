@@ -1,13 +1,35 @@
 //! Entries that do nothing.
 
 use super::Examiner;
-use crate::{Effect, Entry, GroupId, Permission, Policy, Principal};
+use crate::change::impact::gains::users_in;
+use crate::state::order::distinct;
+use crate::{Effect, Entry, GroupId, Permission, Policy, Principal, UserId};
 
 impl Examiner<'_> {
+    /// The [idle entries](Self::idle_entries), unless one of them will count once something else has ended.
+    pub(super) fn lastingly_idle_entries(&self, policy: &Policy) -> Vec<Entry> {
+        let idle = self.idle_entries(policy);
+        if idle.is_empty() || policy.ends().is_empty() && self.leavers.is_clear() {
+            return idle;
+        }
+        let named = distinct(idle.iter().map(|entry| entry.principal));
+        let rest = policy.mapped(|acl| acl.of_only(&|principal| named.binary_search(&principal).is_err()));
+        let mut users = users_in([self.state, self.state], named);
+        if policy.ends().is_empty() {
+            users.intersect_with(&self.leavers);
+        }
+        let is_alike = users.ones().map(|user| self.state.timeline(UserId::at(user))).all(|theirs| {
+            [[policy, &rest], [&rest, policy]]
+                .into_iter()
+                .all(|[a, b]| theirs.beyond(Some(a), &theirs, Some(b)).is_empty())
+        });
+        if is_alike { idle } else { Vec::new() }
+    }
+
     /// Entries that can all go at once, leaving every active user allowed, denied or unmentioned as they are now.
     ///
     /// A denial of what nobody has been allowed yet is a precaution, and so does something.
-    pub(super) fn idle_entries(&self, policy: &Policy) -> Vec<Entry> {
+    fn idle_entries(&self, policy: &Policy) -> Vec<Entry> {
         let heard = |entry: &Entry| entry.with(Effect::Unset, policy.restricted);
         let (mut idle, mut staying) = (Vec::new(), Vec::new());
         for &entry in policy.entries().iter().filter(|entry| self.staleness(entry.principal).is_none()) {

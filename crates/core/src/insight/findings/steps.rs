@@ -1,6 +1,6 @@
 //! The edits that fixes are made of, and those that make one policy agree with another.
 
-use crate::{AclEdit, Directory, Effect, Permissions, Policy, Principal};
+use crate::{AclEdit, Directory, Effect, Permissions, Policy, Principal, Timestamp};
 
 /// Past this many edits to an ACL's entries, one reset is easier to review and much quicker to plan.
 const MOST_SPELT_OUT: usize = 4;
@@ -10,6 +10,8 @@ const MOST_SPELT_OUT: usize = 4;
 pub(crate) enum Step {
     Close,
     Set(Principal, Effect, Permissions),
+    /// Allows until then.
+    Lend(Principal, Permissions, Timestamp),
     Reset,
     Restrict(Permissions),
     Lift(Permissions),
@@ -18,12 +20,28 @@ pub(crate) enum Step {
 }
 
 impl Step {
+    pub fn allow(principal: Principal, permissions: Permissions, end: Option<Timestamp>) -> Self {
+        end.map_or(Self::Set(principal, Effect::Allow, permissions), |end| Self::Lend(principal, permissions, end))
+    }
+
+    /// The cells that it sets, and to what, whatever their end.
+    pub fn cells(self) -> Option<(Principal, Effect, Permissions)> {
+        match self {
+            Self::Set(principal, effect, permissions) => Some((principal, effect, permissions)),
+            Self::Lend(principal, permissions, _) => Some((principal, Effect::Allow, permissions)),
+            Self::Close | Self::Reset | Self::Restrict(_) | Self::Lift(_) | Self::Withhold(..) => None,
+        }
+    }
+
     pub fn edit(self, directory: &Directory) -> AclEdit {
         match self {
             Self::Close => AclEdit::SetAcl(Vec::new()),
             Self::Reset => AclEdit::ResetToContainer,
             Self::Set(principal, effect, permissions) => {
                 AclEdit::set(directory.reference(principal), effect, permissions)
+            }
+            Self::Lend(principal, permissions, end) => {
+                AclEdit::set(directory.reference(principal), Effect::Allow, permissions).until(Some(end))
             }
             Self::Withhold(principal, permissions) => {
                 AclEdit::set(directory.reference(principal), Effect::Unset, permissions)
@@ -35,12 +53,16 @@ impl Step {
 }
 
 /// What makes `own` agree with `model` in the permissions that both kinds have. A document keeps its publishers.
+///
+/// What it adds ends as it does in `model`. What both allow is left, whatever its ends.
 pub(crate) fn alignment(own: &Policy, model: &Policy) -> Vec<Step> {
     let shared = own.kind.permissions() & model.kind.permissions();
     let [here, there] = [own, model].map(|policy| policy.acl.clone().unwrap_or_default());
     let mut steps = Vec::new();
     for (is, wanted) in here.differences(&there) {
-        for effect in [Effect::Allow, Effect::Deny, Effect::Unset] {
+        let allowed = there.by_end(is.principal, shared - is.allow).into_iter();
+        steps.extend(allowed.map(|(end, permissions)| Step::allow(is.principal, permissions, end)));
+        for effect in [Effect::Deny, Effect::Unset] {
             let changed = (wanted.saying(effect) - is.saying(effect)) & shared;
             steps.extend((!changed.is_empty()).then_some(Step::Set(is.principal, effect, changed)));
         }
@@ -54,7 +76,7 @@ pub(crate) fn alignment(own: &Policy, model: &Policy) -> Vec<Step> {
 /// As [`alignment`], for an element whose container will agree with `model` by the time that a reset runs.
 pub(super) fn short_alignment(own: &Policy, model: &Policy) -> Vec<Step> {
     let mut steps = alignment(own, model);
-    let entry_edits = steps.iter().take_while(|step| matches!(step, Step::Set(..))).count();
+    let entry_edits = steps.iter().take_while(|step| step.cells().is_some()).count();
     let reset_loses_nothing =
         own.entries().iter().all(|entry| (entry.mentioned() - model.kind.permissions()).is_empty());
     if entry_edits > MOST_SPELT_OUT && reset_loses_nothing {
@@ -71,7 +93,12 @@ pub(super) fn narrowing(own: &Policy, model: &Policy) -> Vec<Step> {
             Some(cells & own.entry(who).allow).filter(|it| !it.is_empty()).map(|it| Step::Set(who, Effect::Unset, it))
         }
         Step::Set(_, Effect::Deny, _) | Step::Restrict(_) => Some(step),
-        Step::Set(_, Effect::Allow, _) | Step::Lift(_) | Step::Reset | Step::Close | Step::Withhold(..) => None,
+        Step::Set(_, Effect::Allow, _)
+        | Step::Lend(..)
+        | Step::Lift(_)
+        | Step::Reset
+        | Step::Close
+        | Step::Withhold(..) => None,
     };
     alignment(own, model).into_iter().filter_map(narrows).collect()
 }

@@ -88,7 +88,8 @@ impl Repository {
         let mut parts = Vec::new();
         for step in alignment(own, &container) {
             match step {
-                Step::Set(principal, wanted, permissions) => {
+                Step::Set(..) | Step::Lend(..) => {
+                    let Some((principal, wanted, permissions)) = step.cells() else { continue };
                     let absence = if wanted == Effect::Deny { "is not denied" } else { "is not allowed" };
                     for (effect, verb) in
                         [(Effect::Allow, "is allowed"), (Effect::Deny, "is denied"), (Effect::Unset, absence)]

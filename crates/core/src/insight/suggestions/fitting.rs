@@ -34,10 +34,11 @@ pub struct Fitting {
 }
 
 /// The groups that people join and leave for some other end, which must not give or take entries too: `everyone`,
-/// administrators, auditors, those that a guardrail is about, and whichever hold any of these.
+/// administrators, auditors, those that a guardrail is about or that someone is in for a time, and whichever hold any of these.
 fn set_apart(state: &Repository) -> FxHashSet<GroupId> {
     let named = state.appointed().into_iter().chain(state.guardrails().map(|guardrail| guardrail.principal));
-    let mut pending = Vec::from_iter(named.filter_map(Principal::group).chain([GroupId::EVERYONE]));
+    let timed = state.directory.ends.keys().filter_map(|tenure| tenure.group());
+    let mut pending = Vec::from_iter(named.filter_map(Principal::group).chain(timed).chain([GroupId::EVERYONE]));
     let mut found = FxHashSet::default();
     while let Some(group) = pending.pop() {
         if found.insert(group) {

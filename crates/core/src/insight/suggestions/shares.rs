@@ -110,9 +110,9 @@ fn split(policy: Option<&Policy>) -> (&[Entry], &[Entry]) {
     acl.map_or((&[], &[]), |acl| acl.entries().split_at(acl.group_count()))
 }
 
-/// Who administers is never left to the membership of a suggested group.
+/// Who administers is never left to the membership of a suggested group, and neither is what has an end.
 fn may_regroup(policy: &Policy) -> bool {
-    policy.kind != Kind::ContentAdmin
+    policy.kind != Kind::ContentAdmin && policy.ends().is_empty()
 }
 
 impl Gathering {

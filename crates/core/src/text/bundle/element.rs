@@ -6,7 +6,8 @@ use serde::{Deserialize, Serialize};
 
 use super::{BundleElement, EntryEnds};
 use crate::change::action::nullable;
-use crate::{Acl, Directory, ElementRef, Kind, Metadata, NamedEntry, Permission, Permissions, Until};
+use crate::text::error::quote;
+use crate::{Acl, AclEdit, Directory, ElementRef, Error, Kind, Metadata, NamedEntry, Permission, Permissions, Until};
 
 /// An ACL entry as files and requests write it, with its ends.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -43,6 +44,20 @@ impl TimedEntry {
         entries.into_iter().map(part).collect()
     }
 
+    /// The edits that make these an element's whole ACL. What stays allowed, and is given no end, keeps the one it has.
+    pub fn setting(entries: Vec<Self>) -> Result<Vec<AclEdit>, Error> {
+        let mut ends = BTreeMap::<_, Permissions>::new();
+        for Self { principal, allow, deny, until } in &entries {
+            for (&permission, &end) in until {
+                check_end(principal, permission, *allow, *deny)?;
+                *ends.entry((principal.clone(), end)).or_default() |= permission;
+            }
+        }
+        let set_end = |((principal, end), permissions)| AclEdit::SetEnd { principal, permissions, until: Some(end) };
+        let whole = AclEdit::SetAcl(Self::parted(entries, &mut EntryEnds::new()));
+        Ok([whole].into_iter().chain(ends.into_iter().map(set_end)).collect())
+    }
+
     fn joined(entries: Vec<NamedEntry>, ends: &EntryEnds) -> Vec<Self> {
         let join = |NamedEntry { principal, allow, deny }| Self {
             until: ends.get(&principal).cloned().unwrap_or_default(),
@@ -52,6 +67,16 @@ impl TimedEntry {
         };
         entries.into_iter().map(join).collect()
     }
+}
+
+/// Refuses an end for a permission that the principal's entry does not allow.
+pub(crate) fn check_end(who: &str, permission: Permission, allow: Permissions, deny: Permissions) -> Result<(), Error> {
+    let fault = match (deny.contains(permission), allow.contains(permission)) {
+        (true, _) => "is denied, and a denial cannot have an end",
+        (_, false) => "has an end, but is not allowed",
+        _ => return Ok(()),
+    };
+    Err(Error::invalid(format!("{permission} for {} {fault}", quote(who))).at("until"))
 }
 
 impl Acl {

@@ -9,6 +9,7 @@ use serde::{Deserialize, Serialize};
 
 pub use self::element::TimedEntry;
 use self::element::Written;
+pub(crate) use self::element::check_end;
 use crate::change::action::nullable;
 use crate::text::error::quote;
 use crate::{

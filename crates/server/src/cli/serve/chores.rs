@@ -33,6 +33,7 @@ pub fn start(app: &App, greeter: Greeter, schedule: Option<Schedule>) -> JoinSet
     chores
         .spawn(every(POLL).repeat("follow revocations", |app| async move { app.accounts.follow_revocations().await }));
     chores.spawn(every(POLL).repeat("follow requests", |app| async move { app.ledger.follow_requests().await }));
+    chores.spawn(every(POLL).repeat("commit what has ended", |app| async move { app.ledger.expire().await }));
     if is_announced {
         chores.spawn(every(pause).repeat("reach the database", move |app| async move {
             app.ledger.storage().reconnect_if_silent(limit).await

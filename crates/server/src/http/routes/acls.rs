@@ -4,7 +4,9 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 use utoipa_axum::routes;
 use whocan_core::wire::Receipt;
-use whocan_core::{AclEdit, Action, Assignment, ElementRef, NamedEntry, Permission, Permissions, Selection};
+use whocan_core::{
+    AclEdit, Action, Assignment, ElementRef, NamedEntry, Permission, Permissions, Selection, TimedEntry,
+};
 
 use super::Routes;
 use crate::failure::Result;
@@ -22,13 +24,13 @@ pub fn routes() -> Routes {
 #[derive(Serialize, ToSchema)]
 struct Protection {
     /// `null` is no ACL, which differs from an ACL with no entries.
-    acl: Option<Vec<NamedEntry>>,
+    acl: Option<Vec<TimedEntry>>,
     /// The permissions that only administrators may use.
     restricted: Permissions,
     /// A folder's entries for new documents. Left out if it has none.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     #[schema(required = false)]
-    new_documents: Vec<NamedEntry>,
+    new_documents: Vec<TimedEntry>,
 }
 
 /// A whole ACL.
@@ -36,6 +38,14 @@ struct Protection {
 #[serde(deny_unknown_fields)]
 pub struct WholeAcl {
     pub acl: Vec<NamedEntry>,
+}
+
+/// An element's whole ACL.
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+struct TimedAcl {
+    /// A permission that stays allowed keeps its end, unless `until` gives it another.
+    acl: Vec<TimedEntry>,
 }
 
 #[derive(Serialize, ToSchema)]
@@ -77,9 +87,9 @@ impl From<AssignmentRequest> for Action {
 fn protection(caller: &Caller, element: &ElementRef) -> Result<Protection> {
     let (repository, sight) = (caller.repository(), caller.sight());
     let id = sight.resolve(element)?;
-    let acl = sight.acl(id)?.map(|acl| acl.named(repository.directory()));
+    let acl = sight.acl(id)?.map(|acl| acl.timed(repository.directory()));
     let restricted = repository.policy(id).map(|policy| policy.restricted).unwrap_or_default();
-    Ok(Protection { acl, restricted, new_documents: repository.new_documents(id).named(repository.directory()) })
+    Ok(Protection { acl, restricted, new_documents: repository.new_documents(id).timed(repository.directory()) })
 }
 
 /// An element's ACL and restrictions. Needs READ or PROTECT.
@@ -91,14 +101,15 @@ async fn get_acl(caller: Caller, Path(element): Path<ElementRef>) -> Result<Json
 
 /// Replaces an element's whole ACL. What it contains is unchanged. Needs PROTECT.
 #[utoipa::path(put, path = "/elements/{element}/acl", tag = "acls", params(("element" = String, Path), Remarks),
-    request_body = WholeAcl, responses((status = 200, body = Receipt)))]
+    request_body = TimedAcl, responses((status = 200, body = Receipt)))]
 async fn set_acl(
     committer: Committer,
     Path(element): Path<ElementRef>,
     Query(remarks): Query<Remarks>,
-    Json(WholeAcl { acl }): Json<WholeAcl>,
+    Json(TimedAcl { acl }): Json<TimedAcl>,
 ) -> Committed {
-    committer.act(remarks, Action::assign(element, AclEdit::SetAcl(acl))).await
+    let edits = TimedEntry::setting(acl)?.into_iter();
+    committer.commit(remarks.on(edits.map(|edit| Action::assign(element.clone(), edit)).collect()), Vec::new()).await
 }
 
 /// Leaves an element with no ACL. The receipt's `changed` says whether it had one. Needs PROTECT.

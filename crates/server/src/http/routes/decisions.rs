@@ -36,7 +36,7 @@ struct Question {
     /// An element's id, its path, or `kind:/path`.
     #[param(value_type = String)]
     element: ElementRef,
-    /// A revision or an RFC 3339 time, in place of the present. For administrators.
+    /// A revision, or an RFC 3339 time past or future, in place of the present. For administrators.
     #[param(value_type = Option<String>, example = "1")]
     as_of: Option<Moment>,
 }
@@ -81,7 +81,7 @@ struct Accessible {
 #[into_params(parameter_in = Query)]
 struct Wanted {
     permission: Permission,
-    /// A revision or an RFC 3339 time, in place of the present. For administrators.
+    /// A revision, or an RFC 3339 time past or future, in place of the present. For administrators.
     #[param(value_type = Option<String>, example = "1")]
     as_of: Option<Moment>,
 }
@@ -150,7 +150,9 @@ async fn who_can(
             let (repository, sight) = (asker.repository(), asker.sight());
             let element = sight.resolve(&element)?;
             sight.require_inspect(None, element)?;
-            Ok(window.page(repository.who_can(permission, element), |user| Named::of(repository.directory(), user)))
+            let named =
+                |user| Named::of(repository.directory(), user).until(repository.held_until(user, permission, element));
+            Ok(window.page(repository.who_can(permission, element), named))
         })
         .await
 }

@@ -139,6 +139,8 @@ impl Feed {
         let Some(head) = self.vigil.check(&self.app.accounts).await? else {
             return Ok(News::Last(FeedMessage::SignedOut));
         };
+        // A console is told of an ending by its commit.
+        let head = head.as_logged().clone();
         let frames = match std::mem::replace(&mut self.held, Held::State(head.clone())) {
             _ if head.generation != self.generation => None,
             Held::State(held) if held.revision == head.revision => Some(Vec::new()),

@@ -1,10 +1,10 @@
 //! Groups and their members. Reading needs PROTECT on some element, and editing needs WRITE on `content-admin`.
 
 use serde::{Deserialize, Serialize};
-use utoipa::ToSchema;
+use utoipa::{IntoParams, ToSchema};
 use utoipa_axum::routes;
 use whocan_core::wire::Receipt;
-use whocan_core::{Action, Capability, Directory, GroupId};
+use whocan_core::{Action, Capability, Directory, GroupId, Until};
 
 use super::Routes;
 use super::users::{NameFilter, Named, memberships};
@@ -60,6 +60,18 @@ struct GroupUpdate {
     id: Option<String>,
     /// A new display name.
     name: Option<String>,
+}
+
+#[derive(Deserialize, IntoParams)]
+#[serde(deny_unknown_fields)]
+#[into_params(parameter_in = Query)]
+struct Joining {
+    /// When they leave the group, unless they are in it for longer already.
+    until: Option<Until>,
+    /// Why, for the log.
+    reason: Option<String>,
+    /// The revision that the change was decided on.
+    base_revision: Option<u64>,
 }
 
 /// Answers from the directory, if the caller may see it.
@@ -129,7 +141,9 @@ async fn delete_group(committer: Committer, Path(id): Path<String>, Query(remark
     responses((status = 200, body = Page<Named>), (status = 403)))]
 async fn list_members(caller: Caller, Path(id): Path<String>, Paged(window, _): Paged) -> Result<Json<Page<Named>>> {
     from_directory(caller, move |directory| {
-        Ok(window.page(directory.members(directory.resolve_group(&id)?), |&member| Named::of(directory, member)))
+        let group = directory.resolve_group(&id)?;
+        let named = |&member| Named::of(directory, member).until(directory.membership_end(group, member));
+        Ok(window.page(directory.members(group), named))
     })
     .await
 }
@@ -144,15 +158,19 @@ async fn list_people(caller: Caller, Path(id): Path<String>, Paged(window, _): P
     .await
 }
 
-/// Puts a user or group in a group. A cycle is refused and named.
+/// Puts a user or group in a group, for good or for a time. A cycle is refused and named.
 #[utoipa::path(put, path = "/groups/{group}/members/{principal}", tag = "people",
-    params(("group" = String, Path), ("principal" = String, Path), Remarks), responses((status = 200, body = Receipt)))]
+    params(("group" = String, Path), ("principal" = String, Path), Joining), responses((status = 200, body = Receipt)))]
 async fn add_member(
     committer: Committer,
     Path((group, member)): Path<(String, String)>,
-    Query(remarks): Query<Remarks>,
+    Query(Joining { until, reason, base_revision }): Query<Joining>,
 ) -> Committed {
-    committer.act(remarks, Action::AddMember { group, member }).await
+    let action = match until {
+        Some(until) => Action::AddMemberUntil { group, member, until },
+        None => Action::AddMember { group, member },
+    };
+    committer.act(Remarks { reason, base_revision }, action).await
 }
 
 /// Takes a user or group out of a group.

@@ -10,6 +10,7 @@ mod directories;
 mod documents;
 mod downloads;
 mod elements;
+mod endings;
 mod feed;
 mod groups;
 mod history;
@@ -56,6 +57,7 @@ pub fn private() -> Routes {
         documents::routes(),
         downloads::routes(),
         elements::routes(),
+        endings::routes(),
         feed::routes(),
         groups::routes(),
         history::routes(),

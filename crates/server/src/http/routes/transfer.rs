@@ -18,6 +18,7 @@ use crate::http::caller::Caller;
 use crate::http::committer::{Committed, Committer};
 use crate::http::extract::{Json, Query, read_body};
 use crate::http::{App, MAX_UPLOADED_FILE_BYTES};
+use crate::ledger::Reader;
 use crate::workshop::heavy;
 
 /// The size of a snapshot before compression, by which the console shows its progress.
@@ -46,7 +47,7 @@ struct ImportOptions {
 #[utoipa::path(get, path = "/snapshot", tag = "console",
     responses((status = 200, content_type = "application/octet-stream")))]
 async fn get_snapshot(caller: Caller) -> Result<impl IntoResponse> {
-    let snapshot = heavy(move || Ok(caller.sight().redacted().to_bytes()?)).await?;
+    let snapshot = heavy(move || Ok(Reader::new(caller.head, caller.authority).snapshot().to_bytes()?)).await?;
     Ok(([(LENGTH_HEADER, snapshot.len())], snapshot))
 }
 

@@ -1,10 +1,14 @@
 //! Users, and the places where a principal is named. Editing needs WRITE on `content-admin`.
 
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 use utoipa_axum::routes;
 use whocan_core::wire::Receipt;
-use whocan_core::{Action, Capability, Directory, Needle, Permissions, Principal, UserId, UserUpdate};
+use whocan_core::{
+    Action, Capability, Directory, Needle, Permission, Permissions, Principal, Timestamp, Until, UserId, UserUpdate,
+};
 
 use super::Routes;
 use super::elements::Element;
@@ -28,12 +32,19 @@ pub struct Named {
     principal: String,
     /// The display name, or the id where there is none.
     name: String,
+    /// When their membership, or what they hold, ends. Left out if it does not.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    until: Option<Until>,
 }
 
 impl Named {
     pub fn of(directory: &Directory, principal: impl Into<Principal>) -> Self {
         let principal = principal.into();
-        Self { principal: directory.reference(principal), name: directory.name_of(principal).to_owned() }
+        Self { principal: directory.reference(principal), name: directory.name_of(principal).to_owned(), until: None }
+    }
+
+    pub fn until(self, end: Option<Timestamp>) -> Self {
+        Self { until: end.map(Until), ..self }
     }
 }
 
@@ -66,6 +77,9 @@ struct User {
     /// Empty for anyone but the user and administrators.
     email: String,
     active: bool,
+    /// When they are deactivated, or were. Left out if their account has no end.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    until: Option<Until>,
     /// The groups that list the user directly.
     member_of: Vec<String>,
 }
@@ -78,6 +92,7 @@ impl User {
             name: user.map(|user| user.name.clone()).unwrap_or_default(),
             email: user.map(|user| user.email.clone()).unwrap_or_default(),
             active: directory.is_active(number),
+            until: directory.account_end(number).map(Until),
             member_of: memberships(directory, number),
         }
     }
@@ -99,6 +114,10 @@ struct Mention {
     element: Element,
     allow: Permissions,
     deny: Permissions,
+    /// When some of what it allows ends.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    #[schema(required = false)]
+    until: BTreeMap<Permission, Until>,
 }
 
 /// The users, in order of creation. Needs PROTECT on some element.
@@ -171,11 +190,12 @@ async fn list_entries(
             let (repository, sight) = (caller.repository(), caller.sight());
             let principal = repository.directory().resolve(&principal)?;
             let naming = repository.elements_naming(principal).into_iter();
-            let entries = naming.filter_map(|id| Some((id, sight.acl(id).ok()??.entry(principal))));
-            Ok(window.page(entries, |(id, entry)| Mention {
+            let acls = naming.filter_map(|id| Some((id, sight.acl(id).ok()??)));
+            Ok(window.page(acls, |(id, acl)| Mention {
                 element: Element::seen_by(caller, id),
-                allow: entry.allow,
-                deny: entry.deny,
+                allow: acl.entry(principal).allow,
+                deny: acl.entry(principal).deny,
+                until: Permissions::ALL.iter().filter_map(|it| Some((it, Until(acl.end(principal, it)?)))).collect(),
             }))
         })
         .await

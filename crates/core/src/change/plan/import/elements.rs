@@ -3,7 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Problems, already_defined, place};
-use crate::bundle::{BundleElement, EntryEnds};
+use crate::bundle::{BundleElement, EntryEnds, check_end};
 use crate::change::plan::Planner;
 use crate::change::plan::meter::{ENTRIES_A_STEP, ENTRY_BYTES};
 use crate::model::path::{MAX_DEPTH, origin, segments};
@@ -13,7 +13,7 @@ use crate::state::column::Column;
 use crate::state::order::by_level;
 use crate::state::siblings::Home;
 use crate::text::error::quote;
-use crate::{Acl, Effect, ElementId, End, Error, ErrorKind, Kind, Metadata, Permissions, Policy, Until};
+use crate::{Acl, ElementId, End, Error, ErrorKind, Kind, Metadata, Permissions, Policy, Until};
 
 /// What finds the elements of a bundle quickly.
 #[derive(Default)]
@@ -171,16 +171,10 @@ impl Planner<'_> {
         let mut ends = Vec::new();
         for (reference, until) in named {
             let principal = self.principal(reference)?;
+            let entry = acl.entry(principal);
             for (&permission, &Until(at)) in until {
-                let fault = match acl.entry(principal).effect(permission) {
-                    Effect::Allow => {
-                        ends.push(End { principal, permission, at });
-                        continue;
-                    }
-                    Effect::Deny => "is denied, and a denial cannot have an end",
-                    Effect::Unset => "has an end, but is not allowed",
-                };
-                return Err(Error::invalid(format!("{permission} for {} {fault}", quote(reference))).at("until"));
+                check_end(reference, permission, entry.allow, entry.deny)?;
+                ends.push(End { principal, permission, at });
             }
         }
         Ok(acl.moving(ends))

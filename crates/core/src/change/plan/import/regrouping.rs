@@ -76,6 +76,10 @@ impl Planner<'_> {
             judged.insert(key, removed);
             replaced += removed;
         }
+        let is_timed = old.next_end().is_some() || new.next_end().is_some();
+        if is_timed && (old.gains(new).on(new.elements()) || new.gains(old).on(new.elements())) {
+            return Err(refusal("they would change when someone's access ends"));
+        }
         let groups = match Vec::from_iter(groups)[..] {
             [only] => format!("the group {}", new.directory.id_of(only)),
             ref all => count(all.len(), "group"),
