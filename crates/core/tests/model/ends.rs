@@ -112,7 +112,7 @@ fn a_denial_has_no_end_and_an_end_must_be_to_come() {
         office.refusal("root", import(json!({"elements": [{"kind": "folder", "path": "/News", "entries": [entry]}]})));
     assert_eq!(
         refusal.to_string(),
-        "elements[0] `/News`: until: READ for `user:eve` is denied, and a denial cannot have an end"
+        "elements[0] `/News`, until: READ for `user:eve` is denied, and a denial cannot have an end"
     );
     office.commit("mia", set("/News", "deny", "user:bob", "WRITE"));
     let over_denial = office.plan("mia", until(FRIDAY, set("/News", "allow", "user:bob", "WRITE"))).unwrap();

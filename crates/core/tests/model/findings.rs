@@ -6,12 +6,12 @@ use serde_json::json;
 use whocan_core::Permission::{List, Protect, Publish, Read};
 use whocan_core::{
     AclEdit, Action, Bundle, Cause, Effect, ElementId, Entry, GroupId, Kind, Permission, Permissions, Policy,
-    Principal, Repository, Selection, Severity, UserId, WithoutAcl,
+    Principal, Repository, Selection, Severity, Timestamp, UserId, WithoutAcl,
 };
 
 use crate::naive;
 use crate::office::{Office, after, export, set, throughout};
-use crate::random::check;
+use crate::random::{ENDS, check};
 
 fn holds_everyone(state: &Repository, principal: Principal) -> bool {
     let Principal::Group(group) = principal else { return false };
@@ -124,6 +124,8 @@ fn findings_equal_brute_force() {
     check(48, |dice| {
         let state = (0..6).fold(dice.repository(), |state, _| dice.plan(&state).after().clone());
         for cause in Cause::ALL {
+            // Whether an entry does nothing depends on the future too, which the test of its fix sees to.
+            let state = if cause == Cause::EntryDoesNothing { state.at(Timestamp::MAX) } else { state.clone() };
             let expected: Vec<_> = state.elements().filter(|&element| applies(&state, cause, element)).collect();
             assert_eq!(found(&state, cause), expected, "{cause}");
             assert_eq!((cause.name().parse(), serde_json::to_value(cause).unwrap()), (Ok(cause), json!(cause.name())));
@@ -149,6 +151,9 @@ fn a_fix_mends_its_finding_and_a_clean_up_changes_nobodys_access() {
                 }
                 Cause::EntryDoesNothing | Cause::InactiveUser | Cause::EmptyGroup => {
                     assert_eq!((left, naive::grants(&mended)), (Vec::new(), naive::grants(&state)), "{cause}");
+                    assert!(
+                        ENDS.into_iter().all(|end| naive::grants_at(&mended, end) == naive::grants_at(&state, end))
+                    );
                 }
                 _ => assert_eq!(left, [], "{cause}"),
             }

@@ -88,7 +88,7 @@ impl Ledger {
             match &change.job {
                 None => Ok(head.repository.preview(context.with_log(&undone), &change.request.actions)?),
                 Some(Job::Apply(desired)) => Ok(head.repository.preview_apply(context, desired)?),
-                Some(Job::Upload(..)) => Err(held),
+                Some(Job::Upload(..) | Job::Expire) => Err(held),
             }
         })
         .await

@@ -14,6 +14,7 @@ mod credentials;
 mod crowds;
 mod damage;
 mod documents;
+mod ends;
 mod escalation;
 mod feed;
 mod files;

@@ -110,9 +110,9 @@ fn split(policy: Option<&Policy>) -> (&[Entry], &[Entry]) {
     acl.map_or((&[], &[]), |acl| acl.entries().split_at(acl.group_count()))
 }
 
-/// Who administers is never left to the membership of a suggested group, and neither is what has an end.
+/// Who administers is never left to the membership of a suggested group.
 fn may_regroup(policy: &Policy) -> bool {
-    policy.kind != Kind::ContentAdmin && policy.ends().is_empty()
+    policy.kind != Kind::ContentAdmin
 }
 
 impl Gathering {
@@ -210,6 +210,8 @@ impl Gathering {
         let (of_groups, of_users) = split(policy.as_ref());
         let others = of_groups.iter().chain(self.shares.overlays(id));
         let may_hinder = |entry: &&Entry| !entry.deny.is_empty() || entry.principal.group().is_none();
+        // A group's entry has one end for all its members.
+        let has_ends = policy.as_ref().is_some_and(|policy| !policy.ends().is_empty());
         let hindrances = Vec::from_iter(others.filter(may_hinder).copied());
         for (entry, &Entry { allow, deny, .. }) in (self.starts[slot]..).zip(of_users) {
             let (user, leader) = (self.personal[entry].user, self.leader(entry));
@@ -222,7 +224,7 @@ impl Gathering {
             };
             let cell = Cell { policy: id, allow, deny };
             self.personal[leader].says = match self.personal[leader].says {
-                _ if hindrances.iter().any(hinders) => Says::Immovable,
+                _ if has_ends || hindrances.iter().any(hinders) => Says::Immovable,
                 Says::Immovable => Says::Immovable,
                 Says::Nothing => Says::Cells(self.list(None, cell)),
                 Says::Cells(earlier) => Says::Cells(self.list(Some(earlier), cell)),
