@@ -2,6 +2,7 @@
 
 mod awkward;
 mod cost;
+mod ends;
 mod handover;
 mod insight;
 mod lived_in;
@@ -16,7 +17,8 @@ fn main() -> Result<()> {
         (Some("core"), names) => scale::run(&names),
         (Some("insight"), names) => insight::run(&names),
         (Some("growth"), _) => lived_in::run().and_then(|()| awkward::run()),
+        (Some("ends"), _) => ends::run(),
         (Some("handover"), names) => handover::write(&names),
-        _ => bail!("usage: whocan-bench core|insight|growth|handover [WORKLOAD...]"),
+        _ => bail!("usage: whocan-bench core|insight|growth|ends|handover [WORKLOAD...]"),
     }
 }

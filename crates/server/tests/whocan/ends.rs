@@ -192,7 +192,7 @@ async fn ends_are_set_read_and_listed_by_the_routes_and_the_command() {
     ada.send("PUT /users/cy/until", json!({"until": FAR})).await.ok();
     ada.send("PUT /users/cy/until", json!({})).await.problem(400);
     assert_eq!(ada.get("/users/cy").await.ok()["until"], FAR);
-    assert_eq!(ada.get("/groups/interns/members").await.each("/until")[0], FAR);
+    assert_eq!(ada.get("/groups/interns/members").await.ok()["items"][0]["until"], FAR);
     assert_eq!(ada.get("/check?user=cy&permission=READ&element=/News").await.ok()["until"], FAR);
     assert_eq!(
         ada.get(&format!("/check?user=bob&permission=WRITE&element=/News&as_of={FAR}")).await.ok()["allowed"],
