@@ -125,7 +125,9 @@ test("an entry is given an end from the keyboard, which is the end of that day w
   await test.step("those who look are told until when", async () => {
     await inspector(page).getByRole("tab", { name: "Who can" }).click();
     await expect(inspector(page).getByRole("option", { name: "fay" })).not.toContainText("until");
-    await inspector(page).getByRole("option", { name: `tim ${UNTIL}` }).click();
+    await inspector(page)
+      .getByRole("option", { name: `tim ${UNTIL}` })
+      .click();
     await expect(inspector(page).getByRole("listitem", { name: "READ" })).toContainText(`Held ${UNTIL}.`);
     await goTo(page, "Access");
     await expect(page.getByRole("option", { name: "ledger.txt" })).toContainText(UNTIL);
@@ -218,6 +220,7 @@ test("the matrix gives until a date, marks what ends, and clears an end", async 
   const staff = page.getByRole("row", { name: "Staff" }).getByRole("gridcell");
   await staff.click();
   await press(page, "Until…");
+  await expect(form(page).getByRole("option", { name: /deny|no entry/ })).toHaveCount(0);
   await form(page).getByLabel("Give").selectOption("R");
   await date(page).fill(DAY);
   await press(form(page), "Stage");
@@ -321,7 +324,7 @@ test("Ending soon sets apart what stays by another route, and extends in bulk", 
   await expect(endings(page)).toHaveText([/fay.*account/]);
   await page.getByRole("checkbox", { name: "Select all" }).check();
   await press(page, "Make permanent…");
-await press(form(page), "Stage");
+  await press(form(page), "Stage");
   await expect(page.getByText("Nothing will be lost")).toBeVisible();
   await commit(page);
   expect(await ends(whocan, "/Staff", "user:una")).toEqual({ READ: MIDNIGHT });

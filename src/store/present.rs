@@ -56,13 +56,13 @@ impl Store {
                 // Any answer sets the clock.
                 spawn_local(async { _ = api::revision().await });
             }
-            let (now, Present { logged, drawn, at }) = (now(), self.present.get_value());
+            let (now, Present { logged, at, .. }) = (now(), self.present.get_value());
             let is_due = next_end.get_untracked().is_some_and(|end| at < end && end <= now);
             if is_due || now < at {
                 let mut present = Present::of(logged, self.me, now);
                 if is_due && present.drawn == present.logged {
                     // The steps are planned afresh only on another state.
-                    present.drawn = Shared::new(Repository::clone(&drawn));
+                    present.drawn = Shared::new(Repository::clone(&present.logged));
                 }
                 self.adopt(present);
             }

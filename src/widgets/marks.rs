@@ -19,7 +19,6 @@ impl Badge {
     pub const LINK_ONLY: Self = Self { class: "chip badge caution", glyph: Glyph::LINK, word: "direct link only" };
     pub const CHECKED_OUT: Self = Self { class: "chip badge", glyph: Glyph::LOCK, word: "checked out" };
     pub const PUBLISHED: Self = Self { class: "chip badge", glyph: Glyph::EYE, word: "published" };
-    pub const ENDS: Self = Self { class: "chip badge ends", glyph: Glyph::CLOCK, word: "end dates" };
 
     pub fn draw(self) -> AnyView {
         view! {

@@ -89,7 +89,13 @@ pub fn UntilField(#[prop(default = "Until")] label: &'static str, value: RwSigna
             </div>
             <div class="cluster" on:input=move |_| read() on:keyup=move |_| read()>
                 <input node_ref=day type="date" max="9999-12-30" aria-label="End date" aria-describedby=said.clone() />
-                <input node_ref=time type="time" step="1" aria-label="End time, if not the whole day" />
+                <input
+                    node_ref=time
+                    type="time"
+                    step="1"
+                    aria-label="End time, if not the whole day"
+                    hidden=move || value.get() == Ok(None)
+                />
             </div>
             <small id=said class:caution=move || value.read().is_err() aria-live="polite">{outcome}</small>
         </div>

@@ -95,6 +95,7 @@ pub fn What(
         <p class="quiet" hidden=move || !meets_ends()>
             {move || match end.get() {
                 Ok(None) => "Whatever of this they have until a date becomes permanent.",
+                _ if verb.get() == Verb::Master => "Only what it newly allows ends. What it denies or replaces stays so.",
                 _ => "Whatever of this they have for longer stays as it is.",
             }}
         </p>

@@ -1,7 +1,7 @@
 //! One person's every permission on an element, each with its reason.
 
 use leptos::prelude::*;
-use whocan_core::{Capability, Decision, Effect, ElementId, Kind, Permission, Phrase, Principal, UserId};
+use whocan_core::{Capability, Decision, Effect, ElementId, Kind, Permission, Phrase, Principal, Repository, UserId};
 
 use super::flips::Flips;
 use crate::panels::history::SinceWhen;
@@ -73,8 +73,11 @@ fn Verdict(person: Memo<UserId>, permission: Permission, id: ElementId) -> impl 
         }
     };
     let end = move || {
-        let end = store.viewed_world.read().held_until(person.get(), permission, id).filter(|_| is_allowed())?;
-        Some(view! { " "<b class="ends">{format!("Held {}.", until(end))}</b> })
+        let end_in = |state: &Repository| state.held_until(person.get(), permission, id);
+        let end = end_in(&store.viewed_world.read())?;
+        let is_staged = is_real() && store.moment.read().is_none() && end_in(&store.committed.read()) != Some(end);
+        let words = format!("Held {}{}.", until(end), if is_staged { ", as staged" } else { "" });
+        Some(view! { " "<b class="ends">{words}</b> })
     };
     let asked = RwSignal::new(None);
     let opener = move |question: Question, label: Signal<&'static str>| {

@@ -52,7 +52,7 @@ pub fn Outcome(
         ("steps", format!("Steps ({})", number(spans.len()))),
     ];
     let outlook = Shared::new(impact.outlook());
-    tabs.extend((!outlook.is_empty()).then(|| ("later", "Later".to_owned())));
+    tabs.splice(2..2, (!outlook.is_empty()).then(|| ("later", "Later".to_owned())));
     tabs.extend((!skipped.is_empty()).then(|| ("skipped", format!("Skipped ({})", number(skipped.len())))));
     let first = match impact.is_empty() {
         true if outlook.iter().any(|later| !later.impact.is_empty()) => "later",

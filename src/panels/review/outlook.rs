@@ -34,8 +34,8 @@ fn what_happens(later: &Later) -> Vec<Clause> {
 pub fn Outlook(outlook: Shared<Vec<Later>>) -> impl IntoView {
     let chosen = RwSignal::new(outlook.iter().position(|later| !later.impact.is_empty()).unwrap_or_default());
     let option = |(index, later): (usize, &Later)| {
-        let what = if later.kind == LaterKind::Prolongs { "What no longer ends on" } else { "What ends on" };
-        let label = format!("{what} {}", exact_time(later.at));
+        let what = if later.kind == LaterKind::Prolongs { "what no longer ends" } else { "what ends" };
+        let label = format!("{}: {what}", exact_time(later.at));
         view! { <option value=index selected=index == chosen.get_untracked()>{label}</option> }
     };
     let options = outlook.iter().enumerate().map(option).collect_view();

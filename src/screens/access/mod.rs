@@ -2,7 +2,7 @@
 
 use leptos::prelude::*;
 use whocan_core::wording::{count, number};
-use whocan_core::{Capability, ElementId, GroupId, Kind, Permission, Permissions, Principal};
+use whocan_core::{Capability, ElementId, GroupId, Kind, Permission, Permissions, Principal, Repository, View};
 
 use crate::panels::inspector::Inspector;
 use crate::panels::people::HandoverDialog;
@@ -110,7 +110,7 @@ fn Holdings(inspected: Memo<Option<ElementId>>) -> impl IntoView {
                 {element_label(&world, id, true)}
                 {store.barrier(id).is_some()
                     .then(|| Badge::LINK_ONLY.draw())}
-                {CellEnds::by(&|permission| world.held_until(view.user(), permission, id)).chip(view.permissions(id))}
+                {ends_of(&world, &view, id).chip(view.permissions(id))}
             </span>
             {held(view.permissions(id), world.kind(id).map(Kind::permissions).unwrap_or_default())}
         }
@@ -139,10 +139,11 @@ fn Holdings(inspected: Memo<Option<ElementId>>) -> impl IntoView {
             .matching(&text.get_untracked().unwrap_or_default())
             .partial(is_partial.get_untracked());
         let name = store.file_name(extract);
+        let has_ends = world.next_end().is_some();
         let rows = rows.items().filter_map(move |id| {
-            let (held, ends) = (view.permissions(id), CellEnds::by(&|it| world.held_until(view.user(), it, id)));
-            let ends = ends.in_words(held).unwrap_or_default();
-            Some(vec![user.clone(), world.kind(id)?.to_string(), world.path(id), held.to_string(), ends])
+            let ends = has_ends.then(|| ends_of(&world, &view, id).in_words(view.permissions(id))).flatten();
+            let held = view.permissions(id).to_string();
+            Some(vec![user.clone(), world.kind(id)?.to_string(), world.path(id), held, ends.unwrap_or_default()])
         });
         store.save_csv_with_ends(&name, &["user", "kind", "path", "permissions"], Box::new(rows));
     };
@@ -184,6 +185,12 @@ fn Holdings(inspected: Memo<Option<ElementId>>) -> impl IntoView {
             <Listbox label="Elements within reach" count=size row cursor on_choose=inspect on_move=inspect />
         </Show>
     }
+}
+
+/// When the person really stops holding each permission.
+fn ends_of(world: &Repository, view: &View, id: ElementId) -> CellEnds {
+    let held = view.permissions(id);
+    CellEnds::by(&|permission| held.contains(permission).then(|| world.held_until(view.user(), permission, id))?)
 }
 
 /// The groups that the person is in, at any depth.

@@ -46,7 +46,8 @@ impl Drift {
             }
         }
         // An allow with another end takes the place of the container's.
-        for (principal, cells) in acl.changes(&copy) {
+        let changes = if acl.has_ends() || copy.has_ends() { acl.changes(&copy) } else { Vec::new() };
+        for (principal, cells) in changes {
             let moved = (cells & acl.entry(principal).allow & copy.entry(principal).allow & shared).iter().count();
             (added, removed) = (added + moved, removed + moved);
         }
@@ -56,6 +57,8 @@ impl Drift {
 
 #[cfg(test)]
 mod tests {
+    use whocan_core::{AclEdit, Action, Permission, Until};
+
     use super::*;
     use crate::fixture::{self, element};
 
@@ -67,5 +70,13 @@ mod tests {
         assert_eq!(drift("/News/odd.txt"), Drift::Differs { added: 2, removed: 1 });
         assert_eq!(drift("/"), Drift::Own { entries: 1 });
         assert_eq!(drift("category:/"), Drift::NoAcl);
+    }
+
+    #[test]
+    fn an_allow_that_ends_differs_from_one_that_does_not() {
+        let (permissions, until) = (Permission::Read.into(), Some(Until(2000)));
+        let ending = AclEdit::SetEnd { principal: "group:editors".into(), permissions, until };
+        let world = fixture::after(&fixture::repository(), &[Action::assign("/about.txt", ending)]);
+        assert_eq!(Drift::of(&world, element(&world, "/about.txt")), Drift::Differs { added: 1, removed: 1 });
     }
 }

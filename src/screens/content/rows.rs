@@ -5,10 +5,11 @@ use std::sync::Mutex;
 
 use leptos::prelude::*;
 use whocan_core::wording::{count, number};
-use whocan_core::{Acl, ElementId, Kind, Permission, PolicyId};
+use whocan_core::{ElementId, Kind, Permission, PolicyId};
 
 use super::Browser;
 use super::drift::Drift;
+use crate::platform::browser::exact_time;
 use crate::store::{Shared, Store};
 use crate::widgets::{Badge, Glyph, Icon, held, kind_name};
 
@@ -98,9 +99,17 @@ impl Cells {
                 </span>
             }
         });
+        let ends = policy.ends().iter().map(|end| end.at).min().map(|first| {
+            let words = format!("Has end dates, the first on {}", exact_time(first));
+            view! {
+                <span class="chip badge ends" role="img" aria-label=words.clone() title=words>
+                    <Icon glyph=Glyph::CLOCK />
+                </span>
+            }
+        });
         view! {
             <span class=class>{text}</span>
-            {policy.acl.as_ref().is_some_and(Acl::has_ends).then(|| Badge::ENDS.draw())}
+            {ends}
             {restricted}
         }
         .into_any()

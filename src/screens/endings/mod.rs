@@ -45,6 +45,7 @@ pub fn EndingsScreen() -> impl IntoView {
         Shared::new(Survey::new(store.world.get(), store.me, through))
     });
     let progress = RwSignal::new(0.0);
+    let percent = Memo::new(move |_| (progress.get() * 100.0) as u32);
     let sorting = Memo::new(move |_| {
         let survey = survey.get();
         eventually(async move {
@@ -68,7 +69,7 @@ pub fn EndingsScreen() -> impl IntoView {
     // Until its effect is known, an ending is among those that will be lost.
     let sides = Memo::new(move |_| {
         if !is_sorted() {
-            progress.track();
+            percent.track();
         }
         let survey = survey.get();
         <[Vec<usize>; 2]>::from(matching.get().items().partition::<Vec<_>, _>(|&index| !survey.is_harmless(index)))

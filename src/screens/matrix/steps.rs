@@ -300,4 +300,21 @@ mod tests {
             world = after;
         }
     }
+
+    #[test]
+    fn a_date_prolongs_what_ends_sooner_and_making_it_permanent_is_pointed_out() {
+        let world = fixture::repository();
+        let vault = element(&world, "/Vault");
+        let give = |world: &Repository, end| {
+            let (mut steps, cell) = (Steps::until(Some(end)), Words::of(world).read("R").unwrap().unwrap());
+            steps.add(world, editors(world), &[(vault, Rc::new(cell))], Reach::Folder);
+            fixture::after(world, &steps.actions)
+        };
+        let world = [1000, 3000, 2000].into_iter().fold(world, |world, end| give(&world, end));
+        assert_eq!(Vec::from_iter(world.policy(vault).unwrap().ends().iter().map(|end| end.at)), [3000, 3000]);
+        assert_eq!(
+            ["R", "RW"].map(|text| steps(&world, &[(vault, text)], Reach::Folder).makes_permanent),
+            [false, true]
+        );
+    }
 }

@@ -2,6 +2,7 @@
 
 use leptos::prelude::*;
 use whocan_core::{AclEdit, Action, Assignment, Error, Kind, Permissions, Selection, Timestamp, Until};
+use whocan_files::matrix::Cell;
 
 use super::cells::ends_in;
 use super::draft::Draft;
@@ -34,10 +35,15 @@ fn UntilForm(editor: Editor, on_close: Callback<()>) -> impl IntoView {
         ends.parting(ends.ending()).first()?.0
     });
     let actions = Callback::new(move |end| actions(editor, &text.read(), end).map_err(problem));
-    let options = editor.words().usual().into_iter().map(|text| view! { <option>{text}</option> }).collect_view();
+    // A denial cannot have an end, and nor can taking away.
+    let words = editor.words();
+    let only_allows =
+        |cell: Cell| cell != Cell::default() && Kind::ALL.into_iter().all(|kind| cell.denies(kind).is_empty());
+    let grants = words.usual().into_iter().filter(|text| words.read(text).ok().flatten().is_some_and(only_allows));
+    let options = grants.map(|text| view! { <option>{text}</option> }).collect_view();
     let meaning = move || match text.read().is_empty() {
         true => "Sets, moves or clears the end of all that the cells allow.",
-        false => "What they have for longer stays as it is.",
+        false => "It replaces what the cells say. Whatever of it they have for longer is not shortened.",
     };
     let title = match sheet.reach.get() {
         Reach::Folder => "End date for the selected folders alone",

@@ -138,7 +138,7 @@ pub fn Directory(chosen: Memo<Option<Principal>>) -> impl IntoView {
                 <Newcomer label="New user" subject=Subject::NewUser />
                 <Newcomer label="New group" subject=Subject::NewGroup />
                 <Show when=move || store.may(Capability::Inspect)>
-                    <a class="button" href=move || nav.screen("/endings", &[])>
+                    <a class="button optional" href=move || nav.screen("/endings", &[])>
                         "Ending soon"
                     </a>
                 </Show>
