@@ -13,6 +13,7 @@ const SCREENS = [
   ["Findings", "/findings", "Findings and guardrails"],
   ["History", "/history", "History"],
   ["Settings", "/settings", "Settings"],
+  ["Ending soon", "/endings", "Ending soon"],
   ["Compare", "/compare", "Compare"],
   ["Import and export", "/import", "Import and export"],
   ["Your account", "/account", "Your account"],
