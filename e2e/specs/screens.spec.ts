@@ -184,6 +184,9 @@ test("access, the map, findings, comparisons and the history", async ({ page, wh
   await visit(page, "findings", "Findings");
   await visit(page, "guardrails", "Findings", "Guardrails");
   await dialog(page, "guardrail", "Edit…");
+  await visit(page, "endings", "Ending soon");
+  await page.getByRole("checkbox", { name: "Select all" }).check();
+  await dialog(page, "extend", "Extend…");
   await goTo(page, "Compare");
   await pick(page, "First person", "odd0");
   await pick(page, "Second person", "tomas");

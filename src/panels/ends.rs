@@ -5,6 +5,7 @@ use whocan_core::{Action, Error, Timestamp, Until};
 
 use crate::panels::proposal::Foreseen;
 use crate::platform::api::{Outcome, problem};
+use crate::platform::browser::now;
 use crate::widgets::{ChosenEnd, StageForm, UntilField};
 
 pub fn joining_until(group: String, member: String, end: Option<Timestamp>) -> Action {
@@ -23,7 +24,7 @@ pub fn require_end(chosen: ChosenEnd) -> Outcome<Option<Timestamp>> {
 #[component]
 pub fn EndDialog(
     #[prop(into)] title: String,
-    /// The end that the form starts on.
+    /// The end that the form starts on, unless it has passed.
     first: Option<Timestamp>,
     /// What it takes to give the chosen end, or none.
     actions: Callback<Option<Timestamp>, Outcome<Vec<Action>>>,
@@ -31,7 +32,7 @@ pub fn EndDialog(
     on_close: Callback<()>,
     children: Children,
 ) -> impl IntoView {
-    let end = RwSignal::new(Ok(first));
+    let end = RwSignal::new(Ok(first.filter(|&end| end > now())));
     let actions = Memo::new(move |_| actions.run(require_end(end.get())?));
     view! {
         <StageForm title actions=Callback::new(move |()| actions.get()) as_one=true on_staged on_close>

@@ -52,5 +52,5 @@ pub use stage_form::StageForm;
 pub use tabs::Tabs;
 pub use ticks::Ticks;
 pub use toast::ToastStack;
-pub use until::{ChosenEnd, UntilField, until_chip};
+pub use until::{ChosenEnd, UntilField, ends_chip, until_chip};
 pub use virtual_list::{Row, VirtualList, cursor_on, position};

@@ -107,7 +107,7 @@ pub fn until_chip(end: Option<Timestamp>) -> AnyView {
     end.map(until).map(ends_chip).into_any()
 }
 
-pub(super) fn ends_chip(words: String) -> AnyView {
+pub fn ends_chip(words: String) -> AnyView {
     let title = words.clone();
     view! {
         <span class="chip badge ends" title=title>

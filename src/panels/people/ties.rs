@@ -3,8 +3,10 @@
 use std::cmp::Ordering;
 use std::collections::BTreeSet;
 
-use whocan_core::{Directory, GroupId, Needle, Principal, Repository, Timestamp, name_order};
+use whocan_core::{Directory, GroupId, Needle, Principal, Repository, name_order};
 
+use crate::platform::browser::{exact_time, now};
+use crate::store::words::until;
 use crate::widgets::principal_name;
 
 /// Groups before users, each by name.
@@ -36,11 +38,11 @@ pub fn is_inactive(directory: &Directory, principal: Principal) -> bool {
     matches!(principal, Principal::User(user) if !directory.is_active(user))
 }
 
-pub fn account_end(directory: &Directory, principal: Principal) -> Option<Timestamp> {
-    match principal {
-        Principal::User(user) => directory.account_end(user),
-        Principal::Group(_) => None,
-    }
+/// Such as `until 9 Jan 2027, 00:00 CET`. An account keeps the end that it has come to.
+pub fn account_end(directory: &Directory, principal: Principal) -> Option<String> {
+    let Principal::User(user) = principal else { return None };
+    let end = directory.account_end(user)?;
+    Some(if directory.is_active(user) || end > now() { until(end) } else { format!("ended {}", exact_time(end)) })
 }
 
 /// The directory whose sync keeps them up to date, if one does and the reader may know.

@@ -5,7 +5,7 @@ use whocan_core::wording::{count, number};
 use whocan_core::{Capability, ElementId, GroupId, Kind, Permission, Permissions, Principal, Repository, View};
 
 use crate::panels::inspector::Inspector;
-use crate::panels::people::HandoverDialog;
+use crate::panels::people::{HandoverDialog, ties};
 use crate::platform::nav::Nav;
 use crate::store::words::until;
 use crate::store::{Extract, Shared, Store};
@@ -223,7 +223,7 @@ fn Groups() -> impl IntoView {
                 {groups.iter().take(NAMED).enumerate().map(link).collect_view()}
                 {more}
                 "."
-                {world.directory().account_end(user).map(|end| format!(" The account lasts {}.", until(end)))}
+                {ties::account_end(world.directory(), user.into()).map(|end| format!(" Account: {end}."))}
             </p>
         }
     }

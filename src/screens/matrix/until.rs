@@ -77,7 +77,13 @@ fn actions(editor: Editor, text: &str, end: Option<Timestamp>) -> Result<Vec<Act
         steps.add(&world, *principal, cells, reach);
     }
     for (principal, cells) in draft.0.iter().filter(|_| text.is_empty()) {
-        let (subtree, folders) = (reach == Reach::Inside, Vec::from_iter(cells.iter().map(|cell| cell.0)));
+        let subtree = reach == Reach::Inside;
+        let allows =
+            |&folder: &_| subtree || world.policy(folder).is_some_and(|it| !it.entry(*principal).allow.is_empty());
+        let folders = Vec::from_iter(cells.iter().map(|cell| cell.0).filter(allows));
+        if folders.is_empty() {
+            continue;
+        }
         let permissions = if subtree { Permissions::ALL } else { Kind::Folder.permissions() };
         let principal = world.directory().reference(*principal);
         let edit = AclEdit::SetEnd { principal, permissions, until: end.map(Until) };
@@ -86,5 +92,6 @@ fn actions(editor: Editor, text: &str, end: Option<Timestamp>) -> Result<Vec<Act
         let future = action.for_new_documents(&world).filter(|_| subtree);
         steps.actions.extend([action].into_iter().chain(future));
     }
-    Some(steps.actions).filter(|actions| !actions.is_empty()).ok_or_else(|| Error::conflict("that is already so"))
+    let why = if text.is_empty() { "the cells allow nothing; choose what to give" } else { "that is already so" };
+    Some(steps.actions).filter(|actions| !actions.is_empty()).ok_or_else(|| Error::conflict(why))
 }

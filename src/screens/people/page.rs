@@ -13,7 +13,7 @@ use crate::panels::ends::EndDialog;
 use crate::panels::people::{HandoverDialog, Mentions, directory_obstacle, noun, owner_chip, ties};
 use crate::platform::nav::Nav;
 use crate::store::Store;
-use crate::widgets::{Button, Glyph, Icon, Menu, MenuItem, Tabs, principal_name, until_chip};
+use crate::widgets::{Button, Glyph, Icon, Menu, MenuItem, Tabs, ends_chip, principal_name};
 
 /// Each tab's word in the URL, and its label.
 const USER_TABS: [(&str, &str); 3] =
@@ -91,7 +91,7 @@ fn Heading(principal: Principal) -> impl IntoView {
                             <bdi>{principal_name(world.directory(), principal).to_owned()}</bdi>
                         </h2>
                         {chips}
-                        {until_chip(ties::account_end(world.directory(), principal))}
+                        {ties::account_end(world.directory(), principal).map(ends_chip)}
                         {owner_chip(&world, principal)}
                     </div>
                     <p class="quiet">{noun(principal)}{facts(&world, principal).map(fact).collect_view()}</p>

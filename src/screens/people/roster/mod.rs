@@ -20,7 +20,6 @@ use super::identity::{IdentityDialog, Subject};
 use super::many::Commands;
 use crate::panels::people::{directories, directory_obstacle, noun, ties};
 use crate::platform::nav::Nav;
-use crate::store::words::until;
 use crate::store::{Shared, Store};
 use crate::widgets::{Button, Empty, ExportButton, Glyph, Icon, Notice, Ticks, Tone};
 
@@ -218,7 +217,7 @@ fn export(store: Store, roster: Roster) {
         let status = if ties::is_inactive(directory, principal) { "inactive" } else { "active" };
         let groups: Vec<_> = directory.memberships(principal).iter().map(|&group| directory.id_of(group)).collect();
         let (id, name) = (directory.id_of(principal), directory.name_of(principal));
-        let end = ties::account_end(directory, principal).map(until).unwrap_or_default();
+        let end = ties::account_end(directory, principal).unwrap_or_default();
         [noun(principal), id, name, ties::email(directory, principal), status, &groups.join("; "), &end]
             .map(str::to_owned)
             .into()

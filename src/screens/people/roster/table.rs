@@ -11,7 +11,7 @@ use crate::panels::people::{owner_chip, ties};
 use crate::platform::nav::Nav;
 use crate::store::Store;
 use crate::widgets::{
-    Glyph, Icon, Row, TickAll, VirtualList, cursor_on, position, principal_label, principal_name, until_chip,
+    Glyph, Icon, Row, TickAll, VirtualList, cursor_on, ends_chip, position, principal_label, principal_name,
 };
 
 /// How many of someone's groups a cell names. It has no room for more.
@@ -124,7 +124,7 @@ fn cell(world: &Repository, entries: &Entries, principal: Principal, column: Col
                 {principal_label(directory, principal, true)}
                 {title.map(|title| view! { <small class="title"><bdi>{title}</bdi></small> })}
                 {is_administrator.then(|| view! { <span class="chip accent">"administrator"</span> })}
-                {until_chip(ties::account_end(directory, principal))}
+                {ties::account_end(directory, principal).map(ends_chip)}
                 {owner_chip(world, principal)}
             }
             .into_any();
