@@ -111,7 +111,7 @@ pub fn AclGrid(
             "ArrowLeft" => go(row, column.saturating_sub(1)),
             "a" | "A" => set(Effect::Allow),
             "d" | "D" => set(Effect::Deny),
-            "e" | "E" if on_end.is_some() => Some(set_ends(principal)),
+            "e" | "E" => on_end.map(|_| set_ends(principal)),
             "u" | "U" | "Delete" | "Backspace" => set(Effect::Unset),
             _ => return,
         };

@@ -181,11 +181,11 @@ impl Batch {
                     continue;
                 } else if reach == Reach::Inside {
                     note(&mut found.future, (Kind::Document, world.new_documents(element).entry(who)));
-                    found.ending = found.ending | CellEnds::of(world.new_documents(element), who).ending();
+                    found.ending |= CellEnds::of(world.new_documents(element), who).ending();
                     pending.push(world.children(element));
                 }
                 note(&mut found.present, (policy.kind, policy.entry(who)));
-                found.ending = found.ending | CellEnds::by(&|permission| policy.end(who, permission)).ending();
+                found.ending |= CellEnds::by(&|permission| policy.end(who, permission)).ending();
             }
         }
         found
