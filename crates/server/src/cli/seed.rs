@@ -31,7 +31,10 @@ pub async fn seed(ledger: &Arc<Ledger>, name: &str) -> Result<()> {
     let sample = name.to_owned();
     let chapters = blocking(move || Ok(whocan_sample::chapters(&sample))).await?;
     let chapters = chapters.with_context(|| format!("no sample `{name}`"))?;
-    let (total, today) = (chapters.len(), now());
+    // One that was cut short goes on by the dates that it began with.
+    let first = if done > 0 { ledger.page(1, 1).await?.pop() } else { None };
+    let today = first.zip(chapters.first()).map_or_else(now, |(commit, chapter)| commit.at + chapter.seconds_ago);
+    let total = chapters.len();
     let mut requests = (1..).zip(whocan_sample::requests(name)).peekable();
     for (number, chapter) in (1..).zip(chapters).skip(done as usize) {
         let place = format!("commit {number} of {total}");
@@ -42,7 +45,10 @@ pub async fn seed(ledger: &Arc<Ledger>, name: &str) -> Result<()> {
         }
         let mut change = change(ledger, chapter, today)?;
         if let Some(id) = approves {
-            change = Desk::open(ledger, change.authority, moment).await?.approval(id, Terms::default()).await?;
+            let desk = Desk::open(ledger, change.authority, moment).await?;
+            if desk.detail(id, Terms::default()).await?.request.may_decide {
+                change = desk.approval(id, Terms::default()).await?;
+            }
         }
         change.request.idempotency_key = (number < total).then(|| unfinished(name, number));
         change.is_always_logged = true;

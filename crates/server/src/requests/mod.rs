@@ -75,6 +75,9 @@ impl Desk {
         let is_waiting = view == RequestView::Inbox || state == Some(RequestState::Waiting);
         let of = self.authority.user().filter(|_| !sees_others);
         let filter = Filter { of, waiting_at: is_waiting.then_some(self.now) };
+        if of.is_none() && !is_waiting {
+            workshop::enter().await;
+        }
         let (mut all, desk) = (requests::list(&mut *self.ledger.storage().read().await?, filter).await?, self.clone());
         blocking(move || {
             all.retain(|request| match view {

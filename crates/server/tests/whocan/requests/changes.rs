@@ -66,6 +66,23 @@ async fn its_steps_may_name_what_it_creates() {
 }
 
 #[tokio::test]
+async fn a_path_that_its_own_steps_give_another_meaning_is_not_followed() {
+    let site = serve();
+    let [ada, eli] = site.users(["ada", "eli"]);
+    let rename = |name| json!({"rename": {"element": "/Board", "name": name}});
+    let create = json!({"create": {"kind": "folder", "parent": "/", "name": "Board"}});
+    eli.propose([rename("Archive"), create, allow("user:una", "READ", "/Board")]).await.ok();
+    ada.change([rename("Trustees")]).await.ok();
+    assert_eq!(
+        ada.approve(1, json!({})).await.problem(409)["detail"],
+        "`/Board` is no longer what it was when this was asked for"
+    );
+    ada.call("POST /history/2/undo").await.ok();
+    ada.approve(1, json!({})).await.ok();
+    assert!(ada.allowed("una", "READ", "/Board").await && !ada.allowed("una", "READ", "/Archive").await);
+}
+
+#[tokio::test]
 async fn the_approver_commits_just_what_they_saw() {
     let site = serve();
     let [ada, mia, bob, una] = site.users(["ada", "mia", "bob", "una"]);
