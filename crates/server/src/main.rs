@@ -1,7 +1,7 @@
 //! The `whocan` binary: the server and the command line.
 //!
-//! Imports point one way: `cli` → `http` → `sync` → `provisioning` → `sign_in` → `ledger` → `storage`. The first three share
-//! `answers`, and the first two `requests`. Every rule about access is in `whocan_core`.
+//! Imports point one way: `cli` → `http` → `sync` → `provisioning` → `sign_in` → `ledger` → `storage`. The first two share
+//! `requests`, which shares `answers` with the first three. Every rule about access is in `whocan_core`.
 
 mod answers;
 mod cli;

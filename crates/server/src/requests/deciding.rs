@@ -5,6 +5,7 @@ use whocan_core::wording::{list, quote};
 use whocan_core::{Action, Ask, Code, Context, Desired, Error, ErrorKind, Pinned, Until, UserId, Way};
 
 use super::{Desk, check_remark};
+use crate::answers::ImpactCounts;
 use crate::failure::Result;
 use crate::ledger::{Approving, Change, Job};
 use crate::storage::requests::{Outcome, Person, Request, Wish};
@@ -99,8 +100,12 @@ impl Desk {
         let change = self.change(request, Person::of(self.repository(), reader), grant, terms);
         let plan = self.ledger.preview(change, self.head.clone()).await?;
         (review.steps, review.warnings) = (plan.steps().to_vec(), plan.warnings().to_vec());
-        review.impact =
-            heavy(move || Ok(plan.is_inspectable_by(reader.into()).then(|| plan.impact().describe()))).await?;
+        review.impact = heavy(move || {
+            Ok(plan
+                .is_inspectable_by(reader.into())
+                .then(|| ImpactCounts::from(&plan.impact()).lines().cloned().collect()))
+        })
+        .await?;
         Ok(())
     }
 

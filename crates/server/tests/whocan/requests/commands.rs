@@ -17,9 +17,13 @@ async fn a_request_is_made_followed_and_decided_from_the_command_line() {
     assert_eq!(site.run(&["request", "list", "--state", "waiting"]).ok(), row);
 
     let review = run(&mia, &["show", "1", "--for", "2d"]).ok();
-    for part in
-        ["\nWaits for mia\n", "\n1 person gains READ on 2 elements\n", "\n  --way ", "\nReviewed on revision 1\n"]
-    {
+    for part in [
+        "\nWaits for mia\n",
+        "\n1 person gains READ on 2 elements\n",
+        "\n  --way ",
+        "1 person loses READ",
+        "\nReviewed on revision 1\n",
+    ] {
         assert!(review.contains(part), "{review}");
     }
     assert!(run(&una, &["approve", "1"]).error().contains("nobody decides their own request"));

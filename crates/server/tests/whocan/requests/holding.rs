@@ -113,7 +113,7 @@ async fn with_reason(client: &Client, request: &str, mut body: Value) -> Reply {
 #[tokio::test]
 async fn a_compulsory_reason_is_demanded_and_can_be_given_on_every_route() {
     let site = guarded().await;
-    let [ada, mia, una] = site.users(["ada", "mia", "una"]);
+    let [ada, mia, una] = site.users(["ada", "mia", "una"]).map(|client| client.with("whocan-min-revision", "latest"));
     una.ask("/News", json!({})).await.ok();
     site.run(&["undo", "4"]).ok();
     ada.send("PUT /settings", json!({"reasons": "required"})).await.ok();

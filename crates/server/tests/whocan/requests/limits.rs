@@ -3,7 +3,7 @@
 use serde_json::json;
 
 use super::serve;
-use crate::site::allow;
+use crate::documents::status_before_the_body;
 
 #[tokio::test]
 async fn what_is_too_long_or_makes_no_sense_is_refused() {
@@ -15,7 +15,9 @@ async fn what_is_too_long_or_makes_no_sense_is_refused() {
         una.ask("/News", more).await.problem(400);
     }
     una.send("POST /requests/access", json!({"element": "/News", "permissions": []})).await.problem(400);
-    una.propose(vec![allow("user:una", "READ", "/News"); 9000]).await.problem(413);
+    for (user, limit) in [("una", 1 << 20), ("ada", 16 << 20)] {
+        assert_eq!(status_before_the_body(&site, user, "POST /requests", limit + 1).await, "413");
+    }
 
     una.ask("/News", json!({"reason": "é".repeat(1000)})).await.ok();
     let past = json!({"until": "2020-01-01T00:00:00Z"});
