@@ -1,6 +1,7 @@
 //! What a sync does with what it has read: holding a large removal, and going on past a refusal.
 
 use serde_json::json;
+use whocan_core::time::rfc3339;
 
 use super::{groups_of, inactive, reads, repository, status};
 use crate::rig::directory::ldif;
@@ -150,4 +151,17 @@ fn every_choice_about_a_table_reaches_a_server() {
         import("path,kind,principal,allow\n/board,folder,cy,READ\n", &[]).stderr.matches("is apart from").count(),
         1
     );
+}
+
+#[test]
+fn a_date_ends_in_the_zone_of_the_command_and_not_of_the_server() {
+    let mut site = Site::office();
+    let token = site.token("ada");
+    site.variables = vec![("TZ", "Asia/Tokyo")];
+    site.run_remotely(&token, &["import", &site.file("t.csv", "id,until\nbob,2097-03-01\n")]).ok();
+    site.variables = vec![("TZ", "<-03>3")];
+    site.run(&["import", &site.file("t.csv", "id,until\nmia,2097-03-01\n")]).ok();
+    let state = repository(&site);
+    let end = |id| state.directory().account_end(state.directory().find_user(id).unwrap()).map(rfc3339).unwrap();
+    assert_eq!(["bob", "mia"].map(end), ["2097-03-01T15:00:00Z", "2097-03-02T03:00:00Z"]);
 }
