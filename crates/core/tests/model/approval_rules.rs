@@ -247,6 +247,7 @@ fn compulsory_reasons_bind_users_who_change_access() {
         assert!(plan.require_reason("Ticket 12").is_ok());
     }
     assert!(!office.plan("ada", create("document", "/News", Value::Null)).unwrap().needs_reason());
+    assert!(office.plan("ada", create("document", "/News", json!([]))).unwrap().needs_reason());
     assert!(!office.state.plan(office.context(Actor::Operator), &actions(grant.clone())).unwrap().needs_reason());
     let mia = office.user("mia");
     assert!(office.state.sight(mia).redacted().plan(office.context(mia), &actions(grant)).unwrap().needs_reason());

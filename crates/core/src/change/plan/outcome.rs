@@ -170,9 +170,11 @@ impl Preview {
                 || matches!(edit, Edit::Policy(_, Swap { before: None, .. } | Swap { after: None, .. }))
                 || matches!(edit, Edit::NewDocuments(_, Swap { before: None, .. } | Swap { after: None, .. }))
         };
+        // An author's own ACL for a new element is a choice about access, though its edit looks like any copy's.
+        let names_entries = !self.notes.asked.cells.is_empty() && !self.edits.is_empty();
         self.before.reasons() == Reasons::Required
             && self.context.authority.user().is_some()
-            && !self.edits.iter().all(is_content)
+            && (names_entries || !self.edits.iter().all(is_content))
     }
 
     /// Refuses a blank reason, if it [needs one](Preview::needs_reason).
