@@ -125,6 +125,13 @@ fn appointments_and_opening_to_everyone_are_held_wherever_they_are() {
 }
 
 #[test]
+fn opening_only_what_future_documents_will_have_is_held_too() {
+    let (mut office, all) = (ruled(), set("/Open", "allow", "group:everyone", "PROTECT READ WRITE LIST"));
+    arrange(&mut office, json!([{"set_without_acl": "open"}, all]));
+    assert_held(&office, "mia", &[json!({"assign": {"to": {"elements": ["/Open"]}, "edit": "remove_acl"}})]);
+}
+
+#[test]
 fn taking_away_and_ordinary_work_are_never_held() {
     let office = ruled();
     let changes = [

@@ -1,11 +1,13 @@
 //! What a sync does with what it has read: holding a large removal, and going on past a refusal.
 
+use std::process::Command;
+
 use serde_json::json;
 use whocan_core::time::rfc3339;
 
 use super::{groups_of, inactive, reads, repository, status};
 use crate::rig::directory::ldif;
-use crate::rig::{Engine, on_both_databases};
+use crate::rig::{Engine, command_line, on_both_databases};
 use crate::site::{Ran, Site, allow, office};
 
 on_both_databases!(a_large_removal_waits_for_an_administrator_who_can_commit_and_undo_it);
@@ -155,12 +157,14 @@ fn every_choice_about_a_table_reaches_a_server() {
 
 #[test]
 fn a_date_ends_in_the_zone_of_the_command_and_not_of_the_server() {
-    let mut site = Site::office();
-    let token = site.token("ada");
-    site.variables = vec![("TZ", "Asia/Tokyo")];
-    site.run_remotely(&token, &["import", &site.file("t.csv", "id,until\nbob,2097-03-01\n")]).ok();
-    site.variables = vec![("TZ", "<-03>3")];
-    site.run(&["import", &site.file("t.csv", "id,until\nmia,2097-03-01\n")]).ok();
+    let site = Site::office();
+    for (id, zone, target) in
+        [("bob", "Asia/Tokyo", ["--server", &site.url]), ("mia", "<-03>3", ["--database", &site.location])]
+    {
+        let (mut whocan, file) = (Command::new(env!("CARGO_BIN_EXE_whocan")), format!("id,until\n{id},2097-03-01\n"));
+        whocan.env("TZ", zone).args(["import", &site.file("t.csv", file)]);
+        command_line::run(whocan, &site.token("ada"), &target).ok();
+    }
     let state = repository(&site);
     let end = |id| state.directory().account_end(state.directory().find_user(id).unwrap()).map(rfc3339).unwrap();
     assert_eq!(["bob", "mia"].map(end), ["2097-03-01T15:00:00Z", "2097-03-02T03:00:00Z"]);

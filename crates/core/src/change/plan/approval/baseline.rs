@@ -3,7 +3,8 @@
 use rustc_hash::FxHashMap;
 
 use crate::change::plan::Planner;
-use crate::{Acl, Edit, ElementId, Gains, GroupId, Kind, Policy, Repository, Swap, User, UserId};
+use crate::state::order::distinct;
+use crate::{Acl, Edit, ElementId, Gains, GroupId, Kind, Policy, Repository, Swap, User, UserId, WithoutAcl};
 
 /// Where an element's policy in a baseline comes from, in the state before the change.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -103,7 +104,10 @@ impl Planner<'_> {
             }
         }
         let giving = baseline.all_new_documents().chain(after.all_new_documents()).map(|(folder, _)| folder);
-        let folders = crate::state::order::distinct(giving.filter(|&folder| after.contains(folder)));
+        // A document that copies the lack of an ACL is open for PUBLISH too, which its folder cannot show.
+        let is_open = after.without_acl() == WithoutAcl::Open;
+        let open = after.elements_where(|policy| is_open && policy.kind == Kind::Folder && policy.acl.is_none());
+        let folders = distinct(giving.filter(|&folder| after.contains(folder)).chain(open));
         let present = [baseline, after.clone()];
         let future = (!folders.is_empty()).then(|| present.each_ref().map(|it| it.with_new_documents_of(it, &folders)));
         Comparison([present].into_iter().chain(future).collect())
