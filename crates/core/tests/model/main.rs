@@ -20,6 +20,7 @@ mod flips;
 mod guardrails;
 mod handovers;
 mod history;
+mod holding;
 mod identities;
 mod manual;
 mod mergers;
