@@ -19,7 +19,6 @@ export async function furnish(whocan: Server) {
     ...["max", "emma"].map((id) => ({ add_member: { group: "staff", member: `user:${id}` } })),
     ...["ada", "omar"].map((id) => assign("content-admin:/", allow(`user:${id}`, "PROTECT", "READ", "WRITE"))),
     { add_auditor: { principal: "user:ines" } },
-    assign("/", allow("group:staff", "READ", "LIST")),
     ...[
       ["Plans", "group:planners"],
       ["Notes", "group:staff"],

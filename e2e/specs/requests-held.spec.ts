@@ -1,13 +1,27 @@
 // A second person: approval rules, changes that they hold, and compulsory reasons.
 import type { Page } from "@playwright/test";
-import { assign, cell, changes, commit, enter, find, goTo, live, pick, press, review, tray } from "../harness/console.ts";
+import {
+  assign,
+  cell,
+  changes,
+  commit,
+  enter,
+  find,
+  goTo,
+  live,
+  pick,
+  press,
+  review,
+  tray,
+} from "../harness/console.ts";
 import { type Server, answeredWith, expect, expectAccessible, test } from "../harness/index.ts";
 import { allow, askForm, chosen, furnish, inbox, listed, messages, request, states } from "../harness/requests.ts";
 
 test.use({ data: "empty" });
 test.beforeEach(({ whocan }) => furnish(whocan));
 
-const rule = (whocan: Server, under = "/Plans") => whocan.change("ada", { save_approval_rule: { name: "Rule", under } });
+const rule = (whocan: Server, under = "/Plans") =>
+  whocan.change("ada", { save_approval_rule: { name: "Rule", under } });
 
 async function stageWrite(page: Page, reason = "") {
   await find(page, "/Plans", "ACL");
@@ -55,7 +69,11 @@ test("a rule holds an administrator's change, which a second one approves", asyn
   await expect(changes(page).first()).toContainText("Ada Okafor, approved by Omar Farouk");
 });
 
-test("a manager learns of the rule from the server, and gets a declined change back", async ({ page, whocan, allowError }) => {
+test("a manager learns of the rule from the server, and gets a declined change back", async ({
+  page,
+  whocan,
+  allowError,
+}) => {
   allowError(answeredWith(403));
   await rule(whocan);
   await enter(page, whocan, "/", "max");
@@ -122,7 +140,9 @@ test("an undo that gives access back is held, withdrawn, put back and approved",
 });
 
 test("an approver is told when a change would give them access, or has become impossible", async ({ page, whocan }) => {
-  const forMax = await request(whocan, "ada", { actions: [assign("/Plans/Budget.xlsx", allow("user:max", "PUBLISH"))] });
+  const forMax = await request(whocan, "ada", {
+    actions: [assign("/Plans/Budget.xlsx", allow("user:max", "PUBLISH"))],
+  });
   const forPlanners = await request(whocan, "ada", { actions: [assign("/Notes", allow("group:planners", "WRITE"))] });
   await enter(page, whocan, forMax, "max");
   await expect(chosen(page)).toContainText("You would gain access by this, so someone else must approve it");
@@ -161,4 +181,82 @@ test("compulsory reasons are asked for in the review and of a requester, but not
   await press(askForm(emma), "Send the request");
   await expect(askForm(emma).getByLabel("Reason")).toBeFocused();
   expect(await states(whocan)).toEqual([]);
+});
+
+test("everyday work passes a held tray, and goes to the review if the server holds it", async ({
+  page,
+  whocan,
+  allowError,
+}) => {
+  allowError(answeredWith(403));
+  const rename = async (name: string) => {
+    await press(page, "Actions on this element");
+    await page.getByRole("menuitem", { name: "Rename…" }).click();
+    await page.getByLabel("Name", { exact: true }).fill(name);
+    await press(page.getByRole("dialog"), "Rename");
+  };
+  await rule(whocan);
+  await enter(page, whocan, "/", "ada");
+  await stageWrite(page);
+  await press(review(page), "Keep editing");
+  await find(page, "/Notes/Minutes.md");
+  await rename("Agenda.md");
+  await expect(messages(page)).toContainText("Done: Rename");
+  await press(tray(page), "Discard");
+
+  // No rule holds a rename, so the answer to a change that is held stands in.
+  const held = await whocan.api("max", "POST", "/changes", { actions: [assign("/Plans", allow("user:emma", "READ"))] });
+  await page.route("**/changes", (route) => route.fulfill({ status: held.status, json: held.body }), { times: 1 });
+  await rename("Actions.md");
+  await expect(review(page)).toContainText("A second person must approve this change");
+  await press(review(page), "Send for approval");
+  await expect(messages(page)).toContainText("Sent as request 1");
+});
+
+test("an upload that a rule holds says how to go about it", async ({ page, whocan, allowError }) => {
+  allowError(answeredWith(403));
+  await rule(whocan);
+  await enter(page, whocan, "/", "max");
+  await find(page, "/Plans");
+  await press(page, "New");
+  await page.getByRole("menuitem", { name: "Upload files…" }).click();
+  const [form, file] = [page.getByRole("dialog"), { name: "a.txt", mimeType: "text/plain", buffer: Buffer.from("a") }];
+  await form.locator("input[type=file]").first().setInputFiles(file);
+  await form.getByLabel("Give it its own ACL instead").check();
+  await pick(form, "Add a person or group", "staff");
+  await form.getByRole("button", { name: "READ for staff" }).click();
+  await form.getByRole("button", { name: /^Upload/ }).click();
+  await expect(form).toContainText("A second person must approve this change. Upload it with its folder’s ACL");
+});
+
+test("a held import becomes a request, and its approver shortens all that it gives", async ({
+  page,
+  whocan,
+  openAs,
+}) => {
+  await rule(whocan);
+  await enter(page, whocan, "/import", "ada");
+  const buffer = Buffer.from("group,member\nplanners,user:emma\n");
+  await page.getByLabel("File to import").setInputFiles({ name: "members.csv", mimeType: "text/csv", buffer });
+  await press(page, "Review the import…");
+  await press(review(page), "Send for approval");
+  await expect(tray(page)).toBeHidden();
+  const omar = await openAs("omar", "/requests?request=1");
+  await chosen(omar).getByLabel("For how long").selectOption("A day");
+  await expect(chosen(omar)).toContainText("1 person loses READ on 2 elements");
+  await press(chosen(omar), "Approve");
+  await expect(chosen(omar)).toContainText(/Approved by you .* until/);
+  expect((await whocan.cli("check", "emma", "READ", "/Plans")).stdout).toContain("until");
+});
+
+test("a change lapses in the open tab, and can be put back", async ({ page, whocan }) => {
+  await whocan.stop();
+  await whocan.start("--request-life", "8s");
+  await enter(page, whocan, "/requests?show=mine", "max");
+  await request(whocan, "max", { actions: [assign("/Notes", allow("user:emma", "WRITE"))] });
+  await listed(page).click();
+  await expect(chosen(page)).toContainText("since nobody had decided it");
+  await expect(listed(page)).toContainText("Lapsed");
+  await press(chosen(page), "Put it back in the tray");
+  await expect(tray(page)).toContainText("1 person gains WRITE");
 });

@@ -3,7 +3,18 @@ import type { Page } from "@playwright/test";
 import { assign, changes, enter, find, goTo, inspector, live, press } from "../harness/console.ts";
 import { Keyboard } from "../harness/hands.ts";
 import { answeredWith, expect, expectAccessible, test } from "../harness/index.ts";
-import { allow, askForm, chosen, furnish, idOf, inbox, listed, messages, request, states } from "../harness/requests.ts";
+import {
+  allow,
+  askForm,
+  chosen,
+  furnish,
+  idOf,
+  inbox,
+  listed,
+  messages,
+  request,
+  states,
+} from "../harness/requests.ts";
 
 const PLANS = { element: "/Plans", permissions: ["READ", "LIST"], reason: "For the audit" };
 const WEEK = 7 * 24 * 3600;
@@ -59,7 +70,10 @@ test("an employee asks for a week, the manager shortens it, and it ends in the o
   await expect(changes(max).filter({ hasText: "For the audit" })).toContainText("Emma Lund, approved by Max Weber");
 });
 
-test("a link to something hidden and a link to nothing look the same from start to finish", async ({ page, whocan }) => {
+test("a link to something hidden and a link to nothing look the same from start to finish", async ({
+  page,
+  whocan,
+}) => {
   await whocan.signIn(page, "emma");
   const stories: string[] = [];
   for (const [number, id] of [await idOf(whocan, "/Plans/Budget.xlsx"), 4321].entries()) {
@@ -96,12 +110,19 @@ test("a hidden document that was asked for by its link can be granted", async ({
   await expect(inspector(page).getByRole("heading", { name: "Budget.xlsx" })).toBeVisible();
 });
 
-test("a locked button, a locked menu item and a denied permission each lead to asking, and to withdrawing", async ({
+test("a locked folder, button and menu item and a denied permission each lead to asking, and to withdrawing", async ({
   page,
   whocan,
 }) => {
   const ticked = () => askForm(page).getByRole("checkbox", { checked: true });
+  await whocan.change("ada", assign("/", allow("group:staff", "READ", "LIST")));
   await enter(page, whocan, "/", "emma");
+  await find(page, "/Plans");
+  await expect(contents(page)).toContainText("You may not list this");
+  await press(contents(page), "Ask for access…");
+  await expect(ticked()).toHaveCount(2);
+  await press(askForm(page), "Cancel");
+
   await find(page, "/Notes/Minutes.md");
   await page.getByRole("button", { name: "Edit details…" }).click({ force: true });
   await press(messages(page), "Ask for access…");
@@ -126,9 +147,36 @@ test("a locked button, a locked menu item and a denied permission each lead to a
   expect(await states(whocan)).toEqual(["withdrawn"]);
 });
 
-test("the review follows a colleague's commits, and says when nothing is left or possible", async ({ page, whocan }) => {
-  await enter(page, whocan, await request(whocan, "emma", PLANS), "max");
+test("a commit that is refused for want of a permission leads to asking for it", async ({
+  page,
+  whocan,
+  allowError,
+}) => {
+  allowError(answeredWith(403, 409));
+  await whocan.change("ada", assign("/Notes", allow("user:emma", "WRITE")));
+  await enter(page, whocan, `/?in=${await idOf(whocan, "/Notes")}`, "emma");
+  await press(page, "New");
+  await page.getByRole("menuitem", { name: "Folder…" }).click();
+  await page.getByLabel("Name", { exact: true }).fill("Drafts");
+  const revoke = assign("/Notes", { remove_principal: { principal: "user:emma" } });
+  await page.route("**/changes", (route) => whocan.change("ada", revoke).then(() => route.continue()), { times: 1 });
+  await press(page, "Create");
+  await press(page.getByRole("alert"), "Ask for access…");
+  await press(askForm(page), "Send the request");
+  await expect(page.getByRole("alert")).toContainText("request 1 is waiting");
+  await expect(page.getByLabel("Name", { exact: true })).toHaveValue("Drafts");
+});
+
+test("the review follows a colleague's commits, and says when nothing is left or possible", async ({
+  page,
+  whocan,
+}) => {
+  await enter(page, whocan, await request(whocan, "emma", { ...PLANS, seconds: WEEK }), "max");
   await expect(effect(page)).toContainText("gains READ on 2 elements");
+  await effect(page).getByRole("tab", { name: "Elements (2)" }).click();
+  await whocan.change("ada", { rename: { element: "/Plans/Budget.xlsx", name: "Costs.xlsx" } });
+  await expect(effect(page).getByRole("tabpanel")).toContainText("Costs.xlsx");
+  await expect(effect(page)).not.toContainText("has changed since you opened it");
   await chosen(page).getByLabel("Comment").fill("Kept");
   await whocan.change("ada", { create: { kind: "document", parent: "/Plans", name: "Pay.xlsx" } });
   await expect(effect(page)).toContainText("gains READ on 3 elements");
@@ -143,7 +191,11 @@ test("the review follows a colleague's commits, and says when nothing is left or
   await expect(listed(page)).toHaveCount(0);
 });
 
-test("an approval is of the review on show, and not of a commit that slipped in", async ({ page, whocan, allowError }) => {
+test("an approval is of the review on show, and not of a commit that slipped in", async ({
+  page,
+  whocan,
+  allowError,
+}) => {
   allowError(answeredWith(409));
   await enter(page, whocan, await request(whocan, "emma", PLANS), "max");
   const slipIn = { create: { kind: "document", parent: "/Plans", name: "Pay.xlsx" } };
@@ -164,12 +216,20 @@ test("an administrator chooses among the ways, and a shorter length", async ({ p
   const lengths = chosen(page).getByLabel("For how long");
   await expect(lengths.getByRole("option")).toHaveText(["As asked", "An hour", "A day", "3 days", "Until a moment…"]);
   await lengths.selectOption("A day");
-  await chosen(page).getByRole("radio", { name: /planners/ }).check();
+  await chosen(page)
+    .getByRole("radio", { name: /planners/ })
+    .check();
   await press(chosen(page), "Approve");
   await expect(chosen(page)).toContainText("Approved by you");
   const { body } = await whocan.api<{ until: string; closed_at: number }>("emma", "GET", "/requests/1");
   expect(Date.parse(body.until) / 1000 - body.closed_at).toBe(24 * 3600);
   expect((await whocan.cli("check", "emma", "READ", "/Plans")).stdout).toContain("planners");
+});
+
+test("an approver is warned before overriding a denial", async ({ page, whocan }) => {
+  await whocan.change("ada", assign("/Plans", { deny: { principal: "user:emma", permissions: ["READ"] } }));
+  await enter(page, whocan, await request(whocan, "emma", PLANS), "max");
+  await expect(chosen(page)).toContainText(/overrides a denial.*Emma Lund/);
 });
 
 test("lost answers to an ask and to an approval each count once", async ({ page, whocan, openAs, allowError }) => {
@@ -214,7 +274,11 @@ test("an auditor sees every request and decides none, and a bystander sees none"
   await expect(chosen(await openAs("emma", address))).toContainText("There is no such request");
 });
 
-test("asking and deciding work from the keyboard, fit a phone, and are accessible", async ({ page, whocan, openAs }) => {
+test("asking and deciding work from the keyboard, fit a phone, and are accessible", async ({
+  page,
+  whocan,
+  openAs,
+}) => {
   test.slow();
   const check = async (tab: Page) => {
     await tab.setViewportSize({ width: 390, height: 800 });

@@ -2,7 +2,7 @@
 
 use leptos::prelude::*;
 use leptos::task::spawn_local;
-use whocan_core::{Capability, Permission};
+use whocan_core::Capability;
 
 use super::{Overlay, Theme};
 use crate::platform::nav::Nav;
@@ -50,7 +50,7 @@ pub const COMMANDS: &[Command] = &[
         title: "Ask for access",
         purpose: "Request something that you cannot open or edit",
         is_offered: |store| !store.standing.read().is_administrator,
-        run: |store, _, _| store.requests.asking.set(Some(Need { element: None, permission: Permission::Read })),
+        run: |store, _, _| store.requests.asking.set(Some(Need::elsewhere())),
     },
     Command {
         title: "Keyboard shortcuts",

@@ -80,7 +80,11 @@ impl Toasts {
     }
 
     pub fn offer(self, text: impl Into<String>, label: &'static str, accept: impl Fn() + Send + Sync + 'static) {
-        self.show(text.into(), false, Some((label, Arc::new(accept))));
+        self.say_offering(text.into(), (label, Arc::new(accept)));
+    }
+
+    pub fn say_offering(self, text: String, offer: Offer) {
+        self.show(text, false, Some(offer));
     }
 
     /// Does sliced work. If it takes more than one slice, a toast says so meanwhile and offers to cancel it.

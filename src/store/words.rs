@@ -2,7 +2,7 @@
 
 use whocan_core::wire::Refusal;
 use whocan_core::wording::bare;
-use whocan_core::{Commit, Directory, ElementId, Origin, Repository, Timestamp};
+use whocan_core::{Commit, Directory, ElementId, Origin, Repository, Timestamp, UserId};
 
 use crate::platform::browser::{exact_time, from_local};
 
@@ -72,13 +72,16 @@ pub fn actor_name(directory: &Directory, actor: &str) -> String {
 ///
 /// A change that was requested has two people.
 pub fn author_name(directory: &Directory, commit: &Commit) -> String {
+    let person = |user: UserId, then: &str| match directory.contains(user.into()) {
+        true => directory.name_of(user).to_owned(),
+        false => format!("{} (deleted)", then.strip_prefix("user:").unwrap_or(then)),
+    };
     let author = match commit.origin() {
-        Some(Origin::User(user)) if directory.contains(user.into()) => directory.name_of(user).to_owned(),
-        Some(Origin::User(_)) => format!("{} (deleted)", commit.actor.strip_prefix("user:").unwrap_or(&commit.actor)),
+        Some(Origin::User(user)) => person(user, &commit.actor),
         _ => actor_name(directory, &commit.actor),
     };
     match commit.approval() {
-        Some(approval) => format!("{}, approved by {author}", approval.requester_in(directory)),
+        Some(approval) => format!("{}, approved by {author}", person(approval.requester, &approval.name)),
         None => author,
     }
 }

@@ -14,7 +14,7 @@ use crate::widgets::{Cancel, Check, Dialog, Notice, ProblemNotice, element_label
 #[component]
 pub fn AskForm(need: Need, on_close: Callback<()>) -> impl IntoView {
     let (store, nav, task) = (Store::get(), Nav::get(), Task::new());
-    let (is_given, needed) = (need.element.is_some(), need.permission);
+    let (is_given, needed) = (need.element.is_some(), need.permissions);
     let place = RwSignal::new(need.element);
     let known = Memo::new(move |_| store.committed.read().resolve(place.read().as_ref()?).ok());
     let offer = Memo::new(move |_| offered(known.get().and_then(|id| store.committed.read().kind(id))));
@@ -40,10 +40,10 @@ pub fn AskForm(need: Need, on_close: Callback<()>) -> impl IntoView {
     };
     let given = move || match (known.get(), place.get()) {
         (Some(id), _) => element_label(&store.committed.read(), id, true),
-        (None, place) => {
-            let number = place.as_ref().map(ElementRef::to_string).unwrap_or_default();
-            view! { <p>{format!("To what your link leads to (item {number}).")}</p> }.into_any()
+        (None, Some(ElementRef::Id(id))) => {
+            view! { <p>{format!("To what your link leads to (item {id}).")}</p> }.into_any()
         }
+        (None, path) => view! { <p>"To "<bdi>{path.as_ref().map(ElementRef::to_string)}</bdi></p> }.into_any(),
     };
     let tick = move |(permission, words): (Permission, &'static str)| {
         let set = move |is_on| ticked.update(|all| *all = if is_on { *all | permission } else { *all - permission });
@@ -57,7 +57,8 @@ pub fn AskForm(need: Need, on_close: Callback<()>) -> impl IntoView {
     let choose = move |position: usize| seconds.set(position.checked_sub(1).map(|index| LENGTHS[index].1));
     let earlier = move || {
         let element = known.get().map(ElementRef::Id).or_else(|| place.get());
-        let pending = |permission| store.pending_request(&Need { element: element.clone(), permission });
+        let pending =
+            |it: Permission| store.pending_request(&Need { element: element.clone(), permissions: it.into() });
         let id = wanted().iter().find_map(pending).filter(|_| !task.busy.get())?;
         Some(view! {
             <Notice>

@@ -3,7 +3,7 @@
 use leptos::ev::SubmitEvent;
 use leptos::prelude::*;
 use whocan_core::wire::Receipt;
-use whocan_core::{Action, Code, Context, ElementId, Reasons, Repository};
+use whocan_core::{Action, Code, Context, ElementId, Repository};
 
 use crate::panels::review::Summary;
 use crate::platform::api::{Outcome, problem};
@@ -26,16 +26,10 @@ fn can_go_first(committed: &Repository, context: Context, actions: &[Action], st
     committed.preview(context, &[actions, staged].concat()).is_ok_and(|preview| preview.violations().is_empty())
 }
 
-/// Whether the actions need a second person or a reason, as far as the copy can tell. Only the review asks for those.
-fn needs_review(committed: &Repository, context: Context, actions: &[Action]) -> bool {
-    let is_governed = committed.reasons() == Reasons::Required || committed.approval_rules().next().is_some();
-    is_governed && committed.preview(context, actions).is_ok_and(|it| it.needs_approval() || it.needs_reason())
-}
-
-/// Whether the actions have to join the tray: they collide with a commit made since their form was opened, they need
-/// the review, or they or the `involved` elements depend on what is staged, or may.
+/// Whether the actions have to join the tray: they collide with a commit made since their form was opened, or they or
+/// the `involved` elements depend on what is staged, or may.
 fn must_wait(store: Store, actions: &[Action], involved: &[ElementId]) -> bool {
-    if store.is_overtaken(actions) || needs_review(&store.committed.get(), store.context(), actions) {
+    if store.is_overtaken(actions) {
         return true;
     }
     let Some(Ok(staged)) = store.preview.get() else { return false };

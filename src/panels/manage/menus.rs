@@ -13,6 +13,9 @@ use crate::widgets::{Glyph, Icon, Menu, MenuItem, kind_name};
 /// Each element is a step of the change, planned again at every edit of the dialog and listed in the review.
 const MOST_AT_ONCE: usize = 1000;
 
+/// What an action needs on each element: the permission to ask for, and why the reader may not as things are.
+type Requirement = (Permission, fn(Store, ElementId) -> Option<String>);
+
 /// The kinds that can be added to the shelf.
 fn fitting(repository: &Repository, shelf: Shelf) -> Vec<Kind> {
     match shelf {
@@ -84,7 +87,7 @@ fn cannot_share_container(repository: &Repository, elements: &[ElementId]) -> Op
 pub fn ActionsMenu(label: &'static str, elements: Signal<Shared<Vec<ElementId>>>, asked: Asked) -> impl IntoView {
     let store = Store::get();
     let item = move |words: &'static str,
-                     (permission, needs): (Permission, fn(Store, ElementId) -> Option<String>),
+                     (permission, needs): Requirement,
                      unfit: fn(&Repository, &[ElementId]) -> Option<&'static str>,
                      command: fn(Vec<ElementId>) -> Option<Command>| {
         let obstacle = Signal::derive(move || match &elements.get()[..] {

@@ -1,16 +1,17 @@
 //! Deciding a request: choosing the way and the length, and approving what the review shows, or declining.
 
 use leptos::prelude::*;
-use whocan_core::wire::MAX_REMARK_CHARS;
+use whocan_core::wire::{AskedAccess, MAX_REMARK_CHARS};
 use whocan_core::wording::count;
-use whocan_core::{Code, Way};
+use whocan_core::{Code, Reason, Repository, UserId, Way};
 
 use super::detail::Subject;
 use super::effect::Consequences;
 use crate::panels::ask::{LENGTHS, LengthSelect};
+use crate::platform::browser::{end_of_day, now};
 use crate::store::words::in_local_time;
 use crate::store::{Case, Length};
-use crate::widgets::{Button, ChosenEnd, Notice, ProblemNotice, UntilField};
+use crate::widgets::{Button, ChosenEnd, Notice, ProblemNotice, Tone, UntilField};
 
 /// The terms that the approver has chosen so far.
 #[derive(Clone, Copy)]
@@ -24,7 +25,11 @@ pub struct Choices {
 
 impl Choices {
     pub fn new() -> Self {
-        Self { way: RwSignal::new(None), length: RwSignal::new(Some(Length::AsAsked)), moment: RwSignal::new(Ok(None)) }
+        Self {
+            way: RwSignal::new(None),
+            length: RwSignal::new(Some(Length::AsAsked)),
+            moment: RwSignal::new(Ok(Some(end_of_day(now(), 0)))),
+        }
     }
 
     fn length(self) -> Result<Length, &'static str> {
@@ -71,7 +76,11 @@ pub fn Decision(subject: Subject, choices: Choices) -> impl IntoView {
     };
     let asked = request.read_untracked().access.as_ref().and_then(|asked| asked.seconds);
     let shorter = Vec::from_iter(LENGTHS.into_iter().filter(|&(_, seconds)| asked.is_none_or(|asked| seconds < asked)));
-    let lengths = ["As asked"].into_iter().chain(shorter.iter().map(|&(label, _)| label)).chain(["Until a moment…"]);
+    let is_endless = asked.is_none() && request.read_untracked().access.is_some();
+    let lengths = [if is_endless { "As asked, with no end" } else { "As asked" }]
+        .into_iter()
+        .chain(shorter.iter().map(|&(label, _)| label))
+        .chain(["Until a moment…"]);
     let lengths = Vec::from_iter(lengths);
     let choose = move |position: usize| {
         let limit = |index| shorter.get(index).map(|&(_, seconds)| Length::Seconds(seconds));
@@ -79,7 +88,13 @@ pub fn Decision(subject: Subject, choices: Choices) -> impl IntoView {
     };
     let option = move |key: String| view! { <WayOption key ways chosen=way choices /> };
     let was_overtaken = move || task.problem.read().as_ref().is_some_and(|problem| problem.code == Code::Overtaken);
+    let caution = move || {
+        let (request, committed) = (request.get(), store.committed.get());
+        let words = denial(&committed, request.requester.number?, request.access.as_ref()?)?;
+        Some(view! { <Notice tone=Tone::Warning><strong>"Granting this overrides a denial. "</strong>{words}</Notice> })
+    };
     view! {
+        {move || (!is_hopeless.get()).then(caution)}
         <div class="stack terms" hidden=move || is_hopeless.get() && choices.query().is_empty()>
             <fieldset class="ways" hidden=move || ways.read().is_empty()>
                 <legend>"How to grant it"</legend>
@@ -118,12 +133,21 @@ pub fn Decision(subject: Subject, choices: Choices) -> impl IntoView {
     }
 }
 
+/// Why the requester lacks what they ask for, if somebody has chosen that they should.
+fn denial(repository: &Repository, requester: UserId, asked: &AskedAccess) -> Option<String> {
+    let element = asked.element_id?;
+    let mut decisions = asked.permissions.iter().map(|permission| repository.decide(requester, permission, element));
+    let denied = decisions.find(|it| matches!(it.reason, Reason::OwnDeny { .. } | Reason::GroupDeny { .. }))?;
+    Some(denied.explain(repository.directory()))
+}
+
 #[component]
 fn WayOption(key: String, ways: Memo<Vec<Way>>, chosen: Memo<Option<String>>, choices: Choices) -> impl IntoView {
     let key = StoredValue::new(key);
     let words = move || {
         let way = ways.read().iter().find(|way| way.key == *key.read_value())?.clone();
-        Some(view! { <span>{in_local_time(&way.sentence)}<small>{side_effects(&way)}</small></span> })
+        let has_contents = ways.read().iter().any(|way| way.contents);
+        Some(view! { <span>{in_local_time(&way.sentence)}<small>{side_effects(&way, has_contents)}</small></span> })
     };
     view! {
         <label>
@@ -138,10 +162,17 @@ fn WayOption(key: String, ways: Memo<Vec<Way>>, chosen: Memo<Option<String>>, ch
     }
 }
 
-fn side_effects(way: &Way) -> String {
+/// `has_contents` is whether some way covers what the element holds.
+fn side_effects(way: &Way, has_contents: bool) -> String {
+    let reach = match way.key.as_str() {
+        _ if way.contents => "Covers what you manage inside, and what is added later. ",
+        "entry" if has_contents => "Leaves out what is inside now. ",
+        _ => "",
+    };
     let others = match way.other_answers {
         0 => "Changes nothing that was not asked for.".to_owned(),
         answers => format!("Also changes {} of theirs.", count(answers as usize, "other permission")),
     };
-    others + if way.outlasts { " It takes away a denial, which does not come back at the end." } else { "" }
+    let lasting = if way.outlasts { " It takes away a denial, which does not come back at the end." } else { "" };
+    [reach, &others, lasting].concat()
 }

@@ -3,7 +3,7 @@
 use leptos::prelude::*;
 use whocan_core::wire::{Request, RequestState};
 use whocan_core::wording::list;
-use whocan_core::{Capability, ErrorKind, Permission};
+use whocan_core::{Capability, ErrorKind};
 
 use super::decision::{Choices, Decision};
 use super::effect::Proposed;
@@ -154,7 +154,7 @@ fn Sequels(subject: Subject) -> impl IntoView {
     let own = move || match request.read().state {
         _ if !subject.is_own() => None,
         RequestState::Waiting => Some(button("Withdraw", |it| it.task.run(it.store.withdraw(it.id)))),
-        RequestState::Approved if request.read().access.is_none() => None,
+        RequestState::Approved if request.with(|it| it.access.is_none() || it.until.is_none()) => None,
         _ if request.read().access.is_some() => Some(button("Ask again…", ask_again)),
         _ => has_change.get().then(|| button("Put it back in the tray", put_back)),
     };
@@ -173,9 +173,7 @@ fn Sequels(subject: Subject) -> impl IntoView {
 fn ask_again(Subject { store, request, .. }: Subject) {
     let Some(asked) = request.get_untracked().access else { return };
     let element = asked.element_id.map_or_else(|| asked.element.as_str().into(), Into::into);
-    let is_basic = |permission: &Permission| matches!(permission, Permission::Read | Permission::List);
-    let permission = asked.permissions.iter().find(|permission| !is_basic(permission)).unwrap_or(Permission::Read);
-    store.requests.asking.set(Some(Need { element: Some(element), permission }));
+    store.requests.asking.set(Some(Need { element: Some(element), permissions: asked.permissions }));
 }
 
 fn put_back(Subject { store, case, task, .. }: Subject) {

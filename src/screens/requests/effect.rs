@@ -7,7 +7,7 @@ use whocan_core::wire::{RequestReview, RequestState};
 use super::detail::Subject;
 use super::words::verdict;
 use crate::panels::review::{Counted, Headline, Outcome, UNSEEN_EFFECT};
-use crate::store::words::{refusal_in_words, sentence};
+use crate::store::words::{in_local_time, refusal_in_words, sentence};
 use crate::store::{Case, Shared};
 use crate::widgets::{Notice, Tone, quoted};
 
@@ -23,20 +23,19 @@ pub fn Consequences(subject: Subject, is_counted: RwSignal<bool>) -> impl IntoVi
                 != is.and_then(Option::as_ref).and_then(|it| footing(it))
         },
     );
-    let has_moved = RwSignal::new(false);
-    let compare = move |is: &Option<Shared<Case>>, was: Option<&Option<Shared<Case>>>, _| {
-        let Some((is, was)) = is.as_ref().zip(was.and_then(Option::as_ref)) else { return };
-        let impact = |case: &Case| case.detail.review.as_ref().and_then(|review| review.impact.clone());
-        let differs = impact(is).is_some() && impact(is) != impact(was);
-        has_moved.set(is.query == was.query && (differs || has_moved.get_untracked()));
+    let (has_moved, last_seen) = (RwSignal::new(false), StoredValue::new(None::<(String, Vec<String>)>));
+    let note = move |query: &str, clauses: Vec<String>| {
+        let earlier = last_seen.get_value().filter(|(then, _)| then == query);
+        has_moved.set(earlier.is_some_and(|(_, seen)| seen != clauses || has_moved.get_untracked()));
+        last_seen.set_value(Some((query.to_owned(), clauses)));
     };
-    Effect::watch(move || shown.get(), compare, false);
     let tab = RwSignal::new(None);
     let review = move || {
         is_counted.set(false);
         let case = shown.get()?;
         let review = case.detail.review.clone()?;
         if let Some(obstacle) = &review.obstacle {
+            has_moved.set(false);
             let (verdict, words) = (verdict(obstacle), refusal_in_words(obstacle));
             let details = lines(&obstacle.details);
             return Some(
@@ -52,8 +51,11 @@ pub fn Consequences(subject: Subject, is_counted: RwSignal<bool>) -> impl IntoVi
             (preview.comparison.clone(), Shared::new(Vec::from_iter((0..preview.actions.len()).map(|it| it..it + 1))));
         let show = move |impact: Shared<Impact>| {
             is_counted.set(true);
+            let clauses = impact.describe();
             // The reader's copy may lack some of what the change reaches.
-            if !store.is_exact(&preview, &impact) || review.impact != Some(impact.describe()) {
+            let is_whole = review.impact.as_ref().is_some_and(|told| told.starts_with(&clauses));
+            note(&case.query, clauses);
+            if !is_whole || !store.is_exact(&preview, &impact) {
                 return as_told(&review);
             }
             view! { <Outcome preview=preview.clone() spans=spans.clone() impact tab remove=None name=format!("request {id}") /> }.into_any()
@@ -82,7 +84,8 @@ fn footing(case: &Case) -> Option<(&str, u64, bool, bool)> {
 fn as_told(review: &RequestReview) -> AnyView {
     let headline = match review.impact.clone() {
         Some(clauses) => {
-            view! { <Headline clauses=clauses.into_iter().map(|words| (words, None)).collect() /> }.into_any()
+            view! { <Headline clauses=clauses.into_iter().map(|words| (in_local_time(&words), None)).collect() /> }
+                .into_any()
         }
         None => view! { <Notice>{UNSEEN_EFFECT}</Notice> }.into_any(),
     };

@@ -7,7 +7,7 @@ mod list;
 mod words;
 
 use leptos::prelude::*;
-use whocan_core::{Capability, Permission};
+use whocan_core::Capability;
 
 use self::detail::Detail;
 use self::list::{List, SHELVES};
@@ -50,7 +50,7 @@ pub fn RequestsScreen() -> impl IntoView {
         }
         .into_any(),
     };
-    let ask = move |_| store.requests.asking.set(Some(Need { element: None, permission: Permission::Read }));
+    let ask = move |_| store.requests.asking.set(Some(Need::elsewhere()));
     view! {
         <div class="history requests" class:chosen=move || chosen.read().is_some()>
             <section class="listing" aria-label="List of requests">

@@ -25,10 +25,12 @@ pub fn fate(request: &Request, me: UserId, now: Timestamp, time: fn(Timestamp) -
         Some(decider) => format!(" by {}", party_name(decider)),
         None => String::new(),
     };
-    let on = request.closed_at.map(|at| format!(" on {}", time(at))).unwrap_or_default();
+    // Only an end matters to the second.
+    let minute = |at: Timestamp| time(at - at % 60);
+    let on = request.closed_at.map(|at| format!(" on {}", minute(at))).unwrap_or_default();
     match request.state {
         RequestState::Waiting => {
-            format!("Waiting for a decision. It lapses on {} if none is made.", time(request.lapses_at))
+            format!("Waiting for a decision. It lapses on {} if none is made.", minute(request.lapses_at))
         }
         RequestState::Approved => {
             let term = match request.until {
@@ -71,10 +73,13 @@ mod tests {
         (decider.id, decider.number) = ("ada".to_owned(), Some(ada));
         (request.state, request.decider, request.closed_at) = (RequestState::Approved, Some(decider), Some(5));
         request.access = Some(AskedAccess::default());
-        let said = |request: &Request, me, now| fate(request, me, now, |at| format!("day {at}"));
-        assert_eq!(said(&request, ada, 6), "Approved by you on day 5. It was given with no end.");
+        let said = |request: &Request, me, now| fate(request, me, now, |at| format!("second {at}"));
+        assert_eq!(said(&request, ada, 6), "Approved by you on second 0. It was given with no end.");
         request.until = Some(Until(9));
-        assert_eq!(said(&request, bob, 8), "Approved by ada on day 5. It was given until day 9.");
-        assert_eq!(said(&request, bob, 9), "Approved by ada on day 5. It was given until day 9, which has passed.");
+        assert_eq!(said(&request, bob, 8), "Approved by ada on second 0. It was given until second 9.");
+        assert_eq!(
+            said(&request, bob, 9),
+            "Approved by ada on second 0. It was given until second 9, which has passed."
+        );
     }
 }

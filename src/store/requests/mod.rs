@@ -10,7 +10,7 @@ use gloo_net::http::Method;
 use leptos::prelude::*;
 use serde::{Deserialize, Serialize};
 use whocan_core::wire::{AccessRequest, Party, Refusal, Request, RequestState};
-use whocan_core::{Action, Capability, ElementId, ElementRef, Error, Permission};
+use whocan_core::{Action, Capability, ElementId, ElementRef, Error, Permission, Permissions};
 
 pub use self::approval::{Case, Length};
 pub use self::live::Live;
@@ -34,7 +34,14 @@ pub struct Listing {
 pub struct Need {
     /// `None` if they have yet to say where.
     pub element: Option<ElementRef>,
-    pub permission: Permission,
+    pub permissions: Permissions,
+}
+
+impl Need {
+    /// Access to a place that the reader has yet to name.
+    pub fn elsewhere() -> Self {
+        Self { element: None, permissions: Permission::Read.into() }
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -100,7 +107,11 @@ impl Store {
                 RequestState::Lapsed => "has lapsed",
                 _ => continue,
             };
-            self.point_to_request(format!("Your request {fate}: {}.", request.summary), request.id);
+            let (words, open) = (format!("Your request {fate}: {}.", request.summary), self.opening(request.id));
+            match request.state {
+                RequestState::Approved => self.toasts.say_offering(words, open),
+                _ => self.toasts.warn_offering(words, Some(open)),
+            }
         }
         self.requests.pending.set(own.iter().filter(|it| it.state == RequestState::Waiting).cloned().collect());
     }
@@ -124,7 +135,8 @@ impl Store {
             true => element != ElementId::CONTENT_ADMIN && !committed.is_authorized(self.me, permission, element),
             false => !self.may(Capability::SeeEverything) && !self.world.read().contains(element),
         };
-        (is_lacking && self.moment.read().is_none()).then(|| Need { element: Some(element.into()), permission })
+        (is_lacking && self.moment.read().is_none())
+            .then(|| Need { element: Some(element.into()), permissions: permission.into() })
     }
 
     /// [`Store::need`], kept current.
@@ -151,7 +163,7 @@ impl Store {
         let is_for_it = |request: &&Request| {
             request.access.as_ref().is_some_and(|asked| {
                 let named = asked.element_id.map_or_else(|| asked.element.as_str().into(), ElementRef::Id);
-                named == *element && asked.permissions.contains(need.permission)
+                named == *element && (need.permissions - asked.permissions).is_empty()
             })
         };
         self.requests.pending.read().iter().find(is_for_it).map(|request| request.id)
@@ -165,14 +177,15 @@ impl Store {
     }
 
     pub(super) fn announce_request(self, id: u64) {
-        self.refresh_requests();
-        self.point_to_request(format!("Sent as request {id}. Nothing changes until it is approved."), id);
+        if !self.has_ended() {
+            self.refresh_requests();
+            let words = format!("Sent as request {id}. Nothing changes until it is approved.");
+            self.toasts.say_offering(words, self.opening(id));
+        }
     }
 
-    fn point_to_request(self, words: String, id: u64) {
-        if !self.has_ended() {
-            self.toasts.offer(words, "Open it", move || self.nav.go(&untrack(|| self.nav.request(id))));
-        }
+    fn opening(self, id: u64) -> Offer {
+        ("Open it", Arc::new(move || self.nav.go(&untrack(|| self.nav.request(id)))))
     }
 
     pub fn refresh_requests(self) {
