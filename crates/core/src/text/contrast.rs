@@ -190,7 +190,10 @@ impl Table<'_> {
         self.add("primary group", both.map(|of| Some(of?.primary_group.clone())));
         self.add("deactivated by", both.map(|of| of?.deactivated.then(|| "the directory".to_owned())));
         self.add("expiry there", both.map(|of| Some(crate::time::words(of?.ends.expiry?.0))));
-        self.add("memberships that have ended here", both.map(|of| Some(list(&of?.ends.members))));
+        self.add(
+            "memberships that have ended here",
+            both.map(|of| Some(Vec::from_iter(of?.ends.members.iter().cloned()).join("; "))),
+        );
     }
 
     fn policies(&mut self, policies: [Option<&Policy>; 2]) {
