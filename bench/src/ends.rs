@@ -36,7 +36,7 @@ pub fn run() -> Result<()> {
         // The first answer afterwards works out everyone's groups again, which is part of the ending.
         let end =
             || timed.expire(FIRST).map(|it| (Edit::to_bytes(it.edits()), it.after().is_administrator(questions[0].0)));
-        ensure!(timed.expire(FIRST)?.edits().len() > ENDS / 20, "too little ends at once");
+        ensure!(timed.expire(FIRST)?.impact().element_count() > ENDS / 20, "the endings take too little away");
         let ending = clock::median(end);
         table::row(&[
             name.to_owned(),
