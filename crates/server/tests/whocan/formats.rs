@@ -15,6 +15,8 @@ use crate::site::Site;
 
 const FIRST_FORMAT_ON_POSTGRES: usize = 2;
 
+const FAR: &str = "2999-03-01T00:00:00Z";
+
 fn stored(format: usize, name: &str) -> String {
     format!("{}/tests/formats/{format}/{name}", env!("CARGO_MANIFEST_DIR"))
 }
@@ -168,6 +170,12 @@ async fn store_this_format() {
         ("DELETE /groups/editors/members/user:bob", Value::Null),
         ("POST /elements/%2FBoard%2Fminutes.txt/move", json!({"to": "/News"})),
         ("POST /changes/settle", json!({"idempotency_key": "lost"})),
+        ("PUT /users/cy/until", json!({"until": FAR})),
+        ("PUT /groups/interns/members/user:cy/until", json!({"until": FAR})),
+        (
+            "PUT /elements/%2FBoard/acl",
+            json!({"acl": [{"principal": "user:bob", "allow": ["WRITE"], "until": {"WRITE": FAR}}]}),
+        ),
         ("POST /elements", json!({"kind": "folder", "parent": "/News", "name": "Mistake"})),
     ] {
         ada.send(request, body).await.ok();
@@ -190,6 +198,7 @@ async fn store_this_format() {
         "/elements/%2FNews/metadata",
         "/history",
         "/directories",
+        "/endings",
         "/requests/1",
         "/requests/2",
     ];

@@ -8,8 +8,17 @@ pub fn tell(lines: usize) -> (Repository, Vec<Commit>) {
     let (mut state, mut log) = (Repository::new(), Vec::new());
     for (revision, line) in (1..).zip(include_str!("story.jsonl").lines().take(lines)) {
         let actor = state.directory().find_user("ada").map_or(Actor::Operator, Actor::User);
-        let (action, at) = (action(line), revision as i64 * 100);
-        let edits = state.plan(Context::new(actor, at).with_log(&log), &[action]).unwrap().edits_to_log();
+        let at = revision as i64 * 100;
+        let context = Context::new(actor, at).with_log(&log);
+        let plan = match line {
+            r#""expire""# => state.expire(at),
+            r#""approve""# => {
+                let join = Action::AddMember { group: "staff".into(), member: "user:lee".into() };
+                state.plan(context.approving(7, state.directory().find_user("kim").unwrap()), &[join])
+            }
+            _ => state.plan(context, &[action(line)]),
+        };
+        let edits = plan.unwrap().edits_to_log();
         state.apply(&edits);
         log.push(Commit {
             revision,
