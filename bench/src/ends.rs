@@ -5,10 +5,11 @@ use std::collections::BTreeMap;
 use anyhow::{Context as _, Result, ensure};
 use fastrand::Rng;
 use whocan_bench::{clock, table, workload};
-use whocan_core::Permission::Read;
+use whocan_core::Permission::{Read, Write};
 use whocan_core::bundle::{BundleElement, BundleGroup, BundleUser};
 use whocan_core::{
-    Action, Actor, Bundle, Context, Edit, ElementId, NamedEntry, Principal, Repository, Timestamp, Until,
+    AclEdit, Action, Actor, Bundle, Context, Edit, ElementId, NamedApprovalRule, NamedEntry, Principal, Repository,
+    Selection, Timestamp, Until,
 };
 
 const ENDS: usize = 100_000;
@@ -27,6 +28,7 @@ pub fn run() -> Result<()> {
     let columns =
         "Ends | Distinct ACLs | One check | Without ends | Ratio (at most 1.1) | 10,000 endings (1 s) | List them all";
     table::heading("Large with 100,000 end dates", columns);
+    let mut mixed = None;
     for (name, entries, memberships) in MIXES {
         let timed = with_ends(&plain, ENDS / 10 * entries, ENDS / 10 * memberships)?;
         let check = |state: &Repository| clock::each(&questions, |&(user, id)| state.is_authorized(user, Read, id));
@@ -47,6 +49,49 @@ pub fn run() -> Result<()> {
             if ending < 1.0 { table::time(ending) } else { format!("**{}, missed**", table::time(ending)) },
             table::time(clock::median(|| timed.endings(Timestamp::MAX))),
         ]);
+        mixed.get_or_insert(timed);
+    }
+    table::heading(
+        "Previews among those mixed ends",
+        "Change | Plan | Under an approval rule on / | Impact | What it brings later",
+    );
+    previews(&mixed.context("there is no mix")?)
+}
+
+fn previews(state: &Repository) -> Result<()> {
+    let administrator = *state.administrators().first().context("there is no administrator")?;
+    let (user, element) = workload::questions(state, 1)[0];
+    let (principal, staff) = (state.directory().reference(user), "group:all-staff".to_owned());
+    let lend = |principal| AclEdit::Allow { principal, permissions: Write.into() }.until(Some(FIRST + 50_000));
+    let take = AclEdit::UnsetAllowed { principal: staff.clone(), permissions: Read.into() };
+    let changes = [
+        ("One entry, for a time", Action::assign(element, lend(principal))),
+        ("All of /Archive, for a time", Action::assign(Selection::subtree("/Archive"), lend(staff.clone()))),
+        ("Taking READ from all-staff everywhere", Action::assign(Selection::subtree("/"), take)),
+        (
+            "all-staff into a group, for a time",
+            Action::AddMemberUntil { group: "team0001".into(), member: staff, until: Until(FIRST) },
+        ),
+    ];
+    let second = Action::assign(
+        ElementId::CONTENT_ADMIN,
+        AclEdit::Allow { principal: "user:second".into(), permissions: Read.into() },
+    );
+    let hire = Action::CreateUser { id: "second".into(), name: String::new(), email: String::new() };
+    let rule = Action::SaveApprovalRule(NamedApprovalRule::new("All", "/"));
+    let ruled = state.plan(Context::new(Actor::Operator, 0), &[hire, second, rule])?.after().clone();
+    for (name, action) in changes {
+        let actions = [action];
+        let preview = |state: &Repository| state.preview(Context::new(administrator, 0), &actions);
+        let planned = preview(state)?;
+        let impact = planned.impact();
+        let times = [
+            clock::median(|| preview(state)),
+            clock::median(|| preview(&ruled)),
+            clock::median(|| planned.impact()),
+            clock::median(|| impact.outlook()),
+        ];
+        table::row(&Vec::from_iter([name.to_owned()].into_iter().chain(times.map(table::time))));
     }
     Ok(())
 }

@@ -10,7 +10,7 @@ use whocan_core::{Commit, Repository};
 use self::story::{frame, tell};
 
 /// Each format, how many lines of the story there were when its files were written, and whether its release logged notes.
-const FORMATS: [(u8, usize, bool); 5] = [(1, 18, false), (2, 21, true), (3, 22, true), (4, 25, true), (5, 34, true)];
+const FORMATS: [(u8, usize, bool); 5] = [(1, 18, false), (2, 21, true), (3, 22, true), (4, 25, true), (5, 35, true)];
 
 fn path(format: u8, form: &str) -> String {
     format!("{}/tests/model/encodings/{format}.{form}", env!("CARGO_MANIFEST_DIR"))
