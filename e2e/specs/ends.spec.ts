@@ -396,6 +396,18 @@ test("a staged end that passes makes its step impossible, and the tray says why"
   await expect(tray(page)).toBeHidden();
 });
 
+test("an extension that comes too late does not pass for done", async ({ page, whocan }) => {
+  await whocan.change(whocan.admin, setEnd("/Staff", "group:finance", MIDNIGHT));
+  await enter(page, whocan, "/endings?within=all");
+  await page.getByRole("checkbox", { name: "Select all" }).check();
+  await press(page, "Make permanent…");
+  await press(form(page), "Stage");
+  await expect(tray(page)).toContainText("1 person keeps");
+  await whocan.stop();
+  await page.clock.setSystemTime("2041-01-01T00:00:00Z");
+  await expect(tray(page)).toContainText(/No longer possible.*finance/);
+});
+
 test("the history has an ending, which cannot be undone, and the change that set it", async ({ page, whocan }) => {
   await enter(page, whocan, "/history");
   await whocan.change(whocan.admin, setEnd("/Books", "group:temps", MIDNIGHT));

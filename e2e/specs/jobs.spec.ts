@@ -51,7 +51,9 @@ function rowsOf(csv: string) {
 async function report(whocan: Server, about: "--user" | "--element", which: string) {
   const { status, stdout, stderr } = await whocan.cli("report", about, which, "--format", "csv");
   expect(status, stderr).toBe(0);
-  return rowsOf(stdout).flatMap((row) => {
+  const hasEnds = /^.*,until\r?$/m.test(stdout);
+  return rowsOf(stdout).flatMap((line) => {
+    const row = hasEnds ? line.slice(0, line.lastIndexOf(",")) : line;
     const [, user, kind, path, permissions] = /^([^,]*),([^,]*),"?(.*?)"?,([^,]*)$/.exec(row) ?? [];
     return permissions.split(" ").map((permission) => ({ user, kind, path, permission }));
   });
@@ -238,6 +240,11 @@ for (const Device of [Mouse, Keyboard]) {
           expect(then).toContain(author);
           expect(await readers()).not.toContain(author);
           await page.clock.setFixedTime(lastWeek + 7 * 24 * 60 * 60 * 1000);
+          // The console would set its clock by the server's.
+          await page.route("**/api/v1/**", async (route) => {
+            const response = await route.fetch();
+            await route.fulfill({ response, headers: { ...response.headers(), date: "" } });
+          });
 
           await enter(page, whocan);
           await hands.open(folder);
