@@ -78,9 +78,10 @@ fn actions(editor: Editor, text: &str, end: Option<Timestamp>) -> Result<Vec<Act
     }
     for (principal, cells) in draft.0.iter().filter(|_| text.is_empty()) {
         let subtree = reach == Reach::Inside;
-        let allows =
-            |&folder: &_| subtree || world.policy(folder).is_some_and(|it| !it.entry(*principal).allow.is_empty());
-        let folders = Vec::from_iter(cells.iter().map(|cell| cell.0).filter(allows));
+        let allows = |id| world.policy(id).is_some_and(|policy| !policy.entry(*principal).allow.is_empty());
+        let names = |id| allows(id) || world.new_documents(id).names(*principal);
+        let has_any = |&folder: &_| if subtree { world.subtree(folder).any(names) } else { allows(folder) };
+        let folders = Vec::from_iter(cells.iter().map(|cell| cell.0).filter(has_any));
         if folders.is_empty() {
             continue;
         }
