@@ -14,6 +14,7 @@ const SCREENS = [
   ["History", "/history", "History"],
   ["Settings", "/settings", "Settings"],
   ["Ending soon", "/endings", "Ending soon"],
+  ["Requests", "/requests", "Requests"],
   ["Compare", "/compare", "Compare"],
   ["Import and export", "/import", "Import and export"],
   ["Your account", "/account", "Your account"],

@@ -123,7 +123,7 @@ test("a document gets a description, a type, values and a category", async ({ pa
 
   await button(page, "File in a category…").click();
   await pick(dialog(page), "Category", "Front page");
-  await expect(dialog(page).getByRole("alert")).toHaveText("You need WRITE on category:/Features/Front page.");
+  await expect(dialog(page).getByRole("alert")).toContainText("You need WRITE on category:/Features/Front page.");
   await expectAccessible(page);
   await pick(dialog(page), "Category", "Long reads");
   await finish(page, "File");

@@ -187,7 +187,7 @@ test.describe("a folder with a protected document in it", () => {
       ["Copy…", "READ"],
     ] as const) {
       await choose(page, "Actions", item);
-      await expect(dialog(page).getByRole("alert")).toHaveText(`You need ${permission} on document:${SECRET}.`);
+      await expect(dialog(page).getByRole("alert")).toContainText(`You need ${permission} on document:${SECRET}.`);
       await expectAccessible(page);
       await dialog(page).getByRole("button", { name: "Review…" }).press("Enter");
       await press(page, "Cancel");

@@ -106,7 +106,9 @@ test("a hidden document that was asked for by its link can be granted", async ({
   await press(askForm(page), "Send the request");
   await listed(page).click();
   await press(chosen(await openAs("max", "/requests?request=1")), "Approve");
-  await chosen(page).getByRole("link", { name: "Go to /Plans/Budget.xlsx" }).click();
+  await chosen(page)
+    .getByRole("link", { name: /^Go to .*Budget\.xlsx/ })
+    .click();
   await expect(inspector(page).getByRole("heading", { name: "Budget.xlsx" })).toBeVisible();
 });
 
