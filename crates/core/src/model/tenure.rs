@@ -5,7 +5,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use crate::model::ends::{FOREVER, NEVER};
-use crate::{Directory, Edit, GroupId, Principal, Swap, Timestamp, UserId};
+use crate::{Directory, Edit, GroupId, Principal, Swap, Timestamp, User, UserId};
 
 /// What the directory can hold for a time. Stored logs number these by position.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -70,6 +70,14 @@ impl Directory {
         ends.filter(
             |&(tenure, _)| !matches!(tenure, Tenure::Account(user) if self.user(user).is_none_or(|it| !it.active)),
         )
+    }
+
+    /// Makes the user active or not, or the member one or not. Nothing is checked.
+    pub(crate) fn set_held(&mut self, tenure: Tenure, holds: bool) {
+        match tenure {
+            Tenure::Account(id) => self.set_user(id, self.user(id).map(|user| User { active: holds, ..user.clone() })),
+            Tenure::Membership(group, member) => self.set_member(group, member, holds),
+        }
     }
 
     /// Nothing is checked. [`FOREVER`] is no end.

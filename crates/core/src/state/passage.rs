@@ -1,6 +1,6 @@
 //! The passage of time: when something next ends, and the state once it has.
 
-use crate::{Repository, Tenure, Timestamp, User};
+use crate::{Repository, Timestamp};
 
 impl Repository {
     /// The soonest end of an entry, a membership or an active user's account. It may have passed.
@@ -26,13 +26,7 @@ impl Repository {
         state.map_new_documents(&Vec::from_iter(timed.map(|(folder, _)| folder)), &|entries| entries.at(moment));
         for (tenure, end) in self.directory.pending_ends().filter(|&(_, end)| end <= moment) {
             state.note_ending(tenure, end);
-            match tenure {
-                Tenure::Account(id) => {
-                    let user = self.directory.user(id).map(|user| User { active: false, ..user.clone() });
-                    state.directory.set_user(id, user);
-                }
-                Tenure::Membership(group, member) => state.directory.set_member(group, member, false),
-            }
+            state.directory.set_held(tenure, false);
         }
         state
     }

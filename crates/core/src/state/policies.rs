@@ -82,6 +82,7 @@ impl Policies {
     pub fn acquire(&mut self, policy: &Policy, count: usize) -> PolicyId {
         let shard = shard(policy);
         let id = self.index[shard].get(policy).copied().unwrap_or_else(|| {
+            let policy = &self.sharing_entries(policy);
             let id = Arc::make_mut(&mut self.free).pop().unwrap_or(PolicyId(self.slots.len() as u32));
             *self.slots.slot(id.index()) = Some(policy.clone());
             self.set_next_end(id, policy.acl.as_ref().and_then(Acl::next_end));
@@ -90,6 +91,17 @@ impl Policies {
         });
         *self.uses.slot(id.index()) += count as u32;
         id
+    }
+
+    /// The policy, with the very entries of one that differs only in having no ends. A check then reads no more memory
+    /// for there being many ends.
+    fn sharing_entries(&self, policy: &Policy) -> Policy {
+        let untimed = (!policy.ends().is_empty()).then(|| policy.mapped(|acl| acl.clone().with_ends([])));
+        let twin = untimed.and_then(|untimed| Some(self.index[shard(&untimed)].get_key_value(&untimed)?.0));
+        twin.map_or_else(
+            || policy.clone(),
+            |twin| twin.mapped(|acl| acl.clone().with_ends(policy.ends().iter().copied())),
+        )
     }
 
     fn shard_mut(&mut self, shard: usize) -> &mut FxHashMap<Policy, PolicyId> {

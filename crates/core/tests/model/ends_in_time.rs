@@ -145,6 +145,7 @@ fn gains_are_what_brute_force_finds_at_any_moment() {
             [0].into_iter().chain(ENDS).flat_map(|at| &naive::grants_at(new, at) - &naive::grants_at(&state, at)),
         );
         for element in new.elements() {
+            assert_eq!(gains.under(element), gained.iter().any(|grant| new.is_within(grant.1, element)));
             assert_eq!(gains.on([element]), gained.iter().any(|grant| grant.1 == element), "{}", plan.summary());
         }
         let audits =

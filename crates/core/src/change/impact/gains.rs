@@ -21,7 +21,7 @@ pub struct Gains<'a> {
     /// The users whose account, memberships or standing as an administrator the change may have touched.
     moved: FixedBitSet,
     /// The users for whom any of those has an end. For the rest, only an end in an ACL makes the future differ.
-    timed: FixedBitSet,
+    timed: OnceCell<FixedBitSet>,
 }
 
 impl Repository {
@@ -35,17 +35,19 @@ impl Repository {
             old.groups_with_other_members(new).flat_map(|it| old.members(it).symmetric_difference(new.members(it)));
         let appointed = acl_of(offices[0]).changes(&acl_of(offices[1])).into_iter().map(|(who, _)| who);
         let moved = accounts.chain(members.copied()).chain(old.other_ends(new).map(Tenure::holder)).chain(appointed);
-        let of_offices = offices.into_iter().flatten().flat_map(Policy::ends).map(|end| end.principal);
-        let timed = old.ends.keys().chain(new.ends.keys()).map(|tenure| tenure.holder()).chain(of_offices);
-        let [moved, timed] = [Vec::from_iter(moved), Vec::from_iter(timed)].map(|all| users_in([self, after], all));
-        Gains { before: self, after, at_once: OnceCell::new(), moved, timed }
+        let moved = users_in([self, after], moved.collect());
+        Gains { before: self, after, at_once: OnceCell::new(), moved, timed: OnceCell::new() }
     }
 }
 
 impl Gains<'_> {
     /// Whether anyone gains anything on the element, or on what it holds afterwards.
     pub fn under(&self, top: ElementId) -> bool {
-        self.on(self.after.subtree(top))
+        if !self.moved.is_clear() || self.opens_bare() {
+            return self.on(self.after.subtree(top));
+        }
+        let changed = self.before.changed_policies(self.after).into_iter();
+        self.on(changed.filter_map(|(_, alike)| alike.into_iter().find(|&id| self.after.is_within(id, top))))
     }
 
     /// Whether anyone gains anything on one of the elements. On a new one, all that is held is gained.
@@ -89,6 +91,16 @@ impl Gains<'_> {
         self.at_once.get_or_init(|| Impact::between(self.before, self.after))
     }
 
+    fn timed(&self) -> &FixedBitSet {
+        self.timed.get_or_init(|| {
+            let holders = [self.before, self.after].into_iter().flat_map(|state| {
+                let of_office = state.policy(ElementId::CONTENT_ADMIN).into_iter().flat_map(Policy::ends);
+                state.directory.ends.keys().map(|tenure| tenure.holder()).chain(of_office.map(|end| end.principal))
+            });
+            users_in([self.before, self.after], holders.collect())
+        })
+    }
+
     fn opens_bare(&self) -> bool {
         (self.before.without_acl(), self.after.without_acl()) == (WithoutAcl::Closed, WithoutAcl::Open)
     }
@@ -100,7 +112,7 @@ impl Gains<'_> {
     /// Whether anyone gains between two policies for whom the present does not tell.
     fn later<'s>(&'s self, [old, new]: [Option<&Policy>; 2], known: &mut FxHashMap<UserId, [Timeline<'s>; 2]>) -> bool {
         let has_ends = [old, new].into_iter().flatten().any(|policy| !policy.ends().is_empty());
-        if !has_ends && self.timed.is_clear() {
+        if !has_ends && self.timed().is_clear() {
             return false;
         }
         let is_comparable = old.zip(new).is_some_and(|(old, new)| {
@@ -112,7 +124,7 @@ impl Gains<'_> {
         let mut users = users_in([self.before, self.after], favoured);
         users.union_with(&self.moved);
         if !has_ends {
-            users.intersect_with(&self.timed);
+            users.intersect_with(self.timed());
         }
         users.ones().map(UserId::at).any(|user| {
             let [was, is] = known.entry(user).or_insert_with(|| self.timelines(user));
@@ -138,9 +150,11 @@ pub(crate) fn favoured(old: &Acl, new: &Acl) -> Vec<Principal> {
 /// The users whom the principals speak for in either state, as bits by id.
 pub(crate) fn users_in(states: [&Repository; 2], principals: Vec<Principal>) -> FixedBitSet {
     let mut users = FixedBitSet::new();
-    for principal in crate::state::order::distinct(principals) {
+    let mut seen = FxHashSet::default();
+    for principal in principals {
         match principal {
             Principal::User(user) => users.grow_and_insert(user.index()),
+            Principal::Group(group) if !seen.insert(group) => {}
             Principal::Group(group) => {
                 let masks = states.iter().filter_map(|state| state.directory.closure().mask(&state.directory, group));
                 masks.for_each(|mask| users.union_with(mask));

@@ -51,9 +51,9 @@ impl Impact {
         }
         let edits = self.before.diff(&self.after);
         let moves = Moves::of(&edits, &self.after);
-        let later = |kind, at, otherwise: &dyn Fn(Timestamp, Timestamp) -> Timestamp| {
-            let impact = Self::between(&moves.remade(&self.after, otherwise).at(at), &self.after.at(at));
-            Later { at, kind, impact }
+        let later = |kind, at, otherwise: &Otherwise| {
+            let then = self.after.at(at);
+            Later { at, kind, impact: Self::between(&moves.remade(&then, &self.after, at, otherwise), &then) }
         };
         let ends = |at| later(LaterKind::Ends, at, &|was, is| if is == at && was != at { FOREVER } else { is });
         let prolongs = |at| later(LaterKind::Prolongs, at, &|was, is| if was == at { is.min(at) } else { is });
@@ -101,21 +101,26 @@ impl<'a> Moves<'a> {
         distinct(moments).into_iter().take(MOMENTS).collect()
     }
 
-    /// `after`, in which each thing lasts as long as `otherwise` makes of how long it lasted and lasts.
-    fn remade(&self, after: &Repository, otherwise: &dyn Fn(Timestamp, Timestamp) -> Timestamp) -> Repository {
-        let mut state = after.clone();
+    /// `then`, which is `after` at that moment, as it would be if each thing lasted as long as `otherwise` makes of how
+    /// long it lasted and lasts. The two share all else, and so are quick to compare.
+    fn remade(&self, then: &Repository, after: &Repository, moment: Timestamp, otherwise: &Otherwise) -> Repository {
+        let mut state = then.clone();
         for edit in &self.0 {
             if let (Edit::Policy(..), Some((elements, old, new))) = (edit, acls(edit)) {
                 let ends = new.grants().map(|grant| End { at: otherwise(lasted(old, grant), grant.at), ..grant });
-                let policy = after.policy(elements[0]).map(|policy| policy.mapped(|acl| acl.clone().with_ends(ends)));
+                let policy =
+                    after.policy(elements[0]).map(|it| it.mapped(|acl| acl.clone().with_ends(ends).at(moment)));
                 state.set_policy(elements, policy.as_ref());
-            } else if let &&Edit::End(tenure, Swap { before, after: is }) = edit {
-                state.directory.set_end(tenure, Some(otherwise(before.unwrap_or(FOREVER), is.unwrap_or(FOREVER))));
+            } else if let &&Edit::End(tenure, Swap { before: was, after: is }) = edit {
+                state.directory.set_held(tenure, otherwise(was.unwrap_or(FOREVER), is.unwrap_or(FOREVER)) > moment);
             }
         }
         state
     }
 }
+
+/// From how long something lasted and how long it lasts, how long it might have.
+type Otherwise<'a> = dyn Fn(Timestamp, Timestamp) -> Timestamp + 'a;
 
 fn lasted(old: Option<&Acl>, grant: End) -> Timestamp {
     old.map_or(NEVER, |old| old.lasts(grant.principal, grant.permission))
