@@ -109,9 +109,8 @@ pub use authority::disclosure::Answer;
 pub use authority::redact::Transition;
 pub use authority::sight::Sight;
 pub use authority::{Actor, Authority, Budget, Limits, Origin, Scope};
-pub use change::action::{
-    AclEdit, AclsFrom, Action, Assignment, Metadata, NamedEntry, Overlaps, Selection, Spared, UserUpdate,
-};
+pub use change::action::{AclsFrom, Action, Metadata, Overlaps, UserUpdate};
+pub use change::assignment::{AclEdit, Assignment, NamedEntry, Selection, Spared};
 pub use change::impact::gains::Gains;
 pub use change::impact::outlook::{Later, LaterKind};
 pub use change::impact::{Counting, Counts, Impact, Shift, Tally};

@@ -125,7 +125,7 @@ fn Review() -> impl IntoView {
             <Notice tone=Tone::Warning>
                 <strong>{quoted(&why)}</strong>
                 {so_far}
-                " Send it for approval, and it waits in Requests until someone else decides it."
+                " Send it for approval, and it waits in Requests until someone else decides it. Anything that it gives for a time counts from then."
             </Notice>
         })
     };

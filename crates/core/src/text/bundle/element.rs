@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{BundleElement, EntryEnds};
 use crate::change::action::nullable;
+use crate::change::assignment::is_none;
 use crate::text::error::quote;
 use crate::{Acl, AclEdit, Directory, ElementRef, Error, Kind, Metadata, NamedEntry, Permission, Permissions, Until};
 
@@ -26,10 +27,6 @@ pub struct TimedEntry {
     /// When some of what it allows ends.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub until: BTreeMap<Permission, Until>,
-}
-
-fn is_none(permissions: &Permissions) -> bool {
-    permissions.is_empty()
 }
 
 impl TimedEntry {
