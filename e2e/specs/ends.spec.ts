@@ -405,10 +405,7 @@ test("an extension that comes too late does not pass for done", async ({ page, w
   await expect(tray(page)).toContainText("1 person keeps");
   await whocan.stop();
   await page.clock.setSystemTime("2041-01-01T00:00:00Z");
-  await expect(tray(page)).toContainText("If that has ended meanwhile, give it again.");
-  await press(tray(page), "Review…");
-  await expect(review(page)).toContainText("This sets the end of access that is not there.");
-  await expect(review(page)).not.toContainText("already so");
+  await expect(tray(page)).toContainText(/No longer possible.*there is no end to set/);
 });
 
 test("the history has an ending, which cannot be undone, and the change that set it", async ({ page, whocan }) => {

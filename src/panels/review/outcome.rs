@@ -4,7 +4,7 @@ use leptos::prelude::*;
 use whocan_core::Impact;
 use whocan_core::wording::number;
 
-use super::outlook::{END_FOR_NOTHING, Outlook, has_end_for_nothing};
+use super::outlook::Outlook;
 use super::steps::{Spans, Steps};
 use super::tray::ALREADY_SO;
 use super::{ByElement, ByPerson, ExportImpact, Headline, Lines, PlainList, Violations, headline, skip_in_words};
@@ -34,8 +34,7 @@ pub fn Outcome(
 ) -> impl IntoView {
     let store = Store::get();
     let mut cautions = headline::warnings(&impact, store.me);
-    let futility = has_end_for_nothing(&preview).then_some(END_FOR_NOTHING);
-    cautions.extend(futility.or(preview.plan.edits().is_empty().then_some(ALREADY_SO)).map(str::to_owned));
+    cautions.extend(preview.plan.edits().is_empty().then(|| ALREADY_SO.to_owned()));
     cautions.extend(overruled(impact.before(), preview.plan.edits()));
     cautions.extend(preview.plan.warnings().iter().take(NOTES).map(|note| sentence(note)));
     let more = preview.plan.warnings().len().saturating_sub(NOTES);

@@ -1,15 +1,12 @@
 //! What a change brings later: who loses when something ends, and who keeps what would have.
 
 use leptos::prelude::*;
-use whocan_core::{AclEdit, Action, Actor, Later, LaterKind};
+use whocan_core::{Later, LaterKind};
 
 use super::ByPerson;
 use super::headline::{Clause, present_clauses};
 use crate::platform::browser::exact_time;
-use crate::store::{Preview, Shared};
-
-pub const END_FOR_NOTHING: &str =
-    "This sets the end of access that is not there. If that has ended meanwhile, give it again.";
+use crate::store::Shared;
 
 /// Such as `9 Jan 2027, 00:00 CET: 1 person loses READ on 3 elements`.
 pub fn later_clauses(later: &Later) -> Vec<Clause> {
@@ -30,26 +27,6 @@ fn what_happens(later: &Later) -> Vec<Clause> {
         (words, is_gain)
     };
     present_clauses(&later.impact).into_iter().map(clause).collect()
-}
-
-/// Whether a step sets the end of something that is not allowed. It plans as though it were already so, which
-/// must not be what someone is told whose extension has come too late.
-pub fn has_end_for_nothing(preview: &Preview) -> bool {
-    let state = &*preview.after;
-    let misses = |action: &Action| {
-        let (assignment, is_list) = match action {
-            Action::Assign(assignment) => (assignment, false),
-            Action::AssignNewDocuments { assignment, .. } => (assignment, true),
-            _ => return None,
-        };
-        let AclEdit::SetEnd { principal, permissions, .. } = &assignment.edit else { return None };
-        let who = state.directory().resolve(principal).ok()?;
-        let entry =
-            |id| if is_list { Some(state.new_documents(id).entry(who)) } else { Some(state.policy(id)?.entry(who)) };
-        let mut entries = state.select(Actor::Operator, &assignment.to).ok()?.into_iter().filter_map(entry);
-        Some(entries.all(|entry| (entry.allow & *permissions).is_empty()))
-    };
-    preview.actions.iter().any(|action| misses(action) == Some(true))
 }
 
 /// The people whom one of the moments concerns.
@@ -77,7 +54,7 @@ pub fn Outlook(outlook: Shared<Vec<Later>>) -> impl IntoView {
 
 #[cfg(test)]
 mod tests {
-    use whocan_core::{Impact, Permission};
+    use whocan_core::{AclEdit, Action, Impact, Permission};
 
     use super::*;
     use crate::fixture;

@@ -5,7 +5,6 @@ use whocan_core::wording::count;
 use whocan_core::{Edit, Impact, Swap};
 
 use super::collisions::in_brief;
-use super::outlook::{END_FOR_NOTHING, has_end_for_nothing};
 use super::undo::Undoing;
 use super::{Counted, Review, clauses};
 use crate::store::words::in_local_time;
@@ -39,9 +38,6 @@ pub fn Tray() -> impl IntoView {
     };
     let summary = move || {
         store.preview.get().map(|preview| match preview {
-            Ok(preview) if has_end_for_nothing(&preview) => {
-                view! { <span class="caution">{END_FOR_NOTHING}</span> }.into_any()
-            }
             Ok(preview) if preview.plan.edits().is_empty() => ALREADY_SO.into_any(),
             Ok(preview) => {
                 let is_blocked = !preview.plan.violations().is_empty();

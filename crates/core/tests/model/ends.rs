@@ -257,7 +257,8 @@ fn an_extension_is_overtaken_by_a_colleagues_word_on_the_same_grant_and_renews_n
     let context = office.context(office.user("mia"));
     assert!(office.state.plan_previewed(context, &extension, &office.log[1..]).is_err());
     office.wait_until(FRIDAY - 3600);
-    assert_eq!(office.state.plan(office.context(office.user("mia")), &extension).unwrap().edits(), []);
+    let late = office.state.plan(office.context(office.user("mia")), &extension).unwrap_err();
+    assert_eq!(late.message, "`eve` has no entry that allows READ and LIST there, so there is no end to set");
 }
 
 #[test]

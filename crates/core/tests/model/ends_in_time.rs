@@ -96,8 +96,11 @@ fn answers_stay_right_through_copies_undos_imports_restarts_and_downtime() {
     });
 }
 
+/// An element, a principal and a permission; or no element, a member and a group.
+type Cell = (Option<ElementId>, Principal, String);
+
 /// Each allowed cell and each membership, with how long it lasts.
-fn cells(state: &Repository) -> Vec<((Option<ElementId>, Principal, String), Timestamp)> {
+fn cells(state: &Repository) -> Vec<(Cell, Timestamp)> {
     let directory = state.directory();
     let mut all = Vec::new();
     for (id, policy) in state.elements().map(|id| (id, state.policy(id).unwrap())) {

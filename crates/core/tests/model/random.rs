@@ -120,9 +120,8 @@ impl Dice {
         }
         bundle.elements.push(admin);
         for group in &mut bundle.groups {
-            let members = group.members.iter().flatten();
-            group.until =
-                Some(members.filter_map(|it| self.one_in(5).then(|| (it.clone(), Some(self.end())))).collect());
+            let timed = Vec::from_iter(group.members.iter().flatten().filter(|_| self.one_in(5)).cloned());
+            group.until = Some(timed.into_iter().map(|member| (member, Some(self.end()))).collect());
         }
         bundle.users[5].until = self.one_in(2).then(|| Some(self.end()));
         let mut state = Repository::from_bundle(bundle).unwrap();

@@ -82,6 +82,7 @@ impl Planner<'_> {
         if self.copied_unseen.is_some() && !matches!(operation, Operation::Whole(_)) && targets.iter().any(is_fresh) {
             self.require_copies_seen()?;
         }
+        self.require_something_to_end(&operation, &mut targets.iter().map(|&id| self.draft.policy(id)?.acl.as_ref()))?;
         let sparing = self.sparing(spare)?;
         let spared = sparing.count_among(&targets);
         let changed = match operation {

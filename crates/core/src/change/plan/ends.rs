@@ -3,12 +3,14 @@
 use rustc_hash::FxHashMap;
 
 use super::meter::ENTRIES_A_STEP;
+use super::operation::Operation;
 use super::{Planner, Step};
 use crate::Capability::ManagePeople;
 use crate::model::ends::FOREVER;
 use crate::state::asked::{Part, Thing};
 use crate::state::order::by_level;
 use crate::text::error::quote;
+use crate::wording::list;
 use crate::{
     Acl, ElementId, End, Error, Impact, Origin, Policy, Principal, Tenure, Timestamp, Until, UserId, UserUpdate, time,
 };
@@ -80,6 +82,26 @@ impl Planner<'_> {
             self.end_account(user, None);
         }
         Ok(words)
+    }
+
+    /// Refuses to set an end where none of the ACLs allows anything for it to end. An extension that comes too late
+    /// must not pass for one that was not needed.
+    pub(super) fn require_something_to_end<'a>(
+        &self,
+        operation: &Operation,
+        acls: &mut dyn Iterator<Item = Option<&'a Acl>>,
+    ) -> Result<(), Error> {
+        let &Operation::End(who, permissions, _) = operation else { return Ok(()) };
+        let allows = acls.map(|acl| acl.is_some_and(|acl| !(acl.entry(who).allow & permissions).is_empty()));
+        if allows.max() != Some(false) {
+            return Ok(());
+        }
+        let who = quote(self.draft.directory.id_of(who));
+        Err(Error::conflict(format!(
+            "{who} has no entry that allows {} there, so there is no end to set",
+            list(permissions.iter())
+        ))
+        .with_hint("if it has ended, give it again"))
     }
 
     /// It gives nobody anything, so it needs no right.

@@ -126,6 +126,9 @@ impl Planner<'_> {
             return Ok(format!("Leave new documents in {place} as they would be"));
         }
         let (operation, words) = self.operation(edit, &folders, Some(Kind::Document))?;
+        // Over a subtree it goes with an edit to the ACLs, which says so if there is nothing to end.
+        let lists = folders.iter().filter(|_| !to.subtree);
+        self.require_something_to_end(&operation, &mut lists.map(|&folder| Some(self.draft.new_documents(folder))))?;
         match without_what_is_copied(operation, edit) {
             Operation::Reset => self.reset_new_documents(folders),
             operation => drop(self.edit_new_documents(&folders, &operation, *keep_denials)?),
