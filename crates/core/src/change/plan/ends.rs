@@ -86,10 +86,10 @@ impl Planner<'_> {
 
     /// Refuses to set an end where none of the ACLs allows anything for it to end. An extension that comes too late
     /// must not pass for one that was not needed.
-    pub(super) fn require_something_to_end<'a>(
+    pub(super) fn require_something_to_end(
         &self,
         operation: &Operation,
-        acls: &mut dyn Iterator<Item = Option<&'a Acl>>,
+        acls: &mut dyn Iterator<Item = Option<&Acl>>,
     ) -> Result<(), Error> {
         let &Operation::End(who, permissions, _) = operation else { return Ok(()) };
         let allows = acls.map(|acl| acl.is_some_and(|acl| !(acl.entry(who).allow & permissions).is_empty()));
