@@ -165,6 +165,7 @@ fn WayOption(key: String, ways: Memo<Vec<Way>>, chosen: Memo<Option<String>>, ch
 /// `has_contents` is whether some way covers what the element holds.
 fn side_effects(way: &Way, has_contents: bool) -> String {
     let reach = match way.key.as_str() {
+        "entry-all" => "Also opens what has been closed off inside. ",
         _ if way.contents => "Covers what you manage inside, and what is added later. ",
         "entry" if has_contents => "Leaves out what is inside now. ",
         _ => "",
@@ -173,6 +174,5 @@ fn side_effects(way: &Way, has_contents: bool) -> String {
         0 => "Changes nothing that was not asked for.".to_owned(),
         answers => format!("Also changes {} of theirs.", count(answers as usize, "other permission")),
     };
-    let lasting = if way.outlasts { " It takes away a denial, which does not come back at the end." } else { "" };
-    [reach, &others, lasting].concat()
+    [reach, &others].concat()
 }

@@ -1,15 +1,17 @@
 //! The ways to grant what someone has asked for, the least side effect first.
 
+use rustc_hash::{FxHashMap, FxHashSet};
 use serde::{Deserialize, Serialize};
 
 use super::flip::Question;
+use crate::Permission::{Protect, Read};
 use crate::change::plan::nothing_to_approve;
 use crate::change::request::applicable;
 use crate::state::order::sort_by;
 use crate::text::error::quote;
 use crate::{
     AclEdit, Action, Assignment, Code, Effect, ElementId, ElementRef, Error, Kind, LoggedContext, Permission,
-    Permissions, Plan, Principal, Repository, Selection, Until,
+    Permissions, Plan, Policy, Principal, Repository, Selection, Sight, Until,
 };
 
 /// One way to grant an [`Ask`](crate::Ask). Nobody but the requester gains by it, since nobody else has asked.
@@ -17,7 +19,8 @@ use crate::{
 #[cfg_attr(feature = "utoipa", derive(utoipa::ToSchema))]
 #[non_exhaustive]
 pub struct Way {
-    /// What names it from one state to the next: `entry`, `entry-contents`, `lift-denial`, `leave` or `join:editors`.
+    /// What names it from one state to the next: `entry`, `entry-contents`, `entry-all`, `lift-denial`, `leave` or
+    /// `join:editors`.
     pub key: String,
     /// What to do, such as "Add bob to editors".
     pub sentence: String,
@@ -25,15 +28,15 @@ pub struct Way {
     pub actions: Vec<Action>,
     /// Whether it edits the ACLs of the element's contents, and provides for its future documents.
     pub contents: bool,
-    /// Whether some of what it gives stays after the end, because it takes away a denial.
-    pub outlasts: bool,
     /// How many answers it alters that were not asked for, each being one permission on one element.
     pub other_answers: u64,
     /// Its whole impact, in clauses.
     pub impact: Vec<String>,
 }
 
+/// The keys of the ways that cover the contents: but for those that are closed off, and all of them.
 const WITH_CONTENTS: &str = "entry-contents";
+const WITH_ALL: &str = "entry-all";
 
 impl Repository {
     /// The ways in which the actor may give the permissions to the requester whom the context is
@@ -51,7 +54,8 @@ impl Repository {
         let policy = state.policy(element).ok_or_else(|| ElementRef::Id(element).not_found())?;
         let permissions = applicable(permissions, policy.kind)?;
         let question = Question { state, user, permissions: permissions & policy.kind.permissions(), element, policy };
-        let granting = Granting { question, asked: permissions, until };
+        let closed_off = closed_off(state.sight(context.authority), element);
+        let granting = Granting { question, asked: permissions, until, closed_off };
         let (mut ways, mut obstacle) = (Vec::new(), None);
         for (key, actions) in granting.candidates() {
             match state.plan(context, &actions) {
@@ -59,7 +63,7 @@ impl Repository {
                 Err(error) => obstacle = obstacle.or(Some(error).filter(|error| error.code != Code::EmptyRequest)),
             }
         }
-        sort_by(&mut ways, |a, b| (a.outlasts, a.other_answers).cmp(&(b.outlasts, b.other_answers)));
+        sort_by(&mut ways, |a, b| a.other_answers.cmp(&b.other_answers));
         if ways.is_empty() { Err(granting.why_not(obstacle)) } else { Ok(ways) }
     }
 }
@@ -69,6 +73,25 @@ struct Granting<'a> {
     question: Question<'a>,
     asked: Permissions,
     until: Option<Until>,
+    closed_off: Vec<ElementId>,
+}
+
+/// The outermost of the element's contents that the approver manages, and that shut out a group which reads the element.
+/// Somebody has chosen that, so asking for the whole is not taken to mean them.
+fn closed_off(approver: Sight, element: ElementId) -> Vec<ElementId> {
+    let state = approver.repository;
+    let entries = state.policy(element).into_iter().flat_map(Policy::entries);
+    let readers = Vec::from_iter(entries.filter(|it| it.principal.group().is_some() && it.allow.contains(Read)));
+    let (mut found, mut pending, mut verdicts) = (Vec::new(), vec![element], FxHashMap::default());
+    while let Some(container) = pending.pop() {
+        for &id in state.children(container) {
+            let shuts_out = |policy: &Policy| readers.iter().any(|it| !policy.entry(it.principal).allow.contains(Read));
+            let is_closed = || approver.holds(Protect, id) && state.policy(id).is_some_and(shuts_out);
+            if *verdicts.entry(state.policy_id(id)).or_insert_with(is_closed) { &mut found } else { &mut pending }
+                .push(id);
+        }
+    }
+    found
 }
 
 impl Granting<'_> {
@@ -86,16 +109,25 @@ impl Granting<'_> {
             // With no document yet, a permission that only documents have is for the future ones alone.
             let kinds = state.subtree(element).filter_map(|id| state.kind(id));
             let present = self.asked & kinds.fold(Permissions::NONE, |all, kind| all | kind.permissions());
-            let throughout = |permissions| {
-                let (to, edit) = (Selection::subtree(element), allow(permissions));
-                Action::Assign(Assignment { to, edit, skip_forbidden: true, keep_denials: true })
+            let steps = |except: &[ElementId]| {
+                let throughout = |permissions| {
+                    let (to, edit) = (Selection::subtree(element), allow(permissions));
+                    let assignment = Assignment { to, edit, skip_forbidden: true, keep_denials: true };
+                    let except = Vec::from_iter(except.iter().copied().map(ElementRef::Id));
+                    match except.is_empty() {
+                        true => Action::Assign(assignment),
+                        false => Action::AssignExcept { assignment, except, spare: Vec::new() },
+                    }
+                };
+                let steps = [
+                    is_denied.then(|| alone.clone()),
+                    (!present.is_empty()).then(|| throughout(present)),
+                    throughout(self.asked).for_new_documents(state),
+                ];
+                steps.into_iter().flatten().collect()
             };
-            let steps = [
-                is_denied.then(|| alone.clone()),
-                (!present.is_empty()).then(|| throughout(present)),
-                throughout(self.asked).for_new_documents(state),
-            ];
-            candidates.push((WITH_CONTENTS.to_owned(), steps.into_iter().flatten().collect()));
+            candidates.push((WITH_CONTENTS.to_owned(), steps(&self.closed_off)));
+            candidates.extend((!self.closed_off.is_empty()).then(|| (WITH_ALL.to_owned(), steps(&[]))));
         }
         if permissions.is_empty() {
             return candidates;
@@ -133,7 +165,7 @@ impl Granting<'_> {
 
     fn way(&self, key: String, actions: Vec<Action>, plan: &Plan) -> Option<Way> {
         let Question { state, user, element, .. } = self.question;
-        let (after, contents) = (plan.after(), key == WITH_CONTENTS);
+        let (after, contents) = (plan.after(), [WITH_CONTENTS, WITH_ALL].contains(&&*key));
         let promotes = element != ElementId::CONTENT_ADMIN && state.gains(after).appoints();
         let impact = plan.impact();
         // Giving its first ACL to an element that is open would shut everyone else out.
@@ -143,18 +175,22 @@ impl Granting<'_> {
         } else {
             self.is_met_in(state)
         };
-        if promotes || is_about_others || adds_nothing || !self.is_met_in(after) {
+        // A denial that is taken away does not come back, so what it held back would be theirs for good.
+        let outlasts = || self.until.is_some_and(|Until(end)| state.at(end).gains(&after.at(end)).by(user));
+        if promotes || is_about_others || adds_nothing || !self.is_met_in(after) || outlasts() {
             return None;
         }
         let all: u64 = Permission::ALL.iter().map(|&it| impact.gained(it).pairs + impact.lost(it).pairs).sum();
-        let inside = impact.elements_of(user).into_iter().filter(|&(id, _)| state.is_within(id, element));
+        let closed_off = FxHashSet::from_iter(self.closed_off.iter().copied());
+        let is_meant =
+            |id| state.is_within(id, element) && !state.ancestors(id).chain([id]).any(|it| closed_off.contains(&it));
+        let inside = impact.elements_of(user).into_iter().filter(|&(id, _)| is_meant(id));
         let asked_for: usize = inside.map(|(_, shift)| (shift.gained & self.asked).iter().count()).sum();
         Some(Way {
             key,
             sentence: plan.steps().join(". "),
             actions,
             contents,
-            outlasts: self.until.is_some_and(|Until(end)| state.at(end).gains(&after.at(end)).by(user)),
             other_answers: all - asked_for as u64,
             impact: impact.describe(),
         })
@@ -165,13 +201,19 @@ impl Granting<'_> {
         let Question { state, user, permissions, policy, .. } = self.question;
         let restricted = policy.restricted & permissions;
         match obstacle {
-            Some(refusal) if refusal.code == Code::OwnRequest || !self.is_met_in(state) => refusal,
+            Some(refusal) if refusal.code == Code::OwnRequest => refusal,
             _ if self.is_met_in(state) => nothing_to_approve(),
             _ if !restricted.is_empty() => {
                 Error::conflict(format!("{restricted} is restricted to administrators here"))
                     .with_hint("an administrator can lift the restriction first")
             }
-            _ => {
+            _ if self.until.is_some() && !(policy.entry(user.into()).deny & permissions).is_empty() => {
+                let who = quote(state.directory.id_of(user));
+                Error::conflict(format!("{who} is denied this by name, and the denial would not come back at the end"))
+                    .with_hint("change the ACL yourself, or decline the request")
+            }
+            Some(refusal) => refusal,
+            None => {
                 let who = quote(state.directory.id_of(user));
                 Error::conflict(format!("there is no way to give this to {who} that leaves other people as they are"))
                     .with_hint("change the ACL yourself first")

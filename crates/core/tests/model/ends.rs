@@ -93,7 +93,9 @@ fn a_grant_for_a_time_shortens_nothing_and_a_plain_one_is_for_good() {
     assert_eq!(office.plan("root", join_until("editors", "user:ada", FRIDAY)).unwrap().edits(), []);
     office.commit("mia", set("/News", "deny", "user:eve", "WRITE"));
     assert_eq!(reads_until(&office, "eve", "/News"), Some(FRIDAY));
-    office.commit("mia", set("/News", "allow", "user:eve", "READ"));
+    let for_good = office.plan("mia", set("/News", "allow", "user:eve", "READ")).unwrap();
+    assert_eq!(for_good.warnings(), ["this makes permanent something that was to end at 2027-01-09 00:00 UTC"]);
+    office.record("user:mia", &for_good);
     assert_eq!(
         (reads_until(&office, "eve", "/News"), reads_until(&office, "eve", "/News/today")),
         (None, Some(FRIDAY))
@@ -194,8 +196,12 @@ fn an_ended_account_comes_back_only_when_someone_means_it() {
     office.wait_until(FRIDAY);
     for stale in [json!({"import": {"bundle": old}}), import(json!({"users": [{"id": "ada", "active": true}]}))] {
         let plan = office.plan("root", stale).unwrap();
-        assert_eq!((plan.edits(), plan.warnings()), (&[][..], &["what has already ended is not given".to_owned()][..]));
+        assert_eq!(
+            (plan.edits(), plan.warnings()),
+            (&[][..], &["what has already ended is not given: the account of ada".to_owned()][..])
+        );
     }
+    assert_eq!(office.refusal("root", account("ada", Some(MARCH))).message, "the account of `ada` has ended");
     office.commit("root", json!({"update_user": {"id": "ada", "set": {"active": true}}}));
     assert_eq!((&*office.held("ada", "/Finance"), office.state.next_end()), ("READ LIST", None));
 }

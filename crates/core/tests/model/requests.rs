@@ -162,7 +162,7 @@ fn the_ways_are_those_that_the_approver_may_take_the_least_far_reaching_first() 
     let mut office = ruled();
     let found = ways(&office, "root", "/News/today", Read, Some(900)).unwrap();
     assert_eq!(keys(&found), ["entry", "join:editors"]);
-    assert!(found[0].other_answers == 0 && found[1].other_answers > 0 && !found[1].outlasts);
+    assert!(found[0].other_answers == 0 && found[1].other_answers > 0);
     assert_eq!(keys(&ways(&office, "mia", "/News/today", Read | List, None).unwrap()), ["entry"]);
     assert_eq!(ways(&office, "mia", "/Finance", Read, None).unwrap_err().code, Code::NotFound);
 
@@ -170,11 +170,25 @@ fn the_ways_are_those_that_the_approver_may_take_the_least_far_reaching_first() 
         &mut office,
         json!([join("editors", "user:eve"), throughout(set("/News", "deny", "group:contractors", "READ"))]),
     );
-    let found = ways(&office, "root", "/News/today", Read, Some(900)).unwrap();
-    assert_eq!((keys(&found), found[0].outlasts, found[1].outlasts), (vec!["entry", "leave"], false, true));
+    assert_eq!(keys(&ways(&office, "root", "/News/today", Read, None).unwrap()), ["entry", "leave"]);
+    assert_eq!(keys(&ways(&office, "root", "/News/today", Read, Some(900)).unwrap()), ["entry"], "leaving has no end");
     arrange(&mut office, set("/News/today", "deny", "user:eve", "WRITE"));
     assert_eq!(keys(&ways(&office, "mia", "/News/today", Write, None).unwrap()), ["entry", "lift-denial"]);
+    let refusal = ways(&office, "mia", "/News/today", Write, Some(900)).unwrap_err();
+    assert_eq!(refusal.message, "`eve` is denied this by name, and the denial would not come back at the end");
     arrange(&mut office, json!({"assign": {"to": {"elements": ["/News/today"]}, "edit": {"restrict": ["WRITE"]}}}));
-    let refusal = ways(&office, "root", "/News/today", Write, None).unwrap_err();
-    assert_eq!(refusal.message, "WRITE is restricted to administrators here");
+    for approver in ["root", "mia"] {
+        let refusal = ways(&office, approver, "/News/today", Write, None).unwrap_err();
+        assert_eq!(refusal.message, "WRITE is restricted to administrators here");
+    }
+}
+
+#[test]
+fn the_first_way_to_grant_a_folder_leaves_out_what_has_been_closed_off_in_it() {
+    let mut office = ruled();
+    arrange(&mut office, set("/News/Drafts", "unset", "group:editors", "READ"));
+    let found = ways(&office, "mia", "/News", Read, None).unwrap();
+    assert_eq!(keys(&found), ["entry-contents", "entry", "entry-all"]);
+    assert_eq!(found[0].sentence, "Allow READ for eve on 2 elements in /News, except /News/Drafts");
+    assert_eq!((found[2].other_answers, &*found[2].impact[0]), (2, "1 person gains READ on 4 elements"));
 }

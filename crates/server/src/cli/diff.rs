@@ -34,9 +34,10 @@ pub struct Diff {
 impl Diff {
     pub fn run(self) -> Outcome {
         let (old, new) = (read_bundle(&self.old)?, read_bundle(&self.new)?);
-        output::warn(&unlisted(&old, &new));
+        let other_end = other_end(&old, &new);
+        output::warn(&[unlisted(&old, &new), Vec::from_iter(other_end.clone())].concat());
         let mut differences = old.access_differences(&new).peekable();
-        let are_alike = differences.peek().is_none();
+        let are_alike = differences.peek().is_none() && other_end.is_none();
         match self.format {
             ReportFormat::Csv => {
                 output::verdict(are_alike, csv(Destination::StandardOutput, &COLUMNS, differences.map(row)))
@@ -46,7 +47,7 @@ impl Diff {
     }
 }
 
-/// What differs between them that alters no decision now, and so has no row.
+/// What differs between them that alters no decision, and so has no row.
 fn unlisted(old: &Repository, new: &Repository) -> Vec<String> {
     let auditors = |state: &Repository| {
         BTreeSet::from_iter(state.active_auditors().into_iter().map(|user| fold(state.directory().id_of(user))))
@@ -65,13 +66,20 @@ fn unlisted(old: &Repository, new: &Repository) -> Vec<String> {
     let future = folders.first().map(|first| {
         format!("`new_documents` differs on {}, such as {}", count(folders.len(), "folder"), quote(first))
     });
+    let rules = |state: &Repository| Vec::from_iter(state.approval_rules().map(|rule| state.address(rule.under)));
+    let rules = (BTreeSet::from_iter(rules(old)) != BTreeSet::from_iter(rules(new)))
+        .then(|| "the approval rules differ".to_owned());
+    made.chain(ended).chain(setting).chain(future).chain(rules).collect()
+}
+
+/// It has no row, since all is alike for now, but access will differ by it.
+fn other_end(old: &Repository, new: &Repository) -> Option<String> {
     let endings = |state: &Repository| {
         BTreeSet::from_iter(state.endings(Timestamp::MAX).iter().map(|ending| (ending.at, ending.describe(state))))
     };
     let (were_ending, are_ending) = (endings(old), endings(new));
     let ends = were_ending.symmetric_difference(&are_ending).next();
-    let ends = ends.map(|(at, what)| format!("end dates differ, such as that of {what} at {}", time::words(*at)));
-    made.chain(ended).chain(setting).chain(future).chain(ends).collect()
+    ends.map(|(at, what)| format!("end dates differ, such as that of {what} at {}", time::words(*at)))
 }
 
 fn row(Difference { user, kind, path, gained, lost, .. }: Difference<'_>) -> [String; 5] {

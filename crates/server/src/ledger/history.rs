@@ -8,8 +8,8 @@ use serde::{Deserialize, Deserializer};
 use whocan_core::wire::Byline;
 use whocan_core::wording::quote;
 use whocan_core::{
-    Authority, Capability, Commit, ElementId, Error, History, HistoryFilter, Permission, Repository, Revision, Since,
-    Timestamp, UserId,
+    Approval, Authority, Capability, Commit, ElementId, Error, History, HistoryFilter, Permission, Repository,
+    Revision, Since, Timestamp, UserId,
 };
 
 use super::reading::STRETCH;
@@ -187,6 +187,8 @@ pub struct Listed {
     pub author: Option<UserId>,
     /// The revisions that it undid.
     pub undoes: Vec<Revision>,
+    /// The request that it carried out.
+    pub approval: Option<Approval>,
 }
 
 impl From<&Commit> for Listed {
@@ -196,6 +198,7 @@ impl From<&Commit> for Listed {
             revision: *revision,
             byline: Byline { at: *at, actor: actor.clone(), reason: reason.clone(), summary: summary.clone() },
             author: commit.origin().map(Authority::of).and_then(Authority::user),
+            approval: commit.approval().cloned(),
             undoes: commit.reversals().iter().map(|reversal| reversal.undone).collect(),
         }
     }

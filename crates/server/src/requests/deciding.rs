@@ -1,8 +1,8 @@
 //! Reviewing a request, and closing it: approved, declined or withdrawn.
 
 use whocan_core::wire::{self, ChangeRequest, RequestReview, RequestState, Terms};
-use whocan_core::wording::{list, quote};
-use whocan_core::{Action, Ask, Code, Context, Desired, Error, ErrorKind, Pinned, Until, UserId, Way};
+use whocan_core::wording::{count, list, quote};
+use whocan_core::{Action, Ask, Code, Context, Desired, Error, ErrorKind, Impact, Pinned, Plan, Until, UserId, Way};
 
 use super::{Desk, check_remark};
 use crate::answers::ImpactCounts;
@@ -10,6 +10,9 @@ use crate::failure::Result;
 use crate::ledger::{Approving, Change, Job};
 use crate::storage::requests::{Outcome, Person, Request, Wish};
 use crate::workshop::heavy;
+
+/// How many edits, and how many people, a review names.
+const MOST_NAMED: usize = 100;
 
 /// What approving a request on some terms comes to.
 #[derive(Default)]
@@ -100,10 +103,12 @@ impl Desk {
         let change = self.change(request, Person::of(self.repository(), reader), grant, terms);
         let plan = self.ledger.preview(change, self.head.clone()).await?;
         (review.steps, review.warnings) = (plan.steps().to_vec(), plan.warnings().to_vec());
-        review.impact = heavy(move || {
-            Ok(plan
-                .is_inspectable_by(reader.into())
-                .then(|| ImpactCounts::from(&plan.impact()).lines().cloned().collect()))
+        (review.impact, review.gainers, review.edits) = heavy(move || {
+            let impact = plan.is_inspectable_by(reader.into()).then(|| plan.impact());
+            let gainers = impact.iter().flat_map(Impact::gainers).take(MOST_NAMED);
+            let gainers = gainers.map(|&user| plan.after().directory().id_of(user).to_owned()).collect();
+            let edits = if plan.before().is_administrator(reader) { edits_in_words(&plan) } else { Vec::new() };
+            Ok((impact.map(|impact| ImpactCounts::from(&impact).lines().cloned().collect()), gainers, edits))
         })
         .await?;
         Ok(())
@@ -179,4 +184,12 @@ impl Desk {
         }
         Ok(terms.seconds.map(after).transpose()?.into_iter().chain(terms.until).min())
     }
+}
+
+/// A step such as "Import 1 group" does not say who is put where.
+fn edits_in_words(plan: &Plan) -> Vec<String> {
+    let mut edits = plan.edits().iter();
+    let named =
+        Vec::from_iter(edits.by_ref().filter_map(|it| it.describe(plan.before(), plan.after())).take(MOST_NAMED));
+    named.into_iter().chain((edits.len() > 0).then(|| format!("And {}", count(edits.len(), "more edit")))).collect()
 }

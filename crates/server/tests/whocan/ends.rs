@@ -199,6 +199,8 @@ async fn ends_are_set_read_and_listed_by_the_routes_and_the_command() {
         true
     );
 
+    assert_eq!(ada.get("/users/cy/access?permission=LIST").await.each("/until"), [json!({"READ": FAR, "LIST": FAR})]);
+
     let listed = "2999-03-01 00:00 UTC  PROTECT for mia on /News: 1 person loses PROTECT, on 1 element
 2999-03-01 00:00 UTC  the account of cy: 1 person loses READ and LIST, on 2 elements
 2999-03-01 00:00 UTC  bob's membership of interns: 1 person gains WRITE, on 2 elements\n";
@@ -233,4 +235,17 @@ async fn ends_outlast_a_checkpoint_a_backup_and_the_packing_of_a_long_acl() {
     let restored = Site::empty();
     restored.run(&["restore", &site.path("copy.db")]).ok();
     assert_eq!([site.run(&["export"]).ok(), restored.run(&["export"]).ok()], [&*exported; 2]);
+}
+
+#[test]
+fn a_diff_of_bundles_fails_on_an_end_that_differs_although_all_is_alike_for_now() {
+    let (site, mut timed) = (Site::empty(), office());
+    timed["users"][1]["until"] = FAR.into();
+    let ran =
+        whocan(&["diff", &site.file("old.json", timed.to_string()), &site.file("new.json", office().to_string())]);
+    assert!(
+        ran.status == 1 && ran.stderr.contains("end dates differ, such as that of the account of bob"),
+        "{}",
+        ran.stderr
+    );
 }

@@ -84,6 +84,11 @@ impl<'a> Moves<'a> {
         self.moments(&|was, is| (is != was && is != FOREVER).then_some(is))
     }
 
+    /// The first few at which something was to end that now never does.
+    pub fn ends_cleared(&self) -> Vec<Timestamp> {
+        self.moments(&|was, is| (is == FOREVER && ![NEVER, FOREVER].contains(&was)).then_some(was))
+    }
+
     fn ends_put_off(&self) -> Vec<Timestamp> {
         self.moments(&|was, is| (was != NEVER && is > was).then_some(was))
     }

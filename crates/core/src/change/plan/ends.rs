@@ -54,6 +54,11 @@ impl Planner<'_> {
     pub(super) fn set_account_end(&mut self, id: &str, until: Option<Until>) -> Step {
         self.sight.require_to(ManagePeople)?;
         let (end, user) = (self.future_or_none(until)?, self.draft.directory.resolve_user(id)?);
+        if self.has_ended(user) {
+            return Err(
+                Error::conflict(format!("the account of {} has ended", quote(id))).with_hint("reactivate it first")
+            );
+        }
         self.end_account(user, end);
         let directory = &self.draft.directory;
         let id = directory.id_of(user);
@@ -61,6 +66,10 @@ impl Planner<'_> {
             self.notes.warnings.push(format!("{} is inactive, and stays so until they are reactivated", quote(id)));
         }
         Ok(format!("Keep the account of {id}{}", how_long(end)))
+    }
+
+    fn has_ended(&self, user: UserId) -> bool {
+        self.draft.directory.account_end(user).is_some_and(|end| end <= self.context.now)
     }
 
     pub(super) fn end_account(&mut self, user: UserId, end: Option<Timestamp>) {
@@ -75,10 +84,8 @@ impl Planner<'_> {
     pub(super) fn edit_user(&mut self, id: &str, set: &UserUpdate) -> Step {
         let user = self.draft.directory.find_user(id);
         let words = self.update_user(id, set)?;
-        let has_ended =
-            |&user: &UserId| self.draft.directory.account_end(user).is_some_and(|end| end <= self.context.now);
         let is_meant = set.active == Some(true) && self.context.authority.origin != Origin::Directory;
-        if let Some(user) = user.filter(has_ended).filter(|_| is_meant) {
+        if let Some(user) = user.filter(|&user| is_meant && self.has_ended(user)) {
             self.end_account(user, None);
         }
         Ok(words)

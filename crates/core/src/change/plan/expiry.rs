@@ -13,11 +13,7 @@ impl Repository {
     /// Its warnings name the guardrails that it breaks. It has no edits if nothing has ended.
     pub fn expire(&self, now: Timestamp) -> Result<Plan, Error> {
         let mut ending = self.preview(Context::new(Authority::of(Origin::Expiry), now), &[])?;
-        let endings = self.endings(now);
-        ending.notes.steps.extend(endings.first().map(|first| match endings.len() - 1 {
-            0 => format!("End {}", first.describe(self)),
-            others => format!("End {}, and {}", first.describe(self), count(others, "other")),
-        }));
+        ending.notes.steps.extend(self.ended_in_words(now).map(|what| format!("End {what}")));
         let broken = ending.after.violations_added(self, &ending.edits);
         ending
             .notes
@@ -27,6 +23,13 @@ impl Repository {
         ending.notes.headline =
             Some([ending.steps(), ending.warnings()].concat().join("; ")).filter(|it| !it.is_empty());
         ending.into_plan()
+    }
+
+    fn ended_in_words(&self, now: Timestamp) -> Option<String> {
+        let endings = self.endings(now);
+        let (first, others) = endings.split_first()?;
+        let others = (!others.is_empty()).then(|| format!(", and {}", count(others.len(), "other")));
+        Some(first.describe(self) + &others.unwrap_or_default())
     }
 
     /// Plans on the state after the endings that are due, so that nothing is authorised by what has ended. The outcome
@@ -48,10 +51,12 @@ impl Planner<'_> {
     /// Takes out whatever an undo or an import has brought in that has already ended.
     pub(super) fn drop_what_has_ended(&mut self) {
         if self.draft.has_ended_by(self.context.now) {
-            self.draft = self.draft.at(self.context.now);
             if !self.before.has_ended_by(self.context.now) {
-                self.notes.warnings.push("what has already ended is not given".to_owned());
+                let named = Some(&self.draft).filter(|_| self.sight.sees_everything);
+                let what = named.and_then(|draft| draft.ended_in_words(self.context.now)).map(|it| format!(": {it}"));
+                self.notes.warnings.push(format!("what has already ended is not given{}", what.unwrap_or_default()));
             }
+            self.draft = self.draft.at(self.context.now);
         }
     }
 
@@ -59,6 +64,9 @@ impl Planner<'_> {
     pub(super) fn ending_warnings(&self, edits: &[Edit]) -> Vec<String> {
         let moves = Moves::of(edits, &self.draft);
         let mut warnings = self.lost_denial_warnings(&moves.acls());
+        // Nobody's access changes yet, so a receipt would otherwise say nothing of it.
+        let cleared = moves.ends_cleared().first().map(|&end| time::words(end));
+        warnings.extend(cleared.map(|end| format!("this makes permanent something that was to end at {end}")));
         let moments = moves.ends_set();
         if moments.is_empty() || self.draft.guardrails().next().is_none() {
             return warnings;

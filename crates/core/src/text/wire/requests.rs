@@ -181,4 +181,10 @@ pub struct RequestReview {
     pub warnings: Vec<String>,
     /// Who would gain and lose what, in clauses. `null` unless the reader may inspect every element that it changes.
     pub impact: Option<Vec<String>>,
+    /// For a reader from whom nothing is hidden, its first 100 edits in words, and how many more there are.
+    #[serde(default)]
+    pub edits: Vec<String>,
+    /// With `impact`, the ids of the first 100 users who would gain anything at once.
+    #[serde(default)]
+    pub gainers: Vec<String>,
 }

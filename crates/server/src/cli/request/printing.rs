@@ -43,10 +43,13 @@ pub fn account(RequestDetail { request, deciders, review, .. }: &RequestDetail) 
     lines.iter().map(|line| printable(line)).collect()
 }
 
-fn outlook(RequestReview { revision, obstacle, ways, steps, warnings, impact, .. }: &RequestReview) -> Vec<String> {
+fn outlook(review: &RequestReview) -> Vec<String> {
+    let RequestReview { revision, obstacle, ways, steps, warnings, impact, edits, gainers, .. } = review;
     let mut lines = vec![String::new()];
     lines.extend(obstacle.iter().map(|obstacle| format!("It cannot be approved: {}", obstacle.detail)));
-    lines.extend(steps.iter().chain(impact.iter().flatten()).cloned());
+    lines.extend(steps.iter().cloned().chain(edits.iter().map(|edit| format!("  {edit}"))));
+    lines.extend(impact.iter().flatten().cloned());
+    lines.extend((!gainers.is_empty()).then(|| format!("Who gains: {}", gainers.join(", "))));
     lines.extend(warnings.iter().map(|warning| format!("Warning: {warning}")));
     if ways.len() > 1 {
         lines.extend([String::new(), "The ways to grant it:".to_owned()]);

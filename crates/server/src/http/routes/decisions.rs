@@ -1,11 +1,13 @@
 //! Who may do what. Anyone may ask about themselves; asking about others needs PROTECT on the element, or a
 //! service token.
 
+use std::collections::BTreeMap;
+
 use axum::extract::State;
 use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 use utoipa_axum::routes;
-use whocan_core::{Answer, ElementId, ElementRef, Error, ErrorKind, Permission, Permissions, UserId};
+use whocan_core::{Answer, ElementId, ElementRef, Error, ErrorKind, Permission, Permissions, Until, UserId};
 
 use super::Routes;
 use super::elements::Element;
@@ -99,6 +101,10 @@ struct Access {
     element: Element,
     /// What the user holds on it.
     held: Permissions,
+    /// When they stop holding some of that.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    #[schema(required = false)]
+    until: BTreeMap<Permission, Until>,
 }
 
 /// Whether a user holds a permission on an element, and why.
@@ -171,7 +177,11 @@ async fn list_access(
             let view = caller.repository().view(user);
             let mut elements = view.elements(permission.map_or(Permissions::ALL, Permissions::from));
             elements.retain(|&element| sight.require_inspect(Some(user), element).is_ok());
-            Ok(window.page(elements, |id| Access { element: Element::seen_by(caller, id), held: view.permissions(id) }))
+            Ok(window.page(elements, |id| {
+                let (held, end) = (view.permissions(id), |it| caller.repository().held_until(user, it, id).map(Until));
+                let until = held.iter().filter_map(|permission| Some((permission, end(permission)?))).collect();
+                Access { element: Element::seen_by(caller, id), held, until }
+            }))
         })
         .await
 }

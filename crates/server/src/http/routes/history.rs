@@ -86,6 +86,12 @@ struct HistoryEntry {
     byline: Byline,
     /// The present id of the user who made it; `null` if no user did, or if they have been deleted.
     author: Option<String>,
+    /// If the author made it by approving a request, that request's id.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    request: Option<u64>,
+    /// With `request`, who made that, such as `user:bob`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    requested_by: Option<String>,
     /// The revisions that it undid.
     undoes: Vec<u64>,
     /// The revision that undid it; `null` if none has, or if that undo has been undone.
@@ -96,11 +102,21 @@ struct HistoryEntry {
 
 impl HistoryEntry {
     fn new(listed: Listed, undone: &BTreeMap<Revision, Reversal>, directory: &Directory) -> Self {
-        let Listed { revision, byline, author, undoes } = listed;
+        let Listed { revision, byline, author, undoes, approval } = listed;
+        let (request, requested_by) = approval.map(|it| (it.request, it.requester_in(directory))).unzip();
         let author = author.and_then(|user| Some(directory.user(user)?.id.clone()));
         let reversal = undone.get(&revision);
         let undone_in_part = reversal.is_some_and(|reversal| reversal.is_partial);
-        Self { revision, byline, author, undoes, undone_by: reversal.map(|reversal| reversal.by), undone_in_part }
+        Self {
+            revision,
+            byline,
+            author,
+            request,
+            requested_by,
+            undoes,
+            undone_by: reversal.map(|reversal| reversal.by),
+            undone_in_part,
+        }
     }
 }
 

@@ -56,6 +56,8 @@ async fn a_held_command_says_how_to_send_its_change_for_approval() {
         let ran = site.run_remotely(&ada, look);
         assert!(ran.stdout.contains("1 person gains READ") && ran.stderr.contains("needs a second person"), "{ran:?}");
     }
+    let review = site.run_remotely(&eli, &["request", "show", "1"]).ok();
+    assert!(review.contains("\n  /Board") && review.contains("\nWho gains: "), "{review}");
     for id in ["2", "3"] {
         site.run_remotely(&eli, &["request", "approve", id]).ok();
     }

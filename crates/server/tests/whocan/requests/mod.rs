@@ -111,6 +111,11 @@ async fn an_employee_asks_and_the_manager_grants_it_on_her_own_authority() {
     let commit = ada.log("limit=1").await.remove(0);
     assert_eq!((&*commit.actor, &*commit.reason), ("user:mia", "Covering for bob"));
     assert_eq!(commit.approval().map(|approval| (approval.request, &*approval.name)), Some((1, "user:una")));
+    let entry = ada.get("/history?limit=1").await.ok()["items"][0].take();
+    assert_eq!(
+        [&entry["author"], &entry["requested_by"], &entry["request"]],
+        [&json!("mia"), &json!("user:una"), &json!(1)]
+    );
     assert_eq!(ada.approve(1, json!({})).await.problem(409)["code"], "request-closed");
     assert_eq!(una.withdraw(1).await.problem(409)["detail"], "request 1 has already been approved");
 }
