@@ -51,9 +51,7 @@ function rowsOf(csv: string) {
 async function report(whocan: Server, about: "--user" | "--element", which: string) {
   const { status, stdout, stderr } = await whocan.cli("report", about, which, "--format", "csv");
   expect(status, stderr).toBe(0);
-  const hasEnds = /^.*,until\r?$/m.test(stdout);
-  return rowsOf(stdout).flatMap((line) => {
-    const row = hasEnds ? line.slice(0, line.lastIndexOf(",")) : line;
+  return rowsOf(stdout).flatMap((row) => {
     const [, user, kind, path, permissions] = /^([^,]*),([^,]*),"?(.*?)"?,([^,]*)$/.exec(row) ?? [];
     return permissions.split(" ").map((permission) => ({ user, kind, path, permission }));
   });

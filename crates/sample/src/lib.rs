@@ -5,7 +5,7 @@ mod lived_in;
 mod workload;
 
 use whocan_core::bundle::BundleElement;
-use whocan_core::{Action, Ask, Bundle, Kind, NamedEntry, Timestamp, Until};
+use whocan_core::{AclEdit, Action, Ask, Assignment, Bundle, Kind, NamedEntry, Timestamp};
 
 pub use demo::demo;
 
@@ -97,10 +97,11 @@ impl Chapter {
     /// The chapter, where now is `today`.
     pub fn as_of(mut self, today: Timestamp) -> Self {
         for action in &mut self.actions {
-            match action {
-                Action::SetAccountEnd { until: Some(Until(end)), .. } => *end += today,
-                Action::Import { .. } => {}
-                _ => *action = action.clone().postponed(today),
+            if let Action::SetAccountEnd { until: Some(until), .. }
+            | Action::AddMemberUntil { until, .. }
+            | Action::Assign(Assignment { edit: AclEdit::Temporarily { until, .. }, .. }) = action
+            {
+                until.0 += today;
             }
         }
         self

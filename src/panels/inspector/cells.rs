@@ -1,8 +1,10 @@
 //! Staging what is done in the grid of an element's ACL, or of a folder's entries for new documents.
 
 use leptos::prelude::*;
+use rustc_hash::FxHashSet;
 use whocan_core::{
-    Acl, AclEdit, Action, Assignment, Effect, ElementId, Error, Permission, Permissions, Principal, Selection, Until,
+    Acl, AclEdit, Action, Assignment, Effect, ElementId, Error, Permission, Permissions, Principal, Repository,
+    Selection, Timestamp, Until,
 };
 
 use crate::panels::ends::EndDialog;
@@ -49,11 +51,14 @@ impl Cells {
 
     pub fn edit(self, CellEdit { principal, permissions, effect }: CellEdit) {
         let reference = self.store.world.read_untracked().directory().reference(principal);
-        // Clicking round a cell must not make permanent what was to end.
-        let end = permissions.iter().next().and_then(|cell| {
-            let lists = [self.acl, self.baseline].map(|list| list.get_untracked());
-            lists.iter().find(|list| list.entry(principal).allow.contains(cell))?.end(principal, cell)
-        });
+        // Clicking round a cell must not make permanent what was to end, nor add for good to an entry that is for a time.
+        let lists = [self.acl, self.baseline].map(|list| list.get_untracked());
+        let has_cell = |list: &&Acl| !(list.entry(principal).allow & permissions).is_empty();
+        let ends = match lists.iter().find(has_cell) {
+            Some(list) => list.by_end(principal, permissions),
+            None => lists[0].by_end(principal, Permissions::ALL),
+        };
+        let end = ends.first().and_then(|&(end, _)| end);
         let action = |effect| {
             let edit = match effect {
                 Effect::Unset if permissions == Permissions::ALL => {
@@ -74,6 +79,21 @@ impl Cells {
     }
 }
 
+/// What else ends with a whole entry: all that the principal is allowed inside, such as PUBLISH, which a folder cannot
+/// mention. A permission that ends sooner anywhere is left alone, since this would extend it.
+fn outlasting(state: &Repository, top: ElementId, principal: Principal, end: Timestamp) -> Permissions {
+    let (mut later, mut sooner, mut seen) = (Permissions::NONE, Permissions::NONE, FxHashSet::default());
+    let own = state
+        .subtree(top)
+        .filter(|&id| seen.insert(state.policy_id(id)))
+        .filter_map(|id| state.policy(id)?.acl.as_ref());
+    let lists = state.all_new_documents().filter(|&(folder, _)| state.is_within(folder, top)).map(|(_, list)| list);
+    for (theirs, permissions) in own.chain(lists).flat_map(|acl| acl.by_end(principal, Permissions::ALL)) {
+        *if theirs.is_some_and(|theirs| theirs < end) { &mut sooner } else { &mut later } |= permissions;
+    }
+    later - sooner
+}
+
 #[component]
 fn EntryEnd(cells: Cells, principal: Principal) -> impl IntoView {
     let Cells { store, id, list, acl, .. } = cells;
@@ -90,9 +110,8 @@ fn EntryEnd(cells: Cells, principal: Principal) -> impl IntoView {
         if permissions.is_empty() {
             return Err(problem(Error::invalid("choose a permission that is allowed")));
         }
-        // Ending the whole entry ends all that they have inside, such as PUBLISH, which a folder cannot mention.
-        if subtree && end.is_some() && permissions == allowed.get() {
-            permissions = Permissions::ALL;
+        if let Some(end) = end.filter(|_| subtree && permissions == allowed.get()) {
+            permissions |= outlasting(&world, id, principal, end);
         }
         let principal = world.directory().reference(principal);
         let to = Selection { subtree, ..Selection::subtree(store.reference(id)) };
@@ -121,5 +140,19 @@ fn EntryEnd(cells: Cells, principal: Principal) -> impl IntoView {
                 <Check checked=reaches_inside on_change=move |is_on| reaches_inside.set(is_on)>{inside}</Check>
             })}
         </EndDialog>
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::fixture::{self, FRIDAY, element, user};
+
+    #[test]
+    fn ending_an_entry_ends_what_lasts_longer_inside_and_extends_nothing() {
+        let state = fixture::with_ends();
+        let (vault, bob) = (element(&state, "/Vault"), user(&state, "bob").into());
+        assert!(outlasting(&state, vault, bob, FRIDAY - 1).contains(Permission::Read));
+        assert!(!outlasting(&state, vault, bob, FRIDAY + 1).contains(Permission::Read));
     }
 }

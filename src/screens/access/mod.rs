@@ -139,13 +139,10 @@ fn Holdings(inspected: Memo<Option<ElementId>>) -> impl IntoView {
             .matching(&text.get_untracked().unwrap_or_default())
             .partial(is_partial.get_untracked());
         let name = store.file_name(extract);
-        let has_ends = world.next_end().is_some();
         let rows = rows.items().filter_map(move |id| {
-            let ends = has_ends.then(|| ends_of(&world, &view, id).in_words(view.permissions(id))).flatten();
-            let held = view.permissions(id).to_string();
-            Some(vec![user.clone(), world.kind(id)?.to_string(), world.path(id), held, ends.unwrap_or_default()])
+            Some(vec![user.clone(), world.kind(id)?.to_string(), world.path(id), view.permissions(id).to_string()])
         });
-        store.save_csv_with_ends(&name, &["user", "kind", "path", "permissions"], Box::new(rows));
+        store.save_csv(&name, &["user", "kind", "path", "permissions"], Box::new(rows));
     };
     let nothing = move || {
         let (glyph, title) = match (text.get().is_some_and(|text| !text.trim().is_empty()), permission.get()) {

@@ -58,11 +58,15 @@ pub fn Decision(subject: Subject, choices: Choices) -> impl IntoView {
     let is_hopeless = Memo::new(move |_| {
         case.get().is_none_or(|case| case.detail.review.as_ref().is_none_or(|review| review.obstacle.is_some()))
     });
+    let asked = request.read_untracked().access.as_ref().and_then(|asked| asked.seconds);
     let waiting = move || task.busy.get().then(|| "Wait a moment.".to_owned());
     let obstacle = Signal::derive(move || {
         let is_shown = is_counted.get() && case.get().is_some_and(|case| case.query == choices.query());
         let own = match choices.length() {
             Err(fault) => Some(fault),
+            Ok(Length::Until(end)) if asked.is_some_and(|asked| end > now().saturating_add_unsigned(asked)) => {
+                Some("That moment is later than they asked for.")
+            }
             _ if is_hopeless.get() => Some("It cannot be approved as it stands."),
             _ => (!is_shown).then_some("The effect is still being worked out."),
         };
@@ -74,7 +78,6 @@ pub fn Decision(subject: Subject, choices: Choices) -> impl IntoView {
             task.run(store.approve(case, way.get_untracked(), length, remark()));
         }
     };
-    let asked = request.read_untracked().access.as_ref().and_then(|asked| asked.seconds);
     let shorter = Vec::from_iter(LENGTHS.into_iter().filter(|&(_, seconds)| asked.is_none_or(|asked| seconds < asked)));
     let is_endless = asked.is_none() && request.read_untracked().access.is_some();
     let lengths = [if is_endless { "As asked, with no end" } else { "As asked" }]

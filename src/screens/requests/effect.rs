@@ -102,13 +102,9 @@ fn lines(lines: &[String]) -> AnyView {
 /// The steps of a change that was not made, for a reader who is sent them and does not decide it.
 #[component]
 pub fn Proposed(subject: Subject) -> impl IntoView {
-    let Subject { store, case, .. } = subject;
-    let actions = Memo::new(move |_| {
-        let case = case.get().filter(|case| case.detail.request.state != RequestState::Approved)?;
-        Some(case.detail.actions.clone()).filter(|actions| actions.len() > 1)
+    let steps = Memo::new(move |_| {
+        let case = subject.case.get().filter(|case| case.detail.request.state != RequestState::Approved)?;
+        Some(case.detail.steps.clone()).filter(|steps| steps.len() > 1)
     });
-    move || {
-        let preview = store.try_out_alone(actions.read().as_ref()?).ok()?;
-        Some(view! { <section aria-label="Steps"><h3>"Its steps"</h3>{lines(preview.plan.steps())}</section> })
-    }
+    move || Some(view! { <section aria-label="Steps"><h3>"Its steps"</h3>{lines(steps.read().as_ref()?)}</section> })
 }

@@ -16,6 +16,7 @@ pub use self::approval::{Case, Length};
 pub use self::live::Live;
 use super::delivery::Made;
 use super::toasts::Offer;
+use super::words::until;
 use super::{Shared, Store};
 use crate::platform::api::{Outcome, problem};
 
@@ -107,7 +108,8 @@ impl Store {
                 RequestState::Lapsed => "has lapsed",
                 _ => continue,
             };
-            let (words, open) = (format!("Your request {fate}: {}.", request.summary), self.opening(request.id));
+            let term = request.until.map(|end| format!(" You have it {}.", until(end.0))).unwrap_or_default();
+            let (words, open) = (format!("Your request {fate}: {}.{term}", request.summary), self.opening(request.id));
             match request.state {
                 RequestState::Approved => self.toasts.say_offering(words, open),
                 _ => self.toasts.warn_offering(words, Some(open)),

@@ -349,22 +349,6 @@ impl Action {
         if with_copies { Self::UndoWithCopies { revision, overlaps } } else { Self::Undo { revision, overlaps } }
     }
 
-    /// The same action, with what it gives for a time ending so many seconds later. An end that it only sets stays.
-    pub fn postponed(mut self, seconds: i64) -> Self {
-        if let Self::AddMemberUntil { until, .. }
-        | Self::LimitGrants { until }
-        | Self::Assign(Assignment { edit: AclEdit::Temporarily { until, .. }, .. })
-        | Self::AssignExcept { assignment: Assignment { edit: AclEdit::Temporarily { until, .. }, .. }, .. }
-        | Self::AssignNewDocuments {
-            assignment: Assignment { edit: AclEdit::Temporarily { until, .. }, .. },
-            ..
-        } = &mut self
-        {
-            until.0 = until.0.saturating_add(seconds);
-        }
-        self
-    }
-
     /// The commits that planning these actions needs in [`Context::with_log`](crate::Context::with_log), oldest first.
     pub fn revisions_needed(actions: &[Self]) -> Vec<Revision> {
         let undone = actions.iter().filter_map(|action| match action {

@@ -1,12 +1,14 @@
 //! Requests: what may be asked, who decides, and how a change stands with one of them. The server stores them.
 
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Serialize};
 
 use crate::Permission::Protect;
 use crate::text::error::quote;
 use crate::{
-    Action, Capability, Code, ElementId, ElementRef, Error, ErrorKind, Kind, LoggedContext, Permissions, Plan,
-    Repository, Sight, Timestamp, Until, UserId,
+    AclEdit, Action, Capability, Code, ElementId, ElementRef, Error, ErrorKind, Kind, LoggedContext, Permissions, Plan,
+    Repository, Sight, Timestamp, Until, UserId, fold,
 };
 
 /// The longest that access can be asked for, short of for good: a hundred years.
@@ -55,8 +57,41 @@ impl Ask {
 impl Action {
     /// What the approval of a request commits, once it has `waited` so many seconds. `until` shortens what it gives.
     pub fn as_approved(actions: &[Self], waited: i64, until: Option<Until>) -> Vec<Self> {
-        let postponed = actions.iter().map(|action| action.clone().postponed(waited.max(0)));
+        let mut given = BTreeMap::new();
+        let postponed = actions.iter().map(|action| action.clone().postponed(waited.max(0), &mut given));
         postponed.chain(until.map(|until| Self::LimitGrants { until })).collect()
+    }
+
+    /// The action, with what the change gives for a time ending so many seconds later. The end of what was there before
+    /// is a date, and stays. `given` is what its earlier steps have allowed to each principal.
+    fn postponed(mut self, seconds: i64, given: &mut BTreeMap<String, Permissions>) -> Self {
+        let end = match &mut self {
+            Self::AddMemberUntil { until, .. } | Self::LimitGrants { until } => Some(until),
+            Self::Assign(assignment)
+            | Self::AssignExcept { assignment, .. }
+            | Self::AssignNewDocuments { assignment, .. } => end_of_grant(&mut assignment.edit, given),
+            _ => None,
+        };
+        end.into_iter().for_each(|until| until.0 = until.0.saturating_add(seconds));
+        self
+    }
+}
+
+/// The end that the edit gives to what it allows, or to what has been `given` before it, as an ACL editor does.
+fn end_of_grant<'a>(edit: &'a mut AclEdit, given: &mut BTreeMap<String, Permissions>) -> Option<&'a mut Until> {
+    match edit {
+        AclEdit::Allow { principal, permissions } => {
+            *given.entry(fold(principal)).or_default() |= *permissions;
+            None
+        }
+        AclEdit::Temporarily { edit, until } => {
+            end_of_grant(edit, given);
+            Some(until)
+        }
+        AclEdit::SetEnd { principal, permissions, until } => {
+            until.as_mut().filter(|_| given.get(&fold(principal)).is_some_and(|&it| !(it & *permissions).is_empty()))
+        }
+        _ => None,
     }
 }
 

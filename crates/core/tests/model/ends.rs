@@ -202,7 +202,9 @@ fn an_ended_account_comes_back_only_when_someone_means_it() {
         );
     }
     assert_eq!(office.refusal("root", account("ada", Some(MARCH))).message, "the account of `ada` has ended");
-    office.commit("root", json!({"update_user": {"id": "ada", "set": {"active": true}}}));
+    let reactivation = json!({"update_user": {"id": "ada", "set": {"active": true}}});
+    assert_eq!(outlook(&office, "root", reactivation.clone()), [""; 0]);
+    office.commit("root", reactivation);
     assert_eq!((&*office.held("ada", "/Finance"), office.state.next_end()), ("READ LIST", None));
 }
 

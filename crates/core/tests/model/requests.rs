@@ -99,6 +99,16 @@ fn a_length_counts_from_approval_and_the_approver_can_only_shorten_it() {
         plan.after().held_until(office.user("eve"), Read, office.element("/News/today"))
     };
     assert_eq!([end(None), end(Some(5500)), end(Some(9000))], [Some(6000), Some(5500), Some(6000)]);
+
+    // The ACL editor allows in one step, and sets the end in another. By itself, an end is a date.
+    let mut dating = set("/News/today", "set_end", "user:eve", "READ");
+    dating["assign"]["edit"]["set_end"]["until"] = json!(Until(1000));
+    let in_two = actions(json!([set("/News/today", "allow", "user:eve", "READ"), dating]));
+    assert_eq!(
+        json!(Action::as_approved(&in_two, 5000, None))[1]["assign"]["edit"]["set_end"]["until"],
+        json!(Until(6000))
+    );
+    assert_eq!(Action::as_approved(&in_two[1..], 5000, None), in_two[1..]);
 }
 
 #[test]

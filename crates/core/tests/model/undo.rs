@@ -31,7 +31,16 @@ fn undoing_changes_newest_first_restores_each_export_byte_for_byte() {
             let preview = office.state.preview(office.context(Actor::Operator), &actions(undo(revision))).unwrap();
             assert_same(preview.after(), earlier);
             let is_expected = |warning: &str| {
-                ["this saves the guardrail", " audit", "new documents"].iter().any(|it| warning.contains(it))
+                [
+                    "this saves the guardrail",
+                    " audit",
+                    "new documents",
+                    "makes permanent",
+                    "ends will break",
+                    "when the grant ends",
+                ]
+                .iter()
+                .any(|it| warning.contains(it))
             };
             assert_eq!(preview.warnings().iter().find(|warning| !is_expected(warning)), None);
             // Undoing a repair brings its violation back, which a guardrail refuses.

@@ -4,9 +4,6 @@ mod omissions;
 mod report;
 mod tables;
 
-use whocan_core::time::rfc3339;
-use whocan_core::{Permission, Permissions, Timestamp};
-
 pub use omissions::table_omissions;
 pub use report::access_report;
 pub(crate) use tables::path_cell;
@@ -50,15 +47,6 @@ impl Destination {
             None => text.push_str(cell),
         }
         text.extend(quote);
-    }
-}
-
-/// The one end of all the permissions, or else each that there is, as in `WRITE=2027-03-31T22:00:00Z; LIST=…`.
-fn until_cell(permissions: Permissions, end: impl Fn(Permission) -> Option<Timestamp>) -> String {
-    let ends = Vec::from_iter(permissions.iter().filter_map(|permission| Some((permission, end(permission)?))));
-    match ends[..] {
-        [(_, first), ..] if permissions.iter().all(|permission| ends.contains(&(permission, first))) => rfc3339(first),
-        _ => Vec::from_iter(ends.iter().map(|&(permission, end)| format!("{permission}={}", rfc3339(end)))).join("; "),
     }
 }
 

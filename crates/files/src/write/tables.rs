@@ -1,9 +1,9 @@
 //! The ACL table and the membership table, in the form that an import reads back.
 
 use whocan_core::time::rfc3339;
-use whocan_core::{Acl, ElementId, Entry, Permissions, Repository};
+use whocan_core::{Acl, ElementId, Entry, Permission, Permissions, Repository, Timestamp};
 
-use super::{Destination, until_cell};
+use super::Destination;
 
 /// `path,kind,principal,allow,deny`, with a row for each entry, an element at a time in tree order.
 /// It has `until` too, if any entry has an end.
@@ -79,4 +79,13 @@ pub fn membership_table(
         text
     });
     std::iter::once(destination.header(columns)).chain(rows)
+}
+
+/// The one end of all the permissions, or else each that there is, as in `WRITE=2027-03-31T22:00:00Z; LIST=…`.
+fn until_cell(permissions: Permissions, end: impl Fn(Permission) -> Option<Timestamp>) -> String {
+    let ends = Vec::from_iter(permissions.iter().filter_map(|permission| Some((permission, end(permission)?))));
+    match ends[..] {
+        [(_, first), ..] if permissions.iter().all(|permission| ends.contains(&(permission, first))) => rfc3339(first),
+        _ => Vec::from_iter(ends.iter().map(|&(permission, end)| format!("{permission}={}", rfc3339(end)))).join("; "),
+    }
 }

@@ -175,13 +175,11 @@ fn exports_have_the_column_only_where_there_are_ends_and_import_back() {
 }
 
 #[test]
-fn the_report_says_when_access_is_lost_by_every_route() {
+fn an_end_adds_no_column_to_the_report_which_programs_read() {
     let mut repository = office();
     let rows = "/Reports,ada,READ WRITE,,2097-01-01T00:00:00Z\n/Reports,staff,READ,,\n";
     import(&format!("{ENTRIES}{rows}"), &mut repository);
     import("group,member,until\neditors,ada,2098-01-01T00:00:00Z\n", &mut repository);
     let report: String = access_report(Destination::StandardOutput, &repository, None, None).collect();
-    let row = "ada,folder,/Reports,READ WRITE,\"READ=2098-01-01T00:00:00Z; WRITE=2097-01-01T00:00:00Z\"";
-    assert_eq!(report, format!("user,kind,path,permissions,until\n{row}\n"));
-    assert_refused(report, false, &["line 1: this is a report"]);
+    assert_eq!(report, "user,kind,path,permissions\nada,folder,/Reports,READ WRITE\n");
 }

@@ -4,15 +4,12 @@ use whocan_core::wire::{self, ChangeRequest, RequestReview, RequestState, Terms}
 use whocan_core::wording::{count, list, quote};
 use whocan_core::{Action, Ask, Code, Context, Desired, Error, ErrorKind, Impact, Pinned, Plan, Until, UserId, Way};
 
-use super::{Desk, check_remark};
+use super::{Desk, MOST_NAMED, check_remark};
 use crate::answers::ImpactCounts;
 use crate::failure::Result;
 use crate::ledger::{Approving, Change, Job};
 use crate::storage::requests::{Outcome, Person, Request, Wish};
 use crate::workshop::heavy;
-
-/// How many edits, and how many people, a review names.
-const MOST_NAMED: usize = 100;
 
 /// What approving a request on some terms comes to.
 #[derive(Default)]

@@ -6,7 +6,7 @@ use whocan_core::{
     Action, Ask, Capability, Code, Context, Desired, ElementId, Error, ErrorKind, Pinned, Preview, Reasons, Sight,
 };
 
-use super::{Desk, check_remark};
+use super::{Desk, MOST_NAMED, check_remark};
 use crate::digest;
 use crate::failure::{Failure, Result, blocking};
 use crate::ledger::checked_key;
@@ -109,7 +109,8 @@ impl Desk {
             let pinned = self.repository().pin(actions);
             let places = Vec::from_iter(pinned.places());
             let places = if places.len() > MOST_PLACES { Vec::new() } else { places };
-            let wish = Wish::Change { summary: preview.map(|preview| preview.summary()) };
+            let steps = preview.iter().flat_map(Preview::steps).take(MOST_NAMED).cloned().collect();
+            let wish = Wish::Change { summary: preview.map(|preview| preview.summary()), steps };
             Ok(Draft { wish, places, is_blind, pinned: Some(pinned) })
         })
         .await

@@ -18,6 +18,9 @@ use crate::ledger::{Head, Ledger, no_request};
 use crate::storage::requests::{self, Filter, Request, Wish};
 use crate::workshop::{self, heavy};
 
+/// How many steps, edits and people are named in telling of a request.
+const MOST_NAMED: usize = 100;
+
 /// Whose requests to list.
 #[derive(Clone, Copy, Default, PartialEq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "kebab-case")]
@@ -97,6 +100,11 @@ impl Desk {
     pub async fn detail(&self, id: u64, terms: Terms) -> Result<RequestDetail> {
         let (request, mut detail) = (self.find(id).await?, RequestDetail::default());
         detail.request = self.tell(&request);
+        if let Wish::Change { steps, .. } = &request.particulars.wish
+            && self.sees_as_much(&request)
+        {
+            detail.steps.clone_from(steps);
+        }
         // Not to an auditor, since actions can hold descriptions and field values.
         let is_open_to_reader =
             self.has_made(&request) || self.is_decider_of(&request) || self.sight().is_administrator();

@@ -94,7 +94,7 @@ impl Desk {
         (told.may_decide, told.is_in_inbox) = (self.may_decide(request), self.is_awaited_by(request));
         told.summary = match &request.particulars.wish {
             Wish::Access { ask, address } => summary_of(told.access.insert(self.asked(request, ask, address))),
-            Wish::Change { summary } => self.summary_of_change(request, summary.as_deref()),
+            Wish::Change { summary, .. } => self.summary_of_change(request, summary.as_deref()),
             Wish::Apply { prune: false } => "Apply a file".to_owned(),
             Wish::Apply { prune: true } => "Apply a file, and remove what it lacks".to_owned(),
         };
@@ -116,7 +116,7 @@ impl Desk {
     }
 
     /// Whether the reader may see all that the requester could.
-    fn sees_as_much(&self, request: &Request) -> bool {
+    pub(super) fn sees_as_much(&self, request: &Request) -> bool {
         self.has_made(request) || self.sight().may(Capability::SeeEverything)
     }
 

@@ -44,6 +44,9 @@ pub enum Wish {
     /// `None` where the requester could not have made it.
     Change {
         summary: Option<String>,
+        /// The first few.
+        #[serde(default)]
+        steps: Vec<String>,
     },
     /// Its one action imports the bundle that is to be applied.
     Apply {

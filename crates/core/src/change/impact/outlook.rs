@@ -1,8 +1,10 @@
 //! What a change brings later: who loses by each end that it sets, and who keeps access past each that it moves.
 
+use rustc_hash::FxHashSet;
+
 use crate::model::ends::{FOREVER, NEVER};
 use crate::state::order::{distinct, sort_by};
-use crate::{Acl, Edit, ElementId, End, Impact, Repository, Swap, Timestamp, time};
+use crate::{Acl, Edit, ElementId, End, Impact, Repository, Swap, Tenure, Timestamp, User, time};
 
 /// How many moments of each kind are looked at. Each takes a pass over the repository.
 const MOMENTS: usize = 3;
@@ -69,7 +71,15 @@ pub(crate) struct Moves<'a>(Vec<&'a Edit>);
 
 impl<'a> Moves<'a> {
     pub fn of(edits: &'a [Edit], after: &Repository) -> Self {
-        let stands = |edit: &Edit| matches!(*edit, Edit::End(tenure, _) if after.directory.lasts(tenure) != NEVER);
+        let revived = FxHashSet::from_iter(edits.iter().filter_map(|edit| {
+            let Edit::User(user, Swap { before: Some(User { active: false, .. }), .. }) = edit else { return None };
+            Some(Tenure::Account(*user))
+        }));
+        // An account that had come to its end is not kept from ending.
+        let stands = |edit: &Edit| {
+            let &Edit::End(tenure, Swap { after: end, .. }) = edit else { return false };
+            after.directory.lasts(tenure) != NEVER && (end.is_some() || !revived.contains(&tenure))
+        };
         let is_timed = |(_, old, new): (_, Option<&Acl>, &Acl)| new.has_ends() || old.is_some_and(Acl::has_ends);
         Self(edits.iter().filter(|edit| stands(edit) || acls(edit).is_some_and(is_timed)).collect())
     }

@@ -155,6 +155,9 @@ pub struct RequestDetail {
     pub request: Request,
     /// A change's actions, by today's names where it can still be made. Only for its requester and those who decide it.
     pub actions: Vec<Action>,
+    /// Its first 100 steps in words, as they read when it was made. Only for its requester, administrators and auditors.
+    #[serde(default)]
+    pub steps: Vec<String>,
     /// The first few of those who can decide it, while it waits, if the reader may know them.
     pub deciders: Vec<Party>,
     /// `null` unless `may_decide`.

@@ -28,7 +28,7 @@ pub fn row(request: &Request) -> String {
 }
 
 /// All that is known of a request. What its requester typed cannot pass for a line of the review.
-pub fn account(RequestDetail { request, deciders, review, .. }: &RequestDetail) -> Vec<String> {
+pub fn account(RequestDetail { request, deciders, steps, review, .. }: &RequestDetail) -> Vec<String> {
     let said = |label: &str, text: &str| (!text.is_empty()).then(|| format!("{label}: {text}"));
     let mut lines = vec![heading(request), format!("From {} on {}", request.requester.id, words(request.made_at))];
     lines.extend(said("Reason", &request.reason));
@@ -39,6 +39,7 @@ pub fn account(RequestDetail { request, deciders, review, .. }: &RequestDetail) 
     lines.extend(request.closed_at.map(|at| format!("Closed{by} on {}{made}", words(at))));
     lines.extend(request.until.map(|until| format!("Granted until {}", words(until.0))));
     lines.extend(said("Comment", &request.comment));
+    lines.extend(steps.iter().filter(|_| review.is_none() && steps.len() > 1).map(|step| format!("Step: {step}")));
     lines.extend(review.iter().flat_map(outlook));
     lines.iter().map(|line| printable(line)).collect()
 }

@@ -106,4 +106,5 @@ async fn neither_a_manager_nor_an_auditor_learns_more_from_a_request_than_they_m
     assert!(eli.request(4).await.to_string().contains("private words"));
     assert_eq!(aud.requests("").await, [4, 3, 2, 1]);
     assert!(!aud.request(4).await.to_string().contains("private words"));
+    assert_eq!(aud.request(2).await["steps"], json!(["Allow READ for una on 3 elements in /News"]));
 }
