@@ -173,6 +173,27 @@ test("a date that is half typed or has passed is never taken for no end, and a d
   expect(await ends(whocan, "/Vault", "user:tim")).toBeUndefined();
 });
 
+test("the ACL editor adds nothing for good to an entry that ends, and extends nothing unseen", async ({
+  page,
+  whocan,
+}) => {
+  const sooner = "2039-01-01T00:00:00Z";
+  await whocan.change("mei", lend("/Books", "user:aud", ["READ"], sooner));
+  await whocan.change("mei", lend(LEDGER, "user:aud", ["PROTECT"], sooner));
+  await enter(page, whocan, "/", "mei");
+  await find(page, "/Books");
+  await cell(page, "LIST", "aud").click();
+  await commit(page);
+  expect(await ends(whocan, "/Books", "user:aud")).toEqual({ READ: sooner, LIST: sooner });
+
+  await press(inspector(page), "End date for aud");
+  await date(page).fill(DAY);
+  await press(form(page), "Stage");
+  await commit(page);
+  expect(await ends(whocan, "/Books", "user:aud")).toEqual({ READ: MIDNIGHT, LIST: MIDNIGHT });
+  expect(await ends(whocan, LEDGER, "user:aud")).toEqual({ PROTECT: sooner });
+});
+
 test("a manager's end reaches the contents and new documents, and survives a reload", async ({ page, whocan }) => {
   await enter(page, whocan, "/", "mei");
   await find(page, "/Books");
