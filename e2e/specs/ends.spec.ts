@@ -177,7 +177,7 @@ test("the ACL editor adds nothing for good to an entry that ends, and extends no
   page,
   whocan,
 }) => {
-  const sooner = "2039-01-01T00:00:00Z";
+  const sooner = "2038-12-31T23:00:00Z";
   await whocan.change("mei", lend("/Books", "user:aud", ["READ"], sooner));
   await whocan.change("mei", lend(LEDGER, "user:aud", ["PROTECT"], sooner));
   await enter(page, whocan, "/", "mei");
