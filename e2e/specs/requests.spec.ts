@@ -264,11 +264,11 @@ test("an auditor sees every request and decides none, and a bystander sees none"
   allowError(answeredWith(404));
   await enter(page, whocan, "/requests", "ines");
   await expect(page.getByText("Nothing is waiting")).toBeVisible();
-  const actions = ["WRITE", "PROTECT"].map((permission) => assign("/Notes", allow("user:emma", permission)));
+  const actions = ["/Notes", "/Plans"].map((folder) => assign(folder, allow("user:emma", "WRITE")));
   const address = await request(whocan, "max", { actions });
   await listed(page).click();
   await expect(chosen(page)).toContainText("Asked by Max Weber");
-  await expect(chosen(page).getByRole("region", { name: "Steps" })).toContainText("Allow PROTECT for emma");
+  await expect(chosen(page).getByRole("region", { name: "Steps" })).toContainText("Allow WRITE for emma on /Plans");
   await expect(chosen(page).getByRole("button")).toHaveCount(0);
   await expect(inbox(page)).toHaveAccessibleName("Requests");
   await whocan.api("ada", "POST", "/requests/1/approve", {});
