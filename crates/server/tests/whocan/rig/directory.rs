@@ -58,13 +58,14 @@ impl DirectoryServer {
             (folder.path().display(), ["signed.crt", "server.key"].map(certificates::path));
         let schemas =
             ["core", "cosine", "nis", "inetorgperson"].map(|name| format!("include /etc/ldap/schema/{name}.schema\n"));
+        // `memberof-refint` renames a member in its groups before slapd answers. The `refint` overlay does so some time after.
         let configuration = schemas.concat()
             + &format!(
-                "modulepath /usr/lib/ldap\nmoduleload back_mdb\nmoduleload memberof\nmoduleload refint\nmoduleload ppolicy\n\
+                "modulepath /usr/lib/ldap\nmoduleload back_mdb\nmoduleload memberof\nmoduleload ppolicy\n\
                  TLSCertificateFile {certificate}\nTLSCertificateKeyFile {key}\n\
                  database mdb\nsuffix {BASE}\nrootdn cn=root,{BASE}\nrootpw {PASSWORD}\ndirectory {home}\nmaxsize 268435456\ndbnosync\n\
                  limits dn.exact={READER} size=500 size.prtotal=unlimited\naccess to * by users read by anonymous auth\n\
-                 overlay memberof\noverlay refint\nrefint_attributes member\noverlay ppolicy\n"
+                 overlay memberof\nmemberof-refint true\noverlay ppolicy\n"
             );
         std::fs::write(folder.path().join("slapd.conf"), configuration).unwrap();
         let account = |dn: &str| {
