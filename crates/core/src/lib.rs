@@ -37,7 +37,7 @@
 //! | Say who acts, and ask what they may do | [`Authority`], [`Capability`], [`Sight::may`] |
 //! | Answer one user without showing what is hidden from them | [`Sight`] |
 //! | Give for a time, and look ahead | [`AclEdit::Temporarily`], [`Repository::at`], [`Repository::expire`], [`Repository::endings`] |
-//! | Ask for access, and approve a change | [`Ask`], [`Repository::ways`], [`ApprovalRule`], [`Repository::standing`] |
+//! | Ask for access, and approve a change | [`Ask`], [`Repository::ways`], [`ApprovalRule`], [`Context::approving`] |
 //! | Look back | [`Commit`], [`History`], [`Edit::before_and_after`] |
 //! | Find and mend what has gone wrong | [`Repository::findings`], [`Repository::fix`], [`Repository::flips`] |
 //! | Talk to a server | [`wire`] |
@@ -116,7 +116,7 @@ pub use change::impact::outlook::{Later, LaterKind};
 pub use change::impact::{Counting, Counts, Impact, Shift, Tally};
 pub use change::plan::{Colliding, Collision, Desired, Handover, Pinned, Rival};
 pub use change::plan::{Context, LoggedContext, MAX_TEXT_BYTES, Plan, Planning, Preview, Rejection, Skip};
-pub use change::request::{Ask, Standing};
+pub use change::request::Ask;
 pub use decide::decision::{Decision, Reason};
 pub use decide::new_member::NewMember;
 pub use decide::view::View;

@@ -1,4 +1,4 @@
-//! Requests: what may be asked, who decides, and how a change stands with one of them. The server stores them.
+//! Requests: what may be asked, and who decides. The server stores them.
 
 use std::collections::BTreeMap;
 
@@ -7,8 +7,8 @@ use serde::{Deserialize, Serialize};
 use crate::Permission::Protect;
 use crate::text::error::quote;
 use crate::{
-    AclEdit, Action, Capability, Code, ElementId, ElementRef, Error, ErrorKind, Kind, LoggedContext, Permissions, Plan,
-    Repository, Sight, Timestamp, Until, UserId, fold,
+    AclEdit, Action, Capability, Code, ElementId, ElementRef, Error, ErrorKind, Kind, Permissions, Repository, Sight,
+    Timestamp, Until, UserId, fold,
 };
 
 /// The longest that access can be asked for, short of for good: a hundred years.
@@ -27,19 +27,6 @@ pub struct Ask {
     /// For how long, counting from approval. Left out, it is for good.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub seconds: Option<u64>,
-}
-
-/// What someone could do with a requested change, in one state. Its errors are in words for them, not for the requester.
-#[derive(Clone, Debug)]
-pub enum Standing {
-    /// Approve it, and this is what that does.
-    Ready(Box<Plan>),
-    /// Only decline it: everything is already as it asks.
-    Empty,
-    /// Only decline it: it can no longer be done.
-    Impossible(Error),
-    /// Nothing: it is their own, they gain by it, they lack a right, or some of it is hidden from them.
-    Barred(Error),
 }
 
 impl Ask {
@@ -162,24 +149,6 @@ impl Repository {
         let managers = holders.iter().copied().filter(|&user| !self.is_administrator(user)).collect();
         let others = |users: Vec<UserId>| Vec::from_iter(users.into_iter().filter(|&user| user != requester));
         [managers, holders, self.administrators()].into_iter().map(others).find(|it| !it.is_empty()).unwrap_or_default()
-    }
-
-    /// How a requested change stands with the actor of a context that is [approving](LoggedContext::approving) it.
-    pub fn standing(&self, context: LoggedContext, actions: &[Action]) -> Standing {
-        let sight = self.sight(context.authority);
-        // Whatever else is wrong with it, only someone who manages all that it names is told.
-        let is_concerned = || {
-            let manages =
-                |element: &ElementRef| sight.resolve(element).is_ok_and(|element| sight.holds(Protect, element));
-            let is_theirs = |action: &Action| action.elements().into_iter().map(manages).min() == Some(true);
-            sight.is_administrator() || actions.iter().all(is_theirs)
-        };
-        match self.plan(context, actions) {
-            Ok(plan) => Standing::Ready(Box::new(plan)),
-            Err(error) if error.code == Code::EmptyRequest => Standing::Empty,
-            Err(error) if error.kind != ErrorKind::Security && is_concerned() => Standing::Impossible(error),
-            Err(error) => Standing::Barred(error),
-        }
     }
 }
 

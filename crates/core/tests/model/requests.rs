@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 use whocan_core::Permission::{List, Publish, Read, Write};
-use whocan_core::{Action, Ask, Code, Context, Edit, Error, LoggedContext, Permissions, Plan, Standing, Until, Way};
+use whocan_core::{Action, Ask, Code, Context, Edit, Error, LoggedContext, Permissions, Plan, Until, Way};
 
 use crate::approval_rules::{arrange, ruled, until};
 use crate::office::{Office, actions, join, set, throughout};
@@ -66,28 +66,21 @@ fn nobody_approves_their_own_request_or_their_own_gain() {
 }
 
 #[test]
-fn a_request_says_when_it_has_become_empty_or_impossible_to_those_whom_it_concerns() {
+fn approving_says_when_a_request_has_become_empty_or_impossible() {
     let (mut office, grant) = (ruled(), set("/Finance", "allow", "user:eve", "READ"));
-    let standing = |office: &Office, approver, change: &Value| match office
-        .state
-        .standing(approving(office, approver, "bob"), &actions(change.clone()))
-    {
-        Standing::Ready(_) => "ready",
-        Standing::Empty => "empty",
-        Standing::Impossible(_) => "impossible",
-        Standing::Barred(_) => "barred",
+    let refusals = |office: &Office, change: &Value| {
+        ["root", "mia"].map(|approver| approve(office, approver, "bob", change.clone()).err().map(|error| error.code))
     };
-    let both = |office: &Office, change: &Value| ["root", "mia"].map(|approver| standing(office, approver, change));
-    assert_eq!(both(&office, &grant), ["ready", "barred"]);
+    assert_eq!(refusals(&office, &grant), [None, Some(Code::NotFound)]);
     let mut skipping = set("/", "allow", "user:eve", "READ");
     skipping["assign"]["skip_forbidden"] = true.into();
-    assert_eq!(both(&office, &skipping), ["ready", "barred"]);
-    assert_eq!(both(&office, &set("/News", "allow", "user:mia", "READ")), ["empty"; 2]);
-    assert_eq!(both(&office, &set("/News", "allow", "user:gone", "READ")), ["impossible"; 2]);
+    assert!(matches!(refusals(&office, &skipping), [None, Some(_)]));
+    assert_eq!(refusals(&office, &set("/News", "allow", "user:mia", "READ")), [Some(Code::EmptyRequest); 2]);
+    assert_eq!(refusals(&office, &set("/News", "allow", "user:gone", "READ")), [Some(Code::NotFound); 2]);
     arrange(&mut office, json!({"delete": {"element": "/Finance"}}));
-    assert_eq!(both(&office, &grant), ["impossible", "barred"]);
+    assert_eq!(refusals(&office, &grant), [Some(Code::NotFound); 2]);
     arrange(&mut office, json!({"update_user": {"id": "bob", "set": {"active": false}}}));
-    assert_eq!(both(&office, &set("/News", "allow", "user:eve", "READ")), ["impossible"; 2]);
+    assert!(refusals(&office, &set("/News", "allow", "user:eve", "READ")).iter().all(Option::is_some));
 }
 
 #[test]
