@@ -43,6 +43,8 @@ pub enum Capability {
     Govern,
     /// Handle other people's credentials and identity bindings, and service and SCIM tokens.
     ManageCredentials,
+    /// Open and close access reviews, and decide any of their items.
+    RunReviews,
 }
 
 /// Where an actor has a [`Capability`]. A wider extent is the greater.
@@ -104,6 +106,7 @@ impl Capability {
         Self::Appoint,
         Self::Govern,
         Self::ManageCredentials,
+        Self::RunReviews,
     ];
 
     /// Its nature, the words that complete "may …", and who has it.
@@ -129,6 +132,7 @@ impl Capability {
             Self::Appoint => (Does, "appoint administrators and auditors", &[With(Protect), Directory]),
             Self::Govern => (Does, "change settings and guardrails", &[With(Protect)]),
             Self::ManageCredentials => (Does, "handle credentials", &[With(Protect)]),
+            Self::RunReviews => (Does, "open and close reviews", &[Administrator]),
         }
     }
 }

@@ -30,6 +30,7 @@ const MIGRATIONS: &[(&str, &str, &str)] = &[
     migration!("0005_pieces_and_idle_keys"),
     migration!("0006_directories"),
     migration!("0007_requests"),
+    migration!("0008_reviews_and_notices"),
 ];
 
 /// The first format in which content can be in pieces.

@@ -1,6 +1,7 @@
 //! The messages that the server and its clients exchange.
 
 mod requests;
+pub mod reviews;
 
 use std::ops::{Deref, DerefMut};
 use std::time::Duration;
