@@ -1,5 +1,6 @@
 //! The messages that the server and its clients exchange.
 
+pub mod notices;
 mod requests;
 pub mod reviews;
 
