@@ -6,6 +6,7 @@ mod comparison;
 mod delivery;
 mod failing;
 mod keeper;
+mod live;
 mod log;
 mod new_member;
 mod news;

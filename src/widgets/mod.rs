@@ -16,6 +16,7 @@ mod meaning;
 mod menu;
 mod names;
 mod notice;
+mod pager;
 mod pickers;
 mod roll;
 mod shelf;
@@ -43,6 +44,7 @@ pub use meaning::Meaning;
 pub use menu::{Menu, MenuItem};
 pub use names::{ElementLink, PrincipalLink, by_name, element_label, kind_name, principal_label, principal_name};
 pub use notice::{Notice, ProblemNotice, Tone, quoted};
+pub use pager::Pager;
 pub use pickers::{
     Among, ElementPicker, ElementSet, PrincipalPicker, ViewAsPicker, element_choices, principal_choices,
 };

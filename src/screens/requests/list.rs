@@ -4,14 +4,13 @@ use leptos::ev::KeyboardEvent;
 use leptos::prelude::*;
 use whocan_core::Capability::SeeGovernance;
 use whocan_core::wire::Request;
-use whocan_core::wording::{count, number};
 
 use super::words::state_chip;
 use crate::platform::browser::{date_time, focus};
 use crate::platform::nav::Nav;
 use crate::store::words::in_local_time;
 use crate::store::{Standing, Store, party_name};
-use crate::widgets::{Empty, Glyph, ProblemNotice, Working};
+use crate::widgets::{Empty, Glyph, Pager, ProblemNotice, Working};
 
 const PAGE: usize = 100;
 
@@ -71,11 +70,6 @@ pub fn List(shelf: &'static Shelf, chosen: Memo<Option<u64>>) -> impl IntoView {
     let ids =
         Memo::new(move |_| listing().map(|it| Vec::from_iter(it.items.iter().map(|it| it.id))).unwrap_or_default());
     let total = Memo::new(move |_| listing().map(|listing| listing.total));
-    Effect::new(move || {
-        if total.get().is_some_and(|total| total <= offset.get_untracked()) && offset.get_untracked() > 0 {
-            offset.set(0);
-        }
-    });
     // The list is one tab stop, so that Tab leads from the chosen request to its details. Arrows move within it.
     let stop = Memo::new(move |_| chosen.get().filter(|id| ids.read().contains(id)).or(ids.read().first().copied()));
     let step = move |event: KeyboardEvent, from: u64| {
@@ -113,24 +107,6 @@ pub fn List(shelf: &'static Shelf, chosen: Memo<Option<u64>>) -> impl IntoView {
         }
         Some(Ok(_)) => ().into_any(),
     };
-    let is_paged = move || total.get().is_some_and(|total| total > PAGE);
-    let tally = move || {
-        let (total, first) = (total.get()?, offset.get());
-        let range = is_paged().then(|| format!("{} to {} of ", number(first + 1), number(total.min(first + PAGE))));
-        Some(range.unwrap_or_default() + &count(total, "request"))
-    };
-    let turn = move |label: &'static str, by: isize| {
-        let target = move || offset.get().checked_add_signed(by).filter(|&first| Some(first) < total.get());
-        view! {
-            <button
-                hidden=move || !is_paged()
-                aria-disabled=move || target().is_none().then_some("true")
-                on:click=move |_| untrack(target).into_iter().for_each(|first| offset.set(first))
-            >
-                {label}
-            </button>
-        }
-    };
     view! {
         <div class="commits">
             <ol aria-label="Requests">
@@ -138,10 +114,7 @@ pub fn List(shelf: &'static Shelf, chosen: Memo<Option<u64>>) -> impl IntoView {
             </ol>
             {instead}
         </div>
-        <div class="spread padded commits-foot">
-            <span class="quiet" role="status">{tally}</span>
-            <span class="cluster">{turn("Newer", -PAGE.cast_signed())}{turn("Older", PAGE.cast_signed())}</span>
-        </div>
+        <Pager offset size=PAGE total noun="request" labels=["Newer", "Older"] />
     }
 }
 

@@ -7,9 +7,9 @@ use leptos::prelude::*;
 use whocan_core::wire::{RequestDetail, RequestState, Terms};
 use whocan_core::{Action, Repository, Revision, Timestamp, Until, time};
 
-use super::Live;
 use crate::platform::api::Outcome;
 use crate::platform::browser::encoded;
+use crate::store::live::Live;
 use crate::store::{Preview, Shared, Store};
 
 /// How long an approver lets a grant last, at most.
@@ -47,7 +47,7 @@ impl Store {
             self.revision.track();
             Some(query.get())
         });
-        let case = self.keep_current(query, move |query| self.fetch_case(id, query));
+        let case = self.keep_current(self.requests.changed, query, move |query| self.fetch_case(id, query));
         self.notice_lapse(Signal::derive(move || {
             let request = &case.get()?.ok()?.detail.request;
             (request.state == RequestState::Waiting).then_some(request.lapses_at)

@@ -1,34 +1,28 @@
 //! Requests: those that concern the signed-in user, and making and closing them.
 
 mod approval;
-mod live;
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
+use std::time::Duration;
 
 use gloo_net::http::Method;
 use leptos::prelude::*;
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
 use whocan_core::wire::{AccessRequest, Party, Refusal, Request, RequestState};
-use whocan_core::{Action, Capability, ElementId, ElementRef, Error, Permission, Permissions};
+use whocan_core::{Action, Capability, ElementId, ElementRef, Error, Permission, Permissions, Timestamp};
 
 pub use self::approval::{Case, Length};
-pub use self::live::Live;
 use super::delivery::Made;
+use super::live::{Listing, Live};
 use super::toasts::Offer;
 use super::words::until;
 use super::{Shared, Store};
 use crate::platform::api::{Outcome, problem};
+use crate::platform::browser::now;
 
 /// More than one person may have waiting, and those come first.
 const OWN_AT_HAND: usize = 100;
-
-/// The first of some requests.
-#[derive(Deserialize)]
-pub struct Listing {
-    pub items: Vec<Request>,
-    pub total: usize,
-}
 
 /// What the reader has been refused, and may ask for.
 #[derive(Clone, PartialEq)]
@@ -119,14 +113,25 @@ impl Store {
     }
 
     /// The requests that a query lists, kept current. With no query, nothing is fetched.
-    pub fn list_requests(self, query: Signal<Option<String>>) -> Live<Listing> {
-        let fetch = move |query| self.call(Method::GET, &format!("/requests?{query}")).answer::<Listing>();
-        let listed = self.keep_current(query, fetch);
+    pub fn list_requests(self, query: Signal<Option<String>>) -> Live<Listing<Request>> {
+        let fetch = move |query| self.call(Method::GET, &format!("/requests?{query}")).answer::<Listing<Request>>();
+        let listed = self.keep_current(self.requests.changed, query, fetch);
         self.notice_lapse(Signal::derive(move || {
             let listing = listed.get()?.ok()?;
             listing.items.iter().filter(|it| it.state == RequestState::Waiting).map(|it| it.lapses_at).min()
         }));
         listed
+    }
+
+    /// The server does not announce that a request has lapsed, so the clock is looked at.
+    fn notice_lapse(self, next: Signal<Option<Timestamp>>) {
+        let look = move || {
+            if next.get_untracked().is_some_and(|lapse| lapse <= now()) {
+                self.refresh_requests();
+            }
+        };
+        let timer = set_interval_with_handle(look, Duration::from_secs(2)).ok();
+        on_cleanup(move || timer.into_iter().for_each(|timer| timer.clear()));
     }
 
     /// What the signed-in user may ask for, if they lack the permission. The element may be hidden, or absent.

@@ -1,14 +1,11 @@
-//! Answers about requests, fetched again whenever they may have changed. Requests are no part of the console's copy.
-
-use std::time::Duration;
+//! Answers that are no part of the console's copy, such as requests, fetched again whenever they may have changed.
 
 use gloo_timers::future::TimeoutFuture;
 use leptos::prelude::*;
 use leptos::task::spawn_local;
-use whocan_core::Timestamp;
+use serde::Deserialize;
 
 use crate::platform::api::{Outcome, is_refusal, no_answer};
-use crate::platform::browser::now;
 use crate::store::sync::Backoff;
 use crate::store::{Connection, Shared, Store};
 
@@ -18,10 +15,18 @@ const REST_MS: u32 = 400;
 /// The latest answer, which outlasts a lost connection. `None` until there is one.
 pub type Live<T> = ReadSignal<Option<Outcome<Shared<T>>>>;
 
+/// One page of a list.
+#[derive(Deserialize)]
+pub struct Listing<T> {
+    pub items: Vec<T>,
+    pub total: usize,
+}
+
 impl Store {
-    /// Fetches again when requests change, and when anything does that `query` reads. With no query, it rests.
+    /// Fetches again when `changed` is notified, and when anything does that `query` reads. With no query, it rests.
     pub(super) fn keep_current<T: Send + Sync + 'static, Answer: Future<Output = Outcome<T>> + 'static>(
         self,
+        changed: Trigger,
         query: Signal<Option<String>>,
         fetch: impl Fn(String) -> Answer + Copy + 'static,
     ) -> Live<T> {
@@ -49,7 +54,7 @@ impl Store {
             is_running.try_set_value(false);
         };
         Effect::new(move || {
-            self.requests.changed.track();
+            changed.track();
             let connection = self.connection.get();
             due.set_value(query.get().filter(|_| matches!(connection, Connection::Live | Connection::Delayed)));
             if matches!(connection, Connection::Offline(_)) {
@@ -60,16 +65,5 @@ impl Store {
             }
         });
         latest
-    }
-
-    /// The server does not announce that a request has lapsed, so the clock is looked at.
-    pub(super) fn notice_lapse(self, next: Signal<Option<Timestamp>>) {
-        let look = move || {
-            if next.get_untracked().is_some_and(|lapse| lapse <= now()) {
-                self.refresh_requests();
-            }
-        };
-        let timer = set_interval_with_handle(look, Duration::from_secs(2)).ok();
-        on_cleanup(move || timer.into_iter().for_each(|timer| timer.clear()));
     }
 }
