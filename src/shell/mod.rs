@@ -27,6 +27,7 @@ use self::shortcuts::ShortcutSheet;
 pub use self::theme::Theme;
 use self::view_as::{ViewAs, ViewAsBanner};
 use crate::panels::ask::Asking;
+use crate::panels::print::Printer;
 use crate::panels::review::Tray;
 use crate::platform::browser::focus_screen;
 use crate::platform::nav::Nav;
@@ -44,6 +45,7 @@ pub fn Shell() -> impl IntoView {
     let (store, nav) = (Store::get(), Nav::get());
     Effect::watch(move || nav.path(), |_, _, _| focus_screen(), false);
     renames::follow(store, nav);
+    Printer::provide();
     let overlay = RwSignal::new(None);
     shortcuts::listen(overlay);
     let close = move |()| overlay.set(None);

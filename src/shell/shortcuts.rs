@@ -13,6 +13,7 @@ const KEYS: [(&str, &[(&str, &str)]); 6] = [
         &[
             ("Ctrl K", "Search and commands (⌘K on a Mac)"),
             ("Ctrl Enter", "Review the staged changes"),
+            ("Ctrl P", "Print the report, where a screen has one"),
             ("Ctrl /", "This sheet"),
             ("Esc", "Close a dialog or a menu"),
         ],

@@ -54,7 +54,7 @@ pub use self::rights::{Rights, Standing};
 pub use self::saving::Extract;
 pub use self::sync::Connection;
 pub use self::task::Task;
-pub use self::toasts::{Shown, Toast, Toasts};
+pub use self::toasts::{Offer, Shown, Toast, Toasts};
 pub use self::tray::{Check, Phase, Steps};
 use self::tray::{Errand, Tray};
 use crate::platform::api::{self, Call, Outcome, State, Visit};
@@ -73,7 +73,7 @@ impl<T> Shared<T> {
 
 impl<T: Clone + 'static> Shared<Vec<T>> {
     /// Its items, for as long as they are wanted.
-    pub fn items(self) -> impl Iterator<Item = T> {
+    pub fn items(self) -> impl ExactSizeIterator<Item = T> {
         (0..self.len()).map(move |index| self[index].clone())
     }
 }

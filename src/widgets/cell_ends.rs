@@ -51,6 +51,15 @@ impl CellEnds {
         (!parts.is_empty()).then(|| parts.join("; "))
     }
 
+    /// Every permission that is `held`, such as `READ LIST; WRITE until 9 Jan 2027, 00:00 CET`.
+    pub fn spelled_out(self, held: Permissions) -> String {
+        let part = |(end, permissions): (Option<Timestamp>, Permissions)| match end {
+            Some(end) => format!("{permissions} {}", until(end)),
+            None => permissions.to_string(),
+        };
+        Vec::from_iter(self.parting(held).into_iter().map(part)).join("; ")
+    }
+
     pub fn chip(self, held: Permissions) -> AnyView {
         self.in_words(held).map(ends_chip).into_any()
     }

@@ -33,6 +33,7 @@ impl Glyph {
     pub const PENCIL: Self = Self("M2.5 13.5l.7-3.2L11 2.5 13.5 5l-7.8 7.8z");
     pub const PHONE: Self = Self("M4.5 1.8h7v12.4h-7zM7.5 12h1");
     pub const PLUS: Self = Self("M8 3v10M3 8h10");
+    pub const PRINTER: Self = Self("M4.5 5.5V2h7v3.5M4.5 11.5H2v-6h12v6h-2.5M4.5 9.3h7V14h-7z");
     pub const SEARCH: Self = Self("M2.5 7a4.5 4.5 0 109 0 4.5 4.5 0 00-9 0M10.4 10.4L14 14");
     pub const SHIELD: Self = Self("M8 1.6l5.3 2v4c0 3.2-2.1 5.5-5.3 6.8-3.2-1.3-5.3-3.6-5.3-6.8v-4z");
     pub const TAG: Self = Self("M2 2h5.8l6.4 6.4-5.8 5.8L2 7.8zM5.2 5.2v.1");

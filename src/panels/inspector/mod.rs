@@ -7,6 +7,7 @@ mod effective;
 mod flips;
 mod new_documents;
 mod same_edit;
+mod summary;
 mod who_can;
 
 use leptos::prelude::*;
@@ -15,9 +16,11 @@ use whocan_core::{Capability, ElementId, Kind, Permission};
 pub use self::acl::AclEditor;
 use self::details::ElementDetails;
 use self::effective::EffectiveAccess;
+use self::summary::summary;
 use self::who_can::WhoCan;
 use crate::panels::history::ElementHistory;
 use crate::panels::manage::{ActionsMenu, Asked, CommandDialog};
+use crate::panels::print::{Printable, Printer};
 use crate::platform::nav::Nav;
 use crate::store::words::{element_name, element_path};
 use crate::store::{Shared, Store};
@@ -99,7 +102,8 @@ pub fn Inspector(element: Memo<Option<ElementId>>) -> impl IntoView {
 
 #[component]
 fn Heading(id: ElementId, kind: Kind, asked: Asked) -> impl IntoView {
-    let (world, nav) = (Store::get().world, Nav::get());
+    let (store, nav, printer) = (Store::get(), Nav::get(), Printer::get());
+    let (world, printable) = (store.world, Printable::new(move || summary(store, id, kind)).offer_last());
     view! {
         <header>
             <Icon glyph=kind />
@@ -109,6 +113,9 @@ fn Heading(id: ElementId, kind: Kind, asked: Asked) -> impl IntoView {
                 </h2>
                 <p class="quiet">{kind_name(kind)}" · "<bdi>{move || element_path(&world.read(), id)}</bdi></p>
             </div>
+            <button class="plain square" aria-label="Print a summary" title="Print a summary" on:click=move |_| printer.print(printable)>
+                <Icon glyph=Glyph::PRINTER />
+            </button>
             {(!id.is_built_in())
                 .then(|| {
                     view! {

@@ -1,14 +1,17 @@
 //! Everyone who holds a permission on an element, with groups opened up into people.
 
 use leptos::prelude::*;
-use whocan_core::wording::number;
+use whocan_core::wording::{count, number};
 use whocan_core::{Capability, ElementId, GroupId, Kind, Needle, Permission, Reason, Repository, UserId};
 
+use crate::panels::print::{PrintButton, Printable, Report};
+use crate::platform::browser::exact_time;
 use crate::platform::nav::Nav;
-use crate::store::words::element_name;
+use crate::store::words::{element_name, element_path};
 use crate::store::{Extract, Shared, Store};
 use crate::widgets::{
-    Empty, ExportButton, Glyph, Icon, Listbox, SearchBox, Segment, Unmanaged, by_name, principal_label, until_chip,
+    Empty, ExportButton, Glyph, Icon, Listbox, SearchBox, Segment, Unmanaged, by_name, kind_name, principal_label,
+    until_chip,
 };
 
 #[component]
@@ -82,6 +85,25 @@ fn Holders(id: ElementId, kind: Kind) -> impl IntoView {
         });
         store.save_csv(&name, &["user", "name", "kind", "path", "permission", "why"], Box::new(rows));
     };
+    let printable = Printable::new(move || {
+        let (world, people, permission) = (store.world.get(), people.get(), permission.get());
+        let narrowed = match filter.read().trim() {
+            "" => String::new(),
+            text => format!(" Of those {}, only the ones who match “{text}”.", number(holders.read().len())),
+        };
+        let scope =
+            format!("Everyone who holds {permission} on this {} itself, by any route.{narrowed}", kind_name(kind));
+        let report = Report::of_the_world(store, format!("Who can {permission} {}", element_path(&world, id)));
+        let heading = count(people.len(), "person");
+        let rows = people.items().map(move |user| {
+            let (name, login) = (world.directory().name_of(user), world.directory().id_of(user));
+            let end = world.held_until(user, permission, id).map(exact_time).unwrap_or_default();
+            vec![name.to_owned(), login.to_owned(), how(&world, &world.decide(user, permission, id).reason), end]
+        });
+        let columns = [("Person", 3), ("Id", 3), ("Through", 5), ("Until", 3)];
+        report.fact("Scope", scope).table(heading, &columns, rows).or_csv(export)
+    })
+    .offer();
     let count = Memo::new(move |_| people.read().len());
     view! {
         <div class="stack padded">
@@ -96,6 +118,7 @@ fn Holders(id: ElementId, kind: Kind) -> impl IntoView {
                         "As of…"
                     </button>
                 </Show>
+                <PrintButton label="Print who can" printable />
                 <ExportButton label="Export who can" on_press=export />
             </div>
         </div>
@@ -106,7 +129,7 @@ fn Holders(id: ElementId, kind: Kind) -> impl IntoView {
 }
 
 /// Why someone holds it, in a few words.
-fn how(repository: &Repository, reason: &Reason) -> String {
+pub(super) fn how(repository: &Repository, reason: &Reason) -> String {
     let id = |group: &GroupId| repository.directory().id_of(*group);
     match reason {
         Reason::Administrator { .. } => "administrator".to_owned(),

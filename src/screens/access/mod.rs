@@ -1,11 +1,15 @@
 //! What one person can get at, across the whole repository.
 
+mod report;
+
 use leptos::prelude::*;
 use whocan_core::wording::{count, number};
-use whocan_core::{Capability, ElementId, GroupId, Kind, Permission, Permissions, Principal, Repository, View};
+use whocan_core::{Capability, ElementId, GroupId, Kind, Permission, Permissions, Principal, Repository, UserId, View};
 
+use self::report::report;
 use crate::panels::inspector::Inspector;
 use crate::panels::people::{HandoverDialog, ties};
+use crate::panels::print::{PrintButton, Printable};
 use crate::platform::nav::Nav;
 use crate::store::words::until;
 use crate::store::{Extract, Shared, Store};
@@ -144,6 +148,17 @@ fn Holdings(inspected: Memo<Option<ElementId>>) -> impl IntoView {
         });
         store.save_csv(&name, &["user", "kind", "path", "permissions"], Box::new(rows));
     };
+    let printable = Printable::new(move || {
+        let scope = [
+            Some(format!("Everything on which they hold {}.", permission.get().map_or("anything", Permission::name))),
+            text.get()
+                .filter(|text| !text.trim().is_empty())
+                .map(|text| format!("Only what matches “{}”.", text.trim())),
+            is_partial.get().then(|| "Only what the person who printed it manages.".to_owned()),
+        ];
+        report(store, &rows.get(), Vec::from_iter(scope.into_iter().flatten()).join(" ")).or_csv(export)
+    })
+    .offer();
     let nothing = move || {
         let (glyph, title) = match (text.get().is_some_and(|text| !text.trim().is_empty()), permission.get()) {
             (true, _) => (Glyph::SEARCH, "Nothing within reach matches the filter".to_owned()),
@@ -173,6 +188,7 @@ fn Holdings(inspected: Memo<Option<ElementId>>) -> impl IntoView {
             <div class="tally" role="status">
                 {move || count(size.get(), "element")}
             </div>
+            <PrintButton label="Print this person’s access" printable />
             <ExportButton label="Export this person’s access" on_press=export />
         </div>
         <Show
@@ -190,6 +206,15 @@ fn ends_of(world: &Repository, view: &View, id: ElementId) -> CellEnds {
     CellEnds::by(&|permission| held.contains(permission).then(|| world.held_until(view.user(), permission, id))?)
 }
 
+/// What outweighs the person's groups and entries, if anything does.
+fn standing(world: &Repository, user: UserId) -> &'static str {
+    match (world.directory().is_active(user), world.is_administrator(user)) {
+        (false, _) => "Inactive: none of their groups and entries counts until they are reactivated. ",
+        (_, true) => "An administrator, and so holds everything. ",
+        _ => "",
+    }
+}
+
 /// The groups that the person is in, at any depth.
 #[component]
 fn Groups() -> impl IntoView {
@@ -199,11 +224,6 @@ fn Groups() -> impl IntoView {
         let (world, user) = (store.viewed_world.get(), store.view.read().user());
         let groups: Vec<GroupId> =
             world.directory().groups_of(user).filter(|&group| group != GroupId::EVERYONE).collect();
-        let standing = match (world.directory().is_active(user), world.is_administrator(user)) {
-            (false, _) => "Inactive: none of their groups and entries counts until they are reactivated. ",
-            (_, true) => "An administrator, and so holds everything. ",
-            _ => "",
-        };
         let link = |(position, &principal): (usize, &GroupId)| {
             view! {
                 {(position > 0).then_some(", ")}
@@ -215,7 +235,7 @@ fn Groups() -> impl IntoView {
             groups.len().checked_sub(NAMED).filter(|&more| more > 0).map(|more| format!(" and {} more", number(more)));
         view! {
             <p class="quiet">
-                <strong>{standing}</strong>
+                <strong>{standing(&world, user)}</strong>
                 {if groups.is_empty() { "In no group" } else { "In " }}
                 {groups.iter().take(NAMED).enumerate().map(link).collect_view()}
                 {more}

@@ -4,7 +4,7 @@ use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
 use whocan_core::{ElementId, Kind, Permission, Repository, View};
 
-use super::drift::Drift;
+use crate::panels::drift::Drift;
 use crate::platform::shelf::Shelf;
 use crate::store::Reach;
 use crate::widgets::Sought;

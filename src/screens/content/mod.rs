@@ -1,6 +1,5 @@
 //! The content browser: a tree of containers, a list of what one holds, and the inspector.
 
-mod drift;
 mod export;
 mod list;
 mod listing;

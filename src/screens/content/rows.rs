@@ -8,7 +8,7 @@ use whocan_core::wording::{count, number};
 use whocan_core::{ElementId, Kind, Permission, PolicyId};
 
 use super::Browser;
-use super::drift::Drift;
+use crate::panels::drift::Drift;
 use crate::platform::browser::exact_time;
 use crate::store::{Shared, Store};
 use crate::widgets::{Badge, Glyph, Icon, held, kind_name};

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use leptos::prelude::*;
 use whocan_core::wording::count;
-use whocan_core::{ElementId, Entry, Permission, Principal};
+use whocan_core::{ElementId, Entry, Permission, Principal, Repository};
 use whocan_files::matrix::{Matrix, NO_ENTRY, Showing, spell};
 
 use super::selection::{Area, Spot};
@@ -34,6 +34,15 @@ pub fn ends_in(matrix: &Matrix, folder: ElementId, column: usize) -> CellEnds {
         (_, Principal::User(user)) => repository.held_until(user, permission, folder),
         (_, Principal::Group(_)) => None,
     })
+}
+
+/// What the cells of a folder's row do not say.
+pub fn remark(repository: &Repository, folder: ElementId) -> &'static str {
+    match repository.policy(folder) {
+        Some(policy) if policy.acl.is_none() => "no ACL",
+        Some(policy) if !policy.restricted.is_empty() => "restricted",
+        _ => "",
+    }
 }
 
 /// All that the cells are drawn from, read once for them all.
@@ -108,12 +117,7 @@ impl Scene {
         let (repository, spot) = (self.matrix.repository(), Spot { row: row + 1, column: 0 });
         let Branch { folder, depth, has_subfolders, is_known } = branch;
         let differs = is_known && self.marks.as_ref().is_some_and(|marks| marks.differences.in_row(folder));
-        let note = match repository.policy(folder) {
-            _ if !is_known => "not yours to manage",
-            Some(policy) if policy.acl.is_none() => "no ACL",
-            Some(policy) if !policy.restricted.is_empty() => "restricted",
-            _ => "",
-        };
+        let note = if is_known { remark(repository, folder) } else { "not yours to manage" };
         let classes = [("within", self.area.rows.contains(&row)), ("differs", differs), ("dim", !is_known)];
         let cells = self.columns.clone().map(|column| self.cell(row, branch, column)).collect_view();
         view! {

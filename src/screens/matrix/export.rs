@@ -14,9 +14,7 @@ use crate::store::Extract;
 fn table(sheet: Sheet, destination: Destination) -> (String, impl Iterator<Item = String>) {
     let (matrix, rows) = (sheet.matrix.get_untracked(), sheet.rows.get_untracked());
     let subject = if matrix.showing() == Showing::Entries { "matrix of entries" } else { "matrix of effective access" };
-    let openness = sheet.openness.get_untracked();
-    let hides_some = rows.iter().any(|&branch| branch.has_subfolders && !openness.is_open(branch));
-    let extract = Extract::of(subject).filtered(hides_some.then_some("open folders only"));
+    let extract = Extract::of(subject).filtered(untrack(|| sheet.hides_folders()).then_some("open folders only"));
     let folders = rows.iter().filter(|branch| branch.is_known).map(|branch| branch.folder).collect();
     (sheet.store.file_name(extract.partial(sheet.store.sees_only_part())), matrix.table(destination, Some(folders)))
 }

@@ -7,6 +7,7 @@ mod editing;
 mod export;
 mod grid;
 mod meanings;
+mod report;
 mod selection;
 mod sheet;
 mod steps;
@@ -58,15 +59,18 @@ pub fn MatrixScreen() -> impl IntoView {
     }
 }
 
-#[component]
-fn Legend(sheet: Sheet) -> impl IntoView {
-    let meaning = move || match sheet.showing.get() {
+fn meaning(showing: Showing) -> &'static str {
+    match showing {
         Showing::Entries => "Each cell is one entry on the folder itself.",
         _ => "A person’s cell is what they hold by any route; a group’s, what a member of only it would get.",
-    };
+    }
+}
+
+#[component]
+fn Legend(sheet: Sheet) -> impl IntoView {
     view! {
         <footer class="cluster quiet">
-            <span>{meaning}</span>
+            <span>{move || meaning(sheet.showing.get())}</span>
             <span>
                 <b>"R"</b>" is READ and LIST, "<b>"RW"</b>" adds WRITE, "<b>"Full"</b>" is everything."
             </span>

@@ -130,6 +130,11 @@ impl Sheet {
         Spot { row: self.rows.read().len(), column: self.matrix.read().principals().len() }
     }
 
+    /// Whether a closed folder has subfolders.
+    pub fn hides_folders(self) -> bool {
+        self.rows.read().len() < self.branches.read().len()
+    }
+
     pub fn area(self) -> Option<Area> {
         self.selection.get().map(|selection| selection.area(self.last()))
     }

@@ -7,8 +7,10 @@ use whocan_files::matrix::{Showing, most_named};
 
 use super::export;
 use super::grid::GRID;
+use super::report::report;
 use super::sheet::{MAX_COLUMNS, Sheet};
 use super::tree::Openness;
+use crate::panels::print::{PrintButton, Printable};
 use crate::platform::browser::focus;
 use crate::widgets::{ElementPicker, Glyph, Icon, Menu, MenuItem, PrincipalPicker, Segment};
 
@@ -74,6 +76,7 @@ pub fn Toolbar(sheet: Sheet) -> impl IntoView {
                     <MenuItem on_press=move |()| export::as_csv(sheet)>"What is shown, as CSV"</MenuItem>
                     <MenuItem on_press=move |()| export::as_workbook(sheet)>"What is shown, for Excel"</MenuItem>
                 </Menu>
+                <PrintButton label="Print the matrix" printable=Printable::new(move || report(sheet)).offer() />
             </div>
         </div>
     }
