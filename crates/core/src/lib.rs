@@ -38,6 +38,7 @@
 //! | Answer one user without showing what is hidden from them | [`Sight`] |
 //! | Give for a time, and look ahead | [`AclEdit::Temporarily`], [`Repository::at`], [`Repository::expire`], [`Repository::endings`] |
 //! | Ask for access, and approve a change | [`Ask`], [`Repository::ways`], [`ApprovalRule`], [`Context::approving`] |
+//! | Review who has access, and prove that it was removed | [`review`] |
 //! | Look back | [`Commit`], [`History`], [`Edit::before_and_after`] |
 //! | Find and mend what has gone wrong | [`Repository::findings`], [`Repository::fix`], [`Repository::flips`] |
 //! | Talk to a server | [`wire`] |
@@ -125,6 +126,7 @@ pub use insight::endings::{Ending, EndingEffect, Ends};
 pub use insight::findings::{Cause, Finding, Fixing, Severity, Survey};
 pub use insight::flip::Flip;
 pub use insight::history::{History, HistoryFilter, Reversal, Since};
+pub use insight::review;
 pub use insight::search::Needle;
 pub use insight::suggestions::{Size, Suggesting, Suggestion, Suggestions};
 pub use insight::ways::Way;

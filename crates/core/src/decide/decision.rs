@@ -141,9 +141,15 @@ impl Repository {
     pub(crate) fn subject(&self, user: UserId) -> Option<Subject<'_>> {
         let closure = self.directory.closure();
         let groups = closure.groups_of(user).filter(|_| closure.is_active(user))?;
+        Some(self.subject_in(user, groups))
+    }
+
+    /// An active user, as they would be if they were in exactly these groups.
+    #[inline]
+    pub(crate) fn subject_in<'a>(&self, user: UserId, groups: &'a FixedBitSet) -> Subject<'a> {
         let subject = Subject { user, groups, without_acl: self.without_acl(), is_administrator: false };
-        let is_administrator = !subject.holds(self.policy(ElementId::CONTENT_ADMIN)?).is_empty();
-        Some(Subject { is_administrator, ..subject })
+        let is_administrator = self.policy(ElementId::CONTENT_ADMIN).is_some_and(|it| !subject.holds(it).is_empty());
+        Subject { is_administrator, ..subject }
     }
 
     /// Every permission that the user holds on the element.

@@ -123,6 +123,11 @@ impl Timeline<'_> {
         }
     }
 
+    /// When they are no longer an active member of a group that they are in. `None` if that never comes.
+    pub fn leaves(&self, group: GroupId) -> Option<Timestamp> {
+        Some(self.covered_until(group.into()).min(self.active_until)).filter(|&end| end != FOREVER)
+    }
+
     /// How they stand at one moment.
     pub fn standing(&self, moment: Timestamp) -> Standing<'_> {
         let groups = self.groups.iter().filter(|&(_, &until)| until > moment).map(|(group, _)| group.index()).collect();

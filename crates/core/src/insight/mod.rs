@@ -1,4 +1,4 @@
-//! Questions that change nothing: history, findings, suggested groups, comparisons, the map and search.
+//! Questions that change nothing: history, findings, suggested groups, comparisons, access reviews, the map and search.
 
 pub(crate) mod compare;
 pub(crate) mod endings;
@@ -6,6 +6,7 @@ pub(crate) mod findings;
 pub(crate) mod flip;
 pub(crate) mod history;
 pub(crate) mod map;
+pub mod review;
 pub(crate) mod search;
 pub(crate) mod suggestions;
 pub(crate) mod ways;

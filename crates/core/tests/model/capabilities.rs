@@ -17,7 +17,8 @@ fn each_kind_of_actor_has_exactly_its_capabilities() {
     let user = |id| Authority::from(office.user(id));
     let sees = "SeeEverything SeePeople Inspect Compare SeeMap SeeFindings ReadHistory SeePast SeeGovernance Export";
     let clerk = format!("{sees} Change KeepOwnCredentials Overrule ManagePeople Configure");
-    let root = format!("{clerk} Appoint Govern ManageCredentials");
+    let root = format!("{clerk} Appoint Govern ManageCredentials RunReviews");
+    let clerk = format!("{clerk} RunReviews");
     let directory = Authority::of(Origin::Directory);
     for (authority, expected) in [
         (user("bob"), "Change KeepOwnCredentials"),

@@ -34,6 +34,7 @@ mod random;
 mod real_data;
 mod redaction;
 mod requests;
+mod reviews;
 mod round_trips;
 mod spellings;
 mod staged;
