@@ -1,7 +1,7 @@
 //! The `whocan` binary: the server and the command line.
 //!
 //! Imports point one way: `cli` → `http` → `sync` → `provisioning` → `sign_in` → `ledger` → `storage`. The first two share
-//! `requests`, which shares `answers` with the first three. Every rule about access is in `whocan_core`.
+//! `requests` and `reviews`, and the first three `answers`. Every rule about access is in `whocan_core`.
 
 mod answers;
 mod cli;
@@ -12,6 +12,7 @@ mod http;
 mod ledger;
 mod provisioning;
 mod requests;
+mod reviews;
 mod sign_in;
 mod spool;
 mod storage;

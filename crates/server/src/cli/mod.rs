@@ -22,6 +22,7 @@ mod remote;
 mod report;
 mod request;
 mod restore;
+mod review;
 mod seed;
 mod serve;
 mod source;
@@ -77,6 +78,8 @@ enum Command {
     Undo(undo::Undo),
     #[command(subcommand)]
     Request(request::Requests),
+    #[command(subcommand)]
+    Review(review::Reviews),
     Findings(findings::Findings),
     Endings(endings::Endings),
     SuggestGroups(suggest_groups::SuggestGroups),
@@ -111,6 +114,7 @@ pub async fn run() -> ExitCode {
         Command::Diff(command) => command.run(),
         Command::Undo(command) => command.run().await,
         Command::Request(command) => command.run().await,
+        Command::Review(command) => command.run().await,
         Command::Findings(command) => command.run().await,
         Command::Endings(command) => command.run().await,
         Command::SuggestGroups(command) => command.run().await,

@@ -13,6 +13,7 @@ use super::{API, App, Reflected};
 use crate::failure::{Failure, Result};
 use crate::ledger::{Change, Job, Upload};
 use crate::requests::{Desk, Wanted};
+use crate::reviews::Clerk;
 
 /// What every route that commits answers.
 pub type Committed = Result<Json<Receipt>>;
@@ -74,7 +75,7 @@ impl Committer {
 
     /// Sends something for approval instead of committing it.
     pub async fn request(self, wanted: Wanted, mut remarks: ChangeRequest) -> Result<Json<Request>> {
-        remarks.idempotency_key = remarks.idempotency_key.or(self.idempotency_key.clone());
+        remarks.idempotency_key = remarks.idempotency_key.or(self.key());
         self.desk().await?.make(wanted, remarks, self.app.options.request_life).await.map(Json)
     }
 
@@ -82,6 +83,23 @@ impl Committer {
     pub async fn desk(&self) -> Result<Desk> {
         self.require_credential().await?;
         Desk::open(&self.app.ledger, self.caller.authority, crate::clock::now()).await
+    }
+
+    /// The reviews, for the caller to act on.
+    pub async fn clerk(&self) -> Result<Clerk> {
+        self.require_credential().await?;
+        Clerk::new(&self.app.ledger, &self.app.dossiers, self.caller.authority, crate::clock::now()).await
+    }
+
+    /// The idempotency key in the request's header.
+    pub fn key(&self) -> Option<String> {
+        self.idempotency_key.clone()
+    }
+
+    /// Passes on the outcome of work that may have committed, and has the response name the revision that it reflects.
+    pub fn reflecting<T>(&self, outcome: T) -> T {
+        self.reflected.set(self.app.ledger.head().revision);
+        outcome
     }
 
     /// A body can take so long to arrive that the token or session is ended meanwhile.
@@ -92,19 +110,15 @@ impl Committer {
     /// Commits a change that was made on the caller's authority.
     pub async fn see_through(self, mut change: Change) -> Committed {
         self.require_credential().await?;
-        change.request.idempotency_key = change.request.idempotency_key.or(self.idempotency_key);
+        change.request.idempotency_key = change.request.idempotency_key.or(self.key());
         let route = if change.job.is_some() { "/requests/apply" } else { "/requests" };
-        let ledger = &self.app.ledger;
-        let outcome = ledger.commit(change).await;
-        self.reflected.set(ledger.head().revision);
+        let outcome = self.reflecting(self.app.ledger.commit(change).await);
         outcome.map(Json).map_err(|failure| with_way_to_request(failure, route))
     }
 
     /// Says for good whether the caller has committed or requested anything under a key.
     pub async fn settle(self, key: &str) -> Result<Json<Settlement>> {
-        let settlement = self.app.ledger.settle(self.caller.user, key).await?;
-        self.reflected.set(self.app.ledger.head().revision);
-        Ok(Json(settlement))
+        self.reflecting(self.app.ledger.settle(self.caller.user, key).await).map(Json)
     }
 }
 

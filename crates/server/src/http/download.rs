@@ -20,7 +20,7 @@ const CHUNK_BYTES: usize = 64 << 10;
 const WORKBOOK: &str = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet";
 
 /// A JSON, xlsx or CSV attachment, by the ending of its name.
-pub fn attachment(name: &'static str, seat: Seat, body: Body) -> Response {
+pub fn attachment(name: &str, seat: Seat, body: Body) -> Response {
     let media_type = match name.rsplit('.').next() {
         Some("json") => "application/json",
         Some("xlsx") => WORKBOOK,

@@ -51,6 +51,7 @@ use self::occupancy::Occupancy;
 pub use self::readiness::DEMAND_HEADER;
 use crate::failure::Failure;
 use crate::ledger::Ledger;
+use crate::reviews::Dossiers;
 use crate::sign_in::Accounts;
 use crate::sign_in::sso::Provider;
 use crate::workshop::Workshop;
@@ -83,6 +84,7 @@ pub struct Options {
 pub struct Services {
     pub ledger: Arc<Ledger>,
     pub accounts: Accounts,
+    pub dossiers: Arc<Dossiers>,
     pub options: Options,
     /// Turns true when the server is stopping. Each connection and feed holds a receiver, and lets go as it closes.
     pub stopping: watch::Sender<bool>,

@@ -1,5 +1,7 @@
 //! Lists, a page at a time.
 
+use std::ops::Range;
+
 use axum::extract::FromRequestParts;
 use axum::http::request::Parts;
 use serde::de::DeserializeOwned;
@@ -43,14 +45,23 @@ pub struct Page<T> {
 impl Window {
     /// The page of `all` that the window shows. Only its items are passed to `show`.
     pub fn page<I, T>(self, all: impl IntoIterator<Item = I>, mut show: impl FnMut(I) -> T) -> Page<T> {
-        let start = self.offset.unwrap_or_default() as usize;
-        let end = start.saturating_add(self.limit.unwrap_or(DEFAULT_LIMIT) as usize);
-        let (mut items, mut total) = (Vec::new(), 0);
+        let (range, mut items, mut total) = (self.range(), Vec::new(), 0);
         for item in all {
-            items.extend((start..end).contains(&total).then(|| show(item)));
+            items.extend(range.contains(&total).then(|| show(item)));
             total += 1;
         }
-        Page { items, total, next_offset: (end < total).then_some(end) }
+        self.holding(items, total)
+    }
+
+    /// The positions that it shows.
+    pub fn range(self) -> Range<usize> {
+        let start = self.offset.unwrap_or_default() as usize;
+        start..start.saturating_add(self.limit.unwrap_or(DEFAULT_LIMIT) as usize)
+    }
+
+    /// The page of the items in its range, of a list of that length.
+    pub fn holding<T>(self, items: Vec<T>, total: usize) -> Page<T> {
+        Page { items, total, next_offset: Some(self.range().end).filter(|&end| end < total) }
     }
 }
 

@@ -26,6 +26,8 @@ pub struct Change {
     pub job: Option<Job>,
     /// Whether it gets a revision even if it edits nothing, because its being asked for belongs in the history.
     pub is_always_logged: bool,
+    /// What the history calls it, where its steps would not say.
+    pub title: Option<String>,
     /// Whether it is the operator's way back in, which no guardrail may bar.
     pub is_recovery: bool,
     /// The request that committing it approves and closes.
@@ -65,6 +67,7 @@ impl Change {
             uploads: Vec::new(),
             job: None,
             is_always_logged: false,
+            title: None,
             is_recovery: false,
             approves: None,
         }
@@ -135,7 +138,8 @@ impl Change {
     /// The change in one line. A new document and its first version are one step to the person who uploads it.
     pub(super) fn summary(&self, plan: &Plan) -> String {
         let is_new_document = self.uploads.iter().any(|upload| upload.document.is_none());
-        plan.steps().first().filter(|_| is_new_document).cloned().unwrap_or_else(|| plan.summary())
+        let first_step = plan.steps().first().filter(|_| is_new_document);
+        self.title.as_ref().or(first_step).cloned().unwrap_or_else(|| plan.summary())
     }
 
     pub(super) fn byline(&self, repository: &Repository, summary: String) -> Byline {

@@ -44,7 +44,7 @@ pub(super) fn withdrawn<T>() -> Result<T> {
     spent("this idempotency key was settled as not committed", "send the change again under a new key")
 }
 
-pub(super) fn reused<T>() -> Result<T> {
+pub fn reused<T>() -> Result<T> {
     spent("this idempotency key was used for a different change", "give each change a key of its own")
 }
 

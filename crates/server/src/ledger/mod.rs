@@ -37,7 +37,7 @@ use self::expiry::Foreseen;
 use self::freshness::Freshness;
 pub use self::history::{Listed, Moment};
 pub use self::job::{Job, Parcel, Part};
-pub use self::keys::checked_key;
+pub use self::keys::{checked_key, reused as key_reused};
 pub use self::reader::Reader;
 pub use self::requests::{Approving, no_request};
 use self::reversals::Reversals;

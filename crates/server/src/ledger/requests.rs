@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use tokio::sync::watch;
-use whocan_core::wire::{RequestState, Terms};
+use whocan_core::wire::{Party, RequestState, Terms};
 use whocan_core::{Capability, Code, Error, Repository, Timestamp, UserId};
 
 use super::{Ledger, Turn, keys};
@@ -33,6 +33,14 @@ impl Person {
         let user = repository.directory().user(number);
         let (id, name) = user.map(|user| (user.id.clone(), user.name.clone())).unwrap_or_default();
         Self { number, id, name }
+    }
+
+    /// As they are called in this state, or as they were called then if they have been deleted.
+    pub fn as_party(&self, repository: &Repository) -> Party {
+        let (now, mut party) = (repository.directory().user(self.number), Party::default());
+        let (id, name) = now.map_or((&self.id, &self.name), |user| (&user.id, &user.name));
+        (party.id, party.name, party.number) = (id.clone(), name.clone(), now.map(|_| self.number));
+        party
     }
 }
 
@@ -127,10 +135,10 @@ impl Ledger {
     }
 
     /// Does work with the write lock held. Once begun, it runs to its end even if the caller stops waiting.
-    async fn in_turn<Work: Future<Output = Result<Request>> + Send>(
+    pub async fn in_turn<T: Send + 'static, Work: Future<Output = Result<T>> + Send>(
         self: &Arc<Self>,
         work: impl FnOnce(Turn) -> Work + Send + 'static,
-    ) -> Result<Request> {
+    ) -> Result<T> {
         let ledger = self.clone();
         workshop::step_aside();
         workshop::spawn(async move { ledger.storage.unless_silent(async { work(ledger.turn().await?).await }).await })

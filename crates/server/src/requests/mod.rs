@@ -145,7 +145,7 @@ impl Desk {
 }
 
 /// `what` is "a reason" or "a comment".
-fn check_remark(what: &str, text: &str) -> Result<(), Error> {
+pub fn check_remark(what: &str, text: &str) -> Result<(), Error> {
     if text.chars().nth(MAX_REMARK_CHARS).is_some() {
         let message = format!("{what} is at most {} characters long here", number(MAX_REMARK_CHARS));
         return Err(Error::invalid(message).coded(Code::TooLarge));

@@ -109,10 +109,7 @@ impl Desk {
     }
 
     fn party(&self, person: &Person) -> Party {
-        let (now, mut party) = (self.repository().directory().user(person.number), Party::default());
-        let (id, name) = now.map_or((&person.id, &person.name), |user| (&user.id, &user.name));
-        (party.id, party.name, party.number) = (id.clone(), name.clone(), now.map(|_| person.number));
-        party
+        person.as_party(self.repository())
     }
 
     /// Whether the reader may see all that the requester could.

@@ -17,6 +17,7 @@ mod postgres;
 mod postgres_url;
 pub mod profiles;
 pub mod requests;
+pub mod reviews;
 mod role;
 mod schema;
 pub mod soundness;

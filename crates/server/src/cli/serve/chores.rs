@@ -11,6 +11,7 @@ use super::greeter::Greeter;
 use super::schedule::Schedule;
 use crate::failure::Result;
 use crate::http::App;
+use crate::reviews::Tender;
 use crate::storage::soundness::Scope;
 
 /// How often to look for what the database does not announce.
@@ -34,6 +35,11 @@ pub fn start(app: &App, greeter: Greeter, schedule: Option<Schedule>) -> JoinSet
         .spawn(every(POLL).repeat("follow revocations", |app| async move { app.accounts.follow_revocations().await }));
     chores.spawn(every(POLL).repeat("follow requests", |app| async move { app.ledger.follow_requests().await }));
     chores.spawn(every(POLL).repeat("commit what has ended", |app| async move { app.ledger.expire().await }));
+    let tender = Arc::new(Tender::default());
+    chores.spawn(every(Duration::from_secs(1)).repeat("tend the access reviews", move |app| {
+        let tender = tender.clone();
+        async move { tender.tend(&app.ledger, &app.dossiers).await }
+    }));
     if is_announced {
         chores.spawn(every(pause).repeat("reach the database", move |app| async move {
             app.ledger.storage().reconnect_if_silent(limit).await

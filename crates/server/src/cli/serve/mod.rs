@@ -55,6 +55,7 @@ impl Serve {
             },
             stopping: watch::Sender::new(false),
             doubt: Default::default(),
+            dossiers: Default::default(),
             occupancy: Default::default(),
             workshop: Default::default(),
             feed_work: Semaphore::new(workshop::cores()),

@@ -20,6 +20,7 @@ mod metadata;
 mod plans;
 mod proposals;
 mod requests;
+mod reviews;
 mod safeguards;
 mod session;
 mod transfer;
@@ -67,6 +68,7 @@ pub fn private() -> Routes {
         plans::routes(),
         proposals::routes(),
         requests::routes(),
+        reviews::routes(),
         safeguards::routes(),
         transfer::routes(),
         trees::routes(),

@@ -1,0 +1,191 @@
+//! Opening a review, and saying beforehand how much work it would be.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use jiff::ToSpan;
+use jiff::tz::TimeZone;
+use whocan_core::wire::reviews::{self as wire, NewReview, Verdict, Workload};
+use whocan_core::wording::{number, quote};
+use whocan_core::{Capability, Code, Error, GroupId, Timestamp};
+
+use super::{Case, Clerk, Dossier};
+use crate::digest;
+use crate::failure::{Failure, Result};
+use crate::ledger::{Turn, checked_key, key_reused};
+use crate::storage::requests::Person;
+use crate::storage::reviews::{self, Charter, Filter, Review, Terms};
+use crate::storage::{Connection, log};
+use crate::workshop::heavy;
+
+const MAX_NAME_CHARS: usize = 200;
+
+/// How many places, how many groups and how many reviewers one review may name.
+const MOST_NAMED: usize = 1000;
+
+const MOST_OPEN: usize = 25;
+
+/// The most lines of a review that removes what is undecided. Each may become a removal, and each of those is proved.
+const MOST_REMOVABLE: usize = 1_000_000;
+
+const DAY: Timestamp = 24 * 60 * 60;
+
+impl Charter {
+    /// When the next of its series opens.
+    fn next_at(&self) -> Option<Timestamp> {
+        let opened = jiff::Timestamp::from_second(self.opened_at).ok()?.to_zoned_datetime(TimeZone::UTC);
+        Some(opened.checked_add(i64::from(self.terms.every_months?).months()).ok()?.timestamp().as_second())
+    }
+
+    /// Its reviewers are reminded three days before it is due, when it is, and then every week.
+    pub(super) fn reminder_after(&self, now: Timestamp) -> Timestamp {
+        let weeks_late = (now - self.due).div_euclid(7 * DAY).max(-1) + 1;
+        Some(self.due - 3 * DAY).filter(|&early| early > now + DAY).unwrap_or(self.due + weeks_late * 7 * DAY)
+    }
+}
+
+impl Clerk {
+    /// How much work the review would be, and for whom.
+    pub async fn workload(&self, new: NewReview) -> Result<Workload> {
+        let opener = self.actor(Capability::RunReviews)?;
+        let (case, clerk) = (self.draft(self.terms(&new)?, opener, new.due.0).await?, self.clone());
+        heavy(move || Ok(clerk.workload_of(&case))).await
+    }
+
+    /// Opens a review of the latest revision, unless an earlier attempt under the key has.
+    pub async fn open(&self, new: NewReview, key: Option<String>) -> Result<wire::Review> {
+        let opener = self.actor(Capability::RunReviews)?;
+        let key = key.map(|key| checked_key(self.authority, &key)).transpose()?;
+        let first = earlier_attempt(&mut *self.ledger.storage().read().await?, key.as_deref(), &new).await?;
+        if let Some(id) = first {
+            return self.told(id).await;
+        }
+        check_name(&new.name)?;
+        if new.due.0 <= self.now {
+            return Err(Error::invalid("that moment has passed").at("due").into());
+        }
+        let (draft, clerk) = (self.draft(self.terms(&new)?, opener, new.due.0).await?, self.clone());
+        let store = async move |mut turn: Turn| {
+            turn.head.repository.sight(clerk.authority).require_to(Capability::RunReviews)?;
+            if let Some(id) = earlier_attempt(&mut turn.db, key.as_deref(), &new).await? {
+                return Ok(id);
+            }
+            let id = clerk.store(&mut turn.db, &draft, key.as_deref()).await?;
+            Ok(turn.db.commit().await.map(|()| id)?)
+        };
+        self.told(self.ledger.in_turn(store).await?).await
+    }
+
+    fn terms(&self, new: &NewReview) -> Result<Terms, Error> {
+        let (sight, directory) = (self.sight(), self.repository().directory());
+        if new.every_months.is_some_and(|months| !(1..=36).contains(&months)) {
+            return Err(Error::invalid("a review recurs every 1 to 36 months").at("every_months"));
+        }
+        if !new.everything && new.places.is_empty() && new.groups.is_empty() {
+            return Err(Error::invalid("a review needs a place or a group").with_hint("or set `everything`"));
+        }
+        let group = |id: &String| match directory.resolve_group(id)? {
+            GroupId::EVERYONE => {
+                Err(Error::invalid("nobody can leave `everyone`, so there is nothing to review in it"))
+            }
+            group => Ok(group),
+        };
+        let reviewer = |id: &String| match directory.resolve_user(id)? {
+            user if directory.is_active(user) => Ok(user),
+            _ => Err(Error::invalid(format!("{} is inactive, and cannot review", quote(id)))),
+        };
+        Ok(Terms {
+            name: new.name.trim().to_owned(),
+            everything: new.everything,
+            places: resolved("places", &new.places, |place| sight.resolve(place))?,
+            groups: resolved("groups", &new.groups, group)?,
+            scope: Vec::new(),
+            reviewers: resolved("reviewers", &new.reviewers, reviewer)?,
+            undecided: new.undecided,
+            every_months: new.every_months,
+        })
+    }
+
+    /// A review of the latest revision, before it has a number. It leaves out what the terms name that is gone.
+    pub(super) async fn draft(&self, mut terms: Terms, opener: Person, due: Timestamp) -> Result<Case> {
+        let head = self.head.as_logged().clone();
+        let (state, revision) = (&head.repository, head.revision);
+        terms.places.retain(|&place| state.contains(place) && !terms.everything);
+        terms.groups.retain(|&group| state.directory().contains(group.into()));
+        let places = terms.places.iter().map(|&place| state.address(place));
+        let groups = terms.groups.iter().map(|&group| state.directory().reference(group));
+        terms.scope =
+            terms.everything.then(|| "everything".to_owned()).into_iter().chain(places).chain(groups).collect();
+        let log_hash = digest::hex(&log::hash_at(&mut *self.ledger.storage().read().await?, revision).await?);
+        let charter = Charter { terms, opener, opened_at: self.now, due, revision, log_hash };
+        let dossier = heavy(move || {
+            let docket = Arc::new(charter.terms.docket(&head.repository));
+            Ok(Arc::new(Dossier::unstored(Review::unstored(charter), docket)))
+        });
+        self.case_of(dossier.await?).await
+    }
+
+    /// Stores a draft under the next number, and asks its reviewers. The caller holds the write lock.
+    pub(super) async fn store(&self, db: &mut Connection, draft: &Case, key: Option<&str>) -> Result<u64> {
+        let Dossier { review: Review { charter, .. }, docket, .. } = &*draft.dossier;
+        match draft.rota.total().lines {
+            0 => {
+                let error = Error::conflict("there is nothing to review: nobody but administrators has this access");
+                return Err(error.with_hint("to confirm the administrators, review content-admin").into());
+            }
+            lines if lines > MOST_REMOVABLE && charter.terms.undecided == Verdict::Remove => {
+                let (lines, most) = (number(lines), number(MOST_REMOVABLE));
+                let message =
+                    format!("it has {lines} lines, and one that removes what is undecided has at most {most}");
+                return Err(Error::invalid(message)
+                    .coded(Code::TooLarge)
+                    .with_hint("review fewer places at once")
+                    .into());
+            }
+            _ => {}
+        }
+        if reviews::list(db, Filter::Open).await?.len() >= MOST_OPEN {
+            let error = Error::invalid(format!("{MOST_OPEN} reviews are open, which is the limit"));
+            return Err(Failure::with_status(429, error.with_hint("close or cancel one first")));
+        }
+        let mut review = reviews::add(db, charter.clone(), key).await?;
+        (review.next_at, review.remind_at) = (charter.next_at(), Some(charter.reminder_after(self.now)));
+        reviews::update(db, &review).await?;
+        let dossier = Arc::new(Dossier::new(db, review, docket.clone()).await?);
+        self.dossiers.keep(dossier.clone());
+        Ok(dossier.review.id)
+    }
+}
+
+fn check_name(name: &str) -> Result<(), Error> {
+    if !(1..=MAX_NAME_CHARS).contains(&name.trim().chars().count()) || name.contains(char::is_control) {
+        let message = format!("a review's name is 1 to {MAX_NAME_CHARS} characters long, on one line");
+        return Err(Error::invalid(message).at("name"));
+    }
+    Ok(())
+}
+
+/// What the names of one list stand for, each once and in order.
+fn resolved<Name, T: Ord>(
+    key: &str,
+    names: &[Name],
+    find: impl Fn(&Name) -> Result<T, Error>,
+) -> Result<Vec<T>, Error> {
+    if names.len() > MOST_NAMED {
+        return Err(
+            Error::invalid(format!("a review names at most {} {key}", number(MOST_NAMED))).coded(Code::TooLarge)
+        );
+    }
+    let found =
+        names.iter().enumerate().map(|(index, name)| find(name).map_err(|error| error.at(format!("{key}[{index}]"))));
+    found.collect::<Result<BTreeSet<T>, Error>>().map(Vec::from_iter)
+}
+
+/// The review that the key has opened already.
+async fn earlier_attempt(db: &mut Connection, key: Option<&str>, new: &NewReview) -> Result<Option<u64>> {
+    let Some(key) = key else { return Ok(None) };
+    match reviews::opened_under(db, key).await? {
+        Some(first) if (&*first.charter.terms.name, first.charter.due) != (new.name.trim(), new.due.0) => key_reused(),
+        first => Ok(first.map(|first| first.id)),
+    }
+}
