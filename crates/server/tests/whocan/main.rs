@@ -37,6 +37,7 @@ mod reading;
 mod real_data;
 mod replicas;
 mod requests;
+mod reviews;
 mod rig;
 mod rights;
 mod scim;

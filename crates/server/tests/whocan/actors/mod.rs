@@ -143,6 +143,24 @@ impl Stage {
         self.ada.with("whocan-min-revision", "latest").revision().await > revision
     }
 
+    /// Each try has a review of its own, which is cancelled afterwards since only so many may be open.
+    async fn admits_to_review(&self, client: &Client, row: &Row) -> Result<bool, String> {
+        let new = json!({"name": "Old", "due": "2999-01-01T00:00:00Z", "places": ["/News"]});
+        let id = self.ada.send("POST /reviews", new).await.ok()["id"].to_string();
+        let item = self.ada.get(&format!("/reviews/{id}/items")).await.each("/key").remove(0);
+        if row.request.contains("/CLOSED") {
+            self.ada.send(&format!("POST /reviews/{id}/close"), json!({})).await.ok();
+        }
+        let request = row.request.replace("OPEN", &id).replace("CLOSED", &id).replace("ITEM", item.as_str().unwrap());
+        let reply = client.send(&request, row.body.clone()).await;
+        self.ada.send(&format!("POST /reviews/{id}/cancel"), json!({})).await;
+        match reply.status {
+            200..300 => Ok(true),
+            401 | 403 | 404 => Ok(false),
+            status => Err(format!("{status}: {}", reply.text())),
+        }
+    }
+
     /// Whether the actor is admitted. Whatever they changed is put back.
     async fn admits(&self, client: &Client, row: &Row) -> Result<bool, String> {
         if row.request == "GET /feed" {
@@ -153,6 +171,9 @@ impl Stage {
             self.ada.send("PUT /approval-rules/Old", json!({"under": "/Board"})).await.ok();
             let reply = self.send(client, row).await;
             return Ok(self.undo(self.ada.revision().await).await && reply.json()["code"] == "approval-needed");
+        }
+        if row.request.contains("/OPEN") || row.request.contains("/CLOSED") {
+            return self.admits_to_review(client, row).await;
         }
         let before = self.ada.revision().await;
         let reply = self.send(client, row).await;

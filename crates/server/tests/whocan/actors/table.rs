@@ -37,7 +37,7 @@ fn row(admits: &'static str, request: &str) -> Row {
 }
 
 pub fn rows() -> Vec<Row> {
-    [content(), questions(), history(), requests(), administration(), outside_the_api(), credentials()]
+    [content(), questions(), history(), requests(), reviews(), administration(), outside_the_api(), credentials()]
         .into_iter()
         .flatten()
         .collect()
@@ -156,6 +156,29 @@ fn requests() -> Vec<Row> {
         row(OVERSEERS, "GET /approval-rules"),
         with("P", "PUT /approval-rules/New", json!({"under": "/Board"})),
         row("P", "DELETE /approval-rules/Old"),
+    ]
+}
+
+/// `OPEN` is a new review of /News and `CLOSED` a closed one. `ITEM` is that folder's item.
+fn reviews() -> Vec<Row> {
+    let review = json!({"name": "New", "due": "2999-01-01T00:00:00Z", "places": ["/News"]});
+    vec![
+        row(SIGNED_IN, "GET /reviews"),
+        with(ADMINISTRATORS, "POST /reviews", review.clone()),
+        with(ADMINISTRATORS, "POST /reviews/workload", review),
+        row(INSPECTORS, "GET /reviews/OPEN"),
+        row(INSPECTORS, "GET /reviews/OPEN/items"),
+        row(INSPECTORS, "GET /reviews/OPEN/items/ITEM"),
+        row(INSPECTORS, "GET /reviews/OPEN/lines?item=ITEM"),
+        row(OVERSEERS, "GET /reviews/OPEN/lines"),
+        row(INSPECTORS, "GET /reviews/OPEN/items/ITEM/people/1/removal"),
+        with(MANAGERS, "POST /reviews/OPEN/items/ITEM/decisions", json!({"people": [1], "verdict": "keep"})),
+        with(MANAGERS, "POST /reviews/OPEN/items/ITEM/pass", json!({"to": "zed"})),
+        row("rRWP", "GET /reviews/OPEN/removals"),
+        row(ADMINISTRATORS, "DELETE /reviews/OPEN/series"),
+        with(ADMINISTRATORS, "POST /reviews/OPEN/close", json!({})),
+        with(ADMINISTRATORS, "POST /reviews/OPEN/cancel", json!({})),
+        row(OVERSEERS, "GET /reviews/CLOSED/evidence"),
     ]
 }
 
