@@ -120,6 +120,11 @@ impl Subject<'_> {
         }
     }
 
+    /// The same user, were they no administrator.
+    pub fn demoted(self) -> Self {
+        Self { is_administrator: false, ..self }
+    }
+
     fn granted(&self, acl: &Acl) -> Permissions {
         let (mut allow, mut deny, mut rest) = (Permissions::NONE, Permissions::NONE, acl.entries());
         // No processor can predict who is in a group or has an entry, so masks take the place of branches.

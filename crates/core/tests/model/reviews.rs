@@ -210,3 +210,22 @@ fn a_removal_denies_where_leaving_would_cost_what_is_kept_or_give_what_is_denied
     office.commit("root", throughout(set("/News", "allow", "group:everyone", "READ")));
     assert!(why(&office).starts_with("Everyone has this"));
 }
+
+#[test]
+fn no_fix_is_offered_that_would_leave_the_access_by_making_or_unmaking_an_administrator() {
+    let mut office = Office::new();
+    let fixes = |office: &Office, user| {
+        let docket = Docket::new(&Office::new().state, &[office.element("/News/Drafts")], &[]);
+        let (prover, operator) = (Prover::new(&docket, &office.state), office.state.sight(Actor::Operator));
+        let effect = Cutting::new(&prover, &|_, _| Fate::Undecided, 0)
+            .effect(Removal::new(0, office.user(user), None), &operator);
+        Vec::from_iter(effect.fixes.into_iter().map(|fix| fix.sentence))
+    };
+    office.commit("root", join("owners", "user:bob"));
+    assert_eq!(fixes(&office, "bob"), ["Take bob out of owners and interns"]);
+    office.commit("root", set("content-admin:/", "deny", "group:interns", "PROTECT READ WRITE"));
+    assert_eq!(fixes(&office, "bob"), ["Deny bob here"]);
+    let bare = json!({"assign": {"to": {"elements": ["/News/Drafts/plan"]}, "edit": "remove_acl"}});
+    office.commit("root", json!([join("owners", "user:ada"), bare, {"set_without_acl": "open"}]));
+    assert_eq!(fixes(&office, "ada"), [""; 0]);
+}

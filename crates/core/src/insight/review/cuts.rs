@@ -81,7 +81,10 @@ impl<'a> Cutting<'a> {
         }
         if reader.may(Capability::SeeGovernance) {
             let starts = distinct([trail.starts(), self.office(removal, &trail).starts()].concat());
-            let severing = (!trail.is_open && !starts.contains(&GroupId::EVERYONE)).then_some(Means::Severing(starts));
+            let is_futile = trail.is_open
+                || starts.contains(&GroupId::EVERYONE)
+                || self.mentions.departure(self.prover.present, removal.user, &starts).is_promotion;
+            let severing = (!is_futile).then_some(Means::Severing(starts));
             let denial = self.may_deny(removal, &trail).then_some(Means::Denial);
             effect.fixes = severing.into_iter().chain(denial).filter_map(cut).collect();
         }
@@ -156,7 +159,7 @@ impl<'a> Cutting<'a> {
             return Some(format!("{leaving} would also take away something that this review keeps"));
         }
         let gains = alone.gains || after.gains && !before.gains;
-        (gains && !is_of_group).then(|| format!("{leaving} would give them something that is denied to it"))
+        gains.then(|| format!("{leaving} would give them something that is denied to it"))
     }
 
     fn kept_by_directory(&self, group: GroupId) -> Option<String> {

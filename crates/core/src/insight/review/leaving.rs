@@ -17,6 +17,8 @@ pub(super) struct Departure {
     pub losses: Vec<PolicyId>,
     /// Whether they gain anything, as by leaving a group that is denied.
     pub gains: bool,
+    /// Whether they become an administrator by that.
+    pub is_promotion: bool,
 }
 
 impl Mentions {
@@ -44,6 +46,7 @@ impl Mentions {
         }
         departure.groups = directory.groups_of(user).filter(|group| !groups.contains(group.index())).collect();
         let after = state.subject_in(user, &groups);
+        departure.is_promotion = after.is_administrator && !before.is_administrator;
         let concerned = match after.is_administrator == before.is_administrator {
             true => distinct(departure.groups.iter().flat_map(|group| &self.0[group.index()]).copied()),
             false => state.policies().map(|(id, ..)| id).collect(),

@@ -32,7 +32,7 @@ impl Trail {
         for policy in policies.iter().filter_map(|&policy| state.policies.get(policy)) {
             let own = policy.entry(user.into());
             trail.own |= own.allow;
-            trail.is_open |= policy.acl.is_none() && !trail.is_administrator && !subject.holds(policy).is_empty();
+            trail.is_open |= policy.acl.is_none() && !subject.demoted().holds(policy).is_empty();
             for entry in policy.entries() {
                 let allowed = entry.allow - own.deny - policy.restricted;
                 if let Principal::Group(group) = entry.principal
