@@ -126,6 +126,7 @@ pub use insight::endings::{Ending, EndingEffect, Ends};
 pub use insight::findings::{Cause, Finding, Fixing, Severity, Survey};
 pub use insight::flip::Flip;
 pub use insight::history::{History, HistoryFilter, Reversal, Since};
+pub use insight::notices::{EndKey, EndWarnings, Granter, NewNotice};
 pub use insight::review;
 pub use insight::search::Needle;
 pub use insight::suggestions::{Size, Suggesting, Suggestion, Suggestions};

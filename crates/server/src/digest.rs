@@ -2,7 +2,7 @@
 
 use sha2::{Digest as _, Sha256};
 
-use crate::failure::Result;
+use crate::failure::{Failure, Result};
 use crate::spool::Spool;
 
 /// A SHA-256 digest.
@@ -11,6 +11,13 @@ pub type Digest = [u8; 32];
 /// The digest of some bytes.
 pub fn of(bytes: &[u8]) -> Digest {
     Sha256::digest(bytes).into()
+}
+
+/// As many random bytes as a digest has.
+pub fn random() -> Result<Digest> {
+    let mut bytes = Digest::default();
+    getrandom::fill(&mut bytes).map_err(|cause| Failure::system(format_args!("no random numbers: {cause}")))?;
+    Ok(bytes)
 }
 
 /// The digest of spooled bytes. It blocks.

@@ -1,7 +1,7 @@
 //! The `whocan` binary: the server and the command line.
 //!
 //! Imports point one way: `cli` → `http` → `sync` → `provisioning` → `sign_in` → `ledger` → `storage`. The first two share
-//! `requests` and `reviews`, and the first three `answers`. Every rule about access is in `whocan_core`.
+//! `outbox`, `requests` and `reviews`, and the first three `answers`. Every rule about access is in `whocan_core`.
 
 mod answers;
 mod cli;
@@ -10,6 +10,8 @@ mod digest;
 mod failure;
 mod http;
 mod ledger;
+mod network;
+mod outbox;
 mod provisioning;
 mod requests;
 mod reviews;

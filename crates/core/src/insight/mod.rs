@@ -6,6 +6,7 @@ pub(crate) mod findings;
 pub(crate) mod flip;
 pub(crate) mod history;
 pub(crate) mod map;
+pub(crate) mod notices;
 pub mod review;
 pub(crate) mod search;
 pub(crate) mod suggestions;

@@ -37,3 +37,16 @@ pub fn list<T: Display>(items: impl IntoIterator<Item = T>) -> String {
 pub fn bare(address: &str) -> &str {
     address.strip_prefix("folder:").or_else(|| address.strip_prefix("document:")).unwrap_or(address)
 }
+
+/// Text as one line of at most so many characters, with nothing in it that moves a cursor or turns the writing round.
+pub fn one_line(text: &str, most: usize) -> String {
+    let turns = |letter: &char| matches!(letter, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
+    let breaks = |letter: char| letter.is_control() || matches!(letter, '\u{2028}' | '\u{2029}');
+    let mut letters = text.chars().filter(|it| !turns(it)).map(|letter| if breaks(letter) { ' ' } else { letter });
+    let mut line = String::from_iter(letters.by_ref().take(most));
+    if letters.next().is_some() {
+        line.pop();
+        line.push('…');
+    }
+    line
+}

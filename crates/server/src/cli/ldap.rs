@@ -1,6 +1,5 @@
 //! The flags that say how to be let into a directory server.
 
-use std::net::IpAddr;
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -8,6 +7,7 @@ use clap::Args;
 use clap::builder::BoolishValueParser;
 use url::Url;
 
+use crate::network::is_loopback;
 use crate::sync::ldap::Server;
 
 #[derive(Args)]
@@ -38,9 +38,8 @@ pub struct LdapFlags {
 
 impl LdapFlags {
     pub fn server(&self, url: Url) -> anyhow::Result<Arc<Server>> {
-        let host = url.host_str().unwrap_or_default().trim_matches(['[', ']']);
-        let is_local = host == "localhost" || host.parse().is_ok_and(|address: IpAddr| address.is_loopback());
-        let wants_tls = self.ldap_starttls || !self.ldap_cleartext && (!is_local || self.ldap_ca_file.is_some());
+        let wants_tls =
+            self.ldap_starttls || !self.ldap_cleartext && (!is_loopback(&url) || self.ldap_ca_file.is_some());
         let server = Server {
             starts_tls: wants_tls && url.scheme() == "ldap",
             url,

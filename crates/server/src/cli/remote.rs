@@ -1,7 +1,6 @@
 //! A running server as the source of a command, on the authority of the token in `WHOCAN_TOKEN`.
 
 use std::io::{self, Write};
-use std::net::IpAddr;
 use std::process::ExitCode;
 use std::time::Duration;
 
@@ -15,6 +14,7 @@ use whocan_core::wire::{IDEMPOTENCY_HEADER, Receipt, Refusal, Request, Settlemen
 use super::Outcome;
 use crate::failure::Failure;
 use crate::http::{API, DEMAND_HEADER};
+use crate::network::is_loopback;
 use crate::sign_in::Secret;
 
 const TOKEN_VARIABLE: &str = "WHOCAN_TOKEN";
@@ -51,9 +51,7 @@ impl Remote {
         }
         // A redirect would turn a POST into a GET, and a proxy has no business with a token bound for this machine.
         let client = Client::builder().connect_timeout(CONNECT_TIMEOUT).redirect(redirect::Policy::none());
-        let host = url.host_str().unwrap_or_default().trim_matches(['[', ']']);
-        let is_local = host == "localhost" || host.parse().is_ok_and(|address: IpAddr| address.is_loopback());
-        let client = if is_local { client.no_proxy() } else { client }.build()?;
+        let client = if is_loopback(&url) { client.no_proxy() } else { client }.build()?;
         Ok(Self { client, server: url.as_str().trim_end_matches('/').to_owned(), token })
     }
 

@@ -51,6 +51,7 @@ use self::occupancy::Occupancy;
 pub use self::readiness::DEMAND_HEADER;
 use crate::failure::Failure;
 use crate::ledger::Ledger;
+use crate::outbox::Outbox;
 use crate::reviews::Dossiers;
 use crate::sign_in::Accounts;
 use crate::sign_in::sso::Provider;
@@ -86,6 +87,7 @@ pub struct Services {
     pub accounts: Accounts,
     pub dossiers: Arc<Dossiers>,
     pub options: Options,
+    pub outbox: Outbox,
     /// Turns true when the server is stopping. Each connection and feed holds a receiver, and lets go as it closes.
     pub stopping: watch::Sender<bool>,
     /// Told when a request fails, which may mean that the database is damaged.

@@ -16,7 +16,7 @@ use super::readiness::DEMAND_HEADER;
 struct Frame;
 
 /// Each status that a problem can have, and what it means.
-const PROBLEMS: [(&str, &str); 12] = [
+const PROBLEMS: [(&str, &str); 13] = [
     ("400", "The request is malformed."),
     ("401", "The credential is missing, wrong or ended."),
     ("403", "The caller lacks a permission or is a service, or the request may come from another site."),
@@ -31,6 +31,7 @@ const PROBLEMS: [(&str, &str); 12] = [
         "There have been too many attempts, or the caller has too many requests, feeds or downloads under way or waiting.",
     ),
     ("500", "Something failed that is not the caller's fault."),
+    ("502", "The mail server cannot be reached, or did not take the mail."),
     ("503", "The database is locked or out of reach, or the server has too many connections. Try again."),
 ];
 

@@ -12,14 +12,15 @@ use tokio::time::timeout;
 use whocan_core::wire::Receipt;
 use whocan_core::{Action, Code, Context, Edit, Plan, Preview, Timestamp, UserId};
 
+use super::news::{Audience, News};
 use super::packing::{self, Packing};
-use super::{Change, Head, Job, Ledger, Upload, keys};
+use super::{Change, Head, Job, Ledger, Upload, keys, request_news, requests};
 use crate::digest::Digest;
 use crate::failure::{Failure, Result, blocking};
 use crate::storage::bodies::{self, Content};
 use crate::storage::log::{self, Entry, Retry};
-use crate::storage::requests::{self, Outcome};
-use crate::storage::{Connection, Transaction, credentials, idle_keys, too_busy};
+use crate::storage::requests::Outcome;
+use crate::storage::{Connection, Transaction, credentials, idle_keys, notices, too_busy};
 use crate::workshop;
 
 /// How long an ordinary user's change may be planned with the write lock held, and how often it may try.
@@ -43,6 +44,7 @@ pub struct Prepared {
     receipt: Receipt,
     /// The request that it approves, and what its row is to say.
     closes: Option<(u64, Outcome)>,
+    news: News,
 }
 
 impl Prepared {
@@ -187,14 +189,15 @@ impl Ledger {
     pub async fn prepare(&self, head: &Arc<Head>, change: &Arc<Change>) -> Result<Prepared> {
         change.check_limits()?;
         let (plan, head, change) = (self.plan(change, head).await?, head.clone(), change.clone());
-        blocking(move || prepare(&change, head, plan)).await
+        let audience = self.audience(&plan).await?;
+        blocking(move || prepare(&change, head, plan, &audience)).await
     }
 
     /// Commits the turn with what was prepared on it, and gives the new head. If that changes nothing, only its key is
     /// stored. It must run to its end, so it belongs in a task of its own.
     pub async fn conclude(&self, turn: Turn, prepared: Prepared) -> Result<Arc<Head>> {
         let Turn { db: mut transaction, head } = turn;
-        let Prepared { plan, entry, hash, size, retry, contents, stock, receipt, closes, .. } = prepared;
+        let Prepared { plan, entry, hash, size, retry, contents, stock, receipt, closes, news, .. } = prepared;
         if !receipt.changed {
             if let Some((owner, retry)) = retry {
                 idle_keys::add(&mut transaction, &owner, retry).await?;
@@ -203,7 +206,7 @@ impl Ledger {
             return Ok(head);
         }
 
-        let at = entry.byline.at;
+        let byline = entry.byline.clone();
         log::append(&mut transaction, entry, hash, size, retry.map(|(_, retry)| retry)).await?;
         for content in &contents {
             bodies::put(&mut transaction, content).await?;
@@ -211,10 +214,12 @@ impl Ledger {
         for content in bodies::lacking(&mut transaction, &stock).await? {
             bodies::put(&mut transaction, content).await?;
         }
+        news.store(&mut transaction).await?;
         if let Some((request, outcome)) = &closes {
-            requests::close(&mut transaction, *request, outcome).await?;
+            let request = requests::stored(&mut transaction, *request).await?;
+            request_news::close(&mut transaction, plan.after(), &request, outcome).await?;
         }
-        end_with_accounts(&mut transaction, &plan, at).await?;
+        end_with_accounts(&mut transaction, &plan, byline.at).await?;
         let _advancing = self.advancing.lock().await;
         transaction.commit().await?;
         let head = Arc::new(Head {
@@ -228,11 +233,12 @@ impl Ledger {
             logged: None,
         });
         self.head.send_replace(head.clone());
+        self.audit(head.revision, [&byline.actor, &byline.summary, &byline.reason], true);
         Ok(head)
     }
 }
 
-fn prepare(change: &Change, head: Arc<Head>, plan: Plan) -> Result<Prepared> {
+fn prepare(change: &Change, head: Arc<Head>, plan: Plan, audience: &Audience) -> Result<Prepared> {
     plan.require_reason(&change.request.reason)?;
     let (changed, summary) = (!plan.edits().is_empty() || change.is_always_logged, change.summary(&plan));
     let receipt = Receipt {
@@ -257,7 +263,20 @@ fn prepare(change: &Change, head: Arc<Head>, plan: Plan) -> Result<Prepared> {
     let retry = retry.transpose()?;
     let closes =
         change.approves.clone().map(|it| (it.request, Outcome { revision: Some(receipt.revision), ..it.outcome }));
-    Ok(Prepared { hash: entry.hash(&head.hash), head, plan, entry, size, retry, contents, stock, receipt, closes })
+    let news = News::of(change, &head, &plan, &entry.byline, audience);
+    Ok(Prepared {
+        hash: entry.hash(&head.hash),
+        head,
+        plan,
+        entry,
+        size,
+        retry,
+        contents,
+        stock,
+        receipt,
+        closes,
+        news,
+    })
 }
 
 /// The users whose credentials the edits end, each with whether they are deleted.
@@ -275,9 +294,10 @@ pub(super) fn lapses(edits: &[Edit]) -> impl Iterator<Item = (UserId, bool)> {
 async fn end_with_accounts(db: &mut Connection, plan: &Plan, at: Timestamp) -> Result<()> {
     for (user, is_deleted) in lapses(plan.edits()) {
         credentials::revoke_all(db, user).await?;
-        requests::end_all(db, user, at).await?;
+        requests::end_all(db, plan.after(), user, at).await?;
         if is_deleted {
             credentials::remove_password(db, user).await?;
+            notices::remove_all(db, user).await?;
         }
     }
     Ok(())

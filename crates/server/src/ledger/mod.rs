@@ -14,14 +14,18 @@ mod history;
 pub mod integrity;
 mod job;
 mod keys;
+mod news;
 mod packing;
 mod past;
 mod reader;
 mod reading;
+mod request_news;
 mod requests;
 mod reversals;
+mod signals;
 mod stocking;
 mod transitions;
+mod warnings;
 
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
@@ -38,9 +42,13 @@ use self::freshness::Freshness;
 pub use self::history::{Listed, Moment};
 pub use self::job::{Job, Parcel, Part};
 pub use self::keys::{checked_key, reused as key_reused};
+pub use self::news::AUDIT;
 pub use self::reader::Reader;
+pub use self::request_news::{Deciders, summary_of_ask};
 pub use self::requests::{Approving, no_request};
 use self::reversals::Reversals;
+pub use self::signals::Signals;
+use self::signals::Tallies;
 use self::transitions::Transitions;
 use crate::failure::{Result, blocking};
 use crate::storage::log::{self, Depth, Tip};
@@ -98,7 +106,9 @@ pub struct Ledger {
     reversals: Mutex<Reversals>,
     authors: Mutex<Option<Authors>>,
     transitions: Transitions,
-    request_changes: watch::Sender<i64>,
+    tallies: watch::Sender<Tallies>,
+    /// Whether commits go to the audit log, as they do in a server that has started.
+    is_audited: AtomicBool,
     foreseen: Foreseen,
 }
 
@@ -108,7 +118,7 @@ impl Ledger {
         let storage = Storage::open(Location::parse(location)?, lock_timeout).await?;
         storage.require_sound_structure(Scope::AllButContent).await?;
         let (head, advancing, users_turn, wants_checkpoint, reversals, authors, transitions) = Default::default();
-        let (freshness, request_changes, foreseen) = (Freshness::new(), watch::Sender::default(), Foreseen::default());
+        let (freshness, tallies, foreseen) = (Freshness::new(), watch::Sender::default(), Foreseen::default());
         let ledger = Self {
             storage,
             head,
@@ -119,7 +129,8 @@ impl Ledger {
             reversals,
             authors,
             transitions,
-            request_changes,
+            tallies,
+            is_audited: AtomicBool::new(false),
             foreseen,
         };
         let mut db = ledger.storage.snapshot().await?;
@@ -192,9 +203,13 @@ impl Ledger {
         if reached > tip.revision {
             return Err(checkpoint::cut_short(tip.revision, reached));
         }
+        let known = self.logged_head().revision;
         while head.revision < tip.revision {
             let through = reading::stretch_end(db, Depth::Whole, head.revision, tip.revision).await?;
             let commits = reading::read(&self.storage, db, Depth::Whole, head.revision, through).await?;
+            for Commit { revision, actor, summary, reason, .. } in commits.iter().filter(|it| it.revision > known) {
+                self.audit(*revision, [actor, summary, reason], false);
+            }
             head = blocking(move || {
                 for Commit { edits, .. } in commits {
                     head.repository.apply(&edits);

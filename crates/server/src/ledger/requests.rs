@@ -2,13 +2,14 @@
 
 use std::sync::Arc;
 
-use tokio::sync::watch;
 use whocan_core::wire::{Party, RequestState, Terms};
 use whocan_core::{Capability, Code, Error, Repository, Timestamp, UserId};
 
+use super::request_news::{self, Deciders};
 use super::{Ledger, Turn, keys};
+use crate::clock::now;
 use crate::failure::{Failure, Result};
-use crate::storage::requests::{self, Outcome, Person, Request, Sending};
+use crate::storage::requests::{self, Filter, Outcome, Person, Request, Sending};
 use crate::storage::{Connection, withdrawn_keys};
 use crate::workshop;
 
@@ -104,7 +105,13 @@ impl Ledger {
     }
 
     /// Stores a request under the next id, unless an earlier attempt has.
-    pub async fn make_request(self: &Arc<Self>, request: Request, change: String, sending: Sending) -> Result<Request> {
+    pub async fn make_request(
+        self: &Arc<Self>,
+        request: Request,
+        change: String,
+        sending: Sending,
+        deciders: Deciders,
+    ) -> Result<Request> {
         self.in_turn(async move |mut turn: Turn| {
             if let Some(first) = admit(&mut turn.db, request.requester(), &sending, request.made_at).await? {
                 return Ok(first);
@@ -112,8 +119,10 @@ impl Ledger {
             // An account that ended a moment ago could not end this request with it.
             turn.head.repository.sight(request.requester()).require_to(Capability::Change)?;
             let id = requests::add(&mut turn.db, &request, &change, &sending).await?;
+            let request = Request { id, ..request };
+            request_news::announce(&mut turn.db, &request, deciders).await?;
             turn.db.commit().await?;
-            Ok(Request { id, ..request })
+            Ok(request)
         })
         .await
     }
@@ -127,7 +136,7 @@ impl Ledger {
                 return Ok(request);
             }
             request.require_waiting(outcome.at)?;
-            requests::close(&mut turn.db, id, &outcome).await?;
+            request_news::close(&mut turn.db, &turn.head.repository, &request, &outcome).await?;
             turn.db.commit().await?;
             Ok(Request { outcome: Some(outcome), ..request })
         })
@@ -145,16 +154,24 @@ impl Ledger {
             .await?
     }
 
-    /// Notices the requests that any process has made or closed.
-    pub async fn follow_requests(&self) -> Result<()> {
-        let count = async { requests::changes(&mut *self.storage.read().await?).await };
-        let count = self.storage.unless_silent(count).await?;
-        self.request_changes.send_if_modified(|known| std::mem::replace(known, count) != count);
-        Ok(())
+    /// Closes the requests that nobody decided in time, so that they are told of.
+    pub async fn close_lapsed_requests(&self) -> Result<()> {
+        if requests::lapsed(&mut *self.storage.read().await?, now()).await?.is_empty() {
+            return Ok(());
+        }
+        let Turn { mut db, head } = self.turn().await?;
+        for request in requests::lapsed(&mut db, now()).await? {
+            let outcome = Outcome::of(RequestState::Lapsed, request.lapses_at);
+            request_news::close(&mut db, &head.repository, &request, &outcome).await?;
+        }
+        Ok(db.commit().await?)
     }
+}
 
-    /// Announces what [`Ledger::follow_requests`] notices.
-    pub fn request_changes(&self) -> watch::Receiver<i64> {
-        self.request_changes.subscribe()
+/// Closes all that a user has waiting, as their account ends.
+pub(super) async fn end_all(db: &mut Connection, state: &Repository, user: UserId, now: Timestamp) -> Result<()> {
+    for request in requests::list(db, Filter { of: Some(user), waiting_at: Some(now) }).await? {
+        request_news::close(db, state, &request, &Outcome::of(RequestState::Ended, now)).await?;
     }
+    Ok(())
 }

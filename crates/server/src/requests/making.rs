@@ -65,7 +65,9 @@ impl Desk {
         let json = move || pinned.as_ref().map_or(Ok(String::new()), serde_json::to_string).map_err(Failure::system);
         let (made_at, particulars) = (self.now, Particulars { requester, reason, wish, is_blind });
         let request = Request { id: 0, made_at, lapses_at: made_at + life, places, particulars, outcome: None };
-        Ok(self.tell(&self.ledger.make_request(request, blocking(json).await?, sending).await?))
+        let desk = self.clone();
+        let (change, deciders, request) = blocking(move || Ok((json()?, desk.to_be_told(&request), request))).await?;
+        Ok(self.tell(&self.ledger.make_request(request, change, sending, deciders).await?))
     }
 
     /// The user who acts, if they may change anything.

@@ -5,6 +5,7 @@ use whocan_core::wording::{bare, count, list};
 use whocan_core::{Ask, Capability, ElementId, UserId};
 
 use super::Desk;
+use crate::ledger::{Deciders, summary_of_ask};
 use crate::storage::requests::{Person, Request, Wish};
 
 /// How many of those who can decide a request are named.
@@ -92,18 +93,33 @@ impl Desk {
         told.requester = self.party(&request.particulars.requester);
         told.reason.clone_from(&request.particulars.reason);
         (told.may_decide, told.is_in_inbox) = (self.may_decide(request), self.is_awaited_by(request));
-        told.summary = match &request.particulars.wish {
-            Wish::Access { ask, address } => summary_of(told.access.insert(self.asked(request, ask, address))),
-            Wish::Change { summary, .. } => self.summary_of_change(request, summary.as_deref()),
-            Wish::Apply { prune: false } => "Apply a file".to_owned(),
-            Wish::Apply { prune: true } => "Apply a file, and remove what it lacks".to_owned(),
-        };
+        told.summary = self.summary(request);
+        if let Wish::Access { ask, address } = &request.particulars.wish {
+            told.access = Some(self.asked(request, ask, address));
+        }
         told.closed_at = (told.state == RequestState::Lapsed).then_some(request.lapses_at);
         if let Some(outcome) = &request.outcome {
             let is_named = outcome.state == RequestState::Approved || !self.is_in_the_dark(request);
             told.decider = outcome.decider.as_ref().filter(|_| is_named).map(|decider| self.party(decider));
             (told.closed_at, told.revision, told.until) = (Some(outcome.at), outcome.revision, outcome.until);
             told.comment.clone_from(&outcome.comment);
+        }
+        told
+    }
+
+    fn summary(&self, request: &Request) -> String {
+        match &request.particulars.wish {
+            Wish::Access { ask, address } => summary_of_ask(ask, &self.asked(request, ask, address).element),
+            Wish::Change { summary, .. } => self.summary_of_change(request, summary.as_deref()),
+            wish @ Wish::Apply { .. } => wish.summary(),
+        }
+    }
+
+    /// Those for whom a new request waits, each under the summary that they will read of it.
+    pub(super) fn to_be_told(&self, request: &Request) -> Deciders {
+        let mut told = Deciders::new();
+        for decider in self.deciders(request) {
+            told.entry(Self { authority: decider.into(), ..self.clone() }.summary(request)).or_default().push(decider);
         }
         told
     }
@@ -146,16 +162,4 @@ impl Desk {
             _ => "A change".to_owned(),
         }
     }
-}
-
-/// Such as "READ and LIST on /News for 7 days".
-fn summary_of(asked: &AskedAccess) -> String {
-    let is_number = asked.element.parse::<u32>().is_ok();
-    let place = if is_number { format!("item {}", asked.element) } else { bare(&asked.element).to_owned() };
-    let length = asked.seconds.map(|seconds| {
-        let units = [(24 * 60 * 60, "day"), (60 * 60, "hour"), (60, "minute")];
-        let (size, unit) = units.into_iter().find(|(size, _)| seconds % size == 0).unwrap_or((1, "second"));
-        format!(" for {} {unit}{}", seconds / size, if seconds == size { "" } else { "s" })
-    });
-    format!("{} on {place}{}", list(asked.permissions.iter()), length.unwrap_or_default())
 }

@@ -22,13 +22,11 @@ use self::throttle::Throttle;
 pub use self::vigil::Vigil;
 use crate::clock::now;
 use crate::failure::{Failure, Result};
+pub use crate::ledger::AUDIT;
 use crate::ledger::Ledger;
 use crate::storage::tokens::{self, Holder, StoredToken, TokenSummary};
 use crate::storage::{Storage, Transaction, bindings, credentials};
 use crate::workshop;
-
-/// The log target of sign-ins, refusals and changes to credentials.
-pub const AUDIT: &str = "whocan::audit";
 
 /// How long a session usually lasts, in seconds.
 const SESSION_LIFE: i64 = 12 * 60 * 60;

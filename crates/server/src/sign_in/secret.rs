@@ -4,7 +4,7 @@ use base64::Engine;
 use base64::engine::general_purpose::URL_SAFE_NO_PAD;
 
 use crate::digest::{self, Digest};
-use crate::failure::{Failure, Result};
+use crate::failure::Result;
 
 /// Text that proves who its holder is. It has no `Debug` or `Display`, so it reaches no log by accident.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -13,9 +13,7 @@ pub struct Secret(String);
 impl Secret {
     /// 256 random bits after a prefix.
     pub fn generate(prefix: &str) -> Result<Self> {
-        let mut bytes = [0; 32];
-        getrandom::fill(&mut bytes).map_err(|cause| Failure::system(format_args!("no random numbers: {cause}")))?;
-        Ok(Self(format!("{prefix}{}", URL_SAFE_NO_PAD.encode(bytes))))
+        Ok(Self(format!("{prefix}{}", URL_SAFE_NO_PAD.encode(digest::random()?))))
     }
 
     /// The text itself, for its owner alone.

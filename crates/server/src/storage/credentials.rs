@@ -2,16 +2,12 @@
 
 use whocan_core::{Timestamp, UserId};
 
-use super::Connection;
+use super::{Connection, user};
 use crate::digest::Digest;
 use crate::failure::Result;
 
 fn number(user: UserId) -> i64 {
     user.0.into()
-}
-
-fn user(number: i64) -> Option<UserId> {
-    number.try_into().ok().map(UserId)
 }
 
 /// The user's password hash.

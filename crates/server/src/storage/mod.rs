@@ -5,23 +5,31 @@
 pub mod backup;
 pub mod bindings;
 pub mod bodies;
+pub mod channels;
 pub mod checkpoints;
+pub mod counters;
 pub mod credentials;
+pub mod deliveries;
 pub mod demotions;
 pub mod directories;
+pub mod end_warnings;
 mod fault;
 pub mod idle_keys;
 mod location;
 pub mod log;
+pub mod mailings;
+pub mod notices;
 mod postgres;
 mod postgres_url;
 pub mod profiles;
 pub mod requests;
+pub mod retention;
 pub mod reviews;
 mod role;
 mod schema;
 pub mod soundness;
 pub mod tokens;
+pub mod watches;
 pub mod withdrawn_keys;
 
 use std::sync::{Arc, OnceLock};
@@ -33,6 +41,7 @@ use sqlx::postgres::PgListener;
 use sqlx::{Any, AnyPool, AssertSqlSafe, Connection as _};
 use tokio::sync::{Mutex, watch};
 use tokio::time::timeout;
+use whocan_core::UserId;
 
 pub use self::fault::{RETRY_ADVICE, too_busy};
 pub use self::location::Location;
@@ -239,4 +248,14 @@ impl Storage {
 /// A revision or a count as the database holds it. One past its range is past every row too.
 fn signed(number: u64) -> i64 {
     number.try_into().unwrap_or(i64::MAX)
+}
+
+/// The user whose number a row holds.
+fn user(number: i64) -> Option<UserId> {
+    number.try_into().ok().map(UserId)
+}
+
+/// Numbers or placeholders, as a list in a statement.
+fn listed(items: impl IntoIterator<Item = impl ToString>) -> String {
+    Vec::from_iter(items.into_iter().map(|item| item.to_string())).join(", ")
 }

@@ -188,15 +188,8 @@ pub async fn close(db: &mut Connection, id: u64, outcome: &Outcome) -> Result<()
     Ok(())
 }
 
-/// Closes all that a user has waiting.
-pub async fn end_all(db: &mut Connection, user: UserId, now: Timestamp) -> Result<()> {
-    let update = "UPDATE requests SET outcome = $1 WHERE requester = $2 AND outcome IS NULL AND lapses_at > $3";
-    let outcome = json(&Outcome::of(RequestState::Ended, now))?;
-    sqlx::query(update).bind(outcome).bind(i64::from(user.0)).bind(now).execute(db).await?;
-    Ok(())
-}
-
-/// A number that changes whenever a request is made or closed.
-pub async fn changes(db: &mut Connection) -> Result<i64> {
-    Ok(sqlx::query_scalar("SELECT request_changes FROM repository").fetch_one(db).await?)
+/// Some of those that have lapsed by `now`, and whose rows do not say so yet.
+pub async fn lapsed(db: &mut Connection, now: Timestamp) -> Result<Vec<Request>> {
+    let query = format!("SELECT {COLUMNS} FROM requests WHERE outcome IS NULL AND lapses_at <= $1 LIMIT 100");
+    sqlx::query(AssertSqlSafe(query)).bind(now).fetch_all(db).await?.into_iter().map(read).collect()
 }

@@ -5,6 +5,7 @@ mod items;
 pub mod ldap;
 mod removals;
 mod sifting;
+mod stoppage;
 
 use std::sync::Arc;
 
@@ -138,6 +139,7 @@ impl Syncing {
         let record = async {
             let mut db = ledger.storage().write().await?;
             directories::record_failure(&mut db, &self.directory, &json(&report)?).await?;
+            stoppage::announce(&mut db, &ledger.head().repository, &self.directory, &report).await?;
             Ok(db.commit().await?)
         };
         if !self.is_dry_run {
@@ -174,6 +176,7 @@ impl Syncing {
         report.digest = held.as_deref().map(held::digest_of);
         let mut db = ledger.storage().write().await?;
         directories::record(&mut db, &self.directory, &json(&report)?, held, report.at).await?;
+        stoppage::announce(&mut db, &ledger.head().repository, &self.directory, &report).await?;
         db.commit().await?;
         Ok(report)
     }

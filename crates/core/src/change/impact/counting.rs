@@ -27,9 +27,19 @@ pub struct Counting<'a> {
 
 impl<'a> Counting<'a> {
     pub(super) fn new(before: &'a Repository, after: &'a Repository) -> Self {
-        let mut reach = Reach::new(before, after);
+        let reach = Reach::new(before, after);
+        let sizes = pair_sizes(before, after, reach.goes_beyond_policies());
+        Self::among(before, after, reach, &sizes)
+    }
+
+    pub(super) fn among(
+        before: &'a Repository,
+        after: &'a Repository,
+        mut reach: Reach,
+        sizes: &[(Pair, usize)],
+    ) -> Self {
         let mut pending = Vec::new();
-        for ((old, new), size) in pair_sizes(before, after, reach.goes_beyond_policies()) {
+        for &((old, new), size) in sizes {
             let permissions = reach.across(before.policies.get(old), after.policies.get(new));
             if !permissions.is_empty() {
                 pending.push(((old, new), size, permissions));

@@ -102,6 +102,11 @@ impl Impact {
         Counting::new(before, after)
     }
 
+    /// As [`Impact::between`], counting only so many elements of each pair. Its lists of elements are not narrowed.
+    pub(crate) fn among(before: &Repository, after: &Repository, sizes: &[(Pair, usize)]) -> Self {
+        Counting::among(before, after, Reach::new(before, after), sizes).finish()
+    }
+
     /// The earlier state.
     pub fn before(&self) -> &Repository {
         &self.before

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::{ElementId, Sight, Timestamp};
 
-/// The text frame by which a feed says that its user has a new notice, or has read one. It tells no more than that.
+/// The text frame by which a feed says that its user has a new notice, has read one, or watches other folders.
 pub const NOTICES_CHANGED: &str = "notices";
 
 /// How many folders one person may watch.
@@ -81,6 +81,8 @@ pub struct Inbox {
     pub newest: u64,
     /// Whether this server sends mail: notices, and invitations.
     pub sends_mail: bool,
+    /// Whether it sends webhooks. It is `false` for a reader who may not list their failures.
+    pub sends_webhooks: bool,
 }
 
 /// Which notices to mark as read.

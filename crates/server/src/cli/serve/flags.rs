@@ -9,6 +9,7 @@ use clap::builder::{BoolishValueParser, PossibleValuesParser};
 use ipnet::IpNet;
 use url::Url;
 
+use super::destinations::Destinations;
 use super::schedule::ScheduleFlags;
 use super::sso::SingleSignOn;
 use crate::cli::logging::Logging;
@@ -79,6 +80,8 @@ pub struct Serve {
     pub sso: SingleSignOn,
     #[command(flatten)]
     pub sync: ScheduleFlags,
+    #[command(flatten)]
+    pub destinations: Destinations,
 }
 
 fn public_url(text: &str) -> Result<Url, &'static str> {

@@ -1,6 +1,7 @@
 //! `whocan serve`.
 
 mod chores;
+mod destinations;
 mod flags;
 mod greeter;
 mod schedule;
@@ -30,6 +31,7 @@ impl Serve {
     pub async fn run(self) -> Outcome {
         let sso = self.sso.provider(self.public_url.as_ref())?;
         let schedule = self.sync.schedule()?;
+        let outbox = self.destinations.outbox(self.public_url.as_ref())?;
         let listener = listen(&self.listen).await?;
         let ledger = Ledger::open(&self.database, self.lock_timeout).await?;
         if let Some(name) = &self.demo {
@@ -38,6 +40,11 @@ impl Serve {
         if let Some(schedule) = &schedule {
             schedule.enter(&ledger).await?;
         }
+        outbox.enter(ledger.storage()).await?;
+        for receiver in &outbox.receivers {
+            tracing::info!(receiver = receiver.name(), origin = receiver.origin(), "sending webhooks");
+        }
+        ledger.start_auditing();
         let stop = stop_signal()?;
         let mut accounts = Accounts::new(ledger.clone());
         accounts.session_life = self.session_life.as_secs().cast_signed();
@@ -53,6 +60,7 @@ impl Serve {
                 request_life: self.request_life.as_secs().cast_signed(),
                 sso,
             },
+            outbox,
             stopping: watch::Sender::new(false),
             doubt: Default::default(),
             dossiers: Default::default(),
@@ -69,9 +77,9 @@ impl Serve {
         }
         // Loading may have taken longer than the server is allowed to be stale.
         app.ledger.refresh().await?;
-        app.ledger.follow_requests().await?;
+        app.ledger.follow_counters().await?;
         let greeter = Greeter::welcome(&app, listener.local_addr()?, self.logging.is_collected(), self.open).await?;
-        let mut chores = chores::start(&app, greeter, schedule);
+        let mut chores = chores::start(&app, greeter, schedule, self.metrics_listen.is_some());
 
         let deadline = async {
             stop.await;

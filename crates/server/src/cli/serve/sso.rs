@@ -5,9 +5,10 @@ use std::path::PathBuf;
 use anyhow::{Context as _, ensure};
 use clap::Args;
 use clap::builder::NonEmptyStringValueParser;
-use url::{Host, Url};
+use url::Url;
 
 use crate::http::sso::CALLBACK;
+use crate::network::is_loopback;
 use crate::sign_in::Secret;
 use crate::sign_in::sso::{ClientAuth, Matching, Provider, Settings};
 
@@ -74,12 +75,6 @@ impl SingleSignOn {
 
 /// It stays as typed, since an issuer with a slash at its end is another issuer.
 fn issuer(text: &str) -> Result<String, &'static str> {
-    let is_loopback = |url: &Url| match url.host() {
-        Some(Host::Domain(name)) => name == "localhost",
-        Some(Host::Ipv4(address)) => address.is_loopback(),
-        Some(Host::Ipv6(address)) => address.is_loopback(),
-        None => false,
-    };
     let is_safe = |url: &Url| url.scheme() == "https" || (url.scheme() == "http" && is_loopback(url));
     let url = text.parse().ok().filter(|url| is_safe(url) && url.query().is_none() && url.fragment().is_none());
     url.map(|_| text.to_owned()).ok_or("give an https address, such as https://example.okta.com")

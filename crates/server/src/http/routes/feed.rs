@@ -9,11 +9,10 @@ use axum::extract::ws::rejection::WebSocketUpgradeRejection;
 use axum::extract::ws::{CloseFrame, Message, WebSocket, WebSocketUpgrade, close_code};
 use axum::response::Response;
 use serde::Deserialize;
-use tokio::sync::watch;
 use tokio::time::timeout;
 use utoipa::IntoParams;
 use utoipa_axum::routes;
-use whocan_core::wire::{Byline, FeedMessage, REQUESTS_CHANGED};
+use whocan_core::wire::{Byline, FeedMessage};
 use whocan_core::{Commit, Edit, Error, Revision, UserId};
 
 use super::Routes;
@@ -22,7 +21,7 @@ use crate::http::App;
 use crate::http::caller::Caller;
 use crate::http::extract::Query;
 use crate::http::occupancy::Seat;
-use crate::ledger::Head;
+use crate::ledger::{Head, Signals};
 use crate::sign_in::Vigil;
 
 /// The longest update for someone who is not an administrator. A socket keeps the memory of its longest frame.
@@ -44,7 +43,7 @@ struct Position {
 }
 
 /// A WebSocket of binary updates to the caller's snapshot: one at once, then one after every commit.
-/// The text frame `requests` says that some request was made or closed.
+/// The text frames `requests`, `reviews` and `notices` say that some request, some review or the caller's inbox has changed.
 #[utoipa::path(get, path = "/feed", tag = "console", params(Position),
     responses((status = 101, description = "The feed is open."), (status = 403)))]
 async fn open_feed(
@@ -60,8 +59,8 @@ async fn open_feed(
     }
     let seats = (connection, app.occupancy.admit_feed(caller.user)?);
     let (vigil, generation) = (Vigil::new(&app.accounts, caller.credential), caller.head.generation);
-    let requests = app.ledger.request_changes();
-    let feed = Feed { app, user: caller.user, vigil, requests, held: Held::Revision(after), generation, _seats: seats };
+    let signals = app.ledger.signals(caller.user);
+    let feed = Feed { app, user: caller.user, vigil, signals, held: Held::Revision(after), generation, _seats: seats };
     let upgrade = upgrade.max_message_size(MAX_INCOMING_BYTES).max_frame_size(MAX_INCOMING_BYTES);
     Ok(upgrade.read_buffer_size(MAX_INCOMING_BYTES).on_upgrade(|socket| feed.run(socket)))
 }
@@ -85,7 +84,7 @@ struct Feed {
     app: App,
     user: UserId,
     vigil: Vigil,
-    requests: watch::Receiver<i64>,
+    signals: Signals,
     held: Held,
     generation: u64,
     /// The connection's place in the count, which it keeps after its upgrade, and the feed's own.
@@ -125,7 +124,7 @@ impl Feed {
             }
             let is_open = tokio::select! {
                 is_heartbeat = self.vigil.wait() => !is_heartbeat || send(socket, Message::text("")).await,
-                _ = self.requests.changed() => send(socket, Message::text(REQUESTS_CHANGED)).await,
+                signal = self.signals.next() => send(socket, Message::text(signal)).await,
                 incoming = socket.recv() => matches!(incoming, Some(Ok(message)) if !matches!(message, Message::Close(_))),
             };
             if !is_open {

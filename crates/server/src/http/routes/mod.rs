@@ -17,6 +17,7 @@ mod history;
 mod identity;
 mod map;
 mod metadata;
+mod notices;
 mod plans;
 mod proposals;
 mod requests;
@@ -26,6 +27,7 @@ mod session;
 mod transfer;
 mod trees;
 mod users;
+mod webhooks;
 
 use utoipa_axum::router::OpenApiRouter;
 
@@ -65,6 +67,7 @@ pub fn private() -> Routes {
         identity::routes(),
         map::routes(),
         metadata::routes(),
+        notices::routes(),
         plans::routes(),
         proposals::routes(),
         requests::routes(),
@@ -73,6 +76,7 @@ pub fn private() -> Routes {
         transfer::routes(),
         trees::routes(),
         users::routes(),
+        webhooks::routes(),
     ];
     families.into_iter().fold(Routes::new(), Routes::merge)
 }

@@ -184,6 +184,8 @@ impl Stage {
         match reply.status {
             200..300 if after == before => Ok(!is_no),
             200..300 => Ok(self.undo(after).await),
+            // Whoever is admitted learns that this server sends no mail.
+            409 if row.request.ends_with("/invitations") => Ok(true),
             401 | 403 | 404 if after == before => Ok(false),
             status => Err(format!("{status} at revision {after}, from {before}: {}", reply.text())),
         }

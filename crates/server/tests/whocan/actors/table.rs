@@ -37,10 +37,20 @@ fn row(admits: &'static str, request: &str) -> Row {
 }
 
 pub fn rows() -> Vec<Row> {
-    [content(), questions(), history(), requests(), reviews(), administration(), outside_the_api(), credentials()]
-        .into_iter()
-        .flatten()
-        .collect()
+    [
+        content(),
+        questions(),
+        history(),
+        requests(),
+        notices(),
+        reviews(),
+        administration(),
+        outside_the_api(),
+        credentials(),
+    ]
+    .into_iter()
+    .flatten()
+    .collect()
 }
 
 fn content() -> Vec<Row> {
@@ -224,6 +234,20 @@ fn administration() -> Vec<Row> {
         row("P", "DELETE /auditors/user:zed"),
     ];
     lists.chain(changes).collect()
+}
+
+fn notices() -> Vec<Row> {
+    vec![
+        row(SIGNED_IN, "GET /inbox"),
+        row(SIGNED_IN, "GET /notices"),
+        with(ACTING, "POST /notices/read", json!({"through": 1})),
+        row(SIGNED_IN, "GET /watches"),
+        row("maRWP", "PUT /watches/%2FNews"),
+        row("wmaRWP", "DELETE /watches/%2FNews"),
+        row(OVERSEERS, "GET /webhooks/failures"),
+        with("W", "POST /webhooks/failures/retry", json!({})),
+        with("P", "POST /users/ada/invitations", json!({"email": "ada@example.com"})),
+    ]
 }
 
 fn outside_the_api() -> Vec<Row> {
