@@ -46,6 +46,7 @@ impl Clerk {
             (review.next_at, review.remind_at) = (review.next_at.filter(|_| !is_cancelled), None);
             let prepared = clerk.ledger.prepare(&turn.head, &Arc::new(change)).await?;
             reviews::update(&mut turn.db, &review).await?;
+            review.announce(&mut turn.db, clerk.now).await?;
             clerk.ledger.conclude(turn, prepared).await.map(drop)
         };
         self.ledger.in_turn(close).await?;

@@ -100,6 +100,9 @@ impl Clerk {
             admit(case.dossier.sheet.page(item), case.rota.whole(item).lines, by.number)?;
             let act = Act { item: case.dossier.topic(item), by, at: clerk.now, comment, deed };
             reviews::add_act(&mut turn.db, &mut review, &act).await?;
+            if let Deed::Pass { to } = &act.deed {
+                review.tell_of_passing(&mut turn.db, &act, to.number).await?;
+            }
             let dossier = Arc::new(case.dossier.caught_up(&mut turn.db, review).await?);
             turn.db.commit().await?;
             Ok((Case { rota: case.rota.on(&dossier), dossier }, item))

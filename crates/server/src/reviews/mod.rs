@@ -8,6 +8,7 @@ mod deciding;
 mod dossier;
 mod evidence;
 mod lines;
+mod news;
 mod opening;
 mod rota;
 mod sheet;

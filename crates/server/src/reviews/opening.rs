@@ -7,7 +7,7 @@ use jiff::ToSpan;
 use jiff::tz::TimeZone;
 use whocan_core::wire::reviews::{self as wire, NewReview, Verdict, Workload};
 use whocan_core::wording::{number, quote};
-use whocan_core::{Capability, Code, Error, GroupId, Timestamp};
+use whocan_core::{Capability, Code, Error, GroupId, Timestamp, UserId};
 
 use super::{Case, Clerk, Dossier};
 use crate::digest;
@@ -30,25 +30,31 @@ const MOST_REMOVABLE: usize = 1_000_000;
 
 const DAY: Timestamp = 24 * 60 * 60;
 
+/// A review that is ready to be stored.
+pub(super) struct Draft {
+    case: Case,
+    reviewers: Vec<UserId>,
+}
+
 impl Charter {
     /// When the next of its series opens.
     fn next_at(&self) -> Option<Timestamp> {
         let opened = jiff::Timestamp::from_second(self.opened_at).ok()?.to_zoned_datetime(TimeZone::UTC);
         Some(opened.checked_add(i64::from(self.terms.every_months?).months()).ok()?.timestamp().as_second())
     }
+}
 
-    /// Its reviewers are reminded three days before it is due, when it is, and then every week.
-    pub(super) fn reminder_after(&self, now: Timestamp) -> Timestamp {
-        let weeks_late = (now - self.due).div_euclid(7 * DAY).max(-1) + 1;
-        Some(self.due - 3 * DAY).filter(|&early| early > now + DAY).unwrap_or(self.due + weeks_late * 7 * DAY)
-    }
+/// Reviewers are reminded three days before a review is due, when it is, and then every week.
+pub(super) fn next_reminder(due: Timestamp, now: Timestamp) -> Timestamp {
+    let weeks_late = (now - due).div_euclid(7 * DAY).max(-1) + 1;
+    Some(due - 3 * DAY).filter(|&early| early > now + DAY).unwrap_or(due + weeks_late * 7 * DAY)
 }
 
 impl Clerk {
     /// How much work the review would be, and for whom.
     pub async fn workload(&self, new: NewReview) -> Result<Workload> {
         let opener = self.actor(Capability::RunReviews)?;
-        let (case, clerk) = (self.draft(self.terms(&new)?, opener, new.due.0).await?, self.clone());
+        let (Draft { case, .. }, clerk) = (self.draft(self.terms(&new)?, opener, new.due.0).await?, self.clone());
         heavy(move || Ok(clerk.workload_of(&case))).await
     }
 
@@ -107,7 +113,7 @@ impl Clerk {
     }
 
     /// A review of the latest revision, before it has a number. It leaves out what the terms name that is gone.
-    pub(super) async fn draft(&self, mut terms: Terms, opener: Person, due: Timestamp) -> Result<Case> {
+    pub(super) async fn draft(&self, mut terms: Terms, opener: Person, due: Timestamp) -> Result<Draft> {
         let head = self.head.as_logged().clone();
         let (state, revision) = (&head.repository, head.revision);
         terms.places.retain(|&place| state.contains(place) && !terms.everything);
@@ -122,13 +128,14 @@ impl Clerk {
             let docket = Arc::new(charter.terms.docket(&head.repository));
             Ok(Arc::new(Dossier::unstored(Review::unstored(charter), docket)))
         });
-        self.case_of(dossier.await?).await
+        let case = self.case_of(dossier.await?).await?;
+        heavy(move || Ok(Draft { reviewers: case.rota.awaited(), case })).await
     }
 
     /// Stores a draft under the next number, and asks its reviewers. The caller holds the write lock.
-    pub(super) async fn store(&self, db: &mut Connection, draft: &Case, key: Option<&str>) -> Result<u64> {
-        let Dossier { review: Review { charter, .. }, docket, .. } = &*draft.dossier;
-        match draft.rota.total().lines {
+    pub(super) async fn store(&self, db: &mut Connection, draft: &Draft, key: Option<&str>) -> Result<u64> {
+        let Dossier { review: Review { charter, .. }, docket, .. } = &*draft.case.dossier;
+        match draft.case.rota.total().lines {
             0 => {
                 let error = Error::conflict("there is nothing to review: nobody but administrators has this access");
                 return Err(error.with_hint("to confirm the administrators, review content-admin").into());
@@ -149,8 +156,9 @@ impl Clerk {
             return Err(Failure::with_status(429, error.with_hint("close or cancel one first")));
         }
         let mut review = reviews::add(db, charter.clone(), key).await?;
-        (review.next_at, review.remind_at) = (charter.next_at(), Some(charter.reminder_after(self.now)));
+        (review.next_at, review.remind_at) = (charter.next_at(), Some(next_reminder(charter.due, self.now)));
         reviews::update(db, &review).await?;
+        review.ask(db, draft.reviewers.clone()).await?;
         let dossier = Arc::new(Dossier::new(db, review, docket.clone()).await?);
         self.dossiers.keep(dossier.clone());
         Ok(dossier.review.id)
@@ -187,5 +195,19 @@ async fn earlier_attempt(db: &mut Connection, key: Option<&str>, new: &NewReview
     match reviews::opened_under(db, key).await? {
         Some(first) if (&*first.charter.terms.name, first.charter.due) != (new.name.trim(), new.due.0) => key_reused(),
         first => Ok(first.map(|first| first.id)),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn reminders_come_three_days_ahead_when_it_is_due_and_then_weekly() {
+        let days = |due: i64| {
+            let moments = std::iter::successors(Some(0), |&now| Some(next_reminder(due * DAY, now)));
+            Vec::from_iter(moments.skip(1).take(4).map(|moment| moment / DAY))
+        };
+        assert_eq!([days(14), days(2)], [[11, 14, 21, 28], [2, 9, 16, 23]]);
     }
 }

@@ -1,6 +1,6 @@
 //! Who reviews what. It follows the present state, so someone who leaves or stops managing a folder loses its item.
 
-use std::collections::{BTreeMap, HashMap, HashSet};
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 use std::sync::{Arc, Mutex, PoisonError, Weak};
 
 use whocan_core::Permission::Protect;
@@ -100,6 +100,14 @@ impl Rota {
 
     pub fn total(&self) -> Progress {
         self.dossier.items().map(|item| self.whole(item)).fold(Progress::default(), sum)
+    }
+
+    /// Everyone for whom something undecided waits. It blocks.
+    pub fn awaited(&self) -> Vec<UserId> {
+        let is_open = |share: &Progress| share.decided < share.lines;
+        let named = self.shares().into_iter().filter_map(|(user, share)| user.filter(|_| is_open(&share)));
+        let administrators = self.head.repository.administrators().into_iter().filter(|&it| is_open(&self.share(it)));
+        Vec::from_iter(BTreeSet::from_iter(named.chain(administrators)))
     }
 
     /// The share of everyone who has one. `None` is the administrators.

@@ -8,6 +8,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use whocan_core::wire::reviews::ReviewState;
 use whocan_core::{Actor, Revision, Timestamp};
 
+use super::opening::next_reminder;
 use super::{Clerk, Dossiers};
 use crate::clock;
 use crate::failure::{Result, blocking};
@@ -54,11 +55,13 @@ impl Tender {
 
 impl Clerk {
     async fn remind(&self, seen: Review) -> Result<()> {
-        let now = self.now;
+        let (now, case) = (self.now, self.case(seen.id).await?);
+        let reviewers = blocking(move || Ok(case.rota.awaited())).await?;
         let remind = async move |mut turn: Turn| {
             let review = reviews::find(&mut turn.db, seen.id).await?;
             let Some(mut review) = review.filter(|review| review.remind_at == seen.remind_at) else { return Ok(()) };
-            review.remind_at = Some(review.charter.reminder_after(now));
+            review.remind_at = Some(next_reminder(review.charter.due, now));
+            review.remind(&mut turn.db, reviewers, now).await?;
             reviews::update(&mut turn.db, &review).await?;
             Ok(turn.db.commit().await?)
         };
@@ -77,6 +80,7 @@ impl Clerk {
             let review = reviews::find(&mut turn.db, id).await?;
             let Some(mut review) = review.filter(|review| review.state() == ReviewState::Closed) else { return Ok(()) };
             review.proved_on = Some(tally.revision);
+            review.announce(&mut turn.db, clock::now()).await?;
             reviews::update(&mut turn.db, &review).await?;
             Ok(turn.db.commit().await?)
         };

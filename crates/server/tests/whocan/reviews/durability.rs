@@ -47,3 +47,26 @@ async fn a_restore_under_a_running_server_takes_back_the_decisions_since_its_bac
         json!(["remove", null, "keep", null, null])
     );
 }
+
+#[tokio::test(flavor = "multi_thread")]
+async fn reviewers_are_asked_and_only_those_with_something_undecided_are_reminded_once() {
+    let first = serve_on(Engine::Postgres);
+    let mut second = first.replica();
+    second.start(&[]);
+    let review = first.as_user("ada").open_review(json!({})).await;
+    let told = async |user: &str| {
+        let kinds = second.as_user(user).get("/notices").await.each("/kind");
+        Vec::from_iter(kinds.iter().filter_map(|kind| Some(kind.as_str()?.strip_prefix("review-")?.to_owned())))
+            .join(" ")
+    };
+    assert_eq!(
+        [told("mia").await, told("rea").await, told("bob").await, told("aud").await],
+        ["asked", "asked", "", ""]
+    );
+
+    review.decide("/News", "mia", "keep").await.ok();
+    first.sql("UPDATE reviews SET remind_at = 1").await;
+    eventually("they were reminded", async || first.count("reviews WHERE remind_at > 1").await == 1).await;
+    review.post(&format!("/items/{}/pass", review.key("/News").await), json!({"to": "una"})).await.ok();
+    assert_eq!([told("mia").await, told("rea").await, told("una").await], ["reminder asked", "asked", "passed-on"]);
+}
