@@ -107,6 +107,11 @@ impl Nav {
         self.screen("/requests", &[("request", &id.to_string())])
     }
 
+    /// An access review's own address.
+    pub fn review(self, id: u64) -> String {
+        self.screen("/reviews", &[("review", &id.to_string())])
+    }
+
     /// Goes, as a step that Back takes back.
     ///
     /// The step is not left to the router. It skips one whenever its own record of the history ends in the target,

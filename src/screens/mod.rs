@@ -11,6 +11,7 @@ pub mod map;
 pub mod matrix;
 pub mod people;
 pub mod requests;
+pub mod reviews;
 pub mod settings;
 pub mod sign_in;
 pub mod transfer;

@@ -101,7 +101,7 @@ fn TopBar(overlay: RwSignal<Option<Overlay>>) -> impl IntoView {
             </a>
             <nav aria-label="Screens">
                 {move || {
-                    screens::open_to(store.standing.get()).filter(|screen| screen.is_main).map(link).collect_view()
+                    screens::offered(store).filter(|screen| screen.is_main).map(link).collect_view()
                 }}
             </nav>
             <button class="find" aria-label="Search" on:click=move |_| overlay.set(Some(Overlay::Palette))>
@@ -122,37 +122,46 @@ fn TopBar(overlay: RwSignal<Option<Overlay>>) -> impl IntoView {
                     <Icon glyph=Glyph::CLOCK />
                 </button>
             </Show>
-            <Inbox />
+            <Show when=move || { store.reviews.awaiting.get() > 0 }>
+                <Inbox path=screens::REVIEWS title="Access reviews" glyph=Glyph::CHECKLIST count=store.reviews.awaiting.into() state="for you to decide" />
+            </Show>
+            <Inbox path="/requests" title="Requests" glyph=Glyph::INBOX count=store.requests.awaiting.into() state="waiting for you" />
             <ConnectionStatus />
             <Account overlay />
         </header>
     }
 }
 
-/// The way to the requests, with how many wait for the reader.
+/// The way to a screen, with how many things there are `state`, such as "unread".
 #[component]
-fn Inbox() -> impl IntoView {
-    let (awaiting, nav) = (Store::get().requests.awaiting, Nav::get());
-    let label = move || match awaiting.get() {
-        0 => "Requests".to_owned(),
-        waiting => format!("Requests: {} waiting for you", number(waiting)),
+fn Inbox(
+    path: &'static str,
+    title: &'static str,
+    glyph: Glyph,
+    count: Signal<usize>,
+    state: &'static str,
+) -> impl IntoView {
+    let nav = Nav::get();
+    let label = move || match count.get() {
+        0 => title.to_owned(),
+        some => format!("{title}: {} {state}", number(some)),
     };
-    let badge = move || match awaiting.get() {
+    let badge = move || match count.get() {
         0 => None,
-        waiting @ ..100 => Some(waiting.to_string()),
+        some @ ..100 => Some(some.to_string()),
         _ => Some("99+".to_owned()),
     };
     view! {
         <a
             class="button inbox"
-            href=move || nav.screen("/requests", &[])
+            href=move || nav.screen(path, &[])
             aria-label=label
             title=label
-            aria-current=move || (nav.path() == "/requests").then_some("page")
+            aria-current=move || (nav.path() == path).then_some("page")
         >
-            <Icon glyph=Glyph::INBOX />
-            <span>"Requests"</span>
-            {move || badge().map(|waiting| view! { <b>{waiting}</b> })}
+            <Icon glyph />
+            <span>{title}</span>
+            {move || badge().map(|some| view! { <b>{some}</b> })}
         </a>
     }
 }
@@ -172,7 +181,7 @@ fn Account(overlay: RwSignal<Option<Overlay>>) -> impl IntoView {
     let theme = |theme: Theme| view! { <MenuItem on_press=move |()| theme.choose()>{format!("Use the {} theme", theme.name())}</MenuItem> };
     view! {
         <Menu label="Account" class="plain account" face>
-            {move || screens::open_to(store.standing.get()).filter(|screen| !screen.is_main).map(screen).collect_view()}
+            {move || screens::offered(store).filter(|screen| !screen.is_main).map(screen).collect_view()}
             <MenuItem on_press=move |()| overlay.set(Some(Overlay::Shortcuts))>"Keyboard shortcuts"</MenuItem>
             {Theme::ALL.map(theme)}
             <MenuItem on_press=move |()| spawn_local(store.sign_out())>"Sign out"</MenuItem>

@@ -43,7 +43,7 @@ pub fn Palette(overlay: RwSignal<Option<Overlay>>) -> impl IntoView {
 /// Each choice's value is an address, or the title of a command.
 fn choices(store: Store, nav: Nav, typed: &str) -> Vec<Choice> {
     let (world, standing, needle) = (store.world.get(), store.standing.get(), Needle::new(typed));
-    let screens = screens::open_to(standing).map(|screen| (nav.screen(screen.path, &[]), screen.title, screen.purpose));
+    let screens = screens::offered(store).map(|screen| (nav.screen(screen.path, &[]), screen.title, screen.purpose));
     // Tabs would crowd the list that is shown before anything is typed.
     let tabs = screens::tabs_open_to(standing).filter(|_| !needle.is_empty());
     let tabs = tabs.map(|tab| (nav.screen(tab.path, &[tab.setting]), tab.title, tab.purpose));

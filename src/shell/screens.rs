@@ -17,6 +17,7 @@ use crate::screens::map::MapScreen;
 use crate::screens::matrix::MatrixScreen;
 use crate::screens::people::PeopleScreen;
 use crate::screens::requests::RequestsScreen;
+use crate::screens::reviews::ReviewsScreen;
 use crate::screens::settings::SettingsScreen;
 use crate::screens::transfer::TransferScreen;
 use crate::store::{Standing, Store};
@@ -37,6 +38,8 @@ impl Screen {
         self.needs.is_none_or(|capability| standing.may(capability))
     }
 }
+
+pub const REVIEWS: &str = "/reviews";
 
 const SCREENS: &[Screen] = &[
     Screen {
@@ -118,6 +121,14 @@ const SCREENS: &[Screen] = &[
         is_main: false,
         needs: Some(Capability::Compare),
         view: || view! { <CompareScreen /> }.into_any(),
+    },
+    Screen {
+        path: REVIEWS,
+        title: "Access reviews",
+        purpose: "Confirm who has access, and prove each removal",
+        is_main: false,
+        needs: None,
+        view: || view! { <ReviewsScreen /> }.into_any(),
     },
     Screen {
         path: "/import",
@@ -217,8 +228,11 @@ pub fn tabs_open_to(standing: Standing) -> impl Iterator<Item = &'static Tab> {
     TABS.iter().filter(move |tab| standing.may(tab.needs))
 }
 
-pub fn open_to(standing: Standing) -> impl Iterator<Item = &'static Screen> {
-    SCREENS.iter().filter(move |screen| screen.is_open_to(standing))
+/// Anyone may follow a link to the reviews, but they are offered only to those whom they concern.
+pub fn offered(store: Store) -> impl Iterator<Item = &'static Screen> {
+    let standing = store.standing.get();
+    let has_reviews = standing.may(Capability::SeeGovernance) || store.reviews.has_own.get();
+    SCREENS.iter().filter(move |screen| screen.is_open_to(standing) && (has_reviews || screen.path != REVIEWS))
 }
 
 /// A route for each screen, and one for every other address.

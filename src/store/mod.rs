@@ -16,6 +16,7 @@ mod preview;
 mod provisional;
 mod reach;
 mod requests;
+mod reviews;
 mod rework;
 mod rights;
 mod saving;
@@ -40,6 +41,7 @@ pub use self::commit::Route;
 pub use self::comparison::Comparison;
 pub use self::keeper::Unreadable;
 use self::keeper::{Found, Keeper};
+pub use self::live::{Listing, Live};
 use self::log::Log;
 use self::new_member::NewMember;
 use self::planner::Planner;
@@ -49,6 +51,8 @@ pub use self::provisional::Renumbering;
 pub use self::reach::Reach;
 use self::requests::Requests;
 pub use self::requests::{Case, Length, Need, party_name};
+use self::reviews::Reviews;
+pub use self::reviews::{Sheet, undecided};
 use self::rework::Rework;
 pub use self::rights::{Rights, Standing};
 pub use self::saving::Extract;
@@ -159,6 +163,7 @@ pub struct Store {
     /// Set to ask for a revision to be undone.
     pub undoing: RwSignal<Option<Revision>>,
     pub log: RwSignal<Log>,
+    pub reviews: Reviews,
     pub requests: Requests,
     /// What the tray is doing.
     pub phase: Memo<Phase>,
@@ -230,6 +235,7 @@ impl Store {
             choosing_moment: RwSignal::new(false),
             undoing: RwSignal::new(None),
             log,
+            reviews: Reviews::new(),
             requests: Requests::new(),
             phase: Memo::new(move |_| tray.read().phase().clone()),
             steps,
@@ -258,6 +264,7 @@ impl Store {
         store.keep_staged(is_inherited);
         store.settle_commit();
         store.settle_errands();
+        store.follow_reviews();
         store.follow_requests();
     }
 

@@ -7,11 +7,12 @@ use futures_util::future::{Either, select};
 use gloo_timers::future::TimeoutFuture;
 use leptos::prelude::*;
 use leptos::task::spawn_local_scoped_with_cancellation;
-use whocan_core::wire::FeedMessage;
+use whocan_core::wire::reviews::REVIEWS_CHANGED;
+use whocan_core::wire::{FeedMessage, REQUESTS_CHANGED};
 use whocan_core::{Action, Revision};
 
 use super::{Log, Present, Shared, Store};
-use crate::platform::api::feed::Feed;
+use crate::platform::api::feed::{Feed, Topics};
 use crate::platform::api::{self, Outcome, Visit};
 use crate::platform::browser::now;
 use crate::platform::slices;
@@ -61,9 +62,13 @@ impl Store {
         });
     }
 
+    fn topics(self) -> Topics {
+        vec![(REQUESTS_CHANGED, self.requests.changed), (REVIEWS_CHANGED, self.reviews.changed)]
+    }
+
     /// Applies updates until the feed ends, or says something else.
     async fn follow(self, backoff: &mut Backoff) -> Option<FeedMessage> {
-        let mut feed = Feed::open(self.revision.get_untracked(), self.requests.changed)?;
+        let mut feed = Feed::open(self.revision.get_untracked(), self.topics())?;
         loop {
             let (mut news, mut waiting) = (self.no_news(), Some(feed.next().await));
             let is_live = matches!(waiting, Some(Some(FeedMessage::Update { .. })));
@@ -140,7 +145,7 @@ impl Store {
 
     async fn poll(self) -> Outcome<()> {
         self.report(Connection::Delayed);
-        self.refresh_requests();
+        self.topics().iter().for_each(|(_, changed)| changed.notify());
         if api::revision().await? == self.revision.get_untracked() { Ok(()) } else { self.reload().await }
     }
 

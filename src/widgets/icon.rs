@@ -8,6 +8,7 @@ pub struct Glyph(&'static str);
 
 impl Glyph {
     pub const CHECK: Self = Self("M3 8.5l3.2 3.2L13 4.8");
+    pub const CHECKLIST: Self = Self("M1.8 4.3l1.5 1.5L6 3M8.5 4.5h5.7M1.8 11.3l1.5 1.5L6 10M8.5 11.5h5.7");
     pub const CHEVRON_DOWN: Self = Self("M4 6l4 4 4-4");
     pub const CHEVRON_RIGHT: Self = Self("M6 4l4 4-4 4");
     pub const CLOCK: Self = Self("M1.7 8a6.3 6.3 0 1012.6 0A6.3 6.3 0 001.7 8M8 4.5V8l2.3 1.6");

@@ -19,6 +19,7 @@ pub fn Pager(
             offset.set(0);
         }
     });
+    let foot = NodeRef::<leptos::html::Div>::new();
     let is_paged = move || total.get().is_some_and(|total| total > size);
     let tally = move || {
         let (total, first) = (total.get()?, offset.get());
@@ -27,18 +28,24 @@ pub fn Pager(
     };
     let turn = move |label: &'static str, by: isize| {
         let target = move || offset.get().checked_add_signed(by).filter(|&first| Some(first) < total.get());
+        let press = move |_| {
+            if let Some(first) = untrack(target) {
+                offset.set(first);
+                foot.get_untracked().and_then(|foot| foot.parent_element()).inspect(|list| list.scroll_into_view());
+            }
+        };
         view! {
             <button
                 hidden=move || !is_paged()
                 aria-disabled=move || target().is_none().then_some("true")
-                on:click=move |_| untrack(target).into_iter().for_each(|first| offset.set(first))
+                on:click=press
             >
                 {label}
             </button>
         }
     };
     view! {
-        <div class="spread padded commits-foot">
+        <div node_ref=foot class="spread padded commits-foot">
             <span class="quiet" role="status">{tally}</span>
             <span class="cluster">{turn(labels[0], -size.cast_signed())}{turn(labels[1], size.cast_signed())}</span>
         </div>

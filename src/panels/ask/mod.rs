@@ -10,6 +10,7 @@ use whocan_core::{ElementId, Permission};
 
 use self::form::AskForm;
 pub use self::length::{LENGTHS, LengthSelect};
+pub use self::place::offered;
 use crate::store::Store;
 use crate::widgets::principal_name;
 

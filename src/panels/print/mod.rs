@@ -13,7 +13,7 @@ use leptos::ev::{self, KeyboardEvent};
 use leptos::prelude::*;
 use leptos::reactive::computed::ScopedFuture;
 
-pub use self::report::Report;
+pub use self::report::{MOST_ROWS, Report};
 use crate::platform::api::Outcome;
 use crate::store::{Offer, Store, Toasts};
 use crate::widgets::{Glyph, Icon};

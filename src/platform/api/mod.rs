@@ -134,8 +134,12 @@ impl Call {
     }
 
     pub async fn answer<T: DeserializeOwned>(self) -> Outcome<T> {
-        serde_json::from_slice(&self.bytes().await?).map_err(unreadable)
+        parsed(&self.bytes().await?)
     }
+}
+
+pub fn parsed<T: DeserializeOwned>(answer: &[u8]) -> Outcome<T> {
+    serde_json::from_slice(answer).map_err(unreadable)
 }
 
 fn probe() -> Call {

@@ -9,7 +9,7 @@ use std::time::Duration;
 use gloo_net::http::Method;
 use leptos::prelude::*;
 use serde::Serialize;
-use whocan_core::wire::{AccessRequest, Party, Refusal, Request, RequestState};
+use whocan_core::wire::{AccessRequest, ChangeRequest, Party, Refusal, Request, RequestState};
 use whocan_core::{Action, Capability, ElementId, ElementRef, Error, Permission, Permissions, Timestamp};
 
 pub use self::approval::{Case, Length};
@@ -180,6 +180,26 @@ impl Store {
         let call = self.call(Method::POST, "/requests/access").json(&asked);
         let made: Made = self.run_errand("your request for access".to_owned(), call).await?;
         self.announce_request(made.id);
+        Ok(())
+    }
+
+    /// The user's own request for a change with this reason, if one waits.
+    pub fn pending_change(self, reason: &str) -> Option<u64> {
+        let pending = self.requests.pending.read();
+        pending.iter().find(|request| request.access.is_none() && request.reason == reason).map(|request| request.id)
+    }
+
+    /// Sends a change that the user may not make to those who may, unless one with its reason waits already.
+    pub(super) async fn request_change(self, actions: Vec<Action>, reason: String) -> Outcome<()> {
+        let id = match untrack(|| self.pending_change(&reason)) {
+            Some(id) => id,
+            None => {
+                let change = ChangeRequest { actions, reason, ..ChangeRequest::default() };
+                let call = self.call(Method::POST, "/requests").json(&change);
+                self.run_errand::<Made>("your request".to_owned(), call).await?.id
+            }
+        };
+        self.announce_request(id);
         Ok(())
     }
 
