@@ -23,11 +23,13 @@ has_version() { [[ $("$1" --version 2>/dev/null) == "$1 $2" ]]; }
 
 has_wasm_opt() { [[ $(wasm-opt --version 2>/dev/null) == "wasm-opt version $binaryen_version"* ]]; }
 
-# need COMMAND DEBIAN_PACKAGE [ADVICE]: installs the package when run as root on Debian, and otherwise says what is missing.
-need() {
-  has "$1" && return
+# need COMMAND DEBIAN_PACKAGE [ADVICE]
+need() { has "$1" || install_package "$@"; }
+
+# install_package WHAT DEBIAN_PACKAGE [ADVICE]: installs it when run as root on Debian, and otherwise says what is missing.
+install_package() {
   if [[ $EUID != 0 ]] || ! has apt-get; then
-    fail "\`$1\` is not on PATH. On Debian: sudo apt-get install $2${3:+. $3}"
+    fail "\`$1\` is missing. On Debian: sudo apt-get install $2${3:+. $3}"
   fi
   step "Installing $2"
   apt-get update >&2
@@ -82,6 +84,12 @@ need_directory_servers() {
     apt-get update
     DEBIAN_FRONTEND=noninteractive apt-get install -y --no-install-recommends "${packages[@]}"
   ) >&2
+}
+
+# The tests try the same two Pythons.
+need_mail_server() {
+  /usr/bin/python3 -c 'import aiosmtpd' 2>/dev/null || python3 -c 'import aiosmtpd' 2>/dev/null ||
+    install_package aiosmtpd python3-aiosmtpd "Elsewhere: pip install aiosmtpd"
 }
 
 # need_crate COMMAND CRATE VERSION [OPTION...]. Optimising these tools would take far longer than it ever saves.

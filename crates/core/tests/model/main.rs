@@ -28,6 +28,7 @@ mod mistakes;
 mod naive;
 mod names;
 mod new_documents;
+mod notices;
 mod office;
 mod own_acl;
 mod random;

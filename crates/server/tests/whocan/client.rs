@@ -251,10 +251,22 @@ impl Feed {
         tokio::time::timeout(PATIENCE, next).await.unwrap()
     }
 
+    /// The next text frame that is no heartbeat.
+    pub async fn signal(&mut self) -> String {
+        let next = async {
+            loop {
+                match self.0.next().await.unwrap().unwrap() {
+                    Message::Text(signal) if !signal.is_empty() => return signal.to_string(),
+                    _ => {}
+                }
+            }
+        };
+        tokio::time::timeout(PATIENCE, next).await.unwrap()
+    }
+
     /// Waits to be told that requests have changed.
     pub async fn requests_change(&mut self) {
-        let told = async { while self.0.next().await.unwrap().unwrap() != Message::text(REQUESTS_CHANGED) {} };
-        tokio::time::timeout(PATIENCE, told).await.unwrap();
+        while self.signal().await != REQUESTS_CHANGED {}
     }
 
     pub async fn next(&mut self) -> FeedMessage {

@@ -28,6 +28,7 @@ mod lost_answers;
 mod managers;
 mod mistakes;
 mod new_documents;
+mod notices;
 mod operations;
 mod plans;
 mod postgresql;

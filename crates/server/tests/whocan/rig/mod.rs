@@ -6,6 +6,8 @@ pub mod command_line;
 pub mod directory;
 pub mod issuer;
 pub mod line;
+pub mod mail_server;
+pub mod webhook_receiver;
 pub mod writers;
 
 use std::ffi::OsStr;
