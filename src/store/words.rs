@@ -23,6 +23,14 @@ pub fn element_path(repository: &Repository, id: ElementId) -> String {
     }
 }
 
+/// Such as `Ada Okafor (ada)`. The marks isolate the name, so that a right-to-left one does not reorder what follows.
+pub fn name_and_id(directory: &Directory, user: UserId) -> String {
+    match (directory.name_of(user), directory.id_of(user)) {
+        (name, id) if name == id => id.to_owned(),
+        (name, id) => format!("\u{2068}{name}\u{2069} ({id})"),
+    }
+}
+
 /// The core's one-line messages, as a sentence.
 pub fn sentence(message: &str) -> String {
     let mut characters = message.chars();

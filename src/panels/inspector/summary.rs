@@ -2,14 +2,14 @@
 
 use leptos::prelude::*;
 use rustc_hash::FxHashMap;
-use whocan_core::wording::{count, list};
-use whocan_core::{Acl, ElementId, Entry, Kind, Permission, Principal, Repository, UserId, WithoutAcl};
+use whocan_core::wording::{count, list, number};
+use whocan_core::{Acl, ElementId, Entry, Kind, Permissions, Principal, Repository, UserId, WithoutAcl};
 
 use super::who_can::how;
 use crate::panels::drift::Drift;
 use crate::panels::people::ties;
 use crate::panels::print::Report;
-use crate::store::words::{element_name, element_path};
+use crate::store::words::{element_name, element_path, name_and_id};
 use crate::store::{Extract, Shared, Store};
 use crate::widgets::{CellEnds, by_name, kind_name, principal_name};
 
@@ -86,12 +86,13 @@ fn with_entries(report: Report, heading: &str, world: &Repository, acl: &Acl) ->
     let (directory, mut entries) = (world.directory(), acl.entries().to_vec());
     entries.sort_by(|a, b| ties::order(directory, a.principal, b.principal));
     let row = |&Entry { principal, allow, deny }: &Entry| {
-        let what = match principal {
-            Principal::Group(group) => format!("group of {}", count(directory.users_in(group).len(), "person")),
-            Principal::User(user) if directory.is_active(user) => directory.id_of(user).to_owned(),
-            Principal::User(user) => format!("{}, inactive", directory.id_of(user)),
+        let name = match principal {
+            Principal::Group(group) => {
+                format!("{} (group of {})", directory.id_of(group), number(directory.users_in(group).len()))
+            }
+            Principal::User(user) if directory.is_active(user) => name_and_id(directory, user),
+            Principal::User(user) => name_and_id(directory, user) + ", inactive",
         };
-        let name = format!("\u{2068}{}\u{2069} ({what})", principal_name(directory, principal));
         vec![name, CellEnds::of(acl, principal).spelled_out(allow), deny.to_string()]
     };
     let rows = Vec::from_iter(entries.iter().map(row));
@@ -126,18 +127,13 @@ fn differences(world: &Repository, id: ElementId) -> Vec<String> {
             let (copy, mut ways) = (copy.unwrap_or_default(), Vec::<(String, Vec<&str>)>::new());
             for (principal, cells) in acl.changes(&copy) {
                 let (here, there) = (acl.entry(principal), copy.entry(principal));
-                let (allowed, cells) = (here.allow & cells, cells & own.kind.permissions());
+                let (allowed, unsaid) = (here.allow & cells, (cells & own.kind.permissions()) - here.mentioned());
+                let part = |verb, permissions: Permissions| (permissions, format!("{verb} {permissions}"));
                 let parts = [
                     (allowed, format!("Allows {}", CellEnds::of(acl, principal).spelled_out(allowed))),
-                    (here.deny & cells, format!("Denies {}", here.deny & cells)),
-                    (
-                        there.allow & (cells - here.mentioned()),
-                        format!("Lacks {}", there.allow & (cells - here.mentioned())),
-                    ),
-                    (
-                        there.deny & (cells - here.mentioned()),
-                        format!("Does not deny {}", there.deny & (cells - here.mentioned())),
-                    ),
+                    part("Denies", here.deny & cells),
+                    part("Lacks", there.allow & unsaid),
+                    part("Does not deny", there.deny & unsaid),
                 ];
                 let name = principal_name(world.directory(), principal);
                 for (_, words) in parts.into_iter().filter(|(permissions, _)| !permissions.is_empty()) {
@@ -170,7 +166,7 @@ fn holder_rows(
     let world = world.clone();
     people.clone().items().map(move |user| {
         let (held, mut routes) = (world.permissions(user, id), Vec::new());
-        for route in held.iter().map(|permission: Permission| how(&world, &world.decide(user, permission, id).reason)) {
+        for route in held.iter().map(|permission| how(&world, &world.decide(user, permission, id).reason)) {
             routes.extend(Some(route).filter(|route| !routes.contains(route)));
         }
         let ends = CellEnds::by(&|permission| world.held_until(user, permission, id));
@@ -186,7 +182,7 @@ fn holder_rows(
 
 #[cfg(test)]
 mod tests {
-    use whocan_core::{AclEdit, Action};
+    use whocan_core::{AclEdit, Action, Permission};
 
     use super::*;
     use crate::fixture::{self, element};

@@ -4,6 +4,7 @@ use leptos::prelude::*;
 use whocan_core::wording::{count, number};
 
 use crate::platform::browser::{exact_time, now};
+use crate::store::words::name_and_id;
 use crate::store::{Connection, Moment, Store};
 
 /// The browser lays out every page before it answers again, which for more rows than this takes too long.
@@ -121,8 +122,7 @@ impl Report {
             self.parts = vec![Part::Note(excess)];
         }
         let (committed, time) = (store.committed.get(), exact_time(now() / 60 * 60));
-        let (name, id) = (committed.directory().name_of(store.me), committed.directory().id_of(store.me));
         self.edition += &format!(", printed {time}");
-        self.fact("Printed", format!("{time}, by \u{2068}{name}\u{2069} ({id})"))
+        self.fact("Printed", format!("{time}, by {}", name_and_id(committed.directory(), store.me)))
     }
 }

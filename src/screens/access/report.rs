@@ -9,7 +9,7 @@ use whocan_core::{ElementId, GroupId, Kind, Repository, View};
 use super::{ends_of, standing};
 use crate::panels::people::ties;
 use crate::panels::print::Report;
-use crate::store::words::{element_path, until};
+use crate::store::words::{element_path, name_and_id, until};
 use crate::store::{Shared, Store};
 use crate::widgets::kind_name;
 
@@ -30,12 +30,7 @@ pub fn report(store: Store, listed: &[ElementId], scope: String) -> Report {
     let groups = Vec::from_iter(directory.groups_of(user).filter(|&group| group != GroupId::EVERYONE).map(group));
     let person = match store.viewed_group.get() {
         Some(group) => format!("Nobody real: someone who is only in {}.", directory.id_of(group)),
-        None => format!(
-            "\u{2068}{}\u{2069} ({}). {}",
-            directory.name_of(user),
-            directory.id_of(user),
-            standing(&world, user)
-        ),
+        None => format!("{}. {}", name_and_id(directory, user), standing(&world, user)),
     };
     let mut report = Report::of_the_world(store, format!("What {} can access", store.viewed_name()))
         .fact("Person", person)
@@ -54,7 +49,7 @@ pub fn report(store: Store, listed: &[ElementId], scope: String) -> Report {
     let heading = format!("Within reach: {}", count(listed.len(), "item"));
     report.table(
         heading,
-        &[("Path", 9), ("Kind", 2), ("Holds", 6)],
+        &[("Path", 9), ("Kind", 3), ("Holds", 6)],
         lines.into_iter().map(move |line| row(&world, &view, line)),
     )
 }

@@ -10,7 +10,7 @@ use super::sheet::{Marks, Sheet};
 use super::{export, meaning};
 use crate::panels::print::Report;
 use crate::store::Shared;
-use crate::widgets::principal_name;
+use crate::store::words::name_and_id;
 
 const COLUMNS_ON_A_PAGE: usize = 12;
 
@@ -44,8 +44,8 @@ pub fn report(sheet: Sheet) -> Report {
     for first in (0..width).step_by(band) {
         let columns = first..width.min(first + band);
         let name = |&who: &Principal| match who {
-            Principal::User(_) => format!("{}\n({})", principal_name(directory, who), directory.id_of(who)),
-            Principal::Group(_) => principal_name(directory, who).to_owned(),
+            Principal::User(user) => name_and_id(directory, user),
+            Principal::Group(group) => directory.id_of(group).to_owned(),
         };
         let names = Vec::from_iter(matrix.principals()[columns.clone()].iter().map(name));
         let headings = Vec::from_iter([("Folder", 4)].into_iter().chain(names.iter().map(|name| (name.as_str(), 1))));

@@ -60,6 +60,7 @@ pub fn Toolbar(sheet: Sheet) -> impl IntoView {
                 {show(Showing::Entries, "", "Entries")}
                 {show(Showing::Effective, "effective", "Effective access")}
             </div>
+            <PrintButton label="Print the matrix" printable=Printable::new(move || report(sheet)).offer() />
             <ElementPicker label="Go to a folder" kinds=&[Kind::Folder] on_pick=go_to />
             <PrincipalPicker label="Add a column" glyph=Glyph::PLUS on_pick=move |who| sheet.go_to_column(who) />
             <div class="words">
@@ -76,7 +77,6 @@ pub fn Toolbar(sheet: Sheet) -> impl IntoView {
                     <MenuItem on_press=move |()| export::as_csv(sheet)>"What is shown, as CSV"</MenuItem>
                     <MenuItem on_press=move |()| export::as_workbook(sheet)>"What is shown, for Excel"</MenuItem>
                 </Menu>
-                <PrintButton label="Print the matrix" printable=Printable::new(move || report(sheet)).offer() />
             </div>
         </div>
     }
