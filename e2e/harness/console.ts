@@ -27,7 +27,15 @@ export async function enter(page: Page, whocan: Server, address = "/", user = wh
 }
 
 /** The screens that the account menu offers. The top bar has the others. */
-const IN_MENU = ["Ending soon", "Requests", "Compare", "Access reviews", "Import and export", "Your account"];
+const IN_MENU = [
+  "Ending soon",
+  "Requests",
+  "Notices",
+  "Compare",
+  "Access reviews",
+  "Import and export",
+  "Your account",
+];
 
 /** Goes to a screen by its title, and perhaps to one of its tabs, by clicking. */
 export async function goTo(page: Page, screen: string, tab?: string) {

@@ -22,6 +22,8 @@ export class Server {
   log = "";
   /** Whether it has ever been stopped or frozen. */
   hasBeenAway = false;
+  /** Variables for the next start, such as a secret that has no flag. */
+  environment: Record<string, string> = {};
 
   /** Where the database's files are. */
   readonly folder: string;
@@ -40,7 +42,8 @@ export class Server {
   /** Resolves once the server is listening. `options` go to `whocan serve`. */
   async start(...options: string[]) {
     const address = this.url ? new URL(this.url).host : "127.0.0.1:0";
-    const child = spawn(BINARY, ["serve", "--database", this.#database, "--listen", address, ...options]);
+    const env = { ...process.env, ...this.environment };
+    const child = spawn(BINARY, ["serve", "--database", this.#database, "--listen", address, ...options], { env });
     this.#process = child;
     const from = this.log.length;
     for (const stream of [child.stdout, child.stderr]) {

@@ -103,7 +103,13 @@ test("an auditor is offered no control that she cannot use, on any screen", asyn
   await expect(page.getByRole("link", { name: "Browse as it was before" })).toBeVisible();
   await expectOnlyUsableControls(page);
   await goTo(page, "Settings");
-  await expect(page.getByRole("tab")).toHaveText(["Administrators", "Auditors", "Roles", "Master ACLs"]);
+  await expect(page.getByRole("tab")).toHaveText([
+    "Administrators",
+    "Auditors",
+    "Roles",
+    "Master ACLs",
+    "Mail and webhooks",
+  ]);
   await visitEachTab(page, "Settings");
   await goTo(page, "Compare");
   await pick(page, "First person", "bob");

@@ -9,6 +9,7 @@ pub mod findings;
 pub mod history;
 pub mod map;
 pub mod matrix;
+pub mod notices;
 pub mod people;
 pub mod requests;
 pub mod reviews;

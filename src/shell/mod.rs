@@ -93,6 +93,7 @@ fn TopBar(overlay: RwSignal<Option<Overlay>>) -> impl IntoView {
             </a>
         }
     };
+    let unread = Signal::derive(move || store.notices.unread());
     view! {
         <header class="top">
             <a class="brand" href="/" aria-label="Whocan">
@@ -126,6 +127,7 @@ fn TopBar(overlay: RwSignal<Option<Overlay>>) -> impl IntoView {
                 <Inbox path=screens::REVIEWS title="Access reviews" glyph=Glyph::CHECKLIST count=store.reviews.awaiting.into() state="for you to decide" />
             </Show>
             <Inbox path="/requests" title="Requests" glyph=Glyph::INBOX count=store.requests.awaiting.into() state="waiting for you" />
+            <Inbox path="/notices" title="Notices" glyph=Glyph::BELL count=unread state="unread" class:bell=true />
             <ConnectionStatus />
             <Account overlay />
         </header>

@@ -15,6 +15,7 @@ use crate::screens::findings::FindingsScreen;
 use crate::screens::history::HistoryScreen;
 use crate::screens::map::MapScreen;
 use crate::screens::matrix::MatrixScreen;
+use crate::screens::notices::NoticesScreen;
 use crate::screens::people::PeopleScreen;
 use crate::screens::requests::RequestsScreen;
 use crate::screens::reviews::ReviewsScreen;
@@ -113,6 +114,14 @@ const SCREENS: &[Screen] = &[
         is_main: false,
         needs: None,
         view: || view! { <RequestsScreen /> }.into_any(),
+    },
+    Screen {
+        path: "/notices",
+        title: "Notices",
+        purpose: "What you have been told, and the folders that you watch",
+        is_main: false,
+        needs: None,
+        view: || view! { <NoticesScreen /> }.into_any(),
     },
     Screen {
         path: "/compare",
@@ -221,6 +230,13 @@ const TABS: &[Tab] = &[
         title: "SCIM tokens",
         purpose: "For identity providers",
         needs: Capability::ManageCredentials,
+    },
+    Tab {
+        path: "/settings",
+        setting: ("tab", "deliveries"),
+        title: "Mail and webhooks",
+        purpose: "Whether they are on, and what failed",
+        needs: Capability::SeeGovernance,
     },
 ];
 

@@ -10,6 +10,7 @@ mod live;
 mod log;
 mod new_member;
 mod news;
+mod notices;
 mod planner;
 mod present;
 mod preview;
@@ -44,6 +45,8 @@ use self::keeper::{Found, Keeper};
 pub use self::live::{Listing, Live};
 use self::log::Log;
 use self::new_member::NewMember;
+use self::notices::Notices;
+pub use self::notices::Undelivered;
 use self::planner::Planner;
 use self::present::Present;
 pub use self::preview::Preview;
@@ -165,6 +168,7 @@ pub struct Store {
     pub log: RwSignal<Log>,
     pub reviews: Reviews,
     pub requests: Requests,
+    pub notices: Notices,
     /// What the tray is doing.
     pub phase: Memo<Phase>,
     pub steps: Memo<Shared<Steps>>,
@@ -237,6 +241,7 @@ impl Store {
             log,
             reviews: Reviews::new(),
             requests: Requests::new(),
+            notices: Notices::new(),
             phase: Memo::new(move |_| tray.read().phase().clone()),
             steps,
             check: collisions::watch(tray, preview, planner),
@@ -266,6 +271,7 @@ impl Store {
         store.settle_errands();
         store.follow_reviews();
         store.follow_requests();
+        store.follow_notices();
     }
 
     pub fn get() -> Self {

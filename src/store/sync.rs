@@ -7,6 +7,7 @@ use futures_util::future::{Either, select};
 use gloo_timers::future::TimeoutFuture;
 use leptos::prelude::*;
 use leptos::task::spawn_local_scoped_with_cancellation;
+use whocan_core::wire::notices::NOTICES_CHANGED;
 use whocan_core::wire::reviews::REVIEWS_CHANGED;
 use whocan_core::wire::{FeedMessage, REQUESTS_CHANGED};
 use whocan_core::{Action, Revision};
@@ -63,7 +64,11 @@ impl Store {
     }
 
     fn topics(self) -> Topics {
-        vec![(REQUESTS_CHANGED, self.requests.changed), (REVIEWS_CHANGED, self.reviews.changed)]
+        vec![
+            (REQUESTS_CHANGED, self.requests.changed),
+            (REVIEWS_CHANGED, self.reviews.changed),
+            (NOTICES_CHANGED, self.notices.changed),
+        ]
     }
 
     /// Applies updates until the feed ends, or says something else.

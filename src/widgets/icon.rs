@@ -7,6 +7,7 @@ use whocan_core::{Kind, Principal};
 pub struct Glyph(&'static str);
 
 impl Glyph {
+    pub const BELL: Self = Self("M2.7 11.7L4 9.8V6.3a4 4 0 018 0v3.5l1.3 1.9zM6.7 14h2.6");
     pub const CHECK: Self = Self("M3 8.5l3.2 3.2L13 4.8");
     pub const CHECKLIST: Self = Self("M1.8 4.3l1.5 1.5L6 3M8.5 4.5h5.7M1.8 11.3l1.5 1.5L6 10M8.5 11.5h5.7");
     pub const CHEVRON_DOWN: Self = Self("M4 6l4 4 4-4");

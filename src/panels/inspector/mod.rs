@@ -113,6 +113,9 @@ fn Heading(id: ElementId, kind: Kind, asked: Asked) -> impl IntoView {
                 </h2>
                 <p class="quiet">{kind_name(kind)}" · "<bdi>{move || element_path(&world.read(), id)}</bdi></p>
             </div>
+            <Show when=move || store.may_watch(id)>
+                <WatchButton folder=id />
+            </Show>
             <button class="plain square" aria-label="Print a summary" title="Print a summary" on:click=move |_| printer.print(printable)>
                 <Icon glyph=Glyph::PRINTER />
             </button>
@@ -134,5 +137,22 @@ fn Heading(id: ElementId, kind: Kind, asked: Asked) -> impl IntoView {
                 <Icon glyph=Glyph::CROSS />
             </button>
         </header>
+    }
+}
+
+#[component]
+fn WatchButton(folder: ElementId) -> impl IntoView {
+    let store = Store::get();
+    let is_on = move || store.notices.watched.read().iter().flatten().any(|&id| id == folder);
+    view! {
+        <button
+            class="plain square watch"
+            aria-label="Watch this folder"
+            aria-pressed=move || is_on().to_string()
+            title=move || if is_on() { "Stop watching" } else { "Watch: be told when access changes here" }
+            on:click=move |_| store.set_watching(folder, !untrack(is_on))
+        >
+            <Icon glyph=Glyph::BELL />
+        </button>
     }
 }

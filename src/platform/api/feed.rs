@@ -1,4 +1,4 @@
-//! The WebSocket on which the server announces commits, and that requests or reviews have changed.
+//! The WebSocket on which the server announces commits, and that requests, reviews or notices have changed.
 
 use futures_util::StreamExt;
 use futures_util::future::{Either, select};

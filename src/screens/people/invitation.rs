@@ -3,12 +3,13 @@
 use gloo_net::http::Method;
 use leptos::prelude::*;
 use serde::Deserialize;
+use whocan_core::wire::notices::{self, Invited};
 use whocan_core::{Capability, Timestamp, UserId};
 
 use crate::panels::credentials::{Bindings, Credentials, Owner, Secret, Sessions, Tokens};
 use crate::platform::browser::date_time;
 use crate::store::{Store, Task};
-use crate::widgets::{Empty, Glyph, ProblemNotice};
+use crate::widgets::{Empty, Glyph, Notice, ProblemNotice};
 
 #[derive(Clone, Deserialize)]
 pub struct Link {
@@ -70,7 +71,7 @@ pub fn SignInPanel(user: UserId) -> impl IntoView {
             let credentials = Credentials::of(Owner::User(user));
             view! {
                 <div class="stack padded sign-in">
-                    <Invitation credentials />
+                    <Invitation user credentials />
                     <Bindings credentials />
                     <Sessions credentials />
                     <Tokens credentials />
@@ -82,12 +83,40 @@ pub fn SignInPanel(user: UserId) -> impl IntoView {
 }
 
 #[component]
-fn Invitation(credentials: Credentials) -> impl IntoView {
-    let (task, link) = (Task::new(), RwSignal::new(None::<Link>));
+fn Invitation(user: UserId, credentials: Credentials) -> impl IntoView {
+    let (store, task) = (Store::get(), Task::new());
+    let (link, mailed) = (RwSignal::new(None::<Link>), RwSignal::new(None::<String>));
+    let address = Memo::new(move |_| {
+        let email = store.committed.read().directory().user(user)?.email.clone();
+        (store.notices.are_mailed() && !email.is_empty()).then_some(email)
+    });
+    let mail = move |email: String| {
+        let call = credentials.call(Method::POST, "invitations").json(&notices::Invitation::new(&email));
+        task.run(async move {
+            // Even a mail that fails may have replaced the earlier link.
+            link.try_set(None);
+            mailed.try_set(None);
+            let until = date_time(call.answer::<Invited>().await?.expires_at);
+            mailed.try_set(Some(format!(
+                "Sent to {email}. Its link works once, until {until}, and replaces any earlier link."
+            )));
+            Ok(())
+        });
+    };
+    let by_mail = move || {
+        let email = address.get().filter(|_| credentials.has_password() == Some(false))?;
+        let label = format!("Mail it to {email}");
+        Some(view! {
+            <button class="wrapping" aria-disabled=move || task.busy.get().then_some("true") on:click=move |_| mail(email.clone())>
+                {label}
+            </button>
+        })
+    };
     let create = move |_| {
         let call = credentials.call(Method::POST, "links");
         task.run(async move {
             link.try_set(Some(call.answer().await?));
+            mailed.try_set(None);
             Ok(())
         });
     };
@@ -99,13 +128,15 @@ fn Invitation(credentials: Credentials) -> impl IntoView {
                 "Create reset link",
             ),
         };
-        let is_next_step = move || credentials.has_password() == Some(false) && link.read().is_none();
+        let is_next_step =
+            move || credentials.has_password() == Some(false) && link.read().is_none() && mailed.read().is_none();
         Some(view! {
             <p class="quiet">{state}</p>
-            <div>
+            <div class="cluster">
                 <button class:primary=is_next_step on:click=create>
                     {label}
                 </button>
+                {by_mail}
             </div>
         })
     };
@@ -126,6 +157,7 @@ fn Invitation(credentials: Credentials) -> impl IntoView {
             <h2>"Password"</h2>
             {offer}
             {move || link.get().map(secret)}
+            {move || mailed.get().map(|words| view! { <Notice attr:role="status">{words}</Notice> })}
             <ProblemNotice problem=task.problem />
         </section>
     }

@@ -3,6 +3,7 @@
 mod administrators;
 mod auditors;
 mod choice;
+mod deliveries;
 mod masters;
 mod own_acl;
 mod reasons;
@@ -16,6 +17,7 @@ use whocan_core::Capability;
 
 use self::administrators::Administrators;
 use self::auditors::Auditors;
+use self::deliveries::Deliveries;
 use self::masters::Masters;
 use self::roles::Roles;
 use self::services::Services;
@@ -64,6 +66,12 @@ const SECTIONS: &[Section] = &[
         label: "SCIM tokens",
         needs: Capability::ManageCredentials,
         page: || view! { <Services owner=Owner::Scim /> }.into_any(),
+    },
+    Section {
+        key: "deliveries",
+        label: "Mail and webhooks",
+        needs: Capability::SeeGovernance,
+        page: || view! { <Deliveries /> }.into_any(),
     },
 ];
 

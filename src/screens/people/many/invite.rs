@@ -1,4 +1,4 @@
-//! Inviting many people: a link for each who cannot sign in yet. Links are never staged.
+//! Inviting many people: a link for each who cannot sign in yet, shown or mailed. Links are never staged.
 
 use std::collections::BTreeMap;
 
@@ -6,8 +6,9 @@ use gloo_net::http::Method;
 use leptos::html;
 use leptos::prelude::*;
 use serde::Deserialize;
+use whocan_core::wire::notices::Invitation;
 use whocan_core::wording::{count, number};
-use whocan_core::{Directory, Principal, User, UserId};
+use whocan_core::{Directory, Principal, Repository, User, UserId};
 
 use super::forms::{names, passed_over};
 use crate::panels::credentials::copy_or_select;
@@ -15,15 +16,25 @@ use crate::platform::api::Outcome;
 use crate::platform::browser::{date_time, encoded, to_utc};
 use crate::screens::people::invitation::Link;
 use crate::store::{Extract, Shared, Store, Task, Toasts};
-use crate::widgets::{Button, Dialog, ProblemNotice, Roll};
+use crate::widgets::{Button, Check, Dialog, ProblemNotice, Roll};
 
 #[derive(Clone, Default)]
 struct Progress {
     /// Those still to be asked about, the next last.
     waiting: Vec<UserId>,
     invited: Vec<(User, Link)>,
+    mailed: Vec<Principal>,
     passed_over: BTreeMap<&'static str, Vec<Principal>>,
 }
+
+enum Fate {
+    Linked(User, Link),
+    Mailed,
+    PassedOver(&'static str),
+}
+
+/// What the server answers if it cannot mail to an address.
+const BAD_ADDRESS: u16 = 409;
 
 /// The user, or why they get no link. The server knows only what is `committed`.
 fn invitee(committed: &Directory, world: &Directory, me: UserId, who: Principal) -> Result<UserId, &'static str> {
@@ -37,36 +48,51 @@ fn invitee(committed: &Directory, world: &Directory, me: UserId, who: Principal)
     }
 }
 
-/// A link, or why they get none. They are looked up afresh, since a colleague may have changed them meanwhile.
-async fn invite(store: Store, user: UserId) -> Outcome<Result<(User, Link), &'static str>> {
+/// By mail, if given an address. They are looked up afresh, since a colleague may have changed them meanwhile.
+async fn invite(store: Store, user: UserId, address: Option<&str>) -> Outcome<Fate> {
     #[derive(Deserialize)]
     struct Credentials {
         has_way_in: bool,
     }
     let Some(user) = store.committed.get_untracked().directory().user(user).filter(|user| user.active).cloned() else {
-        return Ok(Err("Deactivated or deleted just now"));
+        return Ok(Fate::PassedOver("Deactivated or deleted just now"));
     };
-    let [ask, make] = [(Method::GET, "credentials"), (Method::POST, "links")]
+    let [ask, make, mail] = [(Method::GET, "credentials"), (Method::POST, "links"), (Method::POST, "invitations")]
         .map(|(method, what)| store.call(method, &format!("/users/{}/{what}", encoded(&user.id))));
     if ask.answer::<Credentials>().await?.has_way_in {
-        return Ok(Err("Can sign in already, so a link would reset their password"));
+        return Ok(Fate::PassedOver("Can sign in already, so a link would reset their password"));
     }
-    Ok(Ok((user, make.answer().await?)))
+    let Some(address) = address else { return Ok(Fate::Linked(user, make.answer().await?)) };
+    match mail.json(&Invitation::new(address)).send().await {
+        Err(problem) if problem.status == BAD_ADDRESS => {
+            Ok(Fate::PassedOver("Their address cannot be mailed to, or has just changed"))
+        }
+        outcome => outcome.map(|_| Fate::Mailed),
+    }
 }
 
-/// Stops at a failure, keeping what was made, and when the dialog is closed.
-async fn invite_all(store: Store, progress: RwSignal<Progress>) -> Outcome<()> {
+/// Stops at a failure, keeping what was made, and when the dialog is closed. Mail goes to the `addresses`.
+async fn invite_all(store: Store, progress: RwSignal<Progress>, addresses: Option<Shared<Repository>>) -> Outcome<()> {
     while let Some(user) = progress.try_with_untracked(|progress| progress.waiting.last().copied()).flatten() {
-        let outcome = invite(store, user).await?;
+        let address = addresses.as_ref().and_then(|known| address(known.directory(), user));
+        // Whoever it failed for goes last, so that they do not hold up the rest.
+        let fate = invite(store, user, address)
+            .await
+            .inspect_err(|_| _ = progress.try_update(|progress| progress.waiting.rotate_right(1)))?;
         progress.try_update(|progress| {
             progress.waiting.pop();
-            match outcome {
-                Ok(invited) => progress.invited.push(invited),
-                Err(excuse) => progress.passed_over.entry(excuse).or_default().push(user.into()),
+            match fate {
+                Fate::Linked(user, link) => progress.invited.push((user, link)),
+                Fate::Mailed => progress.mailed.push(user.into()),
+                Fate::PassedOver(excuse) => progress.passed_over.entry(excuse).or_default().push(user.into()),
             }
         });
     }
     Ok(())
+}
+
+fn address(directory: &Directory, user: UserId) -> Option<&str> {
+    directory.user(user).map(|user| &*user.email).filter(|email| !email.is_empty())
 }
 
 #[component]
@@ -80,6 +106,9 @@ pub fn InviteDialog(selected: Shared<Vec<Principal>>, on_close: Callback<()>) ->
         }
     }
     start.waiting.reverse();
+    let reachable = start.waiting.iter().filter_map(|&user| address(committed.directory(), user)).count();
+    let (by_mail, committed) = (RwSignal::new(false), StoredValue::new(committed));
+    let may_mail = move || reachable > 0 && store.notices.are_mailed();
     let (total, progress) = (start.waiting.len(), RwSignal::new(start));
     let waiting = Memo::new(move |_| progress.read().waiting.len());
     // Long lists are drawn when the work pauses, and not for every link.
@@ -91,9 +120,15 @@ pub fn InviteDialog(selected: Shared<Vec<Principal>>, on_close: Callback<()>) ->
         };
         let by_reason = progress.passed_over.iter().map(|(&reason, all)| (reason.to_owned(), all.clone()));
         let next = Vec::from_iter(progress.waiting.iter().rev().map(|&user| Principal::User(user)));
+        let mailed = (!progress.mailed.is_empty()).then(|| {
+            let heading = format!("{} sent by mail", number(progress.mailed.len()));
+            let names = names(world.directory(), &progress.mailed);
+            view! { <Roll heading names /> }
+        });
         let (heading, names) = (format!("{} to invite", number(next.len())), names(world.directory(), &next));
         view! {
             {(!next.is_empty()).then(|| view! { <Roll heading names /> })}
+            {mailed}
             {passed_over(world.directory(), by_reason.collect())}
             {(!progress.invited.is_empty()).then(|| view! { <Links invited=Shared::new(progress.invited.clone()) /> })}
         }
@@ -118,13 +153,22 @@ pub fn InviteDialog(selected: Shared<Vec<Principal>>, on_close: Callback<()>) ->
                     "Each gets a link to choose a password with, in place of any earlier link. "
                     "Anyone who can sign in already is passed over."
                 </p>
+                <Show when=move || may_mail() && waiting.get() != 0 && !task.busy.get()>
+                    <Check checked=by_mail on_change=move |is_on| by_mail.set(is_on)>
+                        {format!("Mail it to those who have an address ({} of {})", number(reachable), number(total))}
+                    </Check>
+                </Show>
                 {outcome}
                 <ProblemNotice problem=task.problem />
             </div>
             <footer>
-                <button type="button" on:click=move |_| on_close.run(())>{move || if has_links() { "Done" } else { "Cancel" }}</button>
-                <Button class="primary" obstacle on_press=move |()| task.run(invite_all(store, progress))>
-                    {move || if task.problem.read().is_some() { "Try the rest again" } else { "Create the links" }}
+                <button type="button" on:click=move |_| on_close.run(())>{move || if has_links() || !progress.read().mailed.is_empty() { "Done" } else { "Cancel" }}</button>
+                <Button class="primary" obstacle on_press=move |()| task.run(invite_all(store, progress, by_mail.get_untracked().then(|| committed.get_value())))>
+                    {move || match by_mail.get() {
+                        _ if task.problem.read().is_some() => "Try the rest again",
+                        true => "Send the invitations",
+                        false => "Create the links",
+                    }}
                 </Button>
             </footer>
         </Dialog>
