@@ -161,7 +161,7 @@ fn a_watcher_is_told_exactly_of_what_changes_where_they_may_inspect() {
                         expected.extend((!people.is_empty()).then_some(clause));
                     }
                 }
-                let detail = notices.iter().find(|it| it.readers == [watcher]).map_or("", |it| &it.detail);
+                let detail = notices.iter().find(|it| it.readers.contains(&watcher)).map_or("", |it| &it.detail);
                 let clauses = detail.lines().filter(|line| line.starts_with(|it: char| it.is_ascii_digit()));
                 assert_eq!(
                     (Vec::from_iter(clauses), detail.is_empty()),

@@ -1,7 +1,7 @@
 //! What the server counts, for Prometheus. It has a listener of its own, which needs no database to say who may ask.
 
 use std::sync::atomic::AtomicU64;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use axum::Router;
 use axum::extract::State;
@@ -69,9 +69,9 @@ impl Metrics {
     }
 }
 
-/// Counts the findings and the broken guardrails.
-pub async fn survey(app: &App) -> Result<()> {
-    let (app, head) = (app.clone(), app.ledger.head());
+/// Counts the findings and the broken guardrails, and gives how long that took.
+pub async fn survey(app: &App) -> Result<Duration> {
+    let (app, head, began) = (app.clone(), app.ledger.head(), Instant::now());
     blocking(move || {
         let (standing, mut open) = (&app.metrics.standing, Vec::new());
         // A cause at a time, since all the findings together can take much memory.
@@ -84,7 +84,7 @@ pub async fn survey(app: &App) -> Result<()> {
         }
         standing.broken_guardrails.set(head.repository.violations().len() as i64);
         standing.surveyed_revision.set(head.revision.cast_signed());
-        Ok(())
+        Ok(began.elapsed())
     })
     .await
 }

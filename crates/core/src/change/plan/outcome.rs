@@ -16,7 +16,7 @@ use crate::{Approval, Asked, Code, Edit, ElementId, Error, Impact, Reasons, Repo
 /// It holds as much as the repository that it was planned on, whoever the actor is.
 #[derive(Clone, Debug)]
 pub struct Preview {
-    pub(super) context: Context,
+    pub(crate) context: Context,
     pub(super) before: Repository,
     pub(super) after: Repository,
     pub(super) edits: Vec<Edit>,

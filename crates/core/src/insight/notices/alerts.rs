@@ -114,7 +114,7 @@ impl Occasion<'_> {
         // Any other change that adds a violation has been refused.
         let may_be_excused = !change.violations().is_empty()
             || after.directory.users.len() > before.directory.users.len()
-            || change.log_notes().iter().any(|note| matches!(note, Edit::By(Origin::Directory | Origin::Expiry)));
+            || matches!(change.context.authority.origin, Origin::Directory | Origin::Expiry);
         let mut broken = if may_be_excused { after.violations_added(before, change.edits()) } else { Vec::new() };
         if change.edits().iter().any(|edit| matches!(edit, Edit::Guardrail(..))) {
             broken.extend(after.violations_of_new_guardrails(before));

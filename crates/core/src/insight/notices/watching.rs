@@ -13,6 +13,9 @@ use crate::wire::notices::NoticeKind;
 use crate::wording::bare;
 use crate::{Edit, ElementId, Impact, Swap, UserId};
 
+/// A title, lines of detail, and a link.
+type Words = (String, Vec<String>, String);
+
 impl Occasion<'_> {
     /// One notice for each watcher, however many of their folders the change touches.
     pub(super) fn for_watchers(&self, watches: &[(UserId, ElementId)]) -> Vec<NewNotice> {
@@ -36,11 +39,19 @@ impl Occasion<'_> {
                 news.entry(watcher).or_default().push((folder, account.clone()));
             }
         }
-        news.into_iter().filter_map(|(watcher, folders)| self.for_watcher(watcher, &folders)).collect()
+        let mut readers = BTreeMap::<Words, Vec<UserId>>::new();
+        for (watcher, folders) in news {
+            readers.entry(self.for_watcher(watcher, &folders)).or_default().push(watcher);
+        }
+        let notice = |((title, lines, link), readers): (Words, _)| {
+            NewNotice::new(readers, NoticeKind::AccessChanged, &title, &lines, link)
+        };
+        readers.into_iter().map(notice).collect()
     }
 
-    fn for_watcher(&self, watcher: UserId, folders: &[(ElementId, Vec<String>)]) -> Option<NewNotice> {
-        let (sight, &(first, _)) = (self.change.after().sight(watcher), folders.first()?);
+    /// There is at least one folder.
+    fn for_watcher(&self, watcher: UserId, folders: &[(ElementId, Vec<String>)]) -> Words {
+        let (sight, first) = (self.change.after().sight(watcher), folders[0].0);
         let path = |folder| bare(&sight.address(folder)).to_owned();
         let (mut lines, link) = match sight.sees_everything {
             true => (self.byline.to_vec(), self.link.clone()),
@@ -50,8 +61,7 @@ impl Occasion<'_> {
             lines.extend((folders.len() > 1).then(|| format!("Under {}:", path(*folder))));
             lines.extend_from_slice(account);
         }
-        let title = format!("Access changed under {}", and_others(&path(first), folders.len(), "folder"));
-        Some(NewNotice::new(vec![watcher], NoticeKind::AccessChanged, &title, &lines, link))
+        (format!("Access changed under {}", and_others(&path(first), folders.len(), "folder")), lines, link)
     }
 
     /// The elements that have another policy, and all above them. `None` if access can differ anywhere.

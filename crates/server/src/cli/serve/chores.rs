@@ -1,7 +1,7 @@
 //! What a server does between requests: keeping up with the database, sending notices, and tidying after commits.
 
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use tokio::sync::Notify;
 use tokio::task::JoinSet;
@@ -105,7 +105,8 @@ fn start_notices(app: &App, chores: &mut JoinSet<()>) {
 }
 
 /// Does a costly chore after commits, and after `at_least` without any, in a small share of one processor's time.
-async fn survey<Work: Future<Output = Result<()>>>(
+/// The chore gives how long it worked, which leaves out any wait for the database.
+async fn survey<Work: Future<Output = Result<Duration>>>(
     app: App,
     purpose: &'static str,
     at_least: Duration,
@@ -113,11 +114,9 @@ async fn survey<Work: Future<Output = Result<()>>>(
 ) {
     let mut heads = app.ledger.subscribe();
     loop {
-        let began = Instant::now();
-        if let Err(failure) = chore(app.clone()).await {
-            tracing::error!(cause = failure.0.detail, "cannot {purpose}");
-        }
-        sleep((began.elapsed() * REST).clamp(POLL, 10 * MINUTE)).await;
+        let worked = chore(app.clone()).await;
+        let worked = worked.inspect_err(|failure| tracing::error!(cause = failure.0.detail, "cannot {purpose}"));
+        sleep((worked.unwrap_or_default() * REST).max(POLL)).await;
         timeout(at_least, heads.changed()).await.ok();
     }
 }

@@ -108,7 +108,7 @@ async fn holder_and_granter_are_warned_once_and_the_holder_is_told_of_the_end(en
             break;
         }
     }
-    eventually("mia was told", async || mia.get("/notices").await.each("/kind")[0] == "ended").await;
+    eventually("mia was told", async || mia.get("/notices").await.each("/kind").contains(&json!("ended"))).await;
     assert_eq!(una.titles().await.len(), 2);
 }
 
