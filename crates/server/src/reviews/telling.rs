@@ -15,7 +15,7 @@ use super::{Case, Clerk};
 use crate::digest;
 use crate::failure::{Result, blocking};
 use crate::storage::requests::Person;
-use crate::storage::reviews::{self, Filter, Review};
+use crate::storage::reviews::{self, Act, Filter, Review};
 use crate::workshop::heavy;
 
 const NAMED_REVIEWERS: usize = 5;
@@ -167,6 +167,12 @@ impl Clerk {
         (told.key, told.name, told.extent) = (topic.to_string(), name(docket, item), extent(docket, item));
         if let Topic::Place(element) = topic {
             told.kind = docket.state().kind(element);
+            // Only an administrator's choice of reviewer shows someone the names of containers that are hidden from them.
+            let is_administrator = |(act, _): (&Act, _)| self.repository().is_administrator(act.by.number);
+            let is_chosen = page.passing().map_or(!dossier.terms().reviewers.is_empty(), is_administrator);
+            if !is_chosen && !self.sees_all() {
+                told.name = docket.state().sight(self.authority).path(element);
+            }
             told.element_id = Some(element).filter(|&it| self.repository().contains(it) && self.sight().knows(it));
         }
         (told.elements, told.progress) = (docket.items()[item].elements, self.progress(case, item, view));

@@ -9,8 +9,8 @@ use std::process::Command;
 use serde_json::{Value, json};
 
 use crate::client::{Client, PASSWORD};
-use crate::rig::Engine;
 use crate::rig::cluster::program;
+use crate::rig::{Engine, eventually};
 use crate::site::Site;
 
 const FIRST_FORMAT_ON_POSTGRES: usize = 2;
@@ -51,6 +51,8 @@ async fn examine(mut site: Site, format: usize) {
     assert_eq!(site.count("_sqlx_migrations").await as usize, format);
     restored.run(&["restore", &backup]).ok();
     assert_eq!(restored.run(&["verify-log"]).ok(), expected["anchor"]);
+    // They are counted before a server clears away the old ones.
+    assert_eq!(restored.count("notices").await, expected["notices"].as_i64().unwrap_or_default());
 
     site.start(&[]);
     let ada = site.bearing(expected["token"].as_str().unwrap());
@@ -139,6 +141,26 @@ async fn store_requests(ada: &Client, bob: &Client) -> Value {
     bob.send("POST /requests", change).await.ok()["id"].take()
 }
 
+/// Stores a review that has been proved, with an act of each kind, and one that is left open.
+async fn store_reviews(ada: &Client) {
+    let review = json!({"name": "All", "due": FAR, "places": ["/News", "/Board", "category:/"], "groups": ["editors"]});
+    ada.send("POST /reviews", review.clone()).await.ok();
+    let item = format!("POST /reviews/1/items/{}", ada.get("/reviews/1/items").await.each("/key")[1].as_str().unwrap());
+    for (verb, body) in [
+        ("decisions", json!({"rest": true, "verdict": "remove", "until": FAR, "comment": "Later"})),
+        ("decisions", json!({"people": [2], "verdict": null})),
+        ("decisions", json!({"people": [2], "verdict": "remove"})),
+        ("pass", json!({"to": "bob", "comment": "Yours"})),
+    ] {
+        ada.send(&format!("{item}/{verb}"), body).await.ok();
+    }
+    ada.send("POST /reviews/1/close", json!({})).await.ok();
+    ada.send("POST /changes", json!({"actions": ada.get("/reviews/1/removals").await.ok()["actions"]})).await.ok();
+    eventually("it was proved", async || ada.get("/reviews/1").await.ok()["state"] == "proved").await;
+    ada.send("POST /reviews", review).await.ok();
+    ada.call("PUT /watches/%2FNews").await.ok();
+}
+
 #[tokio::test]
 #[ignore = "writes to tests/formats"]
 async fn store_this_format() {
@@ -189,6 +211,7 @@ async fn store_this_format() {
     let entry = "dn: uid=kai,o=hq\nobjectClass: person\nuid: kai\nentryUUID: 1\nnsAccountLock: true\n";
     ada.raw("POST /directories/hq/sync", "application/octet-stream", entry).await.ok();
     let waiting_request = store_requests(&ada, &site.as_user("bob")).await;
+    store_reviews(&ada).await;
     ada.call("DELETE /elements/%2FNews%2Fminutes.txt?reason=Shredded").await.ok();
 
     let mut answers = json!({});
@@ -201,11 +224,15 @@ async fn store_this_format() {
         "/endings",
         "/requests/1",
         "/requests/2",
+        "/reviews",
+        "/reviews/1/evidence",
+        "/reviews/2/lines?search=c&item=e3",
+        "/watches",
     ];
     for route in exports.chain(others.map(String::from)) {
         answers[&route] = ask(&ada, &route).await;
     }
-    let expected = json!({"token": token, "scim_token": scim_token.trim(), "withdrawn_key": "lost", "idle_key": "idle", "long_version": 6, "waiting_request": waiting_request, "anchor": site.run(&["verify-log"]).ok(), "answers": answers});
+    let expected = json!({"token": token, "scim_token": scim_token.trim(), "withdrawn_key": "lost", "idle_key": "idle", "long_version": 6, "waiting_request": waiting_request, "notices": site.count("notices").await, "anchor": site.run(&["verify-log"]).ok(), "answers": answers});
     std::fs::write(stored(format, "answers.json"), expected.to_string() + "\n").unwrap();
     site.run(&["backup", &stored(format, "sqlite.whocan")]).ok();
     let moved = Site::on(Engine::Postgres);

@@ -125,3 +125,15 @@ async fn opening_refuses_what_makes_no_sense_and_opens_once_under_a_key() {
     }
     ada.send("POST /reviews", of_news(json!({}))).await.problem(429);
 }
+
+#[tokio::test]
+async fn an_item_names_a_hidden_container_only_to_a_reviewer_whom_an_administrator_chose() {
+    let site = serve_on(Engine::default());
+    let (ada, una) = (site.as_user("ada"), site.as_user("una"));
+    let minutes = "/Board/minutes.txt";
+    ada.change([allow("user:una", "PROTECT", minutes), allow("user:bob", "READ", minutes)]).await.ok();
+    for (id, reviewers, name) in [(1, json!([]), "…/minutes.txt"), (2, json!(["una"]), minutes)] {
+        ada.open_review(json!({"places": ["/Board"], "reviewers": reviewers})).await;
+        assert_eq!(una.at_review(id).get("/items").await.each("/name"), [name]);
+    }
+}
