@@ -217,14 +217,12 @@ impl<'a> Cutting<'a> {
         departure.groups.retain(|&group| {
             Topic::Group(group) != topic && (groups.contains(&group) || reader.may(Capability::SeePeople))
         });
-        let warnings = groups.iter().filter_map(|&group| self.kept_by_directory(group)).chain(
-            [
-                (departure.gains, "They would gain something that is denied to a group that they leave"),
-                (trail.is_administrator, "They would no longer be an administrator"),
-            ]
-            .into_iter()
-            .filter_map(|(holds, warning)| holds.then(|| warning.to_owned())),
-        );
+        let others = [
+            departure.gains.then_some("They would gain something that is denied to a group that they leave"),
+            trail.is_administrator.then_some("They would no longer be an administrator"),
+        ];
+        let warnings = groups.iter().filter_map(|&group| self.kept_by_directory(group));
+        let warnings = warnings.chain(others.into_iter().flatten().map(str::to_owned));
         let (other_elements, other_places) = self.elsewhere(removal.item, &departure, reader);
         let (other_groups, warnings) = (names(&departure.groups), warnings.collect());
         Cut { sentence, actions, other_elements, other_places, other_groups, warnings }
