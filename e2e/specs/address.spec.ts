@@ -15,7 +15,9 @@ const SCREENS = [
   ["Settings", "/settings", "Settings"],
   ["Ending soon", "/endings", "Ending soon"],
   ["Requests", "/requests", "Requests"],
+  ["Notices", "/notices", "Notices"],
   ["Compare", "/compare", "Compare"],
+  ["Access reviews", "/reviews", "Access reviews"],
   ["Import and export", "/import", "Import and export"],
   ["Your account", "/account", "Your account"],
 ];

@@ -3,7 +3,7 @@ import type { Page } from "@playwright/test";
 import { assign, enter, find, goTo, inspector, press } from "../harness/console.ts";
 import { answeredWith, expect, expectAccessible, test } from "../harness/index.ts";
 import { mailServer, webhookReceiver } from "../harness/receivers.ts";
-import { allow, furnish, request } from "../harness/requests.ts";
+import { allow, furnish, messages, request } from "../harness/requests.ts";
 
 test.use({ data: "empty" });
 
@@ -19,6 +19,7 @@ test("a manager is told of a request and a watched folder, in every tab", async 
   await other.goto("/notices?show=watched");
   await expect(other.getByText("You watch no folder")).toBeVisible();
   await find(page, "/Plans");
+  await expect(inspector(page).getByRole("heading", { level: 2 })).toHaveText("Plans");
   await watch(page).click();
   await expect(watch(page)).toHaveAttribute("aria-pressed", "true");
   await expect(other.getByRole("link", { name: "/Plans" })).toBeVisible();
@@ -104,5 +105,6 @@ test("once the server has somewhere to send, invitations are mailed and webhooks
   await expectAccessible(page);
   hooks.status = 204;
   await press(failures, "Send all again");
+  await expect(messages(page)).toContainText("Queued");
   await expect(failures).toContainText("None has failed");
 });

@@ -1,6 +1,6 @@
 // Reports on paper: whole although the lists are virtual, with their scope, and no more than the reader may see.
 import { readFile } from "node:fs/promises";
-import { assign, cell, enter, find, goTo, live, pick, press } from "../harness/console.ts";
+import { assign, cell, enter, find, goTo, inspector, live, pick, press, tray } from "../harness/console.ts";
 import { type Server, expect, test } from "../harness/index.ts";
 import { printed } from "../harness/paper.ts";
 
@@ -50,6 +50,7 @@ test("who can and a person's access print whole, and say of what, when and by wh
 
   await page.getByRole("tab", { name: "ACL" }).click();
   await cell(page, "READ", "mei").click();
+  await expect(tray(page)).toBeVisible();
   await page.getByRole("tab", { name: "Who can" }).click();
   await page.getByRole("searchbox", { name: "Filter people" }).fill("clerk1");
   const some = await printed(page, () => page.keyboard.press("Control+p"));
@@ -89,7 +90,7 @@ test("a wide matrix is split over pages, and one that is too long offers its CSV
   await page.goto(matrix(240));
   await live(page);
   const refusal = "Too long to print: it has 10,480 rows, and the limit is 10,000.";
-  expect(await printed(page)).toMatchObject({ pages: 1, tables: [], text: expect.stringContaining(refusal) as string });
+  expect(await printed(page)).toMatchObject({ pages: 1, tables: [], text: expect.stringContaining(refusal) });
   await press(page, "Print the matrix");
   await expect(page.getByText(refusal).filter({ visible: true })).toBeVisible();
   const saved = page.waitForEvent("download");
@@ -103,6 +104,7 @@ test("a folder's summary holds what its reader may see, and no more", async ({ w
     const page = await openAs(user);
     await live(page);
     await find(page, "/Books");
+    await expect(inspector(page).getByRole("heading", { level: 2 })).toHaveText("Books");
     return printed(page, () => press(page, "Print a summary"));
   };
   const whole = await summary(whocan.admin);
