@@ -59,7 +59,12 @@ test.describe("on real data", () => {
     await keys.keyboard.press("Enter");
     await expect(people(keys).first()).toBeFocused();
     await expect(people(keys).first()).toContainText(/Open and read.*Through org-members/);
-    for (const key of ["k", "k", "k", "ArrowUp", "u"]) await keys.keyboard.press(key);
+    for (const key of ["k", "k", "r"]) await keys.keyboard.press(key);
+    await expect(dialog(keys)).toContainText("Deny member0003 here");
+    await keys.keyboard.press("Enter");
+    await expect(people(keys).nth(3)).toBeFocused();
+    await expect(keys.getByRole("main")).toContainText(/3 of 1,\d+ decided, 1 to remove/);
+    for (const key of ["ArrowUp", "u"]) await keys.keyboard.press(key);
     await expect(keys.getByRole("main")).toContainText(/[^\d]2 of 1,\d+ decided/);
     for (const item of ["archive", "meeting-notes"]) {
       await expect(keys.getByRole("heading", { level: 1 })).toContainText(item);
@@ -238,6 +243,11 @@ test("an item is passed on, and removals that the closer may not make are reques
 
   await enter(page, whocan, address, "priya");
   await expect(region(page, "Progress")).toContainText("1 to remove");
+  // The one reviewer's own line falls to the administrators, who are taken straight to it.
+  await press(page, "Start reviewing");
+  await expect(people(page)).toHaveText([/Ruth Kaplan/]);
+  await press(page, "Keep");
+  await press(page, "Finish");
   await press(page, "Stop repeating…");
   await press(dialog(page), "Stop repeating");
   await expect(page.getByRole("main")).not.toContainText("The next opens");
@@ -250,7 +260,16 @@ test("an item is passed on, and removals that the closer may not make are reques
   await press(chosen(ada), "Approve");
   await expect(page.getByRole("main")).toContainText("Closed and proved");
 
-  await page.goto(await open(whocan, { name: "By mistake", places: ["/News"], undecided: "remove" }));
+  await page.goto(await open(whocan, { name: "By mistake", everything: true, undecided: "remove" }));
+  // Too long to print whole, so it is summed up, and each item prints by itself.
+  const summary = await printed(page, () => press(page, "Print the evidence"));
+  expect(summary.text).toMatch(/^Summary of the evidence.*These decisions are not final.*too long to print/);
+  const { body } = await whocan.api<{ total: number }>("ada", "GET", "/reviews/2/items?limit=1");
+  expect(summary.tables[0]).toHaveLength(body.total);
+  await page.getByRole("list", { name: "Items" }).getByRole("link").first().click();
+  const part = await printed(page, () => press(page, "Print this item’s evidence"));
+  expect(part.tables.map((rows) => rows.length)).toEqual([3]);
+  await page.goBack();
   await press(page, "Cancel the review…");
   await press(dialog(page), "Cancel the review");
   await expect(region(page, "Progress")).toContainText("removes nothing");

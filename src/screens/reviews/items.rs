@@ -24,18 +24,18 @@ pub fn Items(subject: Subject, sees_all: Memo<bool>) -> impl IntoView {
     };
     let ((only_own, set_only_own), (only_undecided, set_only_undecided)) = (switch("mine"), switch("undecided"));
     let has_own = Memo::new(move |_| review.read().mine.lines > 0);
+    let is_all = Memo::new(move |_| sees_all.get() && !(only_own.get() && has_own.get()));
     let listed = store.watch_reviews::<Listing<ReviewItem>>(Signal::derive(move || {
-        let view = if sees_all.get() && !(only_own.get() && has_own.get()) { "all" } else { "mine" };
+        let view = if is_all.get() { "all" } else { "mine" };
         Some(format!("/{id}/items?view={view}&undecided={}&offset={}&limit={PAGE}", only_undecided.get(), offset.get()))
     }));
     let listing = move || listed.get()?.ok();
     let keys = move || Vec::from_iter(listing().iter().flat_map(|listing| &listing.items).map(|item| item.key.clone()));
     let row = move |key: String| {
-        let href = Signal::derive({
-            let key = key.clone();
-            move || subject.address(&key)
-        });
         let item = Memo::new(move |_| listing()?.items.iter().find(|item| item.key == key).cloned());
+        let href = move || {
+            item.get().map(|item| if is_all.get() { subject.address(&item.key) } else { subject.own_part_of(&item) })
+        };
         view! { <li><a href=href>{move || item.get().map(|item| summary(&item, sees_all.get()))}</a></li> }
     };
     view! {

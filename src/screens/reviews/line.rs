@@ -1,6 +1,7 @@
 //! One person in one item: what they hold and how, and what has been said of that.
 
 use leptos::prelude::*;
+use whocan_core::Kind;
 use whocan_core::wire::reviews::{ReviewDecision, ReviewLine, ReviewState, Verdict};
 
 use super::progress::chip;
@@ -9,7 +10,7 @@ use crate::platform::browser::date_time;
 use crate::store::party_name;
 use crate::widgets::{Glyph, Icon, until_chip};
 
-pub fn facts(subject: Subject, line: &ReviewLine) -> AnyView {
+pub fn facts(subject: Subject, kind: Option<Kind>, line: &ReviewLine) -> AnyView {
     let name = party_name(&line.person);
     let marks = [
         (line.is_new, ("chip accent", "New since the last review")),
@@ -28,7 +29,7 @@ pub fn facts(subject: Subject, line: &ReviewLine) -> AnyView {
                 {Vec::from_iter(marks.into_iter().filter(|&(is_so, _)| is_so).map(|(_, mark)| chip(mark)))}
                 {until_chip(line.until)}
             </p>
-            <p title=line.permissions.to_string()>{words::abilities(line.permissions)}</p>
+            <p title=line.permissions.to_string()>{words::abilities(kind, line.permissions)}</p>
             {(!line.routes.is_empty()).then(|| view! { <p class="quiet">{format!("Through {}", routes(&line.routes))}</p> })}
             {line.decision.as_ref().map_or_else(|| without_decision(subject, line), |decision| decided(subject, decision))}
             {proof}

@@ -14,6 +14,7 @@ mod passing;
 mod progress;
 mod proof;
 mod question;
+mod report;
 mod words;
 
 use leptos::prelude::*;
@@ -58,7 +59,17 @@ struct Subject {
 impl Subject {
     /// The address of an item, or with an empty key, of the overview.
     fn address(self, item: &str) -> String {
-        self.nav.here(&[("item", item)])
+        self.nav.here(&[("item", item), ("person", "")])
+    }
+
+    /// The address of an item that is listed as the reader's. If it has another for its one reviewer, all that falls to
+    /// the reader is that person's own line.
+    fn own_part_of(self, item: &ReviewItem) -> String {
+        let person = match &item.reviewers[..] {
+            [only] if only.number != Some(self.store.me) => only.id.as_str(),
+            _ => "",
+        };
+        self.nav.here(&[("item", &item.key), ("person", person)])
     }
 
     /// Goes to the reader's first undecided item that they have not skipped, or else to the overview.
@@ -71,7 +82,7 @@ impl Subject {
             let listing: Listing<ReviewItem> = self.store.fetch_reviews(path).await?;
             let next = listing.items.iter().find(|item| !skipped.contains(&item.key));
             if !self.skipped.is_disposed() {
-                self.nav.set(&[("item", next.map_or("", |item| &item.key))]);
+                self.nav.go(&untrack(|| next.map_or_else(|| self.address(""), |item| self.own_part_of(item))));
             }
             Ok(())
         });

@@ -32,8 +32,8 @@ pub fn Overview(subject: Subject) -> impl IntoView {
         let scope = words::scope(&review);
         let scope = (!scope.is_empty())
             .then(|| format!("Of {}, on revision {}. ", some_of(scope.iter(), NAMED_PLACES), review.revision));
-        let series =
-            review.next_at.map(|at| format!(" The next opens on {}, if this one has ended by then.", date_time(at)));
+        let proviso = if review.state == ReviewState::Open { ", if this one is closed by then" } else { "" };
+        let series = review.next_at.map(|at| format!(" The next opens on {}{proviso}.", date_time(at)));
         view! {
             <p class="cluster">{chip(words::state(&review, now()))}{words::timing(&review, now())}</p>
             <p class="quiet">

@@ -90,9 +90,10 @@ fn Remaining(subject: Subject) -> impl IntoView {
         let name = Memo::new(move |_| {
             item.get().and_then(Result::ok).map_or("…".to_owned(), |item| words::item_title(&item))
         });
+        let kind = Memo::new(move |_| item.get()?.ok()?.kind);
         let own = Memo::new(move |_| Vec::from_iter(lines.get().into_iter().filter(|line| line.item == key)));
         let row = move |line: ReviewLine| {
-            let facts = line::facts(subject, &line);
+            let facts = line::facts(subject, kind.get(), &line);
             let fix = move |_| fixing.set(Some((line.clone(), name.get_untracked())));
             view! { <li class="line">{facts}<button on:click=fix>"Ways to fix…"</button></li> }.into_any()
         };

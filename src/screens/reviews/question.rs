@@ -12,7 +12,7 @@ use super::{Subject, arrival, awaited};
 use crate::platform::browser::{end_of_day, now};
 use crate::store::party_name;
 use crate::store::words::sentence;
-use crate::widgets::{Cancel, Dialog, quoted};
+use crate::widgets::{Cancel, Dialog, Notice, Tone, quoted};
 
 const USUAL_NOTICE_DAYS: u32 = 30;
 
@@ -100,8 +100,11 @@ fn effect(subject: Subject, line: &ReviewLine, until: Signal<Option<Timestamp>>)
     let known = Memo::new(move |_| answer.get()?.ok().map(|effect| (effect.planned.clone(), effect.note.clone())));
     let words = move || {
         let (planned, note) = known.get()?;
-        let note = (!note.is_empty()).then(|| view! { <p class="quiet">{quoted(&sentence(&note))}</p> });
-        Some((planned.as_ref().map(in_words), note))
+        let note = (!note.is_empty()).then(|| quoted(&sentence(&note)));
+        Some(match planned {
+            Some(cut) => view! { {in_words(&cut)}{note.map(|note| view! { <p class="quiet">{note}</p> })} }.into_any(),
+            None => view! { <Notice tone=Tone::Warning>{note}</Notice> }.into_any(),
+        })
     };
     view! {
         <section class="stack card" aria-label="What removing does">

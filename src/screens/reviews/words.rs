@@ -54,6 +54,7 @@ pub fn item_name(item: &ReviewItem) -> String {
     match item.kind {
         None => format!("the group {}", item.name),
         Some(Kind::ContentAdmin) => "Administrators".to_owned(),
+        Some(Kind::Folder) if item.name == "/" => "the top folder".to_owned(),
         Some(Kind::Folder | Kind::Document) => item.name.clone(),
         Some(kind) => format!("the {} {}", kind_name(kind), item.name),
     }
@@ -88,7 +89,10 @@ pub fn in_full(party: &Party) -> String {
 }
 
 /// Such as `Open and read · Add and edit`.
-pub fn abilities(held: Permissions) -> String {
+pub fn abilities(kind: Option<Kind>, held: Permissions) -> String {
+    if kind == Some(Kind::ContentAdmin) {
+        return format!("Administrator, with {held}");
+    }
     let held = offered(None).into_iter().filter(|&(permission, _)| held.contains(permission));
     Vec::from_iter(held.map(|(_, words)| words)).join(" · ")
 }

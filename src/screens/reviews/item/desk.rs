@@ -42,6 +42,8 @@ pub struct Desk {
     pub offset: RwSignal<usize>,
     pub cursor: RwSignal<Option<UserId>>,
     pub form: RwSignal<Option<Form>>,
+    /// Whether the reader has come for one person, and has not looked further.
+    pub is_referred: Memo<bool>,
     query: Memo<String>,
     /// Whether any line so far was the reader's to decide. An auditor may be a reviewer too.
     has_had_a_say: Memo<bool>,
@@ -57,9 +59,15 @@ pub fn line_id(person: Option<UserId>) -> String {
     format!("line-{}", person.map_or(0, |person| person.0))
 }
 
+fn is_waiting(line: &ReviewLine) -> bool {
+    line.may_decide && line.decision.is_none()
+}
+
 impl Desk {
     pub fn new(subject: Subject, key: &str) -> Self {
-        let (only, search, offset) = (RwSignal::new(""), RwSignal::new(String::new()), RwSignal::new(0));
+        let person = untrack(|| subject.nav.param("person"));
+        let (only, search, offset) =
+            (RwSignal::new(""), RwSignal::new(person.clone().unwrap_or_default()), RwSignal::new(0));
         let query = Memo::new(move |_| {
             let filters = [("only", only.get().to_owned()), ("search", encoded(search.read().trim()))];
             let filters =
@@ -86,6 +94,7 @@ impl Desk {
             offset,
             cursor: RwSignal::new(None),
             form: RwSignal::new(None),
+            is_referred: Memo::new(move |_| person.as_ref() == Some(&*search.read())),
             query,
             has_had_a_say: Memo::new(move |was| {
                 was == Some(&true) || sheet().is_some_and(|sheet| sheet.lines.items.iter().any(|line| line.may_decide))
@@ -95,6 +104,11 @@ impl Desk {
             is_keyed: StoredValue::new(false),
         };
         Effect::new(move || desk.seek());
+        Effect::watch(
+            move || desk.lines.track(),
+            move |_, _, _| request_animation_frame(move || desk.keep_focus()),
+            false,
+        );
         desk
     }
 
@@ -110,7 +124,16 @@ impl Desk {
 
     /// How many lines wait for the reader, on any page.
     pub fn left(self) -> usize {
-        if self.is_own() { undecided(self.item.read().progress) } else { 0 }
+        match self.is_own() {
+            false => 0,
+            true if self.is_referred.get() => self.lines.read().iter().filter(|line| is_waiting(line)).count(),
+            true => undecided(self.item.read().progress),
+        }
+    }
+
+    /// During a search, "the rest" could be taken for those who were found.
+    pub fn may_keep_the_rest(self) -> bool {
+        self.left() > 0 && self.search.read().trim().is_empty()
     }
 
     pub fn list_only(self, only: &'static str) {
@@ -124,8 +147,10 @@ impl Desk {
         let Some((from, sheet)) = self.seeking.get().zip(sheet) else { return };
         let lines = self.lines.get();
         let (before, after) = lines.split_at(from.min(lines.len()));
-        let next = after.iter().chain(before).find(|line| line.may_decide && line.decision.is_none());
+        let next = after.iter().chain(before).find(|line| is_waiting(line));
         if next.is_none() && sheet.lines.total > lines.len() && self.left() > 0 {
+            // Until the next lines come, a key must not act again on the last one.
+            self.cursor.set(None);
             match self.only.get() {
                 "" => return self.list_only("undecided"),
                 _ if !self.subject.store.is_settled(&sheet) => return,
@@ -140,10 +165,18 @@ impl Desk {
     fn go_to(self, person: Option<UserId>) {
         self.cursor.set(person);
         request_animation_frame(move || {
-            if let Some(person) = self.cursor.try_get_untracked() {
+            if !self.cursor.is_disposed() {
                 focus(&person.map_or(ONWARD.to_owned(), |_| line_id(person)));
             }
         });
+    }
+
+    /// A filter takes a line away once anyone decides it, and the keys must go on working.
+    fn keep_focus(self) {
+        let is_lost = document().active_element().is_none_or(|focused| focused.tag_name() == "BODY");
+        if is_lost && self.is_keyed.try_get_value() == Some(true) && self.position().is_none() {
+            self.move_on();
+        }
     }
 
     fn position(self) -> Option<usize> {
@@ -208,7 +241,7 @@ impl Desk {
             "d" => act(Act::Give(Answer::RemoveOnDate)),
             "w" => act(Act::Explain),
             "u" => act(Act::TakeBack),
-            "a" if untrack(|| self.left()) > 0 => self.form.set(Some(Form::Rest)),
+            "a" if untrack(|| self.may_keep_the_rest()) => self.form.set(Some(Form::Rest)),
             "p" if is_own => self.form.set(Some(Form::Pass)),
             "n" => self.leave(),
             _ => return,

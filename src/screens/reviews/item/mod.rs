@@ -11,7 +11,9 @@ use self::desk::{Act, Desk, Form, ONWARD, PAGE, line_id};
 use super::passing::PassOn;
 use super::progress::meter;
 use super::question::{Answer, Question};
+use super::report::report;
 use super::{Subject, absent, arrival, line, words};
+use crate::panels::print::{PrintButton, Printable};
 use crate::store::{party_name, undecided};
 use crate::widgets::{Notice, Pager, ProblemNotice, SearchBox, Segment};
 
@@ -41,7 +43,8 @@ pub fn Item(subject: Subject, key: String) -> impl IntoView {
         absent(arrival(desk.answer), "This item is not yours to review", why, subject.address(""))
     };
     let total = Memo::new(move |_| desk.sheet().map(|sheet| sheet.lines.total));
-    let is_long = Memo::new(move |was: Option<&bool>| was == Some(&true) || total.get() > Some(FEW));
+    let is_long =
+        Memo::new(move |was: Option<&bool>| was == Some(&true) || total.get() > Some(FEW) || desk.is_referred.get());
     let filter = move |(word, label): (&'static str, &'static str)| {
         view! { <Segment is_on=Signal::derive(move || only.get() == word) on_press=move |()| desk.list_only(word)>{label}</Segment> }
     };
@@ -49,6 +52,9 @@ pub fn Item(subject: Subject, key: String) -> impl IntoView {
         search.set(text);
         offset.set(0);
     };
+    let sees_all = subject.review.read_untracked().all.is_some();
+    let printable =
+        sees_all.then(|| Printable::fetched(move || report(subject.store, subject.id, Some(item.get()))).offer());
     let people = move || Vec::from_iter(lines.read().iter().map(|line| line.person.number));
     let (on_close, on_decide) =
         (Callback::new(move |()| form.set(None)), Callback::new(move |deciding| desk.decide(deciding)));
@@ -74,8 +80,14 @@ pub fn Item(subject: Subject, key: String) -> impl IntoView {
             <div class="reviews sheet" tabindex="-1" on:keydown=move |event| desk.hear(&event)>
                 <div class="page">
                     <header class="stack">
-                        <a class="back" href=move || subject.address("")><bdi>{move || subject.review.read().name.clone()}</bdi></a>
+                        <div class="spread">
+                            <a class="back" href=move || subject.address("")><bdi>{move || subject.review.read().name.clone()}</bdi></a>
+                            {printable.map(|printable| view! { <PrintButton label="Print this item’s evidence" printable /> })}
+                        </div>
                         {move || heading(subject, &item.read(), desk.is_own())}
+                        <Show when=move || desk.is_referred.get() && desk.is_own()>
+                            <Notice>"Nobody confirms their own access, so that of this item’s one reviewer falls to you."</Notice>
+                        </Show>
                     </header>
                     <div class="cluster heading" hidden=move || !is_long.get()>
                         <div class="segments">{FILTERS.map(filter)}</div>
@@ -106,7 +118,7 @@ fn heading(Subject { store, nav, .. }: Subject, item: &ReviewItem, is_own: bool)
     let shared = (is_own && !is_alone).then(|| format!(" It has gone to {}.", words::reviewers(item)));
     let world = store.world.get();
     let place = item.element_id.filter(|&id| world.contains(id));
-    let place = place.map(|id| view! { <a href=nav.element(&world, id, "")>"Look at it"</a> });
+    let place = place.map(|id| view! { <a href=nav.element(&world, id, "")>"Look\u{a0}at\u{a0}it"</a> });
     let passed = item.passed_by.as_ref().map(|by| {
         let (by, comment) = (party_name(by).to_owned(), item.passing_comment.clone());
         let comment = (!comment.is_empty()).then(|| view! { <q dir="auto">{comment}</q> });
@@ -157,9 +169,10 @@ fn row(desk: Desk, person: Option<UserId>) -> AnyView {
         (Act::Explain, "Say why…"),
         (Act::TakeBack, "Undo"),
     ];
+    let kind = Memo::new(move |_| desk.item.read().kind);
     let facts = move || {
         subject.review.track();
-        line::facts(subject, &line.read())
+        line::facts(subject, kind.get(), &line.read())
     };
     view! {
         <li
@@ -201,7 +214,7 @@ fn Foot(desk: Desk) -> impl IntoView {
                 <p class="cluster" role="status">{move || meter(item.read().progress)}<small>{standing}</small></p>
                 <div class="cluster">
                     <button hidden=move || !desk.is_own() on:click=move |_| form.set(Some(Form::Pass))>"Pass on…"</button>
-                    <button hidden=move || desk.left() == 0 on:click=move |_| form.set(Some(Form::Rest))>"Keep all the rest…"</button>
+                    <button hidden=move || !desk.may_keep_the_rest() on:click=move |_| form.set(Some(Form::Rest))>"Keep all the rest…"</button>
                     <button id=ONWARD class:primary=move || desk.left() == 0 on:click=move |_| desk.leave()>{onward}</button>
                 </div>
             </div>
