@@ -48,10 +48,14 @@ fn administrators_are_told_of_what_matters_by_whatever_route_it_comes() {
         (until(DAY, set("/News", "allow", "group:everyone", "LIST")), &["root clerk: Everyone is given LIST on /News"]),
         (set("/News", "allow", "group:everyone", "LIST"), &["root clerk: Everyone is given LIST on /News"]),
         (json!({"create": {"kind": "folder", "parent": "/News", "name": "Copy"}}), &[]),
+        (
+            json!({"create": {"kind": "document", "parent": "/Finance", "name": "memo", "acl": [{"principal": "group:everyone", "allow": ["READ"]}]}}),
+            &["root clerk: Everyone is given READ on /Finance/memo"],
+        ),
         (join("contractors", "group:everyone"), &["root clerk: Everyone is now in contractors"]),
         (
             throughout(set("/Finance", "allow", "group:contractors", "WRITE")),
-            &["root clerk: Everyone is given WRITE on /Finance and 1 other element"],
+            &["root clerk: Everyone is given WRITE on /Finance and 2 other elements"],
         ),
         (
             guardrail("always", "group:everyone", "PROTECT", "/Finance/salaries"),
@@ -133,6 +137,37 @@ fn an_end_is_warned_of_once_when_it_is_near_and_not_while_access_stays_by_anothe
 }
 
 #[test]
+fn a_watcher_is_told_of_what_arrives_only_if_it_gives_more_than_a_copy_would() {
+    let office = Office::new();
+    let watches =
+        [("mia", "/News"), ("clerk", "/Finance")].map(|(user, path)| (office.user(user), office.element(path)));
+    let create = |entries: &[(&str, &str)]| {
+        let acl = Vec::from_iter(entries.iter().map(|(principal, it)| json!({"principal": principal, "allow": [it]})));
+        json!({"create": {"kind": "document", "parent": "/News/Drafts", "name": "new", "acl": acl}})
+    };
+    let relocate = |element, to| json!({"move": {"element": element, "to": to, "acls": "source"}});
+    for (change, expected) in [
+        (json!({"create": {"kind": "document", "parent": "/News", "name": "new"}}), &[][..]),
+        (create(&[("user:mia", "PROTECT"), ("user:ada", "READ")]), &[]),
+        (create(&[("user:eve", "READ")]), &[]),
+        (relocate("/News/today", "/News/Drafts"), &[]),
+        (
+            create(&[("user:mia", "PROTECT"), ("user:eve", "READ")]),
+            &["New here, and giving READ to eve beyond what the folder gives: /News/Drafts/new"],
+        ),
+        (
+            relocate("/News/Drafts", "/Finance"),
+            &[
+                "New here, and giving PROTECT, READ, WRITE and LIST to mia, ada and bob beyond what the folder gives: /Finance/Drafts",
+            ],
+        ),
+    ] {
+        let notices = office.plan("root", change.clone()).unwrap().notices(1, "user:root", "", &watches);
+        assert_eq!(Vec::from_iter(notices.iter().filter_map(|it| it.detail.lines().last())), expected, "{change}");
+    }
+}
+
+#[test]
 fn a_watcher_is_told_exactly_of_what_changes_where_they_may_inspect() {
     check(150, |dice| {
         let state = dice.repository();
@@ -164,8 +199,11 @@ fn a_watcher_is_told_exactly_of_what_changes_where_they_may_inspect() {
                 let detail = notices.iter().find(|it| it.readers.contains(&watcher)).map_or("", |it| &it.detail);
                 let clauses = detail.lines().filter(|line| line.starts_with(|it: char| it.is_ascii_digit()));
                 assert_eq!(
-                    (Vec::from_iter(clauses), detail.is_empty()),
-                    (expected.iter().map(|it| &**it).collect(), expected.is_empty())
+                    (
+                        Vec::from_iter(clauses),
+                        detail.lines().any(|line| line.starts_with("Gaining") || line.starts_with("Losing"))
+                    ),
+                    (expected.iter().map(|it| &**it).collect(), !expected.is_empty())
                 );
                 assert!(after.sight(watcher).may(Capability::SeeEverything) || !detail.contains("A secret"));
             }

@@ -51,7 +51,7 @@ impl Remote {
         }
         // A redirect would turn a POST into a GET, and a proxy has no business with a token bound for this machine.
         let client = Client::builder().connect_timeout(CONNECT_TIMEOUT).redirect(redirect::Policy::none());
-        let client = if is_loopback(&url) { client.no_proxy() } else { client }.build()?;
+        let client = if is_loopback(url) { client.no_proxy() } else { client }.build()?;
         Ok(Self { client, server: url.as_str().trim_end_matches('/').to_owned(), token })
     }
 

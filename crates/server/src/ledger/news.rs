@@ -36,7 +36,7 @@ pub(super) struct News {
 
 impl Ledger {
     pub(super) async fn audience(&self, plan: &Plan) -> Result<Audience> {
-        if !plan.may_change_access() {
+        if !plan.may_change_or_bring_access() {
             return Ok(Audience::default());
         }
         let mut db = self.storage.read().await?;

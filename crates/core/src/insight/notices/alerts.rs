@@ -63,7 +63,7 @@ impl Occasion<'_> {
     }
 
     fn openings(&self) -> Option<Alert> {
-        if !self.change.may_change_access() {
+        if !self.change.may_change_or_bring_access() {
             return None;
         }
         let after = self.change.after();
@@ -77,11 +77,17 @@ impl Occasion<'_> {
             Vec::from_iter(after.elements())
         };
         let (mut by_pair, mut permissions, mut opened) = (FxHashMap::default(), Permissions::NONE, Vec::new());
-        for id in candidates {
-            let pair = (was.state.policy_id(id), after.policy_id(id));
-            let gained = *by_pair.entry(pair).or_insert_with(|| is.beyond(&was, id));
+        let mut note = |id, gained: Permissions| {
             permissions |= gained;
             opened.extend((!gained.is_empty()).then_some(id));
+        };
+        for id in candidates {
+            let pair = (was.state.policy_id(id), after.policy_id(id));
+            note(id, *by_pair.entry(pair).or_insert_with(|| is.beyond(after.policy(id), &was, was.state.policy(id))));
+        }
+        // A new element opens nothing by what its container would have given it.
+        for id in self.change.arrivals().filter(|&id| !was.state.contains(id)) {
+            note(id, is.beyond(after.policy(id), &is, after.copy_in_place_of(id).as_ref()));
         }
         let opening = opened.iter().min().map(|&first| {
             let places = and_others(bare(&after.address(first)), opened.len(), "element");
@@ -156,9 +162,9 @@ impl<'a> Anyone<'a> {
         Self { state, groups }
     }
 
-    /// What is offered on an element that both states have, and was not or not for so long.
-    fn beyond(&self, earlier: &Self, element: ElementId) -> Permissions {
-        let Some((old, new)) = earlier.state.policy(element).zip(self.state.policy(element)) else {
+    /// What is offered under `new`, and was not or not for so long under `old`. It is nothing unless there are both.
+    fn beyond(&self, new: Option<&Policy>, earlier: &Self, old: Option<&Policy>) -> Permissions {
+        let Some((old, new)) = old.zip(new) else {
             return Permissions::NONE;
         };
         let unrestricted = new.kind.permissions() - new.restricted;

@@ -1,6 +1,7 @@
 //! Who is told of a change or of an end, each in words that they may read. The server stores and sends them.
 
 mod alerts;
+mod arrivals;
 mod ends;
 mod watching;
 
@@ -61,6 +62,11 @@ impl Preview {
                 || matches!(edit, Edit::User(user, _)
                     if self.before().directory.is_active(*user) != self.after().directory.is_active(*user))
         })
+    }
+
+    /// Whether it [may change access](Preview::may_change_access), or brings in an ACL that is not its container's.
+    pub fn may_change_or_bring_access(&self) -> bool {
+        self.may_change_access() || self.arrivals().next().is_some()
     }
 
     /// What administrators are told when `actor` commits it, and what each of those who watch a folder is.

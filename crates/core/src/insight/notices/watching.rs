@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
 
+use super::arrivals::Arrivals;
 use super::{NewNotice, Occasion, and_others};
 use crate::Capability::Inspect;
 use crate::change::impact::Reach;
@@ -19,10 +20,11 @@ type Words = (String, Vec<String>, String);
 impl Occasion<'_> {
     /// One notice for each watcher, however many of their folders the change touches.
     pub(super) fn for_watchers(&self, watches: &[(UserId, ElementId)]) -> Vec<NewNotice> {
-        if watches.is_empty() || !self.change.may_change_access() {
+        if watches.is_empty() {
             return Vec::new();
         }
         let (after, touched) = (self.change.after(), self.touched());
+        let mut arrivals = Arrivals::new(self.change, &watches.iter().map(|&(_, folder)| folder).collect());
         // Most of a folder's watchers may inspect the same things, and so share the work.
         let (mut classes, mut accounts) = (FxHashMap::default(), FxHashMap::default());
         let mut news = BTreeMap::<UserId, Vec<(ElementId, Vec<String>)>>::new();
@@ -34,9 +36,10 @@ impl Occasion<'_> {
             let all = classes.entry(folder).or_insert_with(|| self.classes_under(folder, touched.as_ref()));
             let seen = all.iter().filter(|class| sight.may_on(Inspect, class.first));
             let seen = Vec::from_iter(seen.map(|class| (class.pair, class.size)));
-            let account = accounts.entry(seen).or_insert_with_key(|seen| self.account(seen));
+            let mut account = accounts.entry(seen).or_insert_with_key(|seen| self.account(seen)).clone();
+            account.extend(arrivals.account(&sight, folder));
             if !account.is_empty() {
-                news.entry(watcher).or_default().push((folder, account.clone()));
+                news.entry(watcher).or_default().push((folder, account));
             }
         }
         let mut readers = BTreeMap::<Words, Vec<UserId>>::new();
