@@ -15,7 +15,7 @@ use super::{Case, Clerk};
 use crate::digest;
 use crate::failure::{Result, blocking};
 use crate::storage::requests::Person;
-use crate::storage::reviews::{self, Act, Filter, Review};
+use crate::storage::reviews::{self, Deed, Filter, Review};
 use crate::workshop::heavy;
 
 const NAMED_REVIEWERS: usize = 5;
@@ -167,11 +167,12 @@ impl Clerk {
         (told.key, told.name, told.extent) = (topic.to_string(), name(docket, item), extent(docket, item));
         if let Topic::Place(element) = topic {
             told.kind = docket.state().kind(element);
-            // Only an administrator's choice of reviewer shows someone the names of containers that are hidden from them.
-            let is_administrator = |(act, _): (&Act, _)| self.repository().is_administrator(act.by.number);
-            let is_chosen = page.passing().map_or(!dossier.terms().reviewers.is_empty(), is_administrator);
-            if !is_chosen && !self.sees_all() {
-                told.name = docket.state().sight(self.authority).path(element);
+            if dossier.terms().reviewers.is_empty() && !self.sees_all() {
+                // Nobody chose to show them more of the path than they, or those who passed it to them, could see.
+                let passers = page.acts.iter().filter(|(_, act)| matches!(act.deed, Deed::Pass { .. }));
+                let viewers = passers.map(|(_, act)| act.by.number).chain(self.authority.user());
+                let paths = viewers.map(|user| docket.state().sight(user).path(element));
+                told.name = paths.max_by_key(|path| (path.starts_with('/'), path.len())).unwrap_or_default();
             }
             told.element_id = Some(element).filter(|&it| self.repository().contains(it) && self.sight().knows(it));
         }

@@ -143,9 +143,9 @@ async fn store_requests(ada: &Client, bob: &Client) -> Value {
 
 /// Stores a review that has been proved, with an act of each kind, and one that is left open.
 async fn store_reviews(ada: &Client) {
-    let review = json!({"name": "All", "due": FAR, "places": ["/News", "/Board", "category:/"], "groups": ["editors"]});
+    let review = json!({"name": "All", "due": FAR, "places": ["/News", "/Board"], "groups": ["editors"]});
     ada.send("POST /reviews", review.clone()).await.ok();
-    let item = format!("POST /reviews/1/items/{}", ada.get("/reviews/1/items").await.each("/key")[1].as_str().unwrap());
+    let item = format!("POST /reviews/1/items/{}", ada.get("/reviews/1/items").await.each("/key")[0].as_str().unwrap());
     for (verb, body) in [
         ("decisions", json!({"rest": true, "verdict": "remove", "until": FAR, "comment": "Later"})),
         ("decisions", json!({"people": [2], "verdict": null})),
@@ -226,7 +226,7 @@ async fn store_this_format() {
         "/requests/2",
         "/reviews",
         "/reviews/1/evidence",
-        "/reviews/2/lines?search=c&item=e3",
+        "/reviews/2/lines",
         "/watches",
     ];
     for route in exports.chain(others.map(String::from)) {
