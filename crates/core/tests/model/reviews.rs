@@ -229,3 +229,14 @@ fn no_fix_is_offered_that_would_leave_the_access_by_making_or_unmaking_an_admini
     office.commit("root", json!([join("owners", "user:ada"), bare, {"set_without_acl": "open"}]));
     assert_eq!(fixes(&office, "ada"), [""; 0]);
 }
+
+#[test]
+fn documents_that_differ_alike_share_an_item_across_the_folders_of_one() {
+    let mut office = Office::new();
+    let publish = |principal| set("/News/Drafts/plan", "allow", principal, "PUBLISH");
+    office.commit("root", json!([publish("group:editors"), publish("user:mia")]));
+    let docket = Docket::new(&office.state, &[office.element("/News")], &[]);
+    let first = |path| Topic::Place(office.element(path));
+    let items = Vec::from_iter(docket.items().iter().map(|item| (item.topic, item.elements)));
+    assert_eq!(items, [(first("/News"), 2), (first("/News/Drafts/plan"), 2)]);
+}

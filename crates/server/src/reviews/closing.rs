@@ -14,8 +14,9 @@ use crate::ledger::{Change, Head, Moment, Turn};
 use crate::storage::reviews::{self, Closing, Review};
 use crate::workshop::heavy;
 
-/// About how many steps the removals' change has at most, so that a console can still show it.
+/// About how many steps the removals' change has at most, and how many elements they name, so that a console can show it.
 const MOST_STEPS: usize = 2000;
+const MOST_NAMED: usize = 100_000;
 
 impl Review {
     /// The reason of the commit that closes it. The log's own hashes then vouch for every decision.
@@ -78,14 +79,15 @@ impl Clerk {
         heavy(move || {
             let (prover, fate) =
                 (Prover::new(&dossier.docket, &head.repository), |item, user| dossier.fate(item, user));
-            let mut cutting = Cutting::new(&prover, &fate, now);
+            let (mut cutting, mut named) = (Cutting::new(&prover, &fate, now), 0);
             for removal in dossier.removals().filter(|&removal| prover.outcome(removal) == ProofOutcome::Remains) {
-                if all.actions.len() >= MOST_STEPS {
+                if all.actions.len() >= MOST_STEPS || named >= MOST_NAMED {
                     all.has_more = true;
                     break;
                 }
                 let steps = cutting.next(removal);
                 *if steps.is_some() { &mut all.staged } else { &mut all.left } += 1;
+                named += steps.iter().flatten().map(|step| step.elements().len()).sum::<usize>();
                 all.actions.extend(steps.into_iter().flatten());
             }
             Ok(all)

@@ -18,11 +18,12 @@ use crate::workshop::heavy;
 pub const REVIEW_NUMBER: &str = "review";
 pub const PROOF_REVISION: &str = "proof revision";
 
-const COLUMNS: [&str; 17] = [
+const COLUMNS: [&str; 18] = [
     "record",
     "value",
     "kind",
     "path",
+    "extent",
     "elements",
     "user",
     "name",
@@ -109,10 +110,12 @@ fn rows(dossier: &Dossier, item: usize, proofs: &HashMap<(usize, UserId), Proof>
         }
         Topic::Group(_) => ("group", String::new()),
     };
+    let (path, extent) = telling::title(docket, item, |element| docket.state().path(element));
     let place = [
         ("value", topic.to_string()),
         ("kind", kind.to_owned()),
-        ("path", telling::name(docket, item)),
+        ("path", path),
+        ("extent", extent),
         ("elements", elements),
     ];
     let start = |record: &str, user: UserId| {

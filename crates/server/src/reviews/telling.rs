@@ -9,7 +9,7 @@ use whocan_core::review::{Docket, Topic};
 use whocan_core::wire::Party;
 use whocan_core::wire::reviews::{self as wire, ReviewDetail, ReviewItem, Share, Workload};
 use whocan_core::wording::count;
-use whocan_core::{Capability, UserId};
+use whocan_core::{Capability, ElementId, UserId};
 
 use super::{Case, Clerk};
 use crate::digest;
@@ -164,16 +164,17 @@ impl Clerk {
     pub(super) fn tell_item(&self, case: &Case, item: usize, view: Option<ItemView>) -> ReviewItem {
         let (Case { dossier, rota }, mut told) = (case, ReviewItem::default());
         let (docket, page, topic) = (&dossier.docket, dossier.sheet.page(item), dossier.topic(item));
-        (told.key, told.name, told.extent) = (topic.to_string(), name(docket, item), extent(docket, item));
+        // Unless an administrator named the reviewers, they see no more of a path than they or those who passed it on could.
+        let path = |element| {
+            let passers = page.acts.iter().filter(|(_, act)| matches!(act.deed, Deed::Pass { .. }));
+            let viewers = passers.map(|(_, act)| act.by.number).chain(self.authority.user());
+            let viewers = viewers.filter(|_| dossier.terms().reviewers.is_empty() && !self.sees_all());
+            let paths = viewers.map(|user| docket.state().sight(user).path(element));
+            paths.max_by_key(|path| (path.starts_with('/'), path.len())).unwrap_or_else(|| docket.state().path(element))
+        };
+        (told.key, (told.name, told.extent)) = (topic.to_string(), title(docket, item, path));
         if let Topic::Place(element) = topic {
             told.kind = docket.state().kind(element);
-            if dossier.terms().reviewers.is_empty() && !self.sees_all() {
-                // Nobody chose to show them more of the path than they, or those who passed it to them, could see.
-                let passers = page.acts.iter().filter(|(_, act)| matches!(act.deed, Deed::Pass { .. }));
-                let viewers = passers.map(|(_, act)| act.by.number).chain(self.authority.user());
-                let paths = viewers.map(|user| docket.state().sight(user).path(element));
-                told.name = paths.max_by_key(|path| (path.starts_with('/'), path.len())).unwrap_or_default();
-            }
             told.element_id = Some(element).filter(|&it| self.repository().contains(it) && self.sight().knows(it));
         }
         (told.elements, told.progress) = (docket.items()[item].elements, self.progress(case, item, view));
@@ -195,21 +196,20 @@ impl Clerk {
     }
 }
 
-/// The path of the item's first element, or its group's id.
-pub(super) fn name(docket: &Docket, item: usize) -> String {
-    match docket.items()[item].topic {
-        Topic::Place(element) => docket.state().path(element),
-        Topic::Group(group) => docket.state().directory().id_of(group).to_owned(),
-    }
-}
-
-fn extent(docket: &Docket, item: usize) -> String {
-    let item = &docket.items()[item];
-    let (Topic::Place(first), others @ 1..) = (item.topic, item.elements.saturating_sub(1)) else {
-        return String::new();
+/// The path of the item's first element or its group's id, and what else it covers. The evidence has these words.
+pub(super) fn title(docket: &Docket, item: usize, path: impl Fn(ElementId) -> String) -> (String, String) {
+    let (state, item) = (docket.state(), &docket.items()[item]);
+    let first = match item.topic {
+        Topic::Place(first) => first,
+        Topic::Group(group) => return (state.directory().id_of(group).to_owned(), String::new()),
     };
-    match docket.state().kind(first) {
-        Some(kind) if !kind.is_container() => format!("and {} beside it", count(others, &format!("other {kind}"))),
-        _ => format!("and {} inside", count(others, "element")),
-    }
+    let enclosing = state.parent(first).and_then(|parent| docket.covering(Topic::Place(parent)));
+    let extent = match (item.elements - 1, state.kind(first), enclosing.map(|it| docket.items()[it].topic)) {
+        (0, ..) => String::new(),
+        (others, Some(kind), Some(Topic::Place(top))) if !kind.is_container() => {
+            format!("and {} under {}", count(others, &format!("other {kind}")), path(top))
+        }
+        (others, ..) => format!("and {} inside", count(others, "element")),
+    };
+    (path(first), extent)
 }

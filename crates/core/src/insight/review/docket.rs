@@ -21,7 +21,8 @@ pub struct Docket {
     groups: FxHashMap<GroupId, usize>,
 }
 
-/// A group; or an element, with all inside it that has the same access and with documents beside it that have its ACL.
+/// A group; a container, with all inside it that has the same access; or the documents of such a container that have
+/// one other ACL, as all do where a folder gives its new documents a publisher.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Item {
@@ -41,7 +42,7 @@ impl Docket {
         let (mut items, mut owners) = (Vec::<Item>::new(), vec![None; state.id_bound()]);
         let (places, mut judge) = (distinct(places.iter().copied()), Judge::new(state));
         let is_topmost = |&place: &ElementId| state.ancestors(place).all(|above| places.binary_search(&above).is_err());
-        let mut alike: FxHashMap<(ElementId, PolicyId), u32> = FxHashMap::default();
+        let mut alike: FxHashMap<(u32, PolicyId), u32> = FxHashMap::default();
         for element in places.iter().copied().filter(is_topmost).flat_map(|top| state.subtree(top)) {
             let policy = state.policy_id(element);
             let mut start = |judge: &mut Judge| {
@@ -51,8 +52,8 @@ impl Docket {
             };
             let owner = match state.parent(element).and_then(|parent| Some((parent, owners[parent.index()]?))) {
                 Some((parent, owner)) if judge.is_same((policy, state.policy_id(parent))) => owner,
-                Some((parent, _)) if state.kind(element).is_some_and(|kind| !kind.is_container()) => {
-                    *alike.entry((parent, policy)).or_insert_with(|| start(&mut judge))
+                Some((_, owner)) if state.kind(element).is_some_and(|kind| !kind.is_container()) => {
+                    *alike.entry((owner, policy)).or_insert_with(|| start(&mut judge))
                 }
                 _ => start(&mut judge),
             };

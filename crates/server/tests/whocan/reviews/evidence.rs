@@ -27,10 +27,12 @@ async fn a_saved_copy_verifies_after_renames_and_deletions_and_an_altered_one_do
         ["name,\"'=Q1, \"\"news\"\"\"", "scope,folder:/News", "proof revision,3"]
     );
     assert_eq!(row("log hash"), format!("log hash,{}", closed["log_hash"].as_str().unwrap()));
-    assert!(row("access,e3,folder,/News,2,bob,").contains("READ WRITE LIST,editors,,remove,,mia,"));
+    assert!(
+        row("access,e3,folder,/News,and 1 element inside,2,bob,").contains("READ WRITE LIST,editors,,remove,,mia,")
+    );
     assert!(text.contains("\"'=left\nus\",gone,\n") && early.contains("us\",remains,editors\n"), "{text}");
-    assert!(row("access,e3,folder,/News,2,cy,").ends_with("interns › editors,,undecided: keep"));
-    assert!(row("access,e3,folder,/News,2,ada,").ends_with("not asked: administrator"));
+    assert!(row("access,e3,folder,/News,and 1 element inside,2,cy,").ends_with("interns › editors,,undecided: keep"));
+    assert!(row("access,e3,folder,/News,and 1 element inside,2,ada,").ends_with("not asked: administrator"));
     assert!(row("earlier decision").contains(",keep,,mia,"));
     assert_eq!(ada.log("").await[1].summary, "Close access review 1");
 
@@ -43,7 +45,7 @@ async fn a_saved_copy_verifies_after_renames_and_deletions_and_an_altered_one_do
         assert!(site.run(&["review", "verify", &file]).ok().contains("agrees with the log"));
         site.run_remotely(&token, &["review", "verify", &file]).ok();
     }
-    let without_cy = text.replace(&format!("{},,,,,,\n", row("access,e3,folder,/News,2,cy,")), "");
+    let without_cy = text.replace(&format!("{},,,,,,\n", row("access,e3,folder,/News,and 1 element inside,2,cy,")), "");
     for (copy, line) in [
         (text.replace(",remove,", ",keep,"), 12),
         (without_cy, 14),
