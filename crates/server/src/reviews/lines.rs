@@ -1,6 +1,7 @@
 //! The people of a review's items, each with their routes, their decision and its proof.
 
 use std::collections::HashMap;
+use std::collections::hash_map::Entry;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -106,10 +107,11 @@ impl Clerk {
         let mut previous: HashMap<u64, Arc<Dossier>> = HashMap::new();
         for (item, user, line) in &mut lines {
             let Some(id) = dossier.previous(*item) else { continue };
-            if !previous.contains_key(&id) {
-                previous.insert(id, self.dossier(id).await?);
-            }
-            let (earlier, topic) = (&previous[&id], dossier.topic(*item));
+            let earlier = match previous.entry(id) {
+                Entry::Occupied(known) => known.into_mut(),
+                Entry::Vacant(slot) => slot.insert(self.dossier(id).await?),
+            };
+            let topic = dossier.topic(*item);
             line.is_new = dossier.docket.is_new(*item, *user, earlier.docket.state());
             line.was_removed = earlier.docket.covering(topic).is_some_and(|it| earlier.removal(it, *user).is_some());
         }
