@@ -35,6 +35,7 @@ pub mod withdrawn_keys;
 use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
+use serde::Serialize;
 use sqlx::any::{AnyConnectOptions, AnyPoolOptions};
 use sqlx::pool::PoolConnection;
 use sqlx::postgres::PgListener;
@@ -47,7 +48,7 @@ pub use self::fault::{RETRY_ADVICE, too_busy};
 pub use self::location::Location;
 use self::role::Role;
 use self::schema::{CURRENT_FORMAT, FIRST_WITH_PIECES, FIRST_WITH_REQUESTS};
-use crate::failure::Result;
+use crate::failure::{Failure, Result};
 
 /// A connection, inside a transaction or not.
 pub type Connection = sqlx::AnyConnection;
@@ -258,4 +259,9 @@ fn user(number: i64) -> Option<UserId> {
 /// Numbers or placeholders, as a list in a statement.
 fn listed(items: impl IntoIterator<Item = impl ToString>) -> String {
     Vec::from_iter(items.into_iter().map(|item| item.to_string())).join(", ")
+}
+
+/// A value as a column of JSON holds it.
+fn json(value: &impl Serialize) -> Result<String> {
+    serde_json::to_string(value).map_err(Failure::system)
 }

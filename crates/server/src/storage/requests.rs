@@ -7,7 +7,7 @@ use sqlx::{AssertSqlSafe, Row};
 use whocan_core::wire::RequestState;
 use whocan_core::{Ask, ElementId, Pinned, Revision, Timestamp, Until, UserId};
 
-use super::{Connection, signed};
+use super::{Connection, json, signed};
 use crate::digest;
 use crate::failure::{Failure, Result};
 
@@ -99,10 +99,6 @@ const COLUMNS: &str = "id, made_at, lapses_at, places, particulars, outcome";
 
 fn parse<T: DeserializeOwned>(id: u64, json: &str) -> Result<T> {
     serde_json::from_str(json).map_err(|_| Failure::damaged(format!("request {id} is unreadable")))
-}
-
-fn json(value: &impl Serialize) -> Result<String> {
-    serde_json::to_string(value).map_err(Failure::system)
 }
 
 fn read(row: AnyRow) -> Result<Request> {

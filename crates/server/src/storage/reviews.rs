@@ -9,7 +9,7 @@ use whocan_core::wire::reviews::{Progress, Verdict};
 use whocan_core::{ElementId, GroupId, Revision, Timestamp, UserId};
 
 use super::requests::Person;
-use super::{Connection, signed};
+use super::{Connection, json, signed};
 use crate::digest;
 use crate::failure::{Failure, Result};
 
@@ -125,10 +125,6 @@ const COLUMNS: &str = "id, charter, acts, seal, closing, proved_on, next_at, rem
 
 fn parse<T: DeserializeOwned>(id: u64, json: &str) -> Result<T> {
     serde_json::from_str(json).map_err(|_| Failure::damaged(format!("review {id} is unreadable")))
-}
-
-fn json(value: &impl Serialize) -> Result<String> {
-    serde_json::to_string(value).map_err(Failure::system)
 }
 
 fn read(row: AnyRow) -> Result<Review> {

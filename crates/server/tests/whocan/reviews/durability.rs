@@ -3,6 +3,7 @@
 use serde_json::json;
 
 use super::{FAR, serve_on};
+use crate::rig::webhook_receiver::{SECRET, WebhookReceiver};
 use crate::rig::{Engine, eventually};
 
 #[tokio::test(flavor = "multi_thread")]
@@ -69,4 +70,22 @@ async fn reviewers_are_asked_and_only_those_with_something_undecided_are_reminde
     eventually("they were reminded", async || first.count("reviews WHERE remind_at > 1").await == 1).await;
     review.post(&format!("/items/{}/pass", review.key("/News").await), json!({"to": "una"})).await.ok();
     assert_eq!([told("mia").await, told("rea").await, told("una").await], ["reminder asked", "asked", "passed-on"]);
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn a_webhook_hears_of_each_state_that_a_review_reaches() {
+    let (mut site, mut receiver) = (serve_on(Engine::default()), WebhookReceiver::answering(204).await);
+    site.kill();
+    site.variables = vec![("WHOCAN_WEBHOOK_SECRET", SECRET)];
+    site.start(&["--webhook-url", &receiver.url]);
+    let seal = site.as_user("ada").open_review(json!({})).await.close().await["seal"].take();
+    for (kind, pointer, value) in [
+        ("review.opened", "/data/scope/0", json!("folder:/News")),
+        ("review.closed", "/data/seal", seal),
+        ("commit.made", "/data/summary", json!("Close access review 1")),
+        ("review.proved", "/data/proof_revision", json!(2)),
+    ] {
+        let event = receiver.next().await.event;
+        assert!(event["type"] == kind && event.pointer(pointer) == Some(&value), "{kind} {pointer}: {event}");
+    }
 }
