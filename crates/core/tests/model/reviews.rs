@@ -5,7 +5,9 @@ use std::collections::{BTreeMap, BTreeSet};
 use serde_json::json;
 use whocan_core::review::{Cutting, Docket, Fate, Prover, Removal, Topic};
 use whocan_core::wire::reviews::ProofOutcome::{self, Gone, Remains, Scheduled};
-use whocan_core::{Action, Actor, Context, ElementId, GroupId, Permission, Repository, Timestamp, UserId};
+use whocan_core::{
+    Action, Actor, Context, Edit, ElementId, GroupId, Permission, Repository, Swap, Tenure, Timestamp, User, UserId,
+};
 
 use crate::naive;
 use crate::office::{Office, actions, after, join, set, throughout};
@@ -26,13 +28,10 @@ fn lines(docket: &Docket) -> Vec<(usize, UserId)> {
     (0..docket.items().len()).flat_map(|item| docket.people(item).into_iter().map(move |user| (item, user))).collect()
 }
 
-/// The item's elements that are left, and those that have been made in them since.
+/// The item's elements that are left, and those that have come into them since.
 fn elements(docket: &Docket, present: &Repository, item: usize) -> Vec<ElementId> {
     fn owner(docket: &Docket, present: &Repository, element: ElementId) -> Option<usize> {
-        match docket.state().contains(element) {
-            true => docket.covering(Topic::Place(element)),
-            false => owner(docket, present, present.parent(element)?),
-        }
+        docket.covering(Topic::Place(element)).or_else(|| owner(docket, present, present.parent(element)?))
     }
     present.elements().filter(|&element| owner(docket, present, element) == Some(item)).collect()
 }
@@ -44,7 +43,17 @@ fn is_member(state: &Repository, group: GroupId, user: UserId, moment: Timestamp
         && naive::covers_at(state, group.into(), user, moment)
 }
 
+/// The state with the user's account active for good.
+fn reactivated(state: &Repository, id: UserId) -> Repository {
+    let (mut state, before) = (state.clone(), state.directory().user(id).cloned());
+    let account = Edit::User(id, Swap { after: before.clone().map(|user| User { active: true, ..user }), before });
+    let end = Edit::End(Tenure::Account(id), Swap { before: state.directory().account_end(id), after: None });
+    state.apply(&[account, end]);
+    state
+}
+
 fn outcome(docket: &Docket, present: &Repository, Removal { item, user, until, .. }: Removal) -> ProofOutcome {
+    let present = &reactivated(present, user);
     let has_it = |moment| match docket.items()[item].topic {
         Topic::Group(group) => is_member(present, group, user, moment),
         Topic::Place(_) => elements(docket, present, item).into_iter().any(|element| {
@@ -90,12 +99,16 @@ fn the_items_cover_exactly_the_effective_access_in_scope() {
         for item in docket.items() {
             let Topic::Place(first) = item.topic else { continue };
             let Some(parent) = state.parent(first).filter(|&parent| is_in_scope(parent)) else { continue };
-            let supported = state.kind(first).unwrap().permissions();
+            let (supported, above) =
+                (state.kind(first).unwrap().permissions(), docket.covering(Topic::Place(parent)).unwrap());
             let differs = |user| {
                 !naive::is_administrator(state, user)
-                    && naive::permissions(state, user, first) != naive::permissions(state, user, parent) & supported
+                    && naive::permissions(state, user, first) != docket.held(above, user) & supported
             };
-            let has_ends = [first, parent].iter().any(|&it| !state.policy(it).unwrap().ends().is_empty());
+            let has_ends = elements(&docket, state, above)
+                .into_iter()
+                .chain([first])
+                .any(|it| !state.policy(it).unwrap().ends().is_empty());
             assert!(has_ends || naive::users(state).into_iter().any(differs));
         }
     });
@@ -118,7 +131,7 @@ fn the_proof_equals_brute_force_and_every_fix_ends_the_access() {
                 assert_ne!(outcome(&docket, &fixed, removal), Remains, "{fix:?}");
                 let (had, has) = (naive::grants(&present), naive::grants(&fixed));
                 assert!((&had ^ &has).iter().all(|grant| grant.0 == user), "{fix:?}");
-                if removal.until.is_none() && !present.is_administrator(user) {
+                if removal.until.is_none() && present.directory().is_active(user) && !present.is_administrator(user) {
                     let (own, lost) = (elements(&docket, &present, item), &had - &has);
                     let elsewhere = BTreeSet::from_iter(lost.iter().map(|it| it.1).filter(|it| !own.contains(it)));
                     assert_eq!(fix.other_elements, elsewhere.len(), "{fix:?}");
@@ -183,7 +196,7 @@ fn removal_from_news(office: &Office, present: &Repository, user: &str) -> (Opti
 #[test]
 fn a_removal_cuts_nested_routes_and_the_proof_finds_one_that_was_added_since() {
     let mut office = Office::new();
-    office.commit("root", json!({"delete": {"element": "/News/today"}}));
+    office.commit("root", json!({"delete": {"element": "/News/Drafts"}}));
     let (planned, _, routes) = removal_from_news(&office, &office.state, "bob");
     assert_eq!((planned.as_deref(), routes), (Some("Take bob out of interns"), vec!["interns › editors".to_owned()]));
 
@@ -202,10 +215,15 @@ fn a_removal_denies_where_leaving_would_cost_what_is_kept_or_give_what_is_denied
         assert_eq!(planned.as_deref(), Some("Deny ada here"));
         note
     };
+    office.commit("root", set("/News/Drafts", "allow", "user:eve", "READ"));
     assert!(why(&office).starts_with("Leaving `editors` would also take away something that this review keeps"));
+    office.commit(
+        "root",
+        json!([{"delete": {"element": "/News/Drafts"}}, set("/Finance", "allow", "group:editors", "WRITE")]),
+    );
+    assert!(why(&office).starts_with("Leaving `editors` would also take away access to 1 element outside this review"));
     let denial = set("/Finance", "deny", "group:editors", "WRITE");
-    let allow = set("/Finance", "allow", "group:everyone", "WRITE");
-    office.commit("root", json!([{"delete": {"element": "/News/today"}}, denial, allow]));
+    office.commit("root", json!([denial, set("/Finance", "allow", "group:everyone", "WRITE")]));
     assert!(why(&office).starts_with("Leaving `editors` would give them something"));
     office.commit("root", throughout(set("/News", "allow", "group:everyone", "READ")));
     assert!(why(&office).starts_with("Everyone has this"));
@@ -231,12 +249,34 @@ fn no_fix_is_offered_that_would_leave_the_access_by_making_or_unmaking_an_admini
 }
 
 #[test]
-fn documents_that_differ_alike_share_an_item_across_the_folders_of_one() {
+fn a_folder_and_the_documents_that_differ_only_by_its_usual_publishers_are_one_item() {
     let mut office = Office::new();
-    let publish = |principal| set("/News/Drafts/plan", "allow", principal, "PUBLISH");
-    office.commit("root", json!([publish("group:editors"), publish("user:mia")]));
+    let copy = |name| json!({"copy": {"element": "/News/today", "to": "/News/Drafts", "name": name, "acls": "source"}});
+    office.commit("root", json!([set("/News/today", "allow", "user:eve", "PUBLISH"), copy("more")]));
     let docket = Docket::new(&office.state, &[office.element("/News")], &[]);
     let first = |path| Topic::Place(office.element(path));
-    let items = Vec::from_iter(docket.items().iter().map(|item| (item.topic, item.elements)));
-    assert_eq!(items, [(first("/News"), 2), (first("/News/Drafts/plan"), 2)]);
+    let items = Vec::from_iter(docket.items().iter().map(|item| (item.topic, item.elements, item.lines)));
+    assert_eq!(items, [(first("/News"), 4, 4), (first("/News/Drafts/plan"), 1, 3)]);
+    assert_eq!(docket.held(0, office.user("eve")), Permission::Publish.into());
+}
+
+#[test]
+fn a_removal_outlasts_a_reactivation_and_reaches_what_is_moved_in_or_created_later() {
+    let mut office = Office::new();
+    let later = set("/Finance", "allow", "group:editors", "PUBLISH")["assign"].take();
+    let shared = throughout(set("/Finance", "allow", "group:editors", "READ"));
+    office.commit("root", json!([shared, {"assign_new_documents": {"assignment": later}}]));
+    let docket = Docket::new(&office.state, &[office.element("/Finance")], &[]);
+    let account = |active| json!({"update_user": {"id": "ada", "set": {"active": active}}});
+    office.commit(
+        "root",
+        json!([account(false), {"move": {"element": "/News/today", "to": "/Finance", "acls": "target"}}]),
+    );
+    let prover = Prover::new(&docket, &office.state);
+    let steps = Cutting::new(&prover, &|_, _| Fate::Undecided, 0).next(Removal::new(0, office.user("ada"), None));
+    office.state = after(&office.state, &steps.unwrap());
+    office
+        .commit("root", json!([account(true), {"create": {"kind": "document", "parent": "/Finance", "name": "new"}}]));
+    assert_eq!(["", "/salaries", "/today", "/new"].map(|name| office.held("ada", &format!("/Finance{name}"))), [""; 4]);
+    assert_eq!(office.held("ada", "/News"), "READ WRITE LIST");
 }

@@ -141,11 +141,14 @@ async fn verify(file: &Path, source: &WriteSource) -> Outcome {
     source.with(async |target| evidence(target, id, Some(proof_on), compare).await).await?;
     match copy.difference().with_context(cannot_read)? {
         None => output::lines([format!(
-            "{name} is the evidence of review {id}, proved against revision {proof_on}, and agrees with the log."
+            "{name} is the evidence of review {id} and agrees with the log. Its `proof` column says what was found on revision {proof_on}."
         )]),
-        Some(line) => {
-            output::verdict(false, [format!("{name}, line {line}: it differs from review {id} as the log has it.\n")])
-        }
+        Some(line) => output::verdict(
+            false,
+            [format!(
+                "{name}, line {line}: it differs from review {id} as the log has it. Saving it from a spreadsheet alters it too.\n"
+            )],
+        ),
     }
 }
 
@@ -176,7 +179,8 @@ impl Saved {
     /// Whether the file goes on with these bytes.
     fn follows(&mut self, expected: &[u8]) -> io::Result<bool> {
         for &byte in expected.iter().filter(|&&byte| byte != b'\r') {
-            self.differs = self.next()? != Some(byte);
+            // An editor may have dropped the last line's ending.
+            self.differs = self.next()?.unwrap_or(b'\n') != byte;
             if self.differs {
                 break;
             }
@@ -187,6 +191,7 @@ impl Saved {
 
     /// The first line that differs, once all that was expected has been followed.
     fn difference(mut self) -> io::Result<Option<u64>> {
-        Ok((self.differs || self.next()?.is_some()).then_some(self.line))
+        let surplus = self.bytes.find(|byte| !matches!(byte, Ok(b'\r' | b'\n'))).transpose()?;
+        Ok((self.differs || surplus.is_some()).then_some(self.line))
     }
 }

@@ -18,6 +18,9 @@ use crate::workshop::heavy;
 const MOST_STEPS: usize = 2000;
 const MOST_NAMED: usize = 100_000;
 
+/// How many removals it is for at most. Many need no step of their own, and each takes time to work out.
+const MOST_STAGED: usize = 20_000;
+
 impl Review {
     /// The reason of the commit that closes it. The log's own hashes then vouch for every decision.
     pub(super) fn attestation(&self) -> String {
@@ -81,7 +84,7 @@ impl Clerk {
                 (Prover::new(&dossier.docket, &head.repository), |item, user| dossier.fate(item, user));
             let (mut cutting, mut named) = (Cutting::new(&prover, &fate, now), 0);
             for removal in dossier.removals().filter(|&removal| prover.outcome(removal) == ProofOutcome::Remains) {
-                if all.actions.len() >= MOST_STEPS || named >= MOST_NAMED {
+                if all.actions.len() >= MOST_STEPS || named >= MOST_NAMED || all.staged >= MOST_STAGED {
                     all.has_more = true;
                     break;
                 }

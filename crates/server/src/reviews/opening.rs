@@ -62,18 +62,19 @@ impl Clerk {
     pub async fn open(&self, new: NewReview, key: Option<String>) -> Result<wire::Review> {
         let opener = self.actor(Capability::RunReviews)?;
         let key = key.map(|key| checked_key(self.authority, &key)).transpose()?;
-        let first = earlier_attempt(&mut *self.ledger.storage().read().await?, key.as_deref(), &new).await?;
+        let (terms, due) = (self.terms(&new)?, new.due.0);
+        let first = earlier_attempt(&mut *self.ledger.storage().read().await?, key.as_deref(), &terms, due).await?;
         if let Some(id) = first {
             return self.told(id).await;
         }
         check_name(&new.name)?;
-        if new.due.0 <= self.now {
+        if due <= self.now {
             return Err(Error::invalid("that moment has passed").at("due").into());
         }
-        let (draft, clerk) = (self.draft(self.terms(&new)?, opener, new.due.0).await?, self.clone());
+        let (draft, clerk) = (self.draft(terms.clone(), opener, due).await?, self.clone());
         let store = async move |mut turn: Turn| {
             turn.head.repository.sight(clerk.authority).require_to(Capability::RunReviews)?;
-            if let Some(id) = earlier_attempt(&mut turn.db, key.as_deref(), &new).await? {
+            if let Some(id) = earlier_attempt(&mut turn.db, key.as_deref(), &terms, due).await? {
                 return Ok(id);
             }
             let id = clerk.store(&mut turn.db, &draft, key.as_deref()).await?;
@@ -103,7 +104,7 @@ impl Clerk {
         Ok(Terms {
             name: new.name.trim().to_owned(),
             everything: new.everything,
-            places: resolved("places", &new.places, |place| sight.resolve(place))?,
+            places: resolved("places", if new.everything { &[] } else { &new.places }, |place| sight.resolve(place))?,
             groups: resolved("groups", &new.groups, group)?,
             scope: Vec::new(),
             reviewers: resolved("reviewers", &new.reviewers, reviewer)?,
@@ -116,7 +117,7 @@ impl Clerk {
     pub(super) async fn draft(&self, mut terms: Terms, opener: Person, due: Timestamp) -> Result<Draft> {
         let head = self.head.as_logged().clone();
         let (state, revision) = (&head.repository, head.revision);
-        terms.places.retain(|&place| state.contains(place) && !terms.everything);
+        terms.places.retain(|&place| state.contains(place));
         terms.groups.retain(|&group| state.directory().contains(group.into()));
         let places = terms.places.iter().map(|&place| state.address(place));
         let groups = terms.groups.iter().map(|&group| state.directory().reference(group));
@@ -190,11 +191,13 @@ fn resolved<Name, T: Ord>(
 }
 
 /// The review that the key has opened already.
-async fn earlier_attempt(db: &mut Connection, key: Option<&str>, new: &NewReview) -> Result<Option<u64>> {
+async fn earlier_attempt(db: &mut Connection, key: Option<&str>, terms: &Terms, due: Timestamp) -> Result<Option<u64>> {
     let Some(key) = key else { return Ok(None) };
-    match reviews::opened_under(db, key).await? {
-        Some(first) if (&*first.charter.terms.name, first.charter.due) != (new.name.trim(), new.due.0) => key_reused(),
-        first => Ok(first.map(|first| first.id)),
+    let Some(Review { id, charter, .. }) = reviews::opened_under(db, key).await? else { return Ok(None) };
+    if charter.due == due && (Terms { scope: Vec::new(), ..charter.terms }) == *terms {
+        Ok(Some(id))
+    } else {
+        key_reused()
     }
 }
 

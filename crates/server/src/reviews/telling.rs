@@ -69,7 +69,14 @@ impl Clerk {
         detail.review = self.tell(review.clone()).await?;
         if self.sees_all() && review.is_concluded() {
             let ground = self.proving_ground(review, None).await?;
-            detail.proof = Some(heavy(move || Ok(case.dossier.tally(&ground))).await?);
+            let tally = move || {
+                let mut tally = case.dossier.tally(&ground);
+                if case.dossier.review.proved_on.is_some_and(|revision| revision < clerk.head.revision) {
+                    tally.returned = tally.gone.saturating_sub(case.dossier.tally(&clerk.head).gone);
+                }
+                Ok(tally)
+            };
+            detail.proof = Some(heavy(tally).await?);
         } else if self.sees_all() && review.closing.is_none() {
             detail.workload = Some(blocking(move || Ok(clerk.workload_of(&case))).await?);
         }

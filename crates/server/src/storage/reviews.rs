@@ -47,7 +47,7 @@ pub struct Charter {
 }
 
 /// What the reviews of one series have in common.
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
 pub struct Terms {
     pub name: String,
     pub everything: bool,

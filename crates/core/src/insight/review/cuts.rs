@@ -9,8 +9,8 @@ use super::{Fate, Prover, Removal, Topic};
 use crate::state::order::distinct;
 use crate::text::error::quote;
 use crate::wire::reviews::{Cut, ProofOutcome, RemovalEffect};
-use crate::wording::list;
-use crate::{Action, Capability, ElementId, GroupId, Permissions, PolicyId, Sight, Timestamp, UserId, time};
+use crate::wording::{count, list};
+use crate::{Action, Capability, ElementId, GroupId, Kind, Permissions, PolicyId, Sight, Timestamp, UserId, time};
 
 /// How many other places a cut names.
 const NAMED_PLACES: usize = 5;
@@ -19,14 +19,14 @@ const NAMED_PLACES: usize = 5;
 ///
 /// A removal ends the person's own entries, and takes them out of every group by which the reviewer saw them have the
 /// access. Where leaving is impossible, would not last, would give them something, or would cost them something that
-/// the review keeps, it denies them the item instead. What neither can do is left for the proof to show.
+/// is not to be removed, it denies them the item instead. What neither can do is left for the proof to show.
 pub struct Cutting<'a> {
     prover: &'a Prover<'a>,
     fate: &'a dyn Fn(usize, UserId) -> Fate,
     now: Timestamp,
     mentions: Mentions,
-    /// The items that have each policy now.
-    items: FxHashMap<PolicyId, Vec<usize>>,
+    /// The items that have each policy now, each with how many of its elements do.
+    items: FxHashMap<PolicyId, Vec<(usize, usize)>>,
     /// The groups that earlier removals have each person leave, with when.
     left: FxHashMap<UserId, Vec<(GroupId, Option<Timestamp>)>>,
 }
@@ -41,11 +41,15 @@ enum Means {
 impl<'a> Cutting<'a> {
     /// `fate` says what the review has decided for a person in the item at a position.
     pub fn new(prover: &'a Prover<'a>, fate: &'a dyn Fn(usize, UserId) -> Fate, now: Timestamp) -> Self {
-        let mut items: FxHashMap<PolicyId, Vec<usize>> = FxHashMap::default();
+        let mut items: FxHashMap<PolicyId, Vec<(usize, usize)>> = FxHashMap::default();
         for (item, reach) in prover.reaches.iter().enumerate() {
-            reach.policies.iter().for_each(|&policy| items.entry(policy).or_default().push(item));
+            reach
+                .policies
+                .iter()
+                .zip(&reach.uses)
+                .for_each(|(&it, &uses)| items.entry(it).or_default().push((item, uses)));
         }
-        Self { prover, fate, now, mentions: Mentions::new(prover.present), items, left: FxHashMap::default() }
+        Self { prover, fate, now, mentions: Mentions::new(&prover.present), items, left: FxHashMap::default() }
     }
 
     /// The steps that a removal needs after those of the earlier ones, which may be none. `None` if nothing can be done.
@@ -56,9 +60,8 @@ impl<'a> Cutting<'a> {
             Means::Denial => Some(self.steps(removal, &trail, &Means::Denial)),
             Means::Severing(mut groups) => {
                 let is_idle = groups.is_empty();
-                let left = self.left.entry(removal.user).or_default();
-                groups.retain(|&group| !left.iter().any(|&(it, when)| it == group && when <= removal.until));
-                left.extend(groups.iter().map(|&group| (group, removal.until)));
+                groups.retain(|&group| !self.leaves(removal.user, group, removal.until));
+                self.left.entry(removal.user).or_default().extend(groups.iter().map(|&group| (group, removal.until)));
                 let steps = self.steps(removal, &trail, &Means::Severing(groups));
                 (!is_idle || !steps.is_empty()).then_some(steps)
             }
@@ -83,7 +86,7 @@ impl<'a> Cutting<'a> {
             let starts = distinct([trail.starts(), self.office(removal, &trail).starts()].concat());
             let is_futile = trail.is_open
                 || starts.contains(&GroupId::EVERYONE)
-                || self.mentions.departure(self.prover.present, removal.user, &starts).is_promotion;
+                || self.mentions.departure(&self.prover.present, removal.user, &starts).is_promotion;
             let severing = (!is_futile).then_some(Means::Severing(starts));
             let denial = self.may_deny(removal, &trail).then_some(Means::Denial);
             effect.fixes = severing.into_iter().chain(denial).filter_map(cut).collect();
@@ -97,6 +100,11 @@ impl<'a> Cutting<'a> {
     /// One whose date has passed is carried out at once.
     fn due(&self, removal: Removal) -> Removal {
         Removal { until: removal.until.filter(|&until| until > self.now), ..removal }
+    }
+
+    /// Whether an earlier removal has the person leave the group by then.
+    fn leaves(&self, user: UserId, group: GroupId, by: Option<Timestamp>) -> bool {
+        self.left.get(&user).is_some_and(|left| left.iter().any(|&(it, when)| it == group && when <= by))
     }
 
     /// The means, and why they are not the usual ones.
@@ -125,12 +133,15 @@ impl<'a> Cutting<'a> {
 
     /// Why the person should not simply leave the groups.
     fn obstacle(&self, Removal { item, user, until }: Removal, groups: &[GroupId]) -> Option<String> {
-        let (docket, present) = (self.prover.docket, self.prover.present);
+        let (docket, present) = (self.prover.docket, &self.prover.present);
         if groups.contains(&GroupId::EVERYONE) {
             return Some("Everyone has this".to_owned());
         }
         if let Some(warning) = groups.iter().find_map(|&group| self.kept_by_directory(group)) {
             return Some(warning);
+        }
+        if groups.iter().all(|&group| self.leaves(user, group, until)) {
+            return None;
         }
         let earlier = self.left.get(&user).into_iter().flatten().map(|&(group, _)| group);
         let (earlier, all) = (Vec::from_iter(earlier.clone()), distinct(earlier.chain(groups.iter().copied())));
@@ -151,11 +162,21 @@ impl<'a> Cutting<'a> {
         let is_ours = |policy: &&PolicyId| {
             alone.losses.binary_search(policy).is_ok() || before.losses.binary_search(policy).is_err()
         };
-        let places = after.losses.iter().filter(is_ours).flat_map(|policy| self.items.get(policy)).flatten().copied();
+        let lost = after.losses.iter().filter(is_ours);
+        let places = lost.clone().flat_map(|policy| self.items.get(policy)).flatten();
+        let beyond =
+            lost.map(|&it| present.policies.uses(it)).sum::<usize>() - places.clone().map(|it| it.1).sum::<usize>();
         let is_ours = |group: &&GroupId| alone.groups.contains(group) || !before.groups.contains(group);
         let teams = after.groups.iter().filter(is_ours).filter_map(|&group| docket.covering(Topic::Group(group)));
         let leaving = format!("Leaving {}", list(groups.iter().map(|&it| quote(present.directory.id_of(it)))));
-        if places.chain(teams).any(is_kept) {
+        // A reviewer who sets a date has been shown what else goes then, and a denial could not wait for it.
+        if beyond > 0 && !is_of_group && until.is_none() {
+            return Some(format!(
+                "{leaving} would also take away access to {} outside this review",
+                count(beyond, "element")
+            ));
+        }
+        if places.map(|it| it.0).chain(teams).any(is_kept) {
             return Some(format!("{leaving} would also take away something that this review keeps"));
         }
         let gains = alone.gains || after.gains && !before.gains;
@@ -163,7 +184,7 @@ impl<'a> Cutting<'a> {
     }
 
     fn kept_by_directory(&self, group: GroupId) -> Option<String> {
-        let present = self.prover.present;
+        let present = &self.prover.present;
         let identity = present.identity(group).filter(|identity| !identity.directory.is_empty())?;
         let (directory, group) = (quote(&identity.directory), quote(present.directory.id_of(group)));
         Some(format!("The directory {directory} decides who is in {group}, and would put them back"))
@@ -178,7 +199,7 @@ impl<'a> Cutting<'a> {
 
     /// How someone who has the item as an administrator is one.
     fn office(&self, removal: Removal, trail: &Trail) -> Trail {
-        let (present, admin) = (self.prover.present, ElementId::CONTENT_ADMIN);
+        let (present, admin) = (&self.prover.present, ElementId::CONTENT_ADMIN);
         let office = || Trail::new(present, Topic::Place(admin), &[present.policy_id(admin)], removal.user);
         trail.is_administrator.then(office).unwrap_or_default()
     }
@@ -196,7 +217,7 @@ impl<'a> Cutting<'a> {
     }
 
     fn cut(&self, removal: Removal, trail: &Trail, means: &Means, reader: &Sight) -> Cut {
-        let (present, actions) = (self.prover.present, self.steps(removal, trail, means));
+        let (present, actions) = (&self.prover.present, self.steps(removal, trail, means));
         let who = present.directory.id_of(removal.user);
         let Means::Severing(groups) = means else {
             let when = if removal.until.is_some() { ", at once" } else { "" };
@@ -230,7 +251,7 @@ impl<'a> Cutting<'a> {
 
     /// On how many elements outside the item something is lost, and the first that the reader may inspect.
     fn elsewhere(&self, item: usize, departure: &Departure, reader: &Sight) -> (usize, Vec<String>) {
-        let (present, reach) = (self.prover.present, &self.prover.reaches[item]);
+        let (present, reach) = (&self.prover.present, &self.prover.reaches[item]);
         let is_lost = |policy: &PolicyId| departure.losses.binary_search(policy).is_ok();
         let all: usize = departure.losses.iter().map(|&policy| present.policies.uses(policy)).sum();
         let inside: usize = reach.policies.iter().zip(&reach.uses).filter(|it| is_lost(it.0)).map(|it| it.1).sum();
@@ -239,7 +260,11 @@ impl<'a> Cutting<'a> {
                 && self.prover.owner(element) != Some(item)
                 && reader.may_on(Capability::Inspect, element)
         };
-        let topmost = present.elements().filter(|&it| is_told(it) && !present.parent(it).is_some_and(is_told));
+        // Folders say the most, and the root says nothing by itself.
+        let is_named = |element: ElementId| is_told(element) && !element.is_built_in();
+        let topmost = || present.elements().filter(|&it| is_named(it) && !present.parent(it).is_some_and(is_named));
+        let is_folder = |&element: &ElementId| present.kind(element) == Some(Kind::Folder);
+        let topmost = topmost().filter(is_folder).chain(topmost().filter(|it| !is_folder(it)));
         (all - inside, topmost.take(NAMED_PLACES.min(all - inside)).map(|it| reader.address(it)).collect())
     }
 }

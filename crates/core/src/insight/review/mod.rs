@@ -4,6 +4,7 @@
 //! changes that carry them out. Who reviews what, and what they said, is for the caller to keep.
 
 mod cuts;
+mod division;
 mod docket;
 mod leaving;
 mod proof;

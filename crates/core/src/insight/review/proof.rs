@@ -5,14 +5,15 @@ use rustc_hash::FxHashMap;
 use super::routes::Trail;
 use super::{Docket, Removal, Topic};
 use crate::wire::reviews::{Proof, ProofOutcome};
-use crate::{ElementId, PolicyId, Repository, UserId};
+use crate::{ElementId, PolicyId, Repository, Tenure, User, UserId};
 
 /// A docket, and what has become of its items in a later state.
 ///
-/// An item keeps its elements wherever they are moved, and takes in whatever has been created in them.
+/// An item keeps its elements wherever they are moved, and takes in whatever has been created in them or moved there from
+/// outside the review. Every account counts as active for good, since one that is reactivated has its access back.
 pub struct Prover<'a> {
     pub(super) docket: &'a Docket,
-    pub(super) present: &'a Repository,
+    pub(super) present: Repository,
     /// By item.
     pub(super) reaches: Vec<Reach>,
 }
@@ -31,8 +32,9 @@ pub(super) struct Reach {
 
 impl<'a> Prover<'a> {
     /// It takes one pass over the elements of `present`, which has the same log as the docket's state.
-    pub fn new(docket: &'a Docket, present: &'a Repository) -> Self {
-        let mut prover = Self { docket, present, reaches: vec![Reach::default(); docket.items().len()] };
+    pub fn new(docket: &'a Docket, present: &Repository) -> Self {
+        let mut prover =
+            Self { docket, present: awake(present), reaches: vec![Reach::default(); docket.items().len()] };
         let mut slots: FxHashMap<(usize, PolicyId), usize> = FxHashMap::default();
         for (element, policy) in present.rows() {
             let (owner, above) = (prover.owner(element), present.parent(element).and_then(|it| prover.owner(it)));
@@ -55,7 +57,7 @@ impl<'a> Prover<'a> {
     /// The item that has the element now.
     pub(super) fn owner(&self, element: ElementId) -> Option<usize> {
         let mut lineage = std::iter::once(element).chain(self.present.ancestors(element));
-        self.docket.covering(Topic::Place(lineage.find(|&it| self.docket.state.contains(it))?))
+        lineage.find_map(|it| self.docket.covering(Topic::Place(it)))
     }
 
     /// Whether the person still holds anything on any of the item's elements, or is still in its group.
@@ -92,6 +94,20 @@ impl<'a> Prover<'a> {
     }
 
     pub(super) fn trail(&self, item: usize, user: UserId) -> Trail {
-        Trail::new(self.present, self.docket.items()[item].topic, &self.reaches[item].policies, user)
+        Trail::new(&self.present, self.docket.items()[item].topic, &self.reaches[item].policies, user)
     }
+}
+
+/// The state with every account active, and none of them ending.
+fn awake(state: &Repository) -> Repository {
+    let mut awake = state.clone();
+    for (id, user) in state.directory.users() {
+        if !user.active {
+            awake.directory.set_user(id, Some(User { active: true, ..user.clone() }));
+        }
+        if state.directory.account_end(id).is_some() {
+            awake.directory.set_end(Tenure::Account(id), None);
+        }
+    }
+    awake
 }

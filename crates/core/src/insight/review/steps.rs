@@ -49,11 +49,22 @@ impl Prover<'_> {
         self.present.all_new_documents().filter_map(step).collect()
     }
 
-    /// Denies the permissions on the item's elements, at once.
-    pub(super) fn deny(&self, removal: Removal, permissions: Permissions) -> Vec<Action> {
-        let denial = AclEdit::Deny { principal: self.present.directory.reference(removal.user), permissions };
-        [vec![self.throughout(removal.item, denial)], self.end_new_documents(Removal { until: None, ..removal })]
-            .concat()
+    /// Denies the permissions on the item's elements, at once, and what its folders would give them on new documents.
+    pub(super) fn deny(&self, Removal { item, user, .. }: Removal, permissions: Permissions) -> Vec<Action> {
+        let directory = &self.present.directory;
+        let denial = |permissions| AclEdit::Deny { principal: directory.reference(user), permissions };
+        let (mut folders, mut later) = (Vec::new(), Permissions::NONE);
+        for (folder, entries) in self.present.all_new_documents() {
+            let theirs = entries.entries().iter().filter(|entry| directory.covers(entry.principal, user));
+            let allowed = theirs.fold(Permissions::NONE, |all, entry| all | entry.allow);
+            if !allowed.is_empty() && self.owner(folder) == Some(item) {
+                folders.push(folder);
+                later |= allowed;
+            }
+        }
+        let assignment = assignment(Selection::of(&folders), denial(later));
+        let later = (!folders.is_empty()).then_some(Action::AssignNewDocuments { assignment, except: Vec::new() });
+        std::iter::once(self.throughout(item, denial(permissions))).chain(later).collect()
     }
 
     pub(super) fn ending(&self, Removal { user, until, .. }: Removal, permissions: Permissions) -> AclEdit {

@@ -192,6 +192,8 @@ pub struct ProofTally {
     pub scheduled: usize,
     /// How many people still have the access.
     pub remaining: usize,
+    /// Of a proved review, how many have the access again on the latest revision, as by an undo.
+    pub returned: usize,
 }
 
 /// A group, or elements that had the same access. All is as it was when the review opened.

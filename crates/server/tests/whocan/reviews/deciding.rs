@@ -119,7 +119,7 @@ async fn opening_refuses_what_makes_no_sense_and_opens_once_under_a_key() {
     for _ in 0..2 {
         assert_eq!(keyed.send("POST /reviews", of_news(json!({}))).await.ok()["id"], 1);
     }
-    keyed.send("POST /reviews", of_news(json!({"name": "Q2"}))).await.problem(409);
+    keyed.send("POST /reviews", of_news(json!({"places": ["/"]}))).await.problem(409);
     for _ in 1..25 {
         ada.open_review(json!({})).await;
     }

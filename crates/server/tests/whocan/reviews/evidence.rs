@@ -40,7 +40,13 @@ async fn a_saved_copy_verifies_after_renames_and_deletions_and_an_altered_one_do
     ada.change(gone.into_iter().chain([json!({"delete": {"element": "/News"}})])).await.ok();
     site.kill();
     site.start(&[]);
-    for copy in [&text, &early, &text.trim_start_matches('\u{feff}').replace('\n', "\r\n")] {
+    for copy in [
+        &text,
+        &early,
+        &text.trim_end().to_owned(),
+        &format!("{text}\n"),
+        &text.trim_start_matches('\u{feff}').replace('\n', "\r\n"),
+    ] {
         let file = site.file("copy.csv", copy);
         assert!(site.run(&["review", "verify", &file]).ok().contains("agrees with the log"));
         site.run_remotely(&token, &["review", "verify", &file]).ok();

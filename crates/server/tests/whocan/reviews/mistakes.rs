@@ -99,6 +99,7 @@ async fn someone_who_keeps_access_through_a_nested_group_is_caught_and_fixed() {
     // The proof stands when access is given again, and the next review points that out.
     ada.change([allow("user:bob", "READ", "/News"), allow("user:una", "READ", "/News")]).await.ok();
     assert_eq!(review.line("/News", "bob").await["proof"]["outcome"], "gone");
+    assert_eq!(review.get("").await.ok()["proof"]["returned"], 1);
     assert_eq!(review.get("/removals").await.ok()["actions"], json!([]));
     let next = ada.open_review(json!({"places": ["/"]})).await;
     for (user, marks) in [("bob", [false, true]), ("una", [true, false]), ("mia", [false, false])] {
