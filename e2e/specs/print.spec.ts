@@ -125,3 +125,16 @@ test("a folder's summary holds what its reader may see, and no more", async ({ w
     expect(text).not.toContain("Secret");
   }
 });
+
+test.describe("on the demo", () => {
+  test.use({ data: "demo" });
+
+  test("a folder's summary says who may publish its documents", async ({ openAs }) => {
+    const page = await openAs("ada");
+    await live(page);
+    await find(page, "/News/Science");
+    await expect(inspector(page).getByRole("heading", { level: 2 })).toHaveText("Science");
+    const { text } = await printed(page, () => press(page, "Print a summary"));
+    expect(text).toMatch(/Who may publish the \d+ documents inside.*publishers \(group of \d+\)Allowed PUBLISH on \d+/);
+  });
+});

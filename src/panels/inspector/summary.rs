@@ -1,9 +1,11 @@
 //! An element's summary, for printing: its ACL, what differs inside it, and who holds what.
 
+use std::collections::BTreeMap;
+
 use leptos::prelude::*;
 use rustc_hash::FxHashMap;
 use whocan_core::wording::{count, list, number};
-use whocan_core::{Acl, ElementId, Entry, Kind, Permissions, Principal, Repository, UserId, WithoutAcl};
+use whocan_core::{Acl, ElementId, Entry, Kind, Permission, Permissions, Principal, Repository, UserId, WithoutAcl};
 
 use super::who_can::how;
 use crate::panels::drift::Drift;
@@ -49,6 +51,20 @@ pub fn summary(store: Store, id: ElementId, kind: Kind) -> Report {
         let heading = format!("What differs inside from its own container: {}", count(differing.len(), "item"));
         report = report.table(heading, &[("Item", 2), ("Differences", 3)], difference_rows(&world, &differing));
     }
+    let documents = world.subtree(id).skip(1).filter(|&inner| world.kind(inner) == Some(Kind::Document));
+    let is_partial = store.sees_only_part();
+    let documents = Vec::from_iter(documents.filter(|&inner| !is_partial || store.may_view_acl(inner)));
+    let publishers = publisher_rows(&world, &documents);
+    if !publishers.is_empty() {
+        let heading = format!("Who may publish the {} inside", count(documents.len(), "document"));
+        report = report.note("A folder cannot hold PUBLISH, so it is not counted as a difference.").table(
+            heading,
+            &[("Person or group", 2), ("Entries", 3)],
+            publishers.clone().into_iter(),
+        );
+    } else if !documents.is_empty() {
+        report = report.note("No entry allows PUBLISH on the documents inside.");
+    }
     // A copy that its reader may not inspect has stand-ins, which would give the wrong route.
     let (heading, columns) = match only {
         Some(_) => ("What the person who printed this holds on it".to_owned(), 3),
@@ -67,7 +83,7 @@ pub fn summary(store: Store, id: ElementId, kind: Kind) -> Report {
             store.save_csv(
                 &name,
                 &["item or user", "differences or permissions"],
-                Box::new(difference_rows(&world, &differing).chain(holders)),
+                Box::new(difference_rows(&world, &differing).chain(publishers.clone()).chain(holders)),
             );
         })
 }
@@ -86,17 +102,50 @@ fn with_entries(report: Report, heading: &str, world: &Repository, acl: &Acl) ->
     let (directory, mut entries) = (world.directory(), acl.entries().to_vec());
     entries.sort_by(|a, b| ties::order(directory, a.principal, b.principal));
     let row = |&Entry { principal, allow, deny }: &Entry| {
-        let name = match principal {
-            Principal::Group(group) => {
-                format!("{} (group of {})", directory.id_of(group), number(directory.users_in(group).len()))
-            }
-            Principal::User(user) if directory.is_active(user) => name_and_id(directory, user),
-            Principal::User(user) => name_and_id(directory, user) + ", inactive",
-        };
-        vec![name, CellEnds::of(acl, principal).spelled_out(allow), deny.to_string()]
+        vec![in_full(world, principal), CellEnds::of(acl, principal).spelled_out(allow), deny.to_string()]
     };
     let rows = Vec::from_iter(entries.iter().map(row));
     report.table(heading, &[("Person or group", 3), ("Allowed", 3), ("Denied", 2)], rows.into_iter())
+}
+
+fn in_full(world: &Repository, principal: Principal) -> String {
+    let directory = world.directory();
+    match principal {
+        Principal::Group(group) => {
+            format!("{} (group of {})", directory.id_of(group), number(directory.users_in(group).len()))
+        }
+        Principal::User(user) if directory.is_active(user) => name_and_id(directory, user),
+        Principal::User(user) => name_and_id(directory, user) + ", inactive",
+    }
+}
+
+/// Each person or group that the documents allow or deny PUBLISH, and on how many of them.
+fn publisher_rows(world: &Repository, documents: &[ElementId]) -> Vec<Vec<String>> {
+    let mut alike = FxHashMap::default();
+    documents.iter().for_each(|&id| alike.entry(world.policy_id(id)).or_insert((id, 0)).1 += 1);
+    let (mut names, mut said) = (FxHashMap::default(), BTreeMap::<String, BTreeMap<String, usize>>::new());
+    for (policy, size) in alike.into_values().filter_map(|(id, size)| Some((world.policy(id)?, size))) {
+        let mut note = |who: &str, words: &str| {
+            *said.entry(who.to_owned()).or_default().entry(words.to_owned()).or_default() += size;
+        };
+        match (&policy.acl, world.without_acl()) {
+            _ if policy.restricted.contains(Permission::Publish) => note("Administrators only", "Restricted"),
+            (None, WithoutAcl::Open) => note("Everyone", "No ACL"),
+            (None, WithoutAcl::Closed) => note("Administrators only", "No ACL"),
+            (Some(acl), _) => {
+                for entry in acl.entries().iter().filter(|entry| entry.mentioned().contains(Permission::Publish)) {
+                    let name = names.entry(entry.principal).or_insert_with(|| in_full(world, entry.principal));
+                    let allowed = CellEnds::of(acl, entry.principal).spelled_out(Permission::Publish.into());
+                    match entry.deny.contains(Permission::Publish) {
+                        true => note(name, "Denied PUBLISH"),
+                        false => note(name, &format!("Allowed {allowed}")),
+                    }
+                }
+            }
+        }
+    }
+    let way = |(words, size)| format!("{words} on {}", count(size, "document"));
+    said.into_iter().map(|(who, ways)| vec![who, Vec::from_iter(ways.into_iter().map(way)).join("\n")]).collect()
 }
 
 /// Those inside whose ACL or restrictions are not their container's.
