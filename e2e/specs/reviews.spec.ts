@@ -47,7 +47,7 @@ test.describe("on real data", () => {
     await press(page, "New review…");
     await pick(page, "Add a place", "/community/sig-auth/archive");
     await pick(page, "Add a group", "release-engineering");
-    await expect(region(page, "Workload")).toContainText(/decisions in 3 items.*member0017.*The administrators/);
+    await expect(region(page, "Workload")).toContainText(/decisions in 2 items.*member0017.*The administrators/);
     for (const reviewer of [typist, traveller]) await pick(page, "Add a reviewer", reviewer);
     await expect(region(page, "Workload")).toContainText("for 2 reviewers");
     await press(page, "Start the review");
@@ -66,16 +66,14 @@ test.describe("on real data", () => {
     await expect(keys.getByRole("main")).toContainText(/3 of 1,\d+ decided, 1 to remove/);
     for (const key of ["ArrowUp", "u"]) await keys.keyboard.press(key);
     await expect(keys.getByRole("main")).toContainText(/[^\d]2 of 1,\d+ decided/);
-    for (const item of ["archive", "meeting-notes"]) {
-      await expect(keys.getByRole("heading", { level: 1 })).toContainText(item);
-      await expect(people(keys).and(keys.locator(":focus"))).toBeVisible();
-      await keys.keyboard.press("a");
-      await expect(keys.getByLabel("Reason")).toBeFocused();
-      await keys.keyboard.type("Members may read");
-      await keys.keyboard.press("Enter");
-      await expect(button(keys, "Next item")).toBeFocused();
-      await keys.keyboard.press("Enter");
-    }
+    await expect(keys.getByRole("heading", { level: 1 })).toContainText("archive");
+    await expect(people(keys).and(keys.locator(":focus"))).toBeVisible();
+    await keys.keyboard.press("a");
+    await expect(keys.getByLabel("Reason")).toBeFocused();
+    await keys.keyboard.type("Members may read");
+    await keys.keyboard.press("Enter");
+    await expect(button(keys, "Next item")).toBeFocused();
+    await keys.keyboard.press("Enter");
     await expect(keys.getByRole("heading", { level: 1 })).toContainText("release-engineering");
 
     const phone = await openAs(traveller);
@@ -105,9 +103,7 @@ test.describe("on real data", () => {
     await expect(region(keys, "Your part")).toContainText("You are done");
     await expect(waiting(keys)).toHaveCount(0);
     await press(phone, "Next item");
-    await press(person(phone, typist), "Keep");
-    await press(phone, "Next item");
-    await expect(phone.getByRole("heading", { level: 1 })).toContainText("meeting-notes");
+    await expect(phone.getByRole("heading", { level: 1 })).toContainText("archive");
     await press(person(phone, typist), "Keep");
     await press(phone, "Finish");
     await expect(region(phone, "Your part")).toContainText("You are done");
@@ -131,7 +127,8 @@ test.describe("on real data", () => {
     const { body: all } = await whocan.api<{ total: number }>(auditor, "GET", "/reviews/1/lines?limit=1");
     expect(tables[0]).toEqual([["The group release-engineering", leaver, "Remove", "Gone by every route"]]);
     expect(tables.slice(1).flat()).toHaveLength(all.total);
-    expect(tables[3].find(([who]) => who === leaver)?.join()).toMatch(/Remove,member0040,.*,Left the team/);
+    expect(tables[2].find(([who]) => who === leaver)?.join()).toMatch(/Remove,member0040,.*,Left the team/);
+    expect(tables[1].filter(([, held]) => held.includes("PUBLISH its documents"))).not.toEqual([]);
     expect(text).toMatch(/Log hash[0-9a-f]{64}Seal[0-9a-f]{64}/);
     const saved = join(whocan.folder, "evidence.csv");
     await writeFile(saved, await download(audit, "Save as CSV"));
@@ -182,18 +179,31 @@ test("a review opens once, is decided among colleagues, and is proved", async ({
   await bob.route("**/decisions", (route) => route.abort(), { times: 1 });
   await press(person(bob, "Ruth Kaplan"), "On a date…");
   await bob.getByLabel("Their last day").fill("2098-05-31");
+  await bob.getByLabel("Reason").fill("Retires");
+  await expect(dialog(bob)).toContainText("on 31 May 2098, end of day");
   await press(dialog(bob), "Remove");
-  await expect(person(tomas, "Ruth Kaplan")).toContainText("Remove on 1 Jun 2098");
+  await expect(person(tomas, "Ruth Kaplan")).toContainText("Remove on 31 May 2098, end of day");
+  await press(person(bob, "Ruth Kaplan"), "Remove…");
+  await expect(bob.getByLabel("Reason")).toHaveValue("Retires");
+  await press(dialog(bob), "Cancel");
   await expectToFit(bob);
   await expectAccessible(bob);
   await tomas.reload();
   await expect(person(tomas, "Elena Petrova")).toBeFocused();
+  await expect(tomas.getByRole("main")).toContainText("You review it with Bob Lindgren,");
+  await tomas.keyboard.press("k");
+  await expect(person(bob, "Elena Petrova")).toContainText("Keep by Tomás Herrera");
+  await tomas.keyboard.press("u");
+  await expect(person(tomas, "Elena Petrova")).toBeFocused();
+  await expect(person(bob, "Elena Petrova")).toContainText("Undecided");
   await tomas.goBack();
   await expect(region(tomas, "Your part")).toContainText("2 of 6 decided, 2 to remove");
 
+  await press(person(bob, "Elena Petrova"), "Remove…");
   await close(page, /Still undecided: 4 of 6. That access will be kept.*2 removals will be staged/);
   await press(review(page), "Keep editing");
   await expect(bob.getByRole("main")).toContainText("This review has ended");
+  await expect(dialog(bob)).toBeHidden();
   await expect(people(bob).getByRole("button")).toHaveCount(0);
   await press(page, "Stage the removals…");
   await press(review(page), "Keep editing");
@@ -260,6 +270,18 @@ test("an item is passed on, and removals that the closer may not make are reques
   await press(chosen(ada), "Approve");
   await expect(page.getByRole("main")).toContainText("Closed and proved");
 
+  const { body: proved } = await whocan.api<{ proof: { revision: number } }>("ada", "GET", "/reviews/1");
+  const undone = await whocan.api("ada", "POST", `/history/${proved.proof.revision}/undo`, { reason: "Too soon" });
+  expect(undone.status, JSON.stringify(undone.body)).toBe(200);
+  await expect(region(page, "Proof")).toContainText("1 removal has been reversed");
+  expect((await printed(page, () => press(page, "Print the evidence"))).text).toContain("1 removal has been reversed");
+  for (const elsewhere of ["/reviews?at=1", "/notices?as=tomas"]) {
+    await ada.goto(elsewhere);
+    await expect(ada.getByText("are always your own, as they are now")).toBeVisible();
+  }
+
+  const hires = Array.from({ length: 200 }, (_, index) => `hire${index}`);
+  await whocan.change("ada", ...hires.flatMap((id) => [{ create_user: { id } }, enrol(id, "staff")]));
   await page.goto(await open(whocan, { name: "By mistake", everything: true, undecided: "remove" }));
   // Too long to print whole, so it is summed up, and each item prints by itself.
   const summary = await printed(page, () => press(page, "Print the evidence"));

@@ -25,6 +25,14 @@ pub fn exact_time(at: Timestamp) -> String {
     formatted(at, &parts[..parts.len() - usize::from(at % 60 == 0)])
 }
 
+/// An end that was chosen as a day, such as `8 Jan 2027, end of day CET`. Where it is not midnight, its exact time.
+pub fn last_day(end: Timestamp) -> String {
+    match end_of_day(end - 1, 0) == end {
+        true => exact_time(end - 60).replace("23:59", "end of day"),
+        false => exact_time(end),
+    }
+}
+
 fn formatted(at: Timestamp, parts: &[(&str, &str)]) -> String {
     let options = js_sys::Object::new();
     for &(key, value) in parts {

@@ -59,6 +59,7 @@ pub fn Shell() -> impl IntoView {
             <ConnectionBanner />
             <MomentBanner />
             <ViewAsBanner />
+            <OwnAndPresentBanner />
             <main id="screen" tabindex="-1">
                 <Outlet />
             </main>
@@ -78,6 +79,26 @@ pub fn Shell() -> impl IntoView {
                 })
         }}
     }
+}
+
+/// On a screen that the server fills for the reader, says that the banners above do not apply.
+#[component]
+fn OwnAndPresentBanner() -> impl IntoView {
+    let (store, nav) = (Store::get(), Nav::get());
+    let words = move || {
+        let what = match nav.path().as_str() {
+            screens::REVIEWS => "Access reviews",
+            "/notices" => "Notices",
+            "/requests" => "Requests",
+            _ => return None,
+        };
+        (store.moment.read().is_some() || store.is_viewing_as()).then(|| {
+            format!(
+                "{what} are always your own, as they are now. Another moment or person does not apply to this screen."
+            )
+        })
+    };
+    move || words().map(|words| view! { <div class="banner warning" role="status"><p>{words}</p></div> })
 }
 
 #[component]

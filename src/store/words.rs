@@ -4,7 +4,7 @@ use whocan_core::wire::Refusal;
 use whocan_core::wording::bare;
 use whocan_core::{Commit, Directory, ElementId, Origin, Repository, Timestamp, UserId};
 
-use crate::platform::browser::{exact_time, from_local};
+use crate::platform::browser::{exact_time, from_local, last_day};
 
 /// The element's name, or what stands for one on a built-in element.
 pub fn element_name(repository: &Repository, id: ElementId) -> &str {
@@ -46,7 +46,16 @@ pub fn until(end: Timestamp) -> String {
 
 /// One of the core's sentences, with its times in the reader's zone.
 pub fn in_local_time(text: &str) -> String {
-    with_times(text, &|time| from_local(&(time.replace(' ', "T") + "Z")).map(exact_time))
+    with_times(text, &|time| from_utc(time).map(exact_time))
+}
+
+/// The same for a sentence about a review, whose dates are chosen as days.
+pub fn with_last_days(text: &str) -> String {
+    with_times(text, &|time| from_utc(time).map(last_day))
+}
+
+fn from_utc(time: &str) -> Option<Timestamp> {
+    from_local(&(time.replace(' ', "T") + "Z"))
 }
 
 /// The text with each time such as `2027-01-08 23:00 UTC` as `reword` has it. That is not given the zone.

@@ -5,7 +5,7 @@ use whocan_core::wire::notices::Notice;
 
 use crate::platform::browser::{date_time, focus_screen};
 use crate::store::Store;
-use crate::store::words::in_local_time;
+use crate::store::words::{in_local_time, with_last_days};
 use crate::widgets::{Button, Empty, Glyph, Icon, Pager, ProblemNotice, Working};
 
 const PAGE: usize = 50;
@@ -35,12 +35,13 @@ pub fn List(is_unread_only: bool) -> impl IntoView {
             }
         };
         let title = in_local_time(&notice.title);
+        let detail = if notice.link.starts_with("/reviews") { with_last_days } else { in_local_time }(&notice.detail);
         let label = format!("Mark as read: {title}");
         view! {
             <li class:unread=is_unread>
                 <a href=notice.link on:click=move |_| mark()>
                     <strong><bdi>{title}</bdi></strong>
-                    <span>{in_local_time(&notice.detail)}</span>
+                    <span>{detail}</span>
                     <small>{date_time(notice.at)}{move || is_unread.get().then_some(" · unread")}</small>
                 </a>
                 <button

@@ -8,7 +8,7 @@ use whocan_core::{Timestamp, time};
 use super::Subject;
 use crate::platform::browser::encoded;
 use crate::store::Live;
-use crate::store::words::sentence;
+use crate::store::words::{sentence, with_last_days};
 use crate::widgets::{Notice, Tone, quoted, some_of};
 
 const NAMED_GROUPS: usize = 8;
@@ -39,5 +39,5 @@ pub fn in_words(cut: &Cut) -> AnyView {
         true => view! { <p class="quiet">"It takes nothing else away."</p> }.into_any(),
         false => view! { <Notice tone=Tone::Warning>{quoted(&cautions.join(" "))}</Notice> }.into_any(),
     };
-    view! { <p>{quoted(&sentence(&cut.sentence))}</p>{cautions} }.into_any()
+    view! { <p>{quoted(&sentence(&with_last_days(&cut.sentence)))}</p>{cautions} }.into_any()
 }

@@ -22,6 +22,7 @@ pub fn Proof(subject: Subject) -> impl IntoView {
         <section class="stack card" aria-label="Proof">
             <h2 class:done=is_proved>{move || is_proved().then(|| view! { <Icon glyph=Glyph::CHECK /> })}"Proof"</h2>
             <p role="status">{move || words::tally(tally.get())}</p>
+            {move || words::returned(tally.get()).map(|words| view! { <Notice tone=Tone::Warning>{words}</Notice> })}
             <Show when=move || has_remaining.get() && review.read().may_run>
                 <Outstanding subject />
             </Show>

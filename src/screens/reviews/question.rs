@@ -51,14 +51,13 @@ pub fn Question(
     on_close: Callback<()>,
     children: Children,
 ) -> impl IntoView {
-    let earlier =
-        line.as_ref().filter(|line| Answer::given_to(line) == Some(answer)).and_then(|line| line.decision.clone());
+    let (verb, verdict) = if answer == Answer::Keep { ("Keep", Verdict::Keep) } else { ("Remove", Verdict::Remove) };
+    let earlier = line.as_ref().and_then(|line| line.decision.clone()).filter(|earlier| earlier.verdict == verdict);
     let comment = RwSignal::new(earlier.as_ref().map(|earlier| earlier.comment.clone()).unwrap_or_default());
     let first_end =
         earlier.and_then(|earlier| earlier.until).map_or(end_of_day(now(), USUAL_NOTICE_DAYS), |until| until.0);
     let is_dated = answer == Answer::RemoveOnDate;
     let end = RwSignal::new(is_dated.then_some(first_end));
-    let (verb, verdict) = if answer == Answer::Keep { ("Keep", Verdict::Keep) } else { ("Remove", Verdict::Remove) };
     let whom = line.as_ref().map_or("all the rest", |line| party_name(&line.person));
     let title = format!("{verb} {whom}{}?", if is_dated { " on a date" } else { "" });
     let effect = line.as_ref().filter(|_| verdict == Verdict::Remove).map(|line| effect(subject, line, end.into()));

@@ -2,13 +2,14 @@
 
 use rustc_hash::FxHashMap;
 use serde::de::DeserializeOwned;
+use whocan_core::Kind;
 use whocan_core::wire::reviews::{Review, ReviewDetail, ReviewItem, ReviewLine, ReviewState};
 use whocan_core::wording::{count, number};
 
 use super::{LONGEST_PAGE, words};
 use crate::panels::print::{MOST_ROWS, Report};
 use crate::platform::api::Outcome;
-use crate::platform::browser::{exact_time, now};
+use crate::platform::browser::{exact_time, last_day, now};
 use crate::store::words::until;
 use crate::store::{Listing, Store, undecided};
 
@@ -44,7 +45,8 @@ pub async fn report(store: Store, id: u64, only: Option<ReviewItem>) -> Outcome<
         ),
         None => ("Evidence", None),
     };
-    let mut report = caveat.into_iter().fold(head(title, &review).fact("Proof", proof.map(words::tally)), Report::note);
+    let notes = proof.and_then(words::returned).into_iter().chain(caveat);
+    let mut report = notes.fold(head(title, &review).fact("Proof", proof.map(words::tally)), Report::note);
     let items = match only {
         Some(item) => Listing { items: vec![item], total: 1 },
         None => whole(store, &format!("/{id}/items?view=all&")).await?,
@@ -75,8 +77,9 @@ pub async fn report(store: Store, id: u64, only: Option<ReviewItem>) -> Outcome<
         });
         return Ok(report.table("Items", &ITEM_COLUMNS, padded(rows.collect(), items.total)));
     }
+    let kinds = FxHashMap::from_iter(items.items.iter().filter_map(|item| Some((&item.key, item.kind?))));
     for of_item in lines.items.chunk_by(|a, b| a.item == b.item) {
-        let rows = of_item.iter().map(|line| row(&review, line)).collect();
+        let rows = of_item.iter().map(|line| row(&review, kinds.get(&line.item).copied(), line)).collect();
         let total = of_item.len() + lines.total.saturating_sub(lines.items.len());
         report = report.table(title(&of_item[0].item), &LINE_COLUMNS, padded(rows, total));
     }
@@ -125,7 +128,7 @@ fn head(title: &str, review: &Review) -> Report {
         .fact("Scope", words::scope(review).join(", "))
         .fact("State", state.to_owned())
         .fact("Opened", format!("{}, by {}", exact_time(review.opened_at), words::in_full(&review.opener)))
-        .fact("Due", exact_time(review.due))
+        .fact("Due", last_day(review.due))
         .fact("Ended", ended.map(|(closer, at)| format!("{}, by {}", exact_time(at), words::in_full(closer))))
         .fact("Revision", review.revision.to_string())
         .fact("Log hash", review.log_hash.clone())
@@ -138,12 +141,11 @@ fn decision(review: &Review, line: &ReviewLine) -> String {
     line.decision.as_ref().map_or_else(|| words::for_want_of_a_decision(review, line).to_owned(), words::verdict)
 }
 
-fn row(review: &Review, line: &ReviewLine) -> Vec<String> {
-    let held = if line.permissions.is_empty() { "Membership".to_owned() } else { line.permissions.to_string() };
+fn row(review: &Review, kind: Option<Kind>, line: &ReviewLine) -> Vec<String> {
     let said = line.decision.as_ref();
     vec![
         words::in_full(&line.person),
-        Vec::from_iter([held].into_iter().chain(line.until.map(until))).join("\n"),
+        Vec::from_iter(words::held(kind, line.permissions).into_iter().chain(line.until.map(until))).join("\n"),
         words::routes(line, &line.routes).join("\n"),
         decision(review, line),
         said.map(|said| words::in_full(&said.by)).unwrap_or_default(),

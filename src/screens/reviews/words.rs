@@ -5,10 +5,10 @@ use whocan_core::wire::reviews::{
     Proof, ProofOutcome, ProofTally, Review, ReviewDecision, ReviewItem, ReviewLine, ReviewState, Verdict,
 };
 use whocan_core::wording::{bare, count, list, number};
-use whocan_core::{Kind, Permissions, Timestamp, Until};
+use whocan_core::{Kind, Permission, Permissions, Timestamp, Until, UserId};
 
 use crate::panels::ask::offered;
-use crate::platform::browser::{date_time, exact_time};
+use crate::platform::browser::{date_time, last_day};
 use crate::store::party_name;
 use crate::widgets::kind_name;
 
@@ -28,8 +28,7 @@ pub fn state(review: &Review, now: Timestamp) -> Label {
 /// When it is due, or when it ended and by whom.
 pub fn timing(review: &Review, now: Timestamp) -> String {
     let Some((closer, at)) = review.closer.as_ref().zip(review.closed_at) else {
-        // What is due at midnight is due on the day that then ends.
-        return format!("{} {}", if review.due <= now { "Was due" } else { "Due" }, date_time(review.due - 1));
+        return format!("{} {}", if review.due <= now { "Was due" } else { "Due" }, last_day(review.due));
     };
     let verb = if review.state == ReviewState::Cancelled { "Cancelled" } else { "Closed" };
     format!("{verb} by {}, {}", party_name(closer), date_time(at))
@@ -80,6 +79,17 @@ pub fn reviewers(item: &ReviewItem) -> String {
     }
 }
 
+/// Who reviews the item besides the reader, or in their place. Nothing if the reader is alone.
+pub fn colleagues(item: &ReviewItem, me: UserId) -> Option<String> {
+    let mut others = item.clone();
+    others.reviewers.retain(|reviewer| reviewer.number != Some(me));
+    if others.reviewers.len() == item.reviewers.len() {
+        return Some(format!("It is assigned to {}.", reviewers(item)));
+    }
+    others.reviewer_count = item.reviewer_count.saturating_sub(1);
+    (others.reviewer_count > 0).then(|| format!("You review it with {}, and one answer is enough.", reviewers(&others)))
+}
+
 /// With their id, where that is not their name.
 pub fn in_full(party: &Party) -> String {
     match party_name(party) {
@@ -94,7 +104,21 @@ pub fn abilities(kind: Option<Kind>, held: Permissions) -> String {
         return format!("Administrator, with {held}");
     }
     let held = offered(None).into_iter().filter(|&(permission, _)| held.contains(permission));
-    Vec::from_iter(held.map(|(_, words)| words)).join(" · ")
+    let words = held.map(|(permission, words)| match (kind, permission) {
+        (Some(Kind::Folder), Permission::Publish) => "Publish its documents",
+        _ => words,
+    });
+    Vec::from_iter(words).join(" · ")
+}
+
+/// What is held by its names, a line each for an element and for the documents that a folder stands for.
+pub fn held(kind: Option<Kind>, held: Permissions) -> Vec<String> {
+    if held.is_empty() {
+        return vec!["Membership".to_owned()];
+    }
+    let own = if kind == Some(Kind::Folder) { held & Kind::Folder.permissions() } else { held };
+    let parts = [(own, ""), (held - own, " its documents")].into_iter().filter(|(part, _)| !part.is_empty());
+    parts.map(|(part, object)| format!("{part}{object}")).collect()
 }
 
 /// The line's routes, then or now, each to follow "through".
@@ -113,7 +137,7 @@ pub fn verdict(decision: &ReviewDecision) -> String {
     match (decision.verdict, decision.until) {
         (Verdict::Keep, _) => "Keep".to_owned(),
         (_, None) => "Remove".to_owned(),
-        (_, Some(Until(end))) => format!("Remove on {}", exact_time(end)),
+        (_, Some(Until(end))) => format!("Remove on {}", last_day(end)),
     }
 }
 
@@ -145,4 +169,15 @@ pub fn tally(ProofTally { revision, gone, scheduled, remaining, .. }: ProofTally
         0 => "Nobody was to be removed.".to_owned(),
         all => format!("{}, checked on revision {revision}: {}.", count(all, "removal"), list(parts)),
     }
+}
+
+/// The warning that a proof no longer holds.
+pub fn returned(ProofTally { returned, .. }: ProofTally) -> Option<String> {
+    let verb = if returned == 1 { "has" } else { "have" };
+    (returned > 0).then(|| {
+        format!(
+            "Since it was proved, {} {verb} been reversed: that access is held again now, as after an undo.",
+            count(returned, "removal")
+        )
+    })
 }

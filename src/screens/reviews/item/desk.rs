@@ -51,6 +51,10 @@ pub struct Desk {
     seen: StoredValue<u64>,
     /// While the next undecided line is looked for, the position to start from.
     seeking: RwSignal<Option<usize>>,
+    /// Whose line the reader has just decided, which the cursor has since left.
+    latest: StoredValue<Option<UserId>>,
+    /// Whose line to go back to, once a filter lists it again.
+    returning: StoredValue<Option<UserId>>,
     /// Whether the last thing was done by a key. A finger or a mouse finds the next line by itself.
     pub is_keyed: StoredValue<bool>,
 }
@@ -101,9 +105,16 @@ impl Desk {
             }),
             seen: StoredValue::new(0),
             seeking: RwSignal::new(Some(0)),
+            latest: StoredValue::new(None),
+            returning: StoredValue::new(None),
             is_keyed: StoredValue::new(false),
         };
         Effect::new(move || desk.seek());
+        Effect::new(move || {
+            if subject.review.read().state != ReviewState::Open {
+                desk.form.set(None);
+            }
+        });
         Effect::watch(
             move || desk.lines.track(),
             move |_, _, _| request_animation_frame(move || desk.keep_focus()),
@@ -173,6 +184,13 @@ impl Desk {
 
     /// A filter takes a line away once anyone decides it, and the keys must go on working.
     fn keep_focus(self) {
+        if let Some(person) = self.returning.try_get_value().flatten() {
+            if self.lines.read_untracked().iter().any(|line| line.person.number == Some(person)) {
+                self.returning.set_value(None);
+                self.go_to(Some(person));
+            }
+            return;
+        }
         let is_lost = document().active_element().is_none_or(|focused| focused.tag_name() == "BODY");
         if is_lost && self.is_keyed.try_get_value() == Some(true) && self.position().is_none() {
             self.move_on();
@@ -188,6 +206,7 @@ impl Desk {
         deciding.version = self.seen.get_value();
         let Some(sheet) = untrack(|| self.sheet()) else { return };
         let (is_for_all, moves_on) = (deciding.rest, deciding.verdict.is_some() && self.is_keyed.get_value());
+        self.latest.set_value(deciding.verdict.and(deciding.people.first().copied()));
         self.subject.store.decide(&sheet, deciding);
         self.form.set(None);
         if is_for_all {
@@ -201,12 +220,28 @@ impl Desk {
         self.seeking.set(Some(self.position().map_or(0, |position| position + 1)));
     }
 
+    /// Takes back the decision just made, and goes back to its line.
+    fn take_back_latest(self) {
+        let Some(person) = self.latest.get_value() else { return };
+        let mut undoing = Deciding::default();
+        undoing.people.push(person);
+        // The line may be out of sight, so whatever a colleague has said of it since must stand.
+        self.seen.set_value(0);
+        self.seeking.set(None);
+        self.decide(undoing);
+        self.returning.set_value(Some(person));
+        self.go_to(Some(person));
+    }
+
     pub fn act(self, line: ReviewLine, act: Act) {
         self.seen.set_value(self.item.read_untracked().version);
         match (act, Answer::given_to(&line)) {
             _ if !line.may_decide => {}
             // Saying it again would lose its reason.
-            (Act::Give(Answer::Keep), Some(Answer::Keep)) if self.is_keyed.get_value() => self.move_on(),
+            (Act::Give(Answer::Keep), Some(Answer::Keep)) if self.is_keyed.get_value() => {
+                self.latest.set_value(line.person.number);
+                self.move_on();
+            }
             (Act::Give(Answer::Keep), Some(Answer::Keep)) | (Act::TakeBack, None) => {}
             (Act::Give(Answer::Keep), _) => self.decide(deciding(Some(&line), Some(Verdict::Keep))),
             (Act::TakeBack, Some(_)) => self.decide(deciding(Some(&line), None)),
@@ -228,6 +263,7 @@ impl Desk {
             return;
         }
         self.is_keyed.set_value(true);
+        self.returning.set_value(None);
         let (lines, at, is_own) = (self.lines.get_untracked(), self.position(), untrack(|| self.is_own()));
         let act = |act| at.into_iter().for_each(|at| self.act(lines[at].clone(), act));
         let step = |to: usize| self.go_to(lines.get(to).and_then(|line| line.person.number));
@@ -240,6 +276,7 @@ impl Desk {
             "r" => act(Act::Give(Answer::Remove)),
             "d" => act(Act::Give(Answer::RemoveOnDate)),
             "w" => act(Act::Explain),
+            "u" if is_own && at.is_none_or(|at| lines[at].decision.is_none()) => self.take_back_latest(),
             "u" => act(Act::TakeBack),
             "a" if untrack(|| self.may_keep_the_rest()) => self.form.set(Some(Form::Rest)),
             "p" if is_own => self.form.set(Some(Form::Pass)),

@@ -114,11 +114,10 @@ fn heading(Subject { store, nav, .. }: Subject, item: &ReviewItem, is_own: bool)
             "Should these people still have this access? Keep those who need it, and remove the others.".to_owned()
         }
     };
-    let is_alone = matches!(&item.reviewers[..], [only] if only.number == Some(store.me));
-    let shared = (is_own && !is_alone).then(|| format!(" It has gone to {}.", words::reviewers(item)));
+    let shared = words::colleagues(item, store.me).filter(|_| is_own);
     let world = store.world.get();
     let place = item.element_id.filter(|&id| world.contains(id));
-    let place = place.map(|id| view! { <a href=nav.element(&world, id, "")>"Look\u{a0}at\u{a0}it"</a> });
+    let place = place.map(|id| view! { <a href=nav.element(&world, id, "")>"Open\u{a0}in\u{a0}Content"</a> });
     let passed = item.passed_by.as_ref().map(|by| {
         let (by, comment) = (party_name(by).to_owned(), item.passing_comment.clone());
         let comment = (!comment.is_empty()).then(|| view! { <q dir="auto">{comment}</q> });
@@ -126,7 +125,7 @@ fn heading(Subject { store, nav, .. }: Subject, item: &ReviewItem, is_own: bool)
     });
     view! {
         <h1><bdi>{words::leading(words::item_name(item))}</bdi>" "<span class="quiet">{item.extent.clone()}</span></h1>
-        <p>{asked}<span class="quiet">{shared}</span>" "{place}</p>
+        <p>{asked}" "<span class="quiet">{shared}</span>" "{place}</p>
         {passed}
     }
     .into_any()
