@@ -71,16 +71,19 @@ impl Closure {
 
     /// Bits by group id.
     pub fn groups_of(&self, user: UserId) -> Option<&FixedBitSet> {
-        Some(self.groups_of.get(user.index())?.get_or_init(|| {
-            let mut groups = FixedBitSet::with_capacity(self.users_in.len());
-            let mut pending = [&[GroupId::EVERYONE], self.parents(user.into())].concat();
-            while let Some(group) = pending.pop() {
-                if !groups.put(group.index()) {
-                    pending.extend(self.parents(group.into()));
-                }
+        Some(self.groups_of.get(user.index())?.get_or_init(|| self.groups_by(self.parents(user.into()))))
+    }
+
+    /// The groups of someone whom exactly these list, at any depth and with `everyone`, as bits by group id.
+    pub fn groups_by(&self, direct: &[GroupId]) -> FixedBitSet {
+        let mut groups = FixedBitSet::with_capacity(self.users_in.len());
+        let mut pending = [&[GroupId::EVERYONE], direct].concat();
+        while let Some(group) = pending.pop() {
+            if !groups.put(group.index()) {
+                pending.extend(self.parents(group.into()));
             }
-            groups
-        }))
+        }
+        groups
     }
 
     pub fn users_in(&self, directory: &Directory, group: GroupId) -> &[UserId] {

@@ -40,13 +40,12 @@ impl Tender {
         let is_due = |moment: Option<Timestamp>| moment.is_some_and(|moment| moment <= clerk.now);
         let (tried, state) =
             (|| self.0.lock().unwrap_or_else(PoisonError::into_inner), (clerk.head.generation, clerk.head.revision));
+        if review.state() == ReviewState::Closed && tried().get(&review.id) != Some(&state) {
+            clerk.prove(review.id).await?;
+            tried().insert(review.id, state);
+        }
         match review.state() {
             ReviewState::Open if is_due(review.remind_at) => clerk.remind(review).await,
-            ReviewState::Closed if tried().get(&review.id) != Some(&state) => {
-                clerk.prove(review.id).await?;
-                tried().insert(review.id, state);
-                if is_due(review.next_at) { clerk.renew(review).await } else { Ok(()) }
-            }
             ReviewState::Closed | ReviewState::Proved if is_due(review.next_at) => clerk.renew(review).await,
             _ => Ok(()),
         }

@@ -152,14 +152,7 @@ struct Anyone<'a> {
 
 impl<'a> Anyone<'a> {
     fn of(state: &'a Repository) -> Self {
-        let (mut groups, mut pending) = (FixedBitSet::new(), vec![GroupId::EVERYONE]);
-        while let Some(group) = pending.pop() {
-            if !groups.contains(group.index()) {
-                groups.grow_and_insert(group.index());
-                pending.extend(state.directory.memberships(group));
-            }
-        }
-        Self { state, groups }
+        Self { state, groups: state.directory.closure().groups_by(&[]) }
     }
 
     /// What is offered under `new`, and was not or not for so long under `old`. It is nothing unless there are both.

@@ -1,9 +1,7 @@
 //! What one person loses and gains by leaving groups, worked out from the entries of those groups alone.
 
-use fixedbitset::FixedBitSet;
-
 use crate::state::order::distinct;
-use crate::{GroupId, PolicyId, Principal, Repository, UserId};
+use crate::{GroupId, PolicyId, Repository, UserId};
 
 /// By group, the policies that have an entry for it.
 pub(super) struct Mentions(Vec<Vec<PolicyId>>);
@@ -37,13 +35,7 @@ impl Mentions {
         let (directory, mut departure) = (&state.directory, Departure::default());
         let Some(before) = state.subject(user) else { return departure };
         let kept = directory.memberships(user).iter().copied().filter(|group| !left.contains(group));
-        let mut pending = Vec::from_iter(kept.chain([GroupId::EVERYONE]));
-        let mut groups = FixedBitSet::with_capacity(self.0.len());
-        while let Some(group) = pending.pop() {
-            if !groups.put(group.index()) {
-                pending.extend(directory.memberships(Principal::Group(group)));
-            }
-        }
+        let groups = directory.closure().groups_by(&Vec::from_iter(kept));
         departure.groups = directory.groups_of(user).filter(|group| !groups.contains(group.index())).collect();
         let after = state.subject_in(user, &groups);
         departure.is_promotion = after.is_administrator && !before.is_administrator;

@@ -1,11 +1,8 @@
 //! The actions that take one person's entries and memberships away.
 
 use super::{Prover, Removal};
-use crate::model::ends::FOREVER;
 use crate::state::order::distinct;
-use crate::{
-    Acl, AclEdit, Action, Assignment, ElementId, ElementRef, GroupId, Permissions, Policy, Selection, Timestamp, Until,
-};
+use crate::{Acl, AclEdit, Action, Assignment, ElementId, ElementRef, GroupId, Permissions, Policy, Selection, Until};
 
 impl Prover<'_> {
     /// Takes the person out of the groups, or has them leave on the date unless they are to leave earlier.
@@ -102,6 +99,6 @@ fn assignment(to: Selection, edit: AclEdit) -> Assignment {
 
 /// What the ACL allows the person by name for longer than the removal does.
 pub(super) fn outlasting(acl: &Acl, Removal { user, until, .. }: Removal) -> Permissions {
-    let outlasts = |end: Timestamp| until.is_none_or(|until| end > until);
-    acl.entry(user.into()).allow.iter().filter(|&it| outlasts(acl.end(user.into(), it).unwrap_or(FOREVER))).collect()
+    let outlasts = |&it: &_| until.is_none_or(|until| acl.lasts(user.into(), it) > until);
+    acl.entry(user.into()).allow.iter().filter(outlasts).collect()
 }
